@@ -1,0 +1,1 @@
+"""One module a topic. The runner finds every check defined here."""
