@@ -1,0 +1,128 @@
+//! A problem as a method sees it: every call is counted.
+
+use super::{Objective, Quadratic};
+use crate::operator::LinearOperator;
+use crate::space::{RealOf, VectorOf};
+use std::cell::Cell;
+
+/// The work of a run. A value counts as one application of A, and a gradient as one more of A*.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Applications of A.
+    pub forward: usize,
+    /// Applications of A*.
+    pub adjoint: usize,
+    /// Values of J asked of the objective.
+    pub values: usize,
+    /// Gradients of J asked of the objective.
+    pub gradients: usize,
+}
+
+impl Counts {
+    /// Applications of A and of A* together.
+    pub fn applications(&self) -> usize {
+        self.forward + self.adjoint
+    }
+}
+
+/// The problem as the driver hands it to a [`Method`](crate::Method): an [`Objective`], and for a
+/// [`Quadratic`] also the [`LinearOperator`] A₀.
+pub struct Oracle<'a, P> {
+    problem: &'a P,
+    counts: Cell<Counts>,
+}
+
+impl<'a, P> Oracle<'a, P> {
+    pub(crate) fn new(problem: &'a P) -> Self {
+        Self::resumed(problem, Counts::default())
+    }
+
+    pub(crate) fn resumed(problem: &'a P, spent: Counts) -> Self {
+        Self { problem, counts: Cell::new(spent) }
+    }
+
+    pub(crate) fn counts(&self) -> Counts {
+        self.counts.get()
+    }
+
+    fn count(&self, forward: usize, adjoint: usize, through_objective: bool) -> &'a P {
+        let mut counts = self.counts.get();
+        counts.forward += forward;
+        counts.adjoint += adjoint;
+        if through_objective {
+            counts.values += forward;
+            counts.gradients += adjoint;
+        }
+        self.counts.set(counts);
+        self.problem
+    }
+}
+
+impl<P: Objective> Oracle<'_, P> {
+    /// ‖f‖, or 0 for an objective without data.
+    pub(crate) fn data_scale(&self) -> f64 {
+        self.problem.data_norm().unwrap_or(0.0)
+    }
+}
+
+impl<'a, P: Quadratic> Oracle<'a, P> {
+    /// f.
+    pub fn data(&self) -> &'a VectorOf<P::Range> {
+        self.problem.data()
+    }
+}
+
+impl<P: Objective> Objective for Oracle<'_, P> {
+    type Domain = P::Domain;
+
+    fn space(&self) -> &P::Domain {
+        self.problem.space()
+    }
+    fn value(&self, q: &VectorOf<P::Domain>) -> RealOf<P::Domain> {
+        self.count(1, 0, true).value(q)
+    }
+    fn value_and_gradient(&self, q: &VectorOf<P::Domain>, gradient: &mut VectorOf<P::Domain>) -> RealOf<P::Domain> {
+        self.count(1, 1, true).value_and_gradient(q, gradient)
+    }
+    fn data_norm(&self) -> Option<f64> {
+        self.problem.data_norm()
+    }
+    fn inexactness(&self) -> f64 {
+        self.problem.inexactness()
+    }
+}
+
+type In<P> = VectorOf<<P as Objective>::Domain>;
+type Out<P> = VectorOf<<P as Quadratic>::Range>;
+
+impl<P: Quadratic> LinearOperator for Oracle<'_, P> {
+    type Domain = P::Domain;
+    type Range = P::Range;
+
+    fn domain(&self) -> &P::Domain {
+        self.problem.space()
+    }
+    fn range(&self) -> &P::Range {
+        self.problem.operator().range()
+    }
+    fn apply(&self, q: &In<P>, out: &mut Out<P>) {
+        self.count(1, 0, false).operator().apply(q, out);
+    }
+    fn apply_adjoint(&self, p: &Out<P>, out: &mut In<P>) {
+        self.count(0, 1, false).operator().apply_adjoint(p, out);
+    }
+    fn residual_and_gradient(&self, q: &In<P>, beta: RealOf<P::Domain>, f: &Out<P>, r: &mut Out<P>, g: &mut In<P>) {
+        self.count(1, 1, false).operator().residual_and_gradient(q, beta, f, r, g);
+    }
+    fn line_step(
+        &self,
+        p: &In<P>,
+        length: &mut dyn FnMut(&Out<P>) -> RealOf<P::Domain>,
+        w: &mut Out<P>,
+        r: &mut Out<P>,
+        g: &mut In<P>,
+    ) {
+        self.count(1, 1, false).operator().line_step(p, length, w, r, g);
+    }
+}

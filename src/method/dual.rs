@@ -1,0 +1,137 @@
+//! STM on the dual problem, with the primal solution recovered on the way.
+
+use super::{Iterate, Method, Step, Stm, Stop, stm, stop_if};
+use crate::error::{Result, positive};
+use crate::functional::dual::{Dual, Primal};
+use crate::functional::{HalfSquaredNorm, Oracle, Quadratic, StronglyConvex, Unconstrained};
+use crate::operator::LinearOperator;
+use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
+use std::cell::RefCell;
+
+/// The dual method for min g(q) subject to Aq = f. The driver sees the primal iterate; the start is not used.
+///
+/// - **Problem:** consistent data and a 1-strongly convex g, by default ½‖q‖². It ends with
+///   [`Stop::Converged`] once g(q) − g(q*) ≤ ε and ‖Aq − f‖ ≤ ε̃ are certain.
+/// - **Other names:** the primal–dual fast gradient method.
+/// - **Falls:** nothing at every step. The residual is O(LR̆/N²) for a dual solution of norm R̆.
+/// - **Cost:** that of the [`Stm`] on the dual, and one more A a step.
+/// - **Source:** Gasnikov et al., section 3, Theorems 3 and 4.
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, Solver, method::DualStm};
+///
+/// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[1.0f64, 1.0]])?, vec![2.0])?;
+/// assert!((Solver::new(&problem, DualStm::new(1e-8, 1e-8)).run()?.solution[1] - 1.0).abs() < 1e-7);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct DualStm<G = HalfSquaredNorm> {
+    g: G,
+    inner: Stm,
+    gap: f64,
+    residual: f64,
+    regularized: bool,
+}
+
+impl DualStm {
+    /// Adaptive STM on the dual, to ε = `gap` and ε̃ = `residual`. q is the weighted mean of the q(yₖ).
+    pub fn new(gap: f64, residual: f64) -> Self {
+        Self { g: HalfSquaredNorm(Unconstrained), inner: Stm::adaptive(), gap, residual, regularized: false }
+    }
+}
+
+impl<G> DualStm<G> {
+    /// Minimises `g` in place of ½‖q‖².
+    pub fn minimizing<H>(self, g: H) -> DualStm<H> {
+        DualStm { g, inner: self.inner, gap: self.gap, residual: self.residual, regularized: self.regularized }
+    }
+
+    /// Uses plain STM with this L = ‖A‖².
+    pub fn lipschitz(self, lipschitz: f64) -> Self {
+        Self { inner: Stm::new().lipschitz(lipschitz), ..self }
+    }
+
+    /// Adds ½μ‖λ‖² to the dual and takes q = q(λ). μ follows the size of λ, with a restart at each change.
+    pub fn regularized(self) -> Self {
+        Self { regularized: true, ..self }
+    }
+
+    /// The μ whose bias, μλ in the residual and μ‖λ‖² in the gap, takes half of each tolerance.
+    fn mu_for(&self, radius: f64) -> f64 {
+        0.5 * (self.gap / radius / radius).min(self.residual / radius)
+    }
+}
+
+pub struct State<D: Space, R: Space> {
+    lambda: Iterate<R>,
+    stm: stm::State<R>,
+    primal: RefCell<Primal<D::Vector>>,
+    residual: R::Vector,
+    /// A bound on ‖λ‖ that doubles as needed; zero while μ is.
+    radius: f64,
+    gap: f64,
+}
+
+fn dual<'a, 'o, P: Quadratic, G>(
+    operator: &'a Oracle<'o, P>,
+    g: &'a G,
+    mu: f64,
+    primal: &'a RefCell<Primal<VectorOf<P::Domain>>>,
+) -> Dual<'a, Oracle<'o, P>, G> {
+    Dual { operator, data: operator.data(), g, mu, primal }
+}
+
+/// Records the primal residual. No primal gradient is computed, so its bound with ‖A‖ = 1 stands in.
+fn measure<P: Quadratic>(problem: &Oracle<P>, at: &mut Iterate<P::Domain>, r: &mut VectorOf<P::Range>) {
+    problem.apply(&at.q, r);
+    problem.range().axpy(Scalar::of(-1.0), problem.data(), r);
+    let norm = problem.range().norm(r);
+    at.record_residual(norm, norm);
+}
+
+impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
+    type State = State<P::Domain, P::Range>;
+
+    fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
+        positive("the gap's tolerance", self.gap)?;
+        positive("the residual's tolerance", self.residual)?;
+        self.g.check(problem.domain())?;
+        let [pulled_back, at_value, at_gradient] = [(); 3].map(|()| problem.domain().zeros());
+        let primal = RefCell::new(Primal { pulled_back, at_value, at_gradient });
+        let (mut lambda, mut residual) = (Iterate::new(problem.range().zeros()), problem.range().zeros());
+        let stm = self.inner.begin(&dual(problem, &self.g, 0.0, &primal), &mut lambda)?;
+        at.q = problem.domain().zeros();
+        self.g.maximize(problem.domain(), &mut at.q);
+        measure(problem, at, &mut residual);
+        Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0 })
+    }
+
+    fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
+        let (domain, range) = (problem.domain(), problem.range());
+        stop_if(state.gap <= self.gap && at.residual_norm.to_f64() <= self.residual, Stop::Converged)?;
+        let mu = if state.radius > 0.0 { self.mu_for(state.radius).min(state.stm.lipschitz.value / 8.0) } else { 0.0 };
+        let dual = dual(problem, &self.g, mu, &state.primal);
+        self.inner.strongly_convex(mu).advance(&dual, &mut state.lambda, &mut state.stm)?;
+
+        let primal = state.primal.borrow();
+        if self.regularized {
+            domain.copy(&primal.at_value, &mut at.q);
+            measure(problem, at, &mut state.residual);
+            let size = range.norm(&state.lambda.q).to_f64();
+            state.gap = size * at.residual_norm.to_f64();
+            if size > state.radius {
+                state.radius = 2.0 * size;
+                state.stm.forget(range, &state.lambda.q);
+            }
+        } else {
+            domain.mix(state.stm.share, &primal.at_gradient, RealOf::<P::Domain>::ONE - state.stm.share, &mut at.q);
+            measure(problem, at, &mut state.residual);
+            state.gap = (state.lambda.value + self.g.value(domain, &at.q)).to_f64();
+        }
+        Step::Continue(())
+    }
+
+    fn restart(&self, problem: &Oracle<P>, _: &mut Iterate<P::Domain>, state: &mut Self::State) {
+        state.stm.forget(problem.range(), &state.lambda.q);
+    }
+}

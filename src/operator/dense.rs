@@ -1,0 +1,114 @@
+//! Dense matrices, stored by rows.
+
+use super::LinearOperator;
+use super::matrix::{Frame, matrix_operator};
+use crate::error::{Error, Result, same_size};
+use crate::space::sweep::{DenseRows, Rows};
+use crate::space::{Euclidean, Scalar, Space};
+use faer::MatRef;
+use memmap2::MmapMut;
+use rayon::prelude::*;
+
+/// A dense matrix. The residual and the gradient come from one threaded pass over it.
+///
+/// ```
+/// use illposed::{DenseMatrix, LinearOperator};
+///
+/// let a = DenseMatrix::from_faer(faer::mat![[1.0, 2.0], [3.0, 4.0]].as_ref())?;
+/// assert_eq!(a.image(&vec![1.0, 1.0])?, [3.0, 7.0]);
+/// assert_eq!(a.as_faer()[(1, 0)], 3.0);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct DenseMatrix<T: Scalar = f64> {
+    entries: Entries<T>,
+    frame: Frame<T>,
+}
+
+#[derive(Debug)]
+enum Entries<T> {
+    Heap(Vec<T>),
+    /// A mapping of its own can ask for huge pages, without which a sweep waits on the page tables.
+    Mapped(MmapMut),
+}
+
+impl<T: Scalar> DenseMatrix<T> {
+    /// The matrix with entries `entry(i, j)`, computed on all threads.
+    pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self> {
+        Self::filled(rows, columns, |entries| {
+            let fill = |(i, row): (usize, &mut [T])| row.iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
+            entries.par_chunks_mut(columns.max(1)).enumerate().for_each(fill);
+            Ok(())
+        })
+    }
+
+    /// The matrix with these rows.
+    pub fn from_rows(rows: &[impl AsRef<[T]> + Sync]) -> Result<Self> {
+        let columns = rows.first().map_or(0, |row| row.as_ref().len());
+        rows.iter().try_for_each(|row| same_size("a row of the matrix", columns, row.as_ref().len()))?;
+        Self::from_fn(rows.len(), columns, |i, j| rows[i].as_ref()[j])
+    }
+
+    /// A copy of a faer matrix.
+    pub fn from_faer(matrix: MatRef<T>) -> Result<Self> {
+        Self::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
+    }
+
+    /// A faer view of the entries.
+    pub fn as_faer(&self) -> MatRef<'_, T> {
+        let (rows, columns) = self.rows().shape();
+        MatRef::from_row_major_slice(self.entries(), rows, columns)
+    }
+
+    /// The matrix that `fill` writes, by rows, over zeros: a reader needs no second copy.
+    pub(crate) fn filled(rows: usize, columns: usize, fill: impl FnOnce(&mut [T]) -> Result<()>) -> Result<Self> {
+        let bytes = rows as f64 * columns as f64 * size_of::<T>() as f64;
+        crate::memory::fits(format_args!("a dense {rows} × {columns} matrix"), bytes)?;
+        let mut entries = if bytes < 4e6 {
+            Entries::Heap(vec![T::ZERO; rows * columns])
+        } else {
+            let map = MmapMut::map_anon(bytes as usize)?;
+            // Only advice: the matrix works without.
+            #[cfg(target_os = "linux")]
+            map.advise(memmap2::Advice::HugePage).ok();
+            Entries::Mapped(map)
+        };
+        fill(match &mut entries {
+            Entries::Heap(entries) => entries,
+            Entries::Mapped(map) => bytemuck::cast_slice_mut(map),
+        })?;
+        Self { entries, frame: Frame::new(rows, columns) }.checked()
+    }
+
+    /// The matrix that owns these entries, by rows.
+    #[cfg(feature = "io")]
+    pub(crate) fn from_vec(rows: usize, columns: usize, entries: Vec<T>) -> Result<Self> {
+        same_size("the matrix's entries", rows * columns, entries.len())?;
+        Self { entries: Entries::Heap(entries), frame: Frame::new(rows, columns) }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        let columns = self.frame.domain.dimension();
+        match self.entries().iter().position(|a| !a.is_finite()) {
+            Some(k) => Err(Error::not_finite(format_args!("matrix entry ({}, {})", k / columns + 1, k % columns + 1))),
+            None => Ok(self),
+        }
+    }
+
+    pub(crate) fn entries(&self) -> &[T] {
+        match &self.entries {
+            Entries::Heap(entries) => entries,
+            Entries::Mapped(map) => bytemuck::cast_slice(map),
+        }
+    }
+
+    fn rows(&self) -> impl Rows<T> {
+        let (entries, columns) = (self.entries(), self.frame.domain.dimension());
+        DenseRows {
+            shape: (self.frame.range.dimension(), columns),
+            row: move |i: usize| &entries[i * columns..][..columns],
+        }
+    }
+}
+
+matrix_operator!(DenseMatrix);

@@ -1,0 +1,101 @@
+//! Operators split over MPI ranks by rows.
+
+use super::LinearOperator;
+use crate::error::{Result, ensure};
+use crate::memory::Scratch;
+use crate::space::{Distributed, Euclidean, Ranks, Scalar, Space, VectorOf};
+
+/// The stack of one operator from each rank. Each rank holds its own rows and its block of the unknowns.
+///
+/// A step gathers the unknowns, makes the local pass, and sums the local gradients back into blocks: two
+/// exchanges of n numbers, however many rows there are. To spread a
+/// [`ComposedFunctional`](crate::ComposedFunctional), give each rank's `operator()` here, and its `data()`
+/// to [`LeastSquares`](crate::LeastSquares). See the example `distributed`.
+pub struct RowSplit<A: LinearOperator, T: Scalar = f64> {
+    local: A,
+    ranks: Ranks,
+    domain: Distributed<Euclidean<T>>,
+    range: Distributed<A::Range>,
+    /// A padded block, and the whole argument and gradient.
+    work: Scratch<[Vec<T>; 3]>,
+}
+
+impl<T: Scalar<Real = f64>, A: LinearOperator<Domain = Euclidean<T>>> RowSplit<A, T> {
+    /// Stacks every rank's `local` rows, which act on all the unknowns. A rank may have no rows.
+    pub fn new(ranks: &Ranks, local: A) -> Result<Self> {
+        let unknowns = local.domain().dimension();
+        ensure(
+            ranks.counts(unknowns).iter().all(|&other| other == unknowns),
+            "the ranks' operators",
+            "differ in their number of unknowns",
+        )?;
+        let share = ranks.share(unknowns);
+        let block = local
+            .domain()
+            .weights()
+            .map_or(Ok(Euclidean::new(share.len())), |weights| Euclidean::weighted(weights[share].to_vec()))?;
+        let (domain, range) = (Distributed::new(ranks, block), Distributed::new(ranks, local.range().clone()));
+        Ok(Self { local, ranks: ranks.clone(), domain, range, work: Scratch::default() })
+    }
+
+    /// Gathers `q`, lets `work` make this rank's part of the gradient from it, and sums those into `g`.
+    fn exchange(&self, q: Option<&[T]>, g: Option<&mut [T]>, work: impl FnOnce(&Vec<T>, &mut Vec<T>)) {
+        let (unknowns, size) = (self.domain.dimension(), self.domain.dimension().div_ceil(self.ranks.size()).max(1));
+        self.work.with(Default::default, |[block, whole_q, whole_g]| {
+            block.resize(size, T::ZERO);
+            if let Some(q) = q {
+                block[..q.len()].copy_from_slice(q);
+                whole_q.resize(size * self.ranks.size(), T::ZERO);
+                self.ranks.gather(block, whole_q);
+            }
+            whole_q.resize(unknowns, T::ZERO);
+            whole_g.resize(unknowns, T::ZERO);
+            work(whole_q, whole_g);
+            if let Some(g) = g {
+                whole_g.resize(size * self.ranks.size(), T::ZERO);
+                self.ranks.scatter_sum(whole_g, block);
+                g.copy_from_slice(&block[..g.len()]);
+            }
+        });
+    }
+}
+
+impl<T: Scalar<Real = f64>, A: LinearOperator<Domain = Euclidean<T>, Range: Space<Scalar = T>>> LinearOperator
+    for RowSplit<A, T>
+{
+    type Domain = Distributed<Euclidean<T>>;
+    type Range = Distributed<A::Range>;
+
+    fn domain(&self) -> &Self::Domain {
+        &self.domain
+    }
+    fn range(&self) -> &Self::Range {
+        &self.range
+    }
+    fn apply(&self, q: &Vec<T>, out: &mut VectorOf<A::Range>) {
+        self.exchange(Some(q), None, |q, _| self.local.apply(q, out));
+    }
+    fn apply_adjoint(&self, p: &VectorOf<A::Range>, out: &mut Vec<T>) {
+        self.exchange(None, Some(out), |_, g| self.local.apply_adjoint(p, g));
+    }
+    fn residual_and_gradient(
+        &self,
+        q: &Vec<T>,
+        beta: f64,
+        f: &VectorOf<A::Range>,
+        r: &mut VectorOf<A::Range>,
+        g: &mut Vec<T>,
+    ) {
+        self.exchange(Some(q), Some(g), |q, g| self.local.residual_and_gradient(q, beta, f, r, g));
+    }
+    fn line_step(
+        &self,
+        p: &Vec<T>,
+        length: &mut dyn FnMut(&VectorOf<A::Range>) -> f64,
+        w: &mut VectorOf<A::Range>,
+        r: &mut VectorOf<A::Range>,
+        g: &mut Vec<T>,
+    ) {
+        self.exchange(Some(p), Some(g), |p, g| self.local.line_step(p, length, w, r, g));
+    }
+}

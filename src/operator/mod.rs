@@ -1,0 +1,212 @@
+//! Linear operators with their adjoints: the trait, combinators and matrices.
+
+mod affine;
+mod combinator;
+mod complex;
+mod convolution;
+mod dense;
+#[cfg(feature = "mpi")]
+mod distributed;
+mod embedding;
+mod matrix;
+mod sparse;
+
+pub use affine::AffineForward;
+pub use combinator::{Adjoint, Compose, Identity, Scaled, Stack, Sum};
+pub use complex::{Complexified, RealUnknown};
+pub use convolution::Convolution;
+pub use dense::DenseMatrix;
+#[cfg(feature = "mpi")]
+pub use distributed::RowSplit;
+pub use embedding::{Embedding, Smoother};
+pub use sparse::SparseMatrix;
+
+use crate::error::Result;
+use crate::space::{RealOf, Scalar, Space, VectorOf};
+
+/// A linear map between two spaces, with its adjoint in their inner products: ⟨Aq, p⟩ = ⟨q, A*p⟩.
+///
+/// Write the four required methods, then run [`verify::operator`](crate::verify::operator) on the result.
+///
+/// ```
+/// use illposed::{Euclidean, LinearOperator};
+///
+/// /// The running sum.
+/// struct Integral(Euclidean);
+///
+/// impl LinearOperator for Integral {
+///     type Domain = Euclidean;
+///     type Range = Euclidean;
+///     fn domain(&self) -> &Euclidean { &self.0 }
+///     fn range(&self) -> &Euclidean { &self.0 }
+///     fn apply(&self, q: &Vec<f64>, out: &mut Vec<f64>) {
+///         (0..q.len()).for_each(|i| out[i] = q[..=i].iter().sum());
+///     }
+///     fn apply_adjoint(&self, p: &Vec<f64>, out: &mut Vec<f64>) {
+///         (0..p.len()).for_each(|i| out[i] = p[i..].iter().sum());
+///     }
+/// }
+/// illposed::verify::operator(&Integral(Euclidean::new(20)), 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    note = "an `AffineForward` is not linear: use its `linear()` part, or `least_squares(data)` to solve with it"
+)]
+pub trait LinearOperator {
+    /// The space of unknowns.
+    type Domain: Space;
+    /// The space of data.
+    type Range: Space<Scalar = <Self::Domain as Space>::Scalar>;
+
+    /// The space of unknowns.
+    fn domain(&self) -> &Self::Domain;
+    /// The space of data.
+    fn range(&self) -> &Self::Range;
+    /// out ← Aq, whatever `out` held.
+    fn apply(&self, q: &VectorOf<Self::Domain>, out: &mut VectorOf<Self::Range>);
+    /// out ← A*p, whatever `out` held.
+    fn apply_adjoint(&self, p: &VectorOf<Self::Range>, out: &mut VectorOf<Self::Domain>);
+
+    /// r ← Aq − βf, then g ← A*r. Override it if one pass over your operator can give both.
+    fn residual_and_gradient(
+        &self,
+        q: &VectorOf<Self::Domain>,
+        beta: RealOf<Self::Domain>,
+        f: &VectorOf<Self::Range>,
+        r: &mut VectorOf<Self::Range>,
+        g: &mut VectorOf<Self::Domain>,
+    ) {
+        self.apply(q, r);
+        self.range().axpy(-beta, f, r);
+        self.apply_adjoint(r, g);
+    }
+
+    /// A step along p: w ← Ap, r ← r + length(w)·w, then g ← A*r. Override it as the method above.
+    fn line_step(
+        &self,
+        p: &VectorOf<Self::Domain>,
+        length: &mut dyn FnMut(&VectorOf<Self::Range>) -> RealOf<Self::Domain>,
+        w: &mut VectorOf<Self::Range>,
+        r: &mut VectorOf<Self::Range>,
+        g: &mut VectorOf<Self::Domain>,
+    ) {
+        self.apply(p, w);
+        self.range().axpy(length(w), w, r);
+        self.apply_adjoint(r, g);
+    }
+
+    /// Aq as a new vector, after a check of `q`.
+    fn image(&self, q: &VectorOf<Self::Domain>) -> Result<VectorOf<Self::Range>> {
+        self.domain().check("the operator's argument", q)?;
+        let mut out = self.range().zeros();
+        self.apply(q, &mut out);
+        Ok(out)
+    }
+
+    /// c·A.
+    fn scaled(self, factor: <Self::Domain as Space>::Scalar) -> Result<Scaled<Self>>
+    where
+        Self: Sized,
+    {
+        crate::error::finite("the operator's factor", crate::space::Real::to_f64(factor.modulus()))?;
+        Ok(Scaled::new(self, factor))
+    }
+    /// A + B, for B between the same spaces.
+    fn plus<B>(self, other: B) -> Result<Sum<Self, B>>
+    where
+        Self: Sized,
+        B: LinearOperator<Domain = Self::Domain, Range = Self::Range>,
+    {
+        Sum::new(self, other)
+    }
+    /// A·B: first `inner`, then this operator.
+    fn compose<B>(self, inner: B) -> Result<Compose<Self, B>>
+    where
+        Self: Sized,
+        B: LinearOperator<Range = Self::Domain>,
+    {
+        Compose::new(self, inner)
+    }
+    /// q ↦ (Aq, Bq).
+    fn stack<B>(self, below: B) -> Result<Stack<Self, B>>
+    where
+        Self: Sized,
+        B: LinearOperator<Domain = Self::Domain>,
+    {
+        Stack::new(self, below)
+    }
+    /// A*.
+    fn adjoint(self) -> Adjoint<Self>
+    where
+        Self: Sized,
+    {
+        Adjoint(self)
+    }
+}
+
+/// The body of a `LinearOperator` impl that hands every call, fast paths included, to `$inner`.
+macro_rules! delegate {
+    ($this:ident => $inner:expr) => {
+        fn domain(&$this) -> &Self::Domain {
+            $inner.domain()
+        }
+        fn range(&$this) -> &Self::Range {
+            $inner.range()
+        }
+        $crate::operator::delegate!(@calls $this => $inner);
+    };
+    (@calls $this:ident => $inner:expr) => {
+        fn apply(&$this, q: &$crate::space::VectorOf<Self::Domain>, out: &mut $crate::space::VectorOf<Self::Range>) {
+            $inner.apply(q, out);
+        }
+        fn apply_adjoint(
+            &$this,
+            p: &$crate::space::VectorOf<Self::Range>,
+            out: &mut $crate::space::VectorOf<Self::Domain>,
+        ) {
+            $inner.apply_adjoint(p, out);
+        }
+        fn residual_and_gradient(
+            &$this,
+            q: &$crate::space::VectorOf<Self::Domain>,
+            beta: $crate::space::RealOf<Self::Domain>,
+            f: &$crate::space::VectorOf<Self::Range>,
+            r: &mut $crate::space::VectorOf<Self::Range>,
+            g: &mut $crate::space::VectorOf<Self::Domain>,
+        ) {
+            $inner.residual_and_gradient(q, beta, f, r, g);
+        }
+        fn line_step(
+            &$this,
+            p: &$crate::space::VectorOf<Self::Domain>,
+            length: &mut dyn FnMut(&$crate::space::VectorOf<Self::Range>) -> $crate::space::RealOf<Self::Domain>,
+            w: &mut $crate::space::VectorOf<Self::Range>,
+            r: &mut $crate::space::VectorOf<Self::Range>,
+            g: &mut $crate::space::VectorOf<Self::Domain>,
+        ) {
+            $inner.line_step(p, length, w, r, g);
+        }
+    };
+}
+pub(crate) use delegate;
+
+macro_rules! through_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<A: LinearOperator + ?Sized> LinearOperator for $pointer {
+            type Domain = A::Domain;
+            type Range = A::Range;
+            delegate!(self => (**self));
+        }
+    )*};
+}
+through_pointer!(&A, Box<A>, std::rc::Rc<A>, std::sync::Arc<A>);
+
+/// An error unless two values of one space type have the same dimension and inner product.
+pub(crate) fn same_space<S: Space>(what: &str, a: &S, b: &S) -> Result<()> {
+    use crate::space::Real;
+    crate::error::same_size(what, a.dimension(), b.dimension())?;
+    let x = a.random(0);
+    let (in_a, in_b) = (a.norm(&x).to_f64(), b.norm(&x).to_f64());
+    let agree = (in_a - in_b).abs() <= 1e3 * crate::space::precision::<S>().max(f64::EPSILON) * in_a;
+    crate::error::ensure(agree, what, "the two spaces have different inner products")
+}

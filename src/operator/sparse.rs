@@ -1,0 +1,221 @@
+//! Sparse matrices, stored in panels of rows.
+//!
+//! Row by row, a sweep would jump all over x and the sums. Within a panel the entries go by column instead,
+//! so both stream past, and only the panel's short piece of Mx is visited at random.
+
+use super::LinearOperator;
+use super::matrix::{Frame, matrix_operator};
+use crate::error::{Error, Result, at_most, ensure};
+use crate::space::kernel::threads_for;
+use crate::space::sweep::Rows;
+use crate::space::{Euclidean, Scalar, Space};
+use faer::sparse::{SparseColMatRef, SparseRowMat, SymbolicSparseRowMat};
+use std::ops::Range;
+
+/// A sparse matrix. The residual and the gradient come from one threaded pass over it.
+///
+/// ```
+/// use illposed::{LinearOperator, SparseMatrix};
+///
+/// let a = SparseMatrix::from_triplets(2, 3, [(0, 2, 1.0), (1, 0, 2.0), (0, 2, 4.0)])?;
+/// assert_eq!(a.image(&vec![1.0; 3])?, [5.0, 2.0]);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SparseMatrix<T: Scalar = f64> {
+    /// The first row and first entry of each panel, and of one past the last.
+    panels: Vec<(usize, usize)>,
+    /// The most rows in a panel.
+    height: usize,
+    /// Each entry's row within its panel.
+    rows: Vec<u16>,
+    columns: Vec<u32>,
+    values: Vec<T>,
+    frame: Frame<T>,
+}
+
+impl<T: Scalar> SparseMatrix<T> {
+    /// The matrix with these (row, column, value), counted from 0, in any order. Duplicates are summed.
+    pub fn from_triplets(
+        rows: usize,
+        columns: usize,
+        triplets: impl IntoIterator<Item = (usize, usize, T), IntoIter: Clone>,
+    ) -> Result<Self> {
+        let triplets = triplets.into_iter();
+        Self::from_passes(rows, columns, |put| triplets.clone().try_for_each(|(i, j, a)| put(i, j, a)))
+    }
+
+    /// A copy of a faer matrix.
+    pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<I, T>) -> Result<Self> {
+        Self::from_passes(matrix.nrows(), matrix.ncols(), |put| {
+            matrix.triplet_iter().try_for_each(|entry| put(entry.row, entry.col, *entry.val))
+        })
+    }
+
+    /// A copy as a faer matrix.
+    pub fn to_faer(&self) -> SparseRowMat<usize, T> {
+        let (rows, columns) = self.rows().shape();
+        let entries = |ends: &[(usize, usize)]| (ends[0].1..ends[1].1).zip(std::iter::repeat(ends[0].0));
+        let place =
+            |(k, first): (usize, usize)| (first + usize::from(self.rows[k]), self.columns[k] as usize, self.values[k]);
+        let mut triplets: Vec<_> = self.panels.windows(2).flat_map(entries).map(place).collect();
+        triplets.sort_unstable_by_key(|&(i, j, _)| (i, j));
+        let starts = (0..=rows).map(|i| triplets.partition_point(|entry| entry.0 < i)).collect();
+        let (indices, values) = triplets.into_iter().map(|(_, j, value)| (j, value)).unzip();
+        SparseRowMat::new(SymbolicSparseRowMat::new_checked(rows, columns, starts, None, indices), values)
+    }
+
+    /// Goes through the entries twice, to count and to place them, so that no list of triplets is kept.
+    pub(crate) fn from_passes(
+        rows: usize,
+        columns: usize,
+        mut pass: impl FnMut(&mut dyn FnMut(usize, usize, T) -> Result<()>) -> Result<()>,
+    ) -> Result<Self> {
+        let what = format!("a sparse {rows} × {columns} matrix");
+        at_most(&what, columns as f64, u32::MAX.into(), "columns")?;
+        // A solver keeps about this many vectors of each length.
+        crate::memory::fits(&what, 16.0 * (rows as f64 + columns as f64) * size_of::<T>() as f64)?;
+        let mut counts = vec![0; rows];
+        pass(&mut |i, j, _| {
+            let entry = format_args!("matrix entry ({}, {})", i as u128 + 1, j as u128 + 1);
+            ensure(i < rows && j < columns, entry, format_args!("lies outside {rows} × {columns}"))
+                .map(|()| counts[i] += 1)
+        })?;
+        let total: usize = counts.iter().sum();
+        crate::memory::fits(&what, total as f64 * (size_of::<T>() + 6) as f64)?;
+
+        // A panel should stay in cache, yet use each cache line of x that it fetches. Threads need several to share.
+        let (wanted, mut panels, mut entries) =
+            ((columns / 4).max(40_000).min(total / 16).max(1 << 13), vec![(0, 0)], 0);
+        for (i, count) in counts.iter_mut().enumerate() {
+            let (first_row, first_entry) = panels[panels.len() - 1];
+            entries += std::mem::replace(count, panels.len() - 1);
+            if entries - first_entry >= wanted || i - first_row == usize::from(u16::MAX) || i + 1 == rows {
+                panels.push((i + 1, entries));
+            }
+        }
+        let (panel_of, mut next): (_, Vec<usize>) = (counts, panels.iter().map(|panel| panel.1).collect());
+        let height = panels.windows(2).map(|ends| ends[1].0 - ends[0].0).max().unwrap_or(0);
+        let frame = Frame::new(rows, columns);
+        let mut matrix =
+            Self { panels, height, rows: vec![0; total], columns: vec![0; total], values: vec![T::ZERO; total], frame };
+        pass(&mut |i, j, value| {
+            let panel =
+                panel_of.get(i).copied().filter(|&panel| j < columns && next[panel] < matrix.panels[panel + 1].1);
+            let panel = panel.ok_or_else(|| Error::invalid(&what, "changed while it was read"))?;
+            matrix.set(next[panel], ((i - matrix.panels[panel].0) as u16, j as u32, value));
+            next[panel] += 1;
+            Ok(())
+        })?;
+        matrix.sorted()
+    }
+
+    fn set(&mut self, k: usize, entry: (u16, u32, T)) {
+        (self.rows[k], self.columns[k], self.values[k]) = entry;
+    }
+
+    fn entries(&self, span: Range<usize>) -> impl Iterator<Item = (u16, u32, T)> {
+        let (rows, columns) = (&self.rows[span.clone()], &self.columns[span.clone()]);
+        rows.iter().zip(columns).zip(&self.values[span]).map(|((&i, &j), &value)| (i, j, value))
+    }
+
+    /// Orders each panel and sums its duplicates.
+    fn sorted(mut self) -> Result<Self> {
+        let (mut panel, mut kept) = (Vec::new(), 0);
+        for p in 0..self.panels.len() - 1 {
+            panel.clear();
+            panel.extend(self.entries(self.panels[p].1..self.panels[p + 1].1));
+            // By diagonals within 32 columns, so that no sum waits for the addition just before it.
+            panel.sort_by_key(|&(i, j, _)| {
+                u64::from(j / 32) << 22 | (u64::from(i) + 32 - u64::from(j % 32)) << 5 | u64::from(j % 32)
+            });
+            self.panels[p].1 = kept;
+            for same in panel.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+                let ((i, j, _), value) = (same[0], same.iter().fold(T::ZERO, |sum, entry| sum + entry.2));
+                if !value.is_finite() {
+                    return Err(Error::not_finite(format_args!(
+                        "matrix entry ({}, {})",
+                        self.panels[p].0 + usize::from(i) + 1,
+                        j + 1
+                    )));
+                }
+                self.set(kept, (i, j, value));
+                kept += 1;
+            }
+        }
+        self.panels.last_mut().into_iter().for_each(|end| end.1 = kept);
+        self.values.truncate(kept);
+        Ok(self)
+    }
+
+    fn rows(&self) -> &Self {
+        self
+    }
+}
+
+matrix_operator!(SparseMatrix);
+
+/// A part's workspace holds the K sums of each column, then the K coefficients and the dot of each row of a panel.
+impl<T: Scalar> Rows<T> for &SparseMatrix<T> {
+    fn shape(&self) -> (usize, usize) {
+        (self.frame.range.dimension(), self.frame.domain.dimension())
+    }
+    fn parts(&self) -> usize {
+        // Each part clears and adds up a workspace as long as a row, which its entries must pay for.
+        threads_for(4 * self.values.len()).min(self.values.len() / self.shape().1.max(1)).min(self.panels.len() - 1)
+    }
+    fn first_row(&self, part: usize, parts: usize) -> usize {
+        let share = self.values.len() * part / parts;
+        self.panels.iter().min_by_key(|panel| panel.1.abs_diff(share)).map_or(0, |panel| panel.0)
+    }
+    fn workspace(&self, sums: usize) -> usize {
+        sums * self.shape().1 + (sums + 1) * self.height
+    }
+
+    fn sweep<const DOT: bool, const K: usize>(
+        &self,
+        rows: Range<usize>,
+        x: &[T],
+        workspace: &mut [T],
+        mut row: impl FnMut(usize, T) -> [T; K],
+    ) {
+        let (sums, rest) = workspace.split_at_mut(K * self.shape().1);
+        let (c, dots) = rest.split_at_mut(K * self.height);
+        sums.fill(T::ZERO);
+        for ends in self.panels.windows(2).filter(|ends| rows.contains(&ends[0].0)) {
+            let (dots, span) = (&mut dots[..ends[1].0 - ends[0].0], ends[0].1..ends[1].1);
+            let (values, places, columns) = (&self.values[span.clone()], &self.rows[span.clone()], &self.columns[span]);
+            dots.fill(T::ZERO);
+            if DOT {
+                scatter::<T, _, _, 1>((values, columns, places), x.as_chunks().0, dots.as_chunks_mut().0, |a, x| a * x);
+            }
+            for (i, &dot) in dots.iter().enumerate() {
+                c[K * i..][..K].copy_from_slice(&row(ends[0].0 + i, dot));
+            }
+            if K > 0 {
+                scatter::<T, _, _, K>((values, places, columns), c.as_chunks().0, sums.as_chunks_mut().0, |a, c| {
+                    a.conjugate() * c
+                });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sums<const K: usize>(&self, sums: &[T], first: usize) -> impl Iterator<Item = [T; K]> {
+        sums[K * first..].as_chunks().0.iter().copied()
+    }
+}
+
+/// out[to] += times(a, x[from]) for each entry a.
+#[inline(never)]
+fn scatter<T: Scalar, F: Copy + Into<u32>, I: Copy + Into<u32>, const K: usize>(
+    (values, from, to): (&[T], &[F], &[I]),
+    x: &[[T; K]],
+    out: &mut [[T; K]],
+    times: impl Fn(T, T) -> T,
+) {
+    for ((&a, &from), &to) in values.iter().zip(from).zip(to) {
+        let (x, out) = (x[from.into() as usize], &mut out[to.into() as usize]);
+        (0..K).for_each(|k| out[k] += times(a, x[k]));
+    }
+}

@@ -1,0 +1,67 @@
+//! Whole runs repeated with a better parameter (Gasnikov et al., Remark 3).
+
+use super::Outcome;
+use crate::error::{Result, ensure, positive};
+use crate::functional::Objective;
+use crate::method::Stop;
+use crate::space::{Real, VectorOf};
+
+/// Runs with L = `first`, twice that, and so on, until two runs in a row end within `accuracy` of each other
+/// in J, and returns the lower with its L. A fixed step often converges with an L far below the worst case.
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, Solver, method::Stm, solve::double_lipschitz};
+///
+/// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[10.0f64]])?, vec![20.0])?;
+/// let run = |l| Solver::new(&problem, Stm::new().lipschitz(l)).max_steps(200).run();
+/// let (outcome, l) = double_lipschitz(1.0, 1e-12, run)?;
+/// assert!((outcome.solution[0] - 2.0).abs() < 1e-6 && l <= 256.0);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+pub fn double_lipschitz<V>(
+    first: f64,
+    accuracy: f64,
+    mut run: impl FnMut(f64) -> Result<Outcome<V>>,
+) -> Result<(Outcome<V>, f64)> {
+    positive("the accuracy", accuracy)?;
+    let mut l = positive("the first Lipschitz constant", first)?;
+    let mut last = run(l)?;
+    // Two runs that blow up both fall back on the start, and that is no agreement.
+    let sound = |run: &Outcome<V>| run.stop != Stop::Diverged && run.solution_step == run.steps;
+    loop {
+        let next = run(positive("the Lipschitz constant that no run has settled at", 2.0 * l)?)?;
+        if sound(&last) && sound(&next) && (next.value - last.value).abs() <= accuracy {
+            return Ok(if next.value < last.value { (next, 2.0 * l) } else { (last, l) });
+        }
+        (last, l) = (next, 2.0 * l);
+    }
+}
+
+/// Solves with the oracle of level 0, 1, … (each on a finer grid, over one space of unknowns) until the
+/// next finer oracle confirms J ≤ `accuracy`. Each run starts where the last ended. Returns the last run
+/// and its level; the stop is [`Stop::StepLimit`] if `levels` of them were not enough.
+///
+/// The source refines when J ≤ ε, which is a misprint. An oracle cannot judge its own solution either,
+/// since it can usually fit the data exactly. See the example `inexact_oracle`.
+pub fn refine_grid<P: Objective>(
+    accuracy: f64,
+    levels: usize,
+    mut oracle: impl FnMut(usize) -> Result<P>,
+    mut run: impl FnMut(&P, VectorOf<P::Domain>) -> Result<Outcome<VectorOf<P::Domain>>>,
+) -> Result<(Outcome<VectorOf<P::Domain>>, usize)> {
+    positive("the accuracy", accuracy)?;
+    ensure(levels > 0, "the number of levels", "must be at least 1")?;
+    let mut problem = oracle(0)?;
+    let (mut start, mut level) = (crate::space::Space::zeros(problem.space()), 0);
+    loop {
+        let mut outcome = run(&problem, start)?;
+        problem = oracle(level + 1)?;
+        crate::space::Space::check(problem.space(), "the solution, on the next level", &outcome.solution)?;
+        let confirmed = problem.value(&outcome.solution).to_f64() <= accuracy;
+        if confirmed || level + 1 == levels {
+            outcome.stop = if confirmed { Stop::Converged } else { Stop::StepLimit };
+            return Ok((outcome, level));
+        }
+        (start, level) = (outcome.solution, level + 1);
+    }
+}

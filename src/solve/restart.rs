@@ -1,0 +1,73 @@
+//! When a method forgets its past.
+
+use crate::error::{Result, ensure, positive};
+use crate::space::{Real, Scalar, Space, normalize};
+
+/// An occasion to restart any method from its current iterate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Restart {
+    /// Every so many steps. For 1-moment MEM, 2 is the thesis's β₂ₖ = 0.
+    Every(usize),
+    /// Instead of ending with a breakdown, as long as J has improved since the last restart.
+    OnBreakdown,
+    /// When the cosine between the first and the latest of the method's orthogonal vectors exceeds this.
+    OnLostOrthogonality(f64),
+    /// When J has halved, for a least value of 0 (Gasnikov et al., Remark 1).
+    OnHalving,
+    /// Instead of the [delayed stop](super::Solver::patience), from the iterate of least J, as long as that improves.
+    OnStall,
+}
+
+impl Restart {
+    pub(super) fn validate(self) -> Result<()> {
+        match self {
+            Self::Every(steps) => ensure(steps > 0, "the restart period", "must be at least 1"),
+            Self::OnLostOrthogonality(cosine) => positive("the restart's cosine", cosine).map(drop),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The run since its last restart.
+pub(super) struct Cycle<S: Space> {
+    first_step: usize,
+    first_value: f64,
+    /// The cycle's first orthogonal vector, of unit length, once `has_first` says so.
+    first_vector: Option<S::Vector>,
+    has_first: bool,
+}
+
+impl<S: Space> Cycle<S> {
+    pub(super) fn new(value: f64) -> Self {
+        Self { first_step: 0, first_value: value, first_vector: None, has_first: false }
+    }
+
+    pub(super) fn begin(&mut self, step: usize, value: f64) {
+        (self.first_step, self.first_value, self.has_first) = (step, value, false);
+    }
+
+    pub(super) fn is_due(
+        &mut self,
+        restart: Restart,
+        space: &S,
+        step: usize,
+        value: f64,
+        vector: Option<&S::Vector>,
+    ) -> bool {
+        match (restart, vector) {
+            (Restart::Every(steps), _) => step - self.first_step >= steps,
+            (Restart::OnHalving, _) => step > self.first_step && value <= self.first_value / 2.0,
+            (Restart::OnLostOrthogonality(cosine), Some(latest)) => {
+                let first = self.first_vector.get_or_insert_with(|| space.zeros());
+                if std::mem::replace(&mut self.has_first, true) {
+                    return space.dot(first, latest).modulus().to_f64() > cosine * space.norm(latest).to_f64();
+                }
+                space.copy(latest, first);
+                normalize(space, first);
+                false
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The threads of the inner loops.
+//!
+//! A step of a solver is a few bursts of 10 µs to 10 ms. Rayon's workers sleep between them, and a woken
+//! thread often lands on the caller's core, so that two threads are no faster than one. These helpers
+//! stay awake for a few milliseconds instead, the caller works too, and nothing is allocated.
+//! Rayon still says how many threads to use: `RAYON_NUM_THREADS`, or the pool that the caller is in.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockWriteGuard, TryLockError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+/// How long a helper waits for more work before it sleeps.
+const AWAKE: Duration = Duration::from_millis(10);
+
+/// The work on offer, and how many helpers may join in.
+type Offer = Option<(&'static (dyn Fn() + Sync), usize)>;
+
+/// Helpers hold the read lock for as long as they run the work.
+static OFFER: RwLock<Offer> = RwLock::new(None);
+static OFFERS_MADE: AtomicUsize = AtomicUsize::new(0);
+static PANICKED: AtomicBool = AtomicBool::new(false);
+/// Locked by the one caller that the helpers serve. Any other caller works alone.
+static HELPERS: Mutex<Vec<Thread>> = Mutex::new(Vec::new());
+
+/// Spins at first, and then lets other threads have the core.
+fn pause(waits: &mut u32) {
+    *waits = waits.saturating_add(1);
+    if *waits < 200 { std::hint::spin_loop() } else { thread::yield_now() }
+}
+
+fn help(rank: usize) {
+    let (mut seen, mut waits, mut idle_since) = (0, 0, Instant::now());
+    loop {
+        let latest = OFFERS_MADE.load(SeqCst);
+        if latest == seen {
+            if waits >= 200 && idle_since.elapsed() > AWAKE { thread::park() } else { pause(&mut waits) }
+        } else if let Ok(offer) = OFFER.try_read() {
+            seen = latest;
+            if let Some((work, _)) = offer.filter(|&(_, helpers)| rank < helpers) {
+                PANICKED.fetch_or(catch_unwind(AssertUnwindSafe(work)).is_err(), SeqCst);
+            }
+            drop(offer);
+            (waits, idle_since) = (0, Instant::now());
+        } else {
+            pause(&mut waits);
+        }
+    }
+}
+
+/// Waits until no helper is at work.
+fn offer() -> RwLockWriteGuard<'static, Offer> {
+    let mut waits = 0;
+    loop {
+        match OFFER.try_write() {
+            Ok(offer) => return offer,
+            Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => pause(&mut waits),
+        }
+    }
+}
+
+/// Takes the offer back, also while a panic unwinds.
+struct Withdrawal;
+
+impl Drop for Withdrawal {
+    fn drop(&mut self) {
+        *offer() = None;
+    }
+}
+
+/// Runs `work` here, and on up to `helpers` other threads at the same time.
+fn share(work: &(dyn Fn() + Sync), helpers: usize) {
+    let mut team = match HELPERS.try_lock() {
+        Ok(team) => team,
+        Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+        Err(TryLockError::WouldBlock) => return work(),
+    };
+    for rank in team.len()..helpers {
+        // Without a helper the work is only slower.
+        let Ok(helper) = thread::Builder::new().name("illposed".into()).spawn(move || help(rank)) else { break };
+        team.push(helper.thread().clone());
+    }
+    let withdrawal = Withdrawal;
+    PANICKED.store(false, SeqCst);
+    // SAFETY: only the lifetime changes. Helpers use the reference only under `OFFER`'s read lock, and
+    // `withdrawal` removes it under the write lock before this function returns or unwinds.
+    #[allow(unsafe_code)]
+    let lent = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
+    *offer() = Some((lent, helpers));
+    OFFERS_MADE.fetch_add(1, SeqCst);
+    team.iter().take(helpers).for_each(Thread::unpark);
+    work();
+    drop(withdrawal);
+    assert!(!PANICKED.load(SeqCst), "a helper thread panicked");
+}
+
+/// The number of threads to split work for.
+pub(crate) fn threads() -> usize {
+    rayon::current_num_threads()
+}
+
+/// Calls `work` on each item, on as many threads as there are. Which thread takes which item is not fixed.
+pub(crate) fn for_each<I: ExactSizeIterator + Send>(items: I, work: impl Fn(I::Item) + Sync) {
+    if items.len() < 2 || threads() < 2 {
+        return items.for_each(work);
+    }
+    let (helpers, items) = (items.len().min(threads()) - 1, Mutex::new(items));
+    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+    share(&|| std::iter::from_fn(next).for_each(&work), helpers);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::for_each;
+
+    fn on_threads(threads: usize, test: impl FnOnce() + Send) {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(test);
+    }
+
+    #[test]
+    fn every_item_is_done_once_with_callers_side_by_side() {
+        let caller = || {
+            on_threads(4, || {
+                let mut counts = [0; 9];
+                (0..2000).for_each(|_| for_each(counts.iter_mut(), |count| *count += 1));
+                assert_eq!(counts, [2000; 9]);
+            })
+        };
+        std::thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(caller))));
+    }
+
+    #[test]
+    fn a_panic_reaches_the_caller_and_leaves_the_team_usable() {
+        on_threads(2, || {
+            assert!(std::panic::catch_unwind(|| for_each(0..64, |item| assert!(item % 2 == 0))).is_err());
+            let mut done = [false; 64];
+            for_each(done.iter_mut(), |done| *done = true);
+            assert_eq!(done, [true; 64]);
+        });
+    }
+}
