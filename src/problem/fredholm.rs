@@ -1,0 +1,49 @@
+//! Fredholm equations of the first kind.
+
+use super::Quadrature;
+use crate::error::{Error, Result};
+use crate::operator::{DenseMatrix, LinearOperator, delegate};
+use crate::space::{Euclidean, Scalar};
+use rayon::prelude::*;
+
+/// (Aq)(x) = ∫K(x, s) q(s) ds, as a dense matrix between the L₂ spaces of two quadratures.
+/// A kernel of x − s on even grids is cheaper as a [`Convolution`](crate::operator::Convolution).
+///
+/// ```
+/// use illposed::{LinearOperator, problem::{Fredholm, Quadrature}};
+///
+/// let s = Quadrature::gauss_legendre(0.0, 1.0, 4)?;
+/// let a = Fredholm::new(|x, s| x * s, &Quadrature::samples(vec![3.0])?, &s)?;
+/// assert!((a.image(&s.nodes().to_vec())?[0] - 1.0).abs() < 1e-14);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Fredholm<T: Scalar = f64>(DenseMatrix<T>);
+
+impl<T: Scalar> Fredholm<T> {
+    /// The operator with data at the nodes of `x`, and unknowns at those of `s`.
+    pub fn new(kernel: impl Fn(f64, f64) -> T + Sync, x: &Quadrature, s: &Quadrature) -> Result<Self> {
+        let matrix = DenseMatrix::filled(x.nodes().len(), s.nodes().len(), |entries| {
+            let fill = |(row, &x): (&mut [T], &f64)| {
+                for ((entry, &s), &weight) in row.iter_mut().zip(s.nodes()).zip(s.weights()) {
+                    *entry = kernel(x, s).times(Scalar::of(weight));
+                }
+                let bad = row.iter().position(|entry| !entry.is_finite())?;
+                Some(Error::not_finite(format_args!("the kernel at x = {x}, s = {}", s.nodes()[bad])))
+            };
+            entries.par_chunks_mut(s.nodes().len()).zip(x.nodes()).find_map_first(fill).map_or(Ok(()), Err)
+        })?;
+        matrix.between(s.space()?, x.space()?).map(Self)
+    }
+
+    /// The matrix K(xᵢ, sⱼ)·wⱼ.
+    pub fn into_matrix(self) -> DenseMatrix<T> {
+        self.0
+    }
+}
+
+impl<T: Scalar> LinearOperator for Fredholm<T> {
+    type Domain = Euclidean<T>;
+    type Range = Euclidean<T>;
+    delegate!(self => self.0);
+}

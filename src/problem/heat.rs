@@ -1,0 +1,171 @@
+//! The backward heat problem.
+
+use super::grid::{Boundary, Grid};
+use super::stencil::Stencil;
+use crate::error::{Result, ensure, finite};
+use crate::memory::Scratch;
+use crate::operator::{AffineForward, LinearOperator};
+use crate::space::kernel::update;
+use crate::space::{Euclidean, Space};
+use std::mem::swap;
+
+/// u(·, 0) ↦ u(·, T) for uₜ = κ²Δu, by the explicit scheme: second order in h, with τ ∝ h².
+///
+/// Both spaces have the inner product ∫uv/κ², in which the map is self-adjoint for κ(x). For κ(x, t) the
+/// weight uses the mean of κ² over time, and the adjoint runs the transposed steps backwards.
+/// For κ(x) the N steps are one polynomial of the step matrix, whose Chebyshev expansion needs about 8√N terms.
+///
+/// ```
+/// use illposed::LinearOperator;
+/// use illposed::problem::{Boundary, Grid, Heat};
+/// use std::f64::consts::PI;
+///
+/// let grid = Grid::new(&[40], Boundary::Dirichlet)?;
+/// let heat = Heat::setup(&grid, |_| 1.0).final_time(0.1).build()?;
+/// let cooled = heat.image(&grid.sample(|x| (PI * x[0]).sin()))?;
+/// assert!((cooled[19] - (-0.1 * PI * PI).exp()).abs() < 1e-3);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Heat {
+    pub(super) grid: Grid,
+    pub(super) stencil: Stencil,
+    pub(super) space: Euclidean,
+    /// τκ², padded: one array, or one for each time step.
+    pub(super) table: Vec<f64>,
+    pub(super) scheme: Scheme,
+    /// The space's weights over those in which `transpose` is the adjoint, where they differ.
+    pub(super) twist: Option<Vec<f64>>,
+    pub(super) steps: usize,
+    pub(super) tau: f64,
+    pub(super) work: Scratch<[Vec<f64>; 3]>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Scheme {
+    /// κ(x), with the Chebyshev expansion if it is used.
+    Steady(Option<Expansion>),
+    /// κ(x, t), with the array that is 1 at the unknowns.
+    Varying(Vec<f64>),
+}
+
+/// Mᴺ as `rounds` applications of Σ cⱼTⱼ(M), which stands for N/`rounds` steps, and plain steps for the remainder.
+#[derive(Clone, Debug)]
+pub(super) struct Expansion {
+    pub coefficients: Vec<f64>,
+    pub rounds: usize,
+}
+
+impl Heat {
+    /// The number of time steps.
+    pub fn time_steps(&self) -> usize {
+        self.steps
+    }
+
+    /// The 1-D problem with data a(t) on the low wall and b(t) on the high one: the value of u on a
+    /// Dirichlet wall, and uₓ on a Neumann wall.
+    pub fn with_boundary_data(self, a: impl Fn(f64) -> f64, b: impl Fn(f64) -> f64) -> Result<AffineForward<Self>> {
+        ensure(self.grid.axes.len() == 1, "boundary data", "are for one dimension only")?;
+        let (axis, last) = (self.grid.axes[0], self.stencil.size() - 1);
+        let (mut u, mut next, mut offset) = (vec![0.0; last + 1], vec![0.0; last + 1], self.space.zeros());
+        for level in 0..self.steps {
+            let t = level as f64 * self.tau;
+            let (a, b) = (finite(format_args!("a({t})"), a(t))?, finite(format_args!("b({t})"), b(t))?);
+            u[0] = if axis.walls[0] == Boundary::Dirichlet { a } else { u[2] - 2.0 * axis.step() * a };
+            u[last] = if axis.walls[1] == Boundary::Dirichlet { b } else { u[last - 2] + 2.0 * axis.step() * b };
+            self.stencil.apply(&u, self.level(level), &mut next, |u, diffusion, _| u + diffusion);
+            swap(&mut u, &mut next);
+        }
+        self.stencil.unpad(&u, &mut offset);
+        AffineForward::new(self, offset)
+    }
+
+    fn level(&self, level: usize) -> &[f64] {
+        &self.table[level * self.stencil.size() % self.table.len()..][..self.stencil.size()]
+    }
+
+    /// x ← what `evolve` leaves in the first of three padded arrays, which starts as x.
+    fn in_place(&self, x: &mut [f64], evolve: impl FnOnce(&mut [Vec<f64>; 3])) {
+        self.work.with(
+            || [(); 3].map(|()| vec![0.0; self.stencil.size()]),
+            |work| {
+                self.stencil.pad(x, &mut work[0]);
+                work[1].fill(0.0);
+                evolve(work);
+                self.stencil.unpad(&work[0], x);
+            },
+        );
+    }
+
+    fn forward(&self, work: &mut [Vec<f64>; 3]) {
+        let mut remaining = self.steps;
+        if let Scheme::Steady(Some(Expansion { coefficients, rounds })) = &self.scheme {
+            (0..*rounds).for_each(|_| self.expand(coefficients, work));
+            remaining %= rounds;
+        }
+        let [u, next, _] = work;
+        for level in 0..remaining {
+            self.stencil.mirror(u);
+            self.stencil.apply(u, self.level(level), next, |u, diffusion, _| u + diffusion);
+            swap(u, next);
+        }
+    }
+
+    fn expand(&self, coefficients: &[f64], [u, next, sum]: &mut [Vec<f64>; 3]) {
+        next.fill(0.0);
+        sum.fill(0.0);
+        // u runs through Tⱼ(M)q for the step matrix M = 1 + τκ²Δ, by Tⱼ₊₁ = 2MTⱼ − Tⱼ₋₁.
+        for (j, &c) in coefficients.iter().enumerate() {
+            if j > 0 {
+                let factor = if j == 1 { 1.0 } else { 2.0 };
+                self.stencil.mirror(u);
+                self.stencil.apply(u, &self.table, next, move |u, diffusion, older| factor * (u + diffusion) - older);
+                swap(u, next);
+            }
+            if c != 0.0 {
+                update(u, sum, move |u, sum| sum + c * u);
+            }
+        }
+        swap(u, sum);
+    }
+
+    /// The adjoint in ∫uv/κ² for κ(x), and in ∫uv for κ(x, t), where a step is p ← p + τΔ(κ²p).
+    fn transpose(&self, work: &mut [Vec<f64>; 3]) {
+        let Scheme::Varying(ones) = &self.scheme else { return self.forward(work) };
+        let [p, flux, _] = work;
+        for level in (0..self.steps).rev() {
+            let table = self.level(level);
+            crate::space::kernel::for_pieces(
+                flux,
+                #[inline(always)]
+                |first, flux| {
+                    flux.iter_mut().zip(&p[first..]).zip(&table[first..]).for_each(|((flux, p), c)| *flux = c * p)
+                },
+            );
+            self.stencil.mirror(flux);
+            self.stencil.apply(flux, ones, p, |_, diffusion, p| p + diffusion);
+        }
+    }
+}
+
+impl LinearOperator for Heat {
+    type Domain = Euclidean;
+    type Range = Euclidean;
+
+    fn domain(&self) -> &Euclidean {
+        &self.space
+    }
+    fn range(&self) -> &Euclidean {
+        &self.space
+    }
+    fn apply(&self, q: &Vec<f64>, out: &mut Vec<f64>) {
+        out.copy_from_slice(q);
+        self.in_place(out, |work| self.forward(work));
+    }
+    fn apply_adjoint(&self, p: &Vec<f64>, out: &mut Vec<f64>) {
+        out.copy_from_slice(p);
+        self.twist.iter().for_each(|twist| update(twist, out, |twist, p| p * twist));
+        self.in_place(out, |work| self.transpose(work));
+        self.twist.iter().for_each(|twist| update(twist, out, |twist, p| p / twist));
+    }
+}

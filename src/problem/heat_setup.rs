@@ -1,0 +1,172 @@
+//! From a heat problem's description to its scheme.
+
+use super::grid::Grid;
+use super::heat::{Expansion, Heat, Scheme};
+use super::stencil::Stencil;
+use crate::error::{Error, Result, at_most, ensure, positive};
+use crate::memory::Scratch;
+use crate::space::Euclidean;
+
+type Field<'a> = Box<dyn Fn(&[f64], f64) -> f64 + 'a>;
+
+/// The description of a [`Heat`] operator.
+#[must_use = "it does nothing until `build`"]
+pub struct HeatSetup<'a> {
+    grid: Grid,
+    kappa: Field<'a>,
+    steady: bool,
+    final_time: f64,
+    timing: Timing,
+    plain_l2: bool,
+    stepwise: bool,
+}
+
+/// How an explicit scheme divides its time.
+#[derive(Clone, Copy)]
+pub(super) enum Timing {
+    Fraction(f64),
+    Steps(usize),
+}
+
+impl Timing {
+    /// The number of steps, when stability needs `needed`.
+    pub(super) fn steps(self, needed: f64) -> Result<usize> {
+        // A limit that divides the time exactly must not gain a step by rounding.
+        let whole = |steps: f64| {
+            at_most("the run", steps, 1e9, "time steps").map(|()| (steps * (1.0 - 1e-12)).ceil().max(1.0) as usize)
+        };
+        match self {
+            Self::Steps(steps) if steps < whole(needed)? => Err(Error::Unstable { steps, needed: whole(needed)? }),
+            Self::Steps(steps) => whole(steps as f64),
+            Self::Fraction(fraction) => {
+                Self::Steps(whole(needed / positive("the fraction of the stability limit", fraction)?)?).steps(needed)
+            }
+        }
+    }
+}
+
+impl Heat {
+    /// The problem on `grid` with this κ(x) > 0, up to time 1.
+    pub fn setup<'a>(grid: &Grid, kappa: impl Fn(&[f64]) -> f64 + 'a) -> HeatSetup<'a> {
+        HeatSetup { steady: true, ..Self::setup_in_time(grid, move |x, _| kappa(x)) }
+    }
+
+    /// The same for κ(x, t), which is tabulated: one number for each node and time step.
+    pub fn setup_in_time<'a>(grid: &Grid, kappa: impl Fn(&[f64], f64) -> f64 + 'a) -> HeatSetup<'a> {
+        let (grid, kappa) = (grid.clone(), Box::new(kappa));
+        HeatSetup {
+            grid,
+            kappa,
+            steady: false,
+            final_time: 1.0,
+            timing: Timing::Fraction(0.5),
+            plain_l2: false,
+            stepwise: false,
+        }
+    }
+}
+
+impl HeatSetup<'_> {
+    /// Sets the time of the measurement.
+    pub fn final_time(self, final_time: f64) -> Self {
+        Self { final_time, ..self }
+    }
+
+    /// Sets the number of time steps.
+    pub fn time_steps(self, steps: usize) -> Self {
+        Self { timing: Timing::Steps(steps), ..self }
+    }
+
+    /// Sets the time step as a fraction of the stability limit. The default is ½: nearer the limit,
+    /// the roughest modes stop decaying and enter the spectrum.
+    pub fn stability_fraction(self, fraction: f64) -> Self {
+        Self { timing: Timing::Fraction(fraction), ..self }
+    }
+
+    /// Uses ∫uv in place of ∫uv/κ². The adjoint stays exact, but where κ varies every method does far worse.
+    pub fn plain_l2(self) -> Self {
+        Self { plain_l2: true, ..self }
+    }
+
+    /// Takes every time step, also where the Chebyshev expansion gives the same for less.
+    pub fn stepwise(self) -> Self {
+        Self { stepwise: true, ..self }
+    }
+
+    /// κ² at the unknowns.
+    fn diffusivity(&self, time: f64) -> Result<Vec<f64>> {
+        let squares = super::tensor(&self.grid.nodes(), |x| {
+            let kappa = positive(format_args!("κ at x = {x:?}, t = {time}"), (self.kappa)(x, time))?;
+            positive("κ²", kappa * kappa)
+        });
+        squares.into_iter().collect()
+    }
+
+    /// A bound from above on the slowest rate of decay: the Rayleigh quotient of the box's lowest mode.
+    fn slowest_decay(&self, squares: &[f64]) -> f64 {
+        let lowest = super::analytic::lowest_mode(&self.grid);
+        let mass = |density: &dyn Fn(usize) -> f64| {
+            self.grid.weights().iter().zip(&lowest.1).enumerate().map(|(i, (w, u))| w * u * u * density(i)).sum::<f64>()
+        };
+        lowest.0 * mass(&|_| 1.0) / mass(&|i| 1.0 / squares[i])
+    }
+
+    /// Builds the operator.
+    pub fn build(&self) -> Result<Heat> {
+        let (stencil, end) = (Stencil::new(&self.grid), positive("the final time", self.final_time)?);
+        let needed = |squares: &[f64]| 2.0 * end * stencil.stiffness() * squares.iter().fold(0.0, |top, &k| k.max(top));
+        let first = self.diffusivity(0.0)?;
+        let (mut steps, mut mean, mut table) =
+            (self.timing.steps(needed(&first))?, first.clone(), stencil.padded(&first));
+        // The time levels depend on the largest κ, which depends on the levels.
+        let mut tabulated = if self.steady { steps } else { 0 };
+        while tabulated < steps {
+            crate::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.size() as f64)?;
+            (tabulated, table) = (steps, Vec::with_capacity(steps * stencil.size()));
+            mean.fill(0.0);
+            for level in 0..tabulated {
+                let squares = self.diffusivity(end * level as f64 / tabulated as f64)?;
+                steps = steps.max(self.timing.steps(needed(&squares))?);
+                mean.iter_mut().zip(&squares).for_each(|(mean, square)| *mean += square / tabulated as f64);
+                table.extend(stencil.padded(&squares));
+            }
+            ensure(steps < 64 * tabulated.max(1 << 16), "κ(x, t)", "grows without bound as it is sampled more finely")?;
+        }
+        let tau = end / steps as f64;
+        table.iter_mut().for_each(|square| *square *= tau);
+
+        let density: Vec<f64> = mean.iter().map(|square| if self.plain_l2 { 1.0 } else { 1.0 / square }).collect();
+        let space =
+            Euclidean::weighted(self.grid.weights().iter().zip(&density).map(|(w, density)| w * density).collect())?;
+        let (scheme, twist) = if self.steady {
+            // The expansion's rounding is relative to its input, so one round must not damp everything by much.
+            let rounds = (end * self.slowest_decay(&mean) / 3.0).ceil().clamp(1.0, steps as f64) as usize;
+            let expansion = Expansion { coefficients: power_in_chebyshev(steps / rounds), rounds };
+            let expansion =
+                Some(expansion).filter(|it| !self.stepwise && 4 * it.coefficients.len() < 3 * (steps / rounds));
+            (Scheme::Steady(expansion), self.plain_l2.then_some(mean))
+        } else {
+            (Scheme::Varying(stencil.padded(&vec![1.0; mean.len()])), Some(density))
+        };
+        Ok(Heat { grid: self.grid.clone(), stencil, space, table, scheme, twist, steps, tau, work: Scratch::default() })
+    }
+}
+
+/// The cⱼ of xᵀ = Σ cⱼTⱼ(x), up to the degree past which they add up to less than rounding.
+/// cⱼ is the chance that a walk of T coin tosses ends j from its start.
+fn power_in_chebyshev(power: usize) -> Vec<f64> {
+    let (mut c, mut chance) = (vec![0.0; power % 2], 1.0);
+    for j in (power % 2..=power).step_by(2) {
+        c.extend([if j == 0 { chance / 2.0 } else { chance }, 0.0]);
+        chance *= (power - j) as f64 / (power + j + 2) as f64;
+        if chance < 1e-20 {
+            break;
+        }
+    }
+    let total: f64 = c.iter().rev().sum();
+    let mut tail = 0.0;
+    while let Some(last) = c.pop_if(|last| tail + *last < 2.0 * f64::EPSILON * total) {
+        tail += last;
+    }
+    c.iter().map(|c| c / total).collect()
+}

@@ -1,0 +1,165 @@
+//! Eigenvalues of A*A, matrix-free and in the operator's own inner products.
+
+pub(crate) mod krylov;
+
+use crate::error::{Error, Result};
+use crate::operator::LinearOperator;
+use crate::space::{Real, Scalar, Space, VectorOf, normalize, orthogonalize, precision};
+use krylov::Krylov;
+
+/// The leading eigenpairs of A*A.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spectrum<V> {
+    /// The eigenvalues, descending and each as often as it occurs: the squared singular values of A.
+    pub values: Vec<f64>,
+    /// Orthonormal eigenvectors.
+    pub vectors: Vec<V>,
+    /// False if the step limit came first. The values are then lower bounds.
+    pub converged: bool,
+}
+
+/// Lanczos's method for the leading eigenpairs of A*A. It bidiagonalises A, so it resolves eigenvalues
+/// down to ε²‖A‖², with ε that of `f64` at best. Further runs beside the pairs found bring out repeated ones.
+///
+/// ```
+/// use illposed::{DenseMatrix, spectrum::Lanczos};
+///
+/// let a = DenseMatrix::from_fn(4, 4, |i, j| if i == j { [1.0, 3.0, 2.0, 3.0][i] } else { 0.0 })?;
+/// let values = Lanczos::new(3).run(&a)?.values;
+/// assert!(values.iter().zip([9.0, 9.0, 4.0]).all(|(found, exact)| (found - exact).abs() < 1e-12));
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Lanczos {
+    count: usize,
+    max_steps: usize,
+    tolerance: f64,
+}
+
+impl Lanczos {
+    /// Asks for the `count` largest eigenvalues, or all if there are fewer.
+    pub fn new(count: usize) -> Self {
+        Self { count, max_steps: count.saturating_mul(3).saturating_add(1000), tolerance: 1e-9 }
+    }
+
+    /// Limits the steps of each run. The default is 1000 + 3·`count`.
+    pub fn max_steps(self, max_steps: usize) -> Self {
+        Self { max_steps: max_steps.max(1), ..self }
+    }
+
+    /// Sets t in ‖A*Aw − λw‖ ≤ tλ. The default is 1e-9.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Computes the eigenpairs.
+    pub fn run<A: LinearOperator + ?Sized>(&self, a: &A) -> Result<Spectrum<VectorOf<A::Domain>>> {
+        crate::error::non_negative("the tolerance", self.tolerance)?;
+        let (space, count) = (a.domain(), self.count.min(a.domain().dimension()));
+        crate::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64)?;
+        let mut found = Spectrum { values: Vec::new(), vectors: Vec::new(), converged: true };
+        let (mut seed, mut norm) = (0, 0.0);
+        while count > 0 && found.vectors.len() < space.dimension() {
+            let bar = found.values.get(count - 1).map_or(0.0, |least| least * (1.0 + 10.0 * self.tolerance));
+            let mut krylov = Krylov::beside(a, &space.zeros(), &a.range().random(seed), found.vectors.clone(), norm);
+            let (pairs, converged) = self.leading(a, &mut krylov, count, bar)?;
+            (seed, norm) = (seed + 1, krylov.norm().max(norm));
+            found.converged &= converged;
+            let more = converged && !pairs.is_empty();
+            for (value, vector) in pairs {
+                let place = found.values.partition_point(|&larger| larger >= value);
+                found.values.insert(place, value);
+                found.vectors.insert(place, vector);
+            }
+            if !more {
+                break;
+            }
+        }
+        // What no run could see is the null space.
+        while found.values.len() < count {
+            let mut vector = space.random(seed + found.values.len() as u64);
+            orthogonalize(space, &found.vectors, &mut vector, &mut Vec::new());
+            normalize(space, &mut vector);
+            found.values.push(0.0);
+            found.vectors.push(vector);
+        }
+        found.values.truncate(count);
+        found.vectors.truncate(count);
+        Ok(found)
+    }
+
+    /// Up to `count` Ritz pairs above `bar`, and whether they and the one after them have converged.
+    #[allow(clippy::type_complexity)]
+    fn leading<A: LinearOperator + ?Sized>(
+        &self,
+        a: &A,
+        krylov: &mut Krylov<A::Domain, A::Range>,
+        count: usize,
+        bar: f64,
+    ) -> Result<(Vec<(f64, VectorOf<A::Domain>)>, bool)> {
+        let limit = self.max_steps.min(krylov::affordable_steps(a).max(2 * count));
+        let noise = 8.0 * precision::<A::Domain>().max(f64::EPSILON);
+        loop {
+            let target = (krylov.steps() * 3 / 2).max(16).min(limit);
+            while krylov.steps() < target && krylov.grow(a) {}
+            let ritz = krylov.project()?;
+            let above = ritz.values.iter().take(count).take_while(|&sigma| sigma * sigma > bar).count();
+            let settled = |j: usize| {
+                let sigma = ritz.values[j];
+                // Below the bar it is enough to be sure of staying there.
+                let allowed = (self.tolerance * sigma).max(noise * krylov.norm()).max(0.01 * (bar.sqrt() - sigma));
+                ritz.defect(j) <= allowed
+            };
+            let converged = krylov.is_done() || (above < krylov.steps() && (0..count.min(above + 1)).all(settled));
+            if converged || krylov.steps() >= limit {
+                let pair = |j: usize| {
+                    let mut vector = a.domain().zeros();
+                    krylov.add_to(a.domain(), ritz.right.col(j).iter().copied(), &mut vector);
+                    let value = ritz.values[j].powi(2);
+                    if value.is_finite() { Ok((value, vector)) } else { Err(Error::not_finite("an eigenvalue")) }
+                };
+                return Ok(((0..above).map(pair).collect::<Result<_>>()?, converged));
+            }
+        }
+    }
+}
+
+/// ‖A‖, the largest singular value. Its square is the Lipschitz constant L of ∇J.
+///
+/// ```
+/// let a = illposed::DenseMatrix::from_rows(&[[3.0, 4.0]])?;
+/// assert!((illposed::spectrum::operator_norm(&a)? - 5.0).abs() < 1e-14);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+pub fn operator_norm<A: LinearOperator + ?Sized>(a: &A) -> Result<f64> {
+    let mut krylov = Krylov::new(a, &a.domain().zeros(), &a.range().random(0));
+    Ok(Lanczos::new(1).leading(a, &mut krylov, 1, 0.0)?.0.first().map_or(0.0, |pair| pair.0.sqrt()))
+}
+
+/// The Picard coefficients |⟨uₖ, f⟩|, for the left singular vectors uₖ that go with `spectrum`.
+/// The data carry information while these fall faster than σₖ = √λₖ; where they level off is the noise.
+///
+/// ```
+/// use illposed::{DenseMatrix, spectrum::{Lanczos, picard}};
+///
+/// let a = DenseMatrix::from_rows(&[[2.0, 0.0], [0.0, 1.0]])?;
+/// assert!((picard(&a, &vec![5.0, -7.0], &Lanczos::new(2).run(&a)?)?[1] - 7.0).abs() < 1e-13);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+pub fn picard<A: LinearOperator + ?Sized>(
+    a: &A,
+    data: &VectorOf<A::Range>,
+    spectrum: &Spectrum<VectorOf<A::Domain>>,
+) -> Result<Vec<f64>> {
+    a.range().check("the data", data)?;
+    let mut left = Vec::new();
+    for (vector, &value) in spectrum.vectors.iter().zip(&spectrum.values) {
+        // Av is ε‖A‖ off, mostly along the leading u, where f is large: take that out.
+        let mut u = if value > 0.0 { a.image(vector)? } else { a.range().zeros() };
+        orthogonalize(a.range(), &left, &mut u, &mut Vec::new());
+        normalize(a.range(), &mut u);
+        left.push(u);
+    }
+    Ok(left.iter().map(|u| a.range().dot(u, data).modulus().to_f64()).collect())
+}
