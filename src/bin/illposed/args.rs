@@ -1,0 +1,249 @@
+//! The flags.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use illposed::io::{Expression, Layout};
+use illposed::problem::Quadrature;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+/// Recovers q from Aq = f when A smooths and f is noisy.
+#[derive(Parser)]
+#[command(
+    name = "illposed",
+    version,
+    after_help = "Exit status: 0 with an answer, 2 for bad input. RAYON_NUM_THREADS sets the threads."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve for q
+    #[command(allow_negative_numbers = true)]
+    Solve(Box<Solve>),
+    /// List the largest eigenvalues of A*A
+    #[command(allow_negative_numbers = true)]
+    Spectrum(Box<Spectrum>),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Problem", group = clap::ArgGroup::new("kind").required(true).args(["matrix", "kernel", "model"]))]
+pub struct ProblemArgs {
+    /// The matrix A: Matrix Market, .npy or a text table
+    #[arg(long, value_name = "FILE")]
+    pub matrix: Option<PathBuf>,
+    /// K in f(x) = ∫K(x, s) q(s) ds, such as 'exp(-x/s)'
+    #[arg(long, value_name = "EXPR", requires_all = ["grid", "data"], allow_hyphen_values = true)]
+    pub kernel: Option<Expression>,
+    /// The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s)
+    #[arg(long, conflicts_with_all = ["matrix", "model"], value_parser = grid)]
+    pub grid: Option<Grid>,
+    /// A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["data", "x", "y", "sigma_column", "lines", "delimiter", "decimal"])]
+    pub model: Option<String>,
+    /// The model's cells along each axis
+    #[arg(long, value_name = "P", conflicts_with_all = ["matrix", "kernel"])]
+    pub cells: Option<usize>,
+    /// Multiply the model's data by 1 + LEVEL·U[-1, 1]
+    #[arg(long, value_name = "LEVEL", conflicts_with_all = ["matrix", "kernel"], value_parser = non_negative)]
+    pub add_noise: Option<f64>,
+    /// The seed of that noise
+    #[arg(long, value_name = "N", default_value_t = 0, conflicts_with_all = ["matrix", "kernel"])]
+    pub seed: u64,
+
+    /// The data f
+    #[arg(long, value_name = "FILE", help_heading = "Data")]
+    pub data: Option<PathBuf>,
+    /// The column of x, by number from 1 or by name [default: 1]
+    #[arg(long, value_name = "COL", conflicts_with = "matrix", help_heading = "Data")]
+    pub x: Option<String>,
+    /// The column of f, or RE,IM [default: the only one, or 2 with a kernel]
+    #[arg(long, value_name = "COL", allow_hyphen_values = true, help_heading = "Data")]
+    pub y: Option<String>,
+    /// The standard deviation of each sample; 0 says that the data are exact
+    #[arg(long, value_name = "S", value_parser = non_negative, help_heading = "Data")]
+    pub sigma: Option<f64>,
+    /// The column with each sample's standard deviation
+    #[arg(long, value_name = "COL", conflicts_with = "sigma", help_heading = "Data")]
+    pub sigma_column: Option<String>,
+    /// The lines of the data file to read, such as 12-40,42-
+    #[arg(long, value_name = "RANGES", value_delimiter = ',', value_parser = lines, help_heading = "Data")]
+    pub lines: Vec<RangeInclusive<usize>>,
+    /// The same for a matrix in a text table
+    #[arg(long, value_name = "RANGES", value_delimiter = ',', value_parser = lines, conflicts_with_all = ["kernel", "model"], help_heading = "Data")]
+    pub matrix_lines: Vec<RangeInclusive<usize>>,
+    /// What parts the cells of text tables: comma, semicolon, tab, space or bar
+    #[arg(long, value_parser = delimiter, help_heading = "Data")]
+    pub delimiter: Option<char>,
+    /// Their decimal mark: point or comma
+    #[arg(long, value_parser = decimal, help_heading = "Data")]
+    pub decimal: Option<char>,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub problem: ProblemArgs,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    /// Write the solution: .npy, .csv, .mtx, or else one value a line
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+    /// Write one self-contained page of plots
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    /// Print one JSON object in place of the summary
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodArgs {
+    /// How to solve [default: auto]
+    #[arg(long, value_name = "NAME")]
+    pub method: Option<MethodName>,
+    /// The steps that mem remembers: a number, or all (up to 2 GiB) [default: all]
+    #[arg(long, value_name = "M", value_parser = memory)]
+    pub memory: Option<usize>,
+    /// Restart every N steps
+    #[arg(long, value_name = "N")]
+    pub restart: Option<usize>,
+    /// The step limit [default: 1500 with full memory, 1024 for auto with noise, otherwise 20000]
+    #[arg(long, value_name = "N")]
+    pub max_iter: Option<usize>,
+    /// The relative tolerance; 0 runs to the limit unless the method breaks down
+    #[arg(long, value_name = "T", value_parser = non_negative)]
+    pub tol: Option<f64>,
+    /// The first iterate
+    #[arg(long, value_name = "FILE")]
+    pub start: Option<PathBuf>,
+    /// Keep q ≥ 0
+    #[arg(long)]
+    pub nonneg: bool,
+    /// Seek a q that is smooth over this length, in s, ln s, or entries for a matrix
+    #[arg(long, value_name = "LENGTH")]
+    pub smooth: Option<f64>,
+    /// Minimise ½‖Aq - f‖² + ½λ‖q - start‖²
+    #[arg(long, value_name = "LAMBDA", value_parser = non_negative)]
+    pub tikhonov: Option<f64>,
+    /// How hybrid picks λ [default: discrepancy with a sigma, otherwise gcv]
+    #[arg(long, conflicts_with = "tikhonov")]
+    pub rule: Option<RuleName>,
+}
+
+#[derive(Args)]
+pub struct Spectrum {
+    #[command(flatten)]
+    pub problem: ProblemArgs,
+    /// How many eigenvalues
+    #[arg(long, value_name = "K", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..), help_heading = "Output")]
+    pub count: u32,
+    /// Print one JSON object in place of the table
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum MethodName {
+    Auto,
+    Mem,
+    Cgls,
+    Lsqr,
+    CgPr,
+    CgOrthogonal,
+    Landweber,
+    Steepest,
+    Polyak,
+    HeavyBall,
+    Stm,
+    Astm,
+    Agd,
+    Hybrid,
+}
+
+impl std::fmt::Display for MethodName {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RuleName {
+    Discrepancy,
+    Gcv,
+    LCurve,
+    QuasiOptimality,
+    Whiteness,
+}
+
+#[derive(Clone)]
+pub struct Grid {
+    pub rule: Quadrature,
+    pub log: bool,
+}
+
+impl ProblemArgs {
+    pub fn layout(&self, lines: &[RangeInclusive<usize>]) -> Layout {
+        let mut layout = Layout::default();
+        (layout.lines, layout.delimiter, layout.decimal) = (lines.to_vec(), self.delimiter, self.decimal);
+        layout
+    }
+}
+
+fn grid(text: &str) -> Result<Grid, String> {
+    let [kind @ ("lin" | "log"), a, b, nodes] = text.split(':').collect::<Vec<_>>()[..] else {
+        return Err("a grid is lin:A:B:N or log:A:B:N".into());
+    };
+    let end = |text: &str| {
+        text.parse::<Expression>()
+            .ok()
+            .map(|end| end.at(f64::NAN, f64::NAN).re)
+            .filter(|end| end.is_finite())
+            .ok_or(format!("`{text}` is no finite number"))
+    };
+    let nodes = nodes.parse().map_err(|_| format!("`{nodes}` is no number of nodes"))?;
+    let rule = if kind == "log" {
+        Quadrature::log_trapezoid(end(a)?, end(b)?, nodes)
+    } else {
+        Quadrature::trapezoid(end(a)?, end(b)?, nodes)
+    };
+    Ok(Grid { rule: rule.map_err(|why| why.to_string())?, log: kind == "log" })
+}
+
+fn non_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| *value >= 0.0 && value.is_finite())
+        .ok_or("it must be a finite number, at least 0")
+}
+
+fn memory(text: &str) -> Result<usize, &'static str> {
+    if text == "all" { Ok(usize::MAX) } else { text.parse().map_err(|_| "it must be a whole number, or all") }
+}
+
+fn lines(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let number = |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    let range = number(first, 1).zip(number(last, usize::MAX)).filter(|(first, last)| (1..=*last).contains(first));
+    range.map(|(first, last)| first..=last).ok_or("a range is FIRST-LAST, FIRST- or one line, counted from 1")
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    let names = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("space", ' '), ("bar", '|')];
+    names
+        .into_iter()
+        .find(|&(name, mark)| text == name || text.chars().eq([mark]))
+        .map(|found| found.1)
+        .ok_or("it must be comma, semicolon, tab, space or bar")
+}
+
+fn decimal(text: &str) -> Result<char, &'static str> {
+    match text {
+        "point" | "." => Ok('.'),
+        "comma" | "," => Ok(','),
+        _ => Err("it must be point or comma"),
+    }
+}

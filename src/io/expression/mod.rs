@@ -1,0 +1,138 @@
+//! Kernels typed as formulas.
+
+mod functions;
+mod parser;
+
+use crate::error::Result;
+use crate::space::Complex;
+use functions::{Binary, Function, Number};
+
+/// A formula in `x` and `s`, by mathematical convention: `-3^2` is −9, `2^3^2` is 512 and `1/2` is 0.5.
+///
+/// It has `pi`, `e`, `i`, `+ - * / ^`, comparisons that give 1 or 0, and the usual functions. Without `i`
+/// it is real throughout, so `sqrt(-1)` is NaN. It may be 100,000 characters long, and nest 100 deep.
+///
+/// ```
+/// let kernel: illposed::io::Expression = "exp(-x/s) - 2^3^2".parse()?;
+/// assert_eq!(kernel.at(0.0, 1.0).re, -511.0);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Expression {
+    /// In postfix order, so that no length of formula can overflow the call stack.
+    program: Vec<Op>,
+    /// The most values on the stack at once.
+    depth: usize,
+    complex: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Op {
+    Constant(f64),
+    X,
+    S,
+    I,
+    Unary(&'static Function),
+    Binary(Binary),
+}
+
+impl std::str::FromStr for Expression {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let program = parser::parse(text)?;
+        let heights = program.iter().scan(0, |height, op| {
+            *height += match op {
+                Op::Unary(_) => 0,
+                Op::Binary(_) => -1,
+                _ => 1isize,
+            };
+            Some(*height as usize)
+        });
+        Ok(Self { depth: heights.max().unwrap_or(0), complex: program.iter().any(|op| matches!(op, Op::I)), program })
+    }
+}
+
+impl Expression {
+    /// Whether the formula has `i` in it.
+    pub fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// The value at (x, s).
+    pub fn at(&self, x: f64, s: f64) -> Complex<f64> {
+        if self.complex { self.run(x.into(), s.into(), Complex::I) } else { self.run(x, s, f64::NAN).into() }
+    }
+
+    /// Whether `x` and `s` enter only as x − s, so that the kernel is a convolution.
+    pub fn is_convolution(&self) -> bool {
+        self.run(Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0), Form::OfDifference).of_difference()
+    }
+
+    fn run<T: Number>(&self, x: T, s: T, i: T) -> T {
+        let (mut short, mut long) = ([x; 8], vec![x; if self.depth > 8 { self.depth } else { 0 }]);
+        let (stack, mut height) = (if self.depth > 8 { &mut long[..] } else { &mut short[..] }, 0);
+        for op in &self.program {
+            let (value, taken) = match *op {
+                Op::Constant(value) => (T::constant(value), 0),
+                Op::X => (x, 0),
+                Op::S => (s, 0),
+                Op::I => (i, 0),
+                Op::Unary(function) => (stack[height - 1].unary(function), 1),
+                Op::Binary(binary) => (stack[height - 2].binary(binary, stack[height - 1]), 2),
+            };
+            height = height + 1 - taken;
+            stack[height - 1] = value;
+        }
+        stack[0]
+    }
+}
+
+/// How a part of a formula depends on x and s.
+#[derive(Clone, Copy)]
+enum Form {
+    Constant(f64),
+    /// ax + bs, plus a function of x − s.
+    Linear(f64, f64),
+    OfDifference,
+    Other,
+}
+
+impl Form {
+    fn slopes(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Linear(a, b) => Some((a, b)),
+            Self::Other => None,
+            _ => Some((0.0, 0.0)),
+        }
+    }
+
+    fn of_difference(self) -> bool {
+        self.slopes().is_some_and(|(a, b)| a == -b)
+    }
+}
+
+impl Number for Form {
+    fn constant(value: f64) -> Self {
+        Self::Constant(value)
+    }
+    fn unary(self, function: &Function) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(value.unary(function)),
+            Self::Linear(a, b) if function.name == "-" => Self::Linear(-a, -b),
+            _ if self.of_difference() => Self::OfDifference,
+            _ => Self::Other,
+        }
+    }
+    fn binary(self, binary: Binary, other: Self) -> Self {
+        let each = |(a, b): (f64, f64), (c, d): (f64, f64)| Self::Linear(a.binary(binary, c), b.binary(binary, d));
+        match (self, binary, other, self.slopes().zip(other.slopes())) {
+            (Self::Constant(left), _, Self::Constant(right), _) => Self::Constant(left.binary(binary, right)),
+            _ if self.of_difference() && other.of_difference() => Self::OfDifference,
+            (_, Binary::Add | Binary::Subtract, _, Some((left, right))) => each(left, right),
+            (_, Binary::Multiply | Binary::Divide, Self::Constant(c), Some((left, _))) => each(left, (c, c)),
+            (Self::Constant(c), Binary::Multiply, _, Some((_, right))) => each((c, c), right),
+            _ => Self::Other,
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Cutting a line into cells, and reading a cell as a number.
+
+/// How a table is written. A `delimiter` of `' '` means any run of blanks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Dialect {
+    pub delimiter: char,
+    pub decimal: char,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Number,
+    /// Empty, or a word for that.
+    Missing,
+    Text,
+}
+
+const MISSING: [&str; 11] = ["", "-", "--", "?", "NA", "N/A", "#N/A", "null", "None", "#DIV/0!", "#NUM!"];
+
+/// A number with a decimal point and no grouping. The exponent may be Fortran's D.
+pub(in crate::io) fn plain(text: &str) -> Option<f64> {
+    text.parse().ok().or_else(|| {
+        text.contains(['D', 'd', '−']).then(|| text.replace(['D', 'd'], "e").replace('−', "-").parse().ok())?
+    })
+}
+
+/// A real number with this decimal mark, whose digits may be grouped in threes.
+fn real(text: &str, decimal: char) -> Option<f64> {
+    if let Some(value) = plain(text).filter(|_| decimal == '.' || !text.contains('.')) {
+        return Some(value);
+    }
+    let unsigned = text.trim_start_matches(['+', '-', '−']);
+    let (whole, fraction) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));
+    let is_grouping = |c: char| c != decimal && [',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}'].contains(&c);
+    let mut groups = whole.split(is_grouping);
+    let first = groups.next()?;
+    let grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3 && group.bytes().all(|digit| digit.is_ascii_digit()));
+    if fraction.contains(is_grouping) || (first != whole && !grouped) {
+        return None;
+    }
+    plain(&text.chars().filter(|&c| !is_grouping(c)).map(|c| if c == decimal { '.' } else { c }).collect::<String>())
+}
+
+/// A real number, or a complex one as NumPy and MATLAB write it: `(1+2j)`, `1-2i`.
+pub(super) fn number(text: &str, decimal: char) -> Option<(f64, Option<f64>)> {
+    if let Some(value) = real(text, decimal) {
+        return Some((value, None));
+    }
+    let parts =
+        text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text).strip_suffix(['i', 'j'])?;
+    let is_sign = |&(at, _): &(usize, &str)| at > 0 && !parts[..at].ends_with(['e', 'E', 'd', 'D']);
+    match parts.rmatch_indices(['+', '-']).find(is_sign) {
+        Some((at, sign)) => {
+            let size = real(parts[at + 1..].trim(), decimal)?;
+            Some((
+                real(parts[..at].trim_end_matches('+').trim(), decimal)?,
+                Some(if sign == "-" { -size } else { size }),
+            ))
+        }
+        None => Some((0.0, Some(real(parts, decimal)?))),
+    }
+}
+
+/// What a cell is, under either decimal mark.
+pub(super) fn kind(text: &str) -> Kind {
+    if number(text, '.').or_else(|| number(text, ',')).is_some() {
+        Kind::Number
+    } else if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        Kind::Missing
+    } else {
+        Kind::Text
+    }
+}
+
+/// The text of a comment line, without its mark.
+pub(super) fn comment(line: &str) -> Option<&str> {
+    let line = line.trim_start().trim_start_matches('"');
+    let spreadsheet_error =
+        ["#N/A", "#DIV/0", "#NUM!", "#VALUE", "#REF!", "#NAME?"].iter().any(|word| line.starts_with(word));
+    ((line.starts_with(['#', '%', '!']) || line.starts_with("//")) && !spreadsheet_error)
+        .then(|| line.trim_start_matches(['#', '%', '!', '/']))
+}
+
+/// Whether a line holds no cell: it is blank, a comment, or only separators.
+pub(super) fn is_void(line: &str) -> bool {
+    comment(line).is_some() || line.chars().all(|c| c.is_whitespace() || [',', ';', '"', '|'].contains(&c))
+}
+
+/// The cells of a line, trimmed and unquoted, up to a comment at its end.
+pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
+    let ends = |c: char| if delimiter == ' ' { c.is_ascii_whitespace() } else { c == delimiter };
+    let (mut cells, mut rest) = (Vec::new(), line);
+    loop {
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() && (delimiter == ' ' || c != delimiter));
+        if delimiter == ' ' && (rest.is_empty() || (!cells.is_empty() && comment(rest).is_some())) {
+            return cells;
+        }
+        let quote = rest.chars().next().filter(|c| ['"', '\''].contains(c));
+        let closed = quote.and_then(|quote| rest[1..].find(quote)).map_or(0, |at| at + 2);
+        let end = rest[closed..].find(ends).map_or(rest.len(), |at| closed + at);
+        let remark = if delimiter == ' ' {
+            None
+        } else {
+            rest[closed..end].find(" #").or_else(|| rest[closed..end].find("\t#"))
+        };
+        let remark = remark.filter(|&at| kind(rest[..closed + at].trim()) == Kind::Number);
+        let cell = rest[..remark.map_or(end, |at| closed + at)].trim();
+        cells.push(quote.and_then(|quote| cell.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(cell).trim());
+        if end == rest.len() || remark.is_some() {
+            return cells;
+        }
+        rest = &rest[end + delimiter.len_utf8()..];
+    }
+}

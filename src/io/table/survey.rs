@@ -1,0 +1,185 @@
+//! Finding the table in the first lines of a file: its delimiter, its shape, its header and its decimal mark.
+
+use super::Layout;
+use super::cell::{self, Kind};
+use crate::error::Result;
+use crate::io::lines::Lines;
+use crate::io::source::Source;
+use crate::io::{malformed, quoted};
+use std::ops::Range;
+
+/// The survey ends after this many lines that begin with a number, or this many bytes. No header may be longer.
+const SAMPLE: (usize, usize) = (5000, 8 << 20);
+/// How far above the table its header may be.
+const HEADER_LINES: usize = 4;
+
+pub(super) struct Line {
+    pub number: usize,
+    pub text: String,
+    /// False for blanks, comments, and lines that the layout leaves out.
+    pub counts: bool,
+}
+
+pub(super) fn sample(source: &Source, layout: &Layout) -> Result<Vec<Line>> {
+    let (mut lines, mut sample, mut numeric, mut bytes) = (Lines::new(source)?, Vec::<Line>::new(), 0, 0);
+    while let Some((number, text)) =
+        lines.next()?.filter(|_| numeric < SAMPLE.0 && (bytes < SAMPLE.1 || sample.len() < 8))
+    {
+        let counts = layout.includes(number) && !cell::is_void(text);
+        if !counts
+            && sample.len() >= HEADER_LINES
+            && sample[sample.len() - HEADER_LINES..].iter().all(|line| !line.counts)
+        {
+            sample.remove(sample.len() - HEADER_LINES);
+        }
+        numeric += usize::from(counts && text.trim_start().starts_with(|c: char| c.is_ascii_digit()));
+        bytes += if counts { text.len() + 16 } else { 0 };
+        sample.extend((!text.trim().is_empty()).then(|| Line { number, text: text.into(), counts }));
+    }
+    Ok(sample)
+}
+
+/// A run of lines with numbers and text in the same columns.
+#[derive(Clone, Default)]
+pub(super) struct Block {
+    pub delimiter: char,
+    /// Places in the sample.
+    pub lines: Range<usize>,
+    pub rows: usize,
+    /// What each column holds, up to the last that is not empty.
+    pub columns: Vec<Kind>,
+    /// The most cells in a row, empty ones included.
+    pub cells: usize,
+    score: f64,
+}
+
+fn best_block(sample: &[Line], delimiter: char) -> Block {
+    let (mut best, mut block) = (Block::default(), Block::default());
+    for (place, line) in sample.iter().enumerate().filter(|line| line.1.counts) {
+        let mut kinds: Vec<Kind> = cell::split(&line.text, delimiter).into_iter().map(cell::kind).collect();
+        let cells = kinds.len();
+        while kinds.pop_if(|kind| *kind == Kind::Missing).is_some() {}
+        let same = kinds.len() == block.columns.len()
+            && kinds.iter().zip(&block.columns).all(|(a, b)| (*a == Kind::Text) == (*b == Kind::Text));
+        if !same {
+            let started = Block { delimiter, lines: place..place, columns: kinds.clone(), ..Block::default() };
+            best = std::cmp::max_by(std::mem::replace(&mut block, started), best, |a, b| a.score.total_cmp(&b.score));
+        }
+        let numbers = kinds.iter().filter(|&&kind| kind == Kind::Number).count() as f64;
+        // An instrument's header is full of "name: value" lines, which must not outweigh a short table.
+        block.score += numbers
+            * if !kinds.contains(&Kind::Text) {
+                1.0
+            } else if numbers > 1.0 {
+                0.3
+            } else {
+                1e-4
+            };
+        (block.lines.end, block.rows, block.cells) = (place + 1, block.rows + 1, block.cells.max(cells));
+        block
+            .columns
+            .iter_mut()
+            .zip(kinds)
+            .filter(|pair| pair.1 == Kind::Number)
+            .for_each(|(column, kind)| *column = kind);
+    }
+    std::cmp::max_by(block, best, |a, b| a.score.total_cmp(&b.score))
+}
+
+impl Block {
+    /// The block with the most numbers, under any delimiter.
+    pub(super) fn find(sample: &[Line], layout: &Layout, wants_one: bool, warnings: &mut Vec<String>) -> Result<Self> {
+        let allowed = |&delimiter: &char| layout.delimiter.is_none_or(|given| given == delimiter);
+        let blocks =
+            ['\t', ';', ' ', ',', '|'].into_iter().filter(allowed).map(|delimiter| best_block(sample, delimiter));
+        let best = blocks
+            .reduce(|best, next| if next.score > best.score { next } else { best })
+            .filter(|best| best.score > 0.0);
+        let first = || {
+            sample
+                .iter()
+                .find(|line| line.counts)
+                .map(|line| format!(": line {} reads {}", line.number, quoted(&line.text)))
+        };
+        let best = best.ok_or_else(|| {
+            malformed(None, format_args!("no table of numbers was found{}", first().unwrap_or_default()))
+        })?;
+
+        // "1,5" is two integers or one number.
+        let single = best_block(sample, ' ');
+        let open = best.delimiter == ','
+            && best.columns.len() == 2
+            && single.columns == [Kind::Number]
+            && single.rows >= best.rows;
+        if !open || layout.delimiter.is_some() || layout.decimal == Some('.') {
+            return Ok(best);
+        }
+        let parts: Vec<(&str, &str)> =
+            single.rows(sample).map(|line| line.text.trim().split_once(',').unwrap_or((&line.text, ""))).collect();
+        let only_decimal = parts.iter().any(|(_, fraction)| fraction.len() > 1 && fraction.starts_with('0'));
+        let wholes: Vec<f64> = parts.iter().filter_map(|(whole, _)| cell::plain(whole)).collect();
+        let counting = wholes.windows(2).all(|pair| pair[1] != pair[0] && pair[1] - pair[0] == wholes[1] - wholes[0]);
+        let two_names = sample[..best.lines.start]
+            .last()
+            .is_some_and(|line| line.counts && cell::split(&line.text, ',').len() == 2);
+        if layout.decimal == Some(',') || (only_decimal && !two_names) {
+            return Ok(single);
+        }
+        if wants_one && !counting && !two_names {
+            warnings.push("its commas were read as decimal marks; --delimiter comma reads two columns".into());
+            return Ok(single);
+        }
+        Ok(best)
+    }
+
+    pub(super) fn rows<'a>(&self, sample: &'a [Line]) -> impl Iterator<Item = &'a Line> {
+        sample[self.lines.clone()].iter().filter(|line| line.counts)
+    }
+
+    /// The rows of names above the place `first`, nearest first. Units often have a row of their own.
+    pub(super) fn headers(&self, sample: &[Line], first: usize) -> Vec<Vec<String>> {
+        let names = |line: &Line| {
+            let text = cell::comment(&line.text).unwrap_or(&line.text);
+            let wide: Vec<&str> = text.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
+            let mut cuts = [self.delimiter, '\t', ',', ';', ' ']
+                .map(|delimiter| cell::split(text, delimiter))
+                .into_iter()
+                .chain([wide, vec![text.trim()]]);
+            let fits = |cut: &Vec<&str>| {
+                (self.columns.len()..=self.cells)
+                    .contains(&(cut.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)))
+            };
+            cuts.find(fits).map(|cut| cut.into_iter().map(String::from).collect())
+        };
+        sample[..first].iter().rev().take(HEADER_LINES).filter_map(names).collect()
+    }
+
+    /// The mark that more cells of these columns can be read with.
+    pub(super) fn decimal(&self, sample: &[Line], columns: &[usize]) -> Result<char> {
+        let (mut votes, mut doubt) = ([0; 2], None);
+        for line in self.rows(sample) {
+            let cells = cell::split(&line.text, self.delimiter);
+            for &text in columns.iter().filter_map(|&column| cells.get(column)) {
+                match (cell::number(text, '.'), cell::number(text, ',')) {
+                    (Some(_), None) => votes[0] += 1,
+                    (None, Some(_)) => votes[1] += 1,
+                    (point, comma) if point != comma && text.contains(',') => {
+                        doubt = doubt.or(Some((line.number, text)))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        match doubt.filter(|_| votes == [0, 0]) {
+            Some(_) if self.delimiter == ';' => Ok(','),
+            Some((line, text)) => Err(malformed(
+                line,
+                format_args!(
+                    "the comma in {} may mark decimals or thousands: say --decimal comma or --decimal point",
+                    quoted(text)
+                ),
+            )),
+            None => Ok(if votes[1] > votes[0] { ',' } else { '.' }),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Numbers whose kind the file decides.
+
+use super::table::{self, Pick};
+use crate::error::Result;
+use crate::operator::{DenseMatrix, LinearOperator, SparseMatrix};
+use crate::space::{Complex, Euclidean, Scalar, Space};
+
+/// A real or complex vector.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    /// Real numbers.
+    Real(Vec<f64>),
+    /// Complex numbers.
+    Complex(Vec<Complex<f64>>),
+}
+
+impl Values {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Real(values) => values.len(),
+            Self::Complex(values) => values.len(),
+        }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The values as `T`. A real `T` drops imaginary parts.
+    pub fn to_vec<T: Scalar<Real = f64>>(&self) -> Vec<T> {
+        match self {
+            Self::Real(values) => values.iter().map(|&value| T::from_real(value)).collect(),
+            Self::Complex(values) => values.iter().map(|value| T::from_parts(value.re, value.im)).collect(),
+        }
+    }
+
+    /// `values`, as the kind that `T` is.
+    pub fn from_slice<T: Scalar<Real = f64>>(values: &[T]) -> Self {
+        if T::COMPLEX {
+            Self::Complex(bytemuck::cast_slice(values).to_vec())
+        } else {
+            Self::Real(bytemuck::cast_slice(values).to_vec())
+        }
+    }
+
+    /// Appends a value. The first with an imaginary part makes all complex.
+    pub(super) fn push(&mut self, re: f64, im: Option<f64>) {
+        match (&mut *self, im) {
+            (Self::Real(values), None) => values.push(re),
+            (Self::Complex(values), _) => values.push(Complex::new(re, im.unwrap_or(0.0))),
+            (Self::Real(_), Some(im)) => *self = Self::Complex([self.to_vec(), vec![Complex::new(re, im)]].concat()),
+        }
+    }
+}
+
+/// A matrix, stored as its file suggests.
+#[derive(Debug)]
+pub enum Matrix {
+    /// Real and dense.
+    Dense(DenseMatrix),
+    /// Real and sparse.
+    Sparse(SparseMatrix),
+    /// Complex and dense.
+    ComplexDense(DenseMatrix<Complex<f64>>),
+    /// Complex and sparse.
+    ComplexSparse(SparseMatrix<Complex<f64>>),
+}
+
+impl Matrix {
+    /// The columns that `pick` names by number. A single row counts as a single column.
+    pub(super) fn columns(&self, pick: &Pick) -> Result<Vec<Values>> {
+        match self {
+            Self::Dense(matrix) => columns(matrix, pick),
+            Self::Sparse(matrix) => columns(matrix, pick),
+            Self::ComplexDense(matrix) => columns(matrix, pick),
+            Self::ComplexSparse(matrix) => columns(matrix, pick),
+        }
+    }
+}
+
+fn columns<T: Scalar<Real = f64>>(
+    a: &impl LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>>,
+    pick: &Pick,
+) -> Result<Vec<Values>> {
+    if a.range().dimension() == 1 && pick.wants_one() {
+        let row: Vec<T> = a.adjoint().image(&vec![T::ONE])?.into_iter().map(T::conjugate).collect();
+        return Ok(vec![Values::from_slice(&row)]);
+    }
+    let column = |j: usize| {
+        a.image(&a.domain().vector(|k| if k == j { T::ONE } else { T::ZERO })).map(|column| Values::from_slice(&column))
+    };
+    table::numbered_columns(pick, a.domain().dimension())?.into_iter().map(column).collect()
+}
