@@ -1,3 +1,4 @@
+#![doc = include_str!("../docs/crate.md")]
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 

@@ -17,7 +17,7 @@ pub use norm_misfit::{Norm, NormMisfit};
 pub use oracle::{Counts, Oracle};
 
 use crate::operator::LinearOperator;
-use crate::space::{RealOf, Space, VectorOf};
+use crate::space::{RealOf, ScalarOf, Space, VectorOf};
 
 /// A convex function J with its gradient: all that STM and gradient descent need.
 ///
@@ -75,7 +75,7 @@ pub trait Objective {
 )]
 pub trait Quadratic: Objective {
     /// The space of data.
-    type Range: Space<Scalar = <Self::Domain as Space>::Scalar>;
+    type Range: Space<Scalar = ScalarOf<Self::Domain>>;
 
     /// A₀.
     fn operator(&self) -> &dyn LinearOperator<Domain = Self::Domain, Range = Self::Range>;

@@ -94,7 +94,12 @@ impl<P: Quadratic> Method<P> for Cgls {
             Beta::Zero => Scalar::ZERO,
         });
         space.mix(Scalar::of(-1.0), gradient, momentum, direction);
-        let s = normalize(space, direction);
+        let mut s = normalize(space, direction);
+        if s + s < g {
+            // The last line search left g orthogonal to its direction, so ‖s‖ ≥ ‖g‖ but for rounding: start afresh.
+            space.mix(Scalar::of(-1.0), gradient, Scalar::ZERO, direction);
+            s = normalize(space, direction);
+        }
         stop_if(s == Scalar::ZERO, Stop::Breakdown)?;
 
         // The slope itself, not its usual stand-in ‖g‖²/‖s‖, keeps J from rising once g is rounding noise.
@@ -103,7 +108,8 @@ impl<P: Quadratic> Method<P> for Cgls {
         let mut minimize = |image: &VectorOf<P::Range>| {
             let curvature = range.norm(image);
             state.operator_norm = state.operator_norm.hypot(curvature.to_f64());
-            if curvature > Scalar::ZERO {
+            // A direction that A maps to rounding noise lies in its null space.
+            if curvature.to_f64() > precision::<P::Domain>() * state.operator_norm {
                 length = -(slope / curvature) / curvature;
             }
             length
@@ -128,6 +134,6 @@ impl<P: Quadratic> Method<P> for Cgls {
 /// Ends a least-squares recurrence whose gradient is rounding noise, or whose residual heads for underflow.
 pub(super) fn solved<P: Quadratic>(problem: &Oracle<P>, at: &Iterate<P::Domain>, operator_norm: f64) -> Step {
     let (eps, r) = (precision::<P::Domain>(), at.residual_norm.to_f64());
-    let noise = at.gradient_norm.to_f64() <= eps * operator_norm * r;
+    let noise = at.gradient_norm.to_f64() <= 4.0 * eps * operator_norm * r;
     stop_if(noise || r <= eps * eps * problem.data_scale(), Stop::Converged)
 }

@@ -70,6 +70,7 @@ pub struct State<D: Space, R: Space> {
     /// A bound on ‖λ‖ that doubles as needed; zero while μ is.
     radius: f64,
     gap: f64,
+    at_optimum: bool,
 }
 
 fn dual<'a, 'o, P: Quadratic, G>(
@@ -103,7 +104,7 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         at.q = problem.domain().zeros();
         self.g.maximize(problem.domain(), &mut at.q);
         measure(problem, at, &mut residual);
-        Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0 })
+        Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0, at_optimum: false })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
@@ -111,15 +112,20 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         stop_if(state.gap <= self.gap && at.residual_norm.to_f64() <= self.residual, Stop::Converged)?;
         let mu = if state.radius > 0.0 { self.mu_for(state.radius).min(state.stm.lipschitz.value / 8.0) } else { 0.0 };
         let dual = dual(problem, &self.g, mu, &state.primal);
-        self.inner.strongly_convex(mu).advance(&dual, &mut state.lambda, &mut state.stm)?;
+        // Once λ is optimal q(λ) is the answer, however far the mean still lags.
+        let optimal = state.lambda.gradient_norm == Scalar::ZERO;
+        stop_if(optimal && std::mem::replace(&mut state.at_optimum, true), Stop::Breakdown)?;
+        if !optimal {
+            self.inner.strongly_convex(mu).advance(&dual, &mut state.lambda, &mut state.stm)?;
+        }
 
         let primal = state.primal.borrow();
-        if self.regularized {
+        if self.regularized || optimal {
             domain.copy(&primal.at_value, &mut at.q);
             measure(problem, at, &mut state.residual);
             let size = range.norm(&state.lambda.q).to_f64();
             state.gap = size * at.residual_norm.to_f64();
-            if size > state.radius {
+            if size > state.radius && self.regularized {
                 state.radius = 2.0 * size;
                 state.stm.forget(range, &state.lambda.q);
             }

@@ -3,7 +3,7 @@
 use super::{LinearOperator, same_space};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::space::{Product, RealOf, Scalar, Space, VectorOf};
+use crate::space::{Product, RealOf, Scalar, ScalarOf, Space, VectorOf};
 
 type In<A> = VectorOf<<A as LinearOperator>::Domain>;
 type Out<A> = VectorOf<<A as LinearOperator>::Range>;
@@ -55,11 +55,11 @@ impl<A: LinearOperator> LinearOperator for Adjoint<A> {
 /// c·A, from [`LinearOperator::scaled`].
 pub struct Scaled<A: LinearOperator> {
     operator: A,
-    factor: <A::Domain as Space>::Scalar,
+    factor: ScalarOf<A::Domain>,
 }
 
 impl<A: LinearOperator> Scaled<A> {
-    pub(super) fn new(operator: A, factor: <A::Domain as Space>::Scalar) -> Self {
+    pub(super) fn new(operator: A, factor: ScalarOf<A::Domain>) -> Self {
         Self { operator, factor }
     }
 }
@@ -159,7 +159,7 @@ impl<A: LinearOperator, B: LinearOperator<Range = A::Domain>> Compose<A, B> {
 impl<A, B> LinearOperator for Compose<A, B>
 where
     A: LinearOperator,
-    B: LinearOperator<Range = A::Domain, Domain: Space<Scalar = <A::Domain as Space>::Scalar>>,
+    B: LinearOperator<Range = A::Domain, Domain: Space<Scalar = ScalarOf<A::Domain>>>,
 {
     type Domain = B::Domain;
     type Range = A::Range;

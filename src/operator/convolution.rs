@@ -24,8 +24,11 @@ pub struct Convolution {
     symbol: Vec<Complex<f64>>,
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
-    work: Scratch<(Vec<f64>, [Vec<Complex<f64>>; 2])>,
+    work: Scratch<Buffers>,
 }
+
+/// The circle, its transform, and the FFT's own scratch.
+type Buffers = (Vec<f64>, [Vec<Complex<f64>>; 2]);
 
 impl Convolution {
     /// The `rows` × `columns` matrix with entries `kernel(i − j)`.

@@ -22,7 +22,10 @@ pub use embedding::{Embedding, Smoother};
 pub use sparse::SparseMatrix;
 
 use crate::error::Result;
-use crate::space::{RealOf, Scalar, Space, VectorOf};
+use crate::space::{RealOf, Scalar, ScalarOf, Space, VectorOf};
+
+/// The length of a [`line_step`](LinearOperator::line_step), from the image of its direction in the space `S`.
+pub type StepLength<'a, S> = &'a mut dyn FnMut(&VectorOf<S>) -> RealOf<S>;
 
 /// A linear map between two spaces, with its adjoint in their inner products: ⟨Aq, p⟩ = ⟨q, A*p⟩.
 ///
@@ -56,7 +59,7 @@ pub trait LinearOperator {
     /// The space of unknowns.
     type Domain: Space;
     /// The space of data.
-    type Range: Space<Scalar = <Self::Domain as Space>::Scalar>;
+    type Range: Space<Scalar = ScalarOf<Self::Domain>>;
 
     /// The space of unknowns.
     fn domain(&self) -> &Self::Domain;
@@ -85,7 +88,7 @@ pub trait LinearOperator {
     fn line_step(
         &self,
         p: &VectorOf<Self::Domain>,
-        length: &mut dyn FnMut(&VectorOf<Self::Range>) -> RealOf<Self::Domain>,
+        length: StepLength<Self::Range>,
         w: &mut VectorOf<Self::Range>,
         r: &mut VectorOf<Self::Range>,
         g: &mut VectorOf<Self::Domain>,
@@ -104,7 +107,7 @@ pub trait LinearOperator {
     }
 
     /// c·A.
-    fn scaled(self, factor: <Self::Domain as Space>::Scalar) -> Result<Scaled<Self>>
+    fn scaled(self, factor: ScalarOf<Self::Domain>) -> Result<Scaled<Self>>
     where
         Self: Sized,
     {

@@ -16,7 +16,7 @@ use std::ops::ControlFlow;
 
 /// The default step limit with exact data.
 const EXACT_STEPS: usize = 1500;
-/// The default step limit with noise. The SVD of the projected problem grows with its cube.
+/// The default step limit with noise. Reorthogonalisation grows with its square.
 const NOISY_STEPS: usize = 1024;
 
 /// Solves with nothing known about the noise: [`Auto`] with its defaults.

@@ -84,7 +84,7 @@ impl Choice {
                 };
                 (0..60).fold((1e-8 * low, 1e8 * high), halve).0
             }
-            Self::Gcv => least(0.01 * low, 10.0 * high, |damping| {
+            Self::Gcv => least(1e-8 * low, 10.0 * high, |damping| {
                 let unexplored = (range.dimension() - ritz.values.len()) as f64;
                 residual(ritz, damping) / (unexplored + total(ritz, damping, |_, cut, _, _| cut))
             }),
@@ -104,9 +104,7 @@ impl Choice {
             }
             Self::Whiteness => least(0.1 * low, high, |damping| {
                 let (filter, mut r) = (tikhonov_filter(ritz, damping), krylov.us[0].clone());
-                for (i, u) in krylov.us.iter().enumerate() {
-                    let fitted: f64 =
-                        (0..filter.len()).map(|j| ritz.left[(i, j)] * filter[j] * ritz.coefficients[j]).sum();
+                for (u, fitted) in krylov.us.iter().zip(ritz.svd.left(|j| filter[j] * ritz.coefficients[j])) {
                     range.axpy(Scalar::of(-fitted), u, &mut r);
                 }
                 Correlations::of(range, &r).statistic()

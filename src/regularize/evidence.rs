@@ -2,12 +2,13 @@
 //!
 //! Model: along a singular vector of value σ the data have variance s²(1 + (σ/t)^2ν), noise plus signal.
 //! The best filter is then 1/(1 + (t/σ)^2ν). Each (ν, t) is weighted by its marginal likelihood, with the
-//! noise s profiled out, and the filters are averaged.
+//! noise s profiled out, and the filters are averaged. Errors are judged as ratios, so each weight is also
+//! divided by the size of the noise that its filter lets into the solution.
 
 use crate::spectrum::krylov::Projection;
 
 /// The orders ν. 1 is Tikhonov's filter, and larger ones expect smoother solutions.
-const ORDERS: [f64; 5] = [1.0, 1.5, 2.0, 2.5, 3.0];
+const ORDERS: [f64; 6] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.0];
 /// A stated σ counts as much as this many samples of pure noise, so the data can overrule it.
 const TRUST: f64 = 20.0;
 /// A system that is consistent, and conditioned no worse than this, is simply solved.
@@ -42,6 +43,8 @@ struct Candidate {
     variance: f64,
     /// −2·ln(likelihood).
     score: f64,
+    /// The squared norm of the noise in the solution.
+    risk: f64,
 }
 
 impl Evidence<'_> {
@@ -61,20 +64,23 @@ impl Evidence<'_> {
     fn candidates(&self, trust: f64) -> Vec<Candidate> {
         let spectrum = self.spectrum();
         let lowest = (spectrum.iter().fold(0.0, |low, line| line[0].min(low)) - 12.0).max(self.precision.ln());
+        let inverses: Vec<f64> = spectrum.iter().map(|line| (-line[0]).exp()).collect();
         let floor = self.ritz.floor.powi(2) + self.precision.powi(2);
         let cuts = (0..).map(|i| 3.0 - 0.06 * f64::from(i)).take_while(|&log_cut| log_cut >= lowest);
         let candidate = |(order, log_cut): (f64, f64)| {
-            let (mut misfit, mut log_det) = (floor, 0.0);
-            for [log_sigma, count, square] in &spectrum {
+            let (mut misfit, mut log_det, mut gain) = (floor, 0.0, 0.0);
+            for ([log_sigma, count, square], inverse) in spectrum.iter().zip(&inverses) {
                 let signal = (2.0 * order * (log_sigma - log_cut)).exp();
                 misfit += square / (1.0 + signal);
                 log_det += count * signal.ln_1p();
+                gain += count * (inverse * signal / (1.0 + signal)).powi(2);
             }
             let variance = (misfit + trust * self.stated.unwrap_or(0.0).powi(2)) / (self.samples + trust);
             Candidate {
                 order,
                 log_cut,
                 variance,
+                risk: variance * gain,
                 score: self.parts * ((self.samples + trust) * variance.ln() + log_det),
             }
         };
@@ -110,8 +116,11 @@ impl Evidence<'_> {
         };
         let (best, mut filter, mut log_variance, mut total) =
             (least(&all), vec![0.0; self.ritz.values.len()], 0.0, 0.0);
+        // A filter that passes nothing has no such noise, and must not win by that.
+        let least_risk =
+            1e-4 * all.iter().find(|model| model.score == best).map_or(1.0, |model| model.risk.max(1e-200));
         for model in all.iter().filter(|model| model.score < best + 40.0) {
-            let weight = (0.5 * (best - model.score)).exp();
+            let weight = (0.5 * (best - model.score)).exp() / model.risk.max(least_risk).sqrt();
             for (filter, &sigma) in filter.iter_mut().zip(&self.ritz.values) {
                 *filter += weight / (1.0 + (2.0 * model.order * (model.log_cut - self.log(sigma))).exp());
             }

@@ -78,11 +78,13 @@ pub(super) struct Tolerance {
     pub data_norm: Option<f64>,
     /// The largest ‖A*r‖/‖r‖ so far for least squares, and otherwise ‖∇J(q₀)‖.
     pub scale: f64,
+    pub least_residual: f64,
 }
 
 impl<S: Space> StopRule<S> for Tolerance {
     fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
         let (t, r, g) = (self.relative, at.residual_norm, at.gradient_norm);
+        self.least_residual = self.least_residual.min(r);
         let met = match self.data_norm {
             Some(data) if at.step == 0 => {
                 (self.data_norm, self.scale) = (Some(if data > 0.0 { data } else { r }), g / r);
@@ -91,7 +93,8 @@ impl<S: Space> StopRule<S> for Tolerance {
             }
             Some(data) => {
                 self.scale = self.scale.max(g / r);
-                r <= t * data || g <= t * self.scale * r
+                // A small gradient says little of an iterate that fits worse than an earlier one.
+                r <= t * data || (g <= t * self.scale * r && r <= 1.001 * self.least_residual)
             }
             None => {
                 self.scale = if at.step == 0 { g } else { self.scale };

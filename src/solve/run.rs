@@ -53,7 +53,12 @@ fn is_finite<S: Space>(at: &Iterate<S>) -> bool {
 impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     pub(super) fn new(mut settings: Solver<'a, P, M>) -> Result<Self> {
         let (oracle, space) = (Oracle::new(settings.problem), settings.problem.space());
-        let tolerance = Tolerance { relative: settings.tolerance, data_norm: oracle.data_norm(), scale: 0.0 };
+        let tolerance = Tolerance {
+            relative: settings.tolerance,
+            data_norm: oracle.data_norm(),
+            scale: 0.0,
+            least_residual: f64::MAX,
+        };
         settings.rules.push(Box::new(tolerance));
         settings.rules.iter().try_for_each(|rule| rule.validate())?;
         settings.restarts.iter().try_for_each(|restart| restart.validate())?;

@@ -29,6 +29,8 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 /// The type of norms in the space `S`.
 pub type RealOf<S> = <<S as Space>::Scalar as Scalar>::Real;
+/// The type of entries in the space `S`.
+pub type ScalarOf<S> = <S as Space>::Scalar;
 /// The type of vectors in the space `S`.
 pub type VectorOf<S> = <S as Space>::Vector;
 

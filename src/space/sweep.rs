@@ -142,7 +142,7 @@ impl<F> DenseRows<F> {
         let dots = if DOT { dots(block.map(<[T]>::as_chunks), x.as_chunks()) } else { [T::ZERO; B] };
         let c = from_fn(|r| if r < rows.len() { row(rows.start + r, dots[r]) } else { [T::ZERO; K] });
         if K > 0 {
-            let (first, second) = sums.split_at_mut(sums.len() / K);
+            let (first, second) = sums.split_at_mut(self.shape.1.next_multiple_of(LANES));
             simd(
                 #[inline(always)]
                 move || add_rows(block, c, &mut first[..block[0].len()], second),

@@ -1,10 +1,10 @@
 //! A stored Krylov basis, and the small problem that it projects A on.
 
+use super::svd::Svd;
 use crate::error::{Error, Result};
 use crate::method::golub_kahan::GolubKahan;
 use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, Space};
-use faer::Mat;
 
 pub(crate) fn bytes_per_step<A: LinearOperator + ?Sized>(a: &A) -> usize {
     (a.domain().dimension() + a.range().dimension()).max(1) * size_of::<<A::Domain as Space>::Scalar>()
@@ -30,16 +30,9 @@ pub(crate) struct Projection {
     pub coefficients: Vec<f64>,
     /// The share of that norm which no iterate can remove.
     pub floor: f64,
-    pub left: Mat<f64>,
-    pub right: Mat<f64>,
-    next_alpha: f64,
-}
-
-impl Projection {
-    /// ‖A*u − σv‖ of Ritz triple j.
-    pub(crate) fn defect(&self, j: usize) -> f64 {
-        self.next_alpha * self.left[(self.values.len(), j)].abs()
-    }
+    /// ‖A*u − σv‖ of each Ritz triple.
+    pub defects: Vec<f64>,
+    pub svd: Svd,
 }
 
 impl Bidiagonal {
@@ -54,34 +47,17 @@ impl Bidiagonal {
 
     pub(crate) fn project(&self) -> Result<Projection> {
         let k = self.steps();
-        let entries = || self.alphas.iter().chain(&self.betas[1..]);
-        if !entries().all(|entry| entry.is_finite()) {
+        if !self.alphas.iter().chain(&self.betas).all(|entry| entry.is_finite()) {
             return Err(Error::not_finite("the operator's output"));
         }
-        let scale = entries().fold(f64::MIN_POSITIVE, |top, &entry| top.max(entry));
-        let b = Mat::from_fn(k + 1, k, |i, j| match i.wrapping_sub(j) {
-            0 => self.alphas[j] / scale,
-            1 => self.betas[i] / scale,
-            _ => 0.0,
-        });
-        let (values, left, right) = if k == 0 {
-            (Vec::new(), b, Mat::new())
-        } else {
-            let svd = b.thin_svd().map_err(|_| Error::invalid("the projected operator", "its SVD did not converge"))?;
-            (
-                svd.S().column_vector().iter().map(|sigma| sigma * scale).collect(),
-                svd.U().to_owned(),
-                svd.V().to_owned(),
-            )
-        };
-        let coefficients = left.row(0).iter().copied().collect();
+        let svd = Svd::new(&self.alphas[..k], &self.betas[1..])?;
+        let defects = svd.left_row(k).iter().map(|last| self.alphas[k] * last.abs()).collect();
         Ok(Projection {
-            values,
-            coefficients,
+            values: svd.values.clone(),
+            coefficients: svd.left_row(0),
             floor: self.solve(0.0).residual,
-            left,
-            right,
-            next_alpha: self.alphas[k],
+            defects,
+            svd,
         })
     }
 
@@ -202,7 +178,6 @@ impl<D: Space, R: Space<Scalar = D::Scalar>> Krylov<D, R> {
     /// q ← q + the correction whose Ritz coordinates are those of least squares times `filter`.
     pub(crate) fn correct(&self, space: &D, ritz: &Projection, filter: &[f64], q: &mut D::Vector) {
         let gain = |j: usize| if filter[j] > 0.0 { filter[j] * ritz.coefficients[j] / ritz.values[j] } else { 0.0 };
-        let y = (0..self.steps()).map(|i| (0..self.steps()).map(|j| ritz.right[(i, j)] * gain(j)).sum::<f64>());
-        self.add_to(space, y.map(|y| -y * self.first_residual()), q);
+        self.add_to(space, ritz.svd.right(|j| -gain(j) * self.first_residual()), q);
     }
 }

@@ -1,11 +1,14 @@
 //! Eigenvalues of A*A, matrix-free and in the operator's own inner products.
 
 pub(crate) mod krylov;
+mod svd;
 
 use crate::error::{Error, Result};
 use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, Space, VectorOf, normalize, orthogonalize, precision};
 use krylov::Krylov;
+
+type Pairs<S> = Vec<(f64, VectorOf<S>)>;
 
 /// The leading eigenpairs of A*A.
 #[derive(Clone, Debug)]
@@ -90,14 +93,13 @@ impl Lanczos {
     }
 
     /// Up to `count` Ritz pairs above `bar`, and whether they and the one after them have converged.
-    #[allow(clippy::type_complexity)]
     fn leading<A: LinearOperator + ?Sized>(
         &self,
         a: &A,
         krylov: &mut Krylov<A::Domain, A::Range>,
         count: usize,
         bar: f64,
-    ) -> Result<(Vec<(f64, VectorOf<A::Domain>)>, bool)> {
+    ) -> Result<(Pairs<A::Domain>, bool)> {
         let limit = self.max_steps.min(krylov::affordable_steps(a).max(2 * count));
         let noise = 8.0 * precision::<A::Domain>().max(f64::EPSILON);
         loop {
@@ -109,13 +111,13 @@ impl Lanczos {
                 let sigma = ritz.values[j];
                 // Below the bar it is enough to be sure of staying there.
                 let allowed = (self.tolerance * sigma).max(noise * krylov.norm()).max(0.01 * (bar.sqrt() - sigma));
-                ritz.defect(j) <= allowed
+                ritz.defects[j] <= allowed
             };
             let converged = krylov.is_done() || (above < krylov.steps() && (0..count.min(above + 1)).all(settled));
             if converged || krylov.steps() >= limit {
                 let pair = |j: usize| {
                     let mut vector = a.domain().zeros();
-                    krylov.add_to(a.domain(), ritz.right.col(j).iter().copied(), &mut vector);
+                    krylov.add_to(a.domain(), ritz.svd.right(|other| f64::from(other == j)), &mut vector);
                     let value = ritz.values[j].powi(2);
                     if value.is_finite() { Ok((value, vector)) } else { Err(Error::not_finite("an eigenvalue")) }
                 };

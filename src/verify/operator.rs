@@ -3,7 +3,7 @@
 use super::violation::{Explain, Law, Verdict, constant_factor, within};
 use super::{coefficient, distance, draw, minus, norm, rounding, size, unit};
 use crate::operator::LinearOperator;
-use crate::space::{Real, Scalar, Space, VectorOf};
+use crate::space::{Real, Scalar, ScalarOf, Space, VectorOf};
 
 /// Checks both spaces, linearity, the adjoint identity, and the fast paths against the plain calls.
 pub fn operator<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Verdict {
@@ -84,7 +84,7 @@ fn pairings<A: LinearOperator + ?Sized>(
     a: &A,
     seed: u64,
     adjoint: impl Fn(&VectorOf<A::Range>) -> VectorOf<A::Domain>,
-) -> [(<A::Domain as Space>::Scalar, <A::Domain as Space>::Scalar); 4] {
+) -> [(ScalarOf<A::Domain>, ScalarOf<A::Domain>); 4] {
     [0, 1, 2, 3].map(|trial| {
         let q = draw(a.domain(), seed, 10 + trial);
         let image = forward(a, &q);
@@ -110,7 +110,7 @@ fn conjugated<S: Space>(space: &S, mut x: S::Vector) -> S::Vector {
 /// Tries the usual mistakes in turn.
 fn diagnose<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Option<String> {
     let (domain, range, close) = (a.domain(), a.range(), rounding::<A::Domain>().sqrt());
-    let agree = |(left, right): (<A::Domain as Space>::Scalar, _)| size(left - right) <= close * size(left);
+    let agree = |(left, right): (ScalarOf<A::Domain>, _)| size(left - right) <= close * size(left);
     if pairings(a, seed, |p| conjugated(domain, backward(a, &conjugated(range, p.clone())))).into_iter().all(agree) {
         return Some("`apply_adjoint` is the transpose without conjugation".into());
     }

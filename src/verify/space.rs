@@ -26,7 +26,7 @@ pub fn space<S: Space>(space: &S, seed: u64) -> Verdict {
 
     let agree = |defect, hint| within(Law::VectorOperations, defect, scale, tolerance).hint(hint);
     agree(norm(space, &space.zeros()), "`zeros` is not zero")?;
-    agree((norm(space, &x) - square.sqrt()).abs(), "`norm` is not the root of `dot`")?;
+    agree(size(space.norm(&x) - space.dot(&x, &x).re().sqrt()), "`norm` is not the root of `dot`")?;
     let (mut mapped, mut scaled, mut copied) = (x.clone(), x.clone(), y.clone());
     space.map(&mut mapped, &mut |_, entry| entry.times(Scalar::of(3.0)));
     space.scale(Scalar::of(3.0), &mut scaled);

@@ -106,11 +106,11 @@ impl Block {
         })?;
 
         // "1,5" is two integers or one number.
-        let single = best_block(sample, ' ');
-        let open = best.delimiter == ','
-            && best.columns.len() == 2
-            && single.columns == [Kind::Number]
-            && single.rows >= best.rows;
+        let (single, pair) = (best_block(sample, ' '), best_block(sample, ','));
+        let open = single.columns == [Kind::Number]
+            && pair.columns.len() == 2
+            && single.rows >= pair.rows.max(best.rows)
+            && best.columns.len() <= 2;
         if !open || layout.delimiter.is_some() || layout.decimal == Some('.') {
             return Ok(best);
         }
@@ -118,8 +118,10 @@ impl Block {
             single.rows(sample).map(|line| line.text.trim().split_once(',').unwrap_or((&line.text, ""))).collect();
         let only_decimal = parts.iter().any(|(_, fraction)| fraction.len() > 1 && fraction.starts_with('0'));
         let wholes: Vec<f64> = parts.iter().filter_map(|(whole, _)| cell::plain(whole)).collect();
-        let counting = wholes.windows(2).all(|pair| pair[1] != pair[0] && pair[1] - pair[0] == wholes[1] - wholes[0]);
-        let two_names = sample[..best.lines.start]
+        let counting = wholes.len() == parts.len()
+            && parts.iter().all(|part| !part.1.is_empty())
+            && wholes.windows(2).all(|pair| pair[1] != pair[0] && pair[1] - pair[0] == wholes[1] - wholes[0]);
+        let two_names = sample[..single.lines.start]
             .last()
             .is_some_and(|line| line.counts && cell::split(&line.text, ',').len() == 2);
         if layout.decimal == Some(',') || (only_decimal && !two_names) {
@@ -129,7 +131,7 @@ impl Block {
             warnings.push("its commas were read as decimal marks; --delimiter comma reads two columns".into());
             return Ok(single);
         }
-        Ok(best)
+        Ok(pair)
     }
 
     pub(super) fn rows<'a>(&self, sample: &'a [Line]) -> impl Iterator<Item = &'a Line> {

@@ -1,0 +1,33 @@
+"""Runs the benchmarks named, or all but `ranks`, and prints Markdown tables."""
+
+import contextlib
+import sys
+import tempfile
+
+import matrices
+import models
+import ranks
+import scaling
+import stencils
+from harness import Server, heading
+
+RACES = [matrices.dense, matrices.sparse, stencils.stencils, matrices.convolution, matrices.history, ranks.ranks]
+OTHERS = [models.models, scaling.scaling]
+
+
+def main() -> None:
+    known = [benchmark.__name__ for benchmark in RACES + OTHERS]
+    wanted = sys.argv[1:] or [name for name in known if name != "ranks"]
+    if not set(wanted) <= set(known):
+        raise SystemExit(f"the benchmarks are: {' '.join(known)}; ranks needs --features mpi")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        server = Server()
+        if any(benchmark.__name__ in wanted for benchmark in RACES):
+            heading("Work", "Peer", "Ours", "Theirs", "Ratio", "Range", "Goal")
+        for benchmark in RACES + OTHERS:
+            if benchmark.__name__ in wanted:
+                benchmark(server)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+//! An operator split by rows, and a functional whose terms live on different ranks: checked, then solved.
+//!
+//!     cargo build --release --features mpi --example distributed
+//!     mpirun -n 3 target/release/examples/distributed
+
+use illposed::operator::RowSplit;
+use illposed::space::Ranks;
+use illposed::verify::{self, Experiment, Law, Verdict};
+use illposed::{
+    Cgls, Complex, ComposedFunctional, DenseMatrix, Euclidean, LeastSquares, LinearOperator, Mem, Objective, Quadratic,
+    Solver, Space,
+};
+
+const UNKNOWNS: usize = 10;
+
+/// Rows of a matrix that every rank could make, and only one does.
+fn rows(rows: std::ops::Range<usize>) -> illposed::Result<DenseMatrix<Complex<f64>>> {
+    let entry = |i: usize, j: usize| Complex::new(1.0, (rows.start + i) as f64 - 1.5 * j as f64).inv();
+    let domain = Euclidean::weighted((1..=UNKNOWNS).map(|j| 1.0 + 0.1 * j as f64).collect())?;
+    DenseMatrix::from_fn(rows.len(), UNKNOWNS, entry)?.between(domain, Euclidean::new(rows.len()))
+}
+
+fn check<P: Quadratic>(problem: &P, solution: &<P::Domain as Space>::Vector) -> Verdict {
+    verify::operator(problem.operator(), 1)?;
+    verify::gradient(problem, &problem.space().random(2), 3)?;
+    verify::error_identity(problem, solution, 4)?;
+    let experiment = Experiment::new(problem, solution.clone())?;
+    [0, 2, usize::MAX].into_iter().try_for_each(|memory| experiment.check(Mem::new(memory), &Law::of_mem(memory)))?;
+    experiment.check(Cgls::new(), &[Law::FallingValue, Law::FallingDistance, Law::Convergence])
+}
+
+fn main() -> Verdict {
+    let universe = mpi::initialize().expect("MPI starts once");
+    let ranks = Ranks::new(universe.world());
+    let (rank, whole) = (ranks.rank(), rows(0..0)?.domain().random(0));
+
+    // Uneven on purpose: rank 0 has 14 rows, rank 1 none, and each later rank one.
+    let mine = [0..14, 0..0].get(rank).cloned().unwrap_or(12 + rank..13 + rank);
+    let a = RowSplit::new(&ranks, rows(mine.clone())?)?;
+    // A seeded vector is the same however it is split, so this is this rank's block of `whole`.
+    let solution = a.domain().random(0);
+    let problem = LeastSquares::new(&a, a.image(&solution)?)?;
+    check(&problem, &solution)?;
+
+    let mut terms = ComposedFunctional::empty(rows(0..0)?.domain().clone());
+    for row in mine {
+        terms = terms.term(1.0 + row as f64, rows(row..row + 1)?, rows(row..row + 1)?.image(&whole)?)?;
+    }
+    check(&LeastSquares::new(RowSplit::new(&ranks, terms.operator())?, terms.data().clone())?, &solution)?;
+
+    let mut reductions = Vec::new();
+    let outcome = Solver::new(&problem, Mem::full()).inspect(|_| reductions.push(ranks.traffic().reductions)).run()?;
+    let (error, all) = (problem.space().distance(&outcome.solution, &solution), ranks.concatenate(&outcome.solution));
+    // However long the history, a pass over it is one reduction.
+    assert!(reductions[9] - reductions[8] <= reductions[3] - reductions[2] + 1 && all.len() == UNKNOWNS);
+    if rank == 0 {
+        println!(
+            "{} rank(s): every law holds; MEM ends {error:.1e} from the solution after {} steps",
+            ranks.size(),
+            outcome.steps
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! The answer without tuning.
+
+use crate::common::{consistent, gap, random_matrix};
+use illposed::functional::NonNegative;
+use illposed::method::Stm;
+use illposed::noise::{Noise, Sigma};
+use illposed::operator::{Complexified, Convolution};
+use illposed::regularize::{Auto, Warning};
+use illposed::study::{Model, Spread, Trial};
+use illposed::verify::strategy;
+use illposed::{
+    Cgls, Complex, ComposedFunctional, DenseMatrix, Euclidean, LeastSquares, LinearOperator, Objective, Quadratic,
+    Solver, Space, Stop, auto,
+};
+use proptest::prelude::*;
+
+fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|f| f * f).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+#[test]
+#[ignore = "a minute in release mode"]
+fn it_stays_near_the_best_in_hindsight_on_the_suite() {
+    let mut ratios = [Vec::new(), Vec::new()];
+    for name in Model::names().filter(|name| !name.contains("3d") && !name.contains("thermo") && *name != "helmholtz") {
+        let model =
+            if name.starts_with("fredholm") { Model::with_cells(name, 200) } else { Model::named(name) }.unwrap();
+        for (level, seed) in
+            [1e-3, 5e-3, 1e-2, 5e-2].into_iter().flat_map(|level| (0..10).map(move |seed| (level, seed)))
+        {
+            let sigma = level * rms(model.measured());
+            let problem = model.noisy(Noise::Gaussian(sigma), seed).unwrap();
+            let best = Trial::run(&model, Solver::new(&problem, Cgls::new()).max_steps(300)).unwrap().best_error;
+            for (ratios, stated) in ratios.iter_mut().zip([Sigma::Unknown, Sigma::Each(0.95 * sigma)]) {
+                ratios.push(model.error(&Auto::new(&problem).sigma(stated).run().unwrap().outcome.solution) / best);
+            }
+        }
+    }
+    for (ratios, sigma) in ratios.into_iter().zip(["none", "5% low"]) {
+        let (runs, spread) = (ratios.len(), Spread::of(ratios));
+        let [median, high, worst] = [0.5, 0.95, 1.0].map(|p| spread.quantile(p));
+        println!("sigma {sigma}: {runs} runs, median {median:.2}, 95th percentile {high:.2}, worst {worst:.1}");
+        assert!(median <= 1.15 && high <= 3.0 && worst <= 10.0);
+    }
+}
+
+#[test]
+#[ignore = "seconds in release mode"]
+fn noisy_thermoacoustics() {
+    let model = Model::named("thermoacoustic-2").unwrap();
+    assert!(
+        model.error(&auto(&model.noisy(Noise::RelativeUniform(0.005), 0).unwrap()).unwrap().outcome.solution) <= 3e-3
+    );
+}
+
+proptest! {
+    #![proptest_config(strategy::config(48))]
+
+    #[test]
+    fn a_well_conditioned_consistent_system_is_solved(case in strategy::cases::<Complex<f64>>(40, 100.0)) {
+        let estimate = Auto::new(&case.problem()?).start(case.start()).run()?;
+        prop_assert!(gap(&estimate.outcome.solution, &case.solution()) < 1e-9 && estimate.warnings.is_empty(), "{:?}", estimate);
+    }
+}
+
+#[test]
+fn so_are_larger_ones_with_smooth_solutions() {
+    for (n, diagonal) in [(50, 4.0), (900, 4.0), (900, -2.5), (60, -2.0)] {
+        let a = DenseMatrix::from_fn(n, n, |i, j| [diagonal, 1.0, 0.0][i.abs_diff(j).min(2)]).unwrap();
+        let solution = a.domain().vector(|i| (3.0 * i as f64 / n as f64).sin() + 0.5);
+        assert!(gap(&auto(&consistent(a, &solution)).unwrap().outcome.solution, &solution) < 1e-8, "{n} {diagonal}");
+    }
+    let solution = Euclidean::<f64>::new(120).random(1);
+    assert!(gap(&auto(&consistent(random_matrix(120, 120, 2), &solution)).unwrap().outcome.solution, &solution) < 1e-9);
+}
+
+#[test]
+fn a_large_mild_problem_is_not_fooled_by_its_basis() {
+    let n = 3000;
+    let a = Convolution::new(n, n, |lag| f64::from(lag >= 0) / n as f64).unwrap();
+    let solution = a.domain().vector(|i| (9.0 * i as f64 / n as f64).sin());
+    let mut data = a.image(&solution).unwrap();
+    Noise::Gaussian(1e-3).add(a.range(), &mut data, 0).unwrap();
+    let (problem, mut best) = (LeastSquares::new(a, data).unwrap(), f64::MAX);
+    Solver::new(&problem, Cgls::new())
+        .max_steps(100)
+        .inspect(|at| best = best.min(gap(at.q, &solution)))
+        .run()
+        .unwrap();
+    let estimate = auto(&problem).unwrap();
+    assert!(
+        estimate.outcome.steps <= 256
+            && gap(&estimate.outcome.solution, &solution) < 1.3 * best
+            && (estimate.sigma / 1e-3 - 1.0).abs() < 0.05,
+        "{:?}",
+        estimate.sigma
+    );
+}
+
+#[test]
+fn it_reports_the_noise_and_doubts_a_model_that_does_not_fit() {
+    let model = Model::named("gravity").unwrap();
+    let problem = model.noisy(Noise::Gaussian(0.01), 0).unwrap();
+    let run = |sigma| Auto::new(&problem).sigma(sigma).run().unwrap();
+    assert!(run(Sigma::Unknown).warnings.is_empty() && (run(Sigma::Unknown).sigma - 0.01).abs() < 1e-3);
+    assert!(matches!(run(Sigma::Each(0.001)).warnings[..], [Warning::Misfit(9.0..11.0)]));
+    assert!(matches!(run(Sigma::Each(0.1)).warnings[..], [Warning::Overstated(_)]));
+    assert_eq!(run(Sigma::Exact).warnings, [Warning::NotExact]);
+    assert_eq!(run(Sigma::Exact).outcome.solution, run(Sigma::Unknown).outcome.solution);
+    let wiggle = problem.data().iter().zip(0..).map(|(f, i)| f + 0.1 * (f64::from(i) * 0.9).sin()).collect();
+    assert!(matches!(
+        auto(&LeastSquares::new(model.operator(), wiggle).unwrap()).unwrap().warnings[..],
+        [Warning::Correlated(_)]
+    ));
+    assert!(Auto::new(&problem).sigma(Sigma::PerSample(vec![1.0; 3])).run().is_err());
+}
+
+#[test]
+fn a_sigma_for_each_sample_discounts_the_bad_ones() {
+    let model = Model::named("gravity").unwrap();
+    let sigmas: Vec<f64> = (0..256).map(|i| if i % 2 == 0 { 1e-3 } else { 1.0 }).collect();
+    let data = model
+        .operator()
+        .range()
+        .random(0)
+        .iter()
+        .zip(&sigmas)
+        .zip(model.measured())
+        .map(|((z, sigma), f)| f + z * sigma)
+        .collect();
+    let problem = LeastSquares::new(model.operator(), data).unwrap();
+    let (blind, told) = (auto(&problem).unwrap(), Auto::new(&problem).sigma(Sigma::PerSample(sigmas)).run().unwrap());
+    assert!(
+        model.error(&told.outcome.solution) < 0.2 * model.error(&blind.outcome.solution) && told.warnings.is_empty()
+    );
+}
+
+#[test]
+fn complex_data_have_a_sigma_for_each_part() {
+    let model = Model::named("shaw").unwrap();
+    let a = Complexified::new(model.operator());
+    let mut data = model.measured().iter().map(|f| Complex::new(*f, -f)).collect();
+    Noise::Gaussian(0.01).add(a.range(), &mut data, 0).unwrap();
+    let problem = LeastSquares::new(a, data).unwrap();
+    let estimate = Auto::new(&problem).sigma(Sigma::Each(0.01)).run().unwrap();
+    assert!((estimate.sigma - 0.01).abs() < 7e-4 && estimate.warnings.is_empty());
+}
+
+#[test]
+fn the_non_negative_solution_meets_its_optimality_conditions() {
+    for (name, level) in [("blur", 1e-2), ("wing", 1e-3), ("inverse-laplace", 1e-5), ("inverse-heat", 1e-2)] {
+        let model = Model::with_cells(name, 80).unwrap();
+        let problem = model.noisy(Noise::Gaussian(level * rms(model.measured())), 1).unwrap();
+        let estimate = Auto::new(&problem).nonnegative().run().unwrap();
+        let (q, space) = (&estimate.outcome.solution, problem.space());
+        let sum = ComposedFunctional::new(model.operator(), problem.data().clone())
+            .unwrap()
+            .tikhonov(estimate.lambda, space.zeros())
+            .unwrap();
+        let mut gradient = space.zeros();
+        let value = sum.value_and_gradient(q, &mut gradient);
+        // The gradient over λ bounds the distance to the minimiser.
+        let projected: Vec<f64> = gradient.iter().zip(q).map(|(&g, &q)| if q > 0.0 { g } else { g.min(0.0) }).collect();
+        assert!(estimate.outcome.stop == Stop::Converged && q.iter().all(|&q| q >= 0.0) && q.contains(&0.0), "{name}");
+        assert!(space.norm(&projected) / estimate.lambda < 1e-3 * space.norm(q), "{name}");
+        assert!(
+            value
+                <= (1.0 + 1e-9)
+                    * Solver::new(&sum, Stm::adaptive().within(NonNegative)).max_steps(500).run().unwrap().value
+        );
+    }
+}

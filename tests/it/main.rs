@@ -1,0 +1,24 @@
+//! The tests, in one binary so that they link once. `#[ignore]` marks long runs and those that need outside files.
+
+mod auto;
+mod broken;
+mod command;
+mod common;
+mod constrained;
+mod driver;
+mod edge_cases;
+mod exact_iterates;
+mod expression;
+mod formats;
+mod laws;
+mod measured_data;
+mod method_x;
+mod models;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod operators;
+mod pde;
+mod rates;
+mod regularize;
+mod spectrum;
+mod tables;

@@ -1,0 +1,113 @@
+//! Other people's files, from the folder that `ILLPOSED_DATA` names. None of them is part of the project.
+
+use crate::common::Folder;
+use crate::formats::entries;
+use illposed::io::Input;
+
+fn data(name: &str) -> String {
+    format!("{}/{name}", std::env::var("ILLPOSED_DATA").expect("ILLPOSED_DATA names the folder of public data"))
+}
+
+#[track_caller]
+fn near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+fn figure(json: &serde_json::Value, key: &str) -> f64 {
+    json[key].as_f64().unwrap()
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn surveying_problems() {
+    for (name, norm) in [("well1033", 10278.82), ("illc1033", 10302.32)] {
+        let solve = |method| {
+            Folder::with(&[]).json(&format!(
+                "solve --matrix {0}.mtx --data {0}_rhs1.mtx --method {method}",
+                data(&format!("least-squares/{name}"))
+            ))
+        };
+        for json in ["cgls", "lsqr"].map(solve) {
+            near(figure(&json, "residual_norm"), 0.752_157_87, 5e-9);
+            near(figure(&json, "solution_norm"), norm, 5e-3);
+        }
+        let mem = solve("mem");
+        assert!(mem["stop"] == "inconsistent" && figure(&mem, "solution_norm") < 1.1 * norm, "{mem}");
+    }
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn crosshole_radar() {
+    for method in ["cgls", "lsqr"] {
+        let json = Folder::with(&[]).json(&format!(
+            "solve --matrix {} --data {} --sigma 0.8 --method {method}",
+            data("crosshole/rays.mtx"),
+            data("crosshole/times.txt")
+        ));
+        assert!(json["iterations"] == 6 && json["stop"] == "discrepancy", "{json}");
+        near(figure(&json, "residual_norm"), 19.7706, 5e-5);
+        near(figure(&json, "solution_norm"), 202.329, 5e-4);
+    }
+}
+
+/// The summary, and (s, the area at s).
+fn distribution(arguments: &str) -> (serde_json::Value, Vec<(f64, f64)>) {
+    let folder = Folder::with(&[]);
+    let json = folder.json(&format!("solve {arguments} --nonneg --out q.csv"));
+    let [s, weight, q] = ["s", "weight", "q"].map(|name| folder.column("q.csv", name));
+    assert!(json["stop"] == "converged" && q.iter().all(|&q| q >= 0.0), "{json}");
+    (json, (0..s.len()).map(|j| (s[j], weight[j] * q[j])).collect())
+}
+
+/// The total area, and the geometric mean of s.
+fn moments<'a>(areas: impl Iterator<Item = &'a (f64, f64)>) -> (f64, f64) {
+    let (total, logs) = areas.fold((0.0, 0.0), |(total, logs), (s, area)| (total + area, logs + area * s.ln()));
+    (total, (logs / total).exp())
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn nmr_decay() {
+    let (json, areas) = distribution(&format!(
+        "--kernel exp(-x/s) --grid log:2.31e-4:2.079:200 --data {}",
+        data("nmr/sample_01_T2_0bar.dat")
+    ));
+    let (total, mean) = moments(areas.iter());
+    near(figure(&json, "residual_rms"), 0.088, 0.002);
+    near(total, 14.2, 0.2);
+    near(mean, 0.014, 0.001);
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn impedance_spectrum() {
+    let (_, areas) = distribution(&format!(
+        "--kernel 1/(1+2*pi*i*x*s) --grid log:1e-8:1:161 --data {} --x 1 --y 5,6",
+        data("impedance/Circuit1_EIS_2.z")
+    ));
+    let (area, peak) = moments(areas.iter().filter(|node| node.0 > 1e-5));
+    near(area, 46.7, 0.3);
+    near(peak, 4.86e-4, 0.15e-4);
+    near(moments(areas.iter().filter(|node| node.0 <= 1e-5)).0, 29.1, 0.2);
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn format_samples() {
+    let read = |name: &str| entries(&Input::open(data(&format!("formats/{name}"))).unwrap());
+    let real = |name| {
+        read(name).unwrap().iter().map(|column| column.iter().map(|z| z.re).collect()).collect::<Vec<Vec<f64>>>()
+    };
+    for (one, other) in [
+        ("array_hermitian", "array_hermitian_general"),
+        ("coordinate_symmetric_row", "coordinate_symmetric_row_general"),
+        ("nist_ex1", "nist_ex1_more_freeformat"),
+    ] {
+        assert_eq!(read(&format!("{one}.mtx")).unwrap(), read(&format!("{other}.mtx")).unwrap());
+    }
+    assert_eq!(real("2col_array.mtx"), [[10.0, 11.0, 12.0], [20.0, 21.0, 22.0]]);
+    assert_eq!(real("eye3_pattern.mtx"), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+    assert_eq!(real("array.npy").iter().map(Vec::len).collect::<Vec<_>>(), [2; 3]);
+    assert!(read("example_f64_big_endian_fortran.npy").unwrap_err().to_string().contains("3 dimensions"));
+}
