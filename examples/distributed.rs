@@ -30,7 +30,7 @@ fn check<P: Quadratic>(problem: &P, solution: &<P::Domain as Space>::Vector) -> 
 }
 
 fn main() -> Verdict {
-    let universe = mpi::initialize().expect("MPI starts once");
+    let universe = illposed::mpi::initialize().expect("MPI starts once");
     let ranks = Ranks::new(universe.world());
     let (rank, whole) = (ranks.rank(), rows(0..0)?.domain().random(0));
 
@@ -53,6 +53,8 @@ fn main() -> Verdict {
     let (error, all) = (problem.space().distance(&outcome.solution, &solution), ranks.concatenate(&outcome.solution));
     // However long the history, a pass over it is one reduction.
     assert!(reductions[9] - reductions[8] <= reductions[3] - reductions[2] + 1 && all.len() == UNKNOWNS);
+    // One rank's wish to stop ends the run on all.
+    assert_eq!(Solver::new(&problem, Cgls::new()).stop_when(|at| rank == 0 && at.step == 2).run()?.steps, 2);
     if rank == 0 {
         println!(
             "{} rank(s): every law holds; MEM ends {error:.1e} from the solution after {} steps",

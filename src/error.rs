@@ -107,13 +107,19 @@ impl Error {
         Self::Invalid { what: what.to_string(), why: why.to_string() }
     }
 
-    pub(crate) fn not_finite(what: impl Display) -> Self {
+    /// An [`Error::Shape`].
+    pub fn shape(what: impl Display, expected: usize, found: usize) -> Self {
+        Self::Shape { what: what.to_string(), expected, found }
+    }
+
+    /// An [`Error::NotFinite`].
+    pub fn not_finite(what: impl Display) -> Self {
         Self::NotFinite { what: what.to_string() }
     }
 }
 
 pub(crate) fn same_size(what: &str, expected: usize, found: usize) -> Result<()> {
-    if expected == found { Ok(()) } else { Err(Error::Shape { what: what.into(), expected, found }) }
+    if expected == found { Ok(()) } else { Err(Error::shape(what, expected, found)) }
 }
 
 pub(crate) fn ensure(holds: bool, what: impl Display, why: impl Display) -> Result<()> {

@@ -1,6 +1,6 @@
 #![doc = include_str!("../docs/crate.md")]
 #![deny(unsafe_code)]
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod error;
 pub mod functional;
@@ -9,6 +9,7 @@ pub mod io;
 mod memory;
 pub mod method;
 pub mod noise;
+mod opaque;
 pub mod operator;
 pub mod problem;
 pub mod regularize;
@@ -18,6 +19,13 @@ pub mod spectrum;
 pub mod study;
 pub mod verify;
 
+// The crates whose types are in our signatures, at the versions that we use.
+pub use faer;
+#[cfg(feature = "mpi")]
+pub use mpi;
+#[cfg(feature = "proptest")]
+pub use proptest;
+
 pub use error::{Error, Result};
 pub use functional::{ComposedFunctional, LeastSquares, Objective, Quadratic};
 pub use method::{Cgls, Lsqr, Mem, Method, Stop};
@@ -25,3 +33,10 @@ pub use operator::{AffineForward, DenseMatrix, LinearOperator, SparseMatrix};
 pub use regularize::auto;
 pub use solve::{Outcome, Solver};
 pub use space::{Complex, DoubleDouble, Euclidean, Real, Scalar, Space};
+
+/// Compiles and runs the examples in the manual.
+#[cfg(all(doctest, feature = "proptest"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/operators.md")]
+#[doc = include_str!("../docs/verifying.md")]
+struct Manual;

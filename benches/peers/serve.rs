@@ -71,8 +71,9 @@ fn timed<R>(work: impl FnOnce() -> R) -> (f64, R) {
 fn faer_lsmr(a: impl BiLinOp<f64> + Copy, data: &[f64], steps: usize) -> (f64, Vec<f64>) {
     let (mut q, identity, par) = (Mat::zeros(a.ncols(), 1), IdentityPrecond { dim: a.ncols() }, Par::rayon(0));
     let params = LsmrParams { max_iters: steps, rel_tolerance: 0.0, ..Default::default() };
-    let (mut memory, data) =
-        (MemBuffer::new(lsmr_scratch(identity, a, 1, par)), MatRef::from_column_major_slice(data, data.len(), 1));
+    // faer asks for less workspace than it uses.
+    let workspace = lsmr_scratch(identity, a, 1, par).array(2);
+    let (mut memory, data) = (MemBuffer::new(workspace), MatRef::from_column_major_slice(data, data.len(), 1));
     // It reports the step limit as an error, and leaves its iterate.
     let (seconds, _) = timed(|| lsmr(q.as_mut(), identity, a, data, params, |_| (), par, MemStack::new(&mut memory)));
     (seconds, q.col(0).iter().copied().collect())

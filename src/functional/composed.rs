@@ -256,3 +256,5 @@ impl<'a, D: Space> LinearOperator for Stacked<'a, D> {
         self.weighted_sum(g, |l, term, part| term.both(q, beta, &*f.0[l], &mut *r.0[l], part));
     }
 }
+
+crate::opaque::debug_by_name!([D: Space] ComposedFunctional<'_, D>, [D: Space] TermSpace<'_, D>, [] TermVector);

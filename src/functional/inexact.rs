@@ -9,6 +9,14 @@ use crate::space::{RealOf, VectorOf};
 ///
 /// Methods that search for L then forgive 2δ, where they would otherwise raise L without end.
 /// Gradient descent ends within O(δ) of the minimum, and STM within O(Nδ).
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, Solver, functional::InexactOracle, method::Stm};
+///
+/// let rough = InexactOracle::new(LeastSquares::new(DenseMatrix::from_rows(&[[1.0]])?, vec![3.0])?, 1e-9)?;
+/// assert!(Solver::new(&rough, Stm::adaptive()).max_steps(20).run()?.value < 1e-7);
+/// # Ok::<(), illposed::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct InexactOracle<P> {
     objective: P,

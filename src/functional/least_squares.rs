@@ -86,3 +86,5 @@ impl<A: LinearOperator> Quadratic for LeastSquares<A> {
         &self.data
     }
 }
+
+crate::opaque::debug_by_name!([A: LinearOperator] LeastSquares<A>);

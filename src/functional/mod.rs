@@ -7,6 +7,7 @@ mod inexact;
 mod least_squares;
 mod norm_misfit;
 mod oracle;
+mod regularized;
 
 pub use composed::{ComposedFunctional, TermSpace, TermVector};
 pub use constraint::{Ball, Bounds, Constraint, NonNegative, Simplex, Unconstrained};
@@ -15,6 +16,7 @@ pub use inexact::InexactOracle;
 pub use least_squares::LeastSquares;
 pub use norm_misfit::{Norm, NormMisfit};
 pub use oracle::{Counts, Oracle};
+pub use regularized::Regularized;
 
 use crate::operator::LinearOperator;
 use crate::space::{RealOf, ScalarOf, Space, VectorOf};

@@ -73,3 +73,5 @@ impl<A: LinearOperator<Domain = Euclidean, Range = Euclidean>> Objective for Nor
         })
     }
 }
+
+crate::opaque::debug_by_name!([A: LinearOperator] NormMisfit<A>);

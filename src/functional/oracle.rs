@@ -126,3 +126,5 @@ impl<P: Quadratic> LinearOperator for Oracle<'_, P> {
         self.count(1, 1, false).operator().line_step(p, length, w, r, g);
     }
 }
+
+crate::opaque::debug_by_name!([P] Oracle<'_, P>);

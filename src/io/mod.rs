@@ -133,3 +133,5 @@ fn quoted(text: &str) -> String {
     let shown: String = text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("`{shown}{}`", if text.trim().chars().nth(60).is_some() { "…" } else { "" })
 }
+
+crate::opaque::debug_by_name!([] Input);

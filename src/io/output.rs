@@ -3,7 +3,7 @@
 use super::{Values, in_file};
 use crate::error::{Result, ensure};
 use npyz::WriterBuilder;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 /// A file to be written later. Until then, and if writing fails, a file of that name stays as it was.
@@ -33,9 +33,11 @@ impl Output {
         Ok(output)
     }
 
-    /// A device or a pipe, which cannot be replaced.
+    /// A device, a pipe or an open descriptor, which must not be replaced even if it leads to a file.
     fn is_stream(&self) -> bool {
-        self.target.metadata().is_ok_and(|kind| !kind.is_file())
+        let descriptor =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|place| self.name.starts_with(place));
+        descriptor || self.target.metadata().is_ok_and(|kind| !kind.is_file())
     }
 
     fn draft(&self) -> Result<tempfile::NamedTempFile> {
@@ -53,16 +55,23 @@ impl Output {
 
     /// Writes what `content` gives beside the target, and then puts it in its place.
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-        let fill = |file: &std::fs::File| {
+        let fill = |file: &mut dyn Write| {
             let mut writer = BufWriter::new(file);
             content(&mut writer).and_then(|()| writer.flush())
         };
         let written = || -> Result<()> {
             if self.is_stream() {
-                return Ok(fill(&std::fs::OpenOptions::new().write(true).open(&self.target)?)?);
+                let written = match self.name.to_str() {
+                    Some("/dev/stdout" | "/dev/fd/1") => fill(&mut std::io::stdout()),
+                    _ => fill(&mut std::fs::OpenOptions::new().append(true).open(&self.name)?),
+                };
+                // A reader that has seen enough is no failure.
+                return Ok(
+                    written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })?
+                );
             }
             let draft = self.draft()?;
-            fill(draft.as_file()).and_then(|()| draft.as_file().sync_all())?;
+            fill(&mut draft.as_file()).and_then(|()| draft.as_file().sync_all())?;
             Ok(draft.persist(&self.target).map(drop).map_err(|failure| failure.error)?)
         };
         in_file(&self.name, written())

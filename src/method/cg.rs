@@ -137,3 +137,5 @@ pub(super) fn solved<P: Quadratic>(problem: &Oracle<P>, at: &Iterate<P::Domain>,
     let noise = at.gradient_norm.to_f64() <= 4.0 * eps * operator_norm * r;
     stop_if(noise || r <= eps * eps * problem.data_scale(), Stop::Converged)
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

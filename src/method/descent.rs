@@ -121,3 +121,5 @@ impl<P: Objective, C: Constraint<P::Domain>> Method<P> for GradientDescent<C> {
         state.total_weight = 0.0;
     }
 }
+
+crate::opaque::debug_by_name!([S: Space] State<S>);

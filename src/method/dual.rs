@@ -11,7 +11,8 @@ use std::cell::RefCell;
 /// The dual method for min g(q) subject to Aq = f. The driver sees the primal iterate; the start is not used.
 ///
 /// - **Problem:** consistent data and a 1-strongly convex g, by default ½‖q‖². It ends with
-///   [`Stop::Converged`] once g(q) − g(q*) ≤ ε and ‖Aq − f‖ ≤ ε̃ are certain.
+///   [`Stop::Converged`] once g(q) − g(q*) ≤ ε and ‖Aq − f‖ ≤ ε̃ are certain. Both are absolute, and g(q*)
+///   must be within the range of the scalar.
 /// - **Other names:** the primal–dual fast gradient method.
 /// - **Falls:** nothing at every step. The residual is O(LR̆/N²) for a dual solution of norm R̆.
 /// - **Cost:** that of the [`Stm`] on the dual, and one more A a step.
@@ -141,3 +142,5 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         state.stm.forget(problem.range(), &state.lambda.q);
     }
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

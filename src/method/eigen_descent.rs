@@ -88,3 +88,5 @@ impl<P: Quadratic> Method<P> for EigenDescent<VectorOf<P::Domain>> {
         (state.next, state.value_at_restart) = (0, at.value);
     }
 }
+
+crate::opaque::debug_by_name!([S: Space] State<S>);

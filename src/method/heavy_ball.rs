@@ -81,3 +81,5 @@ impl<P: Quadratic> Method<P> for HeavyBall {
         state.old_ratio.map(|_| &state.velocity)
     }
 }
+
+crate::opaque::debug_by_name!([S: Space] State<S>);

@@ -80,3 +80,5 @@ impl<P: Objective> Method<P> for LineDescent {
 
     fn restart(&self, _: &Oracle<P>, _: &mut Iterate<P::Domain>, _: &mut Self::State) {}
 }
+
+crate::opaque::debug_by_name!([S: Space] State<S>);

@@ -75,3 +75,5 @@ impl<P: Quadratic> Method<P> for Lsqr {
         Some(&state.process.v)
     }
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

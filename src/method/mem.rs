@@ -43,9 +43,9 @@ impl Mem {
         Self::new(usize::MAX)
     }
 
-    /// Keeps every step while they fit in 2 GiB, and then the latest that do.
+    /// Keeps every step while they fit in 2 GiB a process, and then the latest that do.
     pub fn capped<S: Space>(space: &S) -> Self {
-        Self::new((crate::memory::HISTORY_BYTES / (space.dimension().max(1) * size_of::<S::Scalar>())).max(1))
+        Self::new((crate::memory::HISTORY_BYTES / (space.local_dimension().max(1) * size_of::<S::Scalar>())).max(1))
     }
 }
 
@@ -126,3 +126,5 @@ impl<P: Quadratic> Method<P> for Mem {
         self.latest(state)
     }
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

@@ -16,7 +16,8 @@ pub(super) struct Limits<S: Space> {
     data: f64,
     /// The largest ‖∇J‖/‖r‖ so far, a lower bound on ‖A‖.
     operator: f64,
-    /// The least residual of an iterate, and that iterate's norm.
+    /// The residual and the norm of the best fit so far. A fit that gains less than its norm grows is no better:
+    /// it has fitted noise, and its rounding would pass for the solution's.
     best: (f64, f64),
     /// (Σ‖rⱼ‖⁻²)^(−½): the least residual over the whole Krylov space, which LSQR would have.
     least: f64,
@@ -66,7 +67,10 @@ impl<S: Space> Limits<S> {
         self.operator = self.operator.max(at.gradient_norm.to_f64() / r);
         self.least = if kept == 0 { r } else { self.least * (r / r.hypot(self.least)) };
         if r < self.best.0 {
-            self.best = (r, space.norm(&at.q).to_f64());
+            let (norm, floor) = (space.norm(&at.q).to_f64(), self.data / self.operator);
+            if self.steps <= 1 || norm.max(floor) / self.best.1.max(floor) <= self.best.0 / r {
+                self.best = (r, norm);
+            }
         }
         let rounding = self.rounding();
 

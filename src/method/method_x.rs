@@ -72,6 +72,7 @@ impl MethodX {
 }
 
 /// A search of the cube's boundary for points below `least`.
+#[derive(Debug)]
 pub struct Cube {
     delta: f64,
     point: Vec<f64>,

@@ -85,7 +85,7 @@ pub struct Iterate<S: Space> {
     pub value: RealOf<S>,
     /// √(2J), which for least squares is ‖Aq − f‖.
     pub residual_norm: RealOf<S>,
-    /// The norm of the latest gradient; under a constraint, of its projected part.
+    /// The norm of the latest gradient; under a constraint, of its projected part. `f64::MAX` if there is none.
     pub gradient_norm: RealOf<S>,
 }
 
@@ -176,3 +176,5 @@ pub trait Method<P: Objective> {
 pub(crate) fn stop_if(condition: bool, stop: Stop) -> Step {
     if condition { ControlFlow::Break(stop) } else { ControlFlow::Continue(()) }
 }
+
+crate::opaque::debug_by_name!([S: Space] Iterate<S>);

@@ -72,3 +72,5 @@ impl<P: Quadratic> Method<P> for NoiseAwareMem {
         problem.domain().scale(Scalar::ZERO, &mut state.last);
     }
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

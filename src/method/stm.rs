@@ -167,3 +167,5 @@ impl<P: Objective, C: Constraint<P::Domain>> Method<P> for Stm<C> {
         state.forget(problem.space(), &at.q);
     }
 }
+
+crate::opaque::debug_by_name!([S: Space] State<S>);

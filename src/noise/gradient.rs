@@ -68,3 +68,5 @@ impl<P: Objective> Objective for NoisyGradient<P> {
         self.objective.inexactness()
     }
 }
+
+crate::opaque::debug_by_name!([P: Objective] NoisyGradient<P>);

@@ -28,7 +28,7 @@ pub enum Noise {
     RelativeUniform(f64),
     /// f + σ·N(0, 1).
     Gaussian(f64),
-    /// Gaussian noise whose correlation over k samples is `correlation`ᵏ.
+    /// Gaussian noise whose correlation over k samples is `correlation`ᵏ. Across ranks it starts anew.
     Correlated {
         /// The standard deviation of each sample.
         sigma: f64,

@@ -14,8 +14,8 @@ pub enum Sigma {
     /// The data are exact to rounding.
     Exact,
     /// One σ for all samples.
-    Each(f64),
-    /// A σ for each sample.
+    Uniform(f64),
+    /// A σ for each entry of the range. In a [`RealView`](crate::space::RealView) a sample is two entries.
     PerSample(Vec<f64>),
 }
 
@@ -26,7 +26,7 @@ impl Sigma {
     /// ```
     /// use illposed::{Euclidean, noise::Sigma};
     ///
-    /// let level = Sigma::Each(2.0).bound(&Euclidean::<f64>::new(1), 0.95)?;
+    /// let level = Sigma::Uniform(2.0).bound(&Euclidean::<f64>::new(1), 0.95)?;
     /// assert!((level - 2.0 * 1.96).abs() < 1e-3);
     /// # Ok::<(), illposed::Error>(())
     /// ```
@@ -50,7 +50,7 @@ impl Sigma {
     pub(crate) fn check<S: Space>(&self, space: &S) -> Result<()> {
         match self {
             Self::Unknown | Self::Exact => Ok(()),
-            Self::Each(sigma) => positive("σ", *sigma).map(drop),
+            Self::Uniform(sigma) => positive("σ", *sigma).map(drop),
             Self::PerSample(all) => {
                 same_size("σ, one for each sample", space.dimension(), all.len())?;
                 all.iter()
@@ -64,7 +64,7 @@ impl Sigma {
     pub(crate) fn of(&self, index: usize) -> f64 {
         match self {
             Self::Unknown | Self::Exact => 0.0,
-            Self::Each(sigma) => *sigma,
+            Self::Uniform(sigma) => *sigma,
             Self::PerSample(all) => all[index],
         }
     }
@@ -75,7 +75,7 @@ pub(crate) fn parts<S: Space>() -> f64 {
     if S::Scalar::COMPLEX { 2.0 } else { 1.0 }
 }
 
-/// The square root of the common factor that [`Space::weight`] may leave out.
+/// The square root of any common factor that a space's [`Space::weight`] leaves out.
 pub(crate) fn unit_norm<S: Space>(space: &S) -> f64 {
     let flat = space.vector(|i| Scalar::of(space.weight(i).sqrt().recip()));
     space.norm(&flat).to_f64() / (space.dimension() as f64).sqrt()

@@ -52,3 +52,5 @@ impl<A: LinearOperator> AffineForward<A> {
         Ok(out)
     }
 }
+
+crate::opaque::debug_by_name!([A: LinearOperator] AffineForward<A>);

@@ -242,3 +242,5 @@ impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain>> LinearOperator fo
         add_to(self.domain(), &self.work, g, |part| self.parts.1.residual_and_gradient(q, beta, &f.1, &mut r.1, part));
     }
 }
+
+crate::opaque::debug_by_name!([A: LinearOperator] Scaled<A>, [A: LinearOperator, B] Sum<A, B>, [A: LinearOperator, B] Compose<A, B>, [A: LinearOperator, B: LinearOperator] Stack<A, B>);

@@ -134,3 +134,5 @@ impl<T: Scalar, A: LinearOperator<Domain = Euclidean<T>, Range: Space<Scalar = T
         self.lift(Some(q), Some(g), |x, h| self.operator.residual_and_gradient(x, beta, f, r, h));
     }
 }
+
+crate::opaque::debug_by_name!([A, R: Real + num_traits::NumAssign] Complexified<A, R>, [A: LinearOperator, T: Scalar] RealUnknown<A, T>);

@@ -100,3 +100,5 @@ impl LinearOperator for Convolution {
         self.domain().unweigh(out);
     }
 }
+
+crate::opaque::debug_by_name!([] Convolution);

@@ -111,4 +111,10 @@ impl<T: Scalar> DenseMatrix<T> {
     }
 }
 
+impl<T: Scalar> Clone for DenseMatrix<T> {
+    fn clone(&self) -> Self {
+        Self { entries: Entries::Heap(self.entries().to_vec()), frame: self.frame.clone() }
+    }
+}
+
 matrix_operator!(DenseMatrix);

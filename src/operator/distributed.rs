@@ -11,6 +11,19 @@ use crate::space::{Distributed, Euclidean, Ranks, Scalar, Space, VectorOf};
 /// exchanges of n numbers, however many rows there are. To spread a
 /// [`ComposedFunctional`](crate::ComposedFunctional), give each rank's `operator()` here, and its `data()`
 /// to [`LeastSquares`](crate::LeastSquares). See the example `distributed`.
+///
+/// ```no_run
+/// use illposed::{DenseMatrix, LeastSquares, Lsqr, Solver, operator::RowSplit, space::Ranks};
+///
+/// let universe = illposed::mpi::initialize().unwrap();
+/// let ranks = Ranks::new(universe.world());
+/// let rows = ranks.share(1000);
+/// let mine = ranks.agree(DenseMatrix::from_fn(rows.len(), 50, |i, j| ((rows.start + i) as f64 * j as f64).cos()))?;
+/// let problem = LeastSquares::new(RowSplit::new(&ranks, mine)?, vec![1.0; rows.len()])?;
+/// let whole = ranks.concatenate(&Solver::new(&problem, Lsqr::new()).run()?.solution);
+/// assert_eq!(whole.len(), 50);
+/// # Ok::<(), illposed::Error>(())
+/// ```
 pub struct RowSplit<A: LinearOperator, T: Scalar = f64> {
     local: A,
     ranks: Ranks,
@@ -99,3 +112,5 @@ impl<T: Scalar<Real = f64>, A: LinearOperator<Domain = Euclidean<T>, Range: Spac
         self.exchange(Some(p), Some(g), |p, g| self.local.line_step(p, length, w, r, g));
     }
 }
+
+crate::opaque::debug_by_name!([A: LinearOperator, T: Scalar] RowSplit<A, T>);

@@ -53,6 +53,14 @@ impl LinearOperator for Embedding {
 
 /// z ↦ q = (1 − ℓ²Δ)⁻¹z. Solving for z seeks the q of least second-order Sobolev norm, and z ≥ 0
 /// gives q ≥ 0: unlike an [`Embedding`], it goes with non-negativity.
+///
+/// ```
+/// use illposed::{Euclidean, LinearOperator, operator::Smoother, space::Sobolev};
+///
+/// let smoother = Smoother::new(Sobolev::new(&[&[0.0, 1.0, 2.0]], 1.0)?, Euclidean::new(3))?;
+/// assert!(smoother.image(&vec![0.0, 1.0, 0.0])?.iter().all(|q| (0.3..0.7).contains(q)));
+/// # Ok::<(), illposed::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Smoother(Embedding);
 

@@ -53,7 +53,7 @@ fn modes(grid: &Grid, density: f64, count: usize, eigenvalue: impl Fn(&[f64]) ->
         (value, vector)
     };
     let (values, vectors) = waves.into_iter().take(count).map(pair).unzip();
-    Ok(Spectrum { values, vectors, converged: true })
+    Ok(Spectrum::new(values, vectors))
 }
 
 /// The phase that a wall adds.

@@ -45,6 +45,30 @@ impl Integrator {
 /// The cost of a [`ControlSystem`] as an [`Objective`] on L₂[0, T], with the gradient from the adjoint state.
 /// A vector holds the controls of the first time step, then those of the second, and so on.
 /// See the example `optimal_control`.
+///
+/// ```
+/// use illposed::problem::{Control, ControlSystem, Integrator};
+/// use illposed::{Solver, method::Stm};
+///
+/// /// x′ = u from x = 1, with the cost ½∫x² + u².
+/// struct Regulator;
+///
+/// impl ControlSystem for Regulator {
+///     fn initial_state(&self) -> Vec<f64> { vec![1.0] }
+///     fn controls(&self) -> usize { 1 }
+///     fn rates(&self, _: f64, x: &[f64], u: &[f64], f: &mut [f64]) -> f64 {
+///         f[0] = u[0];
+///         (x[0] * x[0] + u[0] * u[0]) / 2.0
+///     }
+///     fn hamiltonian_gradient(&self, _: f64, x: &[f64], u: &[f64], psi: &[f64], in_x: &mut [f64], in_u: &mut [f64]) {
+///         (in_x[0], in_u[0]) = (x[0], u[0] + psi[0]);
+///     }
+/// }
+/// let control = Control::new(Regulator, 1.0, 50, Integrator::RungeKutta)?;
+/// let cost = Solver::new(&control, Stm::adaptive()).tolerance(1e-6).run()?.value;
+/// assert!((cost - 1f64.tanh() / 2.0).abs() < 1e-4);
+/// # Ok::<(), illposed::Error>(())
+/// ```
 pub struct Control<C> {
     system: C,
     initial: Vec<f64>,
@@ -123,3 +147,5 @@ impl<C: ControlSystem> Objective for Control<C> {
         self.evaluate(u, Some(gradient))
     }
 }
+
+crate::opaque::debug_by_name!([C] Control<C>);

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 /// assert!((a.image(&s.nodes().to_vec())?[0] - 1.0).abs() < 1e-14);
 /// # Ok::<(), illposed::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fredholm<T: Scalar = f64>(DenseMatrix<T>);
 
 impl<T: Scalar> Fredholm<T> {

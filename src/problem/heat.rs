@@ -1,13 +1,15 @@
 //! The backward heat problem.
 
 use super::grid::{Boundary, Grid};
-use super::stencil::Stencil;
+use super::stencil::{Array, Rule, Stencil};
 use crate::error::{Result, ensure, finite};
 use crate::memory::Scratch;
 use crate::operator::{AffineForward, LinearOperator};
 use crate::space::kernel::update;
 use crate::space::{Euclidean, Space};
 use std::mem::swap;
+
+const EULER: Rule = Rule { own: 1.0, bend: 1.0, old: 0.0 };
 
 /// u(·, 0) ↦ u(·, T) for uₜ = κ²Δu, by the explicit scheme: second order in h, with τ ∝ h².
 ///
@@ -32,13 +34,13 @@ pub struct Heat {
     pub(super) stencil: Stencil,
     pub(super) space: Euclidean,
     /// τκ², padded: one array, or one for each time step.
-    pub(super) table: Vec<f64>,
+    pub(super) table: Vec<Array>,
     pub(super) scheme: Scheme,
     /// The space's weights over those in which `transpose` is the adjoint, where they differ.
     pub(super) twist: Option<Vec<f64>>,
     pub(super) steps: usize,
     pub(super) tau: f64,
-    pub(super) work: Scratch<[Vec<f64>; 3]>,
+    pub(super) work: Scratch<[Array; 3]>,
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +48,7 @@ pub(super) enum Scheme {
     /// κ(x), with the Chebyshev expansion if it is used.
     Steady(Option<Expansion>),
     /// κ(x, t), with the array that is 1 at the unknowns.
-    Varying(Vec<f64>),
+    Varying(Array),
 }
 
 /// Mᴺ as `rounds` applications of Σ cⱼTⱼ(M), which stands for N/`rounds` steps, and plain steps for the remainder.
@@ -66,14 +68,15 @@ impl Heat {
     /// Dirichlet wall, and uₓ on a Neumann wall.
     pub fn with_boundary_data(self, a: impl Fn(f64) -> f64, b: impl Fn(f64) -> f64) -> Result<AffineForward<Self>> {
         ensure(self.grid.axes.len() == 1, "boundary data", "are for one dimension only")?;
-        let (axis, last) = (self.grid.axes[0], self.stencil.size() - 1);
-        let (mut u, mut next, mut offset) = (vec![0.0; last + 1], vec![0.0; last + 1], self.space.zeros());
+        let (axis, low, high) =
+            (self.grid.axes[0], self.stencil.place(0), self.stencil.place(self.space.dimension() - 1));
+        let (mut u, mut next, mut offset) = (self.stencil.zeros(), self.stencil.zeros(), self.space.zeros());
         for level in 0..self.steps {
             let t = level as f64 * self.tau;
             let (a, b) = (finite(format_args!("a({t})"), a(t))?, finite(format_args!("b({t})"), b(t))?);
-            u[0] = if axis.walls[0] == Boundary::Dirichlet { a } else { u[2] - 2.0 * axis.step() * a };
-            u[last] = if axis.walls[1] == Boundary::Dirichlet { b } else { u[last - 2] + 2.0 * axis.step() * b };
-            self.stencil.apply(&u, self.level(level), &mut next, |u, diffusion, _| u + diffusion);
+            u[low - 1] = if axis.walls[0] == Boundary::Dirichlet { a } else { u[low + 1] - 2.0 * axis.step() * a };
+            u[high + 1] = if axis.walls[1] == Boundary::Dirichlet { b } else { u[high - 1] + 2.0 * axis.step() * b };
+            self.stencil.step(EULER, &u, self.level(level), &mut next, None);
             swap(&mut u, &mut next);
         }
         self.stencil.unpad(&u, &mut offset);
@@ -81,15 +84,16 @@ impl Heat {
     }
 
     fn level(&self, level: usize) -> &[f64] {
-        &self.table[level * self.stencil.size() % self.table.len()..][..self.stencil.size()]
+        &self.table[level % self.table.len()]
     }
 
     /// x ← what `evolve` leaves in the first of three padded arrays, which starts as x.
-    fn in_place(&self, x: &mut [f64], evolve: impl FnOnce(&mut [Vec<f64>; 3])) {
+    fn in_place(&self, x: &mut [f64], evolve: impl FnOnce(&mut [Array; 3])) {
         self.work.with(
-            || [(); 3].map(|()| vec![0.0; self.stencil.size()]),
+            || [(); 3].map(|()| self.stencil.zeros()),
             |work| {
                 self.stencil.pad(x, &mut work[0]);
+                self.stencil.mirror(&mut work[0]);
                 work[1].fill(0.0);
                 evolve(work);
                 self.stencil.unpad(&work[0], x);
@@ -97,7 +101,7 @@ impl Heat {
         );
     }
 
-    fn forward(&self, work: &mut [Vec<f64>; 3]) {
+    fn forward(&self, work: &mut [Array; 3]) {
         let mut remaining = self.steps;
         if let Scheme::Steady(Some(Expansion { coefficients, rounds })) = &self.scheme {
             (0..*rounds).for_each(|_| self.expand(coefficients, work));
@@ -105,36 +109,29 @@ impl Heat {
         }
         let [u, next, _] = work;
         for level in 0..remaining {
-            self.stencil.mirror(u);
-            self.stencil.apply(u, self.level(level), next, |u, diffusion, _| u + diffusion);
+            self.stencil.step(EULER, u, self.level(level), next, None);
             swap(u, next);
         }
     }
 
-    fn expand(&self, coefficients: &[f64], [u, next, sum]: &mut [Vec<f64>; 3]) {
-        next.fill(0.0);
-        sum.fill(0.0);
-        // u runs through Tⱼ(M)q for the step matrix M = 1 + τκ²Δ, by Tⱼ₊₁ = 2MTⱼ − Tⱼ₋₁.
-        for (j, &c) in coefficients.iter().enumerate() {
-            if j > 0 {
-                let factor = if j == 1 { 1.0 } else { 2.0 };
-                self.stencil.mirror(u);
-                self.stencil.apply(u, &self.table, next, move |u, diffusion, older| factor * (u + diffusion) - older);
-                swap(u, next);
-            }
-            if c != 0.0 {
-                update(u, sum, move |u, sum| sum + c * u);
-            }
+    /// u runs through Tⱼ(M)q for the step matrix M = 1 + τκ²Δ, by Tⱼ₊₁ = 2MTⱼ − Tⱼ₋₁.
+    fn expand(&self, coefficients: &[f64], [u, older, sum]: &mut [Array; 3]) {
+        older.fill(0.0);
+        update(u, sum, |u, _| coefficients[0] * u);
+        for (j, &c) in coefficients.iter().enumerate().skip(1) {
+            let rule = if j == 1 { EULER } else { Rule { own: 2.0, bend: 2.0, old: -1.0 } };
+            self.stencil.step(rule, u, self.level(0), older, (c != 0.0).then_some((c, sum)));
+            swap(u, older);
         }
         swap(u, sum);
+        self.stencil.mirror(u);
     }
 
     /// The adjoint in ∫uv/κ² for κ(x), and in ∫uv for κ(x, t), where a step is p ← p + τΔ(κ²p).
-    fn transpose(&self, work: &mut [Vec<f64>; 3]) {
+    fn transpose(&self, work: &mut [Array; 3]) {
         let Scheme::Varying(ones) = &self.scheme else { return self.forward(work) };
         let [p, flux, _] = work;
-        for level in (0..self.steps).rev() {
-            let table = self.level(level);
+        for table in self.table.iter().rev() {
             crate::space::kernel::for_pieces(
                 flux,
                 #[inline(always)]
@@ -143,7 +140,7 @@ impl Heat {
                 },
             );
             self.stencil.mirror(flux);
-            self.stencil.apply(flux, ones, p, |_, diffusion, p| p + diffusion);
+            self.stencil.step(Rule { own: 0.0, bend: 1.0, old: 1.0 }, flux, ones, p, None);
         }
     }
 }

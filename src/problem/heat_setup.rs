@@ -7,6 +7,9 @@ use crate::error::{Error, Result, at_most, ensure, positive};
 use crate::memory::Scratch;
 use crate::space::Euclidean;
 
+/// The times at which κ(x, t) is first looked at, and the fewest steps that it gets by default.
+const PROBES: usize = 32;
+
 type Field<'a> = Box<dyn Fn(&[f64], f64) -> f64 + 'a>;
 
 /// The description of a [`Heat`] operator.
@@ -117,23 +120,31 @@ impl HeatSetup<'_> {
         let needed = |squares: &[f64]| 2.0 * end * stencil.stiffness() * squares.iter().fold(0.0, |top, &k| k.max(top));
         let first = self.diffusivity(0.0)?;
         let (mut steps, mut mean, mut table) =
-            (self.timing.steps(needed(&first))?, first.clone(), stencil.padded(&first));
+            (self.timing.steps(needed(&first))?, first.clone(), vec![stencil.padded(&first)]);
+        if !self.steady {
+            // κ may be small at first, and then a few long steps would never see what it does later.
+            for probe in 1..=PROBES {
+                steps = steps
+                    .max(self.timing.steps(needed(&self.diffusivity(end * (probe as f64 - 0.5) / PROBES as f64)?))?);
+            }
+            steps = if let Timing::Fraction(_) = self.timing { steps.max(PROBES) } else { steps };
+        }
         // The time levels depend on the largest κ, which depends on the levels.
         let mut tabulated = if self.steady { steps } else { 0 };
         while tabulated < steps {
             crate::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.size() as f64)?;
-            (tabulated, table) = (steps, Vec::with_capacity(steps * stencil.size()));
+            (tabulated, table) = (steps, Vec::with_capacity(steps));
             mean.fill(0.0);
             for level in 0..tabulated {
                 let squares = self.diffusivity(end * level as f64 / tabulated as f64)?;
                 steps = steps.max(self.timing.steps(needed(&squares))?);
                 mean.iter_mut().zip(&squares).for_each(|(mean, square)| *mean += square / tabulated as f64);
-                table.extend(stencil.padded(&squares));
+                table.push(stencil.padded(&squares));
             }
             ensure(steps < 64 * tabulated.max(1 << 16), "κ(x, t)", "grows without bound as it is sampled more finely")?;
         }
         let tau = end / steps as f64;
-        table.iter_mut().for_each(|square| *square *= tau);
+        table.iter_mut().flat_map(|level| level.iter_mut()).for_each(|square| *square *= tau);
 
         let density: Vec<f64> = mean.iter().map(|square| if self.plain_l2 { 1.0 } else { 1.0 / square }).collect();
         let space =
@@ -170,3 +181,5 @@ fn power_in_chebyshev(power: usize) -> Vec<f64> {
     }
     c.iter().map(|c| c / total).collect()
 }
+
+crate::opaque::debug_by_name!([] HeatSetup<'_>);

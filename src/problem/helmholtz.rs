@@ -21,7 +21,7 @@ use std::f64::consts::PI;
 /// assert!((laplace.image(&q)?[24] - 1.0 / PI.cosh()).abs() < 1e-3);
 /// # Ok::<(), illposed::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Helmholtz<R: Real = f64> {
     setup: HelmholtzSetup,
     space: Euclidean<R>,

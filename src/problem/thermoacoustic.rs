@@ -2,7 +2,7 @@
 
 use super::grid::{Boundary, Grid, Wall, tensor};
 use super::heat_setup::Timing;
-use super::stencil::Stencil;
+use super::stencil::{Array, Rule, Stencil};
 use crate::error::{Result, ensure, positive, same_size};
 use crate::functional::ComposedFunctional;
 use crate::memory::Scratch;
@@ -32,12 +32,12 @@ pub struct Thermoacoustic {
     domain: Euclidean,
     range: Euclidean,
     /// τ²c², padded.
-    courant: Vec<f64>,
+    courant: Array,
     receivers: Vec<Receiver>,
     /// The number of nodes of each observed wall.
     widths: Vec<usize>,
     steps: usize,
-    work: Scratch<[Vec<f64>; 2]>,
+    work: Scratch<[Array; 2]>,
 }
 
 /// A node on an observed wall. Its sample at time level k is number `first` + k·`stride` of the data.
@@ -153,21 +153,20 @@ impl Thermoacoustic {
     }
 
     /// older ← factor·Mu − older for M = 1 + ½τ²c²Δ, and then the two change places. Level k is Tₖ(M)q.
-    fn leap(&self, u: &mut Vec<f64>, older: &mut Vec<f64>, factor: f64) {
-        self.stencil.mirror(u);
-        self.stencil.apply(u, &self.courant, older, move |u, force, older| factor * (u + 0.5 * force) - older);
+    fn leap(&self, u: &mut Array, older: &mut Array, factor: f64) {
+        self.stencil.step(Rule { own: factor, bend: factor / 2.0, old: -1.0 }, u, &self.courant, older, None);
         swap(u, older);
     }
 
-    fn at_rest(&self, solve: impl FnOnce(&mut Vec<f64>, &mut Vec<f64>)) {
-        self.work.with(Default::default, |work| {
-            for array in work.iter_mut() {
-                array.clear();
-                array.resize(self.stencil.size(), 0.0);
-            }
-            let [u, older] = work;
-            solve(u, older);
-        });
+    fn at_rest(&self, solve: impl FnOnce(&mut Array, &mut Array)) {
+        self.work.with(
+            || [(); 2].map(|()| self.stencil.zeros()),
+            |[u, older]| {
+                u.fill(0.0);
+                older.fill(0.0);
+                solve(u, older);
+            },
+        );
     }
 }
 
@@ -184,6 +183,7 @@ impl LinearOperator for Thermoacoustic {
     fn apply(&self, q: &Vec<f64>, out: &mut Vec<f64>) {
         self.at_rest(|u, older| {
             self.stencil.pad(q, u);
+            self.stencil.mirror(u);
             for k in 0..=self.steps {
                 if k > 0 {
                     self.leap(u, older, if k == 1 { 1.0 } else { 2.0 });
@@ -201,8 +201,11 @@ impl LinearOperator for Thermoacoustic {
                     let sample = at.first + k * at.stride;
                     u[at.place] += at.gain * self.range.weigh(sample, p[sample]);
                 }
+                self.stencil.mirror(u);
             }
             self.stencil.unpad(u, out);
         });
     }
 }
+
+crate::opaque::debug_by_name!([] ThermoacousticSetup);

@@ -1,5 +1,6 @@
 //! An answer without tuning.
 
+use super::evidence::WELL_CONDITIONED;
 use super::inference::infer;
 use super::nonnegative;
 use super::whitened::Whitened;
@@ -39,6 +40,8 @@ pub fn auto<P: Quadratic>(problem: &P) -> Result<Estimate<VectorOf<P::Domain>>> 
 pub enum Warning {
     /// The data were said to be exact, and are not. They were treated as noisy.
     NotExact,
+    /// No noise could be told from the signal, so the system was solved exactly. Any noise is amplified by up to this.
+    TakenAsExact(f64),
     /// The misfit is this many times what the stated σ, or the fit without q ≥ 0, allows.
     Misfit(f64),
     /// The noise is only this fraction of the stated σ.
@@ -47,7 +50,7 @@ pub enum Warning {
     Correlated(f64),
     /// The fit explains next to none of the data.
     NoSignal,
-    /// The step limit came before the answer settled.
+    /// With noisy data, the step limit came before the answer settled.
     Unsettled,
 }
 
@@ -55,6 +58,10 @@ impl std::fmt::Display for Warning {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::NotExact => write!(f, "the model does not fit the data exactly, so they were treated as noisy"),
+            Self::TakenAsExact(gain) => write!(
+                f,
+                "no noise showed, so the data were taken as exact; if they have some, give its sigma: it is amplified up to {gain:.0} times"
+            ),
             Self::Misfit(ratio) => {
                 write!(f, "the model does not fit the data: the misfit is {ratio:.2} times the noise")
             }
@@ -94,7 +101,7 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 /// use illposed::{DenseMatrix, LeastSquares, noise::Sigma, regularize::Auto};
 ///
 /// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[1.0f64, 0.0], [0.0, 1.0]])?, vec![2.0, -0.001])?;
-/// let q = Auto::new(&problem).sigma(Sigma::Each(0.001)).nonnegative().run()?.outcome.solution;
+/// let q = Auto::new(&problem).sigma(Sigma::Uniform(0.001)).nonnegative().run()?.outcome.solution;
 /// assert!((q[0] - 2.0).abs() < 1e-3 && q[1] == 0.0);
 /// # Ok::<(), illposed::Error>(())
 /// ```
@@ -139,7 +146,8 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         Self { nonnegative: true, ..self }
     }
 
-    /// Sets the step limit. By default it is 1,500 for exact data and 1,024 otherwise, and Newton steps for q ≥ 0 are extra.
+    /// Sets the step limit. By default it is 1,500 for exact data and otherwise 1,024, or what fits in 2 GiB.
+    /// Newton steps for q ≥ 0 are extra.
     pub fn max_steps(self, max_steps: usize) -> Self {
         Self { max_steps: Some(max_steps), ..self }
     }
@@ -194,29 +202,39 @@ impl<'a, P: Quadratic> Auto<'a, P> {
                 gradient_norm,
                 counts: oracle.counts(),
             };
-            (self.observer)(&at).map_break(|()| Stop::Interrupted)
+            crate::method::stop_if(space.any((self.observer)(&at).is_break()), Stop::Interrupted)
         };
-        let limit = self.max_steps.unwrap_or(NOISY_STEPS).min(affordable_steps(&a));
+        let limit = self.max_steps.unwrap_or(NOISY_STEPS.min(affordable_steps(&a)));
+        let problem = nonnegative::Problem { a: &a, data: &data, start: &self.start };
         let mut found = infer(&a, &data, &self.start, a.stated, limit, &mut watch)?;
+        let (free_residual, mut warnings) = (problem.residual(&found.q), Vec::new());
         if self.nonnegative {
-            let clipped = nonnegative::positive_part(space, &found.q);
-            if found.stop == Stop::Interrupted
-                || space.distance(&clipped, &found.q) == Scalar::ZERO
-                || found.norm == 0.0
-            {
-                found.q = clipped;
-            } else {
-                // Below this the sign of the gradient, over λ, is rounding noise.
-                found.damping = found.damping.max(found.norm * precision::<P::Domain>().powf(0.4));
-                let problem = nonnegative::Problem { a: &a, data: &data, start: &self.start };
-                (found.q, found.stop) = problem.solve(found.norm, found.damping, &mut watch);
+            let exact = self.sigma == Sigma::Exact;
+            if exact {
+                (found.noise, found.damping) = (0.0, 0.0);
             }
+            if found.norm == 0.0 {
+                found.norm = crate::spectrum::operator_norm(&a)?;
+            }
+            problem.constrain(&mut found, exact, &mut watch);
+            // Data that no q ≥ 0 fits are not exact after all, and the misfit shows how noisy they are.
+            let fragile = found.condition > WELL_CONDITIONED || range.dimension() < space.dimension();
+            if let Some(noise) =
+                problem.noise_left(&found).filter(|_| found.noise == 0.0 && fragile && found.stop != Stop::Interrupted)
+            {
+                found = infer(&a, &data, &self.start, Some(noise), limit, &mut watch)?;
+                problem.constrain(&mut found, false, &mut watch);
+                warnings.extend(exact.then_some(Warning::NotExact));
+            }
+        } else if found.noise == 0.0 && found.condition > WELL_CONDITIONED {
+            warnings.push(Warning::TakenAsExact(found.condition));
         }
 
         let mut residual = oracle.image(&found.q)?;
         range.axpy(Scalar::of(-1.0), oracle.data(), &mut residual);
         let residual_norm = range.norm(&residual).to_f64();
-        let mut warnings = doubts(range, &a.whiten(residual), range.norm(&data).to_f64(), found.noise, a.stated);
+        let norms = [range.norm(&a.whiten(residual)).to_f64(), range.norm(&data).to_f64()];
+        warnings.extend(doubts(range, &free_residual, norms, found.noise, a.stated));
         warnings.extend((found.stop == Stop::StepLimit).then_some(Warning::Unsettled));
         let per_sample = (range.dimension() as f64 / parts::<P::Range>()).sqrt()
             / range.norm(&range.vector(|_| Scalar::ONE)).to_f64();
@@ -227,23 +245,31 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 }
 
-/// What speaks against the model, given the whitened residual and the noise along a unit vector.
+/// What speaks against the model, given the residual without constraints, the norms of the final residual
+/// and of the data, and the noise along a unit vector, all whitened.
 fn doubts<S: Space>(
     range: &S,
     residual: &S::Vector,
-    data_norm: f64,
+    [misfit, data_norm]: [f64; 2],
     inferred: f64,
     stated: Option<f64>,
 ) -> Vec<Warning> {
-    let (samples, misfit) = (range.dimension() as f64, range.norm(residual).to_f64());
-    if misfit <= precision::<S>().sqrt() * data_norm {
+    let samples = range.dimension() as f64;
+    if misfit <= precision::<S>().sqrt() * data_norm || inferred == 0.0 {
         return Vec::new();
     }
     // A σ within 20% is as good as people know it; the rest is three standard errors.
     let margin = 1.2 + 3.0 / (2.0 * samples).sqrt();
-    let ratio = misfit / samples.sqrt() / stated.unwrap_or(inferred).max(precision::<S>() * data_norm);
+    let ratio = misfit / samples.sqrt() / stated.unwrap_or(inferred);
+    // Regularising correlates even white residuals a little.
     let correlations = Correlations::of(range, residual);
-    let neighbours = correlations.by_lag.first().copied().filter(|&c| c > 0.2 && correlations.p_value() < 1e-4);
+    let neighbours = correlations
+        .by_lag
+        .iter()
+        .copied()
+        .take(2)
+        .reduce(f64::max)
+        .filter(|&c| c > 0.4 && correlations.p_value() < 1e-4);
     let overstated = stated.map(|stated| inferred / stated).filter(|&ratio| ratio * margin < 0.6);
     let no_signal = misfit > 0.95 * data_norm;
     [
@@ -256,3 +282,5 @@ fn doubts<S: Space>(
     .flatten()
     .collect()
 }
+
+crate::opaque::debug_by_name!([P: Quadratic] Auto<'_, P>);

@@ -12,7 +12,7 @@ const ORDERS: [f64; 6] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.0];
 /// A stated σ counts as much as this many samples of pure noise, so the data can overrule it.
 const TRUST: f64 = 20.0;
 /// A system that is consistent, and conditioned no worse than this, is simply solved.
-const WELL_CONDITIONED: f64 = 30.0;
+pub(super) const WELL_CONDITIONED: f64 = 30.0;
 /// The gain in 2·ln(likelihood) that noise must bring before it is believed in a consistent system.
 const CONVINCING: f64 = 12.0;
 
@@ -93,16 +93,29 @@ impl Evidence<'_> {
         if self.ritz.floor > 100.0 * self.precision * condition.min(1e4) || condition > self.precision.powf(-0.5) {
             return false;
         }
-        // The same models without noise, and those where the data grow as σ falls, as for a differential operator.
-        let spectrum = self.spectrum();
-        let pure_power = |order: f64| {
-            let misfit: f64 =
-                spectrum.iter().map(|[log_sigma, _, square]| square * (-2.0 * order * log_sigma).exp()).sum();
-            let log_det: f64 = spectrum.iter().map(|[log_sigma, count, _]| 2.0 * order * count * log_sigma).sum();
-            self.parts * (self.samples * (misfit / self.samples).ln() + log_det)
+        // Without noise the data go like a power of σ (a negative one for a differential operator), or like σ times
+        // a power of its rank, as the solution's own coefficients do.
+        let mut spectrum = self.spectrum();
+        spectrum.sort_by(|a, b| b[0].total_cmp(&a[0]));
+        let ranked = |rank: &mut f64, line: &[f64; 3]| {
+            *rank += line[1];
+            Some(rank.max(1.0).ln())
+        };
+        let log_ranks: Vec<f64> = spectrum.iter().scan(0.0, ranked).collect();
+        let explains = |order: f64, decay: f64| {
+            let lines = || {
+                spectrum.iter().zip(&log_ranks).map(|(&[log_sigma, count, square], log_rank)| {
+                    (2.0 * (order * log_sigma - decay * log_rank), count, square)
+                })
+            };
+            let misfit: f64 = lines().map(|(log_variance, _, square)| square * (-log_variance).exp()).sum();
+            let log_det: f64 = lines().map(|(log_variance, count, _)| count * log_variance).sum();
+            self.parts * (self.samples * (misfit / self.samples).ln() + log_det) < best_score + CONVINCING
         };
         condition <= WELL_CONDITIONED
-            || (-20..=60).any(|tenths| pure_power(0.1 * f64::from(tenths)) < best_score + CONVINCING)
+            || (-20..=60)
+                .map(|tenths| 0.1 * f64::from(tenths))
+                .any(|power| explains(power, 0.0) || explains(1.0, power / 2.0))
     }
 
     pub(super) fn posterior(&self) -> Posterior {

@@ -38,26 +38,35 @@ impl Hybrid {
     }
 }
 
-pub struct State<D: Space, R: Space> {
+/// A run of [`Hybrid`], from [`Run::state`](crate::solve::Run::state).
+pub struct HybridState<D: Space, R: Space> {
+    lambda: f64,
     krylov: Krylov<D, R>,
     start: D::Vector,
 }
 
+impl<D: Space, R: Space> HybridState<D, R> {
+    /// The λ of the latest step.
+    pub fn lambda(&self) -> f64 {
+        self.lambda
+    }
+}
+
 impl<P: Quadratic> Method<P> for Hybrid {
-    type State = State<P::Domain, P::Range>;
+    type State = HybridState<P::Domain, P::Range>;
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
         self.choice.validate()?;
         let krylov = Krylov::new(problem, &at.q, problem.data());
         at.record_residual(Scalar::of(krylov.first_residual()), Scalar::of(krylov.first_residual() * krylov.norm()));
-        Ok(State { krylov, start: at.q.clone() })
+        Ok(HybridState { lambda: 0.0, krylov, start: at.q.clone() })
     }
 
     fn step(
         &self,
         problem: &Oracle<P>,
         at: &mut Iterate<P::Domain>,
-        State { krylov, start }: &mut Self::State,
+        HybridState { lambda, krylov, start }: &mut Self::State,
     ) -> Step {
         stop_if(krylov.steps() >= affordable_steps(problem), Stop::StepLimit)?;
         stop_if(!krylov.grow(problem), Stop::Converged)?;
@@ -68,6 +77,7 @@ impl<P: Quadratic> Method<P> for Hybrid {
                 Err(_) => return Step::Break(Stop::Diverged),
             },
         };
+        *lambda = damping * damping;
         let (small, scale) = (krylov.b.solve(damping), krylov.first_residual());
         problem.domain().copy(start, &mut at.q);
         krylov.add_to(problem.domain(), small.y.iter().map(|y| -y * scale), &mut at.q);
@@ -78,3 +88,5 @@ impl<P: Quadratic> Method<P> for Hybrid {
     /// A new start would move the point that λ pulls towards.
     fn restart(&self, _: &Oracle<P>, _: &mut Iterate<P::Domain>, _: &mut Self::State) {}
 }
+
+crate::opaque::debug_by_name!([D: Space, R: Space] HybridState<D, R>);

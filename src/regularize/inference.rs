@@ -26,6 +26,8 @@ pub(super) struct Inference<V> {
     pub damping: f64,
     /// ‖A‖.
     pub norm: f64,
+    /// The ratio of the extreme Ritz values.
+    pub condition: f64,
 }
 
 pub(super) fn infer<A: LinearOperator>(
@@ -39,8 +41,10 @@ pub(super) fn infer<A: LinearOperator>(
     let (space, samples, eps) = (a.domain(), a.range().dimension(), precision::<A::Domain>().max(f64::EPSILON));
     let mut krylov = Krylov::new(a, start, data);
     let (scale, data_norm) = (krylov.first_residual(), a.range().norm(data).to_f64());
-    let noise = scale / (samples.max(1) as f64).sqrt();
-    let mut found = Inference { q: start.clone(), stop: Stop::Converged, noise, damping: 0.0, norm: krylov.norm() };
+    crate::error::finite("the operator's output", krylov.b.solve(0.0).gradient + scale)?;
+    let noise = if scale > 8.0 * eps * data_norm { scale / (samples as f64).sqrt() } else { 0.0 };
+    let mut found =
+        Inference { q: start.clone(), stop: Stop::Converged, noise, damping: 0.0, norm: krylov.norm(), condition: 1.0 };
     let mut heard = watch(start, Some([scale, scale * krylov.norm()]));
     let mut target = if samples.min(space.dimension()) <= SMALL { SMALL } else { 16 };
     let mut solved = krylov.is_done() || scale <= 8.0 * eps * data_norm;
@@ -82,6 +86,7 @@ pub(super) fn infer<A: LinearOperator>(
             noise: noise * scale,
             damping: nearest_damping(&ritz, &filter),
             norm: ritz.values[0],
+            condition: ritz.values[0] / ritz.values[filter.len() - 1],
             ..found
         };
         target *= 2;

@@ -14,7 +14,7 @@ mod whiteness;
 
 pub use auto::{Auto, Estimate, Warning, auto};
 pub use choice::Choice;
-pub use hybrid::Hybrid;
+pub use hybrid::{Hybrid, HybridState};
 pub use whiteness::whiteness;
 
 use crate::error::{Result, positive};

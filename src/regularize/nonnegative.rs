@@ -4,7 +4,7 @@
 //! minimises the piecewise quadratic ½‖z₊‖² + ½λ‖c‖² − ⟨f, c⟩. Each step is a Tikhonov solve on the entries
 //! where z > 0, and the method ends when that set stops changing.
 
-use super::inference::Watch;
+use super::inference::{Inference, Watch};
 use crate::method::Stop;
 use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf, precision};
@@ -74,7 +74,7 @@ impl<A: LinearOperator> LinearOperator for Restricted<'_, A> {
     }
 }
 
-pub(super) fn positive_part<S: Space>(space: &S, z: &S::Vector) -> S::Vector {
+fn positive_part<S: Space>(space: &S, z: &S::Vector) -> S::Vector {
     Support::of(space, z).part(space, z, true)
 }
 
@@ -88,13 +88,45 @@ pub(super) struct Problem<'a, A: LinearOperator> {
 type Point<A> = (VectorOf<<A as LinearOperator>::Domain>, VectorOf<<A as LinearOperator>::Range>);
 
 impl<A: LinearOperator> Problem<'_, A> {
-    /// The solution for λ = `damping`², reached through larger λ from `norm` = ‖A‖ down.
-    pub(super) fn solve(
+    pub(super) fn residual(&self, q: &VectorOf<A::Domain>) -> VectorOf<A::Range> {
+        let mut r = self.a.range().zeros();
+        self.a.apply(q, &mut r);
+        self.a.range().axpy(Scalar::of(-1.0), self.data, &mut r);
+        r
+    }
+
+    /// Makes an unconstrained answer non-negative. One that is so already stands, unless `afresh`.
+    pub(super) fn constrain(
         &self,
-        norm: f64,
-        damping: f64,
+        found: &mut Inference<VectorOf<A::Domain>>,
+        afresh: bool,
         watch: &mut Watch<VectorOf<A::Domain>>,
-    ) -> (VectorOf<A::Domain>, Stop) {
+    ) {
+        let (space, clipped) = (self.a.domain(), positive_part(self.a.domain(), &found.q));
+        let stands = space.distance(&clipped, &found.q) == Scalar::ZERO && !afresh;
+        if stands || found.stop == Stop::Interrupted || found.norm == 0.0 {
+            found.q = clipped;
+        } else {
+            // Below this the sign of the gradient, over λ, is rounding noise.
+            found.damping = found.damping.max(found.norm * precision::<A::Domain>().powf(0.4));
+            (found.q, found.stop) = self.solve(found.norm, found.damping, watch);
+        }
+    }
+
+    /// The noise along a unit vector that the misfit implies, if the damping does not explain it.
+    pub(super) fn noise_left(&self, found: &Inference<VectorOf<A::Domain>>) -> Option<f64> {
+        let (space, misfit) = (self.a.domain(), self.a.range().norm(&self.residual(&found.q)).to_f64());
+        let mut free = found.q.clone();
+        space.map(&mut free, &mut |i, q| {
+            Scalar::of(if q.re() > Scalar::ZERO { space.weight(i).sqrt().recip() } else { 0.0 })
+        });
+        let count = (space.norm(&free).to_f64() / crate::noise::unit_norm(space)).powi(2);
+        let explained = found.norm * precision::<A::Domain>().powf(0.4) * space.distance(&found.q, self.start).to_f64();
+        (misfit > 2.0 * explained).then(|| misfit / (self.a.range().dimension() as f64 - count).max(1.0).sqrt())
+    }
+
+    /// The solution for λ = `damping`², reached through larger λ from `norm` = ‖A‖ down.
+    fn solve(&self, norm: f64, damping: f64, watch: &mut Watch<VectorOf<A::Domain>>) -> (VectorOf<A::Domain>, Stop) {
         let space = self.a.domain();
         let stages = (norm / damping).log(4.0).ceil().max(0.0) as i32;
         let mut point = (self.start.clone(), self.a.range().zeros());

@@ -20,7 +20,7 @@ pub(super) struct Whitened<'a, A: LinearOperator> {
 impl<'a, A: LinearOperator> Whitened<'a, A> {
     pub(super) fn new(operator: &'a A, sigma: &'a Sigma) -> Self {
         let mut whitened = Self { operator, sigma, factor: None, stated: None, work: Scratch::default() };
-        if matches!(sigma, Sigma::Each(_) | Sigma::PerSample(_)) {
+        if matches!(sigma, Sigma::Uniform(_) | Sigma::PerSample(_)) {
             let range = operator.range();
             let typical =
                 range.norm(&range.vector(|i| Scalar::of(sigma.of(i)))).to_f64() / (range.dimension() as f64).sqrt();

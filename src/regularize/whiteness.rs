@@ -25,18 +25,24 @@ pub(super) struct Correlations {
 
 impl Correlations {
     pub(super) fn of<S: Space>(space: &S, residual: &S::Vector) -> Self {
-        let (mut unit, mut samples, mut first) = (residual.clone(), Vec::new(), None);
+        let (mut unit, mut samples) = (residual.clone(), Vec::new());
         let lags = if normalize(space, &mut unit) > Scalar::ZERO { (space.dimension() / 5).min(20) } else { 0 };
         let root = |i: usize| space.weight(i).sqrt();
         space.map(&mut unit, &mut |i, r| {
-            first.get_or_insert(i);
-            samples.push(r.times(Scalar::of(root(i))));
+            samples.push((i, r.times(Scalar::of(root(i)))));
             r
         });
         // The sums go through the space, so that the ranks of a distributed one all get the same.
         let at_lag = |lag: usize| {
-            let earlier = |i: usize| i.checked_sub(first? + lag).map(|k| samples[k].times(Scalar::of(root(i).recip())));
-            space.dot(&unit, &space.vector(|i| earlier(i).unwrap_or(Scalar::ZERO))).re().to_f64()
+            // Pairs that lie on two ranks are left out.
+            let mut behind = samples.iter().map(|&(i, r)| (i + lag, r)).peekable();
+            let shifted = space.vector(|i| {
+                while behind.next_if(|sample| sample.0 < i).is_some() {}
+                behind
+                    .next_if(|sample| sample.0 == i)
+                    .map_or(Scalar::ZERO, |sample| sample.1.times(Scalar::of(root(i).recip())))
+            });
+            space.dot(&unit, &shifted).re().to_f64()
         };
         Self {
             by_lag: (1..=lags).map(at_lag).collect(),

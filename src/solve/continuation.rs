@@ -28,13 +28,15 @@ pub fn double_lipschitz<V>(
     let mut last = run(l)?;
     // Two runs that blow up both fall back on the start, and that is no agreement.
     let sound = |run: &Outcome<V>| run.stop != Stop::Diverged && run.solution_step == run.steps;
-    loop {
+    while last.stop != Stop::Interrupted {
         let next = run(positive("the Lipschitz constant that no run has settled at", 2.0 * l)?)?;
-        if sound(&last) && sound(&next) && (next.value - last.value).abs() <= accuracy {
+        if next.stop == Stop::Interrupted || sound(&last) && sound(&next) && (next.value - last.value).abs() <= accuracy
+        {
             return Ok(if next.value < last.value { (next, 2.0 * l) } else { (last, l) });
         }
         (last, l) = (next, 2.0 * l);
     }
+    Ok((last, l))
 }
 
 /// Solves with the oracle of level 0, 1, … (each on a finer grid, over one space of unknowns) until the
@@ -42,7 +44,17 @@ pub fn double_lipschitz<V>(
 /// and its level; the stop is [`Stop::StepLimit`] if `levels` of them were not enough.
 ///
 /// The source refines when J ≤ ε, which is a misprint. An oracle cannot judge its own solution either,
-/// since it can usually fit the data exactly. See the example `inexact_oracle`.
+/// since it can usually fit the data exactly. The example `inexact_oracle` has a PDE.
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, Lsqr, Solver, solve::refine_grid};
+///
+/// // Each level knows one more digit of A = 1.
+/// let oracle = |level| LeastSquares::new(DenseMatrix::from_rows(&[[1.0 + 0.1f64.powi(level as i32)]])?, vec![1.0]);
+/// let (_, level) = refine_grid(1e-8, 9, oracle, |problem, start| Solver::new(problem, Lsqr::new()).start(start).run())?;
+/// assert_eq!(level, 4);
+/// # Ok::<(), illposed::Error>(())
+/// ```
 pub fn refine_grid<P: Objective>(
     accuracy: f64,
     levels: usize,
@@ -55,6 +67,9 @@ pub fn refine_grid<P: Objective>(
     let (mut start, mut level) = (crate::space::Space::zeros(problem.space()), 0);
     loop {
         let mut outcome = run(&problem, start)?;
+        if outcome.stop == Stop::Interrupted {
+            return Ok((outcome, level));
+        }
         problem = oracle(level + 1)?;
         crate::space::Space::check(problem.space(), "the solution, on the next level", &outcome.solution)?;
         let confirmed = problem.value(&outcome.solution).to_f64() <= accuracy;

@@ -168,3 +168,5 @@ impl<'a, P: Objective, M: Method<P>> Solver<'a, P, M> {
         Ok(self.begin()?.finish())
     }
 }
+
+crate::opaque::debug_by_name!([S: Space] Progress<'_, S>, [P: Objective, M] Solver<'_, P, M>);

@@ -15,7 +15,8 @@ pub enum Restart {
     OnLostOrthogonality(f64),
     /// When J has halved, for a least value of 0 (Gasnikov et al., Remark 1).
     OnHalving,
-    /// Instead of the [delayed stop](super::Solver::patience), from the iterate of least J, as long as that improves.
+    /// Instead of the [delayed stop](super::Solver::patience), as long as the least J improves. Its iterate becomes
+    /// the start of a new run, with all that a start means to the method.
     OnStall,
 }
 

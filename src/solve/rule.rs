@@ -6,6 +6,23 @@ use crate::method::Stop;
 use crate::space::Space;
 
 /// A reason to end a run. Rules added one after another combine with "or", and [`Both`] is "and".
+///
+/// ```
+/// use illposed::solve::{Progress, StopRule};
+/// use illposed::{DenseMatrix, LeastSquares, Solver, Space, Stop, method::Polyak};
+///
+/// /// A budget of operator applications.
+/// struct Budget(usize);
+///
+/// impl<S: Space> StopRule<S> for Budget {
+///     fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
+///         (at.counts.applications() >= self.0).then_some(Stop::Requested)
+///     }
+/// }
+/// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[2.0]])?, vec![8.0])?;
+/// assert_eq!(Solver::new(&problem, Polyak::new()).stop(Budget(10)).run()?.steps, 4);
+/// # Ok::<(), illposed::Error>(())
+/// ```
 pub trait StopRule<S: Space> {
     /// Called once for the start and once after each step.
     fn check(&mut self, at: &Progress<S>) -> Option<Stop>;
@@ -83,7 +100,9 @@ pub(super) struct Tolerance {
 
 impl<S: Space> StopRule<S> for Tolerance {
     fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
-        let (t, r, g) = (self.relative, at.residual_norm, at.gradient_norm);
+        // A method without gradients reports the largest number, which must meet no tolerance.
+        let (t, r, g) =
+            (self.relative, at.residual_norm, if at.gradient_norm < f64::MAX { at.gradient_norm } else { f64::NAN });
         self.least_residual = self.least_residual.min(r);
         let met = match self.data_norm {
             Some(data) if at.step == 0 => {

@@ -33,6 +33,8 @@ pub struct Run<'a, P: Objective, M: Method<P>> {
     /// The step of the last restart after a stall or a breakdown.
     retried: usize,
     stop: Option<Stop>,
+    /// Whether it is the method that has ended the run.
+    spent: bool,
 }
 
 fn progress<'r, P: Objective>(oracle: &Oracle<P>, at: &'r Iterate<P::Domain>, step: usize) -> Progress<'r, P::Domain> {
@@ -81,6 +83,7 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
             cycle: Cycle::new(start_value),
             retried: 0,
             stop: None,
+            spent: false,
         };
         run.stop = run.verdict();
         Ok(run)
@@ -91,10 +94,16 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
         progress(&self.oracle, &self.at, self.steps)
     }
 
+    /// What the method carries, such as the λ of [`Hybrid`](crate::regularize::Hybrid).
+    pub fn state(&self) -> &M::State {
+        &self.state
+    }
+
     /// Takes a step unless the run has ended. Returns the reason once it has.
     pub fn step(&mut self) -> Option<Stop> {
         if self.stop.is_none() {
-            self.stop = self.advance().break_value().or_else(|| self.verdict());
+            let refusal = self.advance().break_value();
+            (self.spent, self.stop) = (refusal.is_some(), refusal.or_else(|| self.verdict()));
         }
         self.stop
     }
@@ -102,10 +111,9 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     /// Lets a run that a limit, a rule or an observer has ended go on for up to `steps` more.
     pub fn resume(&mut self, steps: usize) {
         self.settings.max_steps = self.steps.saturating_add(steps);
-        if steps > 0
-            && matches!(self.stop, Some(Stop::StepLimit | Stop::Requested | Stop::Interrupted | Stop::Discrepancy))
-        {
-            self.stop = None;
+        if steps > 0 && !self.spent {
+            (self.stop, self.retried) =
+                (None, if self.stop == Some(Stop::Stalled) { self.steps } else { self.retried });
         }
     }
 
@@ -116,13 +124,16 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
                 break stop;
             }
         };
-        // MEM's J is not monotone, so the last iterate stands unless it fits worse than the start, and far
-        // worse than the best: then it was on its way to infinity when the run was cut short.
+        // MEM's J is not monotone, so the last iterate stands unless it was on its way to infinity when the run
+        // was cut short: it fits worse than the start and far worse than the best, or has gone far from a good fit.
         let (last, least) = (self.at.value.to_f64(), self.best.0.value.to_f64());
-        let ran_away = last > self.start_value && last > 1e6 * least.abs();
+        let (space, best) = (self.settings.problem.space(), &self.best.0.q);
+        let left_a_fit = || least < 0.01 * self.start_value && space.distance(&self.at.q, best) > space.norm(best);
+        let ran_away =
+            || (last > self.start_value && last > 1e6 * least.abs()) || (last > 4.0 * least.abs() && left_a_fit());
         let retreat = match stop {
             Stop::Breakdown | Stop::Inconsistent | Stop::Stalled | Stop::Diverged => true,
-            Stop::StepLimit | Stop::Interrupted => ran_away,
+            Stop::StepLimit | Stop::Interrupted => ran_away(),
             Stop::Converged | Stop::Discrepancy | Stop::Requested => false,
         };
         let (at, solution_step) = if retreat { self.best } else { (self.at, self.steps) };
@@ -188,9 +199,12 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     fn verdict(&mut self) -> Option<Stop> {
         let at = progress(&self.oracle, &self.at, self.steps);
         let fired = self.settings.rules.iter_mut().fold(None, |fired: Option<Stop>, rule| fired.or(rule.check(&at)));
+        let fired = self.settings.problem.space().any(fired.is_some()).then(|| fired.unwrap_or(Stop::Interrupted));
         let stalled = self.is_stalled() && !self.may_retry(Restart::OnStall);
         fired
             .or(stalled.then_some(Stop::Stalled))
             .or((self.steps >= self.settings.max_steps).then_some(Stop::StepLimit))
     }
 }
+
+crate::opaque::debug_by_name!([P: Objective, M: Method<P>] Run<'_, P, M>);

@@ -54,11 +54,6 @@ impl Ranks {
         edge(self.rank())..edge(self.rank() + 1)
     }
 
-    /// Whether `flag` is set on any rank.
-    pub fn any(&self, flag: bool) -> bool {
-        self.sum(f64::from(flag)) > 0.0
-    }
-
     /// `result` if all ranks have `Ok`. Otherwise every rank gets the message of the first that has not.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         let lengths = self.counts(result.as_ref().err().map_or(0, |error| 1 + error.to_string().len()));
@@ -125,20 +120,36 @@ impl Ranks {
 }
 
 /// The product of one space on each rank. A vector is this rank's part, so MEM's history is split too.
-/// Scalars are `f64` or its complex. See the example `distributed`.
+/// Scalars are `f64` or its complex.
+///
+/// ```no_run
+/// use illposed::space::{Distributed, Euclidean, Ranks, Space};
+///
+/// let universe = illposed::mpi::initialize().unwrap();
+/// let ranks = Ranks::new(universe.world());
+/// let space = Distributed::new(&ranks, Euclidean::<f64>::new(ranks.share(100).len()));
+/// assert_eq!(space.norm(&space.vector(|_| 1.0)), 10.0);
+/// ```
 #[derive(Clone)]
 pub struct Distributed<S = Euclidean> {
     ranks: Ranks,
     local: S,
     first: usize,
     dimension: usize,
+    largest: usize,
 }
 
 impl<S: Space> Distributed<S> {
     /// The space whose part on this rank is `local`, of any size, none included.
     pub fn new(ranks: &Ranks, local: S) -> Self {
         let sizes = ranks.counts(local.dimension());
-        Self { ranks: ranks.clone(), local, first: sizes[..ranks.rank()].iter().sum(), dimension: sizes.iter().sum() }
+        Self {
+            ranks: ranks.clone(),
+            local,
+            first: sizes[..ranks.rank()].iter().sum(),
+            dimension: sizes.iter().sum(),
+            largest: sizes.into_iter().fold(0, usize::max),
+        }
     }
 
     /// The entries that this rank holds.
@@ -183,7 +194,15 @@ impl<S: Space<Scalar: Scalar<Real = f64>>> Space for Distributed<S> {
     fn weight(&self, index: usize) -> f64 {
         if self.share().contains(&index) { self.local.weight(index - self.first) } else { 1.0 }
     }
+    fn local_dimension(&self) -> usize {
+        self.largest
+    }
+    fn any(&self, flag: bool) -> bool {
+        self.ranks.sum(f64::from(flag)) > 0.0
+    }
     fn check(&self, what: &str, x: &S::Vector) -> Result<()> {
         self.ranks.agree(self.local.check(what, x))
     }
 }
+
+crate::opaque::debug_by_name!([] Ranks, [S] Distributed<S>);

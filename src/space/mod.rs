@@ -116,10 +116,17 @@ pub trait Space: Clone {
         basis.iter().zip(&mut *c).for_each(|(b, c)| *c = self.dot(b, x));
         basis.iter().zip(&*c).for_each(|(b, &c)| self.axpby(-c, b, Scalar::ONE, x));
     }
-    /// The weight of entry `index` in the inner product, up to a factor common to all entries.
-    /// Noise models use it to turn the σ of a sample into a norm.
+    /// The weight of entry `index` in the inner product. A stated σ needs it, to be turned into a norm.
     fn weight(&self, _index: usize) -> f64 {
         1.0
+    }
+    /// The most entries of a vector that one process holds. Memory caps count these.
+    fn local_dimension(&self) -> usize {
+        self.dimension()
+    }
+    /// Whether `flag` is set in any process that shares the space. The driver asks, so that all stop together.
+    fn any(&self, flag: bool) -> bool {
+        flag
     }
     /// An error that names `what`, unless `x` has the right size and finite entries.
     fn check(&self, what: &str, x: &Self::Vector) -> Result<()> {

@@ -50,6 +50,12 @@ impl<A: Space, B: Space<Scalar = A::Scalar>> Space for Product<A, B> {
     fn weight(&self, index: usize) -> f64 {
         index.checked_sub(self.0.dimension()).map_or_else(|| self.0.weight(index), |i| self.1.weight(i))
     }
+    fn local_dimension(&self) -> usize {
+        self.0.local_dimension() + self.1.local_dimension()
+    }
+    fn any(&self, flag: bool) -> bool {
+        self.1.any(self.0.any(flag))
+    }
     fn check(&self, what: &str, x: &Self::Vector) -> Result<()> {
         self.0.check(what, &x.0).and(self.1.check(what, &x.1))
     }

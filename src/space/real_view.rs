@@ -41,6 +41,12 @@ impl<S: Space> Space for RealView<S> {
     fn weight(&self, index: usize) -> f64 {
         self.0.weight(index / Self::PARTS)
     }
+    fn local_dimension(&self) -> usize {
+        Self::PARTS * self.0.local_dimension()
+    }
+    fn any(&self, flag: bool) -> bool {
+        self.0.any(flag)
+    }
     fn check(&self, what: &str, x: &S::Vector) -> Result<()> {
         self.0.check(what, x)
     }

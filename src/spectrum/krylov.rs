@@ -7,7 +7,7 @@ use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, Space};
 
 pub(crate) fn bytes_per_step<A: LinearOperator + ?Sized>(a: &A) -> usize {
-    (a.domain().dimension() + a.range().dimension()).max(1) * size_of::<<A::Domain as Space>::Scalar>()
+    (a.domain().local_dimension() + a.range().local_dimension()).max(1) * size_of::<<A::Domain as Space>::Scalar>()
 }
 
 /// The steps whose vectors fit in the memory cap.

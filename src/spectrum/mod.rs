@@ -22,6 +22,13 @@ pub struct Spectrum<V> {
     pub converged: bool,
 }
 
+impl<V> Spectrum<V> {
+    /// Eigenpairs that are known otherwise.
+    pub fn new(values: Vec<f64>, vectors: Vec<V>) -> Self {
+        Self { values, vectors, converged: true }
+    }
+}
+
 /// Lanczos's method for the leading eigenpairs of A*A. It bidiagonalises A, so it resolves eigenvalues
 /// down to ε²‖A‖², with ε that of `f64` at best. Further runs beside the pairs found bring out repeated ones.
 ///
@@ -60,7 +67,11 @@ impl Lanczos {
     pub fn run<A: LinearOperator + ?Sized>(&self, a: &A) -> Result<Spectrum<VectorOf<A::Domain>>> {
         crate::error::non_negative("the tolerance", self.tolerance)?;
         let (space, count) = (a.domain(), self.count.min(a.domain().dimension()));
-        crate::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64)?;
+        let fits = crate::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64);
+        if space.any(fits.is_err()) {
+            fits?;
+            return Err(Error::invalid("the eigenvectors", "do not fit in the memory of another rank"));
+        }
         let mut found = Spectrum { values: Vec::new(), vectors: Vec::new(), converged: true };
         let (mut seed, mut norm) = (0, 0.0);
         while count > 0 && found.vectors.len() < space.dimension() {

@@ -140,7 +140,7 @@ impl Model {
         Field::new(grid.nodes(), grid.weights(), values)
     }
 
-    /// ‖q − q*‖ in plain L₂, whatever inner product the operator has.
+    /// ‖q − q*‖ in plain L₂, whatever inner product the operator has. It panics on a `q` of another length.
     pub fn error(&self, q: &Vec<f64>) -> f64 {
         self.plain[0].distance(q, &self.solution)
     }
@@ -152,3 +152,5 @@ impl Model {
         Ok(0.5 * self.plain[1].distance(&image, &self.measured).powi(2))
     }
 }
+
+crate::opaque::debug_by_name!([] Model);

@@ -219,3 +219,5 @@ pub(super) fn short(value: f64, decimals: usize) -> String {
     let rounded = format!("{value:.decimals$e}").parse().unwrap_or(value) + 0.0;
     if rounded == 0.0 || (1e-2..1e5).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
+
+crate::opaque::debug_by_name!([] Plot);

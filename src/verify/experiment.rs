@@ -136,12 +136,12 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
         Ok(Trace { space, points, extremes: self.extremes })
     }
 
-    /// The distance left must be at most the `power` of the relative error that rounding allows.
+    /// The distance left must be at most the `power` of the relative error that rounding allows, and 2% at most.
     fn ends_at_solution<M: Method<P>>(&self, law: Law, solver: Solver<P, M>, power: f64) -> Verdict {
         let (space, outcome) = (self.problem.space(), solver.start(self.start.clone()).run()?);
         let scale = norm(space, &self.start) + norm(space, &self.solution);
         let condition = (self.extremes.0 / self.extremes.1).sqrt().min(f64::MAX);
-        let tolerance = (200.0 * precision::<P::Domain>() * condition).powf(power).min(1.0);
+        let tolerance = (200.0 * precision::<P::Domain>() * condition).powf(power).min(DECIDABLE);
         within(law, distance(space, &outcome.solution, &self.solution), scale, tolerance)
             .hint(&format!("the run ended with `{}`; is the solution given the one nearest the start?", outcome.stop))
             .at(outcome.steps)
@@ -168,3 +168,5 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
         Ok(())
     }
 }
+
+crate::opaque::debug_by_name!([P: Quadratic] Experiment<'_, P>);

@@ -6,6 +6,14 @@ use crate::functional::{Objective, Quadratic};
 use crate::space::{Real, Scalar, Space, VectorOf, precision};
 
 /// Checks the gradient at `q` against central differences, and `value` against `value_and_gradient`.
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, verify};
+///
+/// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[1.0, 2.0]])?, vec![3.0])?;
+/// verify::gradient(&problem, &vec![0.5, 4.0], 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn gradient<P: Objective>(problem: &P, q: &VectorOf<P::Domain>, seed: u64) -> Verdict {
     let (space, eps) = (problem.space(), precision::<P::Domain>());
     space.check("the point", q)?;
@@ -42,6 +50,14 @@ pub fn gradient<P: Objective>(problem: &P, q: &VectorOf<P::Domain>, seed: u64) -
 }
 
 /// Checks ⟨q − q*, ∇J(q)⟩ = 2J(q) at a random q. MEM rests on it, and it needs data that `solution` fits exactly.
+///
+/// ```
+/// use illposed::{DenseMatrix, LeastSquares, verify};
+///
+/// let problem = LeastSquares::new(DenseMatrix::from_rows(&[[1.0, 2.0]])?, vec![3.0])?;
+/// verify::error_identity(&problem, &vec![1.0, 1.0], 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn error_identity<P: Quadratic>(problem: &P, solution: &VectorOf<P::Domain>, seed: u64) -> Verdict {
     let space = problem.space();
     space.check("the solution", solution)?;

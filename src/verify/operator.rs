@@ -6,6 +6,11 @@ use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, ScalarOf, Space, VectorOf};
 
 /// Checks both spaces, linearity, the adjoint identity, and the fast paths against the plain calls.
+///
+/// ```
+/// illposed::verify::operator(&illposed::DenseMatrix::from_rows(&[[1.0, 2.0]])?, 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn operator<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Verdict {
     super::space(a.domain(), seed)?;
     super::space(a.range(), seed)?;
@@ -26,6 +31,12 @@ pub fn adjoint_defect<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> f64 {
 }
 
 /// Checks Aq − Aq′ = A₀(q − q′) for a full `forward` solver, sources included, and its `linear` part A₀.
+///
+/// ```
+/// let linear = illposed::DenseMatrix::from_rows(&[[2.0]])?;
+/// illposed::verify::affine(&linear, |q| vec![2.0 * q[0] + 7.0], 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn affine<A: LinearOperator + ?Sized>(
     linear: &A,
     forward: impl Fn(&VectorOf<A::Domain>) -> VectorOf<A::Range>,
@@ -79,12 +90,14 @@ fn linearity<A: LinearOperator + ?Sized>(a: &A, seed: u64, gain: f64) -> Verdict
     })
 }
 
+type Pair<S> = (ScalarOf<S>, ScalarOf<S>);
+
 /// (⟨Aq, p⟩, ⟨q, adjoint(p)⟩) for unit q and p. Half of the p lie along Aq, where a small error shows most.
 fn pairings<A: LinearOperator + ?Sized>(
     a: &A,
     seed: u64,
     adjoint: impl Fn(&VectorOf<A::Range>) -> VectorOf<A::Domain>,
-) -> [(ScalarOf<A::Domain>, ScalarOf<A::Domain>); 4] {
+) -> [Pair<A::Domain>; 4] {
     [0, 1, 2, 3].map(|trial| {
         let q = draw(a.domain(), seed, 10 + trial);
         let image = forward(a, &q);

@@ -5,6 +5,11 @@ use super::{coefficient, distance, norm, rounding, size, unit};
 use crate::space::{Real, Scalar, Space};
 
 /// Checks the axioms of the inner product, and that the space's methods agree with each other.
+///
+/// ```
+/// illposed::verify::space(&illposed::Euclidean::<f64>::weighted(vec![0.5, 2.0])?, 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn space<S: Space>(space: &S, seed: u64) -> Verdict {
     let (tolerance, a) = (rounding::<S>(), coefficient::<S::Scalar>());
     let [x, y, z] = [0, 1, 2].map(|which| space.random(seed.wrapping_mul(3).wrapping_add(which)));

@@ -68,6 +68,12 @@ pub fn slow_start<A: LinearOperator + ?Sized>(
 
 /// Theorem 7, for a Cauchy problem on the inner nodes of the unit interval: each sine coefficient obeys
 /// |qₘ| ≤ e^(πm)|fₘ|. So data within δm⁻³e^(−πm) of each other give solutions within δm⁻³.
+///
+/// ```
+/// let a = illposed::problem::Helmholtz::setup(1.0, [30, 30]).build()?;
+/// illposed::verify::conditional_stability(&a, 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
 pub fn conditional_stability(
     a: &(impl LinearOperator<Domain = Euclidean, Range = Euclidean> + ?Sized),
     seed: u64,

@@ -31,7 +31,7 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
             let sigma = level * rms(model.measured());
             let problem = model.noisy(Noise::Gaussian(sigma), seed).unwrap();
             let best = Trial::run(&model, Solver::new(&problem, Cgls::new()).max_steps(300)).unwrap().best_error;
-            for (ratios, stated) in ratios.iter_mut().zip([Sigma::Unknown, Sigma::Each(0.95 * sigma)]) {
+            for (ratios, stated) in ratios.iter_mut().zip([Sigma::Unknown, Sigma::Uniform(0.95 * sigma)]) {
                 ratios.push(model.error(&Auto::new(&problem).sigma(stated).run().unwrap().outcome.solution) / best);
             }
         }
@@ -59,7 +59,8 @@ proptest! {
     #[test]
     fn a_well_conditioned_consistent_system_is_solved(case in strategy::cases::<Complex<f64>>(40, 100.0)) {
         let estimate = Auto::new(&case.problem()?).start(case.start()).run()?;
-        prop_assert!(gap(&estimate.outcome.solution, &case.solution()) < 1e-9 && estimate.warnings.is_empty(), "{:?}", estimate);
+        prop_assert!(gap(&estimate.outcome.solution, &case.solution()) < 1e-9, "{:?}", estimate);
+        prop_assert!(matches!(estimate.warnings[..], [] | [Warning::TakenAsExact(30.0..)]));
     }
 }
 
@@ -72,6 +73,43 @@ fn so_are_larger_ones_with_smooth_solutions() {
     }
     let solution = Euclidean::<f64>::new(120).random(1);
     assert!(gap(&auto(&consistent(random_matrix(120, 120, 2), &solution)).unwrap().outcome.solution, &solution) < 1e-9);
+}
+
+fn blur(rows: usize, columns: usize, width: f64) -> DenseMatrix {
+    let place = |i: usize| (i as f64 + 0.5) * columns as f64 / rows as f64 - 0.5;
+    DenseMatrix::from_fn(rows, columns, |i, j| (-((place(i) - j as f64) / width).powi(2) / 2.0).exp()).unwrap()
+}
+
+#[test]
+fn a_mild_blur_of_a_box_is_not_mistaken_for_noise() {
+    for n in [50, 100, 300] {
+        let solution: Vec<f64> = (0..n).map(|j| f64::from(j > n / 3 && j < n / 2)).collect();
+        let problem = consistent(blur(n, n, 1.0), &solution);
+        assert!(gap(&auto(&problem).unwrap().outcome.solution, &solution) < 1e-9, "{n}");
+        let told = Auto::new(&problem).sigma(Sigma::Exact).nonnegative().run().unwrap();
+        assert!(gap(&told.outcome.solution, &solution) < 1e-8 && told.warnings.is_empty(), "{n}");
+    }
+}
+
+#[test]
+fn a_misfit_under_the_constraint_reveals_noise_that_a_free_fit_hides() {
+    let (a, solution) =
+        (blur(16, 80, 6.0), (0..80).map(|j| (-((f64::from(j) - 40.0) / 9.0).powi(2)).exp()).collect::<Vec<_>>());
+    for seed in 0..8 {
+        let mut data = a.image(&solution).unwrap();
+        Noise::Gaussian(0.01 * rms(&data)).add(a.range(), &mut data, seed).unwrap();
+        let estimate = Auto::new(&LeastSquares::new(&a, data).unwrap()).nonnegative().run().unwrap();
+        assert!(gap(&estimate.outcome.solution, &solution) < 0.2, "{seed}: {estimate:?}");
+    }
+}
+
+#[test]
+fn an_exact_but_negative_start_is_no_answer() {
+    let problem = consistent(DenseMatrix::from_rows(&[[1.0, 1.0]]).unwrap(), &vec![1.0, 0.0]);
+    assert!(
+        gap(&Auto::new(&problem).start(vec![2.0, -1.0]).nonnegative().run().unwrap().outcome.solution, &[1.0, 0.0])
+            < 1e-9
+    );
 }
 
 #[test]
@@ -103,8 +141,8 @@ fn it_reports_the_noise_and_doubts_a_model_that_does_not_fit() {
     let problem = model.noisy(Noise::Gaussian(0.01), 0).unwrap();
     let run = |sigma| Auto::new(&problem).sigma(sigma).run().unwrap();
     assert!(run(Sigma::Unknown).warnings.is_empty() && (run(Sigma::Unknown).sigma - 0.01).abs() < 1e-3);
-    assert!(matches!(run(Sigma::Each(0.001)).warnings[..], [Warning::Misfit(9.0..11.0)]));
-    assert!(matches!(run(Sigma::Each(0.1)).warnings[..], [Warning::Overstated(_)]));
+    assert!(matches!(run(Sigma::Uniform(0.001)).warnings[..], [Warning::Misfit(9.0..11.0)]));
+    assert!(matches!(run(Sigma::Uniform(0.1)).warnings[..], [Warning::Overstated(_)]));
     assert_eq!(run(Sigma::Exact).warnings, [Warning::NotExact]);
     assert_eq!(run(Sigma::Exact).outcome.solution, run(Sigma::Unknown).outcome.solution);
     let wiggle = problem.data().iter().zip(0..).map(|(f, i)| f + 0.1 * (f64::from(i) * 0.9).sin()).collect();
@@ -142,7 +180,7 @@ fn complex_data_have_a_sigma_for_each_part() {
     let mut data = model.measured().iter().map(|f| Complex::new(*f, -f)).collect();
     Noise::Gaussian(0.01).add(a.range(), &mut data, 0).unwrap();
     let problem = LeastSquares::new(a, data).unwrap();
-    let estimate = Auto::new(&problem).sigma(Sigma::Each(0.01)).run().unwrap();
+    let estimate = Auto::new(&problem).sigma(Sigma::Uniform(0.01)).run().unwrap();
     assert!((estimate.sigma - 0.01).abs() < 7e-4 && estimate.warnings.is_empty());
 }
 

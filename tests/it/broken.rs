@@ -112,7 +112,9 @@ fn an_offset_a_dirty_output_and_a_wrong_fast_path() {
         Law::Affine,
         "same solver",
     );
-    breaks(verify::operator(&custom(&space, &|_, out| out.fill(f64::NAN), copy), 0), Law::ValidInput, "not finite");
+    let nan: Map<f64> = &|_, out| out.fill(f64::NAN);
+    assert!(illposed::auto(&LeastSquares::new(custom(&space, nan, nan), vec![1.0; 3]).unwrap()).is_err());
+    breaks(verify::operator(&custom(&space, nan, copy), 0), Law::ValidInput, "not finite");
 }
 
 /// The plane with ⟨x, y⟩ = xᵀGy, and a `map` that reaches the second entry only if `whole`.
@@ -195,6 +197,12 @@ fn broken_methods() {
     breaks(experiment.check(Mem::new(0), &[Law::FiniteTermination]), Law::FiniteTermination, "step-limit");
     breaks(experiment.check(Stretched(1.0, 3), &[Law::Convergence]), Law::Convergence, "at step 3");
     breaks(experiment.check(Stretched(1.0, 0), &[Law::DistanceIdentity]), Law::DistanceIdentity, "no step");
+    let large = consistent(diagonal(&[1.0; 400]), &vec![1.0; 400]);
+    breaks(
+        Experiment::new(&large, vec![1.0; 400]).unwrap().check(Stretched(1.0, 0), &[Law::Convergence]),
+        Law::Convergence,
+        "at step 0",
+    );
     // Eigenvectors are knowledge from outside the Krylov space.
     let cheat = consistent(diagonal(&[1.0, 1e-3, 1e-3, 1e-3, 1e-3, 1e-3]), &vec![0.1, 1.0, 1.0, 1.0, 1.0, 1.0]);
     let informed = illposed::method::EigenDescent::new(vec![1e-6], vec![vec![0.0, 1.0, 1.0, 1.0, 1.0, 1.0]]);

@@ -199,6 +199,22 @@ fn a_closed_pipe_is_no_failure() {
     assert!(output.status.success() && output.stderr.is_empty());
 }
 
+#[test]
+#[cfg(unix)]
+fn standard_output_as_the_output_file_is_added_to() {
+    let folder = Folder::with(&[("a.txt", "2"), ("f.txt", "6"), ("log", "precious\n")]);
+    let log = std::fs::OpenOptions::new().append(true).open(folder.path("log")).unwrap();
+    assert!(
+        folder
+            .command("solve --matrix a.txt --data f.txt --out /dev/stdout --json")
+            .stdout(log)
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert!(folder.read("log").starts_with("precious\n# q\n3.0\n{"));
+}
+
 /// Waits until a process catches Ctrl-C, which it does from the start of its solve.
 #[cfg(target_os = "linux")]
 pub fn wait_for_the_solve(pid: u32) {

@@ -1,10 +1,11 @@
 //! Stop rules, observers, counts, restarts and stepping by hand.
 
 use crate::common::{consistent, diagonal, gap, random_matrix};
-use illposed::method::{GradientDescent, Stm};
+use illposed::functional::Oracle;
+use illposed::method::{GradientDescent, Iterate, Step, Stm};
 use illposed::solve::{Both, Restart, Rule};
 use illposed::study::Model;
-use illposed::{Cgls, DenseMatrix, LeastSquares, Lsqr, Mem, Objective, Solver, Stop};
+use illposed::{Cgls, DenseMatrix, Euclidean, LeastSquares, Lsqr, Mem, Method, Objective, Solver, Stop};
 use std::ops::ControlFlow;
 
 fn problem() -> LeastSquares<DenseMatrix> {
@@ -86,14 +87,36 @@ fn lost_orthogonality_restarts_only_methods_that_lose_it() {
     assert_ne!(run(1, &watch), run(1, &[]));
 }
 
+/// Halves the distance to q = 1, as far as 0.99, and breaks down after three steps.
+struct Brittle;
+
+impl<P: Objective<Domain = Euclidean>> Method<P> for Brittle {
+    type State = usize;
+    fn start(&self, problem: &Oracle<P>, at: &mut Iterate<Euclidean>) -> illposed::Result<usize> {
+        at.evaluate(problem, &mut vec![0.0]);
+        Ok(0)
+    }
+    fn step(&self, problem: &Oracle<P>, at: &mut Iterate<Euclidean>, steps: &mut usize) -> Step {
+        if *steps == 3 {
+            return Step::Break(Stop::Breakdown);
+        }
+        (*steps, at.q[0]) = (*steps + 1, (at.q[0] / 2.0 + 0.5).min(0.99));
+        at.evaluate(problem, &mut vec![0.0]);
+        Step::Continue(())
+    }
+}
+
 #[test]
 fn a_restart_on_breakdown_goes_on_while_it_helps() {
-    let (model, steps) = (Model::named("heat1d-neumann-0.6").unwrap(), 500);
-    let problem = model.exact().unwrap();
-    let plain = Solver::new(&problem, Mem::full()).max_steps(steps).run().unwrap();
-    let again = Solver::new(&problem, Mem::full()).max_steps(steps).restart(Restart::OnBreakdown).run().unwrap();
-    assert!(plain.stop == Stop::Breakdown && plain.steps < again.steps && again.steps < steps, "{plain:?} {again:?}");
-    assert!(model.error(&again.solution) < 1.1 * model.error(&plain.solution));
+    let problem = consistent(diagonal(&[1.0]), &vec![1.0]);
+    let end = |solver: Solver<_, _>| {
+        solver
+            .run()
+            .map(|outcome: illposed::Outcome<Vec<f64>>| (outcome.stop, outcome.steps, outcome.solution[0]))
+            .unwrap()
+    };
+    assert_eq!(end(Solver::new(&problem, Brittle)), (Stop::Breakdown, 3, 0.875));
+    assert_eq!(end(Solver::new(&problem, Brittle).restart(Restart::OnBreakdown)), (Stop::Breakdown, 12, 0.99));
 }
 
 #[test]

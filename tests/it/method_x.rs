@@ -3,7 +3,7 @@
 use crate::common::{by_qr, gap, random_matrix};
 use illposed::functional::{Norm, NormMisfit};
 use illposed::method::{LineDescent, MethodX};
-use illposed::{DenseMatrix, Error, LeastSquares, LinearOperator, Solver, Space, Stop, verify};
+use illposed::{DenseMatrix, Error, LeastSquares, LinearOperator, Quadratic, Solver, Space, Stop, verify};
 
 /// The polynomial of degree below `terms` nearest x^`terms` on 25 Chebyshev points.
 fn power_fit(terms: usize, norm: Norm) -> NormMisfit<DenseMatrix> {
@@ -35,6 +35,11 @@ fn in_l2_it_is_least_squares_and_in_l1_it_ignores_an_outlier() {
     };
     let least_squares = by_qr(a.as_faer(), &data);
     assert!(gap(&solve(Norm::L2), &least_squares) < 1e-6 && gap(&solve(Norm::L1), &[2.0, -1.0]) < 1e-9);
+    let small = LeastSquares::new(&a, data.iter().map(|f| f / 1e3).collect()).unwrap();
+    assert!(
+        gap(&Solver::new(&small, MethodX::recursive(1.0)).run().unwrap().solution, &by_qr(a.as_faer(), small.data()))
+            < 1e-6
+    );
     for method in [LineDescent::steepest(), LineDescent::coordinate()] {
         assert!(
             gap(

@@ -136,6 +136,17 @@ fn heat_with_boundary_data_and_varying_kappa_is_of_second_order() {
 }
 
 #[test]
+fn a_kappa_that_starts_small_is_still_followed() {
+    let grid = Grid::new(&[40], Boundary::Dirichlet).unwrap();
+    let cooled = Heat::setup_in_time(&grid, |_, t| 1e-3 + t)
+        .build()
+        .unwrap()
+        .image(&grid.sample(|x| (PI * x[0]).sin()))
+        .unwrap();
+    assert!((cooled[19] / (-PI * PI / 3.0).exp() - 1.0).abs() < 0.02);
+}
+
+#[test]
 fn waves_are_of_second_order_on_every_wall() {
     let u = |x: f64, y: f64, t: f64| (PI * x).cos() * (2.0 * PI * y).cos() * (5f64.sqrt() * PI * t).cos();
     has_order(2.0, 10, |cells| {

@@ -1,15 +1,13 @@
 //! Each rate that the sources state with a constant. The cases have L = 1.
 
 use crate::common::{consistent, diagonal};
-use illposed::functional::{Ball, HalfSquaredNorm, InexactOracle};
+use illposed::functional::{Ball, HalfSquaredNorm, InexactOracle, Regularized};
 use illposed::method::{DualStm, GradientDescent, Stm};
 use illposed::noise::NoisyGradient;
 use illposed::problem::Helmholtz;
 use illposed::solve::{Restart, Rule, double_lipschitz, refine_grid};
 use illposed::verify::strategy::{self, Case};
-use illposed::{
-    ComposedFunctional, Euclidean, LeastSquares, LinearOperator, Method, Objective, Quadratic, Solver, Space, Stop,
-};
+use illposed::{Euclidean, LeastSquares, LinearOperator, Method, Objective, Quadratic, Solver, Space, Stop};
 use proptest::prelude::*;
 
 fn cases(condition: f64) -> impl Strategy<Value = Case<f64>> {
@@ -128,7 +126,8 @@ proptest! {
     #[test]
     fn remark_4_regularisation(case in cases(1e4), epsilon in 1e-6..1e-2f64) {
         let (problem, mu) = (case.problem()?, epsilon / (2.0 * radius(&case).powi(2)));
-        let sum = ComposedFunctional::new(problem.operator(), problem.data().clone())?.tikhonov(mu, case.start())?;
+        let sum = Regularized::new(&problem, mu, case.start())?;
+        illposed::verify::gradient(&sum, &case.solution(), 0)?;
         // ‖∇J‖² ≤ με certifies ε/2 in the regularised functional.
         let solver = Solver::new(&sum, Stm::new().lipschitz(1.0 + mu).strongly_convex(mu)).start(case.start()).max_steps(100_000);
         let outcome = solver.stop(Rule::Gradient((mu * epsilon).sqrt())).run()?;

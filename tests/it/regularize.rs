@@ -86,7 +86,7 @@ fn lambda_means_the_same_in_every_method_and_pulls_towards_the_start() {
 #[test]
 fn each_rule_is_near_the_best_in_hindsight_on_a_typical_draw() {
     let model = Model::with_cells("shaw", 96).unwrap();
-    let level = Sigma::Each(0.02).bound(model.operator().range(), 0.9).unwrap();
+    let level = Sigma::Uniform(0.02).bound(model.operator().range(), 0.9).unwrap();
     for choice in [Choice::Discrepancy(level), Choice::Gcv, Choice::LCurve, Choice::QuasiOptimality, Choice::Whiteness]
     {
         let ratios = Spread::of((0..7).map(|seed| {

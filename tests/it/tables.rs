@@ -73,6 +73,13 @@ fn particular_habits() {
         "1,10,\n2,20,checked\n3,30,",
         "1\t10 # first\n2\t20\n3\t30\n\u{1a}",
         "2024-05-01T10:00;1;10\n2024-05-01T10:01;2;20\n2024-05-01T10:02;3;30",
+        ",t,y\n0,1,10\n1,2,20\n2,3,30",
+        ",0,1\n0,1,10\n1,2,20\n2,3,30",
+        "\"t\" \"y\"\n\"1\" 1 10\n\"2\" 2 20\n\"3\" 3 30",
+        "name\tt\ty\nRun 1\t1\t10\nRun 1\t2\t20\nRun 1\t3\t30",
+        "1 10;\n2 20;\n3 30;",
+        "1,10,5\n2,20,OVER\n3,30,5\n",
+        "0.1+001 10\n2 20\n3 30",
         "| t | y |\n|---|---|\n| 1 | 10 |\n| 2 | 20 |\n| 3 | 30 |",
     ];
     pairs.iter().for_each(|text| {
@@ -92,7 +99,12 @@ fn particular_habits() {
     ] {
         assert_eq!(read_with(text, Layout::default(), &Pick::Only).expect(text), [[1234.5, -0.25, 7.0]], "{text}");
     }
-    let complex = Input::from_bytes("test", " (1e+00+2.5e-01j)\n3\n-2-1i".into()).columns(&Pick::Only).unwrap().content;
+    let second = |text| read_with(text, Layout::default(), &Pick::named(&["y"])).expect(text).concat();
+    assert_eq!(second("t;y\n0,5;12.500\n1,5;980"), [12_500.0, 980.0]);
+    assert_eq!(second("t\ty\n0,5\t12 500,5\n1\t2 500,5"), [12_500.5, 2500.5]);
+    assert_eq!(second("X_Value\ty\tComment\n1\t5\n2\t6"), [5.0, 6.0]);
+    let complex =
+        Input::from_bytes("test", " (1e+00+2.5e-01j)\n3\n-2 - 1im".into()).columns(&Pick::Only).unwrap().content;
     assert_eq!(complex, [Values::Complex(vec![Complex::new(1.0, 0.25), 3.0.into(), Complex::new(-2.0, -1.0)])]);
     let cyrillic = Input::from_bytes("test", b"\xc2\xf0\xe5\xec\xff (c);y\n1;2\n3;4".into());
     assert_eq!(cyrillic.columns(&Pick::named(&["Время (c)"])).unwrap().content, [Values::Real(vec![1.0, 3.0])]);
@@ -111,6 +123,13 @@ fn what_is_ambiguous_is_refused_with_its_line_and_its_flag() {
         ("t,y\n1,10\n2,20\n3,30\n\nt,y\n1,11\n2,21", "line 6", "two tables"),
         ("1,10\n2,20\n3,30\n\n1,11\n2,21", "line 5", "two tables"),
         ("1,10\n2,20\n3,30\n4,40\n5,50\nfit\n1,2,3\n4,5,6\n7,8,9", "line 9", "second table"),
+        ("t\ta\tb\n1\t9\t\n2\t\t70\n3\t4\t\n4\t\t20", "line 3", "empty"),
+        ("1;10\n2;20\n#WERT!;30\n4;40\n5;50", "line 3", "--lines"),
+        ("1 9\n2 7\n3 4\n4 2 changed to 5 V", "line 4", "--lines"),
+        ("1 9\n2 7\n3 4\n***** 2", "line 4", "--lines"),
+        ("~0.5,9\n2,7\n3,4\n4,1", "line 1", "--lines"),
+        ("a,1,8\nb,2,7\nc,3,6\nd,4,5\nPeaks\npos,h\n1.5,2\n2.5,3\n3.5,1", "line 2", "second table"),
+        ("0.5,77.8 1.0,60.6\n1.5,47.2 2.0,36.7", "line 1", "--delimiter"),
         ("1\t1,250\n2\t2,500", "line 1", "--decimal"),
     ];
     for (text, line, cause) in cases {

@@ -67,10 +67,6 @@ impl Host {
         across!(self, ranks => ranks.share(total), 0..total)
     }
 
-    pub fn any(&self, flag: bool) -> bool {
-        across!(self, ranks => ranks.any(flag), flag)
-    }
-
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         across!(self, ranks => ranks.agree(result), result)
     }

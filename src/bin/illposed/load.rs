@@ -33,7 +33,7 @@ pub fn load(args: &ProblemArgs, host: &Host) -> Result<(Rows, Context)> {
 }
 
 fn stated(sigma: f64) -> Sigma {
-    if sigma == 0.0 { Sigma::Exact } else { Sigma::Each(sigma) }
+    if sigma == 0.0 { Sigma::Exact } else { Sigma::Uniform(sigma) }
 }
 
 fn real(what: &str, values: Values) -> Result<Vec<f64>> {

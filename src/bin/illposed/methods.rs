@@ -1,19 +1,17 @@
 //! From a method's name to its run.
 
 use crate::args::{MethodArgs, MethodName, RuleName};
-use illposed::functional::{Constraint, NonNegative, Unconstrained};
+use illposed::functional::{Constraint, NonNegative, Regularized, Unconstrained};
 use illposed::method::{GradientDescent, HeavyBall, NoiseAwareMem, Polyak, Stm};
 use illposed::noise::Sigma;
-use illposed::regularize::{Auto, Choice, Hybrid, damped};
+use illposed::regularize::{Auto, Choice, Hybrid, Warning, damped};
 use illposed::solve::{Progress, Restart, Rule};
 use illposed::space::VectorOf;
-use illposed::{
-    Cgls, ComposedFunctional, Error, Lsqr, Mem, Method, Objective, Outcome, Quadratic, Result, Solver, Space,
-};
+use illposed::{Cgls, Error, Lsqr, Mem, Method, Objective, Outcome, Quadratic, Result, Solver, Space, Stop};
 use std::ops::ControlFlow;
 
-/// The chance that noise of the stated σ lies under the discrepancy level.
-const CONFIDENCE: f64 = 0.9;
+/// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
+const CONFIDENCE: f64 = 0.99;
 
 /// Sees each step's number and residual.
 pub type Observer<'a> = dyn FnMut(usize, f64) -> ControlFlow<()> + 'a;
@@ -139,7 +137,7 @@ impl<S: Space> Constraint<S> for Sign {
     }
 }
 
-pub fn solve<T: 'static + Clone, P>(
+pub fn solve<T: Clone, P>(
     problem: &P,
     args: &MethodArgs,
     sigma: &Sigma,
@@ -168,13 +166,22 @@ where
         (_, None) if first_order => plan.first_order(problem, Sign(args.nonneg), start)?,
         (_, None) => plan.krylov(problem, start)?,
         (_, Some(lambda)) if first_order => {
-            let sum =
-                ComposedFunctional::new(problem.operator(), problem.data().clone())?.tikhonov(lambda, start.clone())?;
-            plan.first_order(&sum, Sign(args.nonneg), start)?
+            plan.first_order(&Regularized::new(problem, lambda, start.clone())?, Sign(args.nonneg), start)?
         }
         (_, Some(lambda)) => plan.krylov(&damped(problem, lambda)?, (start, range.zeros()))?.map(|(q, _)| q),
     };
-    Ok(Answer { outcome, algorithm: noise_aware.map(|_| "noise-aware MEM"), inferred: None, warnings: Vec::new() })
+    let missed = discrepancy.is_some_and(|level| outcome.residual_norm > 1.02 * level)
+        && args.rule.is_none()
+        && outcome.stop != Stop::Interrupted;
+    let warnings = missed.then(|| {
+        "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise".into()
+    });
+    Ok(Answer {
+        outcome,
+        algorithm: noise_aware.map(|_| "noise-aware MEM"),
+        inferred: None,
+        warnings: warnings.into_iter().collect(),
+    })
 }
 
 fn auto<P: Quadratic>(
@@ -191,7 +198,7 @@ fn auto<P: Quadratic>(
     auto = args.max_iter.into_iter().fold(auto, Auto::max_steps);
     auto = args.tol.into_iter().fold(auto, Auto::tolerance);
     let estimate = if args.nonneg { auto.nonnegative() } else { auto }.run()?;
-    let exact = *sigma == Sigma::Exact && !args.nonneg && estimate.warnings.is_empty();
+    let exact = *sigma == Sigma::Exact && !estimate.warnings.contains(&Warning::NotExact);
     let algorithm = match args.nonneg {
         true => "non-negative Tikhonov",
         false if exact => "MEM with full memory",

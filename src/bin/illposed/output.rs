@@ -34,7 +34,10 @@ pub struct Outputs {
 impl Outputs {
     pub fn new(solve: &Solve) -> Result<Self> {
         let place = |path: &PathBuf| {
-            path.canonicalize().or_else(|_| std::path::absolute(path)).ok().filter(|path| !path.starts_with("/dev"))
+            path.canonicalize()
+                .or_else(|_| std::path::absolute(path))
+                .ok()
+                .filter(|path| path.is_file() || !path.exists())
         };
         let files = [
             ("--out", &solve.out),

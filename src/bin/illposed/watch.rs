@@ -8,17 +8,16 @@ use std::time::{Duration, Instant};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-pub struct Watch<'a> {
-    host: &'a Host,
+pub struct Watch {
     bar: ProgressBar,
     drawn: Instant,
     /// The residual at each step, if it is wanted.
     pub residuals: Option<Vec<f64>>,
 }
 
-impl<'a> Watch<'a> {
+impl Watch {
     /// From here on the first Ctrl-C ends the run with its answer, and a second ends the process.
-    pub fn start(host: &'a Host, limit: Option<usize>, record: bool) -> Self {
+    pub fn start(host: &Host, limit: Option<usize>, record: bool) -> Self {
         let handler = || {
             if INTERRUPTED.swap(true, Relaxed) {
                 std::process::exit(130);
@@ -34,7 +33,7 @@ impl<'a> Watch<'a> {
             "{spinner} step {pos}  {msg}  {elapsed}"
         };
         bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { host, bar, drawn: Instant::now(), residuals: record.then(Vec::new) }
+        Self { bar, drawn: Instant::now(), residuals: record.then(Vec::new) }
     }
 
     pub fn see(&mut self, step: usize, residual: f64) -> ControlFlow<()> {
@@ -46,11 +45,11 @@ impl<'a> Watch<'a> {
             self.bar.set_message(format!("residual {residual:.3e}"));
             self.drawn = Instant::now();
         }
-        if self.host.any(INTERRUPTED.load(Relaxed)) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if INTERRUPTED.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
-impl Drop for Watch<'_> {
+impl Drop for Watch {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }

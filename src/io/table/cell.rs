@@ -13,15 +13,22 @@ pub(super) enum Kind {
     /// Empty, or a word for that.
     Missing,
     Text,
+    /// A column that only counts the rows, as pandas and R write it. No single cell is of this kind.
+    Index,
 }
 
 const MISSING: [&str; 11] = ["", "-", "--", "?", "NA", "N/A", "#N/A", "null", "None", "#DIV/0!", "#NUM!"];
 
-/// A number with a decimal point and no grouping. The exponent may be Fortran's D.
+/// A number with a decimal point and no grouping. Fortran's exponent is a D, or with three digits no letter at all.
 pub(in crate::io) fn plain(text: &str) -> Option<f64> {
-    text.parse().ok().or_else(|| {
-        text.contains(['D', 'd', '−']).then(|| text.replace(['D', 'd'], "e").replace('−', "-").parse().ok())?
-    })
+    let lettered =
+        || text.contains(['D', 'd', '−']).then(|| text.replace(['D', 'd'], "e").replace('−', "-").parse().ok())?;
+    let bare = || {
+        let (digits, exponent) = text.split_at_checked(text.len().checked_sub(4)?)?;
+        (digits.contains('.') && exponent.starts_with(['+', '-']))
+            .then(|| format!("{digits}e{exponent}").parse().ok())?
+    };
+    text.parse().ok().or_else(lettered).or_else(bare)
 }
 
 /// A real number with this decimal mark, whose digits may be grouped in threes.
@@ -43,13 +50,13 @@ fn real(text: &str, decimal: char) -> Option<f64> {
     plain(&text.chars().filter(|&c| !is_grouping(c)).map(|c| if c == decimal { '.' } else { c }).collect::<String>())
 }
 
-/// A real number, or a complex one as NumPy and MATLAB write it: `(1+2j)`, `1-2i`.
+/// A real number, or a complex one as NumPy, MATLAB and Julia write it: `(1+2j)`, `1-2i`, `1 + 2im`.
 pub(super) fn number(text: &str, decimal: char) -> Option<(f64, Option<f64>)> {
     if let Some(value) = real(text, decimal) {
         return Some((value, None));
     }
-    let parts =
-        text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text).strip_suffix(['i', 'j'])?;
+    let parts = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text);
+    let parts = parts.strip_suffix("im").or(parts.strip_suffix(['i', 'j']))?;
     let is_sign = |&(at, _): &(usize, &str)| at > 0 && !parts[..at].ends_with(['e', 'E', 'd', 'D']);
     match parts.rmatch_indices(['+', '-']).find(is_sign) {
         Some((at, sign)) => {
@@ -74,11 +81,20 @@ pub(super) fn kind(text: &str) -> Kind {
     }
 }
 
+/// Whether a cell is no number, but several with blanks between them.
+pub(super) fn is_several(text: &str) -> bool {
+    kind(text) == Kind::Text && text.split_whitespace().all(|word| kind(word) == Kind::Number)
+}
+
 /// The text of a comment line, without its mark.
 pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start().trim_start_matches('"');
+    // A spreadsheet's errors begin with # in every language, and a cell too narrow for its number is all #.
+    let (word, rest) = line.split_once([',', ';', '\t', '"']).unwrap_or((line.trim_end(), ""));
+    let shouted = word.ends_with(['!', '?']) && !word.contains(|c: char| c.is_lowercase() || c == ' ');
+    let hashes = word.len() > 2 && word.bytes().all(|byte| byte == b'#') && rest.contains(|c: char| c.is_ascii_digit());
     let spreadsheet_error =
-        ["#N/A", "#DIV/0", "#NUM!", "#VALUE", "#REF!", "#NAME?"].iter().any(|word| line.starts_with(word));
+        word.starts_with('#') && (shouted || hashes || ["#N/A", "#NV", "#N/D", "#N/B"].contains(&word));
     ((line.starts_with(['#', '%', '!']) || line.starts_with("//")) && !spreadsheet_error)
         .then(|| line.trim_start_matches(['#', '%', '!', '/']))
 }
@@ -91,7 +107,11 @@ pub(super) fn is_void(line: &str) -> bool {
 /// The cells of a line, trimmed and unquoted, up to a comment at its end.
 pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
     let ends = |c: char| if delimiter == ' ' { c.is_ascii_whitespace() } else { c == delimiter };
-    let (mut cells, mut rest) = (Vec::new(), line);
+    // MATLAB ends a row with a semicolon.
+    let (mut cells, mut rest) = (
+        Vec::new(),
+        if delimiter == ';' { line } else { line.trim_end_matches(' ').strip_suffix(';').unwrap_or(line) },
+    );
     loop {
         rest = rest.trim_start_matches(|c: char| c.is_whitespace() && (delimiter == ' ' || c != delimiter));
         if delimiter == ' ' && (rest.is_empty() || (!cells.is_empty() && comment(rest).is_some())) {

@@ -54,8 +54,12 @@ fn read(
         "the decimal mark",
         "must be a point or a comma",
     )?;
-    let (sample, mut warnings, mut row) = (survey::sample(source, layout)?, Vec::new(), Vec::new());
-    let block = Block::find(&sample, layout, pick.wants_one(), &mut warnings)?;
+    let (mut sample, mut warnings, mut row) = (survey::sample(source, layout)?, Vec::new(), Vec::new());
+    let mut block = Block::find(&sample, layout, pick.wants_one(), &mut warnings)?;
+    block.find_index(&mut sample);
+    if *pick == Pick::All && block.columns[0] != Kind::Number && block.columns[0] != Kind::Missing {
+        warnings.push("its first column labels the rows, so it is no column of the matrix".into());
+    }
     let has_number = |line: &survey::Line| {
         line.counts
             && cell::split(&line.text, block.delimiter).first().is_some_and(|text| cell::kind(text) == Kind::Number)
@@ -82,6 +86,7 @@ fn read(
     }
     let (mut lines, mut last, mut count, block_end) =
         (Lines::new(source)?, first, 0, sample[block.lines.end - 1].number);
+    let mut gaps = Vec::new();
     while let Some((number, line)) = lines.next()? {
         if number < first || !layout.includes(number) || cell::is_void(line) {
             continue;
@@ -89,6 +94,7 @@ fn read(
         match shape.read(line, &mut row) {
             Ok(()) if below.is_empty() => {
                 let gap = number > last + 1 && layout.lines.is_empty();
+                gaps.extend((last + 1..number).take(8 - gaps.len()).map(|line| line.to_string()));
                 row.chunks(if one_row { 1 } else { row.len().max(1) }).try_for_each(|row| take(number, gap, row))?;
                 (last, count) = (number, count + 1);
             }
@@ -110,8 +116,10 @@ fn read(
         picked.iter().map(name).collect::<Vec<_>>().join(", ")
     };
     let mut summary = format!("lines {first}-{last} ({count} rows), column(s) {columns}");
-    let remarks =
-        [(above.len(), "header"), (last + 1 - first - count, "blank, comment or excluded"), (below.len(), "trailer")];
+    let within = last + 1 - first - count;
+    let kind =
+        format!("blank, comment or excluded ({}{})", gaps.join(", "), if within > gaps.len() { ", …" } else { "" });
+    let remarks = [(above.len(), "header"), (within, &kind), (below.len(), "trailer")];
     summary.extend((dialect.decimal == ',').then_some("; decimal commas"));
     summary.extend(
         remarks

@@ -58,7 +58,7 @@ impl Pick {
                 },
             };
             match kinds.get(place) {
-                Some(Kind::Number) => Ok(place),
+                Some(Kind::Number | Kind::Index) => Ok(place),
                 Some(_) => Err(fail(format!("column {} holds no numbers", place + 1))),
                 None => Err(fail(format!("there is no column {}, counting from 1", place.wrapping_add(1)))),
             }

@@ -15,7 +15,8 @@ impl Shape<'_> {
     /// Reads the picked cells of a row into `row`, or says why the line is none.
     pub(super) fn read(&self, line: &str, row: &mut Vec<(f64, Option<f64>)>) -> Result<(), String> {
         let (cells, columns) = (cell::split(line, self.dialect.delimiter), &self.block.columns);
-        let needed = columns.iter().rposition(|&kind| kind == Kind::Number).map_or(0, |last| last + 1);
+        let needed =
+            columns.iter().rposition(|&kind| matches!(kind, Kind::Number | Kind::Index)).map_or(0, |last| last + 1);
         let surplus = cells.iter().skip(self.block.cells).any(|&text| cell::kind(text) == Kind::Number);
         if cells.len() < needed || surplus {
             return Err(format!("it has {} cell(s), and the table has {}", cells.len(), columns.len()));
@@ -32,11 +33,9 @@ impl Shape<'_> {
             }
             row.push((re, im));
         }
-        let others = if self.picked.len() < needed { 0..needed } else { 0..0 };
-        others
-            .into_iter()
-            .find(|&j| columns[j] == Kind::Number && cell::kind(cells[j]) == Kind::Text)
-            .map_or(Ok(()), |j| Err(fault(j, "is no number")))
+        // Other columns may hold anything, but a word where the numbers begin marks a line such as "Points, 48".
+        let leading = columns.iter().position(|&kind| kind == Kind::Number).filter(|j| !self.picked.contains(j));
+        leading.filter(|&j| cell::kind(cells[j]) == Kind::Text).map_or(Ok(()), |j| Err(fault(j, "is no number")))
     }
 
     /// Whether a line that is no row looks like a damaged one: it begins where the numbers begin, with a number or a gap.
@@ -44,8 +43,9 @@ impl Shape<'_> {
         let cells = cell::split(line, self.dialect.delimiter);
         let numeric = |text: &&str| {
             cell::kind(text) == Kind::Number
+                || text.starts_with("***")
                 || (text.contains(|c: char| c.is_ascii_digit())
-                    && text.chars().all(|c| "0123456789+-.,;eE \t".contains(c)))
+                    && text.chars().all(|c| "0123456789+-.,;eE \t~<>*?".contains(c)))
         };
         let under_numbers: Vec<&str> =
             cells.iter().zip(&self.block.columns).filter(|pair| *pair.1 == Kind::Number).map(|pair| *pair.0).collect();
@@ -53,7 +53,10 @@ impl Shape<'_> {
         let worded = cells.iter().filter(|text| cell::kind(text) == Kind::Text && !numeric(text)).count()
             > 1 + self.block.columns.iter().filter(|&&kind| kind == Kind::Text).count();
         let leads = under_numbers.first().is_some_and(|text| numeric(text) || cell::kind(text) == Kind::Missing);
-        count > 0 && !worded && (leads || count > 1 && cells[0].contains(|c: char| c.is_ascii_digit()))
+        let spoilt = cells
+            .first()
+            .is_some_and(|text| text.starts_with('#') || (count > 1 && text.contains(|c: char| c.is_ascii_digit())));
+        count > 0 && (!worded || count > 1 && count == under_numbers.len()) && (leads || spoilt)
     }
 }
 
@@ -61,8 +64,8 @@ pub(super) fn settle(line: usize, why: impl std::fmt::Display) -> Error {
     malformed(
         line,
         format_args!(
-            "{why}. Mend it, or choose the lines to read with --lines, as in --lines 1-{},{}-",
-            line.max(2) - 1,
+            "{why}: mend it, or leave it out with --lines {}{}-",
+            if line > 1 { format!("1-{},", line - 1) } else { String::new() },
             line + 1
         ),
     )
@@ -75,8 +78,8 @@ pub(super) struct Margin {
     nearest: Option<(usize, String)>,
     count: usize,
     stray_row: bool,
-    /// Lines of nothing but numbers, one after another.
-    numeric_run: usize,
+    /// What the cells of the last line are, and how many lines in a row have been like that.
+    run: (Vec<Kind>, usize),
     /// Whether the next line may be a count of the rows, as only a line above can.
     pub above: bool,
 }
@@ -99,21 +102,28 @@ impl Margin {
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         let cells = cell::split(line, shape.dialect.delimiter);
-        let numeric = cells.iter().all(|&text| cell::kind(text) != Kind::Text);
-        self.numeric_run = if numeric { self.numeric_run + 1 } else { 0 };
+        let kinds: Vec<Kind> = cells.iter().map(|text| cell::kind(text)).collect();
+        let (numbers, labelled) =
+            (kinds.iter().filter(|&&kind| kind == Kind::Number).count(), kinds.contains(&Kind::Text));
+        let begins_with_number = kinds.first() == Some(&Kind::Number);
+        let alike = if kinds == self.run.0 { self.run.1 + 1 } else { 1 };
+        self.run = (kinds, alike);
         let counts_rows = self.above
             && cells.len() < shape.block.columns.len()
             && cells.iter().any(|text| text.parse() == Ok(shape.block.rows));
         match (fault, &self.nearest) {
             (Some(fault), None) if shape.is_damaged(line) && !counts_rows => return Err(settle(number, fault)),
-            (Some(fault), None) => self.nearest = Some((number, fault)),
+            (Some(fault), None) => {
+                if begins_with_number && !counts_rows {
+                    warnings.push(format!("line {number} begins with a number, but was not read as a row: {fault}"));
+                }
+                self.nearest = Some((number, fault));
+            }
             (None, Some((line, fault))) if self.count < 2 || self.stray_row || shape.block.rows < 3 => {
-                return Err(settle(
-                    *line,
-                    format_args!(
-                        "{fault}, yet line {number} is a row again: this is a broken row, or there are two tables"
-                    ),
-                ));
+                let choice = format_args!(
+                    "If there are two tables, choose one with --lines FIRST-LAST. If this is a broken row"
+                );
+                return Err(settle(*line, format_args!("{fault}, yet line {number} is a row again. {choice}")));
             }
             (None, _) => {
                 self.stray_row = true;
@@ -123,7 +133,8 @@ impl Margin {
             }
             (Some(_), Some(_)) => {}
         }
-        if self.numeric_run >= 3 {
+        // A header's "name, value, value" lines are a table only if they outnumber the rows.
+        if alike >= 3 && (!labelled || (numbers > 1 && alike >= shape.block.rows)) {
             return Err(malformed(number, "there is a second table here: choose one with --lines FIRST-LAST"));
         }
         self.count += 1;

@@ -59,13 +59,16 @@ fn best_block(sample: &[Line], delimiter: char) -> Block {
         let mut kinds: Vec<Kind> = cell::split(&line.text, delimiter).into_iter().map(cell::kind).collect();
         let cells = kinds.len();
         while kinds.pop_if(|kind| *kind == Kind::Missing).is_some() {}
-        let same = kinds.len() == block.columns.len()
-            && kinds.iter().zip(&block.columns).all(|(a, b)| (*a == Kind::Text) == (*b == Kind::Text));
+        let numbers = kinds.iter().filter(|&&kind| kind == Kind::Number).count() as f64;
+        let clash = kinds.iter().zip(&block.columns).any(|(&a, &b)| a != b && a != Kind::Missing && b != Kind::Missing);
+        let same = (kinds.len() == block.columns.len() || cells == block.cells)
+            && !clash
+            && numbers > 0.0
+            && block.score > 0.0;
         if !same {
             let started = Block { delimiter, lines: place..place, columns: kinds.clone(), ..Block::default() };
             best = std::cmp::max_by(std::mem::replace(&mut block, started), best, |a, b| a.score.total_cmp(&b.score));
         }
-        let numbers = kinds.iter().filter(|&&kind| kind == Kind::Number).count() as f64;
         // An instrument's header is full of "name: value" lines, which must not outweigh a short table.
         block.score += numbers
             * if !kinds.contains(&Kind::Text) {
@@ -76,11 +79,12 @@ fn best_block(sample: &[Line], delimiter: char) -> Block {
                 1e-4
             };
         (block.lines.end, block.rows, block.cells) = (place + 1, block.rows + 1, block.cells.max(cells));
+        block.columns.resize(block.columns.len().max(kinds.len()), Kind::Missing);
         block
             .columns
             .iter_mut()
             .zip(kinds)
-            .filter(|pair| pair.1 == Kind::Number)
+            .filter(|pair| pair.1 != Kind::Missing)
             .for_each(|(column, kind)| *column = kind);
     }
     std::cmp::max_by(block, best, |a, b| a.score.total_cmp(&b.score))
@@ -104,6 +108,28 @@ impl Block {
         let best = best.ok_or_else(|| {
             malformed(None, format_args!("no table of numbers was found{}", first().unwrap_or_default()))
         })?;
+
+        // A tab or a semicolon at the same places in every row is the delimiter, though blanks may cut out more numbers.
+        let parts_every_row = |&delimiter: &char| {
+            let mut rows = best.rows(sample).map(|line| cell::split(&line.text, delimiter));
+            let width = best.rows(sample).next().map_or(0, |line| cell::split(&line.text, delimiter).len());
+            width > 1 && rows.all(|cells| cells.len() == width && !cells.iter().any(|text| cell::is_several(text)))
+        };
+        let firm = ['\t', ';']
+            .into_iter()
+            .filter(allowed)
+            .find(parts_every_row)
+            .map(|delimiter| best_block(sample, delimiter));
+        let best =
+            firm.filter(|firm| best.delimiter == ' ' && firm.score > 0.0 && firm.rows >= best.rows).unwrap_or(best);
+        if let Some(line) = best.rows(sample).next().filter(|line| {
+            layout.delimiter.is_none() && cell::split(&line.text, best.delimiter).into_iter().any(cell::is_several)
+        }) {
+            return Err(malformed(
+                line.number,
+                "its numbers are parted in two ways: put one row on each line, or say --delimiter",
+            ));
+        }
 
         // "1,5" is two integers or one number.
         let (single, pair) = (best_block(sample, ' '), best_block(sample, ','));
@@ -138,6 +164,32 @@ impl Block {
         sample[self.lines.clone()].iter().filter(|line| line.counts)
     }
 
+    /// Marks a first column without a name that counts from 0 or 1, and takes pandas's header ",0,1,…" out of the rows.
+    pub(super) fn find_index(&mut self, sample: &mut [Line]) {
+        let counts = |cells: &[&str]| {
+            (0..2).any(|from| {
+                !cells.is_empty() && cells.iter().zip(from..).all(|(text, k)| text.parse() == Ok(k as usize))
+            })
+        };
+        let firsts: Vec<&str> = self.rows(sample).map(|line| cell::split(&line.text, self.delimiter)[0]).collect();
+        let top = cell::split(&sample[self.lines.start].text, self.delimiter);
+        let numbered_header = top[0].is_empty() && counts(&top[1..]) && counts(&firsts[1..]);
+        let above = sample[..self.lines.start]
+            .last()
+            .filter(|line| line.counts)
+            .map(|line| cell::split(&line.text, self.delimiter));
+        let quoted_rows = sample[self.lines.start].text.starts_with('"');
+        let unnamed = above.is_some_and(|names| {
+            if names.len() == top.len() { names[0].is_empty() } else { quoted_rows && names.len() + 1 == top.len() }
+        });
+        if self.columns.len() > 1 && (numbered_header || (unnamed && counts(&firsts))) {
+            self.columns[0] = Kind::Index;
+            sample[self.lines.start].counts = !numbered_header;
+            (self.lines.start, self.rows) =
+                (self.lines.start + usize::from(numbered_header), self.rows - usize::from(numbered_header));
+        }
+    }
+
     /// The rows of names above the place `first`, nearest first. Units often have a row of their own.
     pub(super) fn headers(&self, sample: &[Line], first: usize) -> Vec<Vec<String>> {
         let names = |line: &Line| {
@@ -151,12 +203,16 @@ impl Block {
                 (self.columns.len()..=self.cells)
                     .contains(&(cut.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)))
             };
-            cuts.find(fits).map(|cut| cut.into_iter().map(String::from).collect())
+            // LabVIEW names a last column that no row has, and R does not name its index.
+            let (own, index) = (cell::split(text, self.delimiter), self.columns[0] == Kind::Index);
+            let longer = (self.delimiter != ' ' && own.len() == self.cells + 1).then(|| own.clone());
+            let shorter = (index && own.len() + 1 == self.cells).then(|| [&[""], &own[..]].concat());
+            cuts.find(fits).or(longer).or(shorter).map(|cut| cut.into_iter().map(String::from).collect())
         };
         sample[..first].iter().rev().take(HEADER_LINES).filter_map(names).collect()
     }
 
-    /// The mark that more cells of these columns can be read with.
+    /// The mark that more cells of these columns can be read with, or if they cannot tell, of all columns.
     pub(super) fn decimal(&self, sample: &[Line], columns: &[usize]) -> Result<char> {
         let (mut votes, mut doubt) = ([0; 2], None);
         for line in self.rows(sample) {
@@ -171,6 +227,10 @@ impl Block {
                     _ => {}
                 }
             }
+        }
+        let all: Vec<usize> = (0..self.columns.len()).collect();
+        if let Some(Ok(mark)) = (votes == [0, 0] && columns.len() < all.len()).then(|| self.decimal(sample, &all)) {
+            return Ok(mark);
         }
         match doubt.filter(|_| votes == [0, 0]) {
             Some(_) if self.delimiter == ';' => Ok(','),
