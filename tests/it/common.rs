@@ -82,7 +82,7 @@ impl Folder {
     /// The command with these blank-separated arguments.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_illposed"));
-        command.args(arguments.split(' ')).current_dir(self.0.path());
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
     }
 
