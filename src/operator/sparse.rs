@@ -84,9 +84,10 @@ impl<T: Scalar> SparseMatrix<T> {
         let total: usize = counts.iter().sum();
         crate::memory::fits(&what, total as f64 * (size_of::<T>() + 6) as f64)?;
 
-        // A panel should stay in cache, yet use each cache line of x that it fetches. Threads need several to share.
-        let (wanted, mut panels, mut entries) =
-            ((columns / 4).max(40_000).min(total / 16).max(1 << 13), vec![(0, 0)], 0);
+        // A panel should stay in cache. But each streams all of x, so once x outgrows the cache there must be few.
+        // Threads need several to share.
+        let wanted = if columns > 1 << 18 { 2 * columns } else { (columns / 4).max(40_000) };
+        let (wanted, mut panels, mut entries) = (wanted.min(total / 16).max(1 << 13), vec![(0, 0)], 0);
         for (i, count) in counts.iter_mut().enumerate() {
             let (first_row, first_entry) = panels[panels.len() - 1];
             entries += std::mem::replace(count, panels.len() - 1);

@@ -3,7 +3,7 @@
 //! Model: along a singular vector of value σ the data have variance s²(1 + (σ/t)^2ν), noise plus signal.
 //! The best filter is then 1/(1 + (t/σ)^2ν). Each (ν, t) is weighted by its marginal likelihood, with the
 //! noise s profiled out, and the filters are averaged. Errors are judged as ratios, so each weight is also
-//! divided by the size of the noise that its filter lets into the solution.
+//! divided by the error that its model expects of its own filter.
 
 use crate::spectrum::krylov::Projection;
 
@@ -43,7 +43,7 @@ struct Candidate {
     variance: f64,
     /// −2·ln(likelihood).
     score: f64,
-    /// The squared norm of the noise in the solution.
+    /// The expected squared error of the solution.
     risk: f64,
 }
 
@@ -73,7 +73,7 @@ impl Evidence<'_> {
                 let signal = (2.0 * order * (log_sigma - log_cut)).exp();
                 misfit += square / (1.0 + signal);
                 log_det += count * signal.ln_1p();
-                gain += count * (inverse * signal / (1.0 + signal)).powi(2);
+                gain += count * inverse * inverse * signal / (1.0 + signal);
             }
             let variance = (misfit + trust * self.stated.unwrap_or(0.0).powi(2)) / (self.samples + trust);
             Candidate {
@@ -129,7 +129,7 @@ impl Evidence<'_> {
         };
         let (best, mut filter, mut log_variance, mut total) =
             (least(&all), vec![0.0; self.ritz.values.len()], 0.0, 0.0);
-        // A filter that passes nothing has no such noise, and must not win by that.
+        // A model with no signal expects no error, and must not win by that.
         let least_risk =
             1e-4 * all.iter().find(|model| model.score == best).map_or(1.0, |model| model.risk.max(1e-200));
         for model in all.iter().filter(|model| model.score < best + 40.0) {
