@@ -35,9 +35,12 @@ def theirs() -> tuple[float, Vector]:
 
 
 def pylops_rank() -> None:
+    # First, since PyLops imports Devito, which stops mpi4py from starting MPI.
+    from mpi4py import MPI
+
+    # isort: split
     import pylops
     import pylops_mpi
-    from mpi4py import MPI
 
     world = MPI.COMM_WORLD
     rows = np.array(np.array_split(np.load("a.npy", mmap_mode="r"), world.size)[world.rank])
