@@ -164,3 +164,9 @@ fn a_broken_row_far_down_a_long_file_is_found() {
     lines[25_000] = "sensor reset".into();
     assert!(read_with(&lines.join("\r\n"), Layout::default(), &two()).unwrap_err().to_string().contains("line 25001"));
 }
+
+#[test]
+fn the_summary_names_columns_by_the_nearest_header() {
+    let read = Input::from_bytes("test", "# Sample A, run 3\nt,y\n1,10\n2,20\n".into()).columns(&two()).unwrap();
+    assert!(read.summary.contains("1 `t`, 2 `y`"), "{}", read.summary);
+}

@@ -107,7 +107,7 @@ fn read(
         format!(
             "{}{}",
             j + 1,
-            headers.last().and_then(|names| names.get(j)).map_or(String::new(), |name| format!(" {}", quoted(name)))
+            headers.first().and_then(|names| names.get(j)).map_or(String::new(), |name| format!(" {}", quoted(name)))
         )
     };
     let columns = if picked.len() > 6 {
