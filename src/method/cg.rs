@@ -108,8 +108,9 @@ impl<P: Quadratic> Method<P> for Cgls {
         let mut minimize = |image: &VectorOf<P::Range>| {
             let curvature = range.norm(image);
             state.operator_norm = state.operator_norm.hypot(curvature.to_f64());
-            // A direction that A maps to rounding noise lies in its null space.
-            if curvature.to_f64() > precision::<P::Domain>() * state.operator_norm {
+            // A direction that A maps to rounding noise lies in its null space. A slope above ‖As‖‖r‖ is noise too.
+            let possible = (slope / curvature).to_f64().abs() <= 2.0 * at.residual_norm.to_f64();
+            if possible && curvature.to_f64() > precision::<P::Domain>() * state.operator_norm {
                 length = -(slope / curvature) / curvature;
             }
             length

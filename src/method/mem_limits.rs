@@ -6,6 +6,8 @@ use crate::space::{Real, Scalar, Space, precision};
 
 /// The margin over the rounding of a residual, which is ε‖f‖ or what has been measured.
 const ROUNDING: f64 = 2.0;
+/// The margin over ε‖f‖ when there is no accuracy left to gain from risky steps.
+const AMPLE_ROUNDING: f64 = 64.0;
 /// Up to this many times ε‖f‖, a misfit is blamed on the operator's rounding and not on the data.
 const COARSE_ROUNDING: f64 = 1e3;
 /// A solution this many times farther off than the iterates are long is taken for none.
@@ -25,6 +27,8 @@ pub(super) struct Limits<S: Space> {
     path: (f64, f64),
     anchor: [S::Vector; 2],
     steps: usize,
+    /// ‖s‖/‖r‖ of the last step.
+    last_singular_value: f64,
     /// The operator's own rounding, once it has been measured.
     measured: Option<f64>,
     /// The longest step of the last period and of this one, and `least` when this one began.
@@ -44,6 +48,7 @@ impl<S: Space> Limits<S> {
             path: (0.0, 0.0),
             anchor,
             steps: 0,
+            last_singular_value: 0.0,
             measured: None,
             strides: [0.0, 0.0, f64::MAX],
         }
@@ -65,6 +70,9 @@ impl<S: Space> Limits<S> {
         let (eps, r) = (precision::<S>(), at.residual_norm.to_f64());
         stop_if(r == 0.0, Stop::Converged)?;
         self.operator = self.operator.max(at.gradient_norm.to_f64() / r);
+        // The last step all but ended the residual, or went along singular values that are not small.
+        let easy = r < eps.powf(0.25) * self.least || self.last_singular_value > eps.powf(0.25) * self.operator;
+        self.last_singular_value = s / r;
         self.least = if kept == 0 { r } else { self.least * (r / r.hypot(self.least)) };
         if r < self.best.0 {
             let (norm, floor) = (space.norm(&at.q).to_f64(), self.data / self.operator);
@@ -76,6 +84,7 @@ impl<S: Space> Limits<S> {
 
         // Noise δ in the data spoils a step's length by the fraction δ/least.
         stop_if(self.least <= ROUNDING * rounding.max(self.measured.unwrap_or(0.0)), Stop::Converged)?;
+        stop_if(easy && r <= AMPLE_ROUNDING * rounding, Stop::Converged)?;
 
         let exhausted = s <= 2.0 * eps * self.operator * r || kept >= space.dimension() || !(1.0 / s).is_finite();
         let runaway = r * eps.sqrt() > self.least;

@@ -113,6 +113,11 @@ impl Plot {
                 [(0..stretch.len()).min_by(by_height), (0..stretch.len()).max_by(by_height)].map(|k| k.unwrap_or(0));
             [stretch[low.min(high)], stretch[low.max(high)]]
         };
+        if series.style == Style::Points {
+            // Extremes alone would draw noise as two bands. A few of them keep the outliers in view.
+            let sample = points.iter().copied().step_by(points.len().div_ceil(3 * STRETCHES));
+            return sample.chain(points.chunks(points.len() / 50).flat_map(extremes)).collect();
+        }
         points.chunks(points.len() / STRETCHES).flat_map(extremes).collect()
     }
 
@@ -221,3 +226,17 @@ pub(super) fn short(value: f64, decimals: usize) -> String {
 }
 
 crate::opaque::debug_by_name!([] Plot);
+
+#[cfg(test)]
+mod tests {
+    use super::Plot;
+
+    #[test]
+    fn thinned_points_keep_their_bulk_and_their_outliers() {
+        let height = |i: i32| if i == 54_321 { 9.0 } else { f64::from(i).sin() };
+        let plot = Plot::new("", "", "").points("", (0..100_000).map(|i| (f64::from(i), height(i))));
+        let placed = plot.placed(&plot.series[0]);
+        let central = placed.iter().filter(|point| point.1.abs() < 0.5).count();
+        assert!(placed.len() < 4000 && 4 * central > placed.len() && placed.contains(&(54_321.0, 9.0)));
+    }
+}

@@ -126,3 +126,22 @@ fn mem_obeys_its_laws_on_the_models() {
 fn no_slow_start_exists_for_a_well_conditioned_operator() {
     assert!(verify::slow_start(&crate::common::diagonal(&[1.0, 0.9, 0.8, 0.7]), &vec![0.0; 4], 2, 0.5).is_err());
 }
+
+fn case<T: illposed::Scalar>(shape: (usize, usize), values: &[f64], has_start: bool, seed: u64) -> strategy::Case<T> {
+    use proptest::strategy::ValueTree;
+    let mut case = strategy::cases::<T>(2, 2.0).new_tree(&mut Default::default()).unwrap().current();
+    ((case.rows, case.columns), case.singular_values) = (shape, values.into());
+    (case.weighted, case.has_start, case.seed) = (true, has_start, seed);
+    case
+}
+
+/// Rare draws, in which one step solves the problem and the next direction is all rounding.
+#[test]
+fn no_step_follows_noise_after_an_exact_one() {
+    let orthonormal = case::<Complex<f64>>((9, 6), &[1.0; 6], false, 7430529270465296957);
+    orthonormal.check(Mem::full(), &[Law::FiniteTermination]).unwrap();
+    let rank_one = case::<f64>((3, 4), &[1.0, 0.0, 0.0], true, 6987650370910014191);
+    for method in [Cgls::new(), Cgls::steepest(), Cgls::orthogonal_steps()] {
+        rank_one.check(method, &DESCENT).unwrap();
+    }
+}
