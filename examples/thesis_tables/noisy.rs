@@ -5,8 +5,12 @@ use illposed::Result;
 use illposed::noise::{Noise, Sigma};
 use illposed::study::{Model, Plot, Spread};
 
-const SEEDS: u64 = 15;
 const STEPS: usize = 300;
+
+/// In 2-D each draw is slow, and so many samples make the draws alike.
+fn seeds(model: &Model) -> std::ops::Range<u64> {
+    if model.axes().len() == 1 { 0..15 } else { 0..3 }
+}
 
 /// The medians of the error at the blind stop, and of the best in hindsight.
 fn medians(model: &Model, row: &Row) -> Result<[f64; 2]> {
@@ -20,7 +24,7 @@ fn medians(model: &Model, row: &Row) -> Result<[f64; 2]> {
         let problem = model.noisy(Noise::RelativeUniform(row.noise), seed)?;
         Ok([row.run(model, &problem, STEPS, Some(bound))?.error, row.run(model, &problem, STEPS, None)?.best_error])
     };
-    let errors = (0..SEEDS).map(draw).collect::<Result<Vec<_>>>()?;
+    let errors = seeds(model).map(draw).collect::<Result<Vec<_>>>()?;
     Ok([0, 1].map(|k| Spread::of(errors.iter().map(|pair| pair[k])).median()))
 }
 
@@ -50,7 +54,7 @@ pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>
     }
     let auto = |level, seed| Ok(illposed::auto(&model.noisy(Noise::RelativeUniform(level), seed)?)?.outcome.solution);
     let median = |&level: &f64| {
-        (0..SEEDS)
+        seeds(model)
             .map(|seed| auto(level, seed).map(|q| model.error(&q)))
             .collect::<Result<Vec<_>>>()
             .map(|errors| Spread::of(errors).median())

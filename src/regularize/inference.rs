@@ -55,7 +55,7 @@ pub(super) fn infer<A: LinearOperator>(
             solved = krylov.is_done() || fit.residual <= eps || fit.gradient <= eps * krylov.norm() * fit.residual;
             heard = watch(&found.q, Some([scale * fit.residual, scale * fit.gradient]));
         }
-        let ritz = krylov.project()?;
+        let ritz = without_rounding(krylov.project()?, eps, samples.max(space.dimension()));
         let unexplored = if heard.is_break() {
             ControlFlow::Continue(Vec::new())
         } else {
@@ -93,6 +93,16 @@ pub(super) fn infer<A: LinearOperator>(
     }
     found.stop = heard.break_value().unwrap_or(if solved { Stop::Converged } else { Stop::StepLimit });
     Ok(found)
+}
+
+/// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
+/// to fit much of the noise there, which would pass for signal.
+fn without_rounding(mut ritz: Projection, eps: f64, size: usize) -> Projection {
+    let rounding = (8.0 * (size as f64).sqrt()).min(128.0) * eps * ritz.values[0];
+    for (_, c) in ritz.values.iter().zip(&mut ritz.coefficients).filter(|(sigma, _)| **sigma < rounding) {
+        ritz.floor = ritz.floor.hypot(std::mem::take(c));
+    }
+    ritz
 }
 
 /// Gauss quadrature, from random vectors orthogonal to the basis, for the singular values that it has missed.

@@ -212,3 +212,16 @@ fn the_non_negative_solution_meets_its_optimality_conditions() {
         );
     }
 }
+
+#[test]
+fn singular_values_at_the_rounding_level_carry_no_signal() {
+    for (name, most) in [("fredholm-k1", 0.25), ("fredholm-k3", 0.05)] {
+        let model = Model::named(name).unwrap();
+        let problem = model.noisy(Noise::RelativeUniform(0.05), 0).unwrap();
+        for threads in [1, 2] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let error = model.error(&pool.install(|| auto(&problem).unwrap().outcome.solution));
+            assert!(error < most, "{name} on {threads} threads: {error}");
+        }
+    }
+}
