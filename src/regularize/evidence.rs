@@ -1,14 +1,16 @@
 //! Which filter the data speak for.
 //!
-//! Model: along a singular vector of value σ the data have variance s²(1 + (σ/t)^2ν), noise plus signal.
-//! The best filter is then 1/(1 + (t/σ)^2ν). Each (ν, t) is weighted by its marginal likelihood, with the
-//! noise s profiled out, and the filters are averaged. Errors are judged as ratios, so each weight is also
-//! divided by the error that its model expects of its own filter.
+//! Model: along a singular vector of value σ and rank j the data have variance s²(1 + g), noise plus signal, where
+//! g = (σ/t)^2ν/j^2p. The best filter is then g/(1 + g). Each (ν, p, t) is weighted by its marginal likelihood, with
+//! the noise s profiled out, and the filters are averaged. Errors are judged as ratios, so a model that expects a
+//! large error of its own filter counts for less.
 
 use crate::spectrum::krylov::Projection;
 
-/// The orders ν. 1 is Tikhonov's filter, and larger ones expect smoother solutions.
-const ORDERS: [f64; 6] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.0];
+/// The orders ν. 1 is Tikhonov's filter, and larger ones expect a solution that A itself has smoothed.
+const ORDERS: [f64; 4] = [1.0, 1.5, 2.0, 3.0];
+/// The decays p. The coefficients of a solution with p derivatives fall with their rank, however fast σ falls.
+const DECAYS: [f64; 4] = [0.0, 1.0, 2.0, 3.0];
 /// A stated σ counts as much as this many samples of pure noise, so the data can overrule it.
 const TRUST: f64 = 20.0;
 /// A system that is consistent, and conditioned no worse than this, is simply solved.
@@ -37,107 +39,136 @@ pub(super) struct Posterior {
     pub noise: f64,
 }
 
-struct Candidate {
+/// A singular value, or a node that stands for several.
+struct Line {
+    /// σ/σ₁.
+    sigma: f64,
+    rank: f64,
+    count: f64,
+    /// The data's squared coefficient.
+    square: f64,
+}
+
+/// How the signal falls along the spectrum.
+#[derive(Clone, Copy)]
+struct Shape {
     order: f64,
-    log_cut: f64,
-    variance: f64,
-    /// −2·ln(likelihood).
-    score: f64,
-    /// The expected squared error of the solution.
+    decay: f64,
+}
+
+impl Shape {
+    fn all() -> impl Iterator<Item = Self> {
+        ORDERS.into_iter().flat_map(|order| DECAYS.map(|decay| Self { order, decay }))
+    }
+
+    /// g at t = σ₁.
+    fn at(self, line: &Line) -> f64 {
+        line.sigma.powf(2.0 * self.order) * line.rank.powf(-2.0 * self.decay)
+    }
+}
+
+/// One model, with its sums over the spectrum.
+struct Candidate {
+    shape: Shape,
+    /// (σ₁/t)^2ν.
+    strength: f64,
+    misfit: f64,
+    log_det: f64,
+    /// The expected squared error of the solution, over s².
     risk: f64,
 }
 
 impl Evidence<'_> {
-    /// ln(σ/σ₁).
-    fn log(&self, sigma: f64) -> f64 {
-        (sigma / self.ritz.values[0]).max(1e-3 * self.precision).ln()
-    }
-
-    /// (ln σ, count, squared coefficient) over the whole spectrum.
-    fn spectrum(&self) -> Vec<[f64; 3]> {
-        let explored =
-            self.ritz.values.iter().zip(&self.ritz.coefficients).map(|(&sigma, c)| [self.log(sigma), 1.0, c * c]);
-        explored.chain(self.unexplored.iter().map(|&(sigma, count)| [self.log(sigma), count, 0.0])).collect()
-    }
-
-    /// Every model, with a stated s counting as `trust` samples.
-    fn candidates(&self, trust: f64) -> Vec<Candidate> {
-        let spectrum = self.spectrum();
-        let lowest = (spectrum.iter().fold(0.0, |low, line| line[0].min(low)) - 12.0).max(self.precision.ln());
-        let inverses: Vec<f64> = spectrum.iter().map(|line| (-line[0]).exp()).collect();
-        let floor = self.ritz.floor.powi(2) + self.precision.powi(2);
-        let cuts = (0..).map(|i| 3.0 - 0.06 * f64::from(i)).take_while(|&log_cut| log_cut >= lowest);
-        let candidate = |(order, log_cut): (f64, f64)| {
-            let (mut misfit, mut log_det, mut gain) = (floor, 0.0, 0.0);
-            for ([log_sigma, count, square], inverse) in spectrum.iter().zip(&inverses) {
-                let signal = (2.0 * order * (log_sigma - log_cut)).exp();
-                misfit += square / (1.0 + signal);
-                log_det += count * signal.ln_1p();
-                gain += count * inverse * inverse * signal / (1.0 + signal);
-            }
-            let variance = (misfit + trust * self.stated.unwrap_or(0.0).powi(2)) / (self.samples + trust);
-            Candidate {
-                order,
-                log_cut,
-                variance,
-                risk: variance * gain,
-                score: self.parts * ((self.samples + trust) * variance.ln() + log_det),
-            }
+    /// The Ritz values, and then the rest.
+    fn spectrum(&self) -> Vec<Line> {
+        let line = |sigma: f64, count, square| Line {
+            sigma: (sigma / self.ritz.values[0]).max(1e-3 * self.precision),
+            rank: 1.0,
+            count,
+            square,
         };
-        cuts.flat_map(|log_cut| ORDERS.map(|order| (order, log_cut))).map(candidate).collect()
+        let explored = self.ritz.values.iter().zip(&self.ritz.coefficients).map(|(&sigma, c)| line(sigma, 1.0, c * c));
+        let lines: Vec<Line> =
+            explored.chain(self.unexplored.iter().map(|&(sigma, count)| line(sigma, count, 0.0))).collect();
+        // Close values share a rank: the basis gathers the data of a whole cluster on one of them.
+        let rank = |sigma: f64| 0.5 + lines.iter().map(|it| it.count / (1.0 + (sigma / it.sigma).powi(8))).sum::<f64>();
+        let first = rank(1.0);
+        lines.iter().map(|line| Line { rank: rank(line.sigma) / first, ..*line }).collect()
+    }
+
+    fn candidates(&self, spectrum: &[Line]) -> Vec<Candidate> {
+        let lowest = (spectrum.iter().fold(1.0, |low, line| line.sigma.min(low)).ln() - 12.0).max(self.precision.ln());
+        let floor = self.ritz.floor.powi(2) + self.precision.powi(2);
+        let of_shape = |shape: Shape| {
+            let profile: Vec<f64> = spectrum.iter().map(|line| shape.at(line)).collect();
+            let log_cuts = (0..).map(|i| 3.0 - 0.06 * f64::from(i)).take_while(move |&log_cut| log_cut >= lowest);
+            log_cuts.map(move |log_cut| {
+                let strength = (-2.0 * shape.order * log_cut).exp();
+                let mut model = Candidate { shape, strength, misfit: floor, log_det: 0.0, risk: 0.0 };
+                for (line, signal) in spectrum.iter().zip(profile.iter().map(|g| strength * g)) {
+                    model.misfit += line.square / (1.0 + signal);
+                    model.log_det += line.count * signal.ln_1p();
+                    model.risk += line.count * signal / ((1.0 + signal) * line.sigma * line.sigma);
+                }
+                model
+            })
+        };
+        Shape::all().flat_map(of_shape).collect()
+    }
+
+    /// s² and −2·ln(likelihood), with a stated s counting as `trust` samples.
+    fn profile(&self, misfit: f64, log_det: f64, trust: f64) -> [f64; 2] {
+        let variance = (misfit + trust * self.stated.unwrap_or(0.0).powi(2)) / (self.samples + trust);
+        [variance, self.parts * ((self.samples + trust) * variance.ln() + log_det)]
     }
 
     /// Whether the system is consistent and shows no floor of noise, so that noise cannot be told from signal.
-    fn is_noiseless(&self, best_score: f64) -> bool {
-        let condition = (-self.log(self.ritz.values[self.ritz.values.len() - 1])).exp();
+    fn is_noiseless(&self, spectrum: &[Line], models: &[Candidate]) -> bool {
+        let condition = spectrum[self.ritz.values.len() - 1].sigma.recip();
         if self.ritz.floor > 100.0 * self.precision * condition.min(1e4) || condition > self.precision.powf(-0.5) {
             return false;
         }
-        // Without noise the data go like a power of σ (a negative one for a differential operator), or like σ times
-        // a power of its rank, as the solution's own coefficients do.
-        let mut spectrum = self.spectrum();
-        spectrum.sort_by(|a, b| b[0].total_cmp(&a[0]));
-        let ranked = |rank: &mut f64, line: &[f64; 3]| {
-            *rank += line[1];
-            Some(rank.max(1.0).ln())
+        let score = |misfit, log_det| self.profile(misfit, log_det, 0.0)[1];
+        let best = models.iter().fold(f64::INFINITY, |best, model| score(model.misfit, model.log_det).min(best));
+        let explains = |shape: Shape| {
+            let misfit = spectrum.iter().filter(|line| line.square > 0.0).map(|line| line.square / shape.at(line));
+            let log_det = spectrum.iter().map(|line| line.count * shape.at(line).ln());
+            score(misfit.sum(), log_det.sum()) < best + CONVINCING
         };
-        let log_ranks: Vec<f64> = spectrum.iter().scan(0.0, ranked).collect();
-        let explains = |order: f64, decay: f64| {
-            let lines = || {
-                spectrum.iter().zip(&log_ranks).map(|(&[log_sigma, count, square], log_rank)| {
-                    (2.0 * (order * log_sigma - decay * log_rank), count, square)
-                })
-            };
-            let misfit: f64 = lines().map(|(log_variance, _, square)| square * (-log_variance).exp()).sum();
-            let log_det: f64 = lines().map(|(log_variance, count, _)| count * log_variance).sum();
-            self.parts * (self.samples * (misfit / self.samples).ln() + log_det) < best_score + CONVINCING
-        };
-        condition <= WELL_CONDITIONED
-            || (-20..=60)
-                .map(|tenths| 0.1 * f64::from(tenths))
-                .any(|power| explains(power, 0.0) || explains(1.0, power / 2.0))
+        // Without noise the data go like any power of σ (a negative one for a differential operator) or of the rank.
+        let powers = (-20..=60).map(|tenths| 0.1 * f64::from(tenths));
+        let pure =
+            powers.flat_map(|power| [Shape { order: power, decay: 0.0 }, Shape { order: 1.0, decay: power / 2.0 }]);
+        condition <= WELL_CONDITIONED || Shape::all().chain(pure).any(explains)
     }
 
     pub(super) fn posterior(&self) -> Posterior {
-        let least = |all: &[Candidate]| all.iter().fold(f64::INFINITY, |least, model| model.score.min(least));
-        let blind = self.candidates(0.0);
-        let all = match (self.is_noiseless(least(&blind)), self.stated) {
+        let spectrum = self.spectrum();
+        let models = self.candidates(&spectrum);
+        let trust = match (self.is_noiseless(&spectrum, &models), self.stated) {
             (true, None) => return Posterior { filter: vec![1.0; self.ritz.values.len()], noise: 0.0 },
-            (true, Some(_)) => self.candidates(1e4 * self.samples),
-            (false, Some(_)) => self.candidates(TRUST),
-            (false, None) => blind,
+            (true, Some(_)) => 1e4 * self.samples,
+            (false, Some(_)) => TRUST,
+            (false, None) => 0.0,
         };
-        let (best, mut filter, mut log_variance, mut total) =
-            (least(&all), vec![0.0; self.ritz.values.len()], 0.0, 0.0);
+        let scored = || models.iter().map(|model| (model, self.profile(model.misfit, model.log_det, trust)));
+        let (best, its_risk) =
+            scored().fold(
+                (f64::INFINITY, 1.0),
+                |least, (model, [variance, score])| {
+                    if score < least.0 { (score, variance * model.risk) } else { least }
+                },
+            );
         // A model with no signal expects no error, and must not win by that.
-        let least_risk =
-            1e-4 * all.iter().find(|model| model.score == best).map_or(1.0, |model| model.risk.max(1e-200));
-        for model in all.iter().filter(|model| model.score < best + 40.0) {
-            let weight = (0.5 * (best - model.score)).exp() / model.risk.max(least_risk).sqrt();
-            for (filter, &sigma) in filter.iter_mut().zip(&self.ritz.values) {
-                *filter += weight / (1.0 + (2.0 * model.order * (model.log_cut - self.log(sigma))).exp());
+        let least_risk = 1e-4 * its_risk.max(1e-200);
+        let (mut filter, mut log_variance, mut total) = (vec![0.0; self.ritz.values.len()], 0.0, 0.0);
+        for (model, [variance, score]) in scored().filter(|(_, [_, score])| *score < best + 40.0) {
+            let weight = (0.5 * (best - score)).exp() / (variance * model.risk).max(least_risk).cbrt();
+            for (filter, line) in filter.iter_mut().zip(&spectrum) {
+                let signal = model.strength * model.shape.at(line);
+                *filter += weight * signal / (1.0 + signal);
             }
-            log_variance += weight * model.variance.ln();
+            log_variance += weight * variance.ln();
             total += weight;
         }
         filter.iter_mut().for_each(|filter| *filter /= total);

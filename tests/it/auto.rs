@@ -33,9 +33,7 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
             let best = Trial::run(&model, Solver::new(&problem, Cgls::new()).max_steps(300)).unwrap().best_error;
             for (ratios, stated) in ratios.iter_mut().zip([Sigma::Unknown, Sigma::Uniform(0.95 * sigma)]) {
                 let ratio = model.error(&Auto::new(&problem).sigma(stated).run().unwrap().outcome.solution) / best;
-                // The goal is 10. It is missed where a component's signal is as large as its noise: see docs/noise.md.
-                let most = if (name, level) == ("fredholm-k3", 1e-3) { 12.0 } else { 10.0 };
-                assert!(ratio <= most, "{name} at {level}, seed {seed}: {ratio}");
+                assert!(ratio <= 10.0, "{name} at {level}, seed {seed}: {ratio}");
                 ratios.push(ratio);
             }
         }
