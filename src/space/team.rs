@@ -7,7 +7,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Mutex, PoisonError, RwLock, RwLockWriteGuard, TryLockError};
+use std::sync::{Barrier, Mutex, PoisonError, RwLock, RwLockWriteGuard, TryLockError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -23,6 +23,8 @@ static OFFERS_MADE: AtomicUsize = AtomicUsize::new(0);
 static PANICKED: AtomicBool = AtomicBool::new(false);
 /// Locked by the one caller that the helpers serve. Any other caller works alone.
 static HELPERS: Mutex<Vec<Thread>> = Mutex::new(Vec::new());
+/// Where a new helper meets the caller that made it.
+static STARTED: Barrier = Barrier::new(2);
 
 /// Spins at first, and then lets other threads have the core.
 fn pause(waits: &mut u32) {
@@ -31,6 +33,7 @@ fn pause(waits: &mut u32) {
 }
 
 fn help(rank: usize) {
+    STARTED.wait();
     let (mut seen, mut waits, mut idle_since) = (0, 0, Instant::now());
     loop {
         let latest = OFFERS_MADE.load(SeqCst);
@@ -80,6 +83,8 @@ fn share(work: &(dyn Fn() + Sync), helpers: usize) {
     for rank in team.len()..helpers {
         // Without a helper the work is only slower.
         let Ok(helper) = thread::Builder::new().name("illposed".into()).spawn(move || help(rank)) else { break };
+        // A thread allocates as it starts, which must not fall into a later step.
+        STARTED.wait();
         team.push(helper.thread().clone());
     }
     let withdrawal = Withdrawal;
