@@ -3,7 +3,9 @@
 //!     cargo build --release --features mpi --example distributed
 //!     mpirun -n 3 target/release/examples/distributed
 
+use illposed::noise::Noise;
 use illposed::operator::RowSplit;
+use illposed::regularize::whiteness;
 use illposed::space::Ranks;
 use illposed::verify::{self, Experiment, Law, Verdict};
 use illposed::{
@@ -29,6 +31,12 @@ fn check<P: Quadratic>(problem: &P, solution: &<P::Domain as Space>::Vector) -> 
     experiment.check(Cgls::new(), &[Law::FallingValue, Law::FallingDistance, Law::Convergence])
 }
 
+fn whiteness_of_noise<S: Space<Scalar = Complex<f64>>>(space: &S) -> illposed::Result<f64> {
+    let mut noise = space.zeros();
+    Noise::Correlated { sigma: 1.0, correlation: 0.6 }.add(space, &mut noise, 5)?;
+    Ok(whiteness(space, &noise))
+}
+
 fn main() -> Verdict {
     let universe = illposed::mpi::initialize().expect("MPI starts once");
     let ranks = Ranks::new(universe.world());
@@ -47,6 +55,12 @@ fn main() -> Verdict {
         terms = terms.term(1.0 + row as f64, rows(row..row + 1)?, rows(row..row + 1)?.image(&whole)?)?;
     }
     check(&LeastSquares::new(RowSplit::new(&ranks, terms.operator())?, terms.data().clone())?, &solution)?;
+
+    // Sums over neighbours, and correlated noise, reach across the ranks.
+    assert!(
+        (whiteness_of_noise(a.range())? / whiteness_of_noise(&Euclidean::new(a.range().dimension()))? - 1.0).abs()
+            < 1e-9
+    );
 
     let mut reductions = Vec::new();
     let outcome = Solver::new(&problem, Mem::full()).inspect(|_| reductions.push(ranks.traffic().reductions)).run()?;

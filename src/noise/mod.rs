@@ -28,7 +28,7 @@ pub enum Noise {
     RelativeUniform(f64),
     /// f + σ·N(0, 1).
     Gaussian(f64),
-    /// Gaussian noise whose correlation over k samples is `correlation`ᵏ. Across ranks it starts anew.
+    /// Gaussian noise whose correlation over k samples is `correlation`ᵏ.
     Correlated {
         /// The standard deviation of each sample.
         sigma: f64,
@@ -57,15 +57,20 @@ impl Noise {
         ensure(correlation.abs() <= 1.0, "the correlation", "must lie between −1 and 1")?;
         ensure((0.0..=1.0).contains(&fraction), "the fraction of outliers", "must lie between 0 and 1")?;
         let [kept, fresh] = [correlation, (1.0 - correlation * correlation).sqrt()].map(RealOf::<S>::of);
-        let mut previous: Option<S::Scalar> = None;
+        let follow =
+            |last: Option<S::Scalar>, draw: S::Scalar| last.map_or(draw, |last| last.times(kept) + draw.times(fresh));
+        let (mut previous, mut next) = (None, 0);
         space.map(data, &mut |i, f| {
             let mut rng = entry_rng(!seed, i);
             if let Self::RelativeUniform(_) = self {
                 let mut part = |f: RealOf<S>| f + f * size * Scalar::of(rng.random_range(-1.0..=1.0));
                 return Scalar::from_parts(part(f.re()), part(f.im()));
             }
-            let draw: S::Scalar = gaussian(&mut rng);
-            let noise = *previous.insert(previous.map_or(draw, |last| last.times(kept) + draw.times(fresh)));
+            // The chain also runs through the samples that other ranks hold.
+            for skipped in (std::mem::replace(&mut next, i + 1)..i).take_while(|_| correlation != 0.0) {
+                previous = Some(follow(previous, gaussian(&mut entry_rng(!seed, skipped))));
+            }
+            let noise = *previous.insert(follow(previous, gaussian(&mut rng)));
             if rng.random_bool(fraction) { f + noise.times(size) } else { f }
         });
         Ok(())

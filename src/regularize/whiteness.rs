@@ -28,13 +28,15 @@ impl Correlations {
         let (mut unit, mut samples) = (residual.clone(), Vec::new());
         let lags = if normalize(space, &mut unit) > Scalar::ZERO { (space.dimension() / 5).min(20) } else { 0 };
         let root = |i: usize| space.weight(i).sqrt();
-        space.map(&mut unit, &mut |i, r| {
+        let mut scaled = unit.clone();
+        space.map(&mut scaled, &mut |i, r| {
             samples.push((i, r.times(Scalar::of(root(i)))));
-            r
+            samples[samples.len() - 1].1
         });
+        samples.extend(space.halo(&scaled, lags));
+        samples.sort_by_key(|sample| sample.0);
         // The sums go through the space, so that the ranks of a distributed one all get the same.
         let at_lag = |lag: usize| {
-            // Pairs that lie on two ranks are left out.
             let mut behind = samples.iter().map(|&(i, r)| (i + lag, r)).peekable();
             let shifted = space.vector(|i| {
                 while behind.next_if(|sample| sample.0 < i).is_some() {}

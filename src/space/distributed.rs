@@ -200,6 +200,15 @@ impl<S: Space<Scalar: Scalar<Real = f64>>> Space for Distributed<S> {
     fn any(&self, flag: bool) -> bool {
         self.ranks.sum(f64::from(flag)) > 0.0
     }
+    fn halo(&self, x: &S::Vector, count: usize) -> Vec<(usize, S::Scalar)> {
+        let (mut tail, share) = (Vec::new(), self.share());
+        self.map(&mut x.clone(), &mut |i, entry| {
+            tail.extend((share.end - i <= count).then_some([S::Scalar::of(i as f64), entry]).into_iter().flatten());
+            entry
+        });
+        let all = self.ranks.concatenate(&tail);
+        all.chunks(2).map(|pair| (pair[0].re() as usize, pair[1])).filter(|(i, _)| !share.contains(i)).collect()
+    }
     fn check(&self, what: &str, x: &S::Vector) -> Result<()> {
         self.ranks.agree(self.local.check(what, x))
     }

@@ -128,6 +128,10 @@ pub trait Space: Clone {
     fn any(&self, flag: bool) -> bool {
         flag
     }
+    /// The last `count` entries of each other process's part of `x`, with their indices, for sums over neighbours.
+    fn halo(&self, _x: &Self::Vector, _count: usize) -> Vec<(usize, Self::Scalar)> {
+        Vec::new()
+    }
     /// An error that names `what`, unless `x` has the right size and finite entries.
     fn check(&self, what: &str, x: &Self::Vector) -> Result<()> {
         let (mut count, mut bad) = (0, None);

@@ -56,6 +56,10 @@ impl<A: Space, B: Space<Scalar = A::Scalar>> Space for Product<A, B> {
     fn any(&self, flag: bool) -> bool {
         self.1.any(self.0.any(flag))
     }
+    fn halo(&self, x: &Self::Vector, count: usize) -> Vec<(usize, A::Scalar)> {
+        let first = self.0.halo(&x.0, count).into_iter();
+        first.chain(self.1.halo(&x.1, count).into_iter().map(|(i, entry)| (self.0.dimension() + i, entry))).collect()
+    }
     fn check(&self, what: &str, x: &Self::Vector) -> Result<()> {
         self.0.check(what, &x.0).and(self.1.check(what, &x.1))
     }

@@ -47,6 +47,10 @@ impl<S: Space> Space for RealView<S> {
     fn any(&self, flag: bool) -> bool {
         self.0.any(flag)
     }
+    fn halo(&self, x: &S::Vector, count: usize) -> Vec<(usize, RealOf<S>)> {
+        let parts = |(i, z): (usize, S::Scalar)| (Self::PARTS * i..).zip([z.re(), z.im()]).take(Self::PARTS);
+        self.0.halo(x, count.div_ceil(Self::PARTS)).into_iter().flat_map(parts).collect()
+    }
     fn check(&self, what: &str, x: &S::Vector) -> Result<()> {
         self.0.check(what, x)
     }

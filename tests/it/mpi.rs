@@ -80,8 +80,8 @@ fn noisy_kernels_with_sigmas_signs_and_smoothing() {
         "f.txt",
         (1..=101).map(f64::from).map(|i| vec![i / 20.0, (-i / 20.0).exp() + 0.01 * (i * i).sin(), 0.01 + i / 1e4]),
     );
-    // The whiteness rule leaves out pairs of samples on different ranks, so its λ is not the serial one.
-    for flags in ["", "--nonneg --sigma-column 3", "--smooth 0.5", "--rule gcv --max-iter 8"] {
+    let rules = ["--rule gcv --max-iter 8", "--rule whiteness --max-iter 8", "--rule whiteness --max-iter 8 --y 2,3"];
+    for flags in ["", "--nonneg --sigma-column 3", "--smooth 0.5"].into_iter().chain(rules) {
         matches_the_serial_answer(
             &folder,
             &format!("--kernel exp(-x/s) --grid log:0.05:20:31 --data f.txt {flags}"),
