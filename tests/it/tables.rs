@@ -131,6 +131,8 @@ fn what_is_ambiguous_is_refused_with_its_line_and_its_flag() {
         ("a,1,8\nb,2,7\nc,3,6\nd,4,5\nPeaks\npos,h\n1.5,2\n2.5,3\n3.5,1", "line 2", "second table"),
         ("0.5,77.8 1.0,60.6\n1.5,47.2 2.0,36.7", "line 1", "--delimiter"),
         ("1\t1,250\n2\t2,500", "line 1", "--decimal"),
+        ("1, 9\n1,5, 7,25\n2,5, 4,5\n3,5, 2,5", "line 2", "--delimiter"),
+        ("0,5, 9,1\n1,5, 7,2\n2,5, 4,3", "line 1", "--delimiter"),
     ];
     for (text, line, cause) in cases {
         let message = read_with(text, Layout::default(), &two()).expect_err(text).to_string();
@@ -169,4 +171,12 @@ fn a_broken_row_far_down_a_long_file_is_found() {
 fn the_summary_names_columns_by_the_nearest_header() {
     let read = Input::from_bytes("test", "# Sample A, run 3\nt,y\n1,10\n2,20\n".into()).columns(&two()).unwrap();
     assert!(read.summary.contains("1 `t`, 2 `y`"), "{}", read.summary);
+}
+
+#[test]
+fn a_row_that_begins_with_a_word_is_not_passed_over_in_silence() {
+    for (text, line) in [("one 2 3\n4 5 6\n7 8 9\n1 1 1", "line 1"), ("4 5 6\n7 8 9\n1 1 1\nsum 14 16", "line 4")] {
+        let warnings = Input::from_bytes("test", text.into()).matrix().unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(line), "{warnings:?}");
+    }
 }

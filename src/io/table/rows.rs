@@ -114,8 +114,9 @@ impl Margin {
         match (fault, &self.nearest) {
             (Some(fault), None) if shape.is_damaged(line) && !counts_rows => return Err(settle(number, fault)),
             (Some(fault), None) => {
-                if begins_with_number && !counts_rows {
-                    warnings.push(format!("line {number} begins with a number, but was not read as a row: {fault}"));
+                let nearly_whole = numbers > 1 && numbers + 1 == shape.block.columns.len();
+                if (begins_with_number || nearly_whole) && !counts_rows {
+                    warnings.push(format!("line {number} has numbers, but was not read as a row: {fault}"));
                 }
                 self.nearest = Some((number, fault));
             }

@@ -131,6 +131,20 @@ impl Block {
             ));
         }
 
+        // "0,5, 9,1" is four integers or two numbers.
+        let spaced = |line: &Line| {
+            line.text.trim().contains(", ")
+                && line.text.split(", ").all(|text| cell::number(text.trim(), ',').is_some())
+        };
+        let tight = |line: &&Line| line.text.split(", ").any(|text| text.contains(','));
+        let in_doubt = best.delimiter == ',' && layout.delimiter.is_none() && best.rows(sample).all(spaced);
+        if let Some(line) = best.rows(sample).take_while(|_| in_doubt).find(tight) {
+            return Err(malformed(
+                line.number,
+                "its commas may mark both decimals and columns: part the columns by semicolons, or say --delimiter comma if all are whole numbers",
+            ));
+        }
+
         // "1,5" is two integers or one number.
         let (single, pair) = (best_block(sample, ' '), best_block(sample, ','));
         let open = single.columns == [Kind::Number]
