@@ -41,6 +41,16 @@ fn text(x: u32, y: u32, anchor: &str, words: &str) -> String {
 impl Field {
     /// An SVG document: a curve in 1-D, a heat map in 2-D, and in 3-D a slice across each axis through the largest value.
     pub fn svg(&self, title: &str) -> Result<String> {
+        self.svg_beside(self, title)
+    }
+
+    /// The same, to be compared with `other` on the same grid: both get the same colours and the same slices.
+    pub fn svg_beside(&self, other: &Self, title: &str) -> Result<String> {
+        ensure(
+            self.axes == other.axes && self.values.len() == other.values.len(),
+            "fields to compare",
+            "need one grid",
+        )?;
         let sizes: Vec<usize> = self.axes.iter().map(Vec::len).collect();
         let whole = (1..=3).contains(&sizes.len())
             && !self.values.is_empty()
@@ -49,10 +59,13 @@ impl Field {
         if let [axis] = &self.axes[..] {
             return Plot::new(title, "x", "q").line("", axis.iter().copied().zip(self.values.iter().copied())).svg();
         }
-        let (low, high) =
-            self.values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
-        let peak =
-            (0..self.values.len()).max_by(|&a, &b| self.values[a].abs().total_cmp(&self.values[b].abs())).unwrap_or(0);
+        let (low, high) = self
+            .values
+            .iter()
+            .chain(&other.values)
+            .fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+        let size = |node: usize| self.values[node].abs().max(other.values[node].abs());
+        let peak = (0..self.values.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
         let stride = |axis: usize| sizes[axis + 1..].iter().product::<usize>();
         let (views, side): (&[_], u32) =
             if sizes.len() == 2 { (&[(0, 1)], 340) } else { (&[(0, 1), (0, 2), (1, 2)], 165) };

@@ -49,7 +49,7 @@ fn solution<T: Number>(q: &[T], origin: &Origin, field: Option<&Field>) -> Resul
         (Origin::Model(model), Some(field)) => {
             let truth = model.field(model.solution())?;
             if field.axes.len() > 1 {
-                return Ok(vec![field.svg("Solution")?, truth.svg("True solution")?]);
+                return Ok(vec![field.svg_beside(&truth, "Solution")?, truth.svg_beside(field, "True solution")?]);
             }
             Plot::new("Solution", "x", "q")
                 .line("found", over(&field.axes[0], &field.values))
