@@ -65,7 +65,7 @@ def heat(axes: int, neumann: bool, peak: float) -> Model:
     def evolve(q: Vector) -> Vector:
         return reduce(lambda u, _: step @ u, range(steps), q)
 
-    # In 1-D the peer does best with the whole map as a small dense matrix, made before its clock starts.
+    # In 1-D the peer does best with the whole map as a small dense matrix, made before its clock starts, like ours.
     whole = (
         np.linalg.matrix_power(step.toarray(), steps)
         if axes == 1

@@ -3,10 +3,10 @@
 use super::LinearOperator;
 use super::matrix::{Frame, matrix_operator};
 use crate::error::{Error, Result, same_size};
+use crate::memory::Buffer;
 use crate::space::sweep::{DenseRows, Rows};
 use crate::space::{Euclidean, Scalar, Space};
 use faer::MatRef;
-use memmap2::MmapMut;
 use rayon::prelude::*;
 
 /// A dense matrix. The residual and the gradient come from one threaded pass over it.
@@ -19,17 +19,10 @@ use rayon::prelude::*;
 /// assert_eq!(a.as_faer()[(1, 0)], 3.0);
 /// # Ok::<(), illposed::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DenseMatrix<T: Scalar = f64> {
-    entries: Entries<T>,
+    entries: Buffer<T>,
     frame: Frame<T>,
-}
-
-#[derive(Debug)]
-enum Entries<T> {
-    Heap(Vec<T>),
-    /// A mapping of its own can ask for huge pages, without which a sweep waits on the page tables.
-    Mapped(MmapMut),
 }
 
 impl<T: Scalar> DenseMatrix<T> {
@@ -57,26 +50,15 @@ impl<T: Scalar> DenseMatrix<T> {
     /// A faer view of the entries.
     pub fn as_faer(&self) -> MatRef<'_, T> {
         let (rows, columns) = self.rows().shape();
-        MatRef::from_row_major_slice(self.entries(), rows, columns)
+        MatRef::from_row_major_slice(&self.entries, rows, columns)
     }
 
     /// The matrix that `fill` writes, by rows, over zeros: a reader needs no second copy.
     pub(crate) fn filled(rows: usize, columns: usize, fill: impl FnOnce(&mut [T]) -> Result<()>) -> Result<Self> {
         let bytes = rows as f64 * columns as f64 * size_of::<T>() as f64;
         crate::memory::fits(format_args!("a dense {rows} × {columns} matrix"), bytes)?;
-        let mut entries = if bytes < 4e6 {
-            Entries::Heap(vec![T::ZERO; rows * columns])
-        } else {
-            let map = MmapMut::map_anon(bytes as usize)?;
-            // Only advice: the matrix works without.
-            #[cfg(target_os = "linux")]
-            map.advise(memmap2::Advice::HugePage).ok();
-            Entries::Mapped(map)
-        };
-        fill(match &mut entries {
-            Entries::Heap(entries) => entries,
-            Entries::Mapped(map) => bytemuck::cast_slice_mut(map),
-        })?;
+        let mut entries = Buffer::try_zeros(rows * columns)?;
+        fill(&mut entries)?;
         Self { entries, frame: Frame::new(rows, columns) }.checked()
     }
 
@@ -84,36 +66,23 @@ impl<T: Scalar> DenseMatrix<T> {
     #[cfg(feature = "io")]
     pub(crate) fn from_vec(rows: usize, columns: usize, entries: Vec<T>) -> Result<Self> {
         same_size("the matrix's entries", rows * columns, entries.len())?;
-        Self { entries: Entries::Heap(entries), frame: Frame::new(rows, columns) }.checked()
+        Self { entries: Buffer::Heap(entries, 0), frame: Frame::new(rows, columns) }.checked()
     }
 
     fn checked(self) -> Result<Self> {
         let columns = self.frame.domain.dimension();
-        match self.entries().iter().position(|a| !a.is_finite()) {
+        match self.entries.iter().position(|a| !a.is_finite()) {
             Some(k) => Err(Error::not_finite(format_args!("matrix entry ({}, {})", k / columns + 1, k % columns + 1))),
             None => Ok(self),
         }
     }
 
-    pub(crate) fn entries(&self) -> &[T] {
-        match &self.entries {
-            Entries::Heap(entries) => entries,
-            Entries::Mapped(map) => bytemuck::cast_slice(map),
-        }
-    }
-
     fn rows(&self) -> impl Rows<T> {
-        let (entries, columns) = (self.entries(), self.frame.domain.dimension());
+        let (entries, columns) = (&*self.entries, self.frame.domain.dimension());
         DenseRows {
             shape: (self.frame.range.dimension(), columns),
             row: move |i: usize| &entries[i * columns..][..columns],
         }
-    }
-}
-
-impl<T: Scalar> Clone for DenseMatrix<T> {
-    fn clone(&self) -> Self {
-        Self { entries: Entries::Heap(self.entries().to_vec()), frame: self.frame.clone() }
     }
 }
 

@@ -1,21 +1,21 @@
 //! The backward heat problem.
 
 use super::grid::{Boundary, Grid};
-use super::stencil::{Array, Rule, Stencil};
+use super::stencil::{Array, Stencil};
+use super::tile::Rule;
 use crate::error::{Result, ensure, finite};
 use crate::memory::Scratch;
-use crate::operator::{AffineForward, LinearOperator};
+use crate::operator::{AffineForward, DenseMatrix, LinearOperator};
 use crate::space::kernel::update;
 use crate::space::{Euclidean, Space};
 use std::mem::swap;
-
-const EULER: Rule = Rule { own: 1.0, bend: 1.0, old: 0.0 };
 
 /// u(·, 0) ↦ u(·, T) for uₜ = κ²Δu, by the explicit scheme: second order in h, with τ ∝ h².
 ///
 /// Both spaces have the inner product ∫uv/κ², in which the map is self-adjoint for κ(x). For κ(x, t) the
 /// weight uses the mean of κ² over time, and the adjoint runs the transposed steps backwards.
 /// For κ(x) the N steps are one polynomial of the step matrix, whose Chebyshev expansion needs about 8√N terms.
+/// On a short rod the whole map is formed once, as a matrix.
 ///
 /// ```
 /// use illposed::LinearOperator;
@@ -33,8 +33,10 @@ pub struct Heat {
     pub(super) grid: Grid,
     pub(super) stencil: Stencil,
     pub(super) space: Euclidean,
-    /// τκ², padded: one array, or one for each time step.
-    pub(super) table: Vec<Array>,
+    /// τκ²: one level, or one for each time step.
+    pub(super) table: Array,
+    /// The whole map, on a rod so short that a product with it beats the time steps.
+    pub(super) matrix: Option<DenseMatrix>,
     pub(super) scheme: Scheme,
     /// The space's weights over those in which `transpose` is the adjoint, where they differ.
     pub(super) twist: Option<Vec<f64>>,
@@ -47,8 +49,8 @@ pub struct Heat {
 pub(super) enum Scheme {
     /// κ(x), with the Chebyshev expansion if it is used.
     Steady(Option<Expansion>),
-    /// κ(x, t), with the array that is 1 at the unknowns.
-    Varying(Array),
+    /// κ(x, t).
+    Varying,
 }
 
 /// Mᴺ as `rounds` applications of Σ cⱼTⱼ(M), which stands for N/`rounds` steps, and plain steps for the remainder.
@@ -76,7 +78,7 @@ impl Heat {
             let (a, b) = (finite(format_args!("a({t})"), a(t))?, finite(format_args!("b({t})"), b(t))?);
             u[low - 1] = if axis.walls[0] == Boundary::Dirichlet { a } else { u[low + 1] - 2.0 * axis.step() * a };
             u[high + 1] = if axis.walls[1] == Boundary::Dirichlet { b } else { u[high - 1] + 2.0 * axis.step() * b };
-            self.stencil.step(EULER, &u, self.level(level), &mut next, None);
+            self.stencil.step((Rule::Euler, self.level(level)), &u, &mut next, &mut []);
             swap(&mut u, &mut next);
         }
         self.stencil.unpad(&u, &mut offset);
@@ -84,7 +86,8 @@ impl Heat {
     }
 
     fn level(&self, level: usize) -> &[f64] {
-        &self.table[level % self.table.len()]
+        let size = self.stencil.table_size();
+        &self.table[if let Scheme::Varying = self.scheme { level * size } else { 0 }..][..size]
     }
 
     /// x ← what `evolve` leaves in the first of three padded arrays, which starts as x.
@@ -107,41 +110,32 @@ impl Heat {
             (0..*rounds).for_each(|_| self.expand(coefficients, work));
             remaining %= rounds;
         }
-        let [u, next, _] = work;
-        for level in 0..remaining {
-            self.stencil.step(EULER, u, self.level(level), next, None);
-            swap(u, next);
-        }
+        self.stencil.march(None, remaining, |level| (Rule::Euler, self.level(level)), work);
     }
 
     /// u runs through Tⱼ(M)q for the step matrix M = 1 + τκ²Δ, by Tⱼ₊₁ = 2MTⱼ − Tⱼ₋₁.
-    fn expand(&self, coefficients: &[f64], [u, older, sum]: &mut [Array; 3]) {
+    fn expand(&self, coefficients: &[f64], work: &mut [Array; 3]) {
+        let [u, older, sum] = work;
         older.fill(0.0);
         update(u, sum, |u, _| coefficients[0] * u);
-        for (j, &c) in coefficients.iter().enumerate().skip(1) {
-            let rule = if j == 1 { EULER } else { Rule { own: 2.0, bend: 2.0, old: -1.0 } };
-            self.stencil.step(rule, u, self.level(0), older, (c != 0.0).then_some((c, sum)));
-            swap(u, older);
-        }
-        swap(u, sum);
-        self.stencil.mirror(u);
+        let term = |j: usize| {
+            let factor = if j == 0 { 1.0 } else { 2.0 };
+            (Rule::Chebyshev { factor, weight: coefficients[j + 1] }, self.level(0))
+        };
+        self.stencil.march(self.stencil.blocking(), coefficients.len() - 1, term, work);
+        work.swap(0, 2);
+        self.stencil.mirror(&mut work[0]);
     }
 
     /// The adjoint in ∫uv/κ² for κ(x), and in ∫uv for κ(x, t), where a step is p ← p + τΔ(κ²p).
     fn transpose(&self, work: &mut [Array; 3]) {
-        let Scheme::Varying(ones) = &self.scheme else { return self.forward(work) };
-        let [p, flux, _] = work;
-        for table in self.table.iter().rev() {
-            crate::space::kernel::for_pieces(
-                flux,
-                #[inline(always)]
-                |first, flux| {
-                    flux.iter_mut().zip(&p[first..]).zip(&table[first..]).for_each(|((flux, p), c)| *flux = c * p)
-                },
-            );
-            self.stencil.mirror(flux);
-            self.stencil.step(Rule { own: 0.0, bend: 1.0, old: 1.0 }, flux, ones, p, None);
-        }
+        let Scheme::Varying = self.scheme else { return self.forward(work) };
+        // With p as the sum and u = 0, the first level only forms the flux τκ²p.
+        work.swap(0, 2);
+        work[0].fill(0.0);
+        let level = |k: usize| (Rule::Transposed, self.level((self.steps - 1).saturating_sub(k)));
+        self.stencil.march(None, self.steps + 1, level, work);
+        work.swap(0, 2);
     }
 }
 
@@ -156,10 +150,16 @@ impl LinearOperator for Heat {
         &self.space
     }
     fn apply(&self, q: &Vec<f64>, out: &mut Vec<f64>) {
+        if let Some(matrix) = &self.matrix {
+            return matrix.apply(q, out);
+        }
         out.copy_from_slice(q);
         self.in_place(out, |work| self.forward(work));
     }
     fn apply_adjoint(&self, p: &Vec<f64>, out: &mut Vec<f64>) {
+        if let Some(matrix) = &self.matrix {
+            return matrix.apply_adjoint(p, out);
+        }
         out.copy_from_slice(p);
         self.twist.iter().for_each(|twist| update(twist, out, |twist, p| p * twist));
         self.in_place(out, |work| self.transpose(work));

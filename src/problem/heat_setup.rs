@@ -2,10 +2,11 @@
 
 use super::grid::Grid;
 use super::heat::{Expansion, Heat, Scheme};
-use super::stencil::Stencil;
+use super::stencil::{Array, Stencil};
 use crate::error::{Error, Result, at_most, ensure, positive};
 use crate::memory::Scratch;
-use crate::space::Euclidean;
+use crate::operator::{DenseMatrix, LinearOperator};
+use crate::space::{Euclidean, Space};
 
 /// The times at which κ(x, t) is first looked at, and the fewest steps that it gets by default.
 const PROBES: usize = 32;
@@ -91,7 +92,7 @@ impl HeatSetup<'_> {
         Self { plain_l2: true, ..self }
     }
 
-    /// Takes every time step, also where the Chebyshev expansion gives the same for less.
+    /// Takes every time step, also where the Chebyshev expansion or a matrix gives the same for less.
     pub fn stepwise(self) -> Self {
         Self { stepwise: true, ..self }
     }
@@ -120,7 +121,7 @@ impl HeatSetup<'_> {
         let needed = |squares: &[f64]| 2.0 * end * stencil.stiffness() * squares.iter().fold(0.0, |top, &k| k.max(top));
         let first = self.diffusivity(0.0)?;
         let (mut steps, mut mean, mut table) =
-            (self.timing.steps(needed(&first))?, first.clone(), vec![stencil.padded(&first)]);
+            (self.timing.steps(needed(&first))?, first.clone(), stencil.table(&first));
         if !self.steady {
             // κ may be small at first, and then a few long steps would never see what it does later.
             for probe in 1..=PROBES {
@@ -132,19 +133,19 @@ impl HeatSetup<'_> {
         // The time levels depend on the largest κ, which depends on the levels.
         let mut tabulated = if self.steady { steps } else { 0 };
         while tabulated < steps {
-            crate::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.size() as f64)?;
-            (tabulated, table) = (steps, Vec::with_capacity(steps));
+            crate::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.table_size() as f64)?;
+            (tabulated, table) = (steps, Array::try_zeros(steps * stencil.table_size())?);
             mean.fill(0.0);
-            for level in 0..tabulated {
+            for (level, c) in table.chunks_mut(stencil.table_size()).enumerate() {
                 let squares = self.diffusivity(end * level as f64 / tabulated as f64)?;
                 steps = steps.max(self.timing.steps(needed(&squares))?);
                 mean.iter_mut().zip(&squares).for_each(|(mean, square)| *mean += square / tabulated as f64);
-                table.push(stencil.padded(&squares));
+                stencil.tabulate(&squares, c);
             }
             ensure(steps < 64 * tabulated.max(1 << 16), "κ(x, t)", "grows without bound as it is sampled more finely")?;
         }
         let tau = end / steps as f64;
-        table.iter_mut().flat_map(|level| level.iter_mut()).for_each(|square| *square *= tau);
+        table.iter_mut().for_each(|square| *square *= tau);
 
         let density: Vec<f64> = mean.iter().map(|square| if self.plain_l2 { 1.0 } else { 1.0 / square }).collect();
         let space =
@@ -157,9 +158,26 @@ impl HeatSetup<'_> {
                 Some(expansion).filter(|it| !self.stepwise && 4 * it.coefficients.len() < 3 * (steps / rounds));
             (Scheme::Steady(expansion), self.plain_l2.then_some(mean))
         } else {
-            (Scheme::Varying(stencil.padded(&vec![1.0; mean.len()])), Some(density))
+            (Scheme::Varying, Some(density))
         };
-        Ok(Heat { grid: self.grid.clone(), stencil, space, table, scheme, twist, steps, tau, work: Scratch::default() })
+        let (grid, work) = (self.grid.clone(), Scratch::default());
+        let heat = Heat { grid, stencil, space, table, matrix: None, scheme, twist, steps, tau, work };
+        Ok(Heat { matrix: self.whole_map(&heat)?, ..heat })
+    }
+
+    /// The map's matrix, where a product with it costs less than the sweeps, and forming it under about 0.05 s.
+    fn whole_map(&self, heat: &Heat) -> Result<Option<DenseMatrix>> {
+        let (space, nodes) = (heat.domain(), heat.domain().dimension());
+        let sweeps = match &heat.scheme {
+            Scheme::Steady(Some(expansion)) => expansion.rounds * expansion.coefficients.len(),
+            _ => heat.steps,
+        };
+        if self.stepwise || self.grid.axes.len() > 1 || nodes > sweeps.min(200) || nodes * sweeps > 500_000 {
+            return Ok(None);
+        }
+        let columns =
+            (0..nodes).map(|j| heat.image(&space.vector(|i| f64::from(i == j)))).collect::<Result<Vec<_>>>()?;
+        DenseMatrix::from_fn(nodes, nodes, |i, j| columns[j][i])?.between(space.clone(), space.clone()).map(Some)
     }
 }
 

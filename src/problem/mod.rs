@@ -9,9 +9,11 @@ mod grid;
 mod heat;
 mod heat_setup;
 mod helmholtz;
+mod march;
 mod quadrature;
 mod stencil;
 mod thermoacoustic;
+mod tile;
 
 pub use control::{Control, ControlSystem, Integrator};
 pub use fredholm::Fredholm;

@@ -2,7 +2,8 @@
 
 use super::grid::{Boundary, Grid, Wall, tensor};
 use super::heat_setup::Timing;
-use super::stencil::{Array, Rule, Stencil};
+use super::stencil::{Array, Stencil};
+use super::tile::Rule;
 use crate::error::{Result, ensure, positive, same_size};
 use crate::functional::ComposedFunctional;
 use crate::memory::Scratch;
@@ -31,7 +32,7 @@ pub struct Thermoacoustic {
     stencil: Stencil,
     domain: Euclidean,
     range: Euclidean,
-    /// τ²c², padded.
+    /// ½τ²c².
     courant: Array,
     receivers: Vec<Receiver>,
     /// The number of nodes of each observed wall.
@@ -109,7 +110,7 @@ impl ThermoacousticSetup {
             weights.extend(tensor(&rules, |weights| weights.iter().product::<f64>()));
             widths.push(nodes.len());
         }
-        let courant = stencil.padded(&self.speed.iter().map(|c| (tau * c).powi(2)).collect::<Vec<_>>());
+        let courant = stencil.table(&self.speed.iter().map(|c| 0.5 * (tau * c).powi(2)).collect::<Vec<_>>());
         Ok(Thermoacoustic {
             stencil,
             domain,
@@ -154,7 +155,8 @@ impl Thermoacoustic {
 
     /// older ← factor·Mu − older for M = 1 + ½τ²c²Δ, and then the two change places. Level k is Tₖ(M)q.
     fn leap(&self, u: &mut Array, older: &mut Array, factor: f64) {
-        self.stencil.step(Rule { own: factor, bend: factor / 2.0, old: -1.0 }, u, &self.courant, older, None);
+        let rule = Rule::Chebyshev { factor, weight: 0.0 };
+        self.stencil.step((rule, &self.courant), u, older, &mut []);
         swap(u, older);
     }
 

@@ -7,6 +7,7 @@
 mod distributed;
 mod euclidean;
 pub(crate) mod kernel;
+mod overlap;
 mod product;
 mod real_view;
 mod scalar;

@@ -4,6 +4,8 @@
 
 use super::kernel::{LANES, add_lanes, for_pieces, simd, threads_for};
 use super::{Scalar, team};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+use std::any::TypeId;
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -109,6 +111,10 @@ impl<'a, T: Scalar, F: Fn(usize) -> &'a [T] + Sync> Rows<T> for DenseRows<F> {
         mut row: impl FnMut(usize, T) -> [T; K],
     ) {
         sums.fill(T::ZERO);
+        if DOT && K > 0 && rows.len() >= 32 && TypeId::of::<T>() == TypeId::of::<f64>() {
+            let (entries, weights) = (|i| cast_slice((self.row)(i)), |i, dot: f64| row(i, cast(dot)).map(cast));
+            return super::overlap::sweep::<K>(rows, entries, cast_slice(x), cast_slice_mut(sums), weights);
+        }
         // Rows go in blocks, which share the loads of x and of the sums. A block is read twice, so it must stay in cache.
         let mut first = rows.start;
         while rows.end - first >= 8 && self.shape.1 * size_of::<T>() <= 72 << 10 {

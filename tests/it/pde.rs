@@ -35,9 +35,9 @@ proptest! {
     #![proptest_config(strategy::config(40))]
 
     #[test]
-    fn heat_adjoint(grid in grids(1..=3), size in 0.02..0.15, time in 0.1..2.0, fraction in 0.3..=1.0, in_time: bool, plain: bool, seed: u64) {
+    fn heat_adjoint(grid in grids(1..=3), size in 0.02..0.15, time in 0.1..2.0, fraction in 0.3..=1.0, in_time: bool, plain: bool, stepwise: bool, seed: u64) {
         let setup = if in_time { Heat::setup_in_time(&grid, move |x, t| size * rough(x, 9.0 * t)) } else { Heat::setup(&grid, move |x| size * rough(x, 0.0)) };
-        let setup = setup.final_time(time).stability_fraction(fraction);
+        let setup = if stepwise { setup.stepwise() } else { setup }.final_time(time).stability_fraction(fraction);
         exact_adjoint(&if plain { setup.plain_l2() } else { setup }.build()?, seed)?;
     }
 
@@ -47,6 +47,16 @@ proptest! {
         let (fast, plain) = (setup().build()?, setup().stepwise().build()?);
         let q: Vec<f64> = fast.domain().random(seed).iter().map(|q| q + 4.0).collect();
         prop_assert!(gap(&fast.image(&q)?, &plain.image(&q)?) < 1e-11);
+    }
+
+    #[test]
+    fn the_matrix_of_a_rod_equals_the_steps(grid in grids(1..=1), size in 0.1..0.3, in_time: bool, seed: u64) {
+        let kappa = move |x: &[f64], t| size * rough(x, t);
+        let setup = || if in_time { Heat::setup_in_time(&grid, kappa) } else { Heat::setup(&grid, move |x| kappa(x, 0.0)) };
+        let (fast, plain) = (setup().build()?, setup().stepwise().build()?);
+        let q: Vec<f64> = fast.domain().random(seed).iter().map(|q| q + 4.0).collect();
+        prop_assert!(gap(&fast.image(&q)?, &plain.image(&q)?) < 1e-11);
+        prop_assert!(gap(&fast.adjoint().image(&q)?, &plain.adjoint().image(&q)?) < 1e-11);
     }
 
     #[test]
@@ -74,7 +84,9 @@ proptest! {
 fn threads_do_not_change_a_stencil() {
     let (cube, square) =
         (Grid::new(&[31, 29, 33], Boundary::Neumann).unwrap(), Grid::new(&[171, 159], Boundary::Neumann).unwrap());
-    let operators: [Box<illposed::study::DynOperator>; 3] = [
+    let large = Grid::new(&[53, 45, 47], Boundary::Neumann).unwrap();
+    let operators: [Box<illposed::study::DynOperator>; 4] = [
+        Box::new(Heat::setup(&large, |x| 0.04 * rough(x, 0.0)).final_time(0.2).build().unwrap()),
         Box::new(Heat::setup(&cube, |x| 0.04 * rough(x, 0.0)).final_time(0.5).build().unwrap()),
         Box::new(Heat::setup_in_time(&cube, |x, t| 0.02 * rough(x, t)).final_time(0.2).build().unwrap()),
         Box::new(Thermoacoustic::setup(&square, &[Wall::Low(1)]).final_time(0.1).build().unwrap()),
