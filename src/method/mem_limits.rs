@@ -96,6 +96,8 @@ impl<S: Space> Limits<S> {
         // shrink, and in noise they leap. J may well fall at such a leap, so it must not be taken.
         let (length, [before, now, level]) = (r * (r / s), self.strides);
         stop_if(near_rounding && self.steps > 0 && length > 10.0 * before.max(now), Stop::Breakdown)?;
+        // A matrix's rounding gives it many tiny singular values, along which a vast step would fit the noise.
+        stop_if(!near_rounding && AMPLE_ROUNDING * eps * self.operator * length > self.least, blame)?;
         self.strides =
             if 30.0 * self.least < level { [now, length, self.least] } else { [before, now.max(length), level] };
 

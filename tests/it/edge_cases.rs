@@ -87,16 +87,16 @@ fn mem_does_not_diverge_on_noisy_ill_posed_data() {
     for name in ["fredholm-k3", "shaw", "gravity", "baart", "heat1d-neumann-0.6"] {
         let model = Model::with_cells(name, 100).unwrap();
         let initial = model.error(&model.operator().domain().zeros());
-        for (memory, limit, level) in
-            [1, usize::MAX].into_iter().flat_map(|m| [(m, 10_000, 1e-2), (m, 10_000, 1e-7), (m, 25, 1e-2)])
-        {
-            let outcome = Solver::new(&model.noisy(Noise::RelativeUniform(level), 3).unwrap(), Mem::new(memory))
+        let runs =
+            [1, usize::MAX].into_iter().flat_map(|m| [(m, 10_000, 1e-2, 3), (m, 10_000, 1e-7, 3), (m, 25, 1e-2, 3)]);
+        for (memory, limit, level, seed) in runs.chain((0..20).map(|seed| (usize::MAX, 10_000, 1e-2, seed))) {
+            let outcome = Solver::new(&model.noisy(Noise::RelativeUniform(level), seed).unwrap(), Mem::new(memory))
                 .max_steps(limit)
                 .run()
                 .unwrap();
             assert!(
                 model.error(&outcome.solution) < initial,
-                "{name}, m = {memory}, {level}: {} after {}",
+                "{name}, m = {memory}, {level}, seed {seed}: {} after {}",
                 outcome.stop,
                 outcome.steps
             );
