@@ -133,6 +133,7 @@ fn what_is_ambiguous_is_refused_with_its_line_and_its_flag() {
         ("1\t1,250\n2\t2,500", "line 1", "--decimal"),
         ("1, 9\n1,5, 7,25\n2,5, 4,5\n3,5, 2,5", "line 2", "--delimiter"),
         ("0,5, 9,1\n1,5, 7,2\n2,5, 4,3", "line 1", "--delimiter"),
+        ("0,5,\t9,1\n1,5,\t7,2,\n2,5,\t4,3", "line 1", "--delimiter"),
     ];
     for (text, line, cause) in cases {
         let message = read_with(text, Layout::default(), &two()).expect_err(text).to_string();

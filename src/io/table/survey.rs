@@ -132,12 +132,14 @@ impl Block {
         }
 
         // "0,5, 9,1" is four integers or two numbers.
-        let spaced = |line: &Line| {
-            line.text.trim().contains(", ")
-                && line.text.split(", ").all(|text| cell::number(text.trim(), ',').is_some())
+        let words = |line: &Line| -> Vec<String> {
+            line.text.split_whitespace().map(|word| word.strip_suffix(',').unwrap_or(word).into()).collect()
         };
-        let tight = |line: &&Line| line.text.split(", ").any(|text| text.contains(','));
-        let in_doubt = best.delimiter == ',' && layout.delimiter.is_none() && best.rows(sample).all(spaced);
+        let spaced =
+            |line: &Line| words(line).len() > 1 && words(line).iter().all(|word| cell::number(word, ',').is_some());
+        let tight = |line: &&Line| words(line).iter().any(|word| word.contains(','));
+        let unsaid = layout.delimiter.is_none() && layout.decimal != Some('.');
+        let in_doubt = best.delimiter == ',' && unsaid && best.rows(sample).all(spaced);
         if let Some(line) = best.rows(sample).take_while(|_| in_doubt).find(tight) {
             return Err(malformed(
                 line.number,
