@@ -40,7 +40,8 @@ pub fn auto<P: Quadratic>(problem: &P) -> Result<Estimate<VectorOf<P::Domain>>> 
 pub enum Warning {
     /// The data were said to be exact, and are not. They were treated as noisy.
     NotExact,
-    /// No noise could be told from the signal, so the system was solved exactly. Any noise is amplified by up to this.
+    /// The system is consistent, and was solved exactly: it is well conditioned, or no noise shows.
+    /// Any noise is amplified by up to this.
     TakenAsExact(f64),
     /// The misfit is this many times what the stated σ, or the fit without q ≥ 0, allows.
     Misfit(f64),
@@ -60,7 +61,7 @@ impl std::fmt::Display for Warning {
             Self::NotExact => write!(f, "the model does not fit the data exactly, so they were treated as noisy"),
             Self::TakenAsExact(gain) => write!(
                 f,
-                "no noise showed, so the data were taken as exact; if they have some, give its sigma: it is amplified up to {gain:.0} times"
+                "the data can be fitted exactly, and were; if they have noise, give its sigma: it is amplified up to {gain:.0} times"
             ),
             Self::Misfit(ratio) => {
                 write!(f, "the model does not fit the data: the misfit is {ratio:.2} times the noise")
@@ -226,7 +227,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
                 problem.constrain(&mut found, false, &mut watch);
                 warnings.extend(exact.then_some(Warning::NotExact));
             }
-        } else if found.noise == 0.0 && found.condition > WELL_CONDITIONED {
+        } else if found.fragile {
             warnings.push(Warning::TakenAsExact(found.condition));
         }
 

@@ -15,6 +15,8 @@ const DECAYS: [f64; 4] = [0.0, 1.0, 2.0, 3.0];
 const TRUST: f64 = 20.0;
 /// A system that is consistent, and conditioned no worse than this, is simply solved.
 pub(super) const WELL_CONDITIONED: f64 = 30.0;
+/// Up to this condition, even data that look noisy are solved without a warning.
+const HARMLESS: f64 = 3.0;
 /// The gain in 2·ln(likelihood) that noise must bring before it is believed in a consistent system.
 const CONVINCING: f64 = 12.0;
 
@@ -37,6 +39,8 @@ pub(super) struct Posterior {
     pub filter: Vec<f64>,
     /// s over the first residual.
     pub noise: f64,
+    /// Whether the data were taken as exact although noise in them could do harm.
+    pub fragile: bool,
 }
 
 /// A singular value, or a node that stands for several.
@@ -122,35 +126,43 @@ impl Evidence<'_> {
         [variance, self.parts * ((self.samples + trust) * variance.ln() + log_det)]
     }
 
-    /// Whether the system is consistent and shows no floor of noise, so that noise cannot be told from signal.
-    fn is_noiseless(&self, spectrum: &[Line], models: &[Candidate]) -> bool {
-        let condition = spectrum[self.ritz.values.len() - 1].sigma.recip();
-        if self.ritz.floor > 100.0 * self.precision * condition.min(1e4) || condition > self.precision.powf(-0.5) {
-            return false;
-        }
+    /// The gain in 2·ln(likelihood) from a floor of noise, over the best account of the data without one.
+    fn case_for_noise(&self, spectrum: &[Line], models: &[Candidate]) -> f64 {
         let score = |misfit, log_det| self.profile(misfit, log_det, 0.0)[1];
         let best = models.iter().fold(f64::INFINITY, |best, model| score(model.misfit, model.log_det).min(best));
-        let explains = |shape: Shape| {
+        let gain = |shape: Shape| {
             let misfit = spectrum.iter().filter(|line| line.square > 0.0).map(|line| line.square / shape.at(line));
             let log_det = spectrum.iter().map(|line| line.count * shape.at(line).ln());
-            score(misfit.sum(), log_det.sum()) < best + CONVINCING
+            // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.
+            let suspect = 0.0 < shape.order && shape.order < 1.0;
+            score(misfit.sum(), log_det.sum()) - best + if suspect { CONVINCING } else { 0.0 }
         };
         // Without noise the data go like any power of σ (a negative one for a differential operator) or of the rank.
-        let powers = (-20..=60).map(|tenths| 0.1 * f64::from(tenths));
+        let powers = (-20..=60).map(|tenths| f64::from(tenths) / 10.0);
         let pure =
             powers.flat_map(|power| [Shape { order: power, decay: 0.0 }, Shape { order: 1.0, decay: power / 2.0 }]);
-        condition <= WELL_CONDITIONED || Shape::all().chain(pure).any(explains)
+        Shape::all().chain(pure).map(gain).fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn posterior(&self) -> Posterior {
         let spectrum = self.spectrum();
         let models = self.candidates(&spectrum);
-        let trust = match (self.is_noiseless(&spectrum, &models), self.stated) {
-            (true, None) => return Posterior { filter: vec![1.0; self.ritz.values.len()], noise: 0.0 },
-            (true, Some(_)) => 1e4 * self.samples,
-            (false, Some(_)) => TRUST,
-            (false, None) => 0.0,
-        };
+        let condition = spectrum[self.ritz.values.len() - 1].sigma.recip();
+        let consistent =
+            self.ritz.floor <= 100.0 * self.precision * condition.min(1e4) && condition <= self.precision.powf(-0.5);
+        let gain = if consistent { self.case_for_noise(&spectrum, &models) } else { f64::INFINITY };
+        let solvable = consistent && (gain < CONVINCING || condition <= WELL_CONDITIONED);
+        let trust = self.stated.map_or(0.0, |_| if solvable { 1e4 * self.samples } else { TRUST });
+        let mean = self.average(&spectrum, &models, trust);
+        if !solvable || self.stated.is_some() {
+            return mean;
+        }
+        let looks_noisy = gain >= CONVINCING && mean.filter.iter().any(|&filter| filter < 0.5);
+        let fragile = condition > if looks_noisy { HARMLESS } else { WELL_CONDITIONED };
+        Posterior { filter: vec![1.0; mean.filter.len()], noise: 0.0, fragile }
+    }
+
+    fn average(&self, spectrum: &[Line], models: &[Candidate], trust: f64) -> Posterior {
         let scored = || models.iter().map(|model| (model, self.profile(model.misfit, model.log_det, trust)));
         let (best, its_risk) =
             scored().fold(
@@ -164,7 +176,7 @@ impl Evidence<'_> {
         let (mut filter, mut log_variance, mut total) = (vec![0.0; self.ritz.values.len()], 0.0, 0.0);
         for (model, [variance, score]) in scored().filter(|(_, [_, score])| *score < best + 40.0) {
             let weight = (0.5 * (best - score)).exp() / (variance * model.risk).max(least_risk).cbrt();
-            for (filter, line) in filter.iter_mut().zip(&spectrum) {
+            for (filter, line) in filter.iter_mut().zip(spectrum) {
                 let signal = model.strength * model.shape.at(line);
                 *filter += weight * signal / (1.0 + signal);
             }
@@ -172,6 +184,6 @@ impl Evidence<'_> {
             total += weight;
         }
         filter.iter_mut().for_each(|filter| *filter /= total);
-        Posterior { filter, noise: (0.5 * log_variance / total).exp() }
+        Posterior { filter, noise: (0.5 * log_variance / total).exp(), fragile: false }
     }
 }

@@ -28,6 +28,8 @@ pub(super) struct Inference<V> {
     pub norm: f64,
     /// The ratio of the extreme Ritz values.
     pub condition: f64,
+    /// Whether the data were taken as exact although noise in them could do harm.
+    pub fragile: bool,
 }
 
 pub(super) fn infer<A: LinearOperator>(
@@ -43,8 +45,15 @@ pub(super) fn infer<A: LinearOperator>(
     let (scale, data_norm) = (krylov.first_residual(), a.range().norm(data).to_f64());
     crate::error::finite("the operator's output", krylov.b.solve(0.0).gradient + scale)?;
     let noise = if scale > 8.0 * eps * data_norm { scale / (samples as f64).sqrt() } else { 0.0 };
-    let mut found =
-        Inference { q: start.clone(), stop: Stop::Converged, noise, damping: 0.0, norm: krylov.norm(), condition: 1.0 };
+    let mut found = Inference {
+        q: start.clone(),
+        stop: Stop::Converged,
+        noise,
+        damping: 0.0,
+        norm: krylov.norm(),
+        condition: 1.0,
+        fragile: false,
+    };
     let mut heard = watch(start, Some([scale, scale * krylov.norm()]));
     let mut target = if samples.min(space.dimension()) <= SMALL { SMALL } else { 16 };
     let mut solved = krylov.is_done() || scale <= 8.0 * eps * data_norm;
@@ -74,7 +83,7 @@ pub(super) fn infer<A: LinearOperator>(
             stated: stated.map(|noise| noise / scale),
             precision: (eps * (data_norm / scale).max(1.0)).min(0.1),
         };
-        let Posterior { filter, noise } = evidence.posterior();
+        let Posterior { filter, noise, fragile } = evidence.posterior();
         let mut q = start.clone();
         krylov.correct(space, &ritz, &filter, &mut q);
         let change = (space.distance(&q, &found.q) / space.distance(&q, start)).to_f64();
@@ -87,6 +96,7 @@ pub(super) fn infer<A: LinearOperator>(
             damping: nearest_damping(&ritz, &filter),
             norm: ritz.values[0],
             condition: ritz.values[0] / ritz.values[filter.len() - 1],
+            fragile,
             ..found
         };
         target *= 2;
@@ -134,6 +144,13 @@ fn probe<A: LinearOperator>(
         }
         let ritz = b.project()?;
         nodes.extend(ritz.values.iter().zip(&ritz.coefficients).map(|(&sigma, c)| (sigma, count * c * c)));
+    }
+    // The probes only estimate the null space of A*, and a tall A has at least that of its shape.
+    nodes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut left = (range.dimension().min(a.domain().dimension()) - k) as f64;
+    for (_, count) in &mut nodes {
+        *count = count.min(left);
+        left -= *count;
     }
     Ok(ControlFlow::Continue(nodes))
 }

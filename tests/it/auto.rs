@@ -223,3 +223,40 @@ fn singular_values_at_the_rounding_level_carry_no_signal() {
         }
     }
 }
+
+#[test]
+fn a_slightly_tall_system_has_its_noise_counted_by_its_shape() {
+    for (rows, columns) in [(55, 50), (60, 50), (510, 500)] {
+        let a = DenseMatrix::from_fn(rows, columns, |i, j| f64::from(i == j)).unwrap();
+        let mut data = a.image(&vec![1.0; columns]).unwrap();
+        Noise::Gaussian(1e-3).add(a.range(), &mut data, 3).unwrap();
+        let ratio = rms(&data[columns..]).recip() * auto(&LeastSquares::new(a, data).unwrap()).unwrap().sigma;
+        assert!(ratio < 1.1, "{rows} × {columns}: {ratio}");
+    }
+}
+
+#[test]
+fn a_well_conditioned_system_that_looks_noisy_is_solved_with_a_warning() {
+    let n = 200;
+    let abel = |i: usize, j: usize| i.checked_sub(j).map_or(0.0, |lag| (lag as f64 + 1.0).sqrt() - (lag as f64).sqrt());
+    let a = DenseMatrix::from_fn(n, n, abel).unwrap();
+    let solution = a.domain().vector(|i| (3.0 * i as f64 / n as f64).sin());
+    let mut data = a.image(&solution).unwrap();
+    let sigma = 0.05 * rms(&data);
+    Noise::Gaussian(sigma).add(a.range(), &mut data, 0).unwrap();
+    let problem = LeastSquares::new(a, data).unwrap();
+    assert!(matches!(auto(&problem).unwrap().warnings[..], [Warning::TakenAsExact(..30.0)]));
+    assert!(gap(&Auto::new(&problem).sigma(Sigma::Uniform(sigma)).run().unwrap().outcome.solution, &solution) < 0.1);
+}
+
+#[test]
+fn noise_in_a_few_samples_of_an_ill_conditioned_system_is_seen() {
+    let (a, solution) = (DenseMatrix::from_fn(5, 5, |i, j| 1.0 / (i + j + 1) as f64).unwrap(), vec![1.0; 5]);
+    assert!(gap(&auto(&consistent(&a, &solution)).unwrap().outcome.solution, &solution) < 1e-8);
+    let errors = (0..20).map(|seed| {
+        let mut data = a.image(&solution).unwrap();
+        Noise::Gaussian(0.03 * rms(&data)).add(a.range(), &mut data, seed).unwrap();
+        gap(&auto(&LeastSquares::new(&a, data).unwrap()).unwrap().outcome.solution, &solution)
+    });
+    assert!(Spread::of(errors).quantile(0.75) < 1.0);
+}
