@@ -19,6 +19,8 @@ pub(super) const WELL_CONDITIONED: f64 = 30.0;
 const HARMLESS: f64 = 3.0;
 /// The gain in 2·ln(likelihood) that noise must bring before it is believed in a consistent system.
 const CONVINCING: f64 = 12.0;
+/// The same for a warning on a well-conditioned system, where exact data are convincing by chance now and then.
+const BEYOND_DOUBT: f64 = 36.0;
 
 /// The projected problem, with what is known of the rest of the spectrum.
 pub(super) struct Evidence<'a> {
@@ -157,7 +159,7 @@ impl Evidence<'_> {
         if !solvable || self.stated.is_some() {
             return mean;
         }
-        let looks_noisy = gain >= CONVINCING && mean.filter.iter().any(|&filter| filter < 0.5);
+        let looks_noisy = gain >= BEYOND_DOUBT && mean.filter.iter().any(|&filter| filter < 0.5);
         let fragile = condition > if looks_noisy { HARMLESS } else { WELL_CONDITIONED };
         Posterior { filter: vec![1.0; mean.filter.len()], noise: 0.0, fragile }
     }
