@@ -215,8 +215,13 @@ fn scatter<T: Scalar, F: Copy + Into<u32>, I: Copy + Into<u32>, const K: usize>(
     out: &mut [[T; K]],
     times: impl Fn(T, T) -> T,
 ) {
-    for ((&a, &from), &to) in values.iter().zip(from).zip(to) {
-        let (x, out) = (x[from.into() as usize], &mut out[to.into() as usize]);
-        (0..K).for_each(|k| out[k] += times(a, x[k]));
+    let term = |a: T, from: F| x[from.into() as usize].map(|x| times(a, x));
+    let mut add = |to: I, term: [T; K]| out[to.into() as usize].iter_mut().zip(term).for_each(|(sum, t)| *sum += t);
+    // Four terms are read before any is added, so that the loads need not wait for the stores.
+    let (values, from, to) = (values.as_chunks::<4>(), from.as_chunks::<4>(), to.as_chunks::<4>());
+    for ((a, from), &to) in values.0.iter().zip(from.0).zip(to.0) {
+        let terms = [term(a[0], from[0]), term(a[1], from[1]), term(a[2], from[2]), term(a[3], from[3])];
+        (0..4).for_each(|k| add(to[k], terms[k]));
     }
+    values.1.iter().zip(from.1).zip(to.1).for_each(|((&a, &from), &to)| add(to, term(a, from)));
 }
