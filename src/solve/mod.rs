@@ -91,9 +91,10 @@ pub struct Solver<'a, P: Objective, M> {
 }
 
 impl<'a, P: Objective, M: Method<P>> Solver<'a, P, M> {
-    /// A run from zero to working precision, of at most 10,000 steps.
+    /// A run from zero to a tolerance of 2ε, of at most 10,000 steps.
     pub fn new(problem: &'a P, method: M) -> Self {
-        let tolerance = precision::<P::Domain>();
+        // Both f and Aq are rounded. A run that asks for less goes on to fit that rounding.
+        let tolerance = 2.0 * precision::<P::Domain>();
         Self {
             problem,
             method,
