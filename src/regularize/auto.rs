@@ -10,7 +10,7 @@ use crate::functional::{Counts, Oracle, Quadratic};
 use crate::method::{Mem, Stop};
 use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
-use crate::solve::{Outcome, Progress, Solver};
+use crate::solve::{Outcome, Progress, Solver, default_tolerance};
 use crate::space::{Real, Scalar, Space, VectorOf, precision};
 use crate::spectrum::krylov::affordable_steps;
 use std::ops::ControlFlow;
@@ -127,7 +127,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
             start,
             nonnegative: false,
             max_steps: None,
-            tolerance: precision::<P::Domain>(),
+            tolerance: default_tolerance::<P::Domain>(),
             observer,
         }
     }

@@ -90,17 +90,20 @@ pub struct Solver<'a, P: Objective, M> {
     restarts: Vec<Restart>,
 }
 
+/// Both f and Aq are rounded. A run that asks for less than 2ε goes on to fit that rounding.
+pub(crate) fn default_tolerance<S: Space>() -> f64 {
+    2.0 * precision::<S>()
+}
+
 impl<'a, P: Objective, M: Method<P>> Solver<'a, P, M> {
     /// A run from zero to a tolerance of 2ε, of at most 10,000 steps.
     pub fn new(problem: &'a P, method: M) -> Self {
-        // Both f and Aq are rounded. A run that asks for less goes on to fit that rounding.
-        let tolerance = 2.0 * precision::<P::Domain>();
         Self {
             problem,
             method,
             start: None,
             max_steps: 10_000,
-            tolerance,
+            tolerance: default_tolerance::<P::Domain>(),
             patience: usize::MAX,
             rules: Vec::new(),
             restarts: Vec::new(),

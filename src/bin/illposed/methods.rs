@@ -71,8 +71,8 @@ impl Plan<'_, '_> {
         let keeps_all = self.name == Hybrid
             || (self.name == Mem && self.args.memory.is_none_or(|m| m == usize::MAX) && self.args.restart.is_none());
         // These know when they are done. The others would circle at the level of rounding.
-        let tolerance = if matches!(self.name, Mem | Cgls | Lsqr) { 2.0 * f64::EPSILON } else { 1e-12 };
-        let mut solver = Solver::new(problem, method).start(start).tolerance(self.args.tol.unwrap_or(tolerance));
+        let tolerance = self.args.tol.or((!matches!(self.name, Mem | Cgls | Lsqr)).then_some(1e-12));
+        let mut solver = tolerance.into_iter().fold(Solver::new(problem, method).start(start), Solver::tolerance);
         solver = solver.max_steps(self.args.max_iter.unwrap_or(if keeps_all { 1500 } else { 20_000 }));
         solver = self.args.restart.into_iter().map(Restart::Every).fold(solver, Solver::restart);
         solver = self.discrepancy.into_iter().map(Rule::Discrepancy).fold(solver, Solver::stop);
