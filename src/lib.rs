@@ -6,13 +6,16 @@ mod error;
 pub mod functional;
 #[cfg(feature = "io")]
 pub mod io;
-mod memory;
+mod machine;
 pub mod method;
 pub mod noise;
 mod opaque;
 pub mod operator;
+#[cfg(feature = "plot")]
+pub mod plot;
 pub mod problem;
 pub mod regularize;
+mod scalar;
 pub mod solve;
 pub mod space;
 pub mod spectrum;

@@ -2,7 +2,7 @@
 
 use super::{LeastSquares, Objective, Quadratic, same_objective};
 use crate::error::{Result, positive, same_size};
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::operator::{Identity, LinearOperator, same_space};
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf, hypot};
 use std::any::Any;

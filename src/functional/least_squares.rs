@@ -2,7 +2,7 @@
 
 use super::{Objective, Quadratic};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::operator::{AffineForward, LinearOperator};
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 

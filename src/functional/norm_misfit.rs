@@ -2,7 +2,7 @@
 
 use super::{LeastSquares, Objective};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space, normalize};
 

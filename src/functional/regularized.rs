@@ -2,7 +2,7 @@
 
 use super::Objective;
 use crate::error::{Result, positive};
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::space::{RealOf, Scalar, Space, VectorOf};
 
 /// J(q) + ½μ‖q − centre‖², which is μ-strongly convex. If a minimiser of J lies within R of the centre and

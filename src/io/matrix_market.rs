@@ -1,9 +1,10 @@
 //! Matrix Market: coordinate and array; real, integer, complex and pattern; every symmetry.
 
 use super::lines::Lines;
+use super::loaded::{Loaded, Share};
 use super::source::Source;
 use super::table::cell;
-use super::{Loaded, Matrix, Share, malformed, quoted};
+use super::{Matrix, malformed, quoted};
 use crate::error::Result;
 use crate::operator::{DenseMatrix, SparseMatrix};
 use crate::space::Scalar;

@@ -1,7 +1,8 @@
 //! NumPy's `.npy`: numbers of any width, in either order and byte order.
 
+use super::loaded::{Loaded, Share};
 use super::source::Source;
-use super::{Loaded, Matrix, Share, malformed};
+use super::{Matrix, malformed};
 use crate::error::Result;
 use crate::operator::DenseMatrix;
 use crate::space::Scalar;

@@ -1,6 +1,6 @@
 //! Numbers whose kind the file decides.
 
-use super::table::{self, Pick};
+use super::table::pick::{Pick, numbered_columns};
 use crate::error::Result;
 use crate::operator::{DenseMatrix, LinearOperator, SparseMatrix};
 use crate::space::{Complex, Euclidean, Scalar, Space};
@@ -91,5 +91,5 @@ fn columns<T: Scalar<Real = f64>>(
     let column = |j: usize| {
         a.image(&a.domain().vector(|k| if k == j { T::ONE } else { T::ZERO })).map(|column| Values::from_slice(&column))
     };
-    table::numbered_columns(pick, a.domain().dimension())?.into_iter().map(column).collect()
+    numbered_columns(pick, a.domain().dimension())?.into_iter().map(column).collect()
 }

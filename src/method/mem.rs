@@ -45,7 +45,9 @@ impl Mem {
 
     /// Keeps every step while they fit in 2 GiB a process, and then the latest that do.
     pub fn capped<S: Space>(space: &S) -> Self {
-        Self::new((crate::memory::HISTORY_BYTES / (space.local_dimension().max(1) * size_of::<S::Scalar>())).max(1))
+        Self::new(
+            (crate::machine::memory::HISTORY_BYTES / (space.local_dimension().max(1) * size_of::<S::Scalar>())).max(1),
+        )
     }
 }
 

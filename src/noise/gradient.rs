@@ -2,7 +2,7 @@
 
 use crate::error::{Result, non_negative};
 use crate::functional::Objective;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::space::{RealOf, Scalar, Space, VectorOf, entry_rng, gaussian};
 use std::cell::Cell;
 

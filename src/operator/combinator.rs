@@ -2,7 +2,7 @@
 
 use super::{LinearOperator, same_space};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::space::{Product, RealOf, Scalar, ScalarOf, Space, VectorOf};
 
 type In<A> = VectorOf<<A as LinearOperator>::Domain>;

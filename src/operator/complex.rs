@@ -1,8 +1,8 @@
 //! Real and complex in one problem.
 
 use super::LinearOperator;
-use crate::memory::Scratch;
-use crate::space::kernel::update;
+use crate::machine::kernel::update;
+use crate::machine::memory::Scratch;
 use crate::space::{Complex, Euclidean, Real, RealView, Scalar, Space, VectorOf};
 
 /// A real operator on complex vectors. It acts on the two parts in turn, and copies no matrix.

@@ -3,8 +3,8 @@
 use super::LinearOperator;
 use super::matrix::Frame;
 use crate::error::{Result, ensure, finite};
-use crate::memory::Scratch;
-use crate::space::kernel::update;
+use crate::machine::kernel::update;
+use crate::machine::memory::Scratch;
 use crate::space::{Complex, Euclidean, Space};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::sync::Arc;
@@ -34,7 +34,7 @@ impl Convolution {
     /// The `rows` × `columns` matrix with entries `kernel(i − j)`.
     pub fn new(rows: usize, columns: usize, kernel: impl Fn(isize) -> f64) -> Result<Self> {
         ensure(rows > 0 && columns > 0, "a convolution", "needs at least one row and one column")?;
-        crate::memory::fits("the convolution", 128.0 * (rows as f64 + columns as f64))?;
+        crate::machine::memory::fits("the convolution", 128.0 * (rows as f64 + columns as f64))?;
         let mut taps = Vec::new();
         for lag in 1 - columns as isize..rows as isize {
             let value = finite(format_args!("the kernel at lag {lag}"), kernel(lag))?;

@@ -3,8 +3,8 @@
 use super::LinearOperator;
 use super::matrix::{Frame, matrix_operator};
 use crate::error::{Error, Result, same_size};
-use crate::memory::Buffer;
-use crate::space::sweep::{DenseRows, Rows};
+use crate::machine::memory::Buffer;
+use crate::machine::sweep::{DenseRows, Rows};
 use crate::space::{Euclidean, Scalar, Space};
 use faer::MatRef;
 use rayon::prelude::*;
@@ -56,7 +56,7 @@ impl<T: Scalar> DenseMatrix<T> {
     /// The matrix that `fill` writes, by rows, over zeros: a reader needs no second copy.
     pub(crate) fn filled(rows: usize, columns: usize, fill: impl FnOnce(&mut [T]) -> Result<()>) -> Result<Self> {
         let bytes = rows as f64 * columns as f64 * size_of::<T>() as f64;
-        crate::memory::fits(format_args!("a dense {rows} × {columns} matrix"), bytes)?;
+        crate::machine::memory::fits(format_args!("a dense {rows} × {columns} matrix"), bytes)?;
         let mut entries = Buffer::try_zeros(rows * columns)?;
         fill(&mut entries)?;
         Self { entries, frame: Frame::new(rows, columns) }.checked()

@@ -2,7 +2,7 @@
 
 use super::LinearOperator;
 use crate::error::{Result, ensure};
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::space::{Distributed, Euclidean, Ranks, Scalar, Space, VectorOf};
 
 /// The stack of one operator from each rank. Each rank holds its own rows and its block of the unknowns.

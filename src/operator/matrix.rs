@@ -2,8 +2,8 @@
 
 use super::LinearOperator;
 use crate::error::{Result, same_size};
-use crate::memory::Scratch;
-use crate::space::sweep::{Pass, Rows};
+use crate::machine::memory::Scratch;
+use crate::machine::sweep::{Pass, Rows};
 use crate::space::{Euclidean, Scalar, Space};
 
 /// The two spaces of a matrix, and its threads' partial sums.

@@ -6,8 +6,8 @@
 use super::LinearOperator;
 use super::matrix::{Frame, matrix_operator};
 use crate::error::{Error, Result, at_most, ensure};
-use crate::space::kernel::threads_for;
-use crate::space::sweep::Rows;
+use crate::machine::kernel::threads_for;
+use crate::machine::sweep::Rows;
 use crate::space::{Euclidean, Scalar, Space};
 use faer::sparse::{SparseColMatRef, SparseRowMat, SymbolicSparseRowMat};
 use std::ops::Range;
@@ -74,7 +74,7 @@ impl<T: Scalar> SparseMatrix<T> {
         let what = format!("a sparse {rows} × {columns} matrix");
         at_most(&what, columns as f64, u32::MAX.into(), "columns")?;
         // A solver keeps about this many vectors of each length.
-        crate::memory::fits(&what, 16.0 * (rows as f64 + columns as f64) * size_of::<T>() as f64)?;
+        crate::machine::memory::fits(&what, 16.0 * (rows as f64 + columns as f64) * size_of::<T>() as f64)?;
         let mut counts = vec![0; rows];
         pass(&mut |i, j, _| {
             let entry = format_args!("matrix entry ({}, {})", i as u128 + 1, j as u128 + 1);
@@ -82,7 +82,7 @@ impl<T: Scalar> SparseMatrix<T> {
                 .map(|()| counts[i] += 1)
         })?;
         let total: usize = counts.iter().sum();
-        crate::memory::fits(&what, total as f64 * (size_of::<T>() + 6) as f64)?;
+        crate::machine::memory::fits(&what, total as f64 * (size_of::<T>() + 6) as f64)?;
 
         // A panel should stay in cache. But each streams all of x, so once x outgrows the cache there must be few.
         // Threads need several to share.

@@ -44,7 +44,7 @@ pub fn heat(grid: &Grid, kappa: f64, final_time: f64, count: usize) -> Result<Sp
 fn modes(grid: &Grid, density: f64, count: usize, eigenvalue: impl Fn(&[f64]) -> f64) -> Result<Spectrum<Vec<f64>>> {
     let along = |axis: &Axis| (0..axis.unknowns().len()).map(|j| wave_number(axis, j)).collect();
     let mut waves = tensor(&grid.axes.iter().map(along).collect::<Vec<_>>(), |k| (eigenvalue(k), k.to_vec()));
-    crate::memory::fits("the eigenvectors", 8.0 * waves.len() as f64 * count.min(waves.len()) as f64)?;
+    crate::machine::memory::fits("the eigenvectors", 8.0 * waves.len() as f64 * count.min(waves.len()) as f64)?;
     waves.sort_by(|a, b| b.0.total_cmp(&a.0));
     let space = Euclidean::weighted(grid.weights().iter().map(|weight| weight * density).collect())?;
     let pair = |(value, k): (f64, Vec<f64>)| {

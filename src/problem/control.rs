@@ -2,7 +2,7 @@
 
 use crate::error::{Result, ensure, positive};
 use crate::functional::Objective;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::space::{Euclidean, Space};
 
 /// x′ = f(t, x, u), with the cost ∫f⁰(t, x, u) dt + Φ(x(T)). If f is linear and both costs are convex, so is J(u).
@@ -89,7 +89,7 @@ impl<C: ControlSystem> Control<C> {
             "needs a time step, a state and a control",
         )?;
         Euclidean::new(initial.len()).check("the initial state", &initial)?;
-        crate::memory::fits("the trajectory", 64.0 * steps as f64 * (initial.len() as f64 + controls as f64))?;
+        crate::machine::memory::fits("the trajectory", 64.0 * steps as f64 * (initial.len() as f64 + controls as f64))?;
         let tau = positive("the final time", final_time)? / steps as f64;
         let space = Euclidean::weighted(vec![tau; steps * controls])?;
         Ok(Self { system, initial, space, integrator, steps, tau, work: Scratch::default() })

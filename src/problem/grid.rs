@@ -75,7 +75,7 @@ impl Grid {
         ensure(cells.iter().all(|&cells| cells >= 2), "a grid", "needs at least 2 cells along each axis")?;
         // An operator and a solver keep about 24 vectors between them.
         let nodes: f64 = cells.iter().map(|&cells| cells as f64 + 3.0).product();
-        crate::memory::fits(format_args!("a grid of {cells:?} cells"), 24.0 * 8.0 * nodes)?;
+        crate::machine::memory::fits(format_args!("a grid of {cells:?} cells"), 24.0 * 8.0 * nodes)?;
         Ok(Self { axes: cells.iter().map(|&cells| Axis { cells, length: 1.0, walls: [walls; 2] }).collect() })
     }
 

@@ -1,9 +1,9 @@
 //! The Cauchy problem for the Helmholtz and Laplace equations.
 
 use crate::error::{Error, Result, ensure, non_negative, positive};
-use crate::memory::Scratch;
+use crate::machine::kernel::update;
+use crate::machine::memory::Scratch;
 use crate::operator::{AffineForward, DenseMatrix, LinearOperator};
-use crate::space::kernel::update;
 use crate::space::{Euclidean, Real, Space};
 use std::f64::consts::PI;
 
@@ -67,7 +67,7 @@ impl HelmholtzSetup {
         ensure(self.cells.iter().all(|&cells| cells >= 2), "the grid", "needs at least 2 cells along each axis")?;
         let [across, cells] = self.cells;
         let bytes = (across as f64 + cells as f64) * cells as f64 * size_of::<R>() as f64;
-        crate::memory::fits(format_args!("a grid of {:?} cells", self.cells), bytes)?;
+        crate::machine::memory::fits(format_args!("a grid of {:?} cells", self.cells), bytes)?;
         let gains = (1..cells).map(|mode| self.gain(mode)).collect::<Result<_>>()?;
         let norm = (R::of(2.0) / R::of(cells as f64)).sqrt();
         let table: Vec<R> = (0..2 * cells).map(|k| norm * sin_pi(k, cells)).collect();

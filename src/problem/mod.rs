@@ -4,23 +4,19 @@
 
 pub mod analytic;
 mod control;
+pub(crate) mod field;
 mod fredholm;
 mod grid;
 mod heat;
-mod heat_setup;
 mod helmholtz;
-mod march;
 mod quadrature;
 mod stencil;
 mod thermoacoustic;
-mod tile;
 
 pub use control::{Control, ControlSystem, Integrator};
 pub use fredholm::Fredholm;
-pub(crate) use grid::tensor;
 pub use grid::{Boundary, Grid, Wall};
-pub use heat::Heat;
-pub use heat_setup::HeatSetup;
+pub use heat::{Heat, HeatSetup};
 pub use helmholtz::{Helmholtz, HelmholtzSetup};
 pub use quadrature::Quadrature;
 pub use thermoacoustic::{Thermoacoustic, ThermoacousticSetup};

@@ -79,7 +79,7 @@ impl Quadrature {
         finite("an end of the interval", b - a)?;
         ensure(a < b, "the interval", format_args!("its start {a} must lie below its end {b}"))?;
         ensure(nodes >= least, "the number of nodes", format_args!("must be at least {least}"))?;
-        crate::memory::fits("the grid", 128.0 * nodes as f64)?;
+        crate::machine::memory::fits("the grid", 128.0 * nodes as f64)?;
         let (nodes, weights) =
             (0..nodes).map(unit).map(|(t, w)| (if t == 1.0 { b } else { a + t * (b - a) }, w * (b - a))).unzip();
         Self::new(nodes, weights)

@@ -1,12 +1,10 @@
 //! Thermoacoustic tomography: the initial pressure from what the walls record.
 
 use super::grid::{Boundary, Grid, Wall, tensor};
-use super::heat_setup::Timing;
-use super::stencil::{Array, Stencil};
-use super::tile::Rule;
+use super::stencil::{Array, Rule, Stencil, Timing};
 use crate::error::{Result, ensure, positive, same_size};
 use crate::functional::ComposedFunctional;
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 use std::mem::swap;
@@ -95,7 +93,7 @@ impl ThermoacousticSetup {
             ensure(reflects, format_args!("{wall:?}"), "only a Neumann wall of the grid has a signal to observe")?;
             let on_wall = grid.sample(|x| x[axis] - side as f64 * grid.axes[axis].length);
             let nodes: Vec<usize> = (0..on_wall.len()).filter(|&node| on_wall[node] == 0.0).collect();
-            crate::memory::fits(
+            crate::machine::memory::fits(
                 "the walls' records",
                 64.0 * (weights.len() as f64 + (steps + 1) as f64 * nodes.len() as f64),
             )?;

@@ -1,6 +1,6 @@
 //! Rescaling the samples so that their noise is alike.
 
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 use crate::noise::{Sigma, parts, unit_norm};
 use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};

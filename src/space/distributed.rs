@@ -1,9 +1,9 @@
 //! Vectors split over MPI ranks.
 
-use super::scalar::norm_from;
 use super::{Euclidean, Scalar, Space};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
+use crate::scalar::norm_from;
 use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Root};

@@ -1,11 +1,11 @@
 //! Coordinate vectors, with or without weights.
 
-use super::kernel::{for_pieces, sum, update};
-use super::scalar::norm_from;
-use super::sweep::{DenseRows, Pass};
 use super::{Real, Scalar, Space};
 use crate::error::{Result, positive};
-use crate::memory::Scratch;
+use crate::machine::kernel::{for_pieces, sum, update};
+use crate::machine::memory::Scratch;
+use crate::machine::sweep::{DenseRows, Pass};
+use crate::scalar::norm_from;
 use std::sync::Arc;
 
 /// `Vec<T>` with ⟨x, y⟩ = Σ wᵢ conj(xᵢ) yᵢ. Every operator on this space honours the weights.

@@ -6,26 +6,22 @@
 #[cfg(feature = "mpi")]
 mod distributed;
 mod euclidean;
-pub(crate) mod kernel;
-mod overlap;
 mod product;
 mod real_view;
-mod scalar;
 mod sobolev;
-pub(crate) mod sweep;
-pub(crate) mod team;
 
+pub(crate) use crate::scalar::hypot;
+pub use crate::scalar::{DoubleDouble, Real, Scalar};
 #[cfg(feature = "mpi")]
 pub use distributed::{Distributed, Ranks, Traffic};
 pub use euclidean::Euclidean;
 pub use num_complex::Complex;
 pub use product::Product;
 pub use real_view::RealView;
-pub(crate) use scalar::hypot;
-pub use scalar::{DoubleDouble, Real, Scalar};
 pub use sobolev::Sobolev;
 
 use crate::error::{Error, Result, same_size};
+use crate::scalar::norm_from;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 /// The type of norms in the space `S`.
@@ -81,7 +77,7 @@ pub trait Space: Clone {
 
     /// ‖x‖, also where ‖x‖² overflows or underflows.
     fn norm(&self, x: &Self::Vector) -> RealOf<Self> {
-        scalar::norm_from(|factor| {
+        norm_from(|factor| {
             if factor == Scalar::ONE {
                 return self.dot(x, x).re();
             }

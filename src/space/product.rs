@@ -1,6 +1,6 @@
 //! The product of two spaces.
 
-use super::{RealOf, Space};
+use super::{RealOf, Space, hypot};
 use crate::error::Result;
 
 /// Pairs (x, y), with the sum of the two inner products. Nest it for more than two.
@@ -37,7 +37,7 @@ impl<A: Space, B: Space<Scalar = A::Scalar>> Space for Product<A, B> {
     }
 
     fn norm(&self, x: &Self::Vector) -> RealOf<A> {
-        super::scalar::hypot(self.0.norm(&x.0), self.1.norm(&x.1))
+        hypot(self.0.norm(&x.0), self.1.norm(&x.1))
     }
     fn scale(&self, a: RealOf<A>, x: &mut Self::Vector) {
         self.0.scale(a, &mut x.0);

@@ -2,7 +2,7 @@
 
 use super::{Euclidean, Space};
 use crate::error::{Result, ensure, finite, positive};
-use crate::memory::Scratch;
+use crate::machine::memory::Scratch;
 
 /// Functions on a grid with ⟨u, v⟩ = ∫ uv + ℓ²u′v′. A solution that is small here is smooth over the length ℓ.
 ///
@@ -91,7 +91,7 @@ impl Sobolev {
     /// The space on the grid with these rising nodes on each axis, the last axis fastest, and ℓ = `length`.
     pub fn new(axes: &[&[f64]], length: f64) -> Result<Self> {
         positive("the smoothing length", length)?;
-        crate::memory::fits("the grid", axes.iter().map(|nodes| nodes.len() as f64).product::<f64>() * 32.0)?;
+        crate::machine::memory::fits("the grid", axes.iter().map(|nodes| nodes.len() as f64).product::<f64>() * 32.0)?;
         let (mut built, mut weights) = (Vec::new(), vec![1.0]);
         for nodes in axes.iter().rev() {
             let axis = Axis::new(nodes, length, weights.len())?;

@@ -67,7 +67,8 @@ impl Lanczos {
     pub fn run<A: LinearOperator + ?Sized>(&self, a: &A) -> Result<Spectrum<VectorOf<A::Domain>>> {
         crate::error::non_negative("the tolerance", self.tolerance)?;
         let (space, count) = (a.domain(), self.count.min(a.domain().dimension()));
-        let fits = crate::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64);
+        let fits =
+            crate::machine::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64);
         if space.any(fits.is_err()) {
             fits?;
             return Err(Error::invalid("the eigenvectors", "do not fit in the memory of another rank"));

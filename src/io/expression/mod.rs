@@ -6,6 +6,7 @@ mod parser;
 use crate::error::Result;
 use crate::space::Complex;
 use functions::{Binary, Function, Number};
+use parser::Op;
 
 /// A formula in `x` and `s`, by mathematical convention: `-3^2` is −9, `2^3^2` is 512 and `1/2` is 0.5.
 ///
@@ -24,16 +25,6 @@ pub struct Expression {
     /// The most values on the stack at once.
     depth: usize,
     complex: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Op {
-    Constant(f64),
-    X,
-    S,
-    I,
-    Unary(&'static Function),
-    Binary(Binary),
 }
 
 impl std::str::FromStr for Expression {

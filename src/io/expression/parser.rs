@@ -1,8 +1,18 @@
 //! From text to postfix, by precedence climbing.
 
-use super::Op;
-use super::functions::{Binary, FUNCTIONS, NEGATE, PAIRS};
+use super::functions::{Binary, FUNCTIONS, Function, NEGATE, PAIRS};
 use crate::error::{Error, Result, at_most};
+
+/// One step of a formula in postfix order.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Op {
+    Constant(f64),
+    X,
+    S,
+    I,
+    Unary(&'static Function),
+    Binary(Binary),
+}
 
 const LENGTH: usize = 100_000;
 const NESTING: usize = 100;

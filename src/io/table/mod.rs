@@ -1,44 +1,23 @@
 //! Text tables, as instruments, spreadsheets and people write them.
 
 pub(super) mod cell;
-mod pick;
+mod layout;
+pub(super) mod pick;
 mod rows;
 mod survey;
 
+pub use layout::Layout;
 pub use pick::{Column, Pick};
 
 use super::lines::Lines;
+use super::loaded::{Loaded, Share};
 use super::source::Source;
-use super::{Loaded, Matrix, Share, Values, malformed, quoted};
+use super::{Matrix, Values, malformed, quoted};
 use crate::error::{Result, ensure};
 use crate::operator::DenseMatrix;
 use cell::{Dialect, Kind};
 use rows::{Margin, Shape};
-use std::ops::RangeInclusive;
 use survey::Block;
-
-/// What the user can say about a text table. Whatever is left out is worked out from the file.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Layout {
-    /// The lines to look at, counted from 1. Empty means all.
-    pub lines: Vec<RangeInclusive<usize>>,
-    /// `','`, `';'`, `'\t'`, `'|'`, or `' '` for any run of blanks.
-    pub delimiter: Option<char>,
-    /// `'.'` or `','`.
-    pub decimal: Option<char>,
-}
-
-impl Layout {
-    fn includes(&self, line: usize) -> bool {
-        self.lines.is_empty() || self.lines.iter().any(|range| range.contains(&line))
-    }
-}
-
-/// The places that `pick` names in an array without a header.
-pub(super) fn numbered_columns(pick: &Pick, width: usize) -> Result<Vec<usize>> {
-    pick.resolve(&vec![Kind::Number; width], &[])
-}
 
 type Row<'a> = &'a [(f64, Option<f64>)];
 
@@ -169,7 +148,7 @@ pub(super) fn matrix(source: &Source, layout: &Layout, share: &Share) -> Result<
     let loaded = read(source, layout, &Pick::All, |_, _, row| {
         complex |= row.iter().any(|entry| entry.1.is_some());
         if share.0.as_ref().is_none_or(|(_, wanted)| wanted.contains(&rows)) {
-            crate::memory::fits("the matrix", 8.0 * entries.len() as f64)?;
+            crate::machine::memory::fits("the matrix", 8.0 * entries.len() as f64)?;
             row.iter().for_each(|&(re, im)| entries.push(re, im));
         }
         (rows, width) = (rows + 1, row.len());

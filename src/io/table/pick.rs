@@ -117,3 +117,8 @@ fn by_name(given: &str, headers: &[Vec<String>]) -> Result<Option<usize>, Error>
     }
     Ok(None)
 }
+
+/// The places that `pick` names in an array without a header.
+pub(crate) fn numbered_columns(pick: &Pick, width: usize) -> Result<Vec<usize>> {
+    pick.resolve(&vec![Kind::Number; width], &[])
+}

@@ -1,7 +1,7 @@
 //! Finding the table in the first lines of a file: its delimiter, its shape, its header and its decimal mark.
 
-use super::Layout;
 use super::cell::{self, Kind};
+use super::layout::Layout;
 use crate::error::Result;
 use crate::io::lines::Lines;
 use crate::io::source::Source;

@@ -1,13 +1,13 @@
 //! The kernel of a time step.
 
-use super::stencil::Stencil;
-use crate::space::kernel::LANES;
+use super::Stencil;
+use crate::machine::kernel::LANES;
 use pulp::{Arch, Simd, WithSimd};
 use std::ops::Range;
 
 /// What a time step does to the next level `out`, and to a running `sum`.
 #[derive(Clone, Copy)]
-pub(super) enum Rule {
+pub(crate) enum Rule {
     /// out ← Mu, for M = 1 + cΔ.
     Euler,
     /// out ← factor·Mu − out, then sum ← sum + weight·out.

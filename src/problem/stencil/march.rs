@@ -2,10 +2,10 @@
 //!
 //! Every order does the same arithmetic at each node, so all give the same bits.
 
-use super::stencil::{Array, Stencil};
 use super::tile::{Level, Tile};
-use crate::space::kernel::LANES;
-use crate::space::team;
+use super::{Array, Stencil};
+use crate::machine::kernel::LANES;
+use crate::machine::team;
 use std::array::from_fn;
 use std::mem::swap;
 
@@ -18,7 +18,7 @@ const DEPTH: usize = 16;
 
 /// How steps are blocked in time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Blocking {
+pub(crate) struct Blocking {
     /// The levels that a plane goes through while it is in the cache.
     depth: usize,
     /// Slabs of planes, each at least `depth` + 2 thick.
@@ -38,7 +38,7 @@ impl Stencil {
     }
 
     /// One step, from a `u` whose ghosts are filled. It fills those of `out`.
-    pub(super) fn step(&self, level: Level, u: &[f64], out: &mut [f64], sum: &mut [f64]) {
+    pub(crate) fn step(&self, level: Level, u: &[f64], out: &mut [f64], sum: &mut [f64]) {
         // Threads share out the layers of the slowest axis. In 1-D there is one.
         let (layer, rows) = (self.axes[self.dimension.max(2) - 1], self.axes[1].unknowns);
         let (share, first) = (layer.unknowns.div_ceil(self.threads()), LANES + layer.stride);
@@ -61,14 +61,14 @@ impl Stencil {
     }
 
     /// The blocking that suits this grid, if any does. It pays only where all levels share their coefficients.
-    pub(super) fn blocking(&self) -> Option<Blocking> {
+    pub(crate) fn blocking(&self) -> Option<Blocking> {
         let slabs = if self.threads() > 1 { 2 * self.threads() } else { 1 };
         let depth = DEPTH.min((self.axes[2].unknowns / slabs).saturating_sub(2));
         (self.nodes() > CACHED_NODES && depth > 2).then_some(Blocking { depth, slabs })
     }
 
     /// `count` steps, of which the last ends in `u` and the one before in `older`.
-    pub(super) fn march<'a>(
+    pub(crate) fn march<'a>(
         &self,
         blocking: Option<Blocking>,
         count: usize,
@@ -121,8 +121,8 @@ impl Stencil {
 #[cfg(all(test, feature = "proptest"))]
 mod tests {
     use super::super::tile::Rule;
-    use super::super::{Boundary, Grid, Wall};
     use super::{Blocking, Stencil};
+    use crate::problem::{Boundary, Grid, Wall};
     use crate::space::{Euclidean, Space};
     use proptest::prelude::*;
 

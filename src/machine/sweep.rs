@@ -3,7 +3,8 @@
 //! Krylov steps are bound by memory traffic, so reading each row once instead of twice halves them.
 
 use super::kernel::{LANES, add_lanes, for_pieces, simd, threads_for};
-use super::{Scalar, team};
+use super::team;
+use crate::scalar::Scalar;
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 use std::any::TypeId;
 use std::array::from_fn;

@@ -3,7 +3,8 @@
 //! Sums split by length alone and use no fused multiply-add, so their bits depend on neither the
 //! thread count nor the instruction set.
 
-use super::{Scalar, team};
+use super::team;
+use crate::scalar::Scalar;
 
 /// Partial sums kept side by side, which the compiler turns into vector registers.
 pub(crate) const LANES: usize = 8;

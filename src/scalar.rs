@@ -1,4 +1,4 @@
-//! The number types.
+//! The number types. They are public as part of `space`, and live here because the kernels need them too.
 
 use num_complex::Complex;
 use std::fmt::Debug;

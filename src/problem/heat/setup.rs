@@ -1,11 +1,12 @@
 //! From a heat problem's description to its scheme.
 
-use super::grid::Grid;
-use super::heat::{Expansion, Heat, Scheme};
-use super::stencil::{Array, Stencil};
-use crate::error::{Error, Result, at_most, ensure, positive};
-use crate::memory::Scratch;
+use super::{Expansion, Heat, Scheme};
+use crate::error::{Result, ensure, positive};
+use crate::machine::memory::Scratch;
 use crate::operator::{DenseMatrix, LinearOperator};
+use crate::problem::analytic::lowest_mode;
+use crate::problem::grid::{Grid, tensor};
+use crate::problem::stencil::{Array, Stencil, Timing};
 use crate::space::{Euclidean, Space};
 
 /// The times at which κ(x, t) is first looked at, and the fewest steps that it gets by default.
@@ -23,30 +24,6 @@ pub struct HeatSetup<'a> {
     timing: Timing,
     plain_l2: bool,
     stepwise: bool,
-}
-
-/// How an explicit scheme divides its time.
-#[derive(Clone, Copy)]
-pub(super) enum Timing {
-    Fraction(f64),
-    Steps(usize),
-}
-
-impl Timing {
-    /// The number of steps, when stability needs `needed`.
-    pub(super) fn steps(self, needed: f64) -> Result<usize> {
-        // A limit that divides the time exactly must not gain a step by rounding.
-        let whole = |steps: f64| {
-            at_most("the run", steps, 1e9, "time steps").map(|()| (steps * (1.0 - 1e-12)).ceil().max(1.0) as usize)
-        };
-        match self {
-            Self::Steps(steps) if steps < whole(needed)? => Err(Error::Unstable { steps, needed: whole(needed)? }),
-            Self::Steps(steps) => whole(steps as f64),
-            Self::Fraction(fraction) => {
-                Self::Steps(whole(needed / positive("the fraction of the stability limit", fraction)?)?).steps(needed)
-            }
-        }
-    }
 }
 
 impl Heat {
@@ -99,7 +76,7 @@ impl HeatSetup<'_> {
 
     /// κ² at the unknowns.
     fn diffusivity(&self, time: f64) -> Result<Vec<f64>> {
-        let squares = super::tensor(&self.grid.nodes(), |x| {
+        let squares = tensor(&self.grid.nodes(), |x| {
             let kappa = positive(format_args!("κ at x = {x:?}, t = {time}"), (self.kappa)(x, time))?;
             positive("κ²", kappa * kappa)
         });
@@ -108,7 +85,7 @@ impl HeatSetup<'_> {
 
     /// A bound from above on the slowest rate of decay: the Rayleigh quotient of the box's lowest mode.
     fn slowest_decay(&self, squares: &[f64]) -> f64 {
-        let lowest = super::analytic::lowest_mode(&self.grid);
+        let lowest = lowest_mode(&self.grid);
         let mass = |density: &dyn Fn(usize) -> f64| {
             self.grid.weights().iter().zip(&lowest.1).enumerate().map(|(i, (w, u))| w * u * u * density(i)).sum::<f64>()
         };
@@ -133,7 +110,7 @@ impl HeatSetup<'_> {
         // The time levels depend on the largest κ, which depends on the levels.
         let mut tabulated = if self.steady { steps } else { 0 };
         while tabulated < steps {
-            crate::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.table_size() as f64)?;
+            crate::machine::memory::fits("the table of κ(x, t)", 8.0 * steps as f64 * stencil.table_size() as f64)?;
             (tabulated, table) = (steps, Array::try_zeros(steps * stencil.table_size())?);
             mean.fill(0.0);
             for (level, c) in table.chunks_mut(stencil.table_size()).enumerate() {

@@ -4,11 +4,18 @@
 //! keeps the ghosts of a Dirichlet wall at zero; those of a Neumann wall are mirrored in after each step.
 //! Along the third axis a Neumann wall needs none: its plane reads the one next to it twice.
 
+mod march;
+mod tile;
+mod timing;
+
+pub(super) use tile::Rule;
+pub(super) use timing::Timing;
+
 use super::grid::{Boundary, Grid};
-use crate::space::kernel::LANES;
+use crate::machine::kernel::LANES;
 
 /// A padded array.
-pub(super) type Array = crate::memory::Buffer<f64>;
+pub(super) type Array = crate::machine::memory::Buffer<f64>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Stencil {

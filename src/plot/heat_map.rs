@@ -1,8 +1,8 @@
 //! Fields as pictures. The map is an embedded PNG, since a rectangle a node would take megabytes.
 
-use super::plot::short;
-use super::{Field, Plot};
+use super::curves::{Plot, short};
 use crate::error::{Error, Result, ensure};
+use crate::problem::field::Field;
 use base64::Engine;
 
 /// Five colours along viridis, by van der Walt and Smith.

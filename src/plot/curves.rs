@@ -38,7 +38,7 @@ struct Series {
 /// A plot of curves and points. Values that an axis cannot show are left out.
 ///
 /// ```
-/// let plot = illposed::study::Plot::new("Decay", "step", "error").log_y().line("MEM", [(0.0, 1.0), (1.0, 1e-3)]);
+/// let plot = illposed::plot::Plot::new("Decay", "step", "error").log_y().line("MEM", [(0.0, 1.0), (1.0, 1e-3)]);
 /// assert!(plot.svg()?.contains("Decay"));
 /// # Ok::<(), illposed::Error>(())
 /// ```

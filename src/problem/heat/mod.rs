@@ -1,12 +1,15 @@
 //! The backward heat problem.
 
+mod setup;
+
+pub use setup::HeatSetup;
+
 use super::grid::{Boundary, Grid};
-use super::stencil::{Array, Stencil};
-use super::tile::Rule;
+use super::stencil::{Array, Rule, Stencil};
 use crate::error::{Result, ensure, finite};
-use crate::memory::Scratch;
+use crate::machine::kernel::update;
+use crate::machine::memory::Scratch;
 use crate::operator::{AffineForward, DenseMatrix, LinearOperator};
-use crate::space::kernel::update;
 use crate::space::{Euclidean, Space};
 use std::mem::swap;
 
@@ -30,23 +33,23 @@ use std::mem::swap;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Heat {
-    pub(super) grid: Grid,
-    pub(super) stencil: Stencil,
-    pub(super) space: Euclidean,
+    grid: Grid,
+    stencil: Stencil,
+    space: Euclidean,
     /// τκ²: one level, or one for each time step.
-    pub(super) table: Array,
+    table: Array,
     /// The whole map, on a rod so short that a product with it beats the time steps.
-    pub(super) matrix: Option<DenseMatrix>,
-    pub(super) scheme: Scheme,
+    matrix: Option<DenseMatrix>,
+    scheme: Scheme,
     /// The space's weights over those in which `transpose` is the adjoint, where they differ.
-    pub(super) twist: Option<Vec<f64>>,
-    pub(super) steps: usize,
-    pub(super) tau: f64,
-    pub(super) work: Scratch<[Array; 3]>,
+    twist: Option<Vec<f64>>,
+    steps: usize,
+    tau: f64,
+    work: Scratch<[Array; 3]>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Scheme {
+enum Scheme {
     /// κ(x), with the Chebyshev expansion if it is used.
     Steady(Option<Expansion>),
     /// κ(x, t).
@@ -55,9 +58,9 @@ pub(super) enum Scheme {
 
 /// Mᴺ as `rounds` applications of Σ cⱼTⱼ(M), which stands for N/`rounds` steps, and plain steps for the remainder.
 #[derive(Clone, Debug)]
-pub(super) struct Expansion {
-    pub coefficients: Vec<f64>,
-    pub rounds: usize,
+struct Expansion {
+    coefficients: Vec<f64>,
+    rounds: usize,
 }
 
 impl Heat {

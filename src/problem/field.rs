@@ -1,5 +1,6 @@
 //! A function on a grid, for output.
 
+use super::grid::tensor;
 use crate::error::{Result, same_size};
 
 /// Values on a tensor grid, the last axis running fastest.
@@ -24,6 +25,6 @@ impl Field {
 
     /// The coordinates of each node.
     pub fn points(&self) -> Vec<Vec<f64>> {
-        crate::problem::tensor(&self.axes, <[f64]>::to_vec)
+        tensor(&self.axes, <[f64]>::to_vec)
     }
 }

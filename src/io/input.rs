@@ -1,0 +1,79 @@
+//! A file to read, handed to the reader of its format.
+
+use super::format::Format;
+use super::loaded::{Loaded, Share};
+use super::source::Source;
+use super::table::{self, Layout, Pick};
+use super::values::{Matrix, Values};
+use super::{in_file, matrix_market, npy};
+use crate::error::Result;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// A file to read. Its format is told by its content, not its name.
+///
+/// ```
+/// use illposed::io::{Input, Pick, Values};
+///
+/// let file = Input::from_bytes("decay.csv", "Decay\r\nt;signal\r\n0,5;3,25\r\n1;2\r\n".into());
+/// let read = file.columns(&Pick::named(&["signal"]))?;
+/// assert_eq!(read.content, [Values::Real(vec![3.25, 2.0])]);
+/// assert!(read.summary.starts_with("lines 3-4"));
+/// # Ok::<(), illposed::Error>(())
+/// ```
+pub struct Input {
+    path: PathBuf,
+    source: Source,
+    layout: Layout,
+}
+
+impl Input {
+    /// Opens a file, or reads a pipe to its end.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Ok(Self { source: in_file(path, Source::open(path))?, path: path.into(), layout: Layout::default() })
+    }
+
+    /// Bytes in memory, with a name for messages.
+    pub fn from_bytes(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
+        Self { path: name.into(), source: Source::Bytes(bytes), layout: Layout::default() }
+    }
+
+    /// Settles what a text table leaves open.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// The file as a matrix, held once. Matrix Market coordinates give a sparse one.
+    pub fn matrix(&self) -> Result<Loaded<Matrix>> {
+        self.share(&Share(None))
+    }
+
+    /// Only the rows `wanted` of a matrix that must have `total`. Any other number is refused before much is allocated.
+    pub fn matrix_rows(&self, total: usize, wanted: Range<usize>) -> Result<Loaded<Matrix>> {
+        self.share(&Share(Some((total, wanted))))
+    }
+
+    fn share(&self, share: &Share) -> Result<Loaded<Matrix>> {
+        let read = Format::of(&self.source).and_then(|format| match format {
+            Format::Npy => npy::matrix(&self.source, share),
+            Format::MatrixMarket => matrix_market::matrix(&self.source, share),
+            Format::Text => table::matrix(&self.source, &self.layout, share),
+        });
+        in_file(&self.path, read)
+    }
+
+    /// Columns of the file, in the order of `pick`.
+    pub fn columns(&self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
+        let read = Format::of(&self.source).and_then(|format| match format {
+            Format::Npy => npy::matrix(&self.source, &Share(None))?.and_then(|matrix| matrix.columns(pick)),
+            Format::MatrixMarket => {
+                matrix_market::matrix(&self.source, &Share(None))?.and_then(|matrix| matrix.columns(pick))
+            }
+            Format::Text => table::columns(&self.source, &self.layout, pick),
+        });
+        in_file(&self.path, read)
+    }
+}
+
+crate::opaque::debug_by_name!([] Input);

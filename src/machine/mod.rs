@@ -1,0 +1,7 @@
+//! What depends on the computer and not on the mathematics: memory, threads and vector instructions.
+
+pub(crate) mod kernel;
+pub(crate) mod memory;
+mod overlap;
+pub(crate) mod sweep;
+pub(crate) mod team;
