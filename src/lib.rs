@@ -31,7 +31,7 @@ pub use proptest;
 
 pub use error::{Error, Result};
 pub use functional::{ComposedFunctional, LeastSquares, Objective, Quadratic};
-pub use method::{Cgls, Lsqr, Mem, Method, Stop};
+pub use method::{Cgls, Lsmr, Lsqr, Mem, Method, Stop};
 pub use operator::{AffineForward, DenseMatrix, LinearOperator, SparseMatrix};
 pub use regularize::auto;
 pub use solve::{Outcome, Solver};

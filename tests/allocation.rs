@@ -4,7 +4,7 @@ use illposed::method::{GradientDescent, HeavyBall, NoiseAwareMem, Polyak, Stm};
 use illposed::solve::{Restart, Rule};
 use illposed::study::Model;
 use illposed::{
-    Cgls, ComposedFunctional, DenseMatrix, LeastSquares, LinearOperator, Lsqr, Mem, Method, Objective, Quadratic,
+    Cgls, ComposedFunctional, DenseMatrix, LeastSquares, LinearOperator, Lsmr, Lsqr, Mem, Method, Objective, Quadratic,
     Solver, Space, SparseMatrix,
 };
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
@@ -32,7 +32,7 @@ fn check(what: &str, problem: &impl Quadratic) {
         ($($method:expr),*) => { $(assert_eq!(allocations(problem, $method, 9), 0, "{} on {what}", stringify!($method));)* };
     }
     none!(Mem::new(0), Mem::new(3), Cgls::new(), Cgls::polak_ribiere(), Lsqr::new(), HeavyBall::new(), Polyak::new());
-    none!(NoiseAwareMem::new(0.0), GradientDescent::adaptive().averaged(), Stm::adaptive());
+    none!(Lsmr::new(), NoiseAwareMem::new(0.0), GradientDescent::adaptive().averaged(), Stm::adaptive());
     // One vector a step, and the lists that hold them double now and then.
     let history = allocations(problem, Mem::full(), usize::MAX);
     assert!((STEPS..=STEPS + 8).contains(&history), "{history} on {what}");

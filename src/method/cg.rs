@@ -1,5 +1,6 @@
 //! Conjugate gradients on the normal equations, and steepest descent as their simplest case.
 
+use super::least_squares::stop_if_solved;
 use super::{Iterate, Method, Step, Stop, stop_if};
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
@@ -81,7 +82,7 @@ impl<P: Quadratic> Method<P> for Cgls {
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
         let (space, range, g) = (problem.domain(), problem.range(), at.gradient_norm);
-        solved(problem, at, state.operator_norm)?;
+        stop_if_solved(problem, at, state.operator_norm)?;
         let State { gradient, old_gradient, direction, .. } = state;
         let momentum = state.old.map_or(Scalar::ZERO, |[s, old_g]| match self.0 {
             Beta::FletcherReeves => (g / old_g) * (g / old_g) * s,
@@ -130,13 +131,6 @@ impl<P: Quadratic> Method<P> for Cgls {
     fn orthogonal_vector<'s>(&self, state: &'s Self::State) -> Option<&'s VectorOf<P::Domain>> {
         matches!(self.0, Beta::FletcherReeves | Beta::PolakRibiere).then_some(&state.gradient)
     }
-}
-
-/// Ends a least-squares recurrence whose gradient is rounding noise, or whose residual heads for underflow.
-pub(super) fn solved<P: Quadratic>(problem: &Oracle<P>, at: &Iterate<P::Domain>, operator_norm: f64) -> Step {
-    let (eps, r) = (precision::<P::Domain>(), at.residual_norm.to_f64());
-    let noise = at.gradient_norm.to_f64() <= 4.0 * eps * operator_norm * r;
-    stop_if(noise || r <= eps * eps * problem.data_scale(), Stop::Converged)
 }
 
 crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

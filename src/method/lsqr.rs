@@ -1,11 +1,12 @@
 //! LSQR.
 
 use super::golub_kahan::GolubKahan;
+use super::least_squares::{Rotation, stop_if_solved};
 use super::{Iterate, Method, Step};
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
 use crate::operator::LinearOperator;
-use crate::space::{RealOf, Scalar, Space, VectorOf, hypot};
+use crate::space::{RealOf, Scalar, Space, VectorOf};
 
 /// LSQR: Golub–Kahan bidiagonalisation with a running QR factorisation.
 ///
@@ -50,14 +51,17 @@ impl<P: Quadratic> Method<P> for Lsqr {
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, State { process, direction, rho_bar }) = (problem.domain(), state);
-        super::cg::solved(problem, at, process.norm)?;
+        let space = problem.domain();
+        let State { process, direction, rho_bar } = state;
+        stop_if_solved(problem, at, process.norm)?;
         process.advance(problem, &[], &[]);
-        let rho = hypot(*rho_bar, process.beta);
-        let (cos, sin) = (*rho_bar / rho, process.beta / rho);
+
+        // The rotation turns B into an upper bidiagonal matrix. The source's φ̄ is ‖r‖.
+        let Rotation { cos, sin, length: rho } = Rotation::of(*rho_bar, process.beta);
         space.axpy(-cos * at.residual_norm / rho, direction, &mut at.q);
         space.mix(Scalar::ONE, &process.v, -sin * process.alpha / rho, direction);
         *rho_bar = -cos * process.alpha;
+
         let residual_norm = sin * at.residual_norm;
         at.record_residual(residual_norm, residual_norm * rho_bar.modulus());
         Step::Continue(())

@@ -6,7 +6,7 @@ use std::process::{Command, Output};
 macro_rules! for_each_method {
     ($name:ident, $method:ident => $body:block) => {{
         use illposed::method::*;
-        crate::common::for_each_method!(@each $name, $method, $body, Mem::full(), Mem::new(0), Mem::new(1), Mem::new(3), Cgls::new(), Lsqr::new(),
+        crate::common::for_each_method!(@each $name, $method, $body, Mem::full(), Mem::new(0), Mem::new(1), Mem::new(3), Cgls::new(), Lsqr::new(), Lsmr::new(),
             Cgls::polak_ribiere(), Cgls::orthogonal_steps(), Cgls::steepest(), Polyak::new(), HeavyBall::new(), GradientDescent::new(),
             GradientDescent::adaptive(), Stm::new(), Stm::adaptive(), NoiseAwareMem::new(0.0));
     }};

@@ -5,7 +5,7 @@ use illposed::functional::Oracle;
 use illposed::method::{GradientDescent, Iterate, Step, Stm};
 use illposed::solve::{Both, Restart, Rule};
 use illposed::study::Model;
-use illposed::{Cgls, DenseMatrix, Euclidean, LeastSquares, Lsqr, Mem, Method, Objective, Solver, Stop};
+use illposed::{Cgls, DenseMatrix, Euclidean, LeastSquares, Lsmr, Lsqr, Mem, Method, Objective, Solver, Stop};
 use std::ops::ControlFlow;
 
 fn problem() -> LeastSquares<DenseMatrix> {
@@ -37,12 +37,13 @@ fn krylov_steps_cost_two_applications() {
     let problem = problem();
     let counts = [
         Solver::new(&problem, Cgls::new()).max_steps(9).run(),
+        Solver::new(&problem, Lsmr::new()).max_steps(9).run(),
         Solver::new(&problem, Lsqr::new()).max_steps(9).run(),
         Solver::new(&problem, Mem::full()).max_steps(9).run(),
     ];
     assert_eq!(
         counts.map(|outcome| outcome.map(|outcome| (outcome.counts.forward, outcome.counts.adjoint)).unwrap()),
-        [(10, 10); 3]
+        [(10, 10); 4]
     );
 }
 
@@ -66,6 +67,7 @@ fn a_periodic_restart_equals_new_runs() {
             assert!(gap(&restarted, &chained) < 1e-12, stringify!($method));
         )*};
     }
+    same!(Lsmr::new());
     same!(Mem::new(1), Cgls::new(), Lsqr::new(), illposed::method::HeavyBall::new(), Stm::new().lipschitz(200.0));
 }
 

@@ -3,7 +3,7 @@
 use crate::common::{by_qr, consistent, diagonal, for_each_method, gap, random_matrix};
 use illposed::noise::Noise;
 use illposed::study::Model;
-use illposed::{Cgls, DenseMatrix, LeastSquares, LinearOperator, Lsqr, Mem, Solver, Space, Stop};
+use illposed::{Cgls, DenseMatrix, LeastSquares, LinearOperator, Lsmr, Lsqr, Mem, Solver, Space, Stop};
 
 #[test]
 fn degenerate_problems_get_the_right_answer() {
@@ -52,11 +52,10 @@ fn least_squares_match_a_qr_factorisation_also_past_convergence() {
     let data = a.range().random(7);
     let (expected, problem) = (by_qr(a.as_faer(), &data), LeastSquares::new(a, data).unwrap());
     for tolerance in [f64::EPSILON, 0.0] {
-        let (cgls, lsqr) = (
-            Solver::new(&problem, Cgls::new()).tolerance(tolerance).run().unwrap(),
-            Solver::new(&problem, Lsqr::new()).tolerance(tolerance).run().unwrap(),
-        );
-        for outcome in [cgls, lsqr] {
+        let cgls = Solver::new(&problem, Cgls::new()).tolerance(tolerance).run().unwrap();
+        let lsqr = Solver::new(&problem, Lsqr::new()).tolerance(tolerance).run().unwrap();
+        let lsmr = Solver::new(&problem, Lsmr::new()).tolerance(tolerance).run().unwrap();
+        for outcome in [cgls, lsqr, lsmr] {
             assert!(outcome.stop == Stop::Converged && gap(&outcome.solution, &expected) < 1e-13, "{outcome:?}");
         }
     }

@@ -5,7 +5,7 @@ use illposed::regularize::{Choice, Hybrid};
 use illposed::spectrum::Lanczos;
 use illposed::study::Model;
 use illposed::verify::{self, Experiment, Law, strategy};
-use illposed::{Cgls, Complex, DoubleDouble, LeastSquares, LinearOperator, Lsqr, Mem, Solver, Space};
+use illposed::{Cgls, Complex, DoubleDouble, LeastSquares, LinearOperator, Lsmr, Lsqr, Mem, Solver, Space};
 use proptest::prelude::*;
 
 const DESCENT: [Law; 4] = [Law::FallingValue, Law::FallingDistance, Law::KrylovLimit, Law::Convergence];
@@ -55,6 +55,7 @@ proptest! {
     fn least_squares_methods(case in strategy::cases::<Complex<f64>>(10, 1e3)) {
         case.check(Cgls::new(), &DESCENT)?;
         case.check(Cgls::polak_ribiere(), &DESCENT)?;
+        case.check(Lsmr::new(), &DESCENT)?;
         case.check(Lsqr::new(), &DESCENT)?;
         case.check(Hybrid::new(Choice::Fixed(0.0)), &DESCENT)?;
     }

@@ -11,6 +11,7 @@ mod exact_iterates;
 mod expression;
 mod formats;
 mod laws;
+mod lsmr;
 mod measured_data;
 mod method_x;
 mod models;

@@ -3,7 +3,7 @@
 use illposed::noise::Sigma;
 use illposed::regularize::Auto;
 use illposed::study::{Model, helmholtz_model};
-use illposed::{Cgls, DoubleDouble, LinearOperator, Lsqr, Mem, Real, Solver, Space};
+use illposed::{Cgls, DoubleDouble, LinearOperator, Lsmr, Lsqr, Mem, Real, Solver, Space};
 
 /// J(0), and the thesis's best error, in the order of `Model::THESIS`.
 const REFERENCE: [(&str, f64); 15] = [
@@ -62,7 +62,11 @@ fn least_squares_methods_stop_before_they_fit_the_rounding_of_exact_data() {
     for (name, most) in [("fredholm-k2", 1e-6), ("fredholm-k3", 2e-8)] {
         let model = Model::named(name).unwrap();
         let problem = model.exact().unwrap();
-        for outcome in [Solver::new(&problem, Cgls::new()).run(), Solver::new(&problem, Lsqr::new()).run()] {
+        for outcome in [
+            Solver::new(&problem, Cgls::new()).run(),
+            Solver::new(&problem, Lsqr::new()).run(),
+            Solver::new(&problem, Lsmr::new()).run(),
+        ] {
             let error = model.error(&outcome.unwrap().solution);
             assert!(error < most, "{name}: {error:e}");
         }
