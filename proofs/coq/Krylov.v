@@ -29,9 +29,9 @@ Section Krylov.
       apply span_add; [apply (span_grows _ k); auto | eauto].
   Qed.
 
-  Lemma gradient_krylov k : krylov k (q k [-] start) -> krylov (S k) (g k).
+  Lemma gradient_krylov k p : krylov k (p [-] start) -> krylov (S k) (gradient P p).
   Proof.
-    intros inside. replace (q k) with (start [+] (q k [-] start)) by linear.
+    intros inside. replace p with (start [+] (p [-] start)) by linear.
     rewrite gradient_add. apply span_add.
     - apply span_generator. exists O. split; [lia | easy].
     - revert inside. apply span_image. intros v (i & ? & ->).

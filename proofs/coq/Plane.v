@@ -40,7 +40,7 @@ Example toy_theorem_5 :
   norm2 (error toy (0, 0) Full (1, 1) 1)
   <= (1 - 1 / (4 * sine2 toy (0, 0) Full 0)) * norm2 (error toy (0, 0) Full (1, 1) 0).
 Proof.
-  apply (theorem_5 _ _ _ _ _ toy_solved toy_lipschitz _ _ toy_strongly_convex).
+  apply (theorem_5_strongly_convex _ _ _ _ _ toy_solved toy_lipschitz _ _ Rlt_0_1 toy_strongly_convex).
   unfold J, residual. cbn. lra.
 Qed.
 

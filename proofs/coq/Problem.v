@@ -47,6 +47,15 @@ Section Problem.
   Theorem error_identity solution q : solves solution -> dot (q [-] solution) (gradient q) = 2 * J q.
   Proof. intros. rewrite error_dot_gradient by easy. unfold J. field. Qed.
 
+  Lemma error_image solution q : solves solution -> A0 P (q [-] solution) = residual q.
+  Proof. intros solved. rewrite residual_difference, solved. linear. Qed.
+
+  Lemma gradient_normal solution q : solves solution -> gradient q = normal (q [-] solution).
+  Proof. intros. cbn. now rewrite error_image. Qed.
+
+  Lemma J_nonneg q : 0 <= J q.
+  Proof. unfold J. generalize (dot_nonneg Y (residual q)). lra. Qed.
+
   Lemma solved_or_positive q : (J q = 0 /\ gradient q = zero) \/ 0 < J q.
   Proof.
     unfold J, gradient. destruct (zero_or_positive (residual q)) as [-> | ]; [left | right; lra].

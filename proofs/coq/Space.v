@@ -95,6 +95,36 @@ End Geometry.
 (** Proves an equation between linear combinations. *)
 Ltac linear := apply dot_ext; intro; expand; ring.
 
+(** Expands inner products and writes each pair in one order, so that [ring] and [lra] see the symmetry. *)
+Ltac bilinear :=
+  expand;
+  repeat match goal with |- context [dot ?u ?v] =>
+    tryif constr_eq u v then fail else
+    match goal with |- context [dot v u] => rewrite (dot_sym _ v u) end
+  end.
+
+Section Estimates.
+  Context {X : Space}.
+  Implicit Types u v : X.
+
+  Lemma difference_zero u v : u [-] v = zero -> u = v.
+  Proof. intros vanishes. replace u with (u [-] v [+] v) by linear. rewrite vanishes. linear. Qed.
+
+  Lemma distance_sym u v : norm2 (u [-] v) = norm2 (v [-] u).
+  Proof. expand. ring. Qed.
+
+  (** Cauchy-Schwarz without square roots. *)
+  Lemma young t u v : 0 < t -> 2 * dot u v <= t * norm2 u + norm2 v / t.
+  Proof.
+    intros. apply (Rmult_le_reg_l t); [easy | ].
+    replace (t * (_ + _)) with (t * t * norm2 u + norm2 v) by (field; lra).
+    generalize (dot_nonneg X (t [*] u [-] v)). bilinear. lra.
+  Qed.
+
+  Lemma dot_unit u v : norm2 v = 1 -> dot u v * dot u v <= norm2 u.
+  Proof. intros unit. generalize (dot_nonneg X (u [-] dot u v [*] v)). bilinear. rewrite unit. lra. Qed.
+End Estimates.
+
 Inductive span {X : Space} (generator : X -> Prop) : X -> Prop :=
 | span_generator u : generator u -> span generator u
 | span_zero : span generator zero
