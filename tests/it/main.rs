@@ -5,6 +5,7 @@ mod broken;
 mod command;
 mod common;
 mod constrained;
+mod derived_models;
 mod driver;
 mod edge_cases;
 mod exact_iterates;

@@ -1,15 +1,17 @@
-"""The solutions of the model problems, and figures that the thesis reports for them."""
+"""The solutions of the model problems, and figures that the thesis reports for them.
+
+Other formulas have the same walls and norms. It is `model_values` that ties these ones to the Rust models.
+"""
 
 import math
+from itertools import product
 
 import sympy as sp
 from mpmath import quad
 
+from .. import models
 from ..check import Defects, Scope, check
-
-x, y, s = sp.symbols("x y s", real=True)
-m = sp.Symbol("m", integer=True, positive=True)
-TERMS = range(1, 11)
+from ..models import TERMS, m, x, y
 
 
 def off_by(value: sp.Expr, figure: sp.Expr) -> sp.Expr:
@@ -17,7 +19,7 @@ def off_by(value: sp.Expr, figure: sp.Expr) -> sp.Expr:
     return sp.Rational(f"{float(value):.2e}") - figure
 
 
-@check(y - y**2, 1, wrong={"κ = 0": [y - y**2, 0]})
+@check(models.HELMHOLTZ, models.HELMHOLTZ_KAPPA, wrong={"κ = 0": [models.HELMHOLTZ, 0]})
 def helmholtz(solution: sp.Expr, kappa: sp.Expr) -> Defects:
     """§3.1.5: u = x·q*(y) has the model's r, g and f = 0. The thesis does not state κ."""
     u = x * solution
@@ -26,10 +28,10 @@ def helmholtz(solution: sp.Expr, kappa: sp.Expr) -> Defects:
     yield from (u.subs(x, 0), u.subs(y, 0), u.subs(y, 1))
 
 
-@check(4 * (1 - (-1) ** m) / (sp.pi * m) ** 3)
+@check(models.HELMHOLTZ_COEFFICIENT)
 def helmholtz_sine_series(coefficient: sp.Expr) -> Defects:
     """With the spectrum, this gives the data of the homogeneous and Laplace models."""
-    yield 2 * sp.integrate(sp.expand((y - y**2) * sp.sin(sp.pi * m * y)), (y, 0, 1)) - coefficient
+    yield 2 * sp.integrate(sp.expand(models.HELMHOLTZ * sp.sin(sp.pi * m * y)), (y, 0, 1)) - coefficient
 
 
 def fits_walls(factors: list[sp.Expr], order: int, norm: sp.Rational) -> Defects:
@@ -38,27 +40,25 @@ def fits_walls(factors: list[sp.Expr], order: int, norm: sp.Rational) -> Defects
     yield off_by(sp.sqrt(sp.prod(sp.integrate(factor**2, (x, 0, 1)) for factor in factors)), norm)
 
 
-@check(x - x**2, 2 * x**2 - x**4, scope=Scope.INSTANCE)
+@check(*models.HEAT_1D, scope=Scope.INSTANCE)
 def heat_1d(dirichlet: sp.Expr, neumann: sp.Expr) -> Defects:
     """§3.2.5."""
     yield from fits_walls([dirichlet], 0, sp.Rational("0.183"))
     yield from fits_walls([neumann], 1, sp.Rational("0.583"))
 
 
-@check(sp.sin(2 * sp.pi * x), sp.cos(2 * sp.pi * x), scope=Scope.INSTANCE)
+@check(*models.HEAT_3D, scope=Scope.INSTANCE)
 def heat_3d(dirichlet: sp.Expr, neumann: sp.Expr) -> Defects:
     """§3.3.5: the powers 1, 2 and 3 along the three axes."""
     for order, factor in enumerate([dirichlet, neumann]):
-        yield from fits_walls([factor**power for power in (1, 2, 3)], order, sp.Rational("0.242"))
+        yield from fits_walls([factor**power for power in models.HEAT_3D_POWERS], order, sp.Rational("0.242"))
 
 
-@check(8 * sp.pi)
+@check(models.BUMP_FREQUENCY)
 def thermoacoustic(frequency: sp.Expr) -> Defects:
     """§3.4.4: the four bumps join the background with a continuous slope."""
-    bump = (1 + sp.cos(frequency * x)) * (1 + sp.cos(frequency * y)) / 32
-    for axis in (x, y):
-        for edge in (1, 3, 5, 7):
-            yield from (bump.diff(axis, order).subs(axis, sp.Rational(edge, 8)) for order in (0, 1))
+    for axis, span in product((x, y), models.BUMP_SPANS):
+        yield from (models.bump(frequency).diff(axis, order).subs(axis, edge) for edge in span for order in (0, 1))
 
 
 def integral(f: sp.Expr) -> sp.Expr:
@@ -66,25 +66,10 @@ def integral(f: sp.Expr) -> sp.Expr:
     return sp.Float(quad(sp.lambdify(x, f, "mpmath"), [0, 0.5, 1], method="gauss-legendre"))
 
 
-def first_moment(kernel: sp.Expr) -> sp.Expr:
-    """∫₀¹ s·kernel ds, for a kernel with kernel″ = −ω²·kernel in s, by parts."""
-    omega2 = sp.cancel(-kernel.diff(s, 2) / kernel)
-    primitive = (kernel - s * kernel.diff(s)) / omega2
-    if sp.expand(primitive.diff(s) - s * kernel) != 0:
-        raise ValueError(f"{kernel} is not harmonic in s")
-    return primitive.subs(s, 1) - primitive.subs(s, 0)
-
-
 @check(sp.Rational("0.184"), sp.Rational("0.188"), sp.Rational("5.83e-2"), scope=Scope.INSTANCE)
 def fredholm_start_values(*values: sp.Expr) -> Defects:
     """§3.5.3: J(0) = ½‖Aq*‖² for q* = x and the three kernels."""
-    mean = sp.integrate(s, (s, 0, 1))
-    data = [
-        mean + sum(sp.sin(sp.pi * k * x) * first_moment(sp.sin(sp.pi * k * s)) / 2**k for k in TERMS),
-        mean + sum(first_moment(sp.cos(sp.pi * k * (x - s))) / 2**k for k in TERMS),
-        first_moment(sp.sin(sp.pi * x * s)),
-    ]
-    yield from (off_by(integral(f**2) / 2, value) for f, value in zip(data, values, strict=True))
+    yield from (off_by(integral(f**2) / 2, value) for f, value in zip(models.fredholm_data(), values, strict=True))
 
 
 @check(sp.Rational("9.59e-2"), scope=Scope.INSTANCE)
