@@ -4,10 +4,14 @@
 
 mod error;
 pub mod functional;
+#[cfg(feature = "inversion")]
+pub mod inversion;
 #[cfg(feature = "io")]
 pub mod io;
 mod machine;
 pub mod method;
+#[cfg(feature = "inversion")]
+mod named;
 pub mod noise;
 mod opaque;
 pub mod operator;
@@ -21,6 +25,8 @@ pub mod space;
 pub mod spectrum;
 pub mod study;
 pub mod verify;
+#[cfg(feature = "io")]
+mod words;
 
 // The crates whose types are in our signatures, at the versions that we use.
 pub use faer;
@@ -38,7 +44,7 @@ pub use solve::{Outcome, Solver};
 pub use space::{Complex, DoubleDouble, Euclidean, Real, Scalar, Space};
 
 /// Compiles and runs the examples in the manual.
-#[cfg(all(doctest, feature = "proptest"))]
+#[cfg(all(doctest, feature = "proptest", feature = "inversion"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/operators.md")]
 #[doc = include_str!("../docs/verifying.md")]

@@ -39,6 +39,11 @@ impl Input {
         Self { path: name.into(), source: Source::Bytes(bytes), layout: Layout::default() }
     }
 
+    #[cfg(feature = "inversion")]
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Settles what a text table leaves open.
     pub fn layout(self, layout: Layout) -> Self {
         Self { layout, ..self }

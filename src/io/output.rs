@@ -33,6 +33,12 @@ impl Output {
         Ok(output)
     }
 
+    /// The end of the name after its last dot, in lower case.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn extension(&self) -> String {
+        self.name.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
     /// A device, a pipe or an open descriptor, which must not be replaced even if it leads to a file.
     fn is_stream(&self) -> bool {
         let descriptor =

@@ -55,6 +55,18 @@ impl Values {
     }
 }
 
+impl From<Vec<f64>> for Values {
+    fn from(values: Vec<f64>) -> Self {
+        Self::Real(values)
+    }
+}
+
+impl From<Vec<Complex<f64>>> for Values {
+    fn from(values: Vec<Complex<f64>>) -> Self {
+        Self::Complex(values)
+    }
+}
+
 /// A matrix, stored as its file suggests.
 #[derive(Debug)]
 pub enum Matrix {

@@ -4,11 +4,12 @@ use crate::common::{Folder, gap, json_of, random_matrix};
 use illposed::{LinearOperator, Space};
 use std::process::Stdio;
 
-pub const METHODS: [&str; 14] = [
+pub const METHODS: [&str; 15] = [
     "auto",
     "mem",
     "cgls",
     "lsqr",
+    "lsmr",
     "cg-pr",
     "cg-orthogonal",
     "landweber",

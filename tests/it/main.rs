@@ -11,6 +11,7 @@ mod edge_cases;
 mod exact_iterates;
 mod expression;
 mod formats;
+mod inversion;
 mod laws;
 mod lsmr;
 mod measured_data;

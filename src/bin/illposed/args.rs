@@ -1,8 +1,9 @@
 //! The flags.
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use illposed::io::{Expression, Layout};
-use illposed::problem::Quadrature;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use illposed::inversion::{MethodName, Nodes, RuleName};
+use illposed::io::Expression;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -38,8 +39,8 @@ pub struct ProblemArgs {
     #[arg(long, value_name = "EXPR", requires_all = ["grid", "data"], allow_hyphen_values = true)]
     pub kernel: Option<Expression>,
     /// The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s)
-    #[arg(long, conflicts_with_all = ["matrix", "model"], value_parser = grid)]
-    pub grid: Option<Grid>,
+    #[arg(long, conflicts_with_all = ["matrix", "model"])]
+    pub grid: Option<Nodes>,
     /// A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all
     #[arg(long, value_name = "NAME", conflicts_with_all = ["data", "x", "y", "sigma_column", "lines", "delimiter", "decimal"])]
     pub model: Option<String>,
@@ -103,7 +104,7 @@ pub struct Solve {
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
     /// How to solve [default: auto]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = one_of(MethodName::ALL, MethodName::name))]
     pub method: Option<MethodName>,
     /// The steps that mem remembers: a number, or all (up to 2 GiB) [default: all]
     #[arg(long, value_name = "M", value_parser = memory)]
@@ -130,7 +131,7 @@ pub struct MethodArgs {
     #[arg(long, value_name = "LAMBDA", value_parser = non_negative)]
     pub tikhonov: Option<f64>,
     /// How hybrid picks λ [default: discrepancy with a sigma, otherwise gcv]
-    #[arg(long, conflicts_with = "tikhonov")]
+    #[arg(long, conflicts_with = "tikhonov", value_parser = one_of(RuleName::ALL, RuleName::name))]
     pub rule: Option<RuleName>,
 }
 
@@ -146,78 +147,19 @@ pub struct Spectrum {
     pub json: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum MethodName {
-    Auto,
-    Mem,
-    Cgls,
-    Lsqr,
-    CgPr,
-    CgOrthogonal,
-    Landweber,
-    Steepest,
-    Polyak,
-    HeavyBall,
-    Stm,
-    Astm,
-    Agd,
-    Hybrid,
-}
-
-impl std::fmt::Display for MethodName {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum RuleName {
-    Discrepancy,
-    Gcv,
-    LCurve,
-    QuasiOptimality,
-    Whiteness,
-}
-
-#[derive(Clone)]
-pub struct Grid {
-    pub rule: Quadrature,
-    pub log: bool,
-}
-
-impl ProblemArgs {
-    pub fn layout(&self, lines: &[RangeInclusive<usize>]) -> Layout {
-        let mut layout = Layout::default();
-        (layout.lines, layout.delimiter, layout.decimal) = (lines.to_vec(), self.delimiter, self.decimal);
-        layout
-    }
-}
-
-fn grid(text: &str) -> Result<Grid, String> {
-    let [kind @ ("lin" | "log"), a, b, nodes] = text.split(':').collect::<Vec<_>>()[..] else {
-        return Err("a grid is lin:A:B:N or log:A:B:N".into());
-    };
-    let end = |text: &str| {
-        text.parse::<Expression>()
-            .ok()
-            .map(|end| end.at(f64::NAN, f64::NAN).re)
-            .filter(|end| end.is_finite())
-            .ok_or(format!("`{text}` is no finite number"))
-    };
-    let nodes = nodes.parse().map_err(|_| format!("`{nodes}` is no number of nodes"))?;
-    let rule = if kind == "log" {
-        Quadrature::log_trapezoid(end(a)?, end(b)?, nodes)
-    } else {
-        Quadrature::trapezoid(end(a)?, end(b)?, nodes)
-    };
-    Ok(Grid { rule: rule.map_err(|why| why.to_string())?, log: kind == "log" })
+/// Parses one of `all` by its name, and lists the names in the help.
+fn one_of<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = illposed::Error> + Copy + Send + Sync,
+{
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|text| text.parse::<T>())
 }
 
 fn non_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| *value >= 0.0 && value.is_finite())
-        .ok_or("it must be a finite number, at least 0")
+    match text.parse::<f64>() {
+        Ok(value) if value >= 0.0 && value.is_finite() => Ok(value),
+        _ => Err("it must be a finite number, at least 0"),
+    }
 }
 
 fn memory(text: &str) -> Result<usize, &'static str> {
@@ -227,17 +169,21 @@ fn memory(text: &str) -> Result<usize, &'static str> {
 fn lines(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let number = |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.parse().ok() };
-    let range = number(first, 1).zip(number(last, usize::MAX)).filter(|(first, last)| (1..=*last).contains(first));
-    range.map(|(first, last)| first..=last).ok_or("a range is FIRST-LAST, FIRST- or one line, counted from 1")
+    match (number(first, 1), number(last, usize::MAX)) {
+        (Some(first), Some(last)) if 1 <= first && first <= last => Ok(first..=last),
+        _ => Err("a range is FIRST-LAST, FIRST- or one line, counted from 1"),
+    }
 }
 
 fn delimiter(text: &str) -> Result<char, &'static str> {
-    let names = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("space", ' '), ("bar", '|')];
-    names
-        .into_iter()
-        .find(|&(name, mark)| text == name || text.chars().eq([mark]))
-        .map(|found| found.1)
-        .ok_or("it must be comma, semicolon, tab, space or bar")
+    match text {
+        "comma" | "," => Ok(','),
+        "semicolon" | ";" => Ok(';'),
+        "tab" | "\t" => Ok('\t'),
+        "space" | " " => Ok(' '),
+        "bar" | "|" => Ok('|'),
+        _ => Err("it must be comma, semicolon, tab, space or bar"),
+    }
 }
 
 fn decimal(text: &str) -> Result<char, &'static str> {

@@ -15,6 +15,7 @@ use super::source::Source;
 use super::{Matrix, Values, malformed, quoted};
 use crate::error::{Result, ensure};
 use crate::operator::DenseMatrix;
+use crate::words::counted;
 use cell::{Dialect, Kind};
 use rows::{Margin, Shape};
 use survey::Block;
@@ -94,7 +95,8 @@ fn read(
     } else {
         picked.iter().map(name).collect::<Vec<_>>().join(", ")
     };
-    let mut summary = format!("lines {first}-{last} ({count} rows), column(s) {columns}");
+    let noun = if picked.len() == 1 { "column" } else { "columns" };
+    let mut summary = format!("lines {first}-{last} ({}), {noun} {columns}", counted(count, "row"));
     let within = last + 1 - first - count;
     let kind =
         format!("blank, comment or excluded ({}{})", gaps.join(", "), if within > gaps.len() { ", …" } else { "" });
@@ -104,7 +106,7 @@ fn read(
         remarks
             .iter()
             .filter(|remark| remark.0 > 0)
-            .map(|(count, kind)| format!("; {count} {kind} line(s) passed over")),
+            .map(|(count, kind)| format!("; {} passed over", counted(*count, &format!("{kind} line")))),
     );
     Ok(Loaded { content: (), summary, warnings })
 }

@@ -3,6 +3,7 @@
 use super::cell::Kind;
 use crate::error::{Error, Result};
 use crate::io::{malformed, quoted};
+use crate::words::counted;
 
 /// One column of a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +45,8 @@ impl Pick {
         let names = headers.first().map_or(String::new(), |names| {
             format!(" ({})", names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
         });
-        let fail = |why: String| malformed(None, format_args!("{why}: the table has {} column(s){names}", kinds.len()));
+        let size = counted(kinds.len(), "column");
+        let fail = |why: String| malformed(None, format_args!("{why}: the table has {size}{names}"));
         let find = |column: &Column| {
             let place = match column {
                 Column::Numeric(k) => {

@@ -19,7 +19,11 @@ impl Shape<'_> {
             columns.iter().rposition(|&kind| matches!(kind, Kind::Number | Kind::Index)).map_or(0, |last| last + 1);
         let surplus = cells.iter().skip(self.block.cells).any(|&text| cell::kind(text) == Kind::Number);
         if cells.len() < needed || surplus {
-            return Err(format!("it has {} cell(s), and the table has {}", cells.len(), columns.len()));
+            return Err(format!(
+                "it has {}, and the table has {}",
+                crate::words::counted(cells.len(), "cell"),
+                columns.len()
+            ));
         }
         let fault = |j: usize, why: &str| match cells[j] {
             "" => format!("the cell in column {} is empty", j + 1),

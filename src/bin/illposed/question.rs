@@ -1,0 +1,96 @@
+//! From flags to an `Inversion`.
+
+use crate::args::{MethodArgs, ProblemArgs, Solve};
+use illposed::inversion::{Columns, Data, Forward, Inversion};
+use illposed::io::{Input, Layout};
+use illposed::noise::Sigma;
+use illposed::{Error, Result};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+pub fn to_solve(args: &Solve) -> Result<Inversion<'static>> {
+    let mut inversion = with_method(problem(&args.problem)?, &args.method)?;
+    if args.report.is_some() {
+        inversion = inversion.picard();
+    }
+    Ok(inversion)
+}
+
+pub fn problem(args: &ProblemArgs) -> Result<Inversion<'static>> {
+    let mut inversion = Inversion::new(forward(args)?);
+    if let Some(path) = &args.data {
+        inversion = inversion.data(Data::read(&table(args, path, &args.lines)?, &columns(args))?);
+    }
+    if let Some(sigma) = args.sigma {
+        inversion = inversion.sigma(if sigma == 0.0 { Sigma::Exact } else { Sigma::Uniform(sigma) });
+    }
+    Ok(inversion)
+}
+
+fn forward(args: &ProblemArgs) -> Result<Forward<'static>> {
+    if let Some(name) = &args.model {
+        Forward::model(name, args.cells, args.add_noise.unwrap_or(0.0), args.seed)
+    } else if let Some(path) = &args.matrix {
+        Ok(Forward::matrix_file(table(args, path, &args.matrix_lines)?))
+    } else if let (Some(formula), Some(nodes)) = (&args.kernel, &args.grid) {
+        Ok(Forward::kernel(formula.clone(), nodes.clone()))
+    } else {
+        Err(Error::invalid("the problem", "give --matrix, --kernel with --grid and --data, or --model"))
+    }
+}
+
+fn table(args: &ProblemArgs, path: &Path, lines: &[RangeInclusive<usize>]) -> Result<Input> {
+    let mut layout = Layout::default();
+    layout.lines = lines.to_vec();
+    layout.delimiter = args.delimiter;
+    layout.decimal = args.decimal;
+    Ok(Input::open(path)?.layout(layout))
+}
+
+fn columns(args: &ProblemArgs) -> Columns {
+    let mut columns = if args.kernel.is_some() { Columns::curve() } else { Columns::values() };
+    if let Some(x) = &args.x {
+        columns = columns.x(x);
+    }
+    if let Some(y) = &args.y {
+        columns = columns.y(y);
+    }
+    if let Some(sigma) = &args.sigma_column {
+        columns = columns.sigma(sigma);
+    }
+    columns
+}
+
+fn with_method<'a>(mut inversion: Inversion<'a>, args: &MethodArgs) -> Result<Inversion<'a>> {
+    if let Some(method) = args.method {
+        inversion = inversion.method(method);
+    }
+    if let Some(steps) = args.memory {
+        inversion = inversion.memory(steps);
+    }
+    if let Some(steps) = args.restart {
+        inversion = inversion.restart(steps);
+    }
+    if let Some(steps) = args.max_iter {
+        inversion = inversion.max_steps(steps);
+    }
+    if let Some(tolerance) = args.tol {
+        inversion = inversion.tolerance(tolerance);
+    }
+    if let Some(path) = &args.start {
+        inversion = inversion.start(Data::read_solution(&Input::open(path)?)?);
+    }
+    if args.nonneg {
+        inversion = inversion.nonnegative();
+    }
+    if let Some(length) = args.smooth {
+        inversion = inversion.smooth(length);
+    }
+    if let Some(lambda) = args.tikhonov {
+        inversion = inversion.tikhonov(lambda);
+    }
+    if let Some(rule) = args.rule {
+        inversion = inversion.rule(rule);
+    }
+    Ok(inversion)
+}

@@ -1,0 +1,238 @@
+//! From a method's name to its run.
+
+use super::names::{MethodName, RuleName};
+use super::settings::Settings;
+use crate::error::{Error, Result};
+use crate::functional::{Constraint, NonNegative, Objective, Quadratic, Regularized};
+use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm, Stop};
+use crate::noise::Sigma;
+use crate::regularize::{Auto, Choice, Hybrid, Warning, damped};
+use crate::solve::{Outcome, Progress, Restart, Rule, Solver};
+use crate::space::{Space, VectorOf};
+use std::ops::ControlFlow;
+
+/// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
+const CONFIDENCE: f64 = 0.99;
+/// A residual this far above that level has missed it, and not just ended beside it.
+const MISSED: f64 = 1.02;
+/// The default step limit of methods that keep every step, whose cost grows with its square.
+const FULL_MEMORY_STEPS: usize = 1500;
+const STEPS: usize = 20_000;
+/// The default tolerance of methods that cannot tell when they are done, and would circle at the level of rounding.
+const TOLERANCE: f64 = 1e-12;
+
+/// Sees each step's number and residual.
+pub(super) type Observer<'a> = dyn FnMut(usize, f64) -> ControlFlow<()> + 'a;
+
+/// What `auto` inferred.
+#[derive(Clone, Debug)]
+pub(super) struct Inferred {
+    pub sigma: f64,
+    pub lambda: f64,
+}
+
+pub(super) struct Solved<V> {
+    pub outcome: Outcome<V>,
+    /// What ran, where the method's name does not say.
+    pub algorithm: Option<&'static str>,
+    pub inferred: Option<Inferred>,
+    pub warnings: Vec<String>,
+}
+
+pub(super) fn solve<T: Clone, P>(
+    problem: &P,
+    settings: &Settings,
+    sigma: &Sigma,
+    start: Vec<T>,
+    observer: &mut Observer,
+) -> Result<Solved<Vec<T>>>
+where
+    P: Quadratic<Domain: Space<Vector = Vec<T>>, Range: Space<Vector = Vec<T>>>,
+{
+    let method = settings.method();
+    if method == MethodName::Auto {
+        return auto(problem, settings, sigma, start, observer);
+    }
+    let range = problem.operator().range();
+    let lambda = settings.tikhonov.filter(|&lambda| lambda > 0.0);
+    let discrepancy = match sigma {
+        Sigma::Uniform(_) | Sigma::PerSample(_) if lambda.is_none() => Some(sigma.bound(range, CONFIDENCE)?),
+        _ => None,
+    };
+    // Plain MEM's residual need never come down to the noise.
+    let noise_aware = discrepancy.filter(|_| method == MethodName::Mem && settings.memory.is_none());
+    let mut plan = Plan { settings, method, discrepancy, observer };
+
+    let outcome = if method == MethodName::Hybrid {
+        let choice = plan.choice()?;
+        plan.run(problem, Hybrid::new(choice), start)?
+    } else if let Some(level) = noise_aware {
+        plan.run(problem, NoiseAwareMem::new(level), start)?
+    } else {
+        match (method.is_first_order(), lambda) {
+            (true, None) => plan.first_order(problem, start)?,
+            (true, Some(lambda)) => plan.first_order(&Regularized::new(problem, lambda, start.clone())?, start)?,
+            (false, None) => plan.krylov(problem, start)?,
+            (false, Some(lambda)) => plan.krylov(&damped(problem, lambda)?, (start, range.zeros()))?.map(|(q, _)| q),
+        }
+    };
+
+    let mut warnings = Vec::new();
+    let missed = discrepancy.is_some_and(|level| outcome.residual_norm > MISSED * level);
+    if missed && settings.rule.is_none() && outcome.stop != Stop::Interrupted {
+        let doubt =
+            "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise";
+        warnings.push(doubt.into());
+    }
+    Ok(Solved { outcome, algorithm: noise_aware.map(|_| "noise-aware MEM"), inferred: None, warnings })
+}
+
+fn auto<P: Quadratic>(
+    problem: &P,
+    settings: &Settings,
+    sigma: &Sigma,
+    start: VectorOf<P::Domain>,
+    observer: &mut Observer,
+) -> Result<Solved<VectorOf<P::Domain>>> {
+    let mut auto = Auto::new(problem).sigma(sigma.clone()).start(start);
+    if let Some(steps) = settings.max_steps {
+        auto = auto.max_steps(steps);
+    }
+    if let Some(tolerance) = settings.tolerance {
+        auto = auto.tolerance(tolerance);
+    }
+    if settings.nonnegative {
+        auto = auto.nonnegative();
+    }
+    let estimate = auto.observe(|at: &Progress<_>| observer(at.step, at.residual_norm)).run()?;
+    let exact = *sigma == Sigma::Exact && !estimate.warnings.contains(&Warning::NotExact);
+    let algorithm = if settings.nonnegative {
+        "non-negative Tikhonov"
+    } else if exact {
+        "MEM with full memory"
+    } else {
+        "likelihood-weighted filter"
+    };
+    Ok(Solved {
+        outcome: estimate.outcome,
+        algorithm: Some(algorithm),
+        inferred: (!exact).then_some(Inferred { sigma: estimate.sigma, lambda: estimate.lambda }),
+        warnings: estimate.warnings.iter().map(ToString::to_string).collect(),
+    })
+}
+
+/// What every run of a named method is given.
+struct Plan<'a, 'o> {
+    settings: &'a Settings,
+    method: MethodName,
+    discrepancy: Option<f64>,
+    observer: &'a mut Observer<'o>,
+}
+
+impl Plan<'_, '_> {
+    fn run<P: Objective>(
+        &mut self,
+        problem: &P,
+        method: impl Method<P>,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        let mut solver = Solver::new(problem, method).start(start).max_steps(self.step_limit());
+        if let Some(tolerance) = self.tolerance() {
+            solver = solver.tolerance(tolerance);
+        }
+        if let Some(period) = self.settings.restart {
+            solver = solver.restart(Restart::Every(period));
+        }
+        if let Some(level) = self.discrepancy {
+            solver = solver.stop(Rule::Discrepancy(level));
+        }
+        solver.observe(|at| (self.observer)(at.step, at.residual_norm)).run()
+    }
+
+    fn step_limit(&self) -> usize {
+        let remembers_all = self.settings.memory.is_none_or(|memory| memory == usize::MAX);
+        let keeps_every_step = match self.method {
+            MethodName::Hybrid => true,
+            MethodName::Mem => remembers_all && self.settings.restart.is_none(),
+            _ => false,
+        };
+        self.settings.max_steps.unwrap_or(if keeps_every_step { FULL_MEMORY_STEPS } else { STEPS })
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        match self.method {
+            MethodName::Mem | MethodName::Cgls | MethodName::Lsqr | MethodName::Lsmr => self.settings.tolerance,
+            _ => self.settings.tolerance.or(Some(TOLERANCE)),
+        }
+    }
+
+    fn first_order<P: Objective>(
+        &mut self,
+        problem: &P,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        let set = Sign { nonnegative: self.settings.nonnegative };
+        match self.method {
+            MethodName::Landweber => self.run(problem, GradientDescent::new().within(set), start),
+            MethodName::Agd => self.run(problem, GradientDescent::adaptive().within(set), start),
+            MethodName::Stm => self.run(problem, Stm::new().within(set), start),
+            _ => self.run(problem, Stm::adaptive().within(set), start),
+        }
+    }
+
+    fn krylov<P: Quadratic>(
+        &mut self,
+        problem: &P,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        match self.method {
+            MethodName::Mem => {
+                let mem = match self.settings.memory {
+                    None | Some(usize::MAX) => Mem::capped(problem.space()),
+                    Some(memory) => Mem::new(memory),
+                };
+                self.run(problem, mem, start)
+            }
+            MethodName::Lsqr => self.run(problem, Lsqr::new(), start),
+            MethodName::Lsmr => self.run(problem, Lsmr::new(), start),
+            MethodName::Polyak => self.run(problem, Polyak::new(), start),
+            MethodName::HeavyBall => self.run(problem, HeavyBall::new(), start),
+            MethodName::CgPr => self.run(problem, Cgls::polak_ribiere(), start),
+            MethodName::CgOrthogonal => self.run(problem, Cgls::orthogonal_steps(), start),
+            MethodName::Steepest => self.run(problem, Cgls::steepest(), start),
+            _ => self.run(problem, Cgls::new(), start),
+        }
+    }
+
+    /// How `hybrid` picks λ. The discrepancy level then sets λ, and no longer stops the run.
+    fn choice(&mut self) -> Result<Choice> {
+        let level = self.discrepancy.take();
+        if let Some(lambda) = self.settings.tikhonov {
+            return Ok(Choice::Fixed(lambda));
+        }
+        match self.settings.rule {
+            None => Ok(level.map_or(Choice::Gcv, Choice::Discrepancy)),
+            Some(RuleName::Discrepancy) => match level {
+                Some(level) => Ok(Choice::Discrepancy(level)),
+                None => Err(Error::invalid("--rule discrepancy", "needs --sigma or --sigma-column")),
+            },
+            Some(RuleName::Gcv) => Ok(Choice::Gcv),
+            Some(RuleName::LCurve) => Ok(Choice::LCurve),
+            Some(RuleName::QuasiOptimality) => Ok(Choice::QuasiOptimality),
+            Some(RuleName::Whiteness) => Ok(Choice::Whiteness),
+        }
+    }
+}
+
+/// q ≥ 0 or no constraint, as one type, so that each method is compiled once.
+struct Sign {
+    nonnegative: bool,
+}
+
+impl<S: Space> Constraint<S> for Sign {
+    fn project(&self, space: &S, q: &mut S::Vector) {
+        if self.nonnegative {
+            NonNegative.project(space, q);
+        }
+    }
+}

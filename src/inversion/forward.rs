@@ -1,0 +1,224 @@
+//! The forward models that an inversion can have, and how each becomes an operator.
+
+use super::data::{Data, real};
+use super::host::Host;
+use super::kernel::Kernel;
+use super::log::Log;
+use super::nodes::Nodes;
+use super::system::{Number, Operator, Origin, Rows, System, sample_space};
+use crate::error::{Error, Result, ensure, same_size};
+use crate::io::{Expression, Input, Matrix, Values};
+use crate::noise::{Noise, Sigma};
+use crate::operator::{Complexified, LinearOperator, delegate};
+use crate::space::{Complex, Euclidean, Space};
+use crate::study::Model;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The map A from the unknown q to the data f.
+pub struct Forward<'a>(Kind<'a>);
+
+enum Kind<'a> {
+    Matrix(Matrix),
+    MatrixFile(Input),
+    Real(Operator<'a, f64>),
+    Complex(Operator<'a, Complex<f64>>),
+    Kernel { formula: Expression, nodes: Nodes },
+    Model(NamedModel),
+}
+
+struct NamedModel {
+    name: String,
+    model: Arc<Model>,
+    noise: f64,
+    seed: u64,
+}
+
+/// A forward model joined with its data.
+pub(super) struct Built<'a> {
+    pub system: System<'a>,
+    pub origin: Origin,
+    /// For each entry of the system's data.
+    pub sigma: Sigma,
+}
+
+impl<'a> Forward<'a> {
+    /// f(x) = ∫K(x, s)q(s) ds with a real q. The data need their x, and may be complex.
+    pub fn kernel(formula: Expression, nodes: Nodes) -> Self {
+        Self(Kind::Kernel { formula, nodes })
+    }
+
+    /// A dense or sparse matrix, real or complex.
+    pub fn matrix(matrix: Matrix) -> Self {
+        Self(Kind::Matrix(matrix))
+    }
+
+    /// The matrix in a file. It is read when the inversion runs, and each MPI rank keeps only its own rows.
+    pub fn matrix_file(input: Input) -> Self {
+        Self(Kind::MatrixFile(input))
+    }
+
+    /// Any real operator. With complex data the unknown is complex too.
+    pub fn operator(operator: impl LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a) -> Self {
+        Self(Kind::Real(Box::new(operator)))
+    }
+
+    /// Any complex operator.
+    pub fn complex_operator(
+        operator: impl LinearOperator<Domain = Euclidean<Complex<f64>>, Range = Euclidean<Complex<f64>>> + 'a,
+    ) -> Self {
+        Self(Kind::Complex(Box::new(operator)))
+    }
+
+    /// A [named model](Model::named), on its usual grid unless `cells` is given. It brings its own data, which are
+    /// multiplied by 1 + `noise`·U[−1, 1] as `seed` fixes it.
+    pub fn model(name: &str, cells: Option<usize>, noise: f64, seed: u64) -> Result<Self> {
+        let model = Arc::new(Model::build(name, cells)?);
+        Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
+    }
+
+    pub(super) fn brings_data(&self) -> bool {
+        matches!(self.0, Kind::Model(_))
+    }
+
+    /// This process's share of the problem. Without data it has the operator alone.
+    pub(super) fn build(self, data: Option<Data>, sigma: Sigma, host: &Host, log: &mut Log) -> Result<Built<'a>> {
+        let splits = matches!(self.0, Kind::MatrixFile(_) | Kind::Kernel { .. });
+        ensure(splits || host.size() == 1, "MPI", "is for --matrix and --kernel; this problem runs in one process")?;
+        ensure(data.is_some() || host.size() == 1, "--data", "is needed under MPI, to share out the rows")?;
+        ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
+        if let (Some(data), Sigma::PerSample(each)) = (&data, &sigma) {
+            same_size("sigma, one for each sample", data.values.len(), each.len())?;
+        }
+        let system = match self.0 {
+            Kind::Kernel { formula, nodes } => return kernel(&formula, nodes, data, sigma, host),
+            Kind::Model(model) => return model.build(data, sigma, log),
+            Kind::Real(operator) => with_real(operator, data.map(|data| data.values))?,
+            Kind::Complex(operator) => with_complex(operator, data.map(|data| data.values))?,
+            Kind::Matrix(matrix) => with_matrix(matrix, data.map(|data| data.values), &sigma, 0)?,
+            Kind::MatrixFile(input) => matrix_file(&input, data, &sigma, host, log)?,
+        };
+        Ok(Built { system, origin: Origin::Matrix, sigma })
+    }
+}
+
+fn kernel(formula: &Expression, nodes: Nodes, data: Option<Data>, sigma: Sigma, host: &Host) -> Result<Built<'static>> {
+    let Some(Data { x: Some(x), values, .. }) = data else {
+        return Err(Error::invalid("a kernel", "needs data with an x for each sample"));
+    };
+    same_size("x, one for each sample", values.len(), x.len())?;
+    let real_data = matches!(values, Values::Real(_));
+    let data = match values {
+        Values::Real(y) => y,
+        Values::Complex(y) => y.iter().map(|y| y.re).chain(y.iter().map(|y| y.im)).collect(),
+    };
+    let sigma = match sigma {
+        Sigma::PerSample(each) if !real_data => Sigma::PerSample(each.repeat(2)),
+        sigma => sigma,
+    };
+    let rows = host.share(data.len());
+    let range = sample_space(&sigma, rows.clone())?;
+    let operator = Kernel { formula, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range)?;
+    let system = System::Real(Rows { operator, data: data[rows].to_vec() });
+    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma })
+}
+
+fn matrix_file(
+    input: &Input,
+    data: Option<Data>,
+    sigma: &Sigma,
+    host: &Host,
+    log: &mut Log,
+) -> Result<System<'static>> {
+    let Some(Data { values, .. }) = data else {
+        return with_matrix(log.keep("matrix", input, input.matrix()?), None, sigma, 0);
+    };
+    let rows = host.share(values.len());
+    let matrix = log.keep("matrix", input, input.matrix_rows(values.len(), rows.clone())?);
+    with_matrix(matrix, Some(part(&values, rows.clone())), sigma, rows.start)
+}
+
+fn part(values: &Values, rows: Range<usize>) -> Values {
+    match values {
+        Values::Real(values) => Values::Real(values[rows].to_vec()),
+        Values::Complex(values) => Values::Complex(values[rows].to_vec()),
+    }
+}
+
+/// The rows from `first` on, weighted by their σ.
+fn with_matrix(matrix: Matrix, data: Option<Values>, sigma: &Sigma, first: usize) -> Result<System<'static>> {
+    macro_rules! weighted {
+        ($matrix:ident) => {{
+            let rows = $matrix.range().dimension();
+            same_size("the data", rows, data.as_ref().map_or(rows, Values::len))?;
+            let domain = $matrix.domain().clone();
+            let range = match sigma {
+                Sigma::PerSample(_) => sample_space(sigma, first..first + rows)?,
+                _ => $matrix.range().clone(),
+            };
+            Box::new($matrix.between(domain, range)?)
+        }};
+    }
+    match matrix {
+        Matrix::Dense(a) => with_real(weighted!(a), data),
+        Matrix::Sparse(a) => with_real(weighted!(a), data),
+        Matrix::ComplexDense(a) => with_complex(weighted!(a), data),
+        Matrix::ComplexSparse(a) => with_complex(weighted!(a), data),
+    }
+}
+
+fn with_real(operator: Operator<'_, f64>, data: Option<Values>) -> Result<System<'_>> {
+    match data {
+        Some(Values::Complex(_)) => with_complex(Box::new(Complexified::new(operator)), data),
+        _ => rows(operator, data).map(System::Real),
+    }
+}
+
+fn with_complex(operator: Operator<'_, Complex<f64>>, data: Option<Values>) -> Result<System<'_>> {
+    rows(operator, data).map(System::Complex)
+}
+
+fn rows<T: Number>(operator: Operator<'_, T>, data: Option<Values>) -> Result<Rows<'_, T>> {
+    let data = data.map_or_else(|| operator.range().zeros(), |values| values.to_vec());
+    same_size("the data", operator.range().dimension(), data.len())?;
+    Ok(Rows { operator, data })
+}
+
+impl NamedModel {
+    fn build(self, data: Option<Data>, stated: Sigma, log: &mut Log) -> Result<Built<'static>> {
+        let Self { name, model, mut noise, seed } = self;
+        if noise > 0.0 && model.measured().iter().all(|&f| f == 0.0) {
+            let advice = "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
+            log.warnings.push(advice.into());
+            noise = 0.0;
+        }
+        let mut account = format!("{name}, {} unknowns", model.solution().len());
+        if noise > 0.0 {
+            account += &format!(", noise {noise}, seed {seed}");
+        }
+        log.read.push(("model", account));
+
+        let exact = data.is_none() && noise == 0.0;
+        let sigma = if exact && stated == Sigma::Unknown { Sigma::Exact } else { stated };
+        let mut measured = match data {
+            Some(data) => real("a model's data", data.values)?,
+            None => model.measured().to_vec(),
+        };
+        let range = model.operator().range();
+        Noise::RelativeUniform(noise).add(range, &mut measured, seed)?;
+        range.axpy(-1.0, &model.offset, &mut measured);
+        let rows = Rows { operator: Box::new(OfModel(model.clone())), data: measured };
+        Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma })
+    }
+}
+
+/// The operator of a model that the answer shares.
+struct OfModel(Arc<Model>);
+
+impl LinearOperator for OfModel {
+    type Domain = Euclidean;
+    type Range = Euclidean;
+    delegate!(self => self.0.operator());
+}
+
+crate::opaque::debug_by_name!([] Forward<'_>);

@@ -1,0 +1,197 @@
+//! From a question to an answer: all that the command does, for Rust programs.
+//!
+//! An [`Inversion`] describes a problem: the [`Forward`] model, the [`Data`], what is known of the noise and of q, and
+//! the method. It runs to an [`Answer`]. Its settings are the command's flags, and errors name them so.
+//!
+//! ```
+//! use illposed::inversion::{Columns, Data, Forward, Inversion};
+//! use illposed::io::Input;
+//!
+//! let forward = Forward::kernel("exp(-x/s)".parse()?, "log:1e-4:10:100".parse()?);
+//! let data = Data::read(&Input::open("examples/data/decay.csv")?, &Columns::curve())?;
+//! let answer = Inversion::new(forward).data(data).nonnegative().run()?;
+//! assert!(answer.warnings().is_empty() && answer.report()?.contains("<svg"));
+//! # Ok::<(), illposed::Error>(())
+//! ```
+
+mod answer;
+mod data;
+mod dispatch;
+mod forward;
+mod history;
+mod host;
+mod job;
+mod kernel;
+mod log;
+mod names;
+mod nodes;
+mod report;
+mod save;
+mod settings;
+mod summary;
+mod system;
+
+pub use answer::{Answer, Eigenvalues};
+pub use data::{Columns, Data};
+pub use forward::Forward;
+pub use names::{MethodName, RuleName};
+pub use nodes::Nodes;
+
+use crate::error::{Result, ensure};
+use crate::noise::Sigma;
+use dispatch::Observer;
+use forward::Built;
+use host::Host;
+use job::Job;
+use log::Log;
+use settings::Settings;
+use std::ops::ControlFlow;
+use system::System;
+
+/// A problem to solve. With nothing but a forward model and data, the rest is chosen from the data.
+#[must_use = "it does nothing until `run`"]
+pub struct Inversion<'a> {
+    forward: Forward<'a>,
+    data: Option<Data>,
+    sigma: Option<Sigma>,
+    start: Option<Data>,
+    settings: Settings,
+    host: Host,
+    observer: Box<Observer<'a>>,
+}
+
+impl<'a> Inversion<'a> {
+    /// The problem Aq = f with this A.
+    pub fn new(forward: Forward<'a>) -> Self {
+        Self {
+            forward,
+            data: None,
+            sigma: None,
+            start: None,
+            settings: Settings::default(),
+            host: Host::default(),
+            observer: Box::new(|_, _| ControlFlow::Continue(())),
+        }
+    }
+
+    /// Gives f. Only a named model needs none.
+    pub fn data(mut self, data: Data) -> Self {
+        self.data = Some(data);
+        self
+    }
+
+    /// States the noise, in place of any σ that was read with the data.
+    pub fn sigma(mut self, sigma: Sigma) -> Self {
+        self.sigma = Some(sigma);
+        self
+    }
+
+    /// Keeps q ≥ 0.
+    pub fn nonnegative(mut self) -> Self {
+        self.settings.nonnegative = true;
+        self
+    }
+
+    /// Solves for z in q = (1 − `length`²Δ)⁻¹z. The length is in s, in ln s on a logarithmic grid, or in entries.
+    pub fn smooth(mut self, length: f64) -> Self {
+        self.settings.smooth = Some(length);
+        self
+    }
+
+    /// Sets the first iterate, which any regularisation pulls towards.
+    pub fn start(mut self, start: Data) -> Self {
+        self.start = Some(start);
+        self
+    }
+
+    /// Chooses the method. The default is [`MethodName::Auto`], unless another setting calls for another.
+    pub fn method(mut self, method: MethodName) -> Self {
+        self.settings.method = Some(method);
+        self
+    }
+
+    /// Sets the steps that MEM remembers. `usize::MAX` keeps all that fit.
+    pub fn memory(mut self, steps: usize) -> Self {
+        self.settings.memory = Some(steps);
+        self
+    }
+
+    /// Restarts the method every so many steps.
+    pub fn restart(mut self, steps: usize) -> Self {
+        self.settings.restart = Some(steps);
+        self
+    }
+
+    /// Sets the step limit.
+    pub fn max_steps(mut self, steps: usize) -> Self {
+        self.settings.max_steps = Some(steps);
+        self
+    }
+
+    /// Sets the [relative tolerance](crate::Solver::tolerance).
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = Some(tolerance);
+        self
+    }
+
+    /// Minimises ½‖Aq − f‖² + ½λ‖q − start‖².
+    pub fn tikhonov(mut self, lambda: f64) -> Self {
+        self.settings.tikhonov = Some(lambda);
+        self
+    }
+
+    /// Sets how [`MethodName::Hybrid`] picks λ.
+    pub fn rule(mut self, rule: RuleName) -> Self {
+        self.settings.rule = Some(rule);
+        self
+    }
+
+    /// Adds the Picard plot to the report, for a few hundred more applications of A.
+    pub fn picard(mut self) -> Self {
+        self.settings.picard = true;
+        self
+    }
+
+    /// Shows `observer` each step's number and residual. `Break` ends the run with the answer so far.
+    pub fn observe(mut self, observer: impl FnMut(usize, f64) -> ControlFlow<()> + 'a) -> Self {
+        self.observer = Box::new(observer);
+        self
+    }
+
+    /// Splits a kernel or a matrix file over MPI ranks. Each must run the same inversion, and gets the whole answer.
+    #[cfg(feature = "mpi")]
+    pub fn across(mut self, ranks: &crate::space::Ranks) -> Self {
+        self.host.ranks = Some(ranks.clone());
+        self
+    }
+
+    /// Solves.
+    pub fn run(self) -> Result<Answer> {
+        let has_data = ensure(self.data.is_some() || self.forward.brings_data(), "--data", "is needed to solve");
+        self.host.agree(self.settings.check().and(has_data))?;
+        let (system, job) = self.build()?;
+        job.run(system)
+    }
+
+    /// The `count` largest eigenvalues of A*A. Only a kernel needs data, for their x.
+    pub fn spectrum(self, count: usize) -> Result<Eigenvalues> {
+        let (system, job) = self.build()?;
+        match system {
+            System::Real(rows) => job.spectrum(rows, count),
+            System::Complex(rows) => job.spectrum(rows, count),
+        }
+    }
+
+    fn build(self) -> Result<(System<'a>, Job<'a>)> {
+        let Self { forward, data, sigma, start, settings, host, observer } = self;
+        let mut log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());
+        let stated = sigma.or_else(|| data.as_ref().map(|data| data.sigma.clone())).unwrap_or_default();
+        let Built { system, origin, sigma } = host.agree(forward.build(data, stated, &host, &mut log))?;
+        if let Some(start) = &start {
+            log.append(&start.log);
+        }
+        Ok((system, Job { host, settings, origin, sigma, start, log, observer }))
+    }
+}
+
+crate::opaque::debug_by_name!([] Inversion<'_>);

@@ -1,0 +1,14 @@
+//! Numbers as people write them.
+
+/// "1 step", "3 steps".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `value` to so many significant digits, with an exponent only where zeros would hide them.
+#[cfg(feature = "inversion")]
+pub(crate) fn digits(value: f64, count: usize) -> String {
+    let decimals = count.saturating_sub(1);
+    let rounded = format!("{value:.decimals$e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
