@@ -3,15 +3,17 @@
 //!     cargo build --release --features mpi --example distributed
 //!     mpirun -n 3 target/release/examples/distributed
 
+use illposed::method::Stm;
 use illposed::noise::Noise;
-use illposed::operator::RowSplit;
+use illposed::operator::{FallibleOperator, RowSplit};
 use illposed::regularize::whiteness;
 use illposed::space::Ranks;
 use illposed::verify::{self, Experiment, Law, Verdict};
 use illposed::{
-    Cgls, Complex, ComposedFunctional, DenseMatrix, Euclidean, LeastSquares, LinearOperator, Mem, Objective, Quadratic,
-    Solver, Space,
+    Cgls, Complex, ComposedFunctional, DenseMatrix, Error, Euclidean, LeastSquares, LinearOperator, Mem, Objective,
+    Quadratic, Solver, Space,
 };
+use std::cell::Cell;
 
 const UNKNOWNS: usize = 10;
 
@@ -35,6 +37,33 @@ fn whiteness_of_noise<S: Space<Scalar = Complex<f64>>>(space: &S) -> illposed::R
     let mut noise = space.zeros();
     Noise::Correlated { sigma: 1.0, correlation: 0.6 }.add(space, &mut noise, 5)?;
     Ok(whiteness(space, &noise))
+}
+
+/// When the last rank's solver fails, the run ends on all ranks with its words.
+fn fail_together(ranks: &Ranks) -> Verdict {
+    let local = rows(4 * ranks.rank()..4 * ranks.rank() + 4)?;
+    for fatal_call in 1..10 {
+        let calls = Cell::new(0);
+        let attempt = || {
+            calls.set(calls.get() + 1);
+            if calls.get() == fatal_call && ranks.rank() == ranks.size() - 1 { Err("no licence") } else { Ok(()) }
+        };
+        let fallible = FallibleOperator::new(
+            local.domain().clone(),
+            local.range().clone(),
+            |q, out| attempt().map(|()| local.apply(q, out)),
+            |p, out| attempt().map(|()| local.apply_adjoint(p, out)),
+        );
+        let problem = LeastSquares::new(RowSplit::new(ranks, fallible)?, local.range().random(1))?;
+        let run = match fatal_call % 3 {
+            0 => Solver::new(&problem, Stm::adaptive()).run(),
+            _ => Solver::new(&problem, Cgls::new()).tolerance(0.0).run(),
+        };
+        assert!(matches!(run, Err(Error::Operator(failure)) if failure.to_string().ends_with("no licence")));
+        // The other ranks only finish the pass that they are in.
+        assert!(calls.get() <= fatal_call + 1);
+    }
+    Ok(())
 }
 
 fn main() -> Verdict {
@@ -69,6 +98,7 @@ fn main() -> Verdict {
     assert!(reductions[9] - reductions[8] <= reductions[3] - reductions[2] + 1 && all.len() == UNKNOWNS);
     // One rank's wish to stop ends the run on all.
     assert_eq!(Solver::new(&problem, Cgls::new()).stop_when(|at| rank == 0 && at.step == 2).run()?.steps, 2);
+    fail_together(&ranks)?;
     if rank == 0 {
         println!(
             "{} rank(s): every law holds; MEM ends {error:.1e} from the solution after {} steps",

@@ -1,11 +1,13 @@
 //! The one error type.
 
 use std::fmt::Display;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
 /// The result of anything that can meet bad input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Bad input. A run that ends without converging is no error: see [`Stop`](crate::Stop).
+/// Bad input, or an operator that has failed. A run that ends without converging is no error: see [`Stop`](crate::Stop).
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -99,6 +101,54 @@ pub enum Error {
         /// What went wrong in it.
         cause: Box<Error>,
     },
+    /// An operator has failed. [`source`](std::error::Error::source) is its own error.
+    #[error("the operator failed: {0}")]
+    Operator(#[source] Failure),
+}
+
+type Cause = dyn std::error::Error + Send + Sync;
+
+/// The error of an operator that has failed, shared by all who ask. It dereferences to that error, so
+/// `failure.downcast_ref::<MyError>()` gives it back. Two are equal if one is a clone of the other.
+#[derive(Clone, Debug)]
+pub struct Failure(Arc<Cause>);
+
+impl Failure {
+    /// Wraps an error or a message.
+    pub fn new(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self(Arc::from(error.into()))
+    }
+}
+
+// It is no `std::error::Error` itself, so that `source` leads straight to the operator's own type.
+impl std::ops::Deref for Failure {
+    type Target = Cause;
+
+    fn deref(&self) -> &Cause {
+        &*self.0
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        Display::fmt(&self.0, f)
+    }
+}
+
+impl PartialEq for Failure {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+// The error is only ever read, so a panic cannot leave it half changed.
+impl UnwindSafe for Failure {}
+impl RefUnwindSafe for Failure {}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Self::Operator(failure)
+    }
 }
 
 impl Error {
@@ -115,6 +165,15 @@ impl Error {
     /// An [`Error::NotFinite`].
     pub fn not_finite(what: impl Display) -> Self {
         Self::NotFinite { what: what.to_string() }
+    }
+}
+
+/// A place in a caller's vector, for messages. It says how it counts, since the numbers may have come from a file.
+pub(crate) struct Index(pub usize);
+
+impl Display for Index {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "index {} (counted from 0)", self.0)
     }
 }
 

@@ -35,7 +35,7 @@ pub use mpi;
 #[cfg(feature = "proptest")]
 pub use proptest;
 
-pub use error::{Error, Result};
+pub use error::{Error, Failure, Result};
 pub use functional::{ComposedFunctional, LeastSquares, Objective, Quadratic};
 pub use method::{Cgls, Lsmr, Lsqr, Mem, Method, Stop};
 pub use operator::{AffineForward, DenseMatrix, LinearOperator, SparseMatrix};

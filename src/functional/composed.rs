@@ -1,7 +1,7 @@
 //! Weighted sums of quadratics.
 
 use super::{LeastSquares, Objective, Quadratic, same_objective};
-use crate::error::{Result, positive, same_size};
+use crate::error::{Failure, Result, positive, same_size};
 use crate::machine::memory::Scratch;
 use crate::operator::{Identity, LinearOperator, same_space};
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf, hypot};
@@ -18,6 +18,7 @@ use std::rc::Rc;
 /// assert!((Solver::new(&sum, Cgls::new()).run()?.solution[0] - 1.0).abs() < 1e-15);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct ComposedFunctional<'a, D: Space>(LeastSquares<Stacked<'a, D>>);
 
 impl<'a, D: Space + 'a> ComposedFunctional<'a, D> {
@@ -97,6 +98,7 @@ fn edit<V: Any>(part: &mut dyn Part) -> &mut V {
 /// An operator and its range, behind [`Part`]s.
 trait Term<D: Space> {
     fn size(&self) -> usize;
+    fn alive(&self) -> Result<(), Failure>;
     fn zero_part(&self) -> Box<dyn Part>;
     fn part_dot(&self, x: &dyn Part, y: &dyn Part) -> D::Scalar;
     fn part_norm(&self, x: &dyn Part) -> RealOf<D>;
@@ -112,6 +114,9 @@ trait Term<D: Space> {
 impl<D: Space, A: LinearOperator<Domain = D, Range: Space<Vector: 'static>>> Term<D> for A {
     fn size(&self) -> usize {
         self.range().dimension()
+    }
+    fn alive(&self) -> Result<(), Failure> {
+        self.check_alive()
     }
     fn zero_part(&self) -> Box<dyn Part> {
         Box::new(self.range().zeros())
@@ -175,10 +180,16 @@ impl<D: Space> Space for TermSpace<'_, D> {
         TermVector(self.terms().map(|(_, _, term)| term.zero_part()).collect())
     }
     fn dot(&self, x: &TermVector, y: &TermVector) -> D::Scalar {
-        self.terms().fold(Scalar::ZERO, |sum, (l, w, term)| sum + term.part_dot(&*x.0[l], &*y.0[l]).times(w))
+        let mut sum = D::Scalar::ZERO;
+        for (l, weight, term) in self.terms() {
+            sum += term.part_dot(&*x.0[l], &*y.0[l]).times(weight);
+        }
+        sum
     }
     fn axpby(&self, a: D::Scalar, x: &TermVector, b: D::Scalar, y: &mut TermVector) {
-        self.terms().for_each(|(l, _, term)| term.part_axpby(a, &*x.0[l], b, &mut *y.0[l]));
+        for (l, _, term) in self.terms() {
+            term.part_axpby(a, &*x.0[l], b, &mut *y.0[l]);
+        }
     }
     fn map(&self, x: &mut TermVector, f: &mut dyn FnMut(usize, D::Scalar) -> D::Scalar) {
         let mut first = 0;
@@ -189,7 +200,11 @@ impl<D: Space> Space for TermSpace<'_, D> {
     }
 
     fn norm(&self, x: &TermVector) -> RealOf<D> {
-        self.terms().fold(Scalar::ZERO, |norm, (l, w, term)| hypot(norm, w.sqrt() * term.part_norm(&*x.0[l])))
+        let mut norm = Scalar::ZERO;
+        for (l, weight, term) in self.terms() {
+            norm = hypot(norm, weight.sqrt() * term.part_norm(&*x.0[l]));
+        }
+        norm
     }
     fn weight(&self, mut index: usize) -> f64 {
         for (_, weight, term) in self.terms() {
@@ -207,6 +222,7 @@ impl<D: Space> Space for TermSpace<'_, D> {
 }
 
 /// q ↦ (A₁q, A₂q, …).
+#[derive(Clone)]
 struct Stacked<'a, D: Space> {
     domain: D,
     range: TermSpace<'a, D>,
@@ -240,7 +256,9 @@ impl<'a, D: Space> LinearOperator for Stacked<'a, D> {
         &self.range
     }
     fn apply(&self, q: &D::Vector, out: &mut TermVector) {
-        self.range.terms().for_each(|(l, _, term)| term.forward(q, &mut *out.0[l]));
+        for (l, _, term) in self.range.terms() {
+            term.forward(q, &mut *out.0[l]);
+        }
     }
     fn apply_adjoint(&self, p: &TermVector, out: &mut D::Vector) {
         self.weighted_sum(out, |l, term, part| term.backward(&*p.0[l], part));
@@ -254,6 +272,9 @@ impl<'a, D: Space> LinearOperator for Stacked<'a, D> {
         g: &mut D::Vector,
     ) {
         self.weighted_sum(g, |l, term, part| term.both(q, beta, &*f.0[l], &mut *r.0[l], part));
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.range.terms().try_for_each(|(_, _, term)| term.alive())
     }
 }
 

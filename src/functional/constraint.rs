@@ -69,10 +69,13 @@ impl Bounds {
 
 impl<S: Space> Constraint<S> for Bounds {
     fn project(&self, space: &S, q: &mut S::Vector) {
-        space.map(q, &mut |i, entry| match (self.0[i % self.0.len()], entry.re().to_f64()) {
-            ((lower, _), value) if value < lower => Scalar::of(lower),
-            ((_, upper), value) if value > upper => Scalar::of(upper),
-            _ => Scalar::from_real(entry.re()),
+        space.map(q, &mut |i, entry| {
+            let (lower, upper) = self.0[i % self.0.len()];
+            match entry.re().to_f64() {
+                value if value < lower => Scalar::of(lower),
+                value if value > upper => Scalar::of(upper),
+                _ => Scalar::from_real(entry.re()),
+            }
         });
     }
     fn check(&self, space: &S) -> Result<()> {
@@ -97,7 +100,8 @@ impl Ball {
 
 impl<S: Space> Constraint<S> for Ball {
     fn project(&self, space: &S, q: &mut S::Vector) {
-        let (norm, radius) = (space.norm(q), RealOf::<S>::of(self.0));
+        let norm = space.norm(q);
+        let radius = RealOf::<S>::of(self.0);
         if norm > radius {
             space.scale(radius / norm, q);
         }
@@ -114,14 +118,23 @@ pub struct Simplex;
 
 impl Constraint<Euclidean> for Simplex {
     fn project(&self, space: &Euclidean, q: &mut Vec<f64>) {
-        // A multiplicative step can never leave zero.
-        q.iter_mut().for_each(|q| *q = q.max(1e-200));
+        /// A multiplicative step can never leave zero.
+        const LEAST_DENSITY: f64 = 1e-200;
+
+        for entry in q.iter_mut() {
+            *entry = entry.max(LEAST_DENSITY);
+        }
         space.scale(1.0 / self.norm(space, q), q);
     }
     fn descend(&self, space: &Euclidean, length: f64, gradient: &Vec<f64>, u: &mut Vec<f64>) {
-        u.iter_mut().zip(gradient).for_each(|(u, g)| *u = u.ln() - length * g);
+        // u ← u·exp(−length·g), in logarithms so that nothing overflows.
+        for (u, g) in u.iter_mut().zip(gradient) {
+            *u = u.ln() - length * g;
+        }
         let top = u.iter().copied().fold(f64::MIN, f64::max);
-        u.iter_mut().for_each(|u| *u = (*u - top).exp());
+        for u in u.iter_mut() {
+            *u = (*u - top).exp();
+        }
         self.project(space, u);
     }
     fn norm(&self, space: &Euclidean, x: &Vec<f64>) -> f64 {

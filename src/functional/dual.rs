@@ -1,7 +1,7 @@
 //! The dual of min g(q) subject to Aq = f (Gasnikov et al., section 3).
 
 use super::{Constraint, Objective, Unconstrained};
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::operator::LinearOperator;
 use crate::space::{RealOf, Scalar, Space, VectorOf};
 use std::cell::RefCell;
@@ -61,7 +61,8 @@ impl<A: LinearOperator, G: StronglyConvex<A::Domain>> Objective for Dual<'_, A, 
         self.operator.range()
     }
     fn value(&self, lambda: &VectorOf<A::Range>) -> RealOf<A::Domain> {
-        let (domain, range) = (self.operator.domain(), self.operator.range());
+        let domain = self.operator.domain();
+        let range = self.operator.range();
         let Primal { pulled_back: z, at_value: q, .. } = &mut *self.primal.borrow_mut();
         self.operator.apply_adjoint(lambda, z);
         domain.copy(z, q);
@@ -78,5 +79,8 @@ impl<A: LinearOperator, G: StronglyConvex<A::Domain>> Objective for Dual<'_, A, 
         self.space().axpy(Scalar::of(-1.0), self.data, gradient);
         self.space().axpy(Scalar::of(self.mu), lambda, gradient);
         value
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
     }
 }

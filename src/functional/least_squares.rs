@@ -1,7 +1,7 @@
 //! One operator and its data.
 
 use super::{Objective, Quadratic};
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::machine::memory::Scratch;
 use crate::operator::{AffineForward, LinearOperator};
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
@@ -15,6 +15,7 @@ use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 /// assert_eq!(problem.value(&vec![1.0, 1.0]), 2.0);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct LeastSquares<A: LinearOperator> {
     pub(super) operator: A,
     pub(super) data: VectorOf<A::Range>,
@@ -73,6 +74,9 @@ impl<A: LinearOperator> Objective for LeastSquares<A> {
     }
     fn data_norm(&self) -> Option<f64> {
         Some(self.data_norm)
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
     }
 }
 

@@ -18,6 +18,7 @@ pub use norm_misfit::{Norm, NormMisfit};
 pub use oracle::{Counts, Oracle};
 pub use regularized::Regularized;
 
+use crate::error::Failure;
 use crate::operator::LinearOperator;
 use crate::space::{RealOf, ScalarOf, Space, VectorOf};
 
@@ -69,6 +70,11 @@ pub trait Objective {
     fn inexactness(&self) -> f64 {
         0.0
     }
+    /// `Err` once an evaluation has failed, on the terms of [`LinearOperator::check_alive`]. An objective that
+    /// wraps an operator or another objective passes the question on.
+    fn check_alive(&self) -> Result<(), Failure> {
+        Ok(())
+    }
 }
 
 /// J(q) = ½‖A₀q − f‖², with the parts that Krylov methods need. Any offset is already in f.
@@ -99,6 +105,9 @@ macro_rules! same_objective {
         }
         fn data_norm(&$this) -> Option<f64> {
             $inner.data_norm()
+        }
+        fn check_alive(&$this) -> $crate::Result<(), $crate::Failure> {
+            $inner.check_alive()
         }
     };
 }

@@ -1,7 +1,7 @@
 //! The misfit in a norm that need not come from an inner product.
 
 use super::{LeastSquares, Objective};
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::machine::memory::Scratch;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space, normalize};
@@ -20,6 +20,7 @@ pub enum Norm {
 
 /// Δ(q) = ‖Aq − f‖ in any [`Norm`]: the objective of [`MethodX`](crate::method::MethodX).
 /// It has corners, where its "gradient" is a subgradient.
+#[derive(Clone)]
 pub struct NormMisfit<A: LinearOperator> {
     problem: LeastSquares<A>,
     norm: Norm,
@@ -40,6 +41,8 @@ impl<A: LinearOperator<Domain = Euclidean, Range = Euclidean>> NormMisfit<A> {
                 self.problem.operator.apply(q, r);
                 range.axpy(-1.0, &self.problem.data, r);
                 let value = match self.norm {
+                    // `max` would pass over NaN, and call it a perfect fit.
+                    Norm::Sup if r.iter().any(|r| r.is_nan()) => f64::NAN,
                     Norm::Sup => r.iter().fold(0.0, |top, r| r.abs().max(top)),
                     Norm::L1 => r.iter().enumerate().map(|(i, r)| range.weight(i) * r.abs()).sum(),
                     Norm::L2 => range.norm(r),
@@ -71,6 +74,9 @@ impl<A: LinearOperator<Domain = Euclidean, Range = Euclidean>> Objective for Nor
             }
             self.problem.operator.apply_adjoint(r, gradient);
         })
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.problem.check_alive()
     }
 }
 

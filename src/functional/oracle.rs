@@ -1,6 +1,7 @@
 //! A problem as a method sees it: every call is counted.
 
 use super::{Objective, Quadratic};
+use crate::error::Failure;
 use crate::operator::LinearOperator;
 use crate::space::{RealOf, VectorOf};
 use std::cell::Cell;
@@ -46,20 +47,30 @@ impl<'a, P> Oracle<'a, P> {
         self.counts.get()
     }
 
-    fn count(&self, forward: usize, adjoint: usize, through_objective: bool) -> &'a P {
+    /// The problem, for a call that does this `work`.
+    fn charge(&self, work: Counts) -> &'a P {
         let mut counts = self.counts.get();
-        counts.forward += forward;
-        counts.adjoint += adjoint;
-        if through_objective {
-            counts.values += forward;
-            counts.gradients += adjoint;
-        }
+        counts.forward += work.forward;
+        counts.adjoint += work.adjoint;
+        counts.values += work.values;
+        counts.gradients += work.gradients;
         self.counts.set(counts);
         self.problem
     }
 }
 
+const FORWARD: Counts = Counts { forward: 1, adjoint: 0, values: 0, gradients: 0 };
+const ADJOINT: Counts = Counts { forward: 0, adjoint: 1, values: 0, gradients: 0 };
+const BOTH_WAYS: Counts = Counts { forward: 1, adjoint: 1, values: 0, gradients: 0 };
+const VALUE: Counts = Counts { values: 1, ..FORWARD };
+const VALUE_AND_GRADIENT: Counts = Counts { values: 1, gradients: 1, ..BOTH_WAYS };
+
 impl<P: Objective> Oracle<'_, P> {
+    /// `Err` once the problem has failed. The driver asks after each step; a method that loops within one may ask too.
+    pub fn check_alive(&self) -> Result<(), Failure> {
+        self.problem.check_alive()
+    }
+
     /// ‖f‖, or 0 for an objective without data.
     pub(crate) fn data_scale(&self) -> f64 {
         self.problem.data_norm().unwrap_or(0.0)
@@ -80,16 +91,19 @@ impl<P: Objective> Objective for Oracle<'_, P> {
         self.problem.space()
     }
     fn value(&self, q: &VectorOf<P::Domain>) -> RealOf<P::Domain> {
-        self.count(1, 0, true).value(q)
+        self.charge(VALUE).value(q)
     }
     fn value_and_gradient(&self, q: &VectorOf<P::Domain>, gradient: &mut VectorOf<P::Domain>) -> RealOf<P::Domain> {
-        self.count(1, 1, true).value_and_gradient(q, gradient)
+        self.charge(VALUE_AND_GRADIENT).value_and_gradient(q, gradient)
     }
     fn data_norm(&self) -> Option<f64> {
         self.problem.data_norm()
     }
     fn inexactness(&self) -> f64 {
         self.problem.inexactness()
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.problem.check_alive()
     }
 }
 
@@ -107,13 +121,13 @@ impl<P: Quadratic> LinearOperator for Oracle<'_, P> {
         self.problem.operator().range()
     }
     fn apply(&self, q: &In<P>, out: &mut Out<P>) {
-        self.count(1, 0, false).operator().apply(q, out);
+        self.charge(FORWARD).operator().apply(q, out);
     }
     fn apply_adjoint(&self, p: &Out<P>, out: &mut In<P>) {
-        self.count(0, 1, false).operator().apply_adjoint(p, out);
+        self.charge(ADJOINT).operator().apply_adjoint(p, out);
     }
     fn residual_and_gradient(&self, q: &In<P>, beta: RealOf<P::Domain>, f: &Out<P>, r: &mut Out<P>, g: &mut In<P>) {
-        self.count(1, 1, false).operator().residual_and_gradient(q, beta, f, r, g);
+        self.charge(BOTH_WAYS).operator().residual_and_gradient(q, beta, f, r, g);
     }
     fn line_step(
         &self,
@@ -123,7 +137,10 @@ impl<P: Quadratic> LinearOperator for Oracle<'_, P> {
         r: &mut Out<P>,
         g: &mut In<P>,
     ) {
-        self.count(1, 1, false).operator().line_step(p, length, w, r, g);
+        self.charge(BOTH_WAYS).operator().line_step(p, length, w, r, g);
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.problem.operator().check_alive()
     }
 }
 

@@ -1,7 +1,7 @@
 //! A Tikhonov term for any objective.
 
 use super::Objective;
-use crate::error::{Result, positive};
+use crate::error::{Failure, Result, positive};
 use crate::machine::memory::Scratch;
 use crate::space::{RealOf, Scalar, Space, VectorOf};
 
@@ -15,6 +15,7 @@ use crate::space::{RealOf, Scalar, Space, VectorOf};
 /// assert_eq!(Regularized::new(problem, 4.0, vec![2.0])?.value(&vec![3.0]), 2.0);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Regularized<P: Objective> {
     objective: P,
     mu: RealOf<P::Domain>,
@@ -37,7 +38,9 @@ impl<P: Objective> Regularized<P> {
             |offset| {
                 space.copy(q, offset);
                 space.axpy(Scalar::of(-1.0), &self.centre, offset);
-                gradient.into_iter().for_each(|gradient| space.axpy(self.mu, offset, gradient));
+                if let Some(gradient) = gradient {
+                    space.axpy(self.mu, offset, gradient);
+                }
                 let distance = space.norm(offset);
                 self.mu * distance * distance * Scalar::of(0.5)
             },
@@ -62,6 +65,9 @@ impl<P: Objective> Objective for Regularized<P> {
     }
     fn inexactness(&self) -> f64 {
         self.objective.inexactness()
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.objective.check_alive()
     }
 }
 

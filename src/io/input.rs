@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 /// assert!(read.summary.starts_with("lines 3-4"));
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Input {
     path: PathBuf,
     source: Source,

@@ -4,7 +4,7 @@ use crate::error::Result;
 use std::ops::Range;
 
 /// What a file held, and an account of how it was read.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded<T> {
     /// The numbers.

@@ -6,7 +6,7 @@ use super::source::Source;
 use super::table::cell;
 use super::{Matrix, malformed, quoted};
 use crate::error::Result;
-use crate::operator::{DenseMatrix, SparseMatrix};
+use crate::operator::{DenseMatrix, Numbering, SparseMatrix};
 use crate::space::Scalar;
 use std::ops::Range;
 
@@ -192,7 +192,7 @@ fn visit<T: Scalar<Real = f64>>(
 }
 
 fn dense<T: Scalar<Real = f64>>(source: &Source, wanted: &Range<usize>, columns: usize) -> Result<DenseMatrix<T>> {
-    DenseMatrix::filled(wanted.len(), columns, |entries| {
+    DenseMatrix::filled(wanted.len(), columns, Numbering::File { skipped_rows: wanted.start }, |entries| {
         visit(source, wanted, &mut |i, j, value| {
             entries[i * columns + j] = value;
             Ok(())
@@ -204,13 +204,14 @@ pub(super) fn matrix(source: &Source, share: &Share) -> Result<Loaded<Matrix>> {
     let Header { coordinate, parts, rows, columns, entries, .. } =
         Header::read(&mut Lines::new(source)?, source.size())?;
     let wanted = share.of(rows)?;
+    let numbering = Numbering::File { skipped_rows: wanted.start };
     let matrix = match (coordinate, parts == 2) {
-        (true, false) => {
-            Matrix::Sparse(SparseMatrix::from_passes(wanted.len(), columns, |put| visit(source, &wanted, put))?)
-        }
-        (true, true) => {
-            Matrix::ComplexSparse(SparseMatrix::from_passes(wanted.len(), columns, |put| visit(source, &wanted, put))?)
-        }
+        (true, false) => Matrix::Sparse(SparseMatrix::from_passes(wanted.len(), columns, numbering, |put| {
+            visit(source, &wanted, put)
+        })?),
+        (true, true) => Matrix::ComplexSparse(SparseMatrix::from_passes(wanted.len(), columns, numbering, |put| {
+            visit(source, &wanted, put)
+        })?),
         (false, false) => Matrix::Dense(dense(source, &wanted, columns)?),
         (false, true) => Matrix::ComplexDense(dense(source, &wanted, columns)?),
     };

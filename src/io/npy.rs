@@ -4,7 +4,7 @@ use super::loaded::{Loaded, Share};
 use super::source::Source;
 use super::{Matrix, malformed};
 use crate::error::Result;
-use crate::operator::DenseMatrix;
+use crate::operator::{DenseMatrix, Numbering};
 use crate::space::Scalar;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use std::io::{BufReader, Read};
@@ -91,7 +91,7 @@ impl Array {
         reader.read_exact(&mut vec![0; self.start])?;
         let (outer, inner) = if self.by_columns { (columns, rows) } else { (rows, columns) };
         let mut buffer = vec![0; size * inner.min(1 << 13)];
-        DenseMatrix::filled(wanted.len(), columns, |entries| {
+        DenseMatrix::filled(wanted.len(), columns, Numbering::File { skipped_rows: wanted.start }, |entries| {
             for (slow, first) in (0..outer).flat_map(|slow| (0..inner).step_by(1 << 13).map(move |first| (slow, first)))
             {
                 let bytes = &mut buffer[..size * (inner - first).min(1 << 13)];

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 /// A pipe is held in memory, up to this size.
 const PIPE_BYTES: u64 = 1 << 30;
 
+#[derive(Clone)]
 pub(super) enum Source {
     File(PathBuf, u64),
     Bytes(Vec<u8>),

@@ -68,7 +68,7 @@ impl From<Vec<Complex<f64>>> for Values {
 }
 
 /// A matrix, stored as its file suggests.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Matrix {
     /// Real and dense.
     Dense(DenseMatrix),

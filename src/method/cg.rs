@@ -64,63 +64,96 @@ pub struct State<D: Space, R: Space> {
     old_gradient: D::Vector,
     /// sₖ₋₁ of unit length, so that nothing is ever scaled by ‖A‖ more than twice.
     direction: D::Vector,
-    /// ‖sₖ₋₁‖ and ‖gₖ₋₁‖; none after a restart.
-    old: Option<[RealOf<D>; 2]>,
+    /// None after a restart.
+    old: Option<Norms<RealOf<D>>>,
     /// √Σ‖As‖², which grows towards the Frobenius norm, the scale of the gradient's rounding.
     operator_norm: f64,
+}
+
+/// ‖s‖ and ‖g‖ of a step.
+#[derive(Clone, Copy)]
+struct Norms<T> {
+    direction: T,
+    gradient: T,
+}
+
+impl<D: Space, R: Space> State<D, R> {
+    /// βₖ‖sₖ₋₁‖, the factor of the last unit direction, for a gradient of norm `g`.
+    fn momentum(&mut self, space: &D, beta: Beta, g: RealOf<D>) -> RealOf<D> {
+        let Some(old) = self.old else { return Scalar::ZERO };
+        let growth = g / old.gradient;
+        match beta {
+            Beta::FletcherReeves => growth * growth * old.direction,
+            Beta::PolakRibiere => {
+                normalize(space, &mut self.old_gradient);
+                let beta = growth * growth - space.dot(&self.old_gradient, &self.gradient).re() / old.gradient;
+                beta.larger(Scalar::ZERO) * old.direction
+            }
+            Beta::Orthogonal => space.dot(&self.direction, &self.gradient).re(),
+            Beta::Zero => Scalar::ZERO,
+        }
+    }
+
+    /// Turns the direction to s = −g + momentum·direction, and returns ‖s‖.
+    fn turn(&mut self, space: &D, momentum: RealOf<D>) -> RealOf<D> {
+        space.mix(Scalar::of(-1.0), &self.gradient, momentum, &mut self.direction);
+        normalize(space, &mut self.direction)
+    }
 }
 
 impl<P: Quadratic> Method<P> for Cgls {
     type State = State<P::Domain, P::Range>;
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
-        let [mut residual, image] = [(); 2].map(|()| problem.range().zeros());
-        let [mut gradient, old_gradient, direction] = [(); 3].map(|()| problem.domain().zeros());
-        at.measure(problem, &mut residual, &mut gradient);
-        Ok(State { residual, image, gradient, old_gradient, direction, old: None, operator_norm: 0.0 })
+        let mut state = State {
+            residual: problem.range().zeros(),
+            image: problem.range().zeros(),
+            gradient: problem.domain().zeros(),
+            old_gradient: problem.domain().zeros(),
+            direction: problem.domain().zeros(),
+            old: None,
+            operator_norm: 0.0,
+        };
+        at.measure(problem, &mut state.residual, &mut state.gradient);
+        Ok(state)
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, range, g) = (problem.domain(), problem.range(), at.gradient_norm);
+        let space = problem.domain();
+        let range = problem.range();
         stop_if_solved(problem, at, state.operator_norm)?;
-        let State { gradient, old_gradient, direction, .. } = state;
-        let momentum = state.old.map_or(Scalar::ZERO, |[s, old_g]| match self.0 {
-            Beta::FletcherReeves => (g / old_g) * (g / old_g) * s,
-            Beta::PolakRibiere => {
-                normalize(space, old_gradient);
-                let beta = (g / old_g) * (g / old_g) - space.dot(old_gradient, gradient).re() / old_g;
-                beta.larger(Scalar::ZERO) * s
-            }
-            Beta::Orthogonal => space.dot(direction, gradient).re(),
-            Beta::Zero => Scalar::ZERO,
-        });
-        space.mix(Scalar::of(-1.0), gradient, momentum, direction);
-        let mut s = normalize(space, direction);
+
+        // sₖ = −gₖ + βₖsₖ₋₁
+        let g = at.gradient_norm;
+        let momentum = state.momentum(space, self.0, g);
+        let mut s = state.turn(space, momentum);
         if s + s < g {
             // The last line search left g orthogonal to its direction, so ‖s‖ ≥ ‖g‖ but for rounding: start afresh.
-            space.mix(Scalar::of(-1.0), gradient, Scalar::ZERO, direction);
-            s = normalize(space, direction);
+            s = state.turn(space, Scalar::ZERO);
         }
         stop_if(s == Scalar::ZERO, Stop::Breakdown)?;
+        state.old = Some(Norms { direction: s, gradient: g });
 
-        // The slope itself, not its usual stand-in ‖g‖²/‖s‖, keeps J from rising once g is rounding noise.
+        // qₖ₊₁ = qₖ − ⟨sₖ, gₖ⟩/‖Asₖ‖² · sₖ. The slope itself, not its usual stand-in −‖g‖², keeps J from rising
+        // once g is rounding noise.
+        let State { residual, image, gradient, old_gradient, direction, operator_norm, .. } = state;
         let slope = space.dot(direction, gradient).re();
         let mut length = Scalar::ZERO;
         let mut minimize = |image: &VectorOf<P::Range>| {
             let curvature = range.norm(image);
-            state.operator_norm = state.operator_norm.hypot(curvature.to_f64());
-            // A direction that A maps to rounding noise lies in its null space. A slope above ‖As‖‖r‖ is noise too.
-            let possible = (slope / curvature).to_f64().abs() <= 2.0 * at.residual_norm.to_f64();
-            if possible && curvature.to_f64() > precision::<P::Domain>() * state.operator_norm {
+            *operator_norm = operator_norm.hypot(curvature.to_f64());
+            // A slope above ‖As‖‖r‖ is rounding noise.
+            let slope_is_real = (slope / curvature).to_f64().abs() <= 2.0 * at.residual_norm.to_f64();
+            let leaves_null_space = curvature.to_f64() > precision::<P::Domain>() * *operator_norm;
+            if slope_is_real && leaves_null_space {
                 length = -(slope / curvature) / curvature;
             }
             length
         };
         std::mem::swap(gradient, old_gradient);
-        problem.line_step(direction, &mut minimize, &mut state.image, &mut state.residual, gradient);
+        problem.line_step(direction, &mut minimize, image, residual, gradient);
         space.axpy(length, direction, &mut at.q);
-        state.old = Some([s, g]);
-        at.record_residual(range.norm(&state.residual), space.norm(gradient));
+        at.record_residual(range.norm(residual), space.norm(gradient));
         Step::Continue(())
     }
 

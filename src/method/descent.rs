@@ -1,10 +1,10 @@
 //! Gradient descent with the step 1/L.
 
-use super::lipschitz::{Lipschitz, Rule};
+use super::lipschitz::{Lipschitz, Rule, Trial};
 use super::{Iterate, Method, Step};
 use crate::error::Result;
 use crate::functional::{Constraint, Objective, Oracle, Unconstrained};
-use crate::space::{Real, RealOf, Scalar, Space};
+use crate::space::{RealOf, Scalar, Space};
 
 /// Gradient descent, qₖ₊₁ = qₖ − ∇J(qₖ)/L: plain, adaptive or averaged, and on a set if one is given.
 ///
@@ -63,9 +63,18 @@ impl<C> GradientDescent<C> {
     }
 }
 
+/// A point with J and ∇J there.
+#[derive(Clone)]
+struct Point<S: Space> {
+    q: S::Vector,
+    value: RealOf<S>,
+    gradient: S::Vector,
+}
+
 pub struct State<S: Space> {
-    /// The point before averaging, and the trial after it, each with its gradient.
-    points: [(Iterate<S>, S::Vector); 2],
+    /// The iterate before averaging.
+    current: Point<S>,
+    next: Point<S>,
     change: S::Vector,
     lipschitz: Lipschitz,
     total_weight: f64,
@@ -75,33 +84,43 @@ impl<P: Objective, C: Constraint<P::Domain>> Method<P> for GradientDescent<C> {
     type State = State<P::Domain>;
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
-        let (space, mut gradient) = (problem.space(), problem.space().zeros());
+        let space = problem.space();
         self.set.check(space)?;
         self.set.project(space, &mut at.q);
+        let mut gradient = space.zeros();
         at.evaluate(problem, &mut gradient);
         let lipschitz = Lipschitz::new(self.rule, problem, at, &gradient)?;
-        let points = [(at.clone(), gradient.clone()), (at.clone(), gradient)];
-        Ok(State { points, change: space.zeros(), lipschitz, total_weight: 0.0 })
+        let current = Point { q: at.q.clone(), value: at.value, gradient };
+        Ok(State { next: current.clone(), current, change: space.zeros(), lipschitz, total_weight: 0.0 })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
         let space = problem.space();
-        let State { points: [(y, gradient), (next, next_gradient)], change, lipschitz, total_weight } = state;
+        let State { current, next, change, lipschitz, total_weight } = state;
         lipschitz.relax(at)?;
         let length = loop {
-            space.copy(&y.q, &mut next.q);
-            self.set.descend(space, Scalar::of(1.0 / lipschitz.value), gradient, &mut next.q);
-            next.value = problem.value_and_gradient(&next.q, next_gradient);
+            space.copy(&current.q, &mut next.q);
+            self.set.descend(space, Scalar::of(1.0 / lipschitz.value), &current.gradient, &mut next.q);
+            next.value = problem.value_and_gradient(&next.q, &mut next.gradient);
+
             space.copy(&next.q, change);
-            space.axpy(Scalar::of(-1.0), &y.q, change);
-            let length = self.set.norm(space, change);
-            let test = [y.value, next.value, space.dot(gradient, change).re(), length].map(Real::to_f64);
-            if lipschitz.accepts(problem, test)? {
-                break length;
+            space.axpy(Scalar::of(-1.0), &current.q, change);
+            let trial = Trial {
+                before: current.value,
+                after: next.value,
+                slope: space.dot(&current.gradient, change).re(),
+                length: self.set.norm(space, change),
+            };
+            if lipschitz.accepts(problem, &trial)? {
+                break trial.length;
             }
+            trial.stop_if_hopeless(problem, &current.q, &mut current.gradient)?;
         };
-        let (weight, slope) = (1.0 / lipschitz.value, length * Scalar::of(lipschitz.value));
+
+        // The norm of the gradient's projected part.
+        let slope = length * Scalar::of(lipschitz.value);
         if self.averaged {
+            let weight = 1.0 / lipschitz.value;
             *total_weight += weight;
             let share = Scalar::of(weight / *total_weight);
             space.mix(share, &next.q, RealOf::<P::Domain>::ONE - share, &mut at.q);
@@ -113,7 +132,7 @@ impl<P: Objective, C: Constraint<P::Domain>> Method<P> for GradientDescent<C> {
             space.copy(&next.q, &mut at.q);
             at.record_value(next.value, slope);
         }
-        state.points.swap(0, 1);
+        std::mem::swap(current, next);
         Step::Continue(())
     }
 

@@ -8,6 +8,9 @@ use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 use std::cell::RefCell;
 
+/// μ stays this many times under L, so that the dual is still mostly the problem's own.
+const LEAST_CONDITION: f64 = 8.0;
+
 /// The dual method for min g(q) subject to Aq = f. The driver sees the primal iterate; the start is not used.
 ///
 /// - **Problem:** consistent data and a 1-strongly convex g, by default ½‖q‖². It ends with
@@ -58,8 +61,13 @@ impl<G> DualStm<G> {
     }
 
     /// The μ whose bias, μλ in the residual and μ‖λ‖² in the gap, takes half of each tolerance.
-    fn mu_for(&self, radius: f64) -> f64 {
-        0.5 * (self.gap / radius / radius).min(self.residual / radius)
+    fn mu<D: Space, R: Space>(&self, state: &State<D, R>) -> f64 {
+        let radius = state.radius;
+        if radius == 0.0 {
+            return 0.0;
+        }
+        let harmless = 0.5 * (self.gap / radius / radius).min(self.residual / radius);
+        harmless.min(state.stm.lipschitz.value / LEAST_CONDITION)
     }
 }
 
@@ -100,23 +108,28 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         self.g.check(problem.domain())?;
         let [pulled_back, at_value, at_gradient] = [(); 3].map(|()| problem.domain().zeros());
         let primal = RefCell::new(Primal { pulled_back, at_value, at_gradient });
-        let (mut lambda, mut residual) = (Iterate::new(problem.range().zeros()), problem.range().zeros());
+        let mut lambda = Iterate::new(problem.range().zeros());
         let stm = self.inner.begin(&dual(problem, &self.g, 0.0, &primal), &mut lambda)?;
         at.q = problem.domain().zeros();
         self.g.maximize(problem.domain(), &mut at.q);
+        let mut residual = problem.range().zeros();
         measure(problem, at, &mut residual);
         Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0, at_optimum: false })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (domain, range) = (problem.domain(), problem.range());
+        let domain = problem.domain();
+        let range = problem.range();
         stop_if(state.gap <= self.gap && at.residual_norm.to_f64() <= self.residual, Stop::Converged)?;
-        let mu = if state.radius > 0.0 { self.mu_for(state.radius).min(state.stm.lipschitz.value / 8.0) } else { 0.0 };
+
+        let mu = self.mu(state);
         let dual = dual(problem, &self.g, mu, &state.primal);
         // Once λ is optimal q(λ) is the answer, however far the mean still lags.
         let optimal = state.lambda.gradient_norm == Scalar::ZERO;
-        stop_if(optimal && std::mem::replace(&mut state.at_optimum, true), Stop::Breakdown)?;
-        if !optimal {
+        if optimal {
+            stop_if(state.at_optimum, Stop::Breakdown)?;
+            state.at_optimum = true;
+        } else {
             self.inner.strongly_convex(mu).advance(&dual, &mut state.lambda, &mut state.stm)?;
         }
 
@@ -131,7 +144,9 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
                 state.stm.forget(range, &state.lambda.q);
             }
         } else {
-            domain.mix(state.stm.share, &primal.at_gradient, RealOf::<P::Domain>::ONE - state.stm.share, &mut at.q);
+            // q is the mean of the q(yₖ), weighted by the αₖ.
+            let share = state.stm.share;
+            domain.mix(share, &primal.at_gradient, RealOf::<P::Domain>::ONE - share, &mut at.q);
             measure(problem, at, &mut state.residual);
             state.gap = (state.lambda.value + self.g.value(domain, &at.q)).to_f64();
         }

@@ -5,6 +5,9 @@ use crate::error::{Result, ensure, non_negative, same_size};
 use crate::functional::{Objective, Oracle, Quadratic};
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 
+/// The margin over ε‖f‖‖r‖, the rounding of J.
+const ROUNDING: f64 = 4.0;
+
 /// Descent along one eigenvector of A*A at a time, qₖ₊₁ = qₖ − ⟨wₖ, g⟩wₖ/(λₖ‖wₖ‖²). The gradient g is
 /// renewed when the eigenvectors are used up or J would rise.
 ///
@@ -70,7 +73,8 @@ impl<P: Quadratic> Method<P> for EigenDescent<VectorOf<P::Domain>> {
                 space.axpby(-length, w, Scalar::ONE, &mut state.trial);
                 let value = problem.value(&state.trial);
                 // An eigenvector that the error has no part in changes J by rounding only, and must not end the round.
-                let rounding = 4.0 * RealOf::<P::Domain>::PRECISION * problem.data_scale() * at.residual_norm.to_f64();
+                let rounding =
+                    ROUNDING * RealOf::<P::Domain>::PRECISION * problem.data_scale() * at.residual_norm.to_f64();
                 if value <= at.value + Scalar::of(rounding) {
                     std::mem::swap(&mut at.q, &mut state.trial);
                     at.record_value(value, at.gradient_norm);
@@ -80,12 +84,14 @@ impl<P: Quadratic> Method<P> for EigenDescent<VectorOf<P::Domain>> {
             }
             stop_if(at.value >= state.value_at_restart, Stop::Stalled)?;
             self.restart(problem, at, state);
+            stop_if(!at.value.is_finite() || !at.gradient_norm.is_finite(), Stop::Diverged)?;
         }
     }
 
     fn restart(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) {
         at.evaluate(problem, &mut state.gradient);
-        (state.next, state.value_at_restart) = (0, at.value);
+        state.next = 0;
+        state.value_at_restart = at.value;
     }
 }
 

@@ -9,7 +9,9 @@ pub(crate) struct GolubKahan<D: Space, R: Space> {
     pub v: D::Vector,
     pub alpha: RealOf<D>,
     pub beta: RealOf<D>,
-    next: (R::Vector, D::Vector),
+    /// The next u before it is scaled, and A* of that.
+    next_u: R::Vector,
+    pulled_back: D::Vector,
     coefficients: Vec<D::Scalar>,
     /// The Frobenius norm of B so far.
     pub norm: f64,
@@ -17,9 +19,16 @@ pub(crate) struct GolubKahan<D: Space, R: Space> {
 
 impl<D: Space, R: Space<Scalar = D::Scalar>> GolubKahan<D, R> {
     pub(crate) fn new(a: &(impl LinearOperator<Domain = D, Range = R> + ?Sized)) -> Self {
-        let (u, v) = (a.range().zeros(), a.domain().zeros());
-        let next = (u.clone(), v.clone());
-        Self { u, v, alpha: Scalar::ZERO, beta: Scalar::ZERO, next, coefficients: Vec::new(), norm: 0.0 }
+        Self {
+            u: a.range().zeros(),
+            v: a.domain().zeros(),
+            alpha: Scalar::ZERO,
+            beta: Scalar::ZERO,
+            next_u: a.range().zeros(),
+            pulled_back: a.domain().zeros(),
+            coefficients: Vec::new(),
+            norm: 0.0,
+        }
     }
 
     /// Starts from βu = Aq − f, so that −u is the direction of the data, with v orthogonal to `vs`.
@@ -30,7 +39,7 @@ impl<D: Space, R: Space<Scalar = D::Scalar>> GolubKahan<D, R> {
         f: &R::Vector,
         vs: &[D::Vector],
     ) {
-        a.residual_and_gradient(q, Scalar::ONE, f, &mut self.next.0, &mut self.next.1);
+        a.residual_and_gradient(q, Scalar::ONE, f, &mut self.next_u, &mut self.pulled_back);
         self.finish(a, &[], vs, Scalar::ZERO);
     }
 
@@ -41,11 +50,12 @@ impl<D: Space, R: Space<Scalar = D::Scalar>> GolubKahan<D, R> {
         us: &[R::Vector],
         vs: &[D::Vector],
     ) {
-        a.residual_and_gradient(&self.v, self.alpha, &self.u, &mut self.next.0, &mut self.next.1);
+        a.residual_and_gradient(&self.v, self.alpha, &self.u, &mut self.next_u, &mut self.pulled_back);
         self.finish(a, us, vs, Scalar::ONE);
         self.norm = self.norm.hypot(self.beta.to_f64());
     }
 
+    /// Makes u and v from the operator's output. `recur` is 1 to take βv off A*u, and 0 at the start.
     fn finish(
         &mut self,
         a: &(impl LinearOperator<Domain = D, Range = R> + ?Sized),
@@ -53,15 +63,17 @@ impl<D: Space, R: Space<Scalar = D::Scalar>> GolubKahan<D, R> {
         vs: &[D::Vector],
         recur: RealOf<D>,
     ) {
-        let (domain, range) = (a.domain(), a.range());
-        std::mem::swap(&mut self.u, &mut self.next.0);
+        let domain = a.domain();
+        let range = a.range();
+        std::mem::swap(&mut self.u, &mut self.next_u);
         // A* saw u before this correction. That changes A*u only along the earlier v, which go too.
         if !us.is_empty() {
             orthogonalize(range, us, &mut self.u, &mut self.coefficients);
         }
         self.beta = normalize(range, &mut self.u);
+
         let inverse = if self.beta == Scalar::ZERO { self.beta } else { RealOf::<D>::ONE / self.beta };
-        domain.mix(inverse, &self.next.1, -self.beta * recur, &mut self.v);
+        domain.mix(inverse, &self.pulled_back, -self.beta * recur, &mut self.v);
         if !vs.is_empty() {
             orthogonalize(domain, vs, &mut self.v, &mut self.coefficients);
         }

@@ -52,20 +52,29 @@ impl<P: Quadratic> Method<P> for HeavyBall {
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, g, one) = (problem.space(), at.gradient_norm, RealOf::<P::Domain>::ONE);
+        let space = problem.space();
+        let one = RealOf::<P::Domain>::ONE;
+        let g = at.gradient_norm;
         let ratio = at.value / g;
-        // The source's mₖ, divided through by Jₖ‖gₖ‖‖gₖ₋₁‖ so that nothing overflows.
-        let momentum = state.old_ratio.map_or(Scalar::ZERO, |old_ratio| {
-            let cos = space.dot(&state.old_gradient, &state.gradient).re() / g;
-            -cos / (old_ratio / ratio + cos)
-        });
-        // MEM's ‖s‖ for the same step.
-        let s = g.to_f64() / (one + momentum).to_f64().abs().sqrt();
-        state.limits.admit(space, at, if g == Scalar::ZERO { 0.0 } else { s }, state.old_ratio.iter().len())?;
+        let momentum = match state.old_ratio {
+            // The source's mₖ, divided through by Jₖ‖gₖ‖‖gₖ₋₁‖ so that nothing overflows.
+            Some(old_ratio) => {
+                let cos = space.dot(&state.old_gradient, &state.gradient).re() / g;
+                -cos / (old_ratio / ratio + cos)
+            }
+            None => Scalar::ZERO,
+        };
+
+        // The same step of MEM would have a direction of this norm, orthogonal to so many steps.
+        let s = if g == Scalar::ZERO { 0.0 } else { g.to_f64() / (one + momentum).to_f64().abs().sqrt() };
+        let kept = usize::from(state.old_ratio.is_some());
+        state.limits.admit(space, at, s, kept)?;
         stop_if(!momentum.is_finite(), Stop::Breakdown)?;
 
+        // qₖ₊₁ − qₖ = −(1 + mₖ)hₖ∇J(qₖ) + mₖ(qₖ − qₖ₋₁)
         space.mix(-(one + momentum) * (ratio + ratio) / g, &state.gradient, momentum, &mut state.velocity);
         space.axpy(one, &state.velocity, &mut at.q);
+
         std::mem::swap(&mut state.gradient, &mut state.old_gradient);
         normalize(space, &mut state.old_gradient);
         state.old_ratio = Some(ratio);

@@ -1,6 +1,6 @@
 //! Steepest and coordinate descent for any smooth convex function.
 
-use super::line_search::on_ray;
+use super::line_search::Neighbourhood;
 use super::{Iterate, Method, Step, Stop};
 use crate::error::Result;
 use crate::functional::{Objective, Oracle};
@@ -40,7 +40,10 @@ impl LineDescent {
 }
 
 pub struct State<S: Space> {
-    work: [S::Vector; 3],
+    gradient: S::Vector,
+    direction: S::Vector,
+    trial: S::Vector,
+    /// The next one to search along.
     coordinate: usize,
     last_length: f64,
 }
@@ -49,28 +52,31 @@ impl<P: Objective> Method<P> for LineDescent {
     type State = State<P::Domain>;
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
-        let mut work = [(); 3].map(|()| problem.space().zeros());
-        at.evaluate(problem, &mut work[0]);
+        let space = problem.space();
+        let mut gradient = space.zeros();
+        at.evaluate(problem, &mut gradient);
+        // The length at which the tangent reaches J = 0.
         let guess = (at.value / at.gradient_norm).to_f64().abs();
-        Ok(State { work, coordinate: 0, last_length: if guess.is_normal() { guess } else { 1.0 } })
+        let last_length = if guess.is_normal() { guess } else { 1.0 };
+        Ok(State { gradient, direction: space.zeros(), trial: space.zeros(), coordinate: 0, last_length })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, [gradient, direction, trial]) = (problem.space(), &mut state.work);
-        for _ in 0..if self.by_coordinate { space.dimension() } else { 1 } {
+        let space = problem.space();
+        let State { gradient, direction, trial, coordinate, last_length } = state;
+        let directions = if self.by_coordinate { space.dimension() } else { 1 };
+        for _ in 0..directions {
             space.copy(gradient, direction);
-            let k = state.coordinate;
-            space.map(direction, &mut |i, g| if i == k || !self.by_coordinate { -g } else { Scalar::ZERO });
-            state.coordinate = (k + 1) % space.dimension().max(1);
+            space.map(direction, &mut |i, g| if i == *coordinate || !self.by_coordinate { -g } else { Scalar::ZERO });
             normalize(space, direction);
-            let along = |t: f64| {
-                space.copy(&at.q, trial);
-                space.axpy(Scalar::of(t), direction, trial);
-                problem.value(trial).to_f64()
-            };
-            if let (length @ f64::MIN_POSITIVE.., _) = on_ray(along, at.value.to_f64(), state.last_length) {
+            *coordinate = (*coordinate + 1) % space.dimension().max(1);
+
+            let mut around = Neighbourhood::new(problem, &at.q);
+            let length = around.search_ray(direction, at.value.to_f64(), *last_length, trial).t;
+            around.stop_if_hopeless()?;
+            if length >= f64::MIN_POSITIVE {
                 space.axpy(RealOf::<P::Domain>::of(length), direction, &mut at.q);
-                state.last_length = length;
+                *last_length = length;
                 at.evaluate(problem, gradient);
                 return Step::Continue(());
             }

@@ -1,11 +1,13 @@
 //! The m-moment minimal error method.
 
+use super::mem_history::History;
 use super::mem_limits::Limits;
 use super::{Iterate, Method, Step};
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
+use crate::machine::memory::HISTORY_BYTES;
 use crate::operator::LinearOperator;
-use crate::space::{Real, RealOf, Scalar, Space, VectorOf, orthogonalize};
+use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 
 /// The m-moment minimal error method (MEM): each step gets as close to the unknown solution as possible.
 ///
@@ -45,9 +47,8 @@ impl Mem {
 
     /// Keeps every step while they fit in 2 GiB a process, and then the latest that do.
     pub fn capped<S: Space>(space: &S) -> Self {
-        Self::new(
-            (crate::machine::memory::HISTORY_BYTES / (space.local_dimension().max(1) * size_of::<S::Scalar>())).max(1),
-        )
+        let bytes_per_step = space.local_dimension().max(1) * size_of::<S::Scalar>();
+        Self::new((HISTORY_BYTES / bytes_per_step).max(1))
     }
 }
 
@@ -56,77 +57,71 @@ pub struct State<D: Space, R: Space> {
     spare: R::Vector,
     gradient: D::Vector,
     direction: D::Vector,
-    /// Unit steps, a ring once it holds m. After a restart only the first `taken` count.
-    history: Vec<D::Vector>,
-    taken: usize,
-    coefficients: Vec<D::Scalar>,
+    history: History<D>,
     limits: Limits<D>,
-}
-
-impl Mem {
-    fn latest<'s, D: Space, R: Space>(&self, state: &'s State<D, R>) -> Option<&'s D::Vector> {
-        state.history.get(state.taken.checked_sub(1)?.checked_rem(self.memory)?)
-    }
 }
 
 impl<P: Quadratic> Method<P> for Mem {
     type State = State<P::Domain, P::Range>;
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
-        let (mut residual, mut gradient) = (problem.range().zeros(), problem.domain().zeros());
+        let mut residual = problem.range().zeros();
+        let mut gradient = problem.domain().zeros();
         at.measure(problem, &mut residual, &mut gradient);
-        let (direction, limits) = (gradient.clone(), Limits::new(problem, at));
         Ok(State {
-            spare: residual.clone(),
             residual,
+            spare: problem.range().zeros(),
             gradient,
-            direction,
-            history: Vec::new(),
-            taken: 0,
-            coefficients: Vec::new(),
-            limits,
+            direction: problem.domain().zeros(),
+            history: History::new(self.memory),
+            limits: Limits::new(problem, at),
         })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, kept) = (problem.domain(), state.taken.min(self.memory));
-        state.limits.calibrate(|| {
-            // A(cq)/c − f is the residual again, but for rounding.
-            let (range, c) = (problem.range(), RealOf::<P::Domain>::of(0.7));
-            space.mix(c, &at.q, Scalar::ZERO, &mut state.direction);
-            problem.apply(&state.direction, &mut state.spare);
-            range.mix(Scalar::of(-1.0), problem.data(), RealOf::<P::Domain>::ONE / c, &mut state.spare);
-            range.axpy(Scalar::of(-1.0), &state.residual, &mut state.spare);
-            range.norm(&state.spare).to_f64()
-        });
-        space.mix(Scalar::of(-1.0), &state.gradient, Scalar::ZERO, &mut state.direction);
-        if kept > 0 {
-            // In exact arithmetic this is the whole projection, so one pass over the rest is enough.
-            let last = &state.history[(state.taken - 1) % self.memory];
-            space.axpby(space.dot(last, &state.gradient), last, Scalar::ONE, &mut state.direction);
-        }
-        let norm = orthogonalize(space, &state.history[..kept], &mut state.direction, &mut state.coefficients);
-        let length = at.residual_norm * (at.residual_norm / norm);
-        state.limits.admit(space, at, norm.to_f64(), kept)?;
+        let space = problem.domain();
+        let State { residual, spare, gradient, direction: s, history, limits } = state;
+        limits.calibrate(|| rounding_of_residual(problem, &at.q, residual, s, spare));
 
-        space.scale(RealOf::<P::Domain>::ONE / norm, &mut state.direction);
-        space.axpy(length, &state.direction, &mut at.q);
-        if let Some(slot) = state.taken.checked_rem(self.memory) {
-            state.history.resize_with(state.history.len().max(slot + 1), || space.zeros());
-            std::mem::swap(&mut state.history[slot], &mut state.direction);
-        }
-        state.taken += 1;
-        at.measure(problem, &mut state.residual, &mut state.gradient);
+        // sₖ = −∇J(qₖ) + Σᵢ ⟨∇J(qₖ), hₖ₋ᵢ⟩/‖hₖ₋ᵢ‖² · hₖ₋ᵢ
+        let s_norm = history.project_antigradient(space, gradient, s);
+        limits.admit(space, at, s_norm.to_f64(), history.len())?;
+
+        // qₖ₊₁ = qₖ + 2J(qₖ)/‖sₖ‖² · sₖ, where 2J = ‖r‖². Nothing is squared, for it might overflow.
+        let length = at.residual_norm * (at.residual_norm / s_norm);
+        space.scale(RealOf::<P::Domain>::ONE / s_norm, s);
+        space.axpy(length, s, &mut at.q);
+
+        history.push(space, s);
+        at.measure(problem, residual, gradient);
         Step::Continue(())
     }
 
     fn restart(&self, _: &Oracle<P>, _: &mut Iterate<P::Domain>, state: &mut Self::State) {
-        state.taken = 0;
+        state.history.clear();
     }
 
     fn orthogonal_vector<'s>(&self, state: &'s Self::State) -> Option<&'s VectorOf<P::Domain>> {
-        self.latest(state)
+        state.history.latest()
     }
+}
+
+/// How far A(cq)/c − f is from the `residual` Aq − f, which it equals but for rounding. The last two are work vectors.
+fn rounding_of_residual<P: Quadratic>(
+    problem: &Oracle<P>,
+    q: &VectorOf<P::Domain>,
+    residual: &VectorOf<P::Range>,
+    scaled: &mut VectorOf<P::Domain>,
+    difference: &mut VectorOf<P::Range>,
+) -> f64 {
+    let range = problem.range();
+    // No power of two, so that every product rounds anew.
+    let c = RealOf::<P::Domain>::of(0.7);
+    problem.domain().mix(c, q, Scalar::ZERO, scaled);
+    problem.apply(scaled, difference);
+    range.mix(Scalar::of(-1.0), problem.data(), RealOf::<P::Domain>::ONE / c, difference);
+    range.axpy(Scalar::of(-1.0), residual, difference);
+    range.norm(difference).to_f64()
 }
 
 crate::opaque::debug_by_name!([D: Space, R: Space] State<D, R>);

@@ -1,7 +1,7 @@
 //! Ivanov's Method X.
 
-use super::line_search::{on_interval, on_ray};
-use super::{Iterate, Method, Step, Stop};
+use super::line_search::{Neighbourhood, on_interval};
+use super::{Iterate, Method, Step, Stop, stop_if};
 use crate::error::{Result, at_most, non_negative, positive};
 use crate::functional::{Objective, Oracle};
 use crate::space::{Euclidean, Space};
@@ -10,6 +10,10 @@ use crate::space::{Euclidean, Space};
 const ROUNDS: u32 = 14;
 /// The most points that one grid on the cube's boundary may have.
 const GRID_POINTS: f64 = 3e5;
+/// The margin over ε·Δ, under which a gain is rounding.
+const ROUNDING: f64 = 16.0;
+/// A cube that has shrunk to this share of its first size is a few hundred ε wide, and the search is over.
+const SMALLEST_CUBE: f64 = 1e-13;
 
 /// Method X: search the boundary of a cube of half-edge δ around the iterate for a point lower by σ, follow
 /// that ray to its least value, and halve δ when there is none. It uses values only.
@@ -60,7 +64,9 @@ impl MethodX {
         problem.space().check("the point", q)?;
         let mut cube =
             Cube { delta: self.delta, point: q.clone(), best: q.clone(), least: problem.value(q) - self.sigma };
-        Ok(cube.search_grids(problem, q))
+        let grid_step = cube.search_grids(&mut Neighbourhood::new(problem, q));
+        problem.check_alive()?;
+        Ok(grid_step)
     }
 
     fn check(&self, space: &Euclidean) -> Result<()> {
@@ -80,9 +86,17 @@ pub struct Cube {
     least: f64,
 }
 
+/// The face on which the coordinate `fixed` is held, and how it is searched.
+#[derive(Clone, Copy)]
+struct Face {
+    fixed: usize,
+    /// The cells along each edge of its grid, or none for the recursive search.
+    cells: Option<usize>,
+}
+
 impl Cube {
-    fn visit(&mut self, problem: &impl Objective<Domain = Euclidean>) -> f64 {
-        let value = problem.value(&self.point);
+    fn visit<P: Objective<Domain = Euclidean>>(&mut self, around: &mut Neighbourhood<P>) -> f64 {
+        let value = around.value(&self.point);
         if value < self.least {
             self.least = value;
             self.best.clone_from(&self.point);
@@ -91,50 +105,60 @@ impl Cube {
     }
 
     /// The least value on a face over the coordinates from `k` on. It is convex in those before `k`.
-    fn search_face(
+    fn search_face<P: Objective<Domain = Euclidean>>(
         &mut self,
-        problem: &impl Objective<Domain = Euclidean>,
-        centre: &[f64],
-        fixed: usize,
+        around: &mut Neighbourhood<P>,
+        face: Face,
         k: usize,
-        cells: Option<usize>,
     ) -> f64 {
-        if k == centre.len() {
-            return self.visit(problem);
+        if k == self.point.len() || around.is_hopeless {
+            return self.visit(around);
         }
-        if k == fixed {
-            return self.search_face(problem, centre, fixed, k + 1, cells);
+        if k == face.fixed {
+            return self.search_face(around, face, k + 1);
         }
-        let delta = self.delta;
-        let mut rest = |t: f64| {
-            self.point[k] = centre[k] + t * delta;
-            self.search_face(problem, centre, fixed, k + 1, cells)
+        let mut least_of_rest = |t: f64| {
+            self.point[k] = around.centre[k] + t * self.delta;
+            self.search_face(around, face, k + 1)
         };
-        match cells {
-            Some(cells) => (0..=cells).map(|i| rest(2.0 * i as f64 / cells as f64 - 1.0)).fold(f64::MAX, f64::min),
-            None => on_interval(rest, (-1.0, 1.0), ROUNDS).1,
+        let Some(cells) = face.cells else { return on_interval(least_of_rest, -1.0, 1.0, ROUNDS).value };
+        let mut least = f64::MAX;
+        for node in 0..=cells {
+            least = least.min(least_of_rest(2.0 * node as f64 / cells as f64 - 1.0));
         }
+        least
     }
 
     /// Whether any of the 2n faces has a point below `least`.
-    fn search(&mut self, problem: &impl Objective<Domain = Euclidean>, centre: &[f64], cells: Option<usize>) -> bool {
+    fn search<P: Objective<Domain = Euclidean>>(
+        &mut self,
+        around: &mut Neighbourhood<P>,
+        cells: Option<usize>,
+    ) -> bool {
         let before = self.least;
-        for (fixed, side) in (0..centre.len()).flat_map(|k| [(k, -1.0), (k, 1.0)]) {
-            self.point[fixed] = centre[fixed] + side * self.delta;
-            self.search_face(problem, centre, fixed, 0, cells);
+        for fixed in 0..self.point.len() {
+            for side in [-1.0, 1.0] {
+                self.point[fixed] = around.centre[fixed] + side * self.delta;
+                self.search_face(around, Face { fixed, cells }, 0);
+            }
         }
         self.least < before
     }
 
     /// The step of the coarsest grid that has such a point.
-    fn search_grids(&mut self, problem: &impl Objective<Domain = Euclidean>, centre: &[f64]) -> Option<f64> {
-        let n = centre.len() as f64;
-        let affordable = |&cells: &usize| 2.0 * n * (cells as f64 + 1.0).powf(n - 1.0) <= GRID_POINTS;
-        let cells = (0..=ROUNDS)
-            .map(|k| 1 << k)
-            .take_while(affordable)
-            .find(|&cells| self.search(problem, centre, Some(cells)))?;
-        Some(2.0 * self.delta / cells as f64)
+    fn search_grids<P: Objective<Domain = Euclidean>>(&mut self, around: &mut Neighbourhood<P>) -> Option<f64> {
+        let n = self.point.len() as f64;
+        for round in 0..=ROUNDS {
+            let cells = 1 << round;
+            let points = 2.0 * n * (cells as f64 + 1.0).powf(n - 1.0);
+            if points > GRID_POINTS {
+                break;
+            }
+            if self.search(around, Some(cells)) {
+                return Some(2.0 * self.delta / cells as f64);
+            }
+        }
+        None
     }
 }
 
@@ -149,30 +173,28 @@ impl<P: Objective<Domain = Euclidean>> Method<P> for MethodX {
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<Euclidean>, cube: &mut Cube) -> Step {
         let space = problem.space();
-        cube.least = at.value - self.sigma.max(16.0 * f64::EPSILON * at.value.abs());
-        while cube.delta > 1e-13 * self.delta {
-            if if self.by_grid {
-                cube.search_grids(problem, &at.q).is_some()
-            } else {
-                cube.search(problem, &at.q, None)
-            } {
-                let Cube { point, best: direction, .. } = cube;
-                space.axpy(-1.0, &at.q, direction);
-                let along = |t| {
-                    space.copy(&at.q, point);
-                    space.axpy(t, direction, point);
-                    problem.value(point)
-                };
-                let (t, value) = on_ray(along, at.value, 1.0);
-                space.axpy(t, direction, &mut at.q);
-                // A long ray shows that the minimum is farther off than the cube is wide.
-                cube.delta *= t.clamp(0.5, 2.0);
-                at.record_value(value, f64::MAX);
-                return Step::Continue(());
+        let mut around = Neighbourhood::new(problem, &at.q);
+        cube.least = at.value - self.sigma.max(ROUNDING * f64::EPSILON * at.value.abs());
+        loop {
+            stop_if(cube.delta <= SMALLEST_CUBE * self.delta, Stop::Converged)?;
+            let has_lower_point =
+                if self.by_grid { cube.search_grids(&mut around).is_some() } else { cube.search(&mut around, None) };
+            around.stop_if_hopeless()?;
+            if has_lower_point {
+                break;
             }
             cube.delta /= 2.0;
         }
-        Step::Break(Stop::Converged)
+
+        let direction = &mut cube.best;
+        space.axpy(-1.0, &at.q, direction);
+        let least = around.search_ray(direction, at.value, 1.0, &mut cube.point);
+        around.stop_if_hopeless()?;
+        space.axpy(least.t, direction, &mut at.q);
+        at.record_value(least.value, f64::MAX);
+        // A long ray shows that the minimum is farther off than the cube is wide.
+        cube.delta *= least.t.clamp(0.5, 2.0);
+        Step::Continue(())
     }
 
     fn restart(&self, _: &Oracle<P>, _: &mut Iterate<Euclidean>, cube: &mut Cube) {

@@ -5,6 +5,7 @@
 //! Shishlenin, *Convex optimization in Hilbert space with applications to inverse problems*; and
 //! V. V. Ivanov, *On a general approximate method for solving linear problems* (1962).
 
+mod boxed;
 mod cg;
 mod descent;
 mod dual;
@@ -18,12 +19,14 @@ mod lipschitz;
 mod lsmr;
 mod lsqr;
 mod mem;
+mod mem_history;
 mod mem_limits;
 mod method_x;
 mod noise_aware;
 mod polyak;
 mod stm;
 
+pub use boxed::BoxedMethod;
 pub use cg::Cgls;
 pub use descent::GradientDescent;
 pub use dual::DualStm;
@@ -67,6 +70,8 @@ pub enum Stop {
     Requested,
     /// An observer ended the run.
     Interrupted,
+    /// The operator has failed, in a run stepped by hand. The problem's [`check_alive`](Objective::check_alive) has the error.
+    Failed,
 }
 
 impl std::fmt::Display for Stop {
@@ -97,6 +102,18 @@ impl<S: Space> Iterate<S> {
         Self { q, value: Scalar::ZERO, residual_norm: Scalar::ZERO, gradient_norm: Scalar::ZERO }
     }
 
+    pub(crate) fn copy_from(&mut self, space: &S, other: &Self) {
+        space.copy(&other.q, &mut self.q);
+        self.value = other.value;
+        self.residual_norm = other.residual_norm;
+        self.gradient_norm = other.gradient_norm;
+    }
+
+    /// J itself may be infinite: a residual past 1e154 has no finite square, and is still a residual.
+    pub(crate) fn is_finite(&self) -> bool {
+        self.residual_norm.is_finite() && self.gradient_norm.is_finite() && self.value.to_f64() >= f64::MIN
+    }
+
     /// Writes ∇J(q) and records J and the gradient's norm.
     pub fn evaluate(&mut self, problem: &impl Objective<Domain = S>, gradient: &mut S::Vector) {
         let value = problem.value_and_gradient(&self.q, gradient);
@@ -105,13 +122,15 @@ impl<S: Space> Iterate<S> {
 
     /// Records J and the gradient's norm, computed by the method.
     pub fn record_value(&mut self, value: RealOf<S>, gradient_norm: RealOf<S>) {
-        (self.value, self.gradient_norm) = (value, gradient_norm);
+        self.value = value;
+        self.gradient_norm = gradient_norm;
         self.residual_norm = (value + value).larger(Scalar::ZERO).sqrt();
     }
 
     /// Records ‖Aq − f‖ and the gradient's norm, computed by the method.
     pub fn record_residual(&mut self, residual_norm: RealOf<S>, gradient_norm: RealOf<S>) {
-        (self.residual_norm, self.gradient_norm) = (residual_norm, gradient_norm);
+        self.residual_norm = residual_norm;
+        self.gradient_norm = gradient_norm;
         self.value = residual_norm * residual_norm * Scalar::of(0.5);
     }
 

@@ -6,6 +6,13 @@ use crate::functional::{Oracle, Quadratic};
 use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, normalize, precision};
 
+/// The steps shrink with ‖r‖ − δ, so δ itself is reached only in the limit. The run ends at this many times δ.
+const NEAR_THE_NOISE: f64 = 1.01;
+/// The margin over ε‖f‖, the rounding of a residual.
+const RESIDUAL_ROUNDING: f64 = 4.0;
+/// The margin over ε‖∇J‖, the rounding of a direction.
+const DIRECTION_ROUNDING: f64 = 8.0;
+
 /// Noise-aware MEM: projection on half-spaces that are known to contain the solution.
 ///
 /// With ‖noise‖ ≤ δ, ⟨q − q*, ∇J⟩ ≥ ‖r‖(‖r‖ − δ). That takes the place of MEM's 2J, and the last step h is
@@ -48,23 +55,31 @@ impl<P: Quadratic> Method<P> for NoiseAwareMem {
 
     fn start(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>) -> Result<Self::State> {
         non_negative("the noise norm δ", self.delta)?;
-        let (mut residual, mut gradient) = (problem.range().zeros(), problem.domain().zeros());
+        let mut residual = problem.range().zeros();
+        let mut gradient = problem.domain().zeros();
         at.measure(problem, &mut residual, &mut gradient);
         Ok(State { residual, gradient, last: problem.domain().zeros() })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
-        let (space, r, eps) = (problem.domain(), at.residual_norm, precision::<P::Domain>());
-        // The steps shrink with ‖r‖ − δ, so δ itself is reached only in the limit.
-        stop_if(r.to_f64() <= 1.01 * self.delta, Stop::Discrepancy)?;
-        stop_if(r.to_f64() <= 4.0 * eps * problem.data_scale(), Stop::Converged)?;
-        let along = space.dot(&state.last, &state.gradient).re().larger(Scalar::ZERO);
-        space.mix(Scalar::of(-1.0), &state.gradient, along, &mut state.last);
-        let norm = normalize(space, &mut state.last);
+        let space = problem.domain();
+        let eps = precision::<P::Domain>();
+        let State { residual, gradient, last: direction } = state;
+        let r = at.residual_norm;
+        stop_if(r.to_f64() <= NEAR_THE_NOISE * self.delta, Stop::Discrepancy)?;
+        stop_if(r.to_f64() <= RESIDUAL_ROUNDING * eps * problem.data_scale(), Stop::Converged)?;
+
+        // s = −∇J + max(0, ⟨h, ∇J⟩)·h
+        let along = space.dot(direction, gradient).re().larger(Scalar::ZERO);
+        space.mix(Scalar::of(-1.0), gradient, along, direction);
+        let s = normalize(space, direction);
         // The two half-spaces face away from each other: no q fits to within δ.
-        stop_if(norm.to_f64() <= 8.0 * eps * at.gradient_norm.to_f64(), Stop::Inconsistent)?;
-        space.axpy(r * ((r - RealOf::<P::Domain>::of(self.delta)) / norm), &state.last, &mut at.q);
-        at.measure(problem, &mut state.residual, &mut state.gradient);
+        stop_if(s.to_f64() <= DIRECTION_ROUNDING * eps * at.gradient_norm.to_f64(), Stop::Inconsistent)?;
+
+        // q ← q + ‖r‖(‖r‖ − δ)/‖s‖² · s
+        let length = r * ((r - RealOf::<P::Domain>::of(self.delta)) / s);
+        space.axpy(length, direction, &mut at.q);
+        at.measure(problem, residual, gradient);
         Step::Continue(())
     }
 

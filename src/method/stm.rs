@@ -1,6 +1,6 @@
 //! The similar triangles method.
 
-use super::lipschitz::{Lipschitz, Rule};
+use super::lipschitz::{Lipschitz, Rule, Trial};
 use super::{Iterate, Method, Step};
 use crate::error::{Result, non_negative, positive};
 use crate::functional::{Constraint, Objective, Oracle, Unconstrained};
@@ -74,8 +74,11 @@ impl<C> Stm<C> {
 
 pub struct State<S: Space> {
     u: S::Vector,
-    /// y, ∇J(y), and the trial u and q.
-    work: [S::Vector; 4],
+    y: S::Vector,
+    /// ∇J(y).
+    gradient: S::Vector,
+    next_u: S::Vector,
+    next_q: S::Vector,
     /// A/(1 + μA), which stays bounded where A itself would overflow.
     weight: f64,
     /// α/A of the last step.
@@ -96,13 +99,24 @@ impl<C> Stm<C> {
         C: Constraint<S>,
     {
         non_negative("the strong convexity μ", self.mu)?;
-        self.mu_guess.map(|mu| positive("the guess at μ", mu)).transpose()?;
-        let (space, mut work) = (problem.space(), [(); 4].map(|()| problem.space().zeros()));
+        if let Some(mu) = self.mu_guess {
+            positive("the guess at μ", mu)?;
+        }
+        let space = problem.space();
         self.set.check(space)?;
         self.set.project(space, &mut at.q);
-        at.evaluate(problem, &mut work[1]);
-        let lipschitz = Lipschitz::new(self.rule, problem, at, &work[1])?;
-        Ok(State { u: at.q.clone(), work, weight: 0.0, share: Scalar::ONE, lipschitz })
+        let mut gradient = space.zeros();
+        at.evaluate(problem, &mut gradient);
+        Ok(State {
+            lipschitz: Lipschitz::new(self.rule, problem, at, &gradient)?,
+            u: at.q.clone(),
+            y: space.zeros(),
+            gradient,
+            next_u: space.zeros(),
+            next_q: space.zeros(),
+            weight: 0.0,
+            share: Scalar::ONE,
+        })
     }
 
     pub(super) fn advance<S: Space>(
@@ -114,42 +128,58 @@ impl<C> Stm<C> {
     where
         C: Constraint<S>,
     {
-        let (space, one) = (problem.space(), RealOf::<S>::ONE);
-        state.lipschitz.relax(at)?;
-        if self.mu_guess.is_some_and(|mu| state.weight >= 4.0 / mu) {
-            space.mix(Scalar::of(0.5), &at.q, Scalar::of(0.5), &mut state.u);
-            state.weight = 0.0;
+        let space = problem.space();
+        let one = RealOf::<S>::ONE;
+        let State { u, y, gradient, next_u, next_q, weight, share, lipschitz } = state;
+        lipschitz.relax(at)?;
+        if self.mu_guess.is_some_and(|mu| *weight >= 4.0 / mu) {
+            space.mix(Scalar::of(0.5), &at.q, Scalar::of(0.5), u);
+            *weight = 0.0;
         }
-        let [y, gradient, u, q] = &mut state.work;
         loop {
-            let l = state.lipschitz.value;
-            let alpha = (0.5 + (0.25 + l * state.weight).sqrt()) / l;
-            let share = RealOf::<S>::of(alpha / (state.weight + alpha));
-            let between = |u: &S::Vector, out: &mut S::Vector| {
+            // Lα² = A + α
+            let l = lipschitz.value;
+            let alpha = (0.5 + (0.25 + l * *weight).sqrt()) / l;
+            let next_share = RealOf::<S>::of(alpha / (*weight + alpha));
+            let mean_with_q = |u: &S::Vector, out: &mut S::Vector| {
                 space.copy(&at.q, out);
-                space.mix(share, u, one - share, out);
+                space.mix(next_share, u, one - next_share, out);
             };
-            between(&state.u, y);
-            let at_y = problem.value_and_gradient(y, gradient);
-            let damping = 1.0 / (1.0 + alpha * self.mu);
-            space.copy(&state.u, u);
-            space.mix(one - Scalar::of(damping), y, Scalar::of(damping), u);
-            self.set.descend(space, Scalar::of(alpha * damping), gradient, u);
-            between(u, q);
-            let value = problem.value(q);
 
-            space.mix(one, q, -one, y);
-            let length = self.set.norm(space, y);
-            if state.lipschitz.accepts(problem, [at_y, value, space.dot(gradient, y).re(), length].map(Real::to_f64))? {
+            // y = (αu + Aq)/(A + α)
+            mean_with_q(u, y);
+            let value_at_y = problem.value_and_gradient(y, gradient);
+
+            // u ← u − α∇J(y), drawn towards y if μ > 0
+            let damping = 1.0 / (1.0 + alpha * self.mu);
+            space.copy(u, next_u);
+            space.mix(one - Scalar::of(damping), y, Scalar::of(damping), next_u);
+            self.set.descend(space, Scalar::of(alpha * damping), gradient, next_u);
+
+            // q ← (αu + Aq)/(A + α)
+            mean_with_q(next_u, next_q);
+            let value = problem.value(next_q);
+
+            let change = &mut *y;
+            space.mix(one, next_q, -one, change);
+            let trial = Trial {
+                before: value_at_y,
+                after: value,
+                slope: space.dot(gradient, change).re(),
+                length: self.set.norm(space, change),
+            };
+            if lipschitz.accepts(problem, &trial)? {
                 // u can rest against the set's boundary while q is still on its way there.
-                space.axpy(-one, q, &mut at.q);
-                let moved = length.larger(space.norm(&at.q));
-                std::mem::swap(&mut at.q, q);
-                std::mem::swap(&mut state.u, u);
-                (state.weight, state.share) = ((state.weight + alpha) * damping, share);
+                space.axpy(-one, next_q, &mut at.q);
+                let moved = trial.length.larger(space.norm(&at.q));
+                std::mem::swap(&mut at.q, next_q);
+                std::mem::swap(u, next_u);
+                *weight = (*weight + alpha) * damping;
+                *share = next_share;
                 at.record_value(value, moved * Scalar::of(l));
                 return Step::Continue(());
             }
+            trial.stop_if_hopeless(problem, &at.q, gradient)?;
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Noise in the gradient.
 
-use crate::error::{Result, non_negative};
+use crate::error::{Failure, Result, non_negative};
 use crate::functional::Objective;
 use crate::machine::memory::Scratch;
 use crate::space::{RealOf, Scalar, Space, VectorOf, entry_rng, gaussian};
@@ -17,6 +17,7 @@ use std::cell::Cell;
 /// assert!((gradient[0].abs() - 0.25).abs() < 1e-15);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct NoisyGradient<P: Objective> {
     objective: P,
     size: f64,
@@ -49,9 +50,13 @@ impl<P: Objective> Objective for NoisyGradient<P> {
         self.objective.value(q)
     }
     fn value_and_gradient(&self, q: &VectorOf<P::Domain>, gradient: &mut VectorOf<P::Domain>) -> RealOf<P::Domain> {
-        let (space, value) = (self.space(), self.objective.value_and_gradient(q, gradient));
-        let size = RealOf::<P::Domain>::of(self.size) * if self.relative { space.norm(gradient) } else { Scalar::ONE };
-        let stream = rand::RngExt::random(&mut entry_rng(self.seed, self.calls.replace(self.calls.get() + 1)));
+        let space = self.space();
+        let value = self.objective.value_and_gradient(q, gradient);
+        let unit = if self.relative { space.norm(gradient) } else { Scalar::ONE };
+        let size = RealOf::<P::Domain>::of(self.size) * unit;
+        let call = self.calls.get();
+        self.calls.set(call + 1);
+        let stream = rand::RngExt::random(&mut entry_rng(self.seed, call));
         self.noise.with(
             || space.zeros(),
             |noise| {
@@ -66,6 +71,9 @@ impl<P: Objective> Objective for NoisyGradient<P> {
     }
     fn inexactness(&self) -> f64 {
         self.objective.inexactness()
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.objective.check_alive()
     }
 }
 

@@ -48,30 +48,63 @@ impl Noise {
     /// Adds the noise that `seed` fixes to `data`.
     pub fn add<S: Space>(self, space: &S, data: &mut S::Vector, seed: u64) -> Result<()> {
         space.check("the data", data)?;
-        let (size, correlation, fraction) = match self {
-            Self::RelativeUniform(size) | Self::Gaussian(size) => (size, 0.0, 1.0),
-            Self::Correlated { sigma, correlation } => (sigma, correlation, 1.0),
-            Self::Outliers { fraction, sigma } => (sigma, 0.0, fraction),
-        };
-        let size = RealOf::<S>::of(non_negative("the noise level", size)?);
+        // Other bits than those of `Space::random`, so that the noise is independent of a signal from the same seed.
+        let seed = !seed;
+        match self {
+            Self::RelativeUniform(size) => add_relative(space, data, seed, size),
+            Self::Gaussian(sigma) => Normal { sigma, correlation: 0.0, fraction: 1.0 }.add(space, data, seed),
+            Self::Correlated { sigma, correlation } => {
+                Normal { sigma, correlation, fraction: 1.0 }.add(space, data, seed)
+            }
+            Self::Outliers { fraction, sigma } => Normal { sigma, correlation: 0.0, fraction }.add(space, data, seed),
+        }
+    }
+}
+
+fn add_relative<S: Space>(space: &S, data: &mut S::Vector, seed: u64, size: f64) -> Result<()> {
+    let size = RealOf::<S>::of(non_negative("the noise level", size)?);
+    space.map(data, &mut |i, f| {
+        let mut rng = entry_rng(seed, i);
+        let mut disturb = |part: RealOf<S>| part + part * size * Scalar::of(rng.random_range(-1.0..=1.0));
+        Scalar::from_parts(disturb(f.re()), disturb(f.im()))
+    });
+    Ok(())
+}
+
+/// An autoregressive chain of normal draws, which hits a `fraction` of the samples.
+struct Normal {
+    sigma: f64,
+    correlation: f64,
+    fraction: f64,
+}
+
+impl Normal {
+    fn add<S: Space>(self, space: &S, data: &mut S::Vector, seed: u64) -> Result<()> {
+        let Self { sigma, correlation, fraction } = self;
+        let sigma = RealOf::<S>::of(non_negative("the noise level", sigma)?);
         ensure(correlation.abs() <= 1.0, "the correlation", "must lie between −1 and 1")?;
         ensure((0.0..=1.0).contains(&fraction), "the fraction of outliers", "must lie between 0 and 1")?;
-        let [kept, fresh] = [correlation, (1.0 - correlation * correlation).sqrt()].map(RealOf::<S>::of);
-        let follow =
-            |last: Option<S::Scalar>, draw: S::Scalar| last.map_or(draw, |last| last.times(kept) + draw.times(fresh));
-        let (mut previous, mut next) = (None, 0);
+
+        let kept = RealOf::<S>::of(correlation);
+        let fresh = RealOf::<S>::of((1.0 - correlation * correlation).sqrt());
+        let mut last: Option<S::Scalar> = None;
+        let mut extend_chain = |draw: S::Scalar| {
+            let noise = last.map_or(draw, |last| last.times(kept) + draw.times(fresh));
+            last = Some(noise);
+            noise
+        };
+        let mut next_index = 0;
         space.map(data, &mut |i, f| {
-            let mut rng = entry_rng(!seed, i);
-            if let Self::RelativeUniform(_) = self {
-                let mut part = |f: RealOf<S>| f + f * size * Scalar::of(rng.random_range(-1.0..=1.0));
-                return Scalar::from_parts(part(f.re()), part(f.im()));
+            if correlation != 0.0 {
+                // The chain also runs through the samples that other ranks hold.
+                for skipped in next_index..i {
+                    extend_chain(gaussian(&mut entry_rng(seed, skipped)));
+                }
             }
-            // The chain also runs through the samples that other ranks hold.
-            for skipped in (std::mem::replace(&mut next, i + 1)..i).take_while(|_| correlation != 0.0) {
-                previous = Some(follow(previous, gaussian(&mut entry_rng(!seed, skipped))));
-            }
-            let noise = *previous.insert(follow(previous, gaussian(&mut rng)));
-            if rng.random_bool(fraction) { f + noise.times(size) } else { f }
+            next_index = i + 1;
+            let mut rng = entry_rng(seed, i);
+            let noise = extend_chain(gaussian(&mut rng));
+            if rng.random_bool(fraction) { f + noise.times(sigma) } else { f }
         });
         Ok(())
     }

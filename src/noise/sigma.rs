@@ -1,6 +1,6 @@
 //! A stated noise level.
 
-use crate::error::{Result, ensure, positive, same_size};
+use crate::error::{Index, Result, ensure, positive, same_size};
 use crate::space::{Real, Scalar, Space};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -42,8 +42,8 @@ impl Sigma {
         // Satterthwaite's χ² for a sum of unequal squares: (Σa)²/Σa² degrees of freedom.
         let unit = unit_norm(space);
         let spread = norm(&|i| (self.of(i) / expected * unit).powi(2) * space.weight(i).sqrt()) / unit;
-        let (parts, samples) = (parts::<S>(), spread.powi(-2));
-        let chi = ChiSquared::new(parts * samples).map_err(|why| crate::Error::invalid("the noise", why))?;
+        let samples = spread.powi(-2);
+        let chi = ChiSquared::new(parts::<S>() * samples).map_err(|why| crate::Error::invalid("the noise", why))?;
         Ok(expected * (chi.inverse_cdf(confidence) / samples).sqrt())
     }
 
@@ -53,9 +53,10 @@ impl Sigma {
             Self::Uniform(sigma) => positive("σ", *sigma).map(drop),
             Self::PerSample(all) => {
                 same_size("σ, one for each sample", space.dimension(), all.len())?;
-                all.iter()
-                    .enumerate()
-                    .try_for_each(|(i, &sigma)| positive(format_args!("σ of sample {}", i + 1), sigma).map(drop))
+                for (i, &sigma) in all.iter().enumerate() {
+                    positive(format_args!("σ at {}", Index(i)), sigma)?;
+                }
+                Ok(())
             }
         }
     }

@@ -23,6 +23,7 @@ use crate::space::{Scalar, Space, VectorOf};
 /// assert_eq!(outcome.solution, [3.0]);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct AffineForward<A: LinearOperator> {
     pub(crate) linear: A,
     pub(crate) offset: VectorOf<A::Range>,

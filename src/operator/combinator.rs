@@ -1,7 +1,7 @@
 //! Operators made of other operators. The methods of [`LinearOperator`] build them.
 
 use super::{LinearOperator, same_space};
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::machine::memory::Scratch;
 use crate::space::{Product, RealOf, Scalar, ScalarOf, Space, VectorOf};
 
@@ -50,9 +50,13 @@ impl<A: LinearOperator> LinearOperator for Adjoint<A> {
     fn apply_adjoint(&self, q: &In<A>, out: &mut Out<A>) {
         self.0.apply(q, out);
     }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.0.check_alive()
+    }
 }
 
 /// c·A, from [`LinearOperator::scaled`].
+#[derive(Clone)]
 pub struct Scaled<A: LinearOperator> {
     operator: A,
     factor: ScalarOf<A::Domain>,
@@ -82,6 +86,9 @@ impl<A: LinearOperator> LinearOperator for Scaled<A> {
         self.operator.apply_adjoint(p, out);
         self.domain().map(out, &mut |_, entry| self.factor.conjugate() * entry);
     }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
+    }
 }
 
 /// out ← out + what `write` puts in a work vector.
@@ -96,16 +103,19 @@ fn add_to<S: Space>(space: &S, work: &Scratch<S::Vector>, out: &mut S::Vector, w
 }
 
 /// A + B, from [`LinearOperator::plus`].
+#[derive(Clone)]
 pub struct Sum<A: LinearOperator, B> {
-    terms: (A, B),
-    work: (Scratch<In<A>>, Scratch<Out<A>>),
+    left: A,
+    right: B,
+    in_domain: Scratch<In<A>>,
+    in_range: Scratch<Out<A>>,
 }
 
 impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain, Range = A::Range>> Sum<A, B> {
     pub(super) fn new(a: A, b: B) -> Result<Self> {
         same_space("the domains of a sum", a.domain(), b.domain())?;
         same_space("the ranges of a sum", a.range(), b.range())?;
-        Ok(Self { terms: (a, b), work: Default::default() })
+        Ok(Self { left: a, right: b, in_domain: Scratch::default(), in_range: Scratch::default() })
     }
 }
 
@@ -114,22 +124,26 @@ impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain, Range = A::Range>>
     type Range = A::Range;
 
     fn domain(&self) -> &A::Domain {
-        self.terms.0.domain()
+        self.left.domain()
     }
     fn range(&self) -> &A::Range {
-        self.terms.0.range()
+        self.left.range()
     }
     fn apply(&self, q: &In<A>, out: &mut Out<A>) {
-        self.terms.0.apply(q, out);
-        add_to(self.range(), &self.work.1, out, |part| self.terms.1.apply(q, part));
+        self.left.apply(q, out);
+        add_to(self.range(), &self.in_range, out, |part| self.right.apply(q, part));
     }
     fn apply_adjoint(&self, p: &Out<A>, out: &mut In<A>) {
-        self.terms.0.apply_adjoint(p, out);
-        add_to(self.domain(), &self.work.0, out, |part| self.terms.1.apply_adjoint(p, part));
+        self.left.apply_adjoint(p, out);
+        add_to(self.domain(), &self.in_domain, out, |part| self.right.apply_adjoint(p, part));
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.left.check_alive().and(self.right.check_alive())
     }
 }
 
 /// A·B, from [`LinearOperator::compose`]. It keeps the fast paths of A.
+#[derive(Clone)]
 pub struct Compose<A: LinearOperator, B> {
     outer: A,
     inner: B,
@@ -195,11 +209,16 @@ where
     ) {
         self.around(p, g, |x, h| self.outer.line_step(x, length, w, r, h));
     }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.inner.check_alive().and(self.outer.check_alive())
+    }
 }
 
 /// q ↦ (Aq, Bq), from [`LinearOperator::stack`].
+#[derive(Clone)]
 pub struct Stack<A: LinearOperator, B: LinearOperator> {
-    parts: (A, B),
+    above: A,
+    below: B,
     range: Product<A::Range, B::Range>,
     work: Scratch<In<A>>,
 }
@@ -208,7 +227,7 @@ impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain>> Stack<A, B> {
     pub(super) fn new(a: A, b: B) -> Result<Self> {
         same_space("the domains of a stack", a.domain(), b.domain())?;
         let range = Product(a.range().clone(), b.range().clone());
-        Ok(Self { parts: (a, b), range, work: Scratch::default() })
+        Ok(Self { above: a, below: b, range, work: Scratch::default() })
     }
 }
 
@@ -217,18 +236,18 @@ impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain>> LinearOperator fo
     type Range = Product<A::Range, B::Range>;
 
     fn domain(&self) -> &A::Domain {
-        self.parts.0.domain()
+        self.above.domain()
     }
     fn range(&self) -> &Self::Range {
         &self.range
     }
     fn apply(&self, q: &In<A>, out: &mut Out<Self>) {
-        self.parts.0.apply(q, &mut out.0);
-        self.parts.1.apply(q, &mut out.1);
+        self.above.apply(q, &mut out.0);
+        self.below.apply(q, &mut out.1);
     }
     fn apply_adjoint(&self, p: &Out<Self>, out: &mut In<A>) {
-        self.parts.0.apply_adjoint(&p.0, out);
-        add_to(self.domain(), &self.work, out, |part| self.parts.1.apply_adjoint(&p.1, part));
+        self.above.apply_adjoint(&p.0, out);
+        add_to(self.domain(), &self.work, out, |part| self.below.apply_adjoint(&p.1, part));
     }
     fn residual_and_gradient(
         &self,
@@ -238,8 +257,11 @@ impl<A: LinearOperator, B: LinearOperator<Domain = A::Domain>> LinearOperator fo
         r: &mut Out<Self>,
         g: &mut In<A>,
     ) {
-        self.parts.0.residual_and_gradient(q, beta, &f.0, &mut r.0, g);
-        add_to(self.domain(), &self.work, g, |part| self.parts.1.residual_and_gradient(q, beta, &f.1, &mut r.1, part));
+        self.above.residual_and_gradient(q, beta, &f.0, &mut r.0, g);
+        add_to(self.domain(), &self.work, g, |part| self.below.residual_and_gradient(q, beta, &f.1, &mut r.1, part));
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.above.check_alive().and(self.below.check_alive())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Real and complex in one problem.
 
 use super::LinearOperator;
+use crate::error::Failure;
 use crate::machine::kernel::update;
 use crate::machine::memory::Scratch;
 use crate::space::{Complex, Euclidean, Real, RealView, Scalar, Space, VectorOf};
@@ -14,12 +15,14 @@ use crate::space::{Complex, Euclidean, Real, RealView, Scalar, Space, VectorOf};
 /// assert_eq!(a.image(&vec![Complex::new(1.0, 3.0)])?, [Complex::new(2.0, 6.0)]);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Complexified<A, R: Real = f64>
 where
     Complex<R>: Scalar<Real = R>,
 {
     operator: A,
-    spaces: [Euclidean<Complex<R>>; 2],
+    domain: Euclidean<Complex<R>>,
+    range: Euclidean<Complex<R>>,
     parts: Scratch<[Vec<R>; 2]>,
 }
 
@@ -29,7 +32,7 @@ where
 {
     /// The complex form of `operator`, with the same weights.
     pub fn new(operator: A) -> Self {
-        Self { spaces: [operator.domain().over(), operator.range().over()], operator, parts: Scratch::default() }
+        Self { domain: operator.domain().over(), range: operator.range().over(), operator, parts: Scratch::default() }
     }
 
     fn by_parts(&self, x: &[Complex<R>], y: &mut [Complex<R>], map: impl Fn(&Vec<R>, &mut Vec<R>)) {
@@ -54,16 +57,19 @@ where
     type Range = Euclidean<Complex<R>>;
 
     fn domain(&self) -> &Self::Domain {
-        &self.spaces[0]
+        &self.domain
     }
     fn range(&self) -> &Self::Range {
-        &self.spaces[1]
+        &self.range
     }
     fn apply(&self, q: &Vec<Complex<R>>, out: &mut Vec<Complex<R>>) {
         self.by_parts(q, out, |q, out| self.operator.apply(q, out));
     }
     fn apply_adjoint(&self, p: &Vec<Complex<R>>, out: &mut Vec<Complex<R>>) {
         self.by_parts(p, out, |p, out| self.operator.apply_adjoint(p, out));
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
     }
 }
 
@@ -78,6 +84,7 @@ where
 /// assert!((q[0] - 3.0).abs() + (q[1] - 4.0).abs() < 1e-14);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct RealUnknown<A: LinearOperator, T: Scalar = Complex<f64>> {
     operator: A,
     domain: Euclidean<T::Real>,
@@ -88,7 +95,8 @@ pub struct RealUnknown<A: LinearOperator, T: Scalar = Complex<f64>> {
 impl<T: Scalar, A: LinearOperator<Domain = Euclidean<T>>> RealUnknown<A, T> {
     /// `operator` on the real vectors of its domain.
     pub fn new(operator: A) -> Self {
-        let (domain, range) = (operator.domain().over(), RealView(operator.range().clone()));
+        let domain = operator.domain().over();
+        let range = RealView(operator.range().clone());
         Self { operator, domain, range, lifted: Scratch::default() }
     }
 
@@ -97,9 +105,13 @@ impl<T: Scalar, A: LinearOperator<Domain = Euclidean<T>>> RealUnknown<A, T> {
         self.lifted.with(
             || [(); 2].map(|()| self.operator.domain().zeros()),
             |[x, h]| {
-                q.into_iter().for_each(|q| update(q, x, |q, _| T::from_real(q)));
+                if let Some(q) = q {
+                    update(q, x, |q, _| T::from_real(q));
+                }
                 work(x, h);
-                g.into_iter().for_each(|g| update(h, g, |h, _| h.re()));
+                if let Some(g) = g {
+                    update(h, g, |h, _| h.re());
+                }
             },
         );
     }
@@ -132,6 +144,9 @@ impl<T: Scalar, A: LinearOperator<Domain = Euclidean<T>, Range: Space<Scalar = T
         g: &mut Vec<T::Real>,
     ) {
         self.lift(Some(q), Some(g), |x, h| self.operator.residual_and_gradient(x, beta, f, r, h));
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
     }
 }
 

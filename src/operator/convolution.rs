@@ -18,6 +18,7 @@ use std::sync::Arc;
 /// assert!((running_sum.image(&vec![1.0, 2.0, 3.0])?[2] - 6.0).abs() < 1e-14);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Convolution {
     frame: Frame<f64>,
     /// The transform of the kernel, wrapped around a circle, over the circle's length.

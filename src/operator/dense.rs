@@ -1,7 +1,7 @@
 //! Dense matrices, stored by rows.
 
 use super::LinearOperator;
-use super::matrix::{Frame, matrix_operator};
+use super::matrix::{Frame, Numbering, matrix_operator};
 use crate::error::{Error, Result, same_size};
 use crate::machine::memory::Buffer;
 use crate::machine::sweep::{DenseRows, Rows};
@@ -28,7 +28,7 @@ pub struct DenseMatrix<T: Scalar = f64> {
 impl<T: Scalar> DenseMatrix<T> {
     /// The matrix with entries `entry(i, j)`, computed on all threads.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self> {
-        Self::filled(rows, columns, |entries| {
+        Self::filled(rows, columns, Numbering::Code, |entries| {
             let fill = |(i, row): (usize, &mut [T])| row.iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
             entries.par_chunks_mut(columns.max(1)).enumerate().for_each(fill);
             Ok(())
@@ -54,25 +54,31 @@ impl<T: Scalar> DenseMatrix<T> {
     }
 
     /// The matrix that `fill` writes, by rows, over zeros: a reader needs no second copy.
-    pub(crate) fn filled(rows: usize, columns: usize, fill: impl FnOnce(&mut [T]) -> Result<()>) -> Result<Self> {
+    pub(crate) fn filled(
+        rows: usize,
+        columns: usize,
+        numbering: Numbering,
+        fill: impl FnOnce(&mut [T]) -> Result<()>,
+    ) -> Result<Self> {
         let bytes = rows as f64 * columns as f64 * size_of::<T>() as f64;
         crate::machine::memory::fits(format_args!("a dense {rows} × {columns} matrix"), bytes)?;
         let mut entries = Buffer::try_zeros(rows * columns)?;
         fill(&mut entries)?;
-        Self { entries, frame: Frame::new(rows, columns) }.checked()
+        Self { entries, frame: Frame::new(rows, columns) }.checked(numbering)
     }
 
     /// The matrix that owns these entries, by rows.
     #[cfg(feature = "io")]
     pub(crate) fn from_vec(rows: usize, columns: usize, entries: Vec<T>) -> Result<Self> {
         same_size("the matrix's entries", rows * columns, entries.len())?;
-        Self { entries: Buffer::Heap(entries, 0), frame: Frame::new(rows, columns) }.checked()
+        Self { entries: Buffer::Heap(entries, 0), frame: Frame::new(rows, columns) }
+            .checked(Numbering::File { skipped_rows: 0 })
     }
 
-    fn checked(self) -> Result<Self> {
+    fn checked(self, numbering: Numbering) -> Result<Self> {
         let columns = self.frame.domain.dimension();
         match self.entries.iter().position(|a| !a.is_finite()) {
-            Some(k) => Err(Error::not_finite(format_args!("matrix entry ({}, {})", k / columns + 1, k % columns + 1))),
+            Some(k) => Err(Error::not_finite(numbering.entry(k / columns, k % columns))),
             None => Ok(self),
         }
     }

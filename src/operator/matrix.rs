@@ -6,6 +6,28 @@ use crate::machine::memory::Scratch;
 use crate::machine::sweep::{Pass, Rows};
 use crate::space::{Euclidean, Scalar, Space};
 
+/// How messages name the entries of a matrix: as whoever gave them does.
+#[derive(Clone, Copy)]
+pub(crate) enum Numbering {
+    /// From 0.
+    Code,
+    /// From 1, for a matrix that begins after so many of the file's rows.
+    #[cfg(feature = "io")]
+    File { skipped_rows: usize },
+}
+
+impl Numbering {
+    pub(super) fn entry(self, i: usize, j: usize) -> String {
+        match self {
+            Self::Code => format!("matrix entry ({i}, {j}), counted from 0,"),
+            #[cfg(feature = "io")]
+            Self::File { skipped_rows } => {
+                format!("matrix entry ({}, {}), counted from 1,", skipped_rows + i + 1, j + 1)
+            }
+        }
+    }
+}
+
 /// The two spaces of a matrix, and its threads' partial sums.
 #[derive(Clone, Debug)]
 pub(super) struct Frame<T: Scalar> {
@@ -22,7 +44,8 @@ impl<T: Scalar> Frame<T> {
     pub(super) fn set_spaces(&mut self, domain: Euclidean<T>, range: Euclidean<T>) -> Result<()> {
         same_size("the matrix's domain", self.domain.dimension(), domain.dimension())?;
         same_size("the matrix's range", self.range.dimension(), range.dimension())?;
-        (self.domain, self.range) = (domain, range);
+        self.domain = domain;
+        self.range = range;
         Ok(())
     }
 }

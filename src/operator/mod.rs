@@ -1,6 +1,7 @@
 //! Linear operators with their adjoints: the trait, combinators and matrices.
 
 mod affine;
+mod closures;
 mod combinator;
 mod complex;
 mod convolution;
@@ -12,6 +13,7 @@ mod matrix;
 mod sparse;
 
 pub use affine::AffineForward;
+pub use closures::{FallibleOperator, FnOperator};
 pub use combinator::{Adjoint, Compose, Identity, Scaled, Stack, Sum};
 pub use complex::{Complexified, RealUnknown};
 pub use convolution::Convolution;
@@ -19,10 +21,11 @@ pub use dense::DenseMatrix;
 #[cfg(feature = "mpi")]
 pub use distributed::RowSplit;
 pub use embedding::{Embedding, Smoother};
+pub(crate) use matrix::Numbering;
 pub use sparse::SparseMatrix;
 
-use crate::error::Result;
-use crate::space::{RealOf, Scalar, ScalarOf, Space, VectorOf};
+use crate::error::{Failure, Result, ensure, finite, same_size};
+use crate::space::{Real, RealOf, Scalar, ScalarOf, Space, VectorOf, precision};
 
 /// The length of a [`line_step`](LinearOperator::line_step), from the image of its direction in the space `S`.
 pub type StepLength<'a, S> = &'a mut dyn FnMut(&VectorOf<S>) -> RealOf<S>;
@@ -98,11 +101,21 @@ pub trait LinearOperator {
         self.apply_adjoint(r, g);
     }
 
+    /// `Err` once a call has failed. Whatever runs the operator asks, and ends with [`Error::Operator`](crate::Error).
+    ///
+    /// The call that fails and every later one must write NaN, and the later ones do no work. Under MPI all ranks
+    /// must give the same answer, without communicating here. [`FallibleOperator`] sees to all that. An operator
+    /// that wraps others passes the question on to them.
+    fn check_alive(&self) -> Result<(), Failure> {
+        Ok(())
+    }
+
     /// Aq as a new vector, after a check of `q`.
     fn image(&self, q: &VectorOf<Self::Domain>) -> Result<VectorOf<Self::Range>> {
         self.domain().check("the operator's argument", q)?;
         let mut out = self.range().zeros();
         self.apply(q, &mut out);
+        self.check_alive()?;
         Ok(out)
     }
 
@@ -111,7 +124,7 @@ pub trait LinearOperator {
     where
         Self: Sized,
     {
-        crate::error::finite("the operator's factor", crate::space::Real::to_f64(factor.modulus()))?;
+        finite("the operator's factor", factor.modulus().to_f64())?;
         Ok(Scaled::new(self, factor))
     }
     /// A + B, for B between the same spaces.
@@ -155,6 +168,9 @@ macro_rules! delegate {
         }
         fn range(&$this) -> &Self::Range {
             $inner.range()
+        }
+        fn check_alive(&$this) -> $crate::Result<(), $crate::Failure> {
+            $inner.check_alive()
         }
         $crate::operator::delegate!(@calls $this => $inner);
     };
@@ -206,10 +222,18 @@ through_pointer!(&A, Box<A>, std::rc::Rc<A>, std::sync::Arc<A>);
 
 /// An error unless two values of one space type have the same dimension and inner product.
 pub(crate) fn same_space<S: Space>(what: &str, a: &S, b: &S) -> Result<()> {
-    use crate::space::Real;
-    crate::error::same_size(what, a.dimension(), b.dimension())?;
+    /// The margin over ε for two sums of the same terms.
+    const ROUNDING: f64 = 1e3;
+
+    same_size(what, a.dimension(), b.dimension())?;
     let x = a.random(0);
-    let (in_a, in_b) = (a.norm(&x).to_f64(), b.norm(&x).to_f64());
-    let agree = (in_a - in_b).abs() <= 1e3 * crate::space::precision::<S>().max(f64::EPSILON) * in_a;
-    crate::error::ensure(agree, what, "the two spaces have different inner products")
+    let in_a = a.norm(&x).to_f64();
+    let in_b = b.norm(&x).to_f64();
+    let agree = (in_a - in_b).abs() <= ROUNDING * precision::<S>().max(f64::EPSILON) * in_a;
+    ensure(agree, what, "the two spaces have different inner products")
+}
+
+/// What an operator writes where it has no answer.
+fn fill_with_nan<S: Space>(space: &S, x: &mut S::Vector) {
+    space.map(x, &mut |_, _| Scalar::of(f64::NAN));
 }

@@ -4,8 +4,8 @@
 //! so both stream past, and only the panel's short piece of Mx is visited at random.
 
 use super::LinearOperator;
-use super::matrix::{Frame, matrix_operator};
-use crate::error::{Error, Result, at_most, ensure};
+use super::matrix::{Frame, Numbering, matrix_operator};
+use crate::error::{Error, Result, at_most};
 use crate::machine::kernel::threads_for;
 use crate::machine::sweep::Rows;
 use crate::space::{Euclidean, Scalar, Space};
@@ -42,12 +42,12 @@ impl<T: Scalar> SparseMatrix<T> {
         triplets: impl IntoIterator<Item = (usize, usize, T), IntoIter: Clone>,
     ) -> Result<Self> {
         let triplets = triplets.into_iter();
-        Self::from_passes(rows, columns, |put| triplets.clone().try_for_each(|(i, j, a)| put(i, j, a)))
+        Self::from_passes(rows, columns, Numbering::Code, |put| triplets.clone().try_for_each(|(i, j, a)| put(i, j, a)))
     }
 
     /// A copy of a faer matrix.
     pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<I, T>) -> Result<Self> {
-        Self::from_passes(matrix.nrows(), matrix.ncols(), |put| {
+        Self::from_passes(matrix.nrows(), matrix.ncols(), Numbering::Code, |put| {
             matrix.triplet_iter().try_for_each(|entry| put(entry.row, entry.col, *entry.val))
         })
     }
@@ -69,6 +69,7 @@ impl<T: Scalar> SparseMatrix<T> {
     pub(crate) fn from_passes(
         rows: usize,
         columns: usize,
+        numbering: Numbering,
         mut pass: impl FnMut(&mut dyn FnMut(usize, usize, T) -> Result<()>) -> Result<()>,
     ) -> Result<Self> {
         let what = format!("a sparse {rows} × {columns} matrix");
@@ -77,9 +78,12 @@ impl<T: Scalar> SparseMatrix<T> {
         crate::machine::memory::fits(&what, 16.0 * (rows as f64 + columns as f64) * size_of::<T>() as f64)?;
         let mut counts = vec![0; rows];
         pass(&mut |i, j, _| {
-            let entry = format_args!("matrix entry ({}, {})", i as u128 + 1, j as u128 + 1);
-            ensure(i < rows && j < columns, entry, format_args!("lies outside {rows} × {columns}"))
-                .map(|()| counts[i] += 1)
+            if i >= rows || j >= columns {
+                let why = format_args!("{} lies outside it", numbering.entry(i, j));
+                return Err(Error::invalid(&what, why));
+            }
+            counts[i] += 1;
+            Ok(())
         })?;
         let total: usize = counts.iter().sum();
         crate::machine::memory::fits(&what, total as f64 * (size_of::<T>() + 6) as f64)?;
@@ -108,7 +112,7 @@ impl<T: Scalar> SparseMatrix<T> {
             next[panel] += 1;
             Ok(())
         })?;
-        matrix.sorted()
+        matrix.sorted(numbering)
     }
 
     fn set(&mut self, k: usize, entry: (u16, u32, T)) {
@@ -121,7 +125,7 @@ impl<T: Scalar> SparseMatrix<T> {
     }
 
     /// Orders each panel and sums its duplicates.
-    fn sorted(mut self) -> Result<Self> {
+    fn sorted(mut self, numbering: Numbering) -> Result<Self> {
         let (mut panel, mut kept) = (Vec::new(), 0);
         for p in 0..self.panels.len() - 1 {
             panel.clear();
@@ -134,11 +138,8 @@ impl<T: Scalar> SparseMatrix<T> {
             for same in panel.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
                 let ((i, j, _), value) = (same[0], same.iter().fold(T::ZERO, |sum, entry| sum + entry.2));
                 if !value.is_finite() {
-                    return Err(Error::not_finite(format_args!(
-                        "matrix entry ({}, {})",
-                        self.panels[p].0 + usize::from(i) + 1,
-                        j + 1
-                    )));
+                    let row = self.panels[p].0 + usize::from(i);
+                    return Err(Error::not_finite(numbering.entry(row, j as usize)));
                 }
                 self.set(kept, (i, j, value));
                 kept += 1;

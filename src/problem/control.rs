@@ -69,6 +69,7 @@ impl Integrator {
 /// assert!((cost - 1f64.tanh() / 2.0).abs() < 1e-4);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Control<C> {
     system: C,
     initial: Vec<f64>,

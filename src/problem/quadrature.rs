@@ -1,6 +1,6 @@
 //! Quadrature rules.
 
-use crate::error::{Result, ensure, finite, positive, same_size};
+use crate::error::{Index, Result, ensure, finite, positive, same_size};
 use crate::space::{Euclidean, Scalar};
 
 /// Nodes and positive weights: ∫q ≈ Σ wⱼ q(sⱼ).
@@ -25,8 +25,8 @@ impl Quadrature {
         same_size("the quadrature's weights", nodes.len(), weights.len())?;
         ensure(!nodes.is_empty(), "a quadrature", "needs at least one node")?;
         for (i, (&node, &weight)) in nodes.iter().zip(&weights).enumerate() {
-            finite(format_args!("node {}", i + 1), node)?;
-            positive(format_args!("weight {}", i + 1), weight)?;
+            finite(format_args!("the node at {}", Index(i)), node)?;
+            positive(format_args!("the weight at {}", Index(i)), weight)?;
         }
         Ok(Self { nodes, weights })
     }

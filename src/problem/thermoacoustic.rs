@@ -51,6 +51,7 @@ struct Receiver {
 
 /// The description of a [`Thermoacoustic`] operator.
 #[must_use = "it does nothing until `build`"]
+#[derive(Clone)]
 pub struct ThermoacousticSetup {
     grid: Grid,
     walls: Vec<Wall>,

@@ -1,10 +1,10 @@
 //! Whole runs repeated with a better parameter (Gasnikov et al., Remark 3).
 
-use super::Outcome;
+use super::outcome::Outcome;
 use crate::error::{Result, ensure, positive};
 use crate::functional::Objective;
 use crate::method::Stop;
-use crate::space::{Real, VectorOf};
+use crate::space::{Real, Space, VectorOf};
 
 /// Runs with L = `first`, twice that, and so on, until two runs in a row end within `accuracy` of each other
 /// in J, and returns the lower with its L. A fixed step often converges with an L far below the worst case.
@@ -26,17 +26,26 @@ pub fn double_lipschitz<V>(
     positive("the accuracy", accuracy)?;
     let mut l = positive("the first Lipschitz constant", first)?;
     let mut last = run(l)?;
-    // Two runs that blow up both fall back on the start, and that is no agreement.
-    let sound = |run: &Outcome<V>| run.stop != Stop::Diverged && run.solution_step == run.steps;
-    while last.stop != Stop::Interrupted {
+    while !is_cut_short(&last) {
         let next = run(positive("the Lipschitz constant that no run has settled at", 2.0 * l)?)?;
-        if next.stop == Stop::Interrupted || sound(&last) && sound(&next) && (next.value - last.value).abs() <= accuracy
-        {
+        let agree = is_sound(&last) && is_sound(&next) && (next.value - last.value).abs() <= accuracy;
+        if agree || is_cut_short(&next) {
             return Ok(if next.value < last.value { (next, 2.0 * l) } else { (last, l) });
         }
-        (last, l) = (next, 2.0 * l);
+        last = next;
+        l *= 2.0;
     }
     Ok((last, l))
+}
+
+/// Two runs that blow up both fall back on the start, and that is no agreement.
+fn is_sound<V>(run: &Outcome<V>) -> bool {
+    run.stop != Stop::Diverged && run.solution_step == run.steps
+}
+
+/// Whether no further run is wanted, or possible.
+fn is_cut_short<V>(run: &Outcome<V>) -> bool {
+    matches!(run.stop, Stop::Interrupted | Stop::Failed)
 }
 
 /// Solves with the oracle of level 0, 1, … (each on a finer grid, over one space of unknowns) until the
@@ -64,19 +73,22 @@ pub fn refine_grid<P: Objective>(
     positive("the accuracy", accuracy)?;
     ensure(levels > 0, "the number of levels", "must be at least 1")?;
     let mut problem = oracle(0)?;
-    let (mut start, mut level) = (crate::space::Space::zeros(problem.space()), 0);
+    let mut start = problem.space().zeros();
+    let mut level = 0;
     loop {
         let mut outcome = run(&problem, start)?;
-        if outcome.stop == Stop::Interrupted {
+        if is_cut_short(&outcome) {
             return Ok((outcome, level));
         }
         problem = oracle(level + 1)?;
-        crate::space::Space::check(problem.space(), "the solution, on the next level", &outcome.solution)?;
+        problem.space().check("the solution, on the next level", &outcome.solution)?;
         let confirmed = problem.value(&outcome.solution).to_f64() <= accuracy;
+        problem.check_alive()?;
         if confirmed || level + 1 == levels {
             outcome.stop = if confirmed { Stop::Converged } else { Stop::StepLimit };
             return Ok((outcome, level));
         }
-        (start, level) = (outcome.solution, level + 1);
+        start = outcome.solution;
+        level += 1;
     }
 }

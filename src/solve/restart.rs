@@ -45,7 +45,9 @@ impl<S: Space> Cycle<S> {
     }
 
     pub(super) fn begin(&mut self, step: usize, value: f64) {
-        (self.first_step, self.first_value, self.has_first) = (step, value, false);
+        self.first_step = step;
+        self.first_value = value;
+        self.has_first = false;
     }
 
     pub(super) fn is_due(
@@ -56,19 +58,25 @@ impl<S: Space> Cycle<S> {
         value: f64,
         vector: Option<&S::Vector>,
     ) -> bool {
-        match (restart, vector) {
-            (Restart::Every(steps), _) => step - self.first_step >= steps,
-            (Restart::OnHalving, _) => step > self.first_step && value <= self.first_value / 2.0,
-            (Restart::OnLostOrthogonality(cosine), Some(latest)) => {
-                let first = self.first_vector.get_or_insert_with(|| space.zeros());
-                if std::mem::replace(&mut self.has_first, true) {
-                    return space.dot(first, latest).modulus().to_f64() > cosine * space.norm(latest).to_f64();
-                }
-                space.copy(latest, first);
-                normalize(space, first);
-                false
+        match restart {
+            Restart::Every(steps) => step - self.first_step >= steps,
+            Restart::OnHalving => step > self.first_step && value <= self.first_value / 2.0,
+            Restart::OnLostOrthogonality(cosine) => {
+                vector.is_some_and(|latest| self.has_drifted(space, latest, cosine))
             }
-            _ => false,
+            Restart::OnBreakdown | Restart::OnStall => false,
         }
+    }
+
+    /// Whether `latest` leans towards the cycle's first vector by more than `cosine`. The first call keeps that vector.
+    fn has_drifted(&mut self, space: &S, latest: &S::Vector, cosine: f64) -> bool {
+        let first = self.first_vector.get_or_insert_with(|| space.zeros());
+        if !self.has_first {
+            space.copy(latest, first);
+            normalize(space, first);
+            self.has_first = true;
+            return false;
+        }
+        space.dot(first, latest).modulus().to_f64() > cosine * space.norm(latest).to_f64()
     }
 }

@@ -1,6 +1,6 @@
 //! Stop rules.
 
-use super::Progress;
+use super::progress::Progress;
 use crate::error::{Result, non_negative};
 use crate::method::Stop;
 use crate::space::Space;
@@ -73,7 +73,8 @@ pub struct Both<A, B>(pub A, pub B);
 impl<S: Space, A: StopRule<S>, B: StopRule<S>> StopRule<S> for Both<A, B> {
     fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
         let first = self.0.check(at);
-        self.1.check(at).and(first)
+        let second = self.1.check(at);
+        first.filter(|_| second.is_some())
     }
 
     fn validate(&self) -> Result<()> {
@@ -86,44 +87,5 @@ pub(super) struct FromFn<F>(pub F);
 impl<S: Space, F: FnMut(&Progress<S>) -> Option<Stop>> StopRule<S> for FromFn<F> {
     fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
         (self.0)(at)
-    }
-}
-
-/// The relative tolerance of [`Solver::tolerance`](super::Solver::tolerance).
-pub(super) struct Tolerance {
-    pub relative: f64,
-    pub data_norm: Option<f64>,
-    /// The largest ‖A*r‖/‖r‖ so far for least squares, and otherwise ‖∇J(q₀)‖.
-    pub scale: f64,
-    pub least_residual: f64,
-}
-
-impl<S: Space> StopRule<S> for Tolerance {
-    fn check(&mut self, at: &Progress<S>) -> Option<Stop> {
-        // A method without gradients reports the largest number, which must meet no tolerance.
-        let (t, r, g) =
-            (self.relative, at.residual_norm, if at.gradient_norm < f64::MAX { at.gradient_norm } else { f64::NAN });
-        self.least_residual = self.least_residual.min(r);
-        let met = match self.data_norm {
-            Some(data) if at.step == 0 => {
-                (self.data_norm, self.scale) = (Some(if data > 0.0 { data } else { r }), g / r);
-                // A start that fits to rounding is exact: steps from it would only fit that rounding.
-                r <= t.max(8.0 * crate::space::precision::<S>()) * data
-            }
-            Some(data) => {
-                self.scale = self.scale.max(g / r);
-                // A small gradient says little of an iterate that fits worse than an earlier one.
-                r <= t * data || (g <= t * self.scale * r && r <= 1.001 * self.least_residual)
-            }
-            None => {
-                self.scale = if at.step == 0 { g } else { self.scale };
-                g <= t * self.scale
-            }
-        };
-        (met && t > 0.0).then_some(Stop::Converged)
-    }
-
-    fn validate(&self) -> Result<()> {
-        non_negative("the tolerance", self.relative).map(drop)
     }
 }

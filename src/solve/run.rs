@@ -1,12 +1,36 @@
 //! The loop.
 
+use super::outcome::Outcome;
+use super::progress::Progress;
 use super::restart::{Cycle, Restart};
-use super::rule::Tolerance;
-use super::{Outcome, Progress, Solver};
+use super::solver::Solver;
+use super::tolerance::Tolerance;
 use crate::error::{Error, Result, ensure};
 use crate::functional::{Objective, Oracle};
-use crate::method::{Iterate, Method, Step, Stop};
-use crate::space::{Real, Scalar, Space, VectorOf};
+use crate::method::{Iterate, Method, Step, Stop, stop_if};
+use crate::space::{Real, Space, VectorOf};
+
+/// J this many times its least is on its way to infinity: the residual has grown a thousandfold.
+const FAR_WORSE: f64 = 1e6;
+/// J this many times its least is more than a wobble: the residual has doubled.
+const WORSE: f64 = 4.0;
+/// J under this share of its first value is a fit worth going back to: the residual has fallen tenfold.
+const GOOD_FIT: f64 = 0.01;
+
+impl<'a, P: Objective, M: Method<P>> Solver<'a, P, M> {
+    /// Checks the input and starts the method, for stepping by hand.
+    pub fn begin(self) -> Result<Run<'a, P, M>> {
+        Run::new(self)
+    }
+
+    /// Runs to the end. If the operator fails on the way, that is an [`Error::Operator`].
+    pub fn run(self) -> Result<Outcome<VectorOf<P::Domain>>> {
+        let problem = self.problem;
+        let outcome = self.begin()?.finish();
+        problem.check_alive()?;
+        Ok(outcome)
+    }
+}
 
 /// A run under way, from [`Solver::begin`].
 ///
@@ -26,8 +50,9 @@ pub struct Run<'a, P: Objective, M: Method<P>> {
     state: M::State,
     at: Iterate<P::Domain>,
     steps: usize,
-    /// The iterate of least J, and its step.
-    best: (Iterate<P::Domain>, usize),
+    /// The iterate of least J.
+    best: Iterate<P::Domain>,
+    best_step: usize,
     start_value: f64,
     cycle: Cycle<P::Domain>,
     /// The step of the last restart after a stall or a breakdown.
@@ -37,48 +62,38 @@ pub struct Run<'a, P: Objective, M: Method<P>> {
     spent: bool,
 }
 
-fn progress<'r, P: Objective>(oracle: &Oracle<P>, at: &'r Iterate<P::Domain>, step: usize) -> Progress<'r, P::Domain> {
-    let [value, residual_norm, gradient_norm] = [at.value, at.residual_norm, at.gradient_norm].map(Real::to_f64);
-    Progress { step, q: &at.q, value, residual_norm, gradient_norm, counts: oracle.counts() }
-}
-
-fn assign<S: Space>(space: &S, from: &Iterate<S>, to: &mut Iterate<S>) {
-    space.copy(&from.q, &mut to.q);
-    (to.value, to.residual_norm, to.gradient_norm) = (from.value, from.residual_norm, from.gradient_norm);
-}
-
-fn is_finite<S: Space>(at: &Iterate<S>) -> bool {
-    // A residual past 1e154 has no finite square, and is still a residual.
-    at.residual_norm.is_finite() && at.gradient_norm.is_finite() && at.value.to_f64() >= f64::MIN
-}
-
 impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
-    pub(super) fn new(mut settings: Solver<'a, P, M>) -> Result<Self> {
-        let (oracle, space) = (Oracle::new(settings.problem), settings.problem.space());
-        let tolerance = Tolerance {
-            relative: settings.tolerance,
-            data_norm: oracle.data_norm(),
-            scale: 0.0,
-            least_residual: f64::MAX,
-        };
-        settings.rules.push(Box::new(tolerance));
-        settings.rules.iter().try_for_each(|rule| rule.validate())?;
-        settings.restarts.iter().try_for_each(|restart| restart.validate())?;
+    fn new(mut settings: Solver<'a, P, M>) -> Result<Self> {
+        let oracle = Oracle::new(settings.problem);
+        let space = settings.problem.space();
+        settings.rules.push(Box::new(Tolerance::new(settings.tolerance, oracle.data_norm())));
+        for rule in &settings.rules {
+            rule.validate()?;
+        }
+        for restart in &settings.restarts {
+            restart.validate()?;
+        }
         ensure(settings.patience > 0, "the patience", "must be at least 1")?;
+
         let mut at = Iterate::new(settings.start.take().unwrap_or_else(|| space.zeros()));
         space.check("the start", &at.q)?;
-        let state = settings.method.start(&oracle, &mut at)?;
-        if !is_finite(&at) {
+        let state = settings.method.start(&oracle, &mut at);
+        // A failure comes before whatever the method has made of its NaN.
+        oracle.check_alive()?;
+        let state = state?;
+        if !at.is_finite() {
             return Err(Error::not_finite("J or its gradient at the start"));
         }
-        let (best, start_value) = ((at.clone(), 0), at.value.to_f64());
+
+        let start_value = at.value.to_f64();
         let mut run = Self {
             settings,
             oracle,
             state,
+            best: at.clone(),
+            best_step: 0,
             at,
             steps: 0,
-            best,
             start_value,
             cycle: Cycle::new(start_value),
             retried: 0,
@@ -91,7 +106,7 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
 
     /// The current iterate.
     pub fn progress(&self) -> Progress<'_, P::Domain> {
-        progress(&self.oracle, &self.at, self.steps)
+        Progress::of(&self.at, self.steps, self.oracle.counts())
     }
 
     /// What the method carries, such as the λ of [`Hybrid`](crate::regularize::Hybrid).
@@ -103,7 +118,8 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     pub fn step(&mut self) -> Option<Stop> {
         if self.stop.is_none() {
             let refusal = self.advance().break_value();
-            (self.spent, self.stop) = (refusal.is_some(), refusal.or_else(|| self.verdict()));
+            self.spent = refusal.is_some();
+            self.stop = refusal.or_else(|| self.verdict());
         }
         self.stop
     }
@@ -112,8 +128,10 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     pub fn resume(&mut self, steps: usize) {
         self.settings.max_steps = self.steps.saturating_add(steps);
         if steps > 0 && !self.spent {
-            (self.stop, self.retried) =
-                (None, if self.stop == Some(Stop::Stalled) { self.steps } else { self.retried });
+            if self.stop == Some(Stop::Stalled) {
+                self.retried = self.steps;
+            }
+            self.stop = None;
         }
     }
 
@@ -124,61 +142,87 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
                 break stop;
             }
         };
-        // MEM's J is not monotone, so the last iterate stands unless it was on its way to infinity when the run
-        // was cut short: it fits worse than the start and far worse than the best, or has gone far from a good fit.
-        let (last, least) = (self.at.value.to_f64(), self.best.0.value.to_f64());
-        let (space, best) = (self.settings.problem.space(), &self.best.0.q);
-        let left_a_fit = || least < 0.01 * self.start_value && space.distance(&self.at.q, best) > space.norm(best);
-        let ran_away =
-            || (last > self.start_value && last > 1e6 * least.abs()) || (last > 4.0 * least.abs() && left_a_fit());
         let retreat = match stop {
-            Stop::Breakdown | Stop::Inconsistent | Stop::Stalled | Stop::Diverged => true,
-            Stop::StepLimit | Stop::Interrupted => ran_away(),
+            Stop::Breakdown | Stop::Inconsistent | Stop::Stalled | Stop::Diverged | Stop::Failed => true,
+            Stop::StepLimit | Stop::Interrupted => self.is_running_away(),
             Stop::Converged | Stop::Discrepancy | Stop::Requested => false,
         };
-        let (at, solution_step) = if retreat { self.best } else { (self.at, self.steps) };
-        let (value, residual_norm) = (at.value.to_f64(), at.residual_norm.to_f64());
+        let (at, solution_step) = if retreat { (self.best, self.best_step) } else { (self.at, self.steps) };
         Outcome {
             solution: at.q,
             stop,
             steps: self.steps,
             solution_step,
-            value,
-            residual_norm,
+            value: at.value.to_f64(),
+            residual_norm: at.residual_norm.to_f64(),
             counts: self.oracle.counts(),
         }
     }
 
+    /// MEM's J is not monotone, so the last iterate stands unless it is on its way to infinity: it fits worse
+    /// than the start and far worse than the best, or has gone far from a good fit.
+    fn is_running_away(&self) -> bool {
+        let space = self.settings.problem.space();
+        let last = self.at.value.to_f64();
+        let least = self.best.value.to_f64();
+        if last > self.start_value && last > FAR_WORSE * least.abs() {
+            return true;
+        }
+        let left_a_fit = last > WORSE * least.abs() && least < GOOD_FIT * self.start_value;
+        left_a_fit && space.distance(&self.at.q, &self.best.q) > space.norm(&self.best.q)
+    }
+
     fn advance(&mut self) -> Step {
-        let (space, value) = (self.settings.problem.space(), self.at.value.to_f64());
-        let (vector, mut due) = (self.settings.method.orthogonal_vector(&self.state), false);
-        for &restart in &self.settings.restarts {
-            due |= self.cycle.is_due(restart, space, self.steps, value, vector);
+        let step = self.restart_and_step();
+        // A failure comes before whatever the method has made of its NaN.
+        stop_if(self.oracle.check_alive().is_err(), Stop::Failed)?;
+        step?;
+        self.steps += 1;
+        stop_if(!self.at.is_finite(), Stop::Diverged)?;
+        // The residual decides where J has overflowed or underflowed.
+        if (self.at.value, self.at.residual_norm) < (self.best.value, self.best.residual_norm) {
+            self.best.copy_from(self.settings.problem.space(), &self.at);
+            self.best_step = self.steps;
         }
+        Step::Continue(())
+    }
+
+    /// The method's step, after any restart that is due.
+    fn restart_and_step(&mut self) -> Step {
+        let is_due = self.is_restart_due();
         if self.is_stalled() {
-            assign(space, &self.best.0, &mut self.at);
-            self.state = match self.settings.method.start(&self.oracle, &mut self.at) {
-                Ok(state) => state,
-                Err(_) => return Step::Break(Stop::Stalled),
-            };
-            (due, self.retried) = (true, self.steps);
-        }
-        if due {
+            self.start_from_best()?;
+            self.restart();
+        } else if is_due {
             self.restart();
         }
-        let mut step = self.settings.method.step(&self.oracle, &mut self.at, &mut self.state);
+        let step = self.settings.method.step(&self.oracle, &mut self.at, &mut self.state);
         if step == Step::Break(Stop::Breakdown) && self.may_retry(Restart::OnBreakdown) {
             self.restart();
             self.retried = self.steps;
-            step = self.settings.method.step(&self.oracle, &mut self.at, &mut self.state);
+            return self.settings.method.step(&self.oracle, &mut self.at, &mut self.state);
         }
-        step?;
-        self.steps += 1;
-        crate::method::stop_if(!is_finite(&self.at), Stop::Diverged)?;
-        if (self.at.value, self.at.residual_norm) < (self.best.0.value, self.best.0.residual_norm) {
-            assign(space, &self.at, &mut self.best.0);
-            self.best.1 = self.steps;
+        step
+    }
+
+    /// Every occasion is asked, since the cycle keeps notes for them.
+    fn is_restart_due(&mut self) -> bool {
+        let space = self.settings.problem.space();
+        let vector = self.settings.method.orthogonal_vector(&self.state);
+        let mut is_due = false;
+        for &restart in &self.settings.restarts {
+            is_due |= self.cycle.is_due(restart, space, self.steps, self.at.value.to_f64(), vector);
         }
+        is_due
+    }
+
+    fn start_from_best(&mut self) -> Step {
+        self.at.copy_from(self.settings.problem.space(), &self.best);
+        let Ok(state) = self.settings.method.start(&self.oracle, &mut self.at) else {
+            return Step::Break(Stop::Stalled);
+        };
+        self.state = state;
+        self.retried = self.steps;
         Step::Continue(())
     }
 
@@ -188,22 +232,31 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
     }
 
     fn may_retry(&self, occasion: Restart) -> bool {
-        self.settings.restarts.contains(&occasion) && self.best.1 > self.retried
+        self.settings.restarts.contains(&occasion) && self.best_step > self.retried
     }
 
     fn is_stalled(&self) -> bool {
-        self.steps - self.best.1.max(self.retried) >= self.settings.patience
+        self.steps - self.best_step.max(self.retried) >= self.settings.patience
     }
 
-    /// Every rule sees every iterate, so that an observer misses none.
+    /// The reason to end the run at this iterate, if there is one.
     fn verdict(&mut self) -> Option<Stop> {
-        let at = progress(&self.oracle, &self.at, self.steps);
-        let fired = self.settings.rules.iter_mut().fold(None, |fired: Option<Stop>, rule| fired.or(rule.check(&at)));
-        let fired = self.settings.problem.space().any(fired.is_some()).then(|| fired.unwrap_or(Stop::Interrupted));
-        let stalled = self.is_stalled() && !self.may_retry(Restart::OnStall);
-        fired
-            .or(stalled.then_some(Stop::Stalled))
-            .or((self.steps >= self.settings.max_steps).then_some(Stop::StepLimit))
+        let at = Progress::of(&self.at, self.steps, self.oracle.counts());
+        let mut fired = None;
+        // Every rule sees every iterate, so that an observer misses none.
+        for rule in &mut self.settings.rules {
+            fired = fired.or(rule.check(&at));
+        }
+        let fired_on_some_rank = self.settings.problem.space().any(fired.is_some());
+        if fired_on_some_rank {
+            Some(fired.unwrap_or(Stop::Interrupted))
+        } else if self.is_stalled() && !self.may_retry(Restart::OnStall) {
+            Some(Stop::Stalled)
+        } else if self.steps >= self.settings.max_steps {
+            Some(Stop::StepLimit)
+        } else {
+            None
+        }
     }
 }
 

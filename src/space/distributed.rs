@@ -56,12 +56,21 @@ impl Ranks {
 
     /// `result` if all ranks have `Ok`. Otherwise every rank gets the message of the first that has not.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
-        let lengths = self.counts(result.as_ref().err().map_or(0, |error| 1 + error.to_string().len()));
-        let Some(culprit) = lengths.iter().position(|&length| length > 0) else { return result };
-        let mut message = result.as_ref().err().map_or(Vec::new(), |error| error.to_string().into_bytes());
-        message.resize(lengths[culprit] - 1, 0);
-        self.0.0.process_at_rank(culprit as i32).broadcast_into(&mut message[..]);
-        Err(Error::invalid(format_args!("rank {culprit}"), String::from_utf8_lossy(&message)))
+        match self.first_message(result.as_ref().err().map(Error::to_string)) {
+            Some((rank, message)) => Err(Error::invalid(format_args!("rank {rank}"), message)),
+            None => result,
+        }
+    }
+
+    /// The first rank that has a message, and that message, on every rank.
+    pub(crate) fn first_message(&self, mine: Option<String>) -> Option<(usize, String)> {
+        // One more than the length, since a message may be empty.
+        let lengths = self.counts(mine.as_ref().map_or(0, |message| 1 + message.len()));
+        let rank = lengths.iter().position(|&length| length > 0)?;
+        let mut bytes = mine.unwrap_or_default().into_bytes();
+        bytes.resize(lengths[rank] - 1, 0);
+        self.0.0.process_at_rank(rank as i32).broadcast_into(&mut bytes[..]);
+        Some((rank, String::from_utf8_lossy(&bytes).into_owned()))
     }
 
     /// All ranks' `local` values, one after another.

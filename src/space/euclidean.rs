@@ -1,7 +1,7 @@
 //! Coordinate vectors, with or without weights.
 
 use super::{Real, Scalar, Space};
-use crate::error::{Result, positive};
+use crate::error::{Index, Result, positive};
 use crate::machine::kernel::{for_pieces, sum, update};
 use crate::machine::memory::Scratch;
 use crate::machine::sweep::{DenseRows, Pass};
@@ -34,7 +34,7 @@ impl<T: Scalar> Euclidean<T> {
     /// The space with these weights, which must be positive and finite.
     pub fn weighted(weights: Vec<T::Real>) -> Result<Self> {
         for (i, weight) in weights.iter().enumerate() {
-            positive(format_args!("weight {}", i + 1), weight.to_f64())?;
+            positive(format_args!("the weight at {}", Index(i)), weight.to_f64())?;
         }
         Ok(Self { dimension: weights.len(), weights: Some(weights.into()), scratch: Arc::default() })
     }

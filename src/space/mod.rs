@@ -20,7 +20,7 @@ pub use product::Product;
 pub use real_view::RealView;
 pub use sobolev::Sobolev;
 
-use crate::error::{Error, Result, same_size};
+use crate::error::{Error, Index, Result, same_size};
 use crate::scalar::norm_from;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
@@ -138,7 +138,7 @@ pub trait Space: Clone {
             entry
         });
         same_size(what, self.dimension(), count)?;
-        bad.map_or(Ok(()), |i| Err(Error::not_finite(format_args!("value {} of {what}", i + 1))))
+        bad.map_or(Ok(()), |i| Err(Error::not_finite(format_args!("the value at {} of {what}", Index(i)))))
     }
     /// The vector with entries f(0), f(1), …
     fn vector(&self, mut f: impl FnMut(usize) -> Self::Scalar) -> Self::Vector {

@@ -3,12 +3,24 @@
 pub(crate) mod krylov;
 mod svd;
 
-use crate::error::{Error, Result};
+use crate::error::{Result, ensure, finite, non_negative};
+use crate::machine::memory;
 use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, Space, VectorOf, normalize, orthogonalize, precision};
 use krylov::Krylov;
 
-type Pairs<S> = Vec<(f64, VectorOf<S>)>;
+/// The steps before a run's first look at its Ritz values. Each later look comes after half as many again.
+const FIRST_LOOK: usize = 16;
+/// The margin over ε‖A‖, under which no Ritz pair's defect can fall.
+const ROUNDING: f64 = 8.0;
+
+/// What one run has found.
+struct Leading<V> {
+    /// Eigenvalues with their vectors, descending.
+    pairs: Vec<(f64, V)>,
+    /// Whether they and the one after them have converged.
+    converged: bool,
+}
 
 /// The leading eigenpairs of A*A.
 #[derive(Clone, Debug)]
@@ -26,6 +38,12 @@ impl<V> Spectrum<V> {
     /// Eigenpairs that are known otherwise.
     pub fn new(values: Vec<f64>, vectors: Vec<V>) -> Self {
         Self { values, vectors, converged: true }
+    }
+
+    fn insert(&mut self, value: f64, vector: V) {
+        let place = self.values.partition_point(|&larger| larger >= value);
+        self.values.insert(place, value);
+        self.vectors.insert(place, vector);
     }
 }
 
@@ -65,29 +83,27 @@ impl Lanczos {
 
     /// Computes the eigenpairs.
     pub fn run<A: LinearOperator + ?Sized>(&self, a: &A) -> Result<Spectrum<VectorOf<A::Domain>>> {
-        crate::error::non_negative("the tolerance", self.tolerance)?;
-        let (space, count) = (a.domain(), self.count.min(a.domain().dimension()));
-        let fits =
-            crate::machine::memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64);
-        if space.any(fits.is_err()) {
-            fits?;
-            return Err(Error::invalid("the eigenvectors", "do not fit in the memory of another rank"));
-        }
-        let mut found = Spectrum { values: Vec::new(), vectors: Vec::new(), converged: true };
-        let (mut seed, mut norm) = (0, 0.0);
+        non_negative("the tolerance", self.tolerance)?;
+        let space = a.domain();
+        let count = self.count.min(space.dimension());
+        ensure_room(a, count)?;
+
+        let mut found = Spectrum::new(Vec::new(), Vec::new());
+        let mut seed = 0;
+        let mut norm = 0.0;
         while count > 0 && found.vectors.len() < space.dimension() {
+            // Once there are enough, only a value clearly above the last of them is news.
             let bar = found.values.get(count - 1).map_or(0.0, |least| least * (1.0 + 10.0 * self.tolerance));
             let mut krylov = Krylov::beside(a, &space.zeros(), &a.range().random(seed), found.vectors.clone(), norm);
-            let (pairs, converged) = self.leading(a, &mut krylov, count, bar)?;
-            (seed, norm) = (seed + 1, krylov.norm().max(norm));
+            let Leading { pairs, converged } = self.leading(a, &mut krylov, count, bar)?;
+            seed += 1;
+            norm = krylov.norm().max(norm);
             found.converged &= converged;
-            let more = converged && !pairs.is_empty();
+            let may_be_more = converged && !pairs.is_empty();
             for (value, vector) in pairs {
-                let place = found.values.partition_point(|&larger| larger >= value);
-                found.values.insert(place, value);
-                found.vectors.insert(place, vector);
+                found.insert(value, vector);
             }
-            if !more {
+            if !may_be_more {
                 break;
             }
         }
@@ -104,39 +120,49 @@ impl Lanczos {
         Ok(found)
     }
 
-    /// Up to `count` Ritz pairs above `bar`, and whether they and the one after them have converged.
+    /// Up to `count` Ritz pairs above `bar`.
     fn leading<A: LinearOperator + ?Sized>(
         &self,
         a: &A,
         krylov: &mut Krylov<A::Domain, A::Range>,
         count: usize,
         bar: f64,
-    ) -> Result<(Pairs<A::Domain>, bool)> {
+    ) -> Result<Leading<VectorOf<A::Domain>>> {
         let limit = self.max_steps.min(krylov::affordable_steps(a).max(2 * count));
-        let noise = 8.0 * precision::<A::Domain>().max(f64::EPSILON);
+        let noise = ROUNDING * precision::<A::Domain>().max(f64::EPSILON);
         loop {
-            let target = (krylov.steps() * 3 / 2).max(16).min(limit);
+            let target = (krylov.steps() * 3 / 2).max(FIRST_LOOK).min(limit);
             while krylov.steps() < target && krylov.grow(a) {}
+            a.check_alive()?;
+
             let ritz = krylov.project()?;
             let above = ritz.values.iter().take(count).take_while(|&sigma| sigma * sigma > bar).count();
-            let settled = |j: usize| {
+            let has_settled = |j: usize| {
                 let sigma = ritz.values[j];
                 // Below the bar it is enough to be sure of staying there.
                 let allowed = (self.tolerance * sigma).max(noise * krylov.norm()).max(0.01 * (bar.sqrt() - sigma));
                 ritz.defects[j] <= allowed
             };
-            let converged = krylov.is_done() || (above < krylov.steps() && (0..count.min(above + 1)).all(settled));
+            let converged = krylov.is_done() || (above < krylov.steps() && (0..count.min(above + 1)).all(has_settled));
             if converged || krylov.steps() >= limit {
-                let pair = |j: usize| {
+                let mut pairs = Vec::new();
+                for j in 0..above {
                     let mut vector = a.domain().zeros();
                     krylov.add_to(a.domain(), ritz.svd.right(|other| f64::from(other == j)), &mut vector);
-                    let value = ritz.values[j].powi(2);
-                    if value.is_finite() { Ok((value, vector)) } else { Err(Error::not_finite("an eigenvalue")) }
-                };
-                return Ok(((0..above).map(pair).collect::<Result<_>>()?, converged));
+                    pairs.push((finite("an eigenvalue", ritz.values[j].powi(2))?, vector));
+                }
+                return Ok(Leading { pairs, converged });
             }
         }
     }
+}
+
+/// An error on every rank, unless `count` eigenvectors and their Krylov bases fit on each.
+fn ensure_room<A: LinearOperator + ?Sized>(a: &A, count: usize) -> Result<()> {
+    let room = memory::fits("the eigenvectors", 3.0 * count as f64 * krylov::bytes_per_step(a) as f64);
+    let lacking_somewhere = a.domain().any(room.is_err());
+    room?;
+    ensure(!lacking_somewhere, "the eigenvectors", "do not fit in the memory of another rank")
 }
 
 /// ‖A‖, the largest singular value. Its square is the Lipschitz constant L of ∇J.
@@ -148,7 +174,8 @@ impl Lanczos {
 /// ```
 pub fn operator_norm<A: LinearOperator + ?Sized>(a: &A) -> Result<f64> {
     let mut krylov = Krylov::new(a, &a.domain().zeros(), &a.range().random(0));
-    Ok(Lanczos::new(1).leading(a, &mut krylov, 1, 0.0)?.0.first().map_or(0.0, |pair| pair.0.sqrt()))
+    let leading = Lanczos::new(1).leading(a, &mut krylov, 1, 0.0)?;
+    Ok(leading.pairs.first().map_or(0.0, |(value, _)| value.sqrt()))
 }
 
 /// The Picard coefficients |⟨uₖ, f⟩|, for the left singular vectors uₖ that go with `spectrum`.

@@ -7,6 +7,7 @@ use crate::operator::LinearOperator;
 use crate::problem::field::Field;
 use crate::problem::{Boundary, Grid};
 use crate::space::{Euclidean, Space};
+use std::sync::Arc;
 
 /// Any real operator between Euclidean spaces.
 pub type DynOperator = dyn LinearOperator<Domain = Euclidean, Range = Euclidean> + Send + Sync;
@@ -21,8 +22,9 @@ pub type DynOperator = dyn LinearOperator<Domain = Euclidean, Range = Euclidean>
 /// assert!(model.error(&outcome.solution) < 3.6e-4);
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Model {
-    pub(crate) operator: Box<DynOperator>,
+    pub(crate) operator: Arc<DynOperator>,
     /// What is measured, and the part of it that does not depend on q.
     pub(crate) measured: Vec<f64>,
     pub(crate) offset: Vec<f64>,
@@ -40,7 +42,7 @@ impl Model {
     pub(super) fn consistent(operator: Box<DynOperator>, axes: Vec<Vec<f64>>, solution: Vec<f64>) -> Result<Self> {
         let (measured, offset) = (operator.image(&solution)?, operator.range().zeros());
         let plain = [operator.domain().clone(), operator.range().clone()];
-        Ok(Self { operator, measured, offset, solution, axes, inner: false, plain })
+        Ok(Self { operator: operator.into(), measured, offset, solution, axes, inner: false, plain })
     }
 
     /// A₀.

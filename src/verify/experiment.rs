@@ -2,7 +2,7 @@
 
 use super::reference::projections;
 use super::trace::{Point, Trace};
-use super::violation::{Explain, Law, Verdict, within};
+use super::violation::{Explain, Law, Verdict, unless_failed, within};
 use super::{distance, minus, norm};
 use crate::error::Result;
 use crate::functional::Quadratic;
@@ -32,6 +32,7 @@ const FULL_SPECTRUM: usize = 300;
 /// assert_eq!(experiment.check(Cgls::new(), &[Law::KrylovOptimality]).unwrap_err().step, Some(1));
 /// # Ok::<(), illposed::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Experiment<'a, P: Quadratic> {
     problem: &'a P,
     start: VectorOf<P::Domain>,
@@ -93,7 +94,7 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
     pub fn check<M: Method<P> + Clone>(&self, method: M, laws: &[Law]) -> Verdict {
         let trace = self.record(method.clone())?;
         let moved = trace.points.len() > 1 || trace.points[0].doubt > DECIDABLE || self.steps == 0;
-        laws.iter().try_for_each(|&law| match law {
+        let verdict = laws.iter().try_for_each(|&law| match law {
             Law::Convergence => self.ends_at_solution(law, Solver::new(self.problem, method.clone()), 0.5),
             Law::FiniteTermination => {
                 let steps = self.problem.space().dimension();
@@ -105,7 +106,8 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
             }
             Law::KrylovOptimality | Law::KrylovLimit => self.against_projections(law, &trace),
             _ => (0..trace.points.len() - 1).try_for_each(|k| trace.check(law, k).at(k + 1)),
-        })
+        });
+        unless_failed(verdict, self.problem.check_alive())
     }
 
     /// The rounding of a residual, in units of the unknown.

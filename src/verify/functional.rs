@@ -1,6 +1,6 @@
 //! The laws of a functional.
 
-use super::violation::{Explain, Law, Verdict, constant_factor, within};
+use super::violation::{Explain, Law, Verdict, constant_factor, unless_failed, within};
 use super::{draw, minus, norm, rounding, unit};
 use crate::functional::{Objective, Quadratic};
 use crate::space::{Real, Scalar, Space, VectorOf, precision};
@@ -15,6 +15,10 @@ use crate::space::{Real, Scalar, Space, VectorOf, precision};
 /// # Ok::<(), illposed::verify::Violation>(())
 /// ```
 pub fn gradient<P: Objective>(problem: &P, q: &VectorOf<P::Domain>, seed: u64) -> Verdict {
+    unless_failed(gradient_laws(problem, q, seed), problem.check_alive())
+}
+
+fn gradient_laws<P: Objective>(problem: &P, q: &VectorOf<P::Domain>, seed: u64) -> Verdict {
     let (space, eps) = (problem.space(), precision::<P::Domain>());
     space.check("the point", q)?;
     let mut g = draw(space, seed, 0);
@@ -67,16 +71,14 @@ pub fn error_identity<P: Quadratic>(problem: &P, solution: &VectorOf<P::Domain>,
     let value = problem.value_and_gradient(&q, &mut g);
     let defect = (space.dot(&minus(space, &q, solution), &g).re() - value - value).to_f64().abs();
     let scale = 2.0 * crate::spectrum::operator_norm(problem.operator())? * length * (2.0 * value.to_f64()).sqrt();
-    within(Law::ErrorIdentity, defect, scale, rounding::<P::Domain>()).diagnose(|| {
-        let fits = (2.0 * problem.value(solution).to_f64()).sqrt()
-            <= rounding::<P::Domain>() * problem.data_norm().unwrap_or(0.0);
-        Some(
-            if fits {
-                "the adjoint is wrong"
-            } else {
-                "the solution does not fit the data: noise, or a Tikhonov term?"
-            }
-            .into(),
-        )
-    })
+    let verdict = within(Law::ErrorIdentity, defect, scale, rounding::<P::Domain>()).diagnose(|| {
+        let misfit = (2.0 * problem.value(solution).to_f64()).sqrt();
+        let hint = if misfit <= rounding::<P::Domain>() * problem.data_norm().unwrap_or(0.0) {
+            "the adjoint is wrong"
+        } else {
+            "the solution does not fit the data: noise, or a Tikhonov term?"
+        };
+        Some(hint.into())
+    });
+    unless_failed(verdict, problem.check_alive())
 }

@@ -1,6 +1,6 @@
 //! The laws of an operator.
 
-use super::violation::{Explain, Law, Verdict, constant_factor, within};
+use super::violation::{Explain, Law, Verdict, constant_factor, unless_failed, within};
 use super::{coefficient, distance, draw, minus, norm, rounding, size, unit};
 use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, ScalarOf, Space, VectorOf};
@@ -12,6 +12,10 @@ use crate::space::{Real, Scalar, ScalarOf, Space, VectorOf};
 /// # Ok::<(), illposed::verify::Violation>(())
 /// ```
 pub fn operator<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Verdict {
+    unless_failed(operator_laws(a, seed), a.check_alive())
+}
+
+fn operator_laws<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Verdict {
     super::space(a.domain(), seed)?;
     super::space(a.range(), seed)?;
     let gain = gain(a, seed);
@@ -21,13 +25,12 @@ pub fn operator<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Verdict {
     fast_paths(a, seed, gain)
 }
 
-/// The largest |⟨Aq, p⟩ − ⟨q, A*p⟩|/(‖A‖‖q‖‖p‖) over a few pairs.
+/// The largest |⟨Aq, p⟩ − ⟨q, A*p⟩|/(‖A‖‖q‖‖p‖) over a few pairs. It is NaN if the operator fails.
 pub fn adjoint_defect<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> f64 {
-    let worst = pairings(a, seed, |p| backward(a, p))
-        .map(|(left, right)| size(left - right))
-        .into_iter()
-        .max_by(f64::total_cmp);
-    worst.map_or(0.0, |defect| if defect == 0.0 { 0.0 } else { defect / gain(a, seed) })
+    let defects = pairings(a, seed, |p| backward(a, p)).map(|(left, right)| size(left - right));
+    let worst = defects.into_iter().fold(0.0, f64::max);
+    let relative = if worst == 0.0 { 0.0 } else { worst / gain(a, seed) };
+    if a.check_alive().is_err() || defects.iter().any(|defect| defect.is_nan()) { f64::NAN } else { relative }
 }
 
 /// Checks Aq − Aq′ = A₀(q − q′) for a full `forward` solver, sources included, and its `linear` part A₀.
@@ -42,13 +45,16 @@ pub fn affine<A: LinearOperator + ?Sized>(
     forward: impl Fn(&VectorOf<A::Domain>) -> VectorOf<A::Range>,
     seed: u64,
 ) -> Verdict {
-    let (domain, range) = (linear.domain(), linear.range());
-    let (q, other) = (draw(domain, seed, 0), draw(domain, seed, 1));
-    let (images, expected) = ([forward(&q), forward(&other)], self::forward(linear, &minus(domain, &q, &other)));
+    let domain = linear.domain();
+    let range = linear.range();
+    let [q, other] = [0, 1].map(|which| draw(domain, seed, which));
+    let images = [forward(&q), forward(&other)];
+    let expected = linear.image(&minus(domain, &q, &other))?;
     images.iter().try_for_each(|image| range.check("the forward solver's output", image))?;
     let defect = distance(range, &minus(range, &images[0], &images[1]), &expected);
-    within(Law::Affine, defect, gain(linear, seed) + norm(range, &images[0]), rounding::<A::Domain>())
-        .hint("A₀ must be the same solver with every source and boundary datum set to zero")
+    let verdict = within(Law::Affine, defect, gain(linear, seed) + norm(range, &images[0]), rounding::<A::Domain>())
+        .hint("A₀ must be the same solver with every source and boundary datum set to zero");
+    unless_failed(verdict, linear.check_alive())
 }
 
 fn forward<A: LinearOperator + ?Sized>(a: &A, q: &VectorOf<A::Domain>) -> VectorOf<A::Range> {
@@ -128,18 +134,43 @@ fn diagnose<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Option<String> {
         return Some("`apply_adjoint` is the transpose without conjugation".into());
     }
     let ratios = pairings(a, seed, |p| backward(a, p)).map(|(left, right)| right.re().to_f64() / left.re().to_f64());
-    let (q, p) = (domain.random(seed), range.random(seed));
-    let [q, image, p, pulled] =
-        [entries(domain, &q), entries(range, &forward(a, &q)), entries(range, &p), entries(domain, &backward(a, &p))];
-    let plain = |x: &[_], y: &[_]| x.iter().zip(y).fold(Scalar::ZERO, |sum, (&x, &y)| sum + Scalar::conjugate(x) * y);
-    let hint = if q == p && image == pulled {
-        "`apply_adjoint` repeats `apply`, but the operator is not self-adjoint in this inner product"
-    } else if agree((plain(&image, &p), plain(&q, &pulled))) {
+    let transposes = is_plain_adjoint(a, seed, close);
+    let repeats = repeats_apply(a, seed, close);
+    let hint = if transposes {
         "`apply_adjoint` is the adjoint for the plain sum: a missing weight? It must be W_domain⁻¹ Mᴴ W_range"
+    } else if repeats {
+        "`apply_adjoint` repeats `apply`, but the operator is not self-adjoint: a forgotten transpose?"
     } else {
         "`apply_adjoint` must be the exact transpose of the discrete map, boundary rows included"
     };
     constant_factor(&ratios).or(Some(hint.into()))
+}
+
+/// Whether the adjoint identity holds without the weights. With p = q it would for any `apply_adjoint` that repeats `apply`.
+fn is_plain_adjoint<A: LinearOperator + ?Sized>(a: &A, seed: u64, close: f64) -> bool {
+    let q = draw(a.domain(), seed, 30);
+    let p = draw(a.range(), seed, 31);
+    let left = plain_dot(a.range(), &forward(a, &q), &p);
+    let right = plain_dot(a.domain(), &q, &backward(a, &p));
+    size(left - right) <= close * size(left)
+}
+
+/// Σ conj(xᵢ)yᵢ, over the entries of this process.
+fn plain_dot<S: Space>(space: &S, x: &S::Vector, y: &S::Vector) -> S::Scalar {
+    let mut sum = S::Scalar::ZERO;
+    for (x, y) in entries(space, x).into_iter().zip(entries(space, y)) {
+        sum += x.conjugate() * y;
+    }
+    sum
+}
+
+/// Whether both maps take the same entries to the same entries, but for rounding.
+fn repeats_apply<A: LinearOperator + ?Sized>(a: &A, seed: u64, close: f64) -> bool {
+    // One seed gives the same entries in both spaces.
+    let image = entries(a.range(), &forward(a, &a.domain().random(seed)));
+    let pulled_back = entries(a.domain(), &backward(a, &a.range().random(seed)));
+    let largest = image.iter().map(|&entry| size(entry)).fold(0.0, f64::max);
+    image.len() == pulled_back.len() && image.iter().zip(pulled_back).all(|(&x, y)| size(x - y) <= close * largest)
 }
 
 fn fast_paths<A: LinearOperator + ?Sized>(a: &A, seed: u64, gain: f64) -> Verdict {

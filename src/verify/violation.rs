@@ -1,5 +1,7 @@
 //! The laws, and what a broken one looks like.
 
+use crate::error::{Error, Failure};
+
 /// `Ok(())`, or the first law that is broken.
 pub type Verdict = Result<(), Violation>;
 
@@ -52,7 +54,7 @@ pub enum Law {
     KrylovLimit,
 }
 
-/// A broken law.
+/// A broken law. An operator that fails breaks [`Law::ValidInput`], and its error is the `source`.
 #[derive(Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Violation {
@@ -66,6 +68,7 @@ pub struct Violation {
     pub tolerance: f64,
     /// The likely cause.
     pub hint: Option<String>,
+    failure: Option<Failure>,
 }
 
 impl std::fmt::Display for Violation {
@@ -87,12 +90,24 @@ impl std::fmt::Debug for Violation {
     }
 }
 
-impl std::error::Error for Violation {}
-
-impl From<crate::Error> for Violation {
-    fn from(error: crate::Error) -> Self {
-        Self { law: Law::ValidInput, step: None, defect: f64::INFINITY, tolerance: 0.0, hint: Some(error.to_string()) }
+impl std::error::Error for Violation {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&**self.failure.as_ref()?)
     }
+}
+
+impl From<Error> for Violation {
+    fn from(error: Error) -> Self {
+        let hint = Some(error.to_string());
+        let failure = if let Error::Operator(failure) = error { Some(failure) } else { None };
+        Self { law: Law::ValidInput, step: None, defect: f64::INFINITY, tolerance: 0.0, hint, failure }
+    }
+}
+
+/// A failure comes before any law that its NaN has broken.
+pub(super) fn unless_failed(verdict: Verdict, alive: Result<(), Failure>) -> Verdict {
+    alive.map_err(Error::from)?;
+    verdict
 }
 
 /// Holds if `defect` ≤ `tolerance`·`scale`. NaN does not.
@@ -100,7 +115,7 @@ pub(super) fn within(law: Law, defect: f64, scale: f64, tolerance: f64) -> Verdi
     if defect <= tolerance * scale {
         Ok(())
     } else {
-        Err(Violation { law, step: None, defect: defect / scale, tolerance, hint: None })
+        Err(Violation { law, step: None, defect: defect / scale, tolerance, hint: None, failure: None })
     }
 }
 

@@ -79,6 +79,20 @@ fn a_missing_weight() {
 }
 
 #[test]
+fn a_forgotten_transpose_is_no_missing_weight() {
+    let a = random_matrix::<f64>(30, 30, 2);
+    // Summed in another order than `apply`, so that the two agree only to rounding.
+    let untransposed: Map<f64> =
+        &|p, out| *out = (0..30).map(|i| (0..30).rev().map(|j| a.as_faer()[(i, j)] * p[j]).sum()).collect();
+    for space in [a.domain().clone(), Euclidean::weighted((1..=30).map(f64::from).collect()).unwrap()] {
+        for seed in 0..10 {
+            let verdict = verify::operator(&custom(&space, &|q, out| a.apply(q, out), untransposed), seed);
+            breaks(verdict, Law::Adjoint, "a forgotten transpose?");
+        }
+    }
+}
+
+#[test]
 fn the_forward_scheme_as_adjoint() {
     let heat =
         Heat::setup(&Grid::new(&[30], Boundary::Dirichlet).unwrap(), |x| 0.1 + 0.3 * x[0]).plain_l2().build().unwrap();

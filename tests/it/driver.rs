@@ -157,3 +157,17 @@ fn bad_settings_are_errors() {
     ];
     assert!(all.into_iter().all(|solver| solver.run().is_err()));
 }
+
+#[test]
+fn a_boxed_method_takes_the_same_steps() {
+    // Its range borrows, so the methods' states do too.
+    let a = crate::common::random_matrix::<f64>(9, 6, 1);
+    let problem = illposed::ComposedFunctional::new(&a, vec![1.0; 9]).unwrap();
+    let restarts = [Restart::Every(4), Restart::OnLostOrthogonality(1e-17)];
+    crate::common::for_each_method!(name, method => {
+        let plain = Solver::new(&problem, method).restart(restarts[0]).restart(restarts[1]).max_steps(20).run().unwrap();
+        let boxed = Solver::new(&problem, BoxedMethod::new(method)).restart(restarts[0]).restart(restarts[1]);
+        let boxed = boxed.max_steps(20).run().unwrap();
+        assert_eq!((plain.solution, plain.counts), (boxed.solution, boxed.counts), "{name}");
+    });
+}

@@ -10,6 +10,7 @@ mod driver;
 mod edge_cases;
 mod exact_iterates;
 mod expression;
+mod failure;
 mod formats;
 mod inversion;
 mod laws;

@@ -157,16 +157,56 @@ fn the_same_thread_count_gives_the_same_bits() {
 fn bad_parts_are_refused() {
     let refusal = |result: illposed::Result<()>| result.unwrap_err().to_string();
     let a = random_matrix::<f64>(2, 3, 0);
-    assert!(refusal(Euclidean::<f64>::weighted(vec![1.0, 0.0]).map(drop)).contains("weight 2"));
-    assert!(refusal(DenseMatrix::from_rows(&[[1.0, f64::NAN]]).map(drop)).contains("(1, 2)"));
+    assert!(refusal(Euclidean::<f64>::weighted(vec![1.0, 0.0]).map(drop)).contains("weight at index 1 "));
+    assert!(refusal(DenseMatrix::from_rows(&[[1.0, f64::NAN]]).map(drop)).contains("(0, 1), counted from 0"));
     assert!(refusal(DenseMatrix::from_rows(&[vec![1.0], vec![]]).map(drop)).contains("expected 1"));
     assert!(refusal(DenseMatrix::from_fn(usize::MAX, 9, |_, _| 0.0).map(drop)).contains("too large"));
-    assert!(refusal(SparseMatrix::from_triplets(2, 2, [(2, 0, 1.0)]).map(drop)).contains("outside"));
+    assert!(
+        refusal(SparseMatrix::from_triplets(2, 2, [(2, 0, 1.0)]).map(drop))
+            .contains("(2, 0), counted from 0, lies outside")
+    );
     assert!(refusal((&a).compose(&a).map(drop)).contains("expected 3"));
     assert!(
         refusal((&a).stack(Identity(Euclidean::weighted(vec![2.0; 3]).unwrap())).map(drop)).contains("inner products")
     );
-    assert!(refusal(illposed::LeastSquares::new(&a, vec![1.0, f64::INFINITY]).map(drop)).contains("value 2"));
+    assert!(refusal(illposed::LeastSquares::new(&a, vec![1.0, f64::INFINITY]).map(drop)).contains("value at index 1 "));
+    assert!(
+        refusal(SparseMatrix::from_triplets(2, 2, [(1, 0, f64::NAN)]).map(drop)).contains("(1, 0), counted from 0")
+    );
+    assert!(refusal(Quadrature::new(vec![0.0, f64::NAN], vec![1.0; 2]).map(drop)).contains("node at index 1 "));
+    let sigma = illposed::noise::Sigma::PerSample(vec![0.0, 1.0]);
+    assert!(refusal(sigma.bound(a.range(), 0.9).map(drop)).contains("σ at index 0 "));
     let rule = Quadrature::trapezoid(0.0, 1.0, 3).unwrap();
     assert!(refusal(Fredholm::new(|x, s| 1.0 / (x - s - 0.5), &rule, &rule).map(drop)).contains("x = 0.5, s = 0"));
+}
+
+#[test]
+fn the_entries_of_files_are_counted_from_1() {
+    use illposed::io::{Input, Values, write_npy};
+    let overflowing = "%%MatrixMarket matrix coordinate real general\n3 2 2\n3 1 1e308\n3 1 1e308\n";
+    let mut npy = Vec::new();
+    write_npy(&mut npy, &Values::Real(vec![1.0, 2.0, f64::NAN])).unwrap();
+    for bytes in [overflowing.into(), npy] {
+        let file = Input::from_bytes("a", bytes);
+        for refusal in [file.matrix(), file.matrix_rows(3, 2..3)].map(|read| read.unwrap_err().to_string()) {
+            assert!(refusal.contains("(3, 1), counted from 1"), "{refusal}");
+        }
+    }
+}
+
+#[test]
+fn problems_and_their_parts_can_be_cloned_and_sent() {
+    fn portable<T: Clone + Send>(value: T) -> T {
+        value.clone()
+    }
+    let a = random_matrix::<f64>(3, 3, 0);
+    let sum = (&a).scaled(2.0).unwrap().plus(&a).unwrap();
+    let stack = sum.compose(illposed::operator::Convolution::new(3, 3, |_| 1.0).unwrap()).unwrap().stack(&a).unwrap();
+    portable(illposed::operator::RealUnknown::new(illposed::operator::Complexified::new(&a)));
+    portable(illposed::study::Model::with_cells("shaw", 8).unwrap());
+    let forward = portable(illposed::AffineForward::new(stack, (vec![1.0; 3], vec![0.0; 3])).unwrap());
+    let problem = forward.least_squares((vec![2.0; 3], vec![1.0; 3])).unwrap();
+    let regularized = illposed::functional::Regularized::new(problem, 1.0, vec![0.0; 3]).unwrap();
+    let q = vec![1.0, 2.0, 3.0];
+    assert_eq!(illposed::Objective::value(&regularized, &q), illposed::Objective::value(&portable(regularized), &q));
 }

@@ -8,14 +8,16 @@ use crate::problem::analytic::lowest_mode;
 use crate::problem::grid::{Grid, tensor};
 use crate::problem::stencil::{Array, Stencil, Timing};
 use crate::space::{Euclidean, Space};
+use std::rc::Rc;
 
 /// The times at which κ(x, t) is first looked at, and the fewest steps that it gets by default.
 const PROBES: usize = 32;
 
-type Field<'a> = Box<dyn Fn(&[f64], f64) -> f64 + 'a>;
+type Field<'a> = Rc<dyn Fn(&[f64], f64) -> f64 + 'a>;
 
 /// The description of a [`Heat`] operator.
 #[must_use = "it does nothing until `build`"]
+#[derive(Clone)]
 pub struct HeatSetup<'a> {
     grid: Grid,
     kappa: Field<'a>,
@@ -34,7 +36,7 @@ impl Heat {
 
     /// The same for κ(x, t), which is tabulated: one number for each node and time step.
     pub fn setup_in_time<'a>(grid: &Grid, kappa: impl Fn(&[f64], f64) -> f64 + 'a) -> HeatSetup<'a> {
-        let (grid, kappa) = (grid.clone(), Box::new(kappa));
+        let (grid, kappa) = (grid.clone(), Rc::new(kappa));
         HeatSetup {
             grid,
             kappa,
