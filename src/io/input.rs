@@ -37,7 +37,7 @@ impl Input {
 
     /// Bytes in memory, with a name for messages.
     pub fn from_bytes(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
-        Self { path: name.into(), source: Source::Bytes(bytes), layout: Layout::default() }
+        Self { path: name.into(), source: Source::from_bytes(bytes), layout: Layout::default() }
     }
 
     #[cfg(feature = "inversion")]
@@ -47,7 +47,24 @@ impl Input {
 
     /// Settles what a text table leaves open.
     pub fn layout(self, layout: Layout) -> Self {
-        Self { layout, ..self }
+        Self { layout: Layout { keeps_missing: self.layout.keeps_missing, ..layout }, ..self }
+    }
+
+    /// Lets [`columns`](Self::columns) give NaN for a cell that is empty, NaN or a word such as `NA`, and not refuse
+    /// it. A matrix with such a cell is still refused, and so is an infinity.
+    ///
+    /// ```
+    /// use illposed::io::{Column, Input, Pick};
+    ///
+    /// let file = Input::from_bytes("curves.csv", "t,a,b\n1,5,\n2,6,8\n".into()).keep_missing();
+    /// let read = file.columns(&Pick::These(vec![Column::Numeric(0), Column::Several("all".into())]))?;
+    /// assert!(read.content[2].to_vec::<f64>()[0].is_nan());
+    /// assert_eq!((read.headings[2].to_string(), read.lines[0]), ("b".into(), 2));
+    /// # Ok::<(), illposed::Error>(())
+    /// ```
+    pub fn keep_missing(mut self) -> Self {
+        self.layout.keeps_missing = true;
+        self
     }
 
     /// The file as a matrix, held once. Matrix Market coordinates give a sparse one.
@@ -72,10 +89,8 @@ impl Input {
     /// Columns of the file, in the order of `pick`.
     pub fn columns(&self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
         let read = Format::of(&self.source).and_then(|format| match format {
-            Format::Npy => npy::matrix(&self.source, &Share(None))?.and_then(|matrix| matrix.columns(pick)),
-            Format::MatrixMarket => {
-                matrix_market::matrix(&self.source, &Share(None))?.and_then(|matrix| matrix.columns(pick))
-            }
+            Format::Npy => npy::array(&self.source)?.columns(pick, self.layout.keeps_missing),
+            Format::MatrixMarket => matrix_market::matrix(&self.source, &Share(None))?.columns(pick),
             Format::Text => table::columns(&self.source, &self.layout, pick),
         });
         in_file(&self.path, read)

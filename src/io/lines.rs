@@ -1,7 +1,7 @@
 //! The one place where bytes become text: any line end, and UTF-8, UTF-16 or a code page.
 
 use super::malformed;
-use super::source::Source;
+use super::source::{Pass, Source};
 use crate::error::Result;
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
@@ -12,7 +12,7 @@ const CHUNK: u64 = 1 << 16;
 
 /// A stream of numbered lines, so that a large file is never held whole.
 pub(super) struct Lines<'a> {
-    reader: Box<dyn Read + 'a>,
+    reader: Pass<'a>,
     utf16: Option<Decoder>,
     buffer: Vec<u8>,
     position: usize,

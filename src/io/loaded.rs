@@ -13,15 +13,44 @@ pub struct Loaded<T> {
     pub summary: String,
     /// Choices that the user should check.
     pub warnings: Vec<String>,
+    /// For [`columns`](super::Input::columns): which each one is.
+    pub headings: Vec<Heading>,
+    /// For the columns of a text table or a sheet: the line of each row, counted from 1. Empty for an array.
+    pub lines: Vec<usize>,
+}
+
+/// Which column of a file was read. It is displayed as its name, or else as "column 3".
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Heading {
+    /// Its number, counted from 1.
+    pub number: usize,
+    /// Its name in the header, if it has one.
+    pub name: Option<String>,
+}
+
+impl std::fmt::Display for Heading {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.name {
+            Some(name) => f.write_str(name),
+            None => write!(f, "column {}", self.number),
+        }
+    }
 }
 
 impl<T> Loaded<T> {
     pub(super) fn new(content: T, summary: String) -> Self {
-        Self { content, summary, warnings: Vec::new() }
+        Self { content, summary, warnings: Vec::new(), headings: Vec::new(), lines: Vec::new() }
+    }
+
+    /// Says that the content is these columns, counted from 0, of a file without a header.
+    pub(super) fn numbered(self, places: &[usize]) -> Self {
+        Self { headings: places.iter().map(|j| Heading { number: j + 1, name: None }).collect(), ..self }
     }
 
     pub(super) fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Loaded<U>> {
-        Ok(Loaded { content: convert(self.content)?, summary: self.summary, warnings: self.warnings })
+        let Self { content, summary, warnings, headings, lines } = self;
+        Ok(Loaded { content: convert(content)?, summary, warnings, headings, lines })
     }
 }
 

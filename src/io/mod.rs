@@ -1,5 +1,6 @@
 //! Users' files and formulas: Matrix Market, `.npy`, text tables as people save them, and kernel expressions.
 
+mod array;
 mod expression;
 mod format;
 mod input;
@@ -14,7 +15,7 @@ mod values;
 
 pub use expression::Expression;
 pub use input::Input;
-pub use loaded::Loaded;
+pub use loaded::{Heading, Loaded};
 pub use output::{Output, write_npy};
 pub use table::{Column, Layout, Pick};
 pub use values::{Matrix, Values};

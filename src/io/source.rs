@@ -2,41 +2,53 @@
 
 use crate::error::{Result, at_most};
 use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A pipe is held in memory, up to this size.
 const PIPE_BYTES: u64 = 1 << 30;
 
 #[derive(Clone)]
 pub(super) enum Source {
-    File(PathBuf, u64),
-    Bytes(Vec<u8>),
+    /// One handle serves every pass. Opened again, the name may lead to other bytes, or share this handle's offset.
+    File {
+        file: Arc<Mutex<File>>,
+        start: u64,
+        size: u64,
+    },
+    Bytes(Arc<Vec<u8>>),
 }
 
 impl Source {
     pub(super) fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path)?;
-        if file.metadata()?.is_file() {
-            return Ok(Self::File(path.into(), file.metadata()?.len()));
+        let mut file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_file() {
+            let start = file.stream_position()?;
+            let size = metadata.len().saturating_sub(start);
+            return Ok(Self::File { file: Arc::new(Mutex::new(file)), start, size });
         }
         let mut bytes = Vec::new();
         file.take(PIPE_BYTES + 1).read_to_end(&mut bytes)?;
-        at_most("input from a pipe", bytes.len() as f64, PIPE_BYTES as f64, "bytes").map(|()| Self::Bytes(bytes))
+        at_most("input from a pipe", bytes.len() as f64, PIPE_BYTES as f64, "bytes")?;
+        Ok(Self::from_bytes(bytes))
+    }
+
+    pub(super) fn from_bytes(bytes: Vec<u8>) -> Self {
+        Self::Bytes(Arc::new(bytes))
     }
 
     pub(super) fn size(&self) -> u64 {
         match self {
-            Self::File(_, size) => *size,
+            Self::File { size, .. } => *size,
             Self::Bytes(bytes) => bytes.len() as u64,
         }
     }
 
-    pub(super) fn reader(&self) -> Result<Box<dyn Read + '_>> {
-        Ok(match self {
-            Self::File(path, _) => Box::new(File::open(path)?),
-            Self::Bytes(bytes) => Box::new(&bytes[..]),
-        })
+    /// A pass from the start, which no other pass disturbs.
+    pub(super) fn reader(&self) -> Result<Pass<'_>> {
+        Ok(Pass { source: self, position: 0 })
     }
 
     /// Up to `count` bytes from the start.
@@ -44,5 +56,41 @@ impl Source {
         let mut head = Vec::new();
         self.reader()?.take(count).read_to_end(&mut head)?;
         Ok(head)
+    }
+}
+
+/// A place in a source.
+pub(super) struct Pass<'a> {
+    source: &'a Source,
+    position: u64,
+}
+
+impl Read for Pass<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let count = match self.source {
+            Source::File { file, start, .. } => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(start.saturating_add(self.position)))?;
+                file.read(buffer)?
+            }
+            Source::Bytes(bytes) => {
+                let first = self.position.min(bytes.len() as u64) as usize;
+                (&bytes[first..]).read(buffer)?
+            }
+        };
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Pass<'_> {
+    fn seek(&mut self, to: SeekFrom) -> std::io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.source.size().checked_add_signed(offset),
+        };
+        self.position = position.ok_or(std::io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
     }
 }

@@ -1,7 +1,9 @@
 //! Numbers whose kind the file decides.
 
+use super::loaded::Loaded;
 use super::table::pick::{Pick, numbered_columns};
 use crate::error::Result;
+use crate::machine::memory;
 use crate::operator::{DenseMatrix, LinearOperator, SparseMatrix};
 use crate::space::{Complex, Euclidean, Scalar, Space};
 
@@ -80,28 +82,34 @@ pub enum Matrix {
     ComplexSparse(SparseMatrix<Complex<f64>>),
 }
 
-impl Matrix {
+impl Loaded<Matrix> {
     /// The columns that `pick` names by number. A single row counts as a single column.
-    pub(super) fn columns(&self, pick: &Pick) -> Result<Vec<Values>> {
-        match self {
-            Self::Dense(matrix) => columns(matrix, pick),
-            Self::Sparse(matrix) => columns(matrix, pick),
-            Self::ComplexDense(matrix) => columns(matrix, pick),
-            Self::ComplexSparse(matrix) => columns(matrix, pick),
-        }
+    pub(super) fn columns(self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
+        let (places, content) = match &self.content {
+            Matrix::Dense(matrix) => columns(matrix, pick),
+            Matrix::Sparse(matrix) => columns(matrix, pick),
+            Matrix::ComplexDense(matrix) => columns(matrix, pick),
+            Matrix::ComplexSparse(matrix) => columns(matrix, pick),
+        }?;
+        Ok(self.and_then(|_| Ok(content))?.numbered(&places))
     }
 }
 
+/// The places of the columns picked, and their values.
 fn columns<T: Scalar<Real = f64>>(
     a: &impl LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>>,
     pick: &Pick,
-) -> Result<Vec<Values>> {
+) -> Result<(Vec<usize>, Vec<Values>)> {
     if a.range().dimension() == 1 && pick.wants_one() {
         let row: Vec<T> = a.adjoint().image(&vec![T::ONE])?.into_iter().map(T::conjugate).collect();
-        return Ok(vec![Values::from_slice(&row)]);
+        return Ok((vec![0], vec![Values::from_slice(&row)]));
     }
-    let column = |j: usize| {
-        a.image(&a.domain().vector(|k| if k == j { T::ONE } else { T::ZERO })).map(|column| Values::from_slice(&column))
-    };
-    numbered_columns(pick, a.domain().dimension())?.into_iter().map(column).collect()
+    let places = numbered_columns(pick, a.domain().dimension())?;
+    memory::fits("the columns", places.len() as f64 * a.range().dimension() as f64 * size_of::<T>() as f64)?;
+    let mut columns = Vec::new();
+    for &j in &places {
+        let unit = a.domain().vector(|k| if k == j { T::ONE } else { T::ZERO });
+        columns.push(Values::from_slice(&a.image(&unit)?));
+    }
+    Ok((places, columns))
 }

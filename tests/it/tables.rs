@@ -161,6 +161,44 @@ fn the_flags_settle_it() {
 }
 
 #[test]
+fn missing_cells_are_kept_as_nan_only_on_request() {
+    let text = "t,a,b\n1,,7\n# gap\n2,nan,8\n,3,NA\n4,5,\n";
+    let file = Input::from_bytes("test", text.into());
+    assert!(file.columns(&Pick::All).is_err());
+    let file = file.keep_missing().layout(Layout::default());
+    let read = file.columns(&Pick::All).unwrap();
+    let columns: Vec<Vec<f64>> = read.content.iter().map(Values::to_vec).collect();
+    assert_eq!(format!("{columns:?}"), "[[1.0, 2.0, NaN, 4.0], [NaN, NaN, 3.0, 5.0], [7.0, 8.0, NaN, NaN]]");
+    assert_eq!(read.lines, [2, 4, 5, 6]);
+    assert_eq!(read.headings.iter().map(ToString::to_string).collect::<Vec<_>>(), ["t", "a", "b"]);
+    assert!(file.matrix().is_err());
+    assert!(Input::from_bytes("test", "1,2\n2,inf\n3,4".into()).keep_missing().columns(&two()).is_err());
+
+    let mut array = Vec::new();
+    illposed::io::write_npy(&mut array, &vec![1.0, f64::NAN].into()).unwrap();
+    let array = Input::from_bytes("test", array);
+    assert!(array.columns(&Pick::Only).is_err());
+    assert!(array.keep_missing().columns(&Pick::Only).unwrap().content[0].to_vec::<f64>()[1].is_nan());
+}
+
+#[test]
+fn several_columns_by_range_or_all() {
+    let numbers = |list: &str| {
+        let pick = Pick::These(vec![Column::Numeric(0), Column::Several(list.into()), Column::Given("sd".into())]);
+        let read = Input::from_bytes("test", "t,a,b-1,note,sd,c\n1,2,3,ok,5,6\n1,2,3,ok,5,6".into()).columns(&pick)?;
+        let numbers: Vec<usize> = read.headings.iter().map(|heading| heading.number).collect();
+        assert!(read.content.iter().zip(&numbers).all(|(column, &j)| column.to_vec::<f64>() == [j as f64; 2]));
+        Ok::<_, illposed::Error>(numbers)
+    };
+    assert_eq!(numbers("all").unwrap(), [1, 2, 3, 6, 5]);
+    assert_eq!(numbers("2-3").unwrap(), [1, 2, 3, 5]);
+    assert_eq!(numbers("b-1, 5-").unwrap(), [1, 3, 5, 6, 5]);
+    for (list, cause) in [("2-4", "column 4 holds no numbers"), ("5-9", "no column 7"), ("3-2", "holds no column")] {
+        assert!(numbers(list).unwrap_err().to_string().contains(cause), "{list}");
+    }
+}
+
+#[test]
 fn a_broken_row_far_down_a_long_file_is_found() {
     let mut lines: Vec<String> = (0..30_000).map(|i| format!("{i}.5\t{i}")).collect();
     assert_eq!(read_with(&lines.join("\r\n"), Layout::default(), &two()).unwrap()[1].len(), 30_000);

@@ -12,6 +12,8 @@ pub struct Layout {
     pub delimiter: Option<char>,
     /// `'.'` or `','`.
     pub decimal: Option<char>,
+    /// Set by [`Input::keep_missing`](crate::io::Input::keep_missing).
+    pub(in crate::io) keeps_missing: bool,
 }
 
 impl Layout {

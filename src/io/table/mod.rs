@@ -10,7 +10,7 @@ pub use layout::Layout;
 pub use pick::{Column, Pick};
 
 use super::lines::Lines;
-use super::loaded::{Loaded, Share};
+use super::loaded::{Heading, Loaded, Share};
 use super::source::Source;
 use super::{Matrix, Values, malformed, quoted};
 use crate::error::{Result, ensure};
@@ -54,7 +54,7 @@ fn read(
         delimiter: block.delimiter,
         decimal: layout.decimal.map_or_else(|| block.decimal(&sample, &picked), Ok)?,
     };
-    let shape = Shape { block: &block, dialect, picked: &picked };
+    let shape = Shape { block: &block, dialect, picked: &picked, keeps_missing: layout.keeps_missing };
 
     let (mut first, mut above, mut below) = (sample[block.lines.start].number, Margin::default(), Margin::default());
     above.above = true;
@@ -108,13 +108,20 @@ fn read(
             .filter(|remark| remark.0 > 0)
             .map(|(count, kind)| format!("; {} passed over", counted(*count, &format!("{kind} line")))),
     );
-    Ok(Loaded { content: (), summary, warnings })
+    let heading = |&j: &usize| {
+        let name = headers.first().and_then(|names| names.get(j)).filter(|name| !name.is_empty());
+        Heading { number: j + 1, name: name.cloned() }
+    };
+    let headings = picked.iter().take(if one_row { 1 } else { picked.len() }).map(heading).collect();
+    Ok(Loaded { content: (), summary, warnings, headings, lines: Vec::new() })
 }
 
 pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
     let (mut columns, mut sweep) = (Vec::new(), Sweep::default());
+    let mut lines = Vec::new();
     let loaded = read(source, layout, pick, |line, gap, row| {
-        if row.len() > 1 && sweep.starts_again(row[0].0) && gap {
+        lines.push(line);
+        if row.len() > 1 && !row[0].0.is_nan() && sweep.starts_again(row[0].0) && gap {
             return Err(malformed(
                 line,
                 "after a gap the first column read starts again, so there are two tables: choose with --lines FIRST-LAST, or take both with --lines 1-",
@@ -124,7 +131,7 @@ pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<L
         columns.iter_mut().zip(row).for_each(|(column, &(re, im))| column.push(re, im));
         Ok(())
     });
-    loaded?.and_then(|()| Ok(columns))
+    Loaded { lines, ..loaded? }.and_then(|()| Ok(columns))
 }
 
 /// Watches a column that has only risen or only fallen so far.
@@ -147,6 +154,7 @@ impl Sweep {
 pub(super) fn matrix(source: &Source, layout: &Layout, share: &Share) -> Result<Loaded<Matrix>> {
     let (mut entries, mut rows, mut width) = (Values::Real(Vec::new()), 0, 0);
     let mut complex = false;
+    let layout = &Layout { keeps_missing: false, ..layout.clone() };
     let loaded = read(source, layout, &Pick::All, |_, _, row| {
         complex |= row.iter().any(|entry| entry.1.is_some());
         if share.0.as_ref().is_none_or(|(_, wanted)| wanted.contains(&rows)) {

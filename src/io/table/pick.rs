@@ -13,6 +13,9 @@ pub enum Column {
     Given(String),
     /// Number k from 0 of the columns that hold numbers.
     Numeric(usize),
+    /// A list of numbers, names and ranges, such as `2-9`, `3-` or `2,5-7,echo`. `all` is every column of numbers that
+    /// is not picked beside it.
+    Several(String),
 }
 
 /// The columns to read.
@@ -42,31 +45,10 @@ impl Pick {
     /// The places from 0 of the columns picked.
     pub(super) fn resolve(&self, kinds: &[Kind], headers: &[Vec<String>]) -> Result<Vec<usize>> {
         let numeric: Vec<usize> = (0..kinds.len()).filter(|&j| kinds[j] == Kind::Number).collect();
-        let names = headers.first().map_or(String::new(), |names| {
-            format!(" ({})", names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
-        });
-        let size = counted(kinds.len(), "column");
-        let fail = |why: String| malformed(None, format_args!("{why}: the table has {size}{names}"));
-        let find = |column: &Column| {
-            let place = match column {
-                Column::Numeric(k) => {
-                    *numeric.get(*k).ok_or_else(|| fail(format!("{} columns of numbers are needed", k + 1)))?
-                }
-                Column::Given(given) => match given.trim().parse::<usize>() {
-                    Ok(number) => number.wrapping_sub(1),
-                    Err(_) => {
-                        by_name(given, headers)?.ok_or_else(|| fail(format!("no column is named {}", quoted(given))))?
-                    }
-                },
-            };
-            match kinds.get(place) {
-                Some(Kind::Number | Kind::Index) => Ok(place),
-                Some(_) => Err(fail(format!("column {} holds no numbers", place + 1))),
-                None => Err(fail(format!("there is no column {}, counting from 1", place.wrapping_add(1)))),
-            }
-        };
+        let table = Table { kinds, headers, numeric: &numeric };
+        let fail = |why: String| table.fault(why);
         match self {
-            Self::These(columns) => columns.iter().map(find).collect(),
+            Self::These(columns) => table.find_all(columns),
             Self::All => match kinds.iter().skip(1).position(|&kind| kind == Kind::Text) {
                 Some(place) => {
                     Err(fail(format!("column {} holds text, and only the first may label the rows", place + 2)))
@@ -81,6 +63,89 @@ impl Pick {
             Self::Only => Err(fail(
                 "say which column holds the data with --y (or --decimal comma, if that is what the commas are)".into(),
             )),
+        }
+    }
+}
+
+/// The columns to choose from.
+struct Table<'a> {
+    kinds: &'a [Kind],
+    headers: &'a [Vec<String>],
+    /// The places of those that hold numbers.
+    numeric: &'a [usize],
+}
+
+impl Table<'_> {
+    fn fault(&self, why: String) -> Error {
+        let names = self.headers.first().map_or(String::new(), |names| {
+            format!(" ({})", names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
+        });
+        malformed(None, format_args!("{why}: the table has {}{names}", counted(self.kinds.len(), "column")))
+    }
+
+    fn find_all(&self, columns: &[Column]) -> Result<Vec<usize>> {
+        let is_all = |column: &Column| matches!(column, Column::Several(list) if list.trim() == "all");
+        let mut taken = Vec::new();
+        for column in columns.iter().filter(|column| !is_all(column)) {
+            taken.extend(self.find(column)?);
+        }
+        let mut places = Vec::new();
+        for column in columns {
+            if !is_all(column) {
+                places.extend(self.find(column)?);
+                continue;
+            }
+            let before = places.len();
+            places.extend(self.numeric.iter().filter(|place| !taken.contains(place)));
+            if places.len() == before {
+                return Err(self.fault("no column of numbers is left for `all`".into()));
+            }
+        }
+        Ok(places)
+    }
+
+    fn find(&self, column: &Column) -> Result<Vec<usize>> {
+        match column {
+            Column::Numeric(k) => match self.numeric.get(*k) {
+                Some(&place) => Ok(vec![place]),
+                None => Err(self.fault(format!("{} columns of numbers are needed", k + 1))),
+            },
+            Column::Given(given) => Ok(vec![self.given(given)?]),
+            Column::Several(list) => {
+                let mut places = Vec::new();
+                for item in list.split(',') {
+                    places.extend(self.range_or_given(item)?);
+                }
+                Ok(places)
+            }
+        }
+    }
+
+    fn range_or_given(&self, item: &str) -> Result<Vec<usize>> {
+        let end = |text: &str| if text.trim().is_empty() { Ok(self.kinds.len()) } else { text.trim().parse() };
+        let ends = item.split_once('-').map(|(first, last)| (first.trim().parse::<usize>(), end(last)));
+        let Some((Ok(first), Ok(last))) = ends else { return Ok(vec![self.given(item)?]) };
+        if first > last {
+            return Err(self.fault(format!("the range {} holds no column", quoted(item))));
+        }
+        (first..=last).map(|number| self.checked(number.wrapping_sub(1))).collect()
+    }
+
+    fn given(&self, given: &str) -> Result<usize> {
+        if let Ok(number) = given.trim().parse::<usize>() {
+            return self.checked(number.wrapping_sub(1));
+        }
+        match by_name(given, self.headers)? {
+            Some(place) => self.checked(place),
+            None => Err(self.fault(format!("no column is named {}", quoted(given)))),
+        }
+    }
+
+    fn checked(&self, place: usize) -> Result<usize> {
+        match self.kinds.get(place) {
+            Some(Kind::Number | Kind::Index) => Ok(place),
+            Some(_) => Err(self.fault(format!("column {} holds no numbers", place + 1))),
+            None => Err(self.fault(format!("there is no column {}, counting from 1", place.wrapping_add(1)))),
         }
     }
 }

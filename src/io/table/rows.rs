@@ -9,6 +9,7 @@ pub(super) struct Shape<'a> {
     pub block: &'a Block,
     pub dialect: Dialect,
     pub picked: &'a [usize],
+    pub keeps_missing: bool,
 }
 
 impl Shape<'_> {
@@ -31,7 +32,16 @@ impl Shape<'_> {
         };
         row.clear();
         for &j in self.picked {
-            let (re, im) = cell::number(cells[j], self.dialect.decimal).ok_or_else(|| fault(j, "is no number"))?;
+            let number = cell::number(cells[j], self.dialect.decimal);
+            let missing = match number {
+                Some((re, im)) => re.is_nan() || im.is_some_and(f64::is_nan),
+                None => cell::kind(cells[j]) == Kind::Missing,
+            };
+            if missing && self.keeps_missing {
+                row.push((f64::NAN, None));
+                continue;
+            }
+            let (re, im) = number.ok_or_else(|| fault(j, "is no number"))?;
             if !(re.is_finite() && im.is_none_or(f64::is_finite)) {
                 return Err(fault(j, "is not finite (NaN or infinity)"));
             }

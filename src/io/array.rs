@@ -1,0 +1,100 @@
+//! Arrays of any shape, as binary files hold them.
+
+use super::loaded::Loaded;
+use super::table::pick::{Pick, numbered_columns};
+use super::{Values, malformed};
+use crate::error::{Error, Result};
+use crate::machine::memory;
+use crate::space::Scalar;
+
+/// Numbers with the last axis fastest. They may be NaN or infinite.
+pub(super) struct Array {
+    pub shape: Vec<usize>,
+    pub values: Values,
+}
+
+/// The rows and columns of an array of this shape. One of a single dimension is a column.
+pub(super) fn rows_and_columns(shape: &[usize]) -> Result<(usize, usize)> {
+    match *shape {
+        [rows] => Ok((rows, 1)),
+        [rows, columns] => Ok((rows, columns)),
+        _ => Err(malformed(
+            None,
+            format_args!("the array has {} dimensions, shape {shape:?}: it is no matrix or vector", shape.len()),
+        )),
+    }
+}
+
+impl Loaded<Array> {
+    /// The columns that `pick` names by number. A single row counts as a single column.
+    pub(super) fn columns(self, pick: &Pick, keeps_missing: bool) -> Result<Loaded<Vec<Values>>> {
+        let (rows, columns) = rows_and_columns(&self.content.shape)?;
+        let width = if rows == 1 && pick.wants_one() { 1 } else { columns };
+        let places = numbered_columns(pick, width)?;
+        let picked = self.and_then(|array| match &array.values {
+            Values::Real(entries) => take(entries, width, &places, keeps_missing),
+            Values::Complex(entries) => take(entries, width, &places, keeps_missing),
+        });
+        Ok(picked?.numbered(&places))
+    }
+}
+
+fn take<T: Scalar<Real = f64>>(
+    entries: &[T],
+    width: usize,
+    places: &[usize],
+    keeps_missing: bool,
+) -> Result<Vec<Values>> {
+    let rows = entries.len() / width;
+    memory::fits("the columns", (places.len() + 1) as f64 * rows as f64 * size_of::<T>() as f64)?;
+    let is_missing = |entry: &T| bytemuck::cast_slice::<T, f64>(&[*entry]).iter().any(|part| part.is_nan());
+    let mut columns = Vec::new();
+    for &j in places {
+        let column: Vec<T> = entries.iter().skip(j).step_by(width).copied().collect();
+        if let Some(i) = column.iter().position(|entry| !(entry.is_finite() || (keeps_missing && is_missing(entry)))) {
+            return Err(Error::not_finite(format_args!("entry ({}, {}), counted from 1,", i + 1, j + 1)));
+        }
+        columns.push(Values::from_slice(&column));
+    }
+    Ok(columns)
+}
+
+/// Counts through an array in its file's order, and gives each place with the last axis fastest.
+pub(super) struct Places {
+    /// The fastest in the file comes first.
+    axes: Vec<Axis>,
+    place: usize,
+}
+
+struct Axis {
+    length: usize,
+    stride: usize,
+    index: usize,
+}
+
+impl Places {
+    pub(super) fn new(shape: &[usize], first_axis_fastest: bool) -> Self {
+        let stride = |k: usize| shape[k + 1..].iter().product();
+        let mut axes: Vec<Axis> =
+            (0..shape.len()).map(|k| Axis { length: shape[k], stride: stride(k), index: 0 }).collect();
+        if !first_axis_fastest {
+            axes.reverse();
+        }
+        Self { axes, place: 0 }
+    }
+
+    /// The place of the file's next value.
+    pub(super) fn advance(&mut self) -> usize {
+        let current = self.place;
+        for axis in &mut self.axes {
+            axis.index += 1;
+            self.place += axis.stride;
+            if axis.index < axis.length {
+                break;
+            }
+            axis.index = 0;
+            self.place -= axis.length * axis.stride;
+        }
+        current
+    }
+}
