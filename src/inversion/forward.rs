@@ -91,7 +91,7 @@ impl<'a> Forward<'a> {
             same_size("sigma, one for each sample", data.values.len(), each.len())?;
         }
         let system = match self.0 {
-            Kind::Kernel { formula, nodes } => return kernel(&formula, nodes, data, sigma, host),
+            Kind::Kernel { formula, nodes } => return kernel(&formula, nodes, data, sigma, host, log),
             Kind::Model(model) => return model.build(data, sigma, log),
             Kind::Real(operator) => with_real(operator, data.map(|data| data.values))?,
             Kind::Complex(operator) => with_complex(operator, data.map(|data| data.values))?,
@@ -102,7 +102,14 @@ impl<'a> Forward<'a> {
     }
 }
 
-fn kernel(formula: &Expression, nodes: Nodes, data: Option<Data>, sigma: Sigma, host: &Host) -> Result<Built<'static>> {
+fn kernel(
+    formula: &Expression,
+    nodes: Nodes,
+    data: Option<Data>,
+    sigma: Sigma,
+    host: &Host,
+    log: &mut Log,
+) -> Result<Built<'static>> {
     let Some(Data { x: Some(x), values, .. }) = data else {
         return Err(Error::invalid("a kernel", "needs data with an x for each sample"));
     };
@@ -118,7 +125,7 @@ fn kernel(formula: &Expression, nodes: Nodes, data: Option<Data>, sigma: Sigma, 
     };
     let rows = host.share(data.len());
     let range = sample_space(&sigma, rows.clone())?;
-    let operator = Kernel { formula, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range)?;
+    let operator = Kernel { formula, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
     let system = System::Real(Rows { operator, data: data[rows].to_vec() });
     Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma })
 }

@@ -30,6 +30,7 @@ mod save;
 mod settings;
 mod summary;
 mod system;
+mod toeplitz;
 
 pub use answer::{Answer, Eigenvalues};
 pub use data::{Columns, Data};

@@ -3,6 +3,8 @@
 //! Every adjoint is the exact transpose of the discrete map, in the inner products of its spaces.
 
 pub mod analytic;
+#[cfg(feature = "inversion")]
+pub(crate) mod cells;
 mod control;
 pub(crate) mod field;
 mod fredholm;

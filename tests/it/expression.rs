@@ -36,6 +36,27 @@ fn they_follow_mathematical_convention() {
 }
 
 #[test]
+fn a_zero_mask_hides_anything_and_no_other_zero_does() {
+    let hidden = [
+        "(s>x)*2*s/sqrt(s^2-x^2)",
+        "ln(s-x)*(s>x)",
+        "-step(s-x)/0",
+        "(1-(s<=x))*ln(0)*i",
+        "if(s>x, 1/sqrt(s-x), 0)",
+        "if(s>x, 1, 0)*sqrt(-1)",
+    ];
+    for text in hidden {
+        assert_eq!(parse(text).unwrap().at(3.0, 2.0), Complex::ZERO, "{text}");
+    }
+    for text in ["sin(x-3)/(x-3)", "(x-3)*ln(0)", "(s<x)*sqrt(-1)", "(s>x)+sqrt(-1)", "if(sqrt(-1), 1, 1)"] {
+        assert!(parse(text).unwrap().at(3.0, 2.0).is_nan(), "{text}");
+    }
+    assert_eq!(parse("if(s<x, 5, 0/0) + if(0, 1, 2*i)").unwrap().at(3.0, 2.0), Complex::new(5.0, 2.0));
+    assert!(parse("if(s<x, 1/sqrt(x-s), 0)").unwrap().is_convolution());
+    assert!(!parse("if(s<1, x-s, 0)").unwrap().is_convolution() && !parse("s<2*x").unwrap().is_convolution());
+}
+
+#[test]
 fn an_error_points_at_its_place() {
     for (text, place) in [
         ("", 0),

@@ -13,6 +13,7 @@ mod expression;
 mod failure;
 mod formats;
 mod inversion;
+mod kernels;
 mod laws;
 mod lsmr;
 mod measured_data;

@@ -1,5 +1,6 @@
 //! What the operators and functions of a formula compute.
 
+use super::fresnel::fresnel;
 use crate::space::Complex;
 
 type C = Complex<f64>;
@@ -10,6 +11,13 @@ pub(super) struct Function {
     real: fn(f64) -> f64,
     /// None where the function is defined for real arguments only.
     complex: Option<fn(C) -> C>,
+}
+
+impl Function {
+    /// Whether it is constant between its jumps.
+    pub(super) fn is_stepped(&self) -> bool {
+        matches!(self.name, "sign" | "step" | "floor" | "ceil")
+    }
 }
 
 macro_rules! both {
@@ -25,7 +33,7 @@ const fn real(name: &'static str, real: fn(f64) -> f64) -> Function {
 /// 0 − z and not −z, so that `sqrt(-1 + 0*i)` stays on the principal branch.
 pub(super) static NEGATE: Function = Function { name: "-", real: |x| -x, complex: Some(|z| C::ZERO - z) };
 
-pub(super) static FUNCTIONS: [Function; 34] = [
+pub(super) static FUNCTIONS: [Function; 36] = [
     both!("exp", exp),
     both!("ln", ln),
     both!("log", ln),
@@ -65,6 +73,8 @@ pub(super) static FUNCTIONS: [Function; 34] = [
     real("gamma", libm::tgamma),
     real("j0", libm::j0),
     real("j1", libm::j1),
+    real("fresnelc", |x| fresnel(x).re),
+    real("fresnels", |x| fresnel(x).im),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,6 +93,12 @@ pub(super) enum Binary {
     Atan2,
 }
 
+impl Binary {
+    pub(super) fn compares(self) -> bool {
+        matches!(self, Self::Less | Self::AtMost | Self::Greater | Self::AtLeast)
+    }
+}
+
 pub(super) const PAIRS: [(&str, Binary); 4] =
     [("min", Binary::Min), ("max", Binary::Max), ("pow", Binary::Power), ("atan2", Binary::Atan2)];
 
@@ -91,6 +107,28 @@ pub(super) trait Number: Copy {
     fn constant(value: f64) -> Self;
     fn unary(self, function: &Function) -> Self;
     fn binary(self, binary: Binary, other: Self) -> Self;
+    /// `if(self, then, otherwise)`.
+    fn choose(self, then: Self, otherwise: Self) -> Self;
+}
+
+/// A real or complex number.
+pub(super) trait Value: Number + PartialEq {
+    #[cfg(feature = "inversion")]
+    fn re(self) -> f64;
+}
+
+impl Value for f64 {
+    #[cfg(feature = "inversion")]
+    fn re(self) -> f64 {
+        self
+    }
+}
+
+impl Value for C {
+    #[cfg(feature = "inversion")]
+    fn re(self) -> f64 {
+        self.re
+    }
 }
 
 impl Number for f64 {
@@ -119,6 +157,13 @@ impl Number for f64 {
             Binary::Atan2 => self.atan2(other),
         }
     }
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        match self {
+            0.0 => otherwise,
+            _ if self.is_nan() => self,
+            _ => then,
+        }
+    }
 }
 
 impl Number for C {
@@ -144,6 +189,13 @@ impl Number for C {
             }
             Binary::Power => self.powc(other),
             _ => real.into(),
+        }
+    }
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        match self {
+            C::ZERO => otherwise,
+            _ if self.is_nan() => self,
+            _ => then,
         }
     }
 }

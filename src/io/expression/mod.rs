@@ -1,17 +1,26 @@
 //! Kernels typed as formulas.
 
+#[cfg(feature = "inversion")]
+mod branch;
+mod fresnel;
 mod functions;
+mod mask;
 mod parser;
 
 use crate::error::Result;
 use crate::space::Complex;
-use functions::{Binary, Function, Number};
+use functions::{Binary, Function, Number, Value};
+use mask::Masked;
 use parser::Op;
+
+/// A formula that needs no deeper stack than this is evaluated without allocating.
+const SHORT_STACK: usize = 8;
 
 /// A formula in `x` and `s`, by mathematical convention: `-3^2` is −9, `2^3^2` is 512 and `1/2` is 0.5.
 ///
-/// It has `pi`, `e`, `i`, `+ - * / ^`, comparisons that give 1 or 0, and the usual functions. Without `i`
-/// it is real throughout, so `sqrt(-1)` is NaN. It may be 100,000 characters long, and nest 100 deep.
+/// It has `pi`, `e`, `i`, `+ - * / ^`, comparisons that give 1 or 0, `if(condition, then, else)` and the usual
+/// functions. Without `i` it is real throughout, so `sqrt(-1)` is NaN. A comparison that is 0 makes a product 0, whatever
+/// the other factor is. A formula may be 100,000 characters long, and nest 100 deep.
 ///
 /// ```
 /// let kernel: illposed::io::Expression = "exp(-x/s) - 2^3^2".parse()?;
@@ -32,15 +41,14 @@ impl std::str::FromStr for Expression {
 
     fn from_str(text: &str) -> Result<Self> {
         let program = parser::parse(text)?;
-        let heights = program.iter().scan(0, |height, op| {
-            *height += match op {
-                Op::Unary(_) => 0,
-                Op::Binary(_) => -1,
-                _ => 1isize,
-            };
-            Some(*height as usize)
-        });
-        Ok(Self { depth: heights.max().unwrap_or(0), complex: program.iter().any(|op| matches!(op, Op::I)), program })
+        let mut height = 0;
+        let mut depth = 0;
+        for op in &program {
+            height = height + 1 - op.operands();
+            depth = depth.max(height);
+        }
+        let complex = program.iter().any(|op| matches!(op, Op::I));
+        Ok(Self { program, depth, complex })
     }
 }
 
@@ -52,7 +60,14 @@ impl Expression {
 
     /// The value at (x, s).
     pub fn at(&self, x: f64, s: f64) -> Complex<f64> {
-        if self.complex { self.run(x.into(), s.into(), Complex::I) } else { self.run(x, s, f64::NAN).into() }
+        // A mask can change only what would be NaN, so the slower arithmetic that knows masks is kept for that.
+        if self.complex {
+            let value = self.run(x.into(), s.into(), Complex::I);
+            if value.is_nan() { self.masked(x.into(), s.into(), Complex::I) } else { value }
+        } else {
+            let value = self.run(x, s, f64::NAN);
+            if value.is_nan() { self.masked(x, s, f64::NAN).into() } else { value.into() }
+        }
     }
 
     /// Whether `x` and `s` enter only as x − s, so that the kernel is a convolution.
@@ -60,18 +75,36 @@ impl Expression {
         self.run(Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0), Form::OfDifference).of_difference()
     }
 
+    fn masked<T: Value>(&self, x: T, s: T, i: T) -> T {
+        self.run(Masked::free(x), Masked::free(s), Masked::free(i)).value
+    }
+
     fn run<T: Number>(&self, x: T, s: T, i: T) -> T {
-        let (mut short, mut long) = ([x; 8], vec![x; if self.depth > 8 { self.depth } else { 0 }]);
-        let (stack, mut height) = (if self.depth > 8 { &mut long[..] } else { &mut short[..] }, 0);
-        for op in &self.program {
-            let (value, taken) = match *op {
+        self.watch(x, s, i, |_, _, _| {})
+    }
+
+    /// Runs the program, and shows `see` each step with its operands and its result.
+    fn watch<T: Number>(&self, x: T, s: T, i: T, mut see: impl FnMut(Op, &[T], T)) -> T {
+        let mut short = [x; SHORT_STACK];
+        let mut long = Vec::new();
+        let stack = if self.depth <= SHORT_STACK {
+            &mut short[..]
+        } else {
+            long.resize(self.depth, x);
+            &mut long[..]
+        };
+        let mut height = 0;
+        for &op in &self.program {
+            let (value, taken) = match op {
                 Op::Constant(value) => (T::constant(value), 0),
                 Op::X => (x, 0),
                 Op::S => (s, 0),
                 Op::I => (i, 0),
                 Op::Unary(function) => (stack[height - 1].unary(function), 1),
                 Op::Binary(binary) => (stack[height - 2].binary(binary, stack[height - 1]), 2),
+                Op::If => (stack[height - 3].choose(stack[height - 2], stack[height - 1]), 3),
             };
+            see(op, &stack[height - taken..height], value);
             height = height + 1 - taken;
             stack[height - 1] = value;
         }
@@ -120,10 +153,14 @@ impl Number for Form {
         match (self, binary, other, self.slopes().zip(other.slopes())) {
             (Self::Constant(left), _, Self::Constant(right), _) => Self::Constant(left.binary(binary, right)),
             _ if self.of_difference() && other.of_difference() => Self::OfDifference,
+            _ if binary.compares() && self.binary(Binary::Subtract, other).of_difference() => Self::OfDifference,
             (_, Binary::Add | Binary::Subtract, _, Some((left, right))) => each(left, right),
             (_, Binary::Multiply | Binary::Divide, Self::Constant(c), Some((left, _))) => each(left, (c, c)),
             (Self::Constant(c), Binary::Multiply, _, Some((_, right))) => each((c, c), right),
             _ => Self::Other,
         }
+    }
+    fn choose(self, then: Self, otherwise: Self) -> Self {
+        if [self, then, otherwise].iter().all(|part| part.of_difference()) { Self::OfDifference } else { Self::Other }
     }
 }

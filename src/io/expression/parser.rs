@@ -12,6 +12,19 @@ pub(super) enum Op {
     I,
     Unary(&'static Function),
     Binary(Binary),
+    If,
+}
+
+impl Op {
+    /// How many values it takes from the stack. It puts one back.
+    pub(super) fn operands(self) -> usize {
+        match self {
+            Self::Unary(_) => 1,
+            Self::Binary(_) => 2,
+            Self::If => 3,
+            _ => 0,
+        }
+    }
 }
 
 const LENGTH: usize = 100_000;
@@ -41,7 +54,7 @@ struct Parser<'a> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Op>> {
-    at_most("the formula", text.len() as f64, LENGTH as f64, "characters")?;
+    at_most("the formula", text.chars().count() as f64, LENGTH as f64, "characters")?;
     let mut parser = Parser { text, rest: text.trim_start(), program: Vec::new() };
     parser.expression(0, 0)?;
     match parser.rest.chars().next() {
@@ -144,6 +157,7 @@ impl Parser<'_> {
             "x" => (Op::X, 0),
             "s" => (Op::S, 0),
             "i" => (Op::I, 0),
+            "if" => (Op::If, 3),
             "pi" | "π" => (Op::Constant(std::f64::consts::PI), 0),
             "e" => (Op::Constant(std::f64::consts::E), 0),
             _ => unary
@@ -152,14 +166,14 @@ impl Parser<'_> {
                     let known: Vec<&str> =
                         FUNCTIONS.iter().map(|function| function.name).chain(PAIRS.map(|pair| pair.0)).collect();
                     self.fault(format_args!(
-                        "{} is unknown; there are x, s, pi, e, i and the functions {}",
+                        "{} is unknown; there are x, s, pi, e, i and the functions if, {}",
                         crate::io::quoted(name),
                         known.join(", ")
                     ))
                 })?,
         };
         self.skip(name.len());
-        for opener in &["(", ","][..arguments] {
+        for opener in &["(", ",", ","][..arguments] {
             self.expect(opener).and_then(|()| self.expression(0, depth))?;
         }
         if arguments > 0 { self.expect(")").map(|()| op) } else { Ok(op) }
