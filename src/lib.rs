@@ -10,7 +10,6 @@ pub mod inversion;
 pub mod io;
 mod machine;
 pub mod method;
-#[cfg(feature = "inversion")]
 mod named;
 pub mod noise;
 mod opaque;
@@ -25,7 +24,6 @@ pub mod space;
 pub mod spectrum;
 pub mod study;
 pub mod verify;
-#[cfg(feature = "io")]
 mod words;
 
 // The crates whose types are in our signatures, at the versions that we use.

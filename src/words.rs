@@ -6,9 +6,15 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// `value` to so many significant digits, with an exponent only where zeros would hide them.
-#[cfg(feature = "inversion")]
 pub(crate) fn digits(value: f64, count: usize) -> String {
     let decimals = count.saturating_sub(1);
     let rounded = format!("{value:.decimals$e}").parse().unwrap_or(value) + 0.0;
     if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// "29.14 ± 0.05": the value to about the second digit of its standard deviation.
+#[cfg(feature = "inversion")]
+pub(crate) fn with_sd(value: f64, sd: f64) -> String {
+    let known = (value.abs().log10().floor() - sd.log10().floor() + 2.0).clamp(2.0, 10.0);
+    format!("{} ± {}", digits(value, if known.is_nan() { 2 } else { known as usize }), digits(sd, 2))
 }

@@ -1,14 +1,18 @@
 //! What an inversion found.
 
-use super::dispatch::Inferred;
+use super::automatic::Inferred;
 use super::history::History;
 use super::log::Log;
 use super::names::MethodName;
+use super::samples::Samples;
 use super::system::Origin;
+use super::term::Term;
 use crate::error::Result;
 use crate::io::Values;
 use crate::method::Stop;
+use crate::regularize::{Band, Coefficient, NoiseKind, Prior};
 use crate::solve::Outcome;
+use crate::space::Complex;
 use crate::study::Field;
 
 /// The solution of an [`Inversion`](super::Inversion), with all that is needed to judge it.
@@ -19,11 +23,14 @@ pub struct Answer {
     pub(super) outcome: Outcome<Values>,
     pub(super) data: Values,
     pub(super) fit: Values,
+    pub(super) samples: Samples,
     pub(super) origin: Origin,
+    pub(super) shape: Option<Vec<usize>>,
     pub(super) log: Log,
     pub(super) method: MethodName,
     pub(super) algorithm: Option<&'static str>,
-    pub(super) inferred: Option<Inferred>,
+    pub(super) inferred: Option<Inferred<Values>>,
+    pub(super) terms: Vec<Term>,
     pub(super) seconds: f64,
     pub(super) traffic: Option<serde_json::Value>,
     pub(super) history: History,
@@ -48,7 +55,7 @@ impl Answer {
         self.origin.field(&self.solution().to_vec())
     }
 
-    /// Aq, to be compared with the data.
+    /// Aq and any terms, at the samples that were used.
     pub fn fit(&self) -> &Values {
         &self.fit
     }
@@ -61,6 +68,41 @@ impl Answer {
     /// The standard deviation of a typical sample, if it was inferred.
     pub fn sigma(&self) -> Option<f64> {
         self.inferred.as_ref().map(|inferred| inferred.sigma)
+    }
+
+    /// The 95% band, if the method was `auto` and the problem small, or if it was [asked for](super::Inversion::band).
+    pub fn band(&self) -> Option<&Band<Values>> {
+        self.inferred.as_ref()?.band.as_ref()
+    }
+
+    /// The kind of prior that `auto` gave most weight.
+    pub fn prior(&self) -> Option<Prior> {
+        self.inferred.as_ref().map(|inferred| inferred.prior)
+    }
+
+    /// The kind of noise that `auto` chose.
+    pub fn noise(&self) -> Option<NoiseKind> {
+        self.inferred.as_ref().map(|inferred| inferred.noise)
+    }
+
+    /// The samples that `auto` set aside, counted from 0 in the data as they were given.
+    pub fn outliers(&self) -> Vec<usize> {
+        self.inferred.iter().flat_map(|inferred| &inferred.outliers).map(|&k| self.samples.numbers()[k]).collect()
+    }
+
+    /// The coefficient of each [term](super::Inversion::term).
+    pub fn terms(&self) -> &[Coefficient] {
+        self.inferred.as_ref().map_or(&[], |inferred| &inferred.terms)
+    }
+
+    /// The data less the fit.
+    pub(super) fn residual(&self) -> Values {
+        let fit: Vec<Complex<f64>> = self.fit.to_vec();
+        let residual = self.data.to_vec::<Complex<f64>>().into_iter().zip(fit).map(|(data, fit)| data - fit);
+        match self.data {
+            Values::Real(_) => Values::Real(residual.map(|value| value.re).collect()),
+            Values::Complex(_) => Values::Complex(residual.collect()),
+        }
     }
 
     /// Reasons to doubt the solution, or the way that the input was read.

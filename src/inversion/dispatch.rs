@@ -1,14 +1,16 @@
 //! From a method's name to its run.
 
+use super::automatic::Inferred;
 use super::names::{MethodName, RuleName};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::functional::{Constraint, NonNegative, Objective, Quadratic, Regularized};
 use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm, Stop};
 use crate::noise::Sigma;
-use crate::regularize::{Auto, Choice, Hybrid, Warning, damped};
-use crate::solve::{Outcome, Progress, Restart, Rule, Solver};
+use crate::regularize::{Auto, Choice, Hybrid, Knowledge, Prior, damped, fixed};
+use crate::solve::{Outcome, Restart, Rule, Solver};
 use crate::space::{Space, VectorOf};
+use crate::words::digits;
 use std::ops::ControlFlow;
 
 /// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
@@ -24,22 +26,16 @@ const TOLERANCE: f64 = 1e-12;
 /// Sees each step's number and residual.
 pub(super) type Observer<'a> = dyn FnMut(usize, f64) -> ControlFlow<()> + 'a;
 
-/// What `auto` inferred.
-#[derive(Clone, Debug)]
-pub(super) struct Inferred {
-    pub sigma: f64,
-    pub lambda: f64,
-}
-
 pub(super) struct Solved<V> {
     pub outcome: Outcome<V>,
     /// What ran, where the method's name does not say.
     pub algorithm: Option<&'static str>,
-    pub inferred: Option<Inferred>,
+    pub inferred: Option<Inferred<V>>,
     pub warnings: Vec<String>,
 }
 
-pub(super) fn solve<T: Clone, P>(
+/// Runs any method but `auto`.
+pub(super) fn named<T: Clone, P>(
     problem: &P,
     settings: &Settings,
     sigma: &Sigma,
@@ -50,8 +46,8 @@ where
     P: Quadratic<Domain: Space<Vector = Vec<T>>, Range: Space<Vector = Vec<T>>>,
 {
     let method = settings.method();
-    if method == MethodName::Auto {
-        return auto(problem, settings, sigma, start, observer);
+    if let (MethodName::Hybrid, Some(lambda), true) = (method, settings.tikhonov, settings.is_nonnegative()) {
+        return fixed_nonnegative(problem, lambda, settings, &start, observer);
     }
     let range = problem.operator().range();
     let lambda = settings.tikhonov.filter(|&lambda| lambda > 0.0);
@@ -87,38 +83,42 @@ where
     Ok(Solved { outcome, algorithm: noise_aware.map(|_| "noise-aware MEM"), inferred: None, warnings })
 }
 
-fn auto<P: Quadratic>(
+fn fixed_nonnegative<P: Quadratic>(
     problem: &P,
+    lambda: f64,
     settings: &Settings,
-    sigma: &Sigma,
-    start: VectorOf<P::Domain>,
+    start: &VectorOf<P::Domain>,
     observer: &mut Observer,
 ) -> Result<Solved<VectorOf<P::Domain>>> {
-    let mut auto = Auto::new(problem).sigma(sigma.clone()).start(start);
+    let (outcome, used) = fixed::nonnegative(problem, lambda, start, settings.max_steps.unwrap_or(STEPS), observer)?;
+    let mut warnings = Vec::new();
+    if lambda > 0.0 && used > lambda {
+        warnings.push(format!("with q ≥ 0 the arithmetic resolves no λ under {}, so that was used", digits(used, 2)));
+    }
+    Ok(Solved { outcome, algorithm: Some("Newton's method on the dual"), inferred: None, warnings })
+}
+
+pub(super) fn auto<P: Quadratic>(
+    mut auto: Auto<P>,
+    settings: &Settings,
+    knowledge: &Knowledge,
+) -> Result<Solved<VectorOf<P::Domain>>> {
     if let Some(steps) = settings.max_steps {
         auto = auto.max_steps(steps);
     }
     if let Some(tolerance) = settings.tolerance {
         auto = auto.tolerance(tolerance);
     }
-    if settings.nonnegative {
-        auto = auto.nonnegative();
-    }
-    let estimate = auto.observe(|at: &Progress<_>| observer(at.step, at.residual_norm)).run()?;
-    let exact = *sigma == Sigma::Exact && !estimate.warnings.contains(&Warning::NotExact);
-    let algorithm = if settings.nonnegative {
-        "non-negative Tikhonov"
-    } else if exact {
-        "MEM with full memory"
-    } else {
-        "likelihood-weighted filter"
+    let mut estimate = auto.run()?;
+    let inferred = Inferred::take(&mut estimate, knowledge);
+    let algorithm = match (&inferred, estimate.prior) {
+        (_, Prior::Flat) => "least squares",
+        (None, _) if knowledge.has_limits() => "least squares within the limits",
+        (None, _) => "MEM with full memory",
+        (Some(_), _) => "comparison of models",
     };
-    Ok(Solved {
-        outcome: estimate.outcome,
-        algorithm: Some(algorithm),
-        inferred: (!exact).then_some(Inferred { sigma: estimate.sigma, lambda: estimate.lambda }),
-        warnings: estimate.warnings.iter().map(ToString::to_string).collect(),
-    })
+    let warnings = estimate.warnings.iter().map(ToString::to_string).collect();
+    Ok(Solved { outcome: estimate.outcome, algorithm: Some(algorithm), inferred, warnings })
 }
 
 /// What every run of a named method is given.
@@ -171,7 +171,7 @@ impl Plan<'_, '_> {
         problem: &P,
         start: VectorOf<P::Domain>,
     ) -> Result<Outcome<VectorOf<P::Domain>>> {
-        let set = Sign { nonnegative: self.settings.nonnegative };
+        let set = Sign { nonnegative: self.settings.is_nonnegative() };
         match self.method {
             MethodName::Landweber => self.run(problem, GradientDescent::new().within(set), start),
             MethodName::Agd => self.run(problem, GradientDescent::adaptive().within(set), start),

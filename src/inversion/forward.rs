@@ -1,5 +1,6 @@
 //! The forward models that an inversion can have, and how each becomes an operator.
 
+use super::audit::Maker;
 use super::data::{Data, real};
 use super::host::Host;
 use super::kernel::Kernel;
@@ -75,6 +76,14 @@ impl<'a> Forward<'a> {
     pub fn model(name: &str, cells: Option<usize>, noise: f64, seed: u64) -> Result<Self> {
         let model = Arc::new(Model::build(name, cells)?);
         Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
+    }
+
+    pub(super) fn maker(&self) -> Maker {
+        match self.0 {
+            Kind::Matrix(_) | Kind::MatrixFile(_) => Maker::Matrix,
+            Kind::Real(_) | Kind::Complex(_) => Maker::User,
+            _ => Maker::Us,
+        }
     }
 
     pub(super) fn brings_data(&self) -> bool {

@@ -3,11 +3,15 @@
 //! Whatever can fail on one rank alone comes before an `agree`, or the other ranks would wait for it for ever.
 
 use super::answer::{Answer, Eigenvalues, Picard};
+use super::audit::{Maker, audit};
+use super::automatic;
 use super::data::{Data, real};
-use super::dispatch::{self, Observer};
+use super::dispatch::{self, Observer, Solved};
 use super::history::History;
 use super::host::Host;
 use super::log::Log;
+use super::names::MethodName;
+use super::samples::Samples;
 use super::settings::Settings;
 use super::system::{Number, Origin, Rows, System};
 use crate::error::{Error, Result, ensure};
@@ -16,6 +20,7 @@ use crate::io::Values;
 use crate::method::Stop;
 use crate::noise::Sigma;
 use crate::operator::{LinearOperator, Smoother};
+use crate::regularize::{Auto, Shared};
 use crate::space::{Complex, Euclidean, Sobolev, Space};
 use crate::spectrum::{Lanczos, Spectrum, picard};
 use std::time::Instant;
@@ -29,6 +34,7 @@ const PICARD_TOLERANCE: f64 = 1e-3;
 pub(super) struct Job<'a> {
     pub host: Host,
     pub settings: Settings,
+    pub maker: Maker,
     pub origin: Origin,
     pub sigma: Sigma,
     pub start: Option<Data>,
@@ -63,7 +69,8 @@ impl Job<'_> {
             return Err(Error::invalid("--smooth", "needs a real unknown"));
         };
         let entries = || vec![(0..operator.domain().dimension()).map(|j| j as f64).collect()];
-        let axes = self.origin.axes().unwrap_or_else(entries);
+        let axes =
+            automatic::axes(&self.settings, &self.origin, operator.domain().dimension())?.unwrap_or_else(entries);
         let smoothing = Sobolev::new(&axes.iter().map(Vec::as_slice).collect::<Vec<_>>(), length)?;
         let smoother = Smoother::new(smoothing.clone(), operator.domain().clone())?;
         Ok((Rows { operator: Box::new(operator.compose(smoother)?), data }, smoothing))
@@ -86,7 +93,7 @@ impl Job<'_> {
 
     /// The first iterate. That of a model may have the walls' nodes too, as they are saved.
     fn start<T: Number>(&self, domain: &Euclidean<T>) -> Result<Vec<T>> {
-        let complex_sign = self.settings.nonnegative && T::COMPLEX;
+        let complex_sign = self.settings.is_nonnegative() && T::COMPLEX;
         ensure(!complex_sign, "--nonneg", "needs a real unknown, and this problem is complex")?;
         let Some(Data { values, .. }) = self.start.clone() else { return Ok(domain.zeros()) };
         let values = if T::COMPLEX { values } else { Values::Real(real("the start of a real problem", values)?) };
@@ -103,24 +110,52 @@ impl Job<'_> {
     where
         A: LinearOperator<Domain: Space<Scalar = T, Vector = Vec<T>>, Range: Space<Scalar = T, Vector = Vec<T>>>,
     {
-        let Self { host, settings, origin, sigma, mut log, mut observer, .. } = self;
+        let Self { host, settings, maker, origin, sigma, mut log, mut observer, .. } = self;
         let problem = LeastSquares::new(&a, data)?;
+        let (unknowns, rows) = (a.domain().dimension(), a.range().dimension());
+        let knowledge = automatic::knowledge(&settings, &origin, &sigma, unknowns, rows)?;
+        let samples = Samples::all(if knowledge.paired { rows / 2 } else { rows });
+        let terms = settings.terms.iter().map(|term| term.samples::<T>(&origin, samples.numbers(), rows));
+        let terms = terms.collect::<Result<Vec<_>>>()?;
         let mut history = History::new();
-        let clock = Instant::now();
-        let solved = dispatch::solve(&problem, &settings, &sigma, start, &mut |step, residual| {
+        let mut observer = |step, residual| {
             history.record(step, residual);
             observer(step, residual)
-        })?;
+        };
+
+        let clock = Instant::now();
+        let mut solved = if settings.method() == MethodName::Auto {
+            let shared = Shared::default();
+            let mut auto = Auto::new(&problem).knowing(knowledge.clone(), &shared).start(start);
+            for term in &terms {
+                auto = auto.term(a.range().vector(|i| term[i]));
+            }
+            dispatch::auto(auto.observe(|at| observer(at.step, at.residual_norm)), &settings, &knowledge)?
+        } else {
+            dispatch::named(&problem, &settings, &sigma, start, &mut observer)?
+        };
         let seconds = clock.elapsed().as_secs_f64();
         let traffic = host.traffic();
+        if settings.method() != MethodName::Auto {
+            let first = history.points().next().map_or(0.0, |(_, residual)| residual);
+            solved.warnings.extend(audit(&problem, maker, &settings, first, &mut solved.outcome)?);
+        }
 
-        let stop = solved.outcome.stop;
-        log.warnings.extend(solved.warnings);
-        log.warnings.extend(caution(stop).map(String::from));
-        let picard = if settings.picard && stop != Stop::Interrupted { picard_plot(&problem).ok() } else { None };
-        let data = as_measured(&host.concatenate(problem.data()), &origin);
-        let fit = as_measured(&host.concatenate(&a.image(&solved.outcome.solution)?), &origin);
-        let outcome = solved.outcome.map(|mine| {
+        let Solved { outcome, algorithm, inferred, warnings } = solved;
+        log.warnings.extend(warnings);
+        log.warnings.extend(caution(outcome.stop).map(String::from));
+        let picard =
+            if settings.picard && outcome.stop != Stop::Interrupted { picard_plot(&problem).ok() } else { None };
+        let mut fit = host.concatenate(&a.image(&outcome.solution)?);
+        for (term, coefficient) in terms.iter().zip(inferred.iter().flat_map(|inferred| &inferred.terms)) {
+            Euclidean::new(rows).axpy(coefficient.value, term, &mut fit);
+        }
+        let mut inferred = inferred.map(|inferred| inferred.map(|mine| Values::from_slice(&host.concatenate(&mine))));
+        if let (Some(inferred), Some(_)) = (&mut inferred, &smoothing) {
+            // It is that of z, and not of q.
+            inferred.band = None;
+        }
+        let outcome = outcome.map(|mine| {
             let mut whole = host.concatenate(&mine);
             if let Some(smoothing) = &smoothing {
                 smoothing.smooth(bytemuck::cast_slice_mut(&mut whole));
@@ -129,13 +164,16 @@ impl Job<'_> {
         });
         Ok(Answer {
             outcome,
-            data,
-            fit,
+            data: as_measured(&host.concatenate(problem.data()), &origin),
+            fit: as_measured(&fit, &origin),
+            samples,
             origin,
+            shape: settings.shape.clone(),
             log,
             method: settings.method(),
-            algorithm: solved.algorithm,
-            inferred: solved.inferred,
+            algorithm,
+            inferred,
+            terms: settings.terms,
             seconds,
             traffic,
             history,

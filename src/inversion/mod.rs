@@ -15,6 +15,9 @@
 //! ```
 
 mod answer;
+mod audit;
+mod automatic;
+mod counting;
 mod data;
 mod dispatch;
 mod forward;
@@ -26,20 +29,25 @@ mod log;
 mod names;
 mod nodes;
 mod report;
+mod samples;
 mod save;
 mod settings;
 mod summary;
 mod system;
 mod toeplitz;
+mod tables;
+mod term;
 
 pub use answer::{Answer, Eigenvalues};
 pub use data::{Columns, Data};
 pub use forward::Forward;
 pub use names::{MethodName, RuleName};
 pub use nodes::Nodes;
+pub use term::Term;
 
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
+use crate::regularize::{NoiseKind, Prior};
 use dispatch::Observer;
 use forward::Built;
 use host::Host;
@@ -90,6 +98,48 @@ impl<'a> Inversion<'a> {
     /// Keeps q ≥ 0.
     pub fn nonnegative(mut self) -> Self {
         self.settings.nonnegative = true;
+        self
+    }
+
+    /// Keeps `lower` ≤ q ≤ `upper`. Either may be infinite.
+    pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
+        self.settings.bounds = Some((lower, upper));
+        self
+    }
+
+    /// Keeps ∫q = `total`; for a matrix or an operator, Σq.
+    pub fn total(mut self, total: f64) -> Self {
+        self.settings.total = Some(total);
+        self
+    }
+
+    /// Says that the unknowns of a matrix or an operator lie on this regular grid, the last axis fastest.
+    pub fn shape(mut self, shape: &[usize]) -> Self {
+        self.settings.shape = Some(shape.to_vec());
+        self
+    }
+
+    /// Fixes the kind of prior.
+    pub fn prior(mut self, prior: Prior) -> Self {
+        self.settings.prior = Some(prior);
+        self
+    }
+
+    /// Fixes the kind of noise. No sample is then set aside as an outlier.
+    pub fn noise(mut self, kind: NoiseKind) -> Self {
+        self.settings.noise = Some(kind);
+        self
+    }
+
+    /// Adds a term to the model. Its real coefficient is neither penalised nor bounded.
+    pub fn term(mut self, term: Term) -> Self {
+        self.settings.terms.push(term);
+        self
+    }
+
+    /// Asks for a [band](Answer::band) even if the problem is large, which takes about ten times as long.
+    pub fn band(mut self) -> Self {
+        self.settings.band = true;
         self
     }
 
@@ -184,14 +234,16 @@ impl<'a> Inversion<'a> {
     }
 
     fn build(self) -> Result<(System<'a>, Job<'a>)> {
-        let Self { forward, data, sigma, start, settings, host, observer } = self;
+        let Self { forward, data, sigma, start, mut settings, host, observer } = self;
         let mut log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());
         let stated = sigma.or_else(|| data.as_ref().map(|data| data.sigma.clone())).unwrap_or_default();
+        let stated = counting::with_zeros(stated, data.as_ref(), &mut settings, &mut log);
+        let maker = forward.maker();
         let Built { system, origin, sigma } = host.agree(forward.build(data, stated, &host, &mut log))?;
         if let Some(start) = &start {
             log.append(&start.log);
         }
-        Ok((system, Job { host, settings, origin, sigma, start, log, observer }))
+        Ok((system, Job { host, settings, maker, origin, sigma, start, log, observer }))
     }
 }
 

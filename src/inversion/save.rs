@@ -1,7 +1,6 @@
 //! An answer's files.
 
 use super::answer::Answer;
-use super::system::Origin;
 use crate::error::Result;
 use crate::io::{Output, Values, write_npy};
 use crate::study::Field;
@@ -15,7 +14,7 @@ impl Answer {
         let field = self.field()?;
         output.write(|file| match (output.extension().as_str(), &field) {
             ("npy", _) => write_npy(file, q),
-            ("csv", Some(field)) => write_field(file, field, self.coordinate_names(field)),
+            ("csv", Some(field)) => write_field(file, field, self.origin.coordinate_names(field.axes.len())),
             ("csv", None) => {
                 writeln!(file, "{}", if complex { "re,im" } else { "q" })?;
                 write_values(file, q, ",")
@@ -30,13 +29,6 @@ impl Answer {
                 write_values(file, q, " ")
             }
         })
-    }
-
-    fn coordinate_names(&self, field: &Field) -> &'static [&'static str] {
-        match self.origin {
-            Origin::Kernel { .. } => &["s"],
-            _ => &["x", "y", "z"][..field.axes.len()],
-        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! What the user has said about q and about the method.
 
 use super::names::{MethodName, RuleName};
-use crate::error::{Error, Result, non_negative};
+use super::term::Term;
+use crate::error::{Error, Result, ensure, non_negative};
+use crate::regularize::{NoiseKind, Prior};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
@@ -12,6 +14,13 @@ pub(super) struct Settings {
     pub max_steps: Option<usize>,
     pub tolerance: Option<f64>,
     pub nonnegative: bool,
+    pub bounds: Option<(f64, f64)>,
+    pub total: Option<f64>,
+    pub shape: Option<Vec<usize>>,
+    pub prior: Option<Prior>,
+    pub noise: Option<NoiseKind>,
+    pub terms: Vec<Term>,
+    pub band: bool,
     pub smooth: Option<f64>,
     pub tikhonov: Option<f64>,
     pub rule: Option<RuleName>,
@@ -25,13 +34,40 @@ impl Settings {
             method
         } else if self.memory.is_some() || self.restart.is_some() {
             MethodName::Mem
-        } else if self.tikhonov.is_some() && self.nonnegative {
-            MethodName::Astm
         } else if self.tikhonov.is_some() || self.rule.is_some() {
             MethodName::Hybrid
         } else {
             MethodName::Auto
         }
+    }
+
+    /// The lower and the upper bound on q.
+    pub fn limits(&self) -> (f64, f64) {
+        let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
+    }
+
+    /// Whether q ≥ 0 is asked for, and no other bound.
+    pub fn is_nonnegative(&self) -> bool {
+        self.limits() == (0.0, f64::INFINITY)
+    }
+
+    /// Whether there is a bound other than q ≥ 0.
+    fn has_other_bounds(&self) -> bool {
+        !self.is_nonnegative() && self.limits() != (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// The flags that only `auto` honours, and whether `--smooth` rules each out.
+    fn for_auto(&self) -> impl Iterator<Item = (&'static str, bool)> {
+        let all = [
+            ("--bounds", self.has_other_bounds(), true),
+            ("--total", self.total.is_some(), true),
+            ("--prior", self.prior.is_some_and(|prior| prior != Prior::Auto), self.prior != Some(Prior::Plain)),
+            ("--noise", self.noise.is_some_and(|noise| !matches!(noise, NoiseKind::Auto | NoiseKind::White)), false),
+            ("--term", !self.terms.is_empty(), false),
+            ("--band", self.band, true),
+        ];
+        all.into_iter().filter(|(_, given, _)| *given).map(|(flag, _, ruled_out)| (flag, ruled_out))
     }
 
     /// An error that names a setting which the method cannot honour.
@@ -45,8 +81,31 @@ impl Settings {
         if self.rule.is_some() && method != Hybrid {
             return refuse("--rule", "hybrid");
         }
-        if self.nonnegative && method != Auto && !method.is_first_order() {
-            return refuse("--nonneg", "auto, landweber, agd, stm and astm");
+        let fixed = method == Hybrid && self.tikhonov.is_some();
+        if self.is_nonnegative() && method != Auto && !fixed && !method.is_first_order() {
+            return refuse("--nonneg", "auto, landweber, agd, stm, astm, and hybrid with --tikhonov");
+        }
+        if let Some((lower, upper)) = self.bounds {
+            ensure(
+                lower < upper,
+                "--bounds",
+                format_args!("the lower one, {lower}, must lie below the upper one, {upper}"),
+            )?;
+            ensure(
+                !self.nonnegative || upper > 0.0,
+                "--bounds",
+                format_args!("end at {upper}, which --nonneg rules out"),
+            )?;
+        }
+        for (flag, ruled_out) in self.for_auto() {
+            if method != Auto {
+                return refuse(flag, "auto");
+            }
+            ensure(
+                self.smooth.is_none() || !ruled_out,
+                flag,
+                "does not go with --smooth: use --prior smooth for that",
+            )?;
         }
         if self.restart.is_some() && matches!(method, Auto | Hybrid) {
             return refuse("--restart", "every method but auto and hybrid");

@@ -1,11 +1,16 @@
 //! What an answer has to say, as lines for people and as JSON.
 
 use super::answer::Answer;
+use super::samples::listed;
 use super::system::Origin;
 use crate::io::Values;
+use crate::regularize::Prior;
 use crate::space::{Complex, Euclidean, Space};
-use crate::words::{counted, digits};
+use crate::words::{counted, digits, with_sd};
 use serde_json::{Map, Value, json};
+
+/// The most coefficients of a regression that the summary lists.
+const LISTED: usize = 30;
 
 /// The sizes that both forms give.
 struct Figures {
@@ -59,6 +64,13 @@ impl Answer {
         if let Some(inferred) = &self.inferred {
             object["sigma"] = json!(inferred.sigma);
             object["lambda"] = json!(inferred.lambda);
+            object["prior"] = json!(inferred.prior.name());
+            object["noise"] = json!(inferred.noise.name());
+            object["outliers"] = self.outliers().iter().map(|sample| sample + 1).collect();
+            let terms = self.terms.iter().zip(self.terms());
+            object["terms"] = terms
+                .map(|(term, found)| json!({"term": term.to_string(), "value": found.value, "sd": found.sd}))
+                .collect();
         }
         if let Some(error) = figures.error {
             object["error"] = json!(error);
@@ -84,12 +96,48 @@ impl Answer {
         lines.push(("residual", residual));
         let values = counted(self.solution().len(), "value");
         lines.push(("solution", format!("{values}, of norm {}", digits(figures.solution_norm, 4))));
-        if let Some(inferred) = &self.inferred {
-            let found = format!("sigma {} inferred; lambda {}", digits(inferred.sigma, 3), digits(inferred.lambda, 2));
-            lines.push(("noise", found));
-        }
+        lines.extend(self.findings());
         if let Some(error) = figures.error {
             lines.push(("error", format!("{} from the true solution, in L2", digits(error, 3))));
+        }
+        lines
+    }
+
+    /// What `auto` assumed and found.
+    fn findings(&self) -> Vec<(&'static str, String)> {
+        let Some(inferred) = &self.inferred else { return Vec::new() };
+        let mut lines = Vec::new();
+        match inferred.prior {
+            Prior::Flat => lines.push(("prior", "none: the unknowns are few and well determined".into())),
+            _ => lines.push((
+                "prior",
+                format!("q is {} (nearest lambda {})", inferred.words.prior, digits(inferred.lambda, 2)),
+            )),
+        }
+        lines.push(("noise", inferred.words.noise.clone()));
+        let outliers = self.outliers();
+        if !outliers.is_empty() {
+            lines.push(("outliers", format!("{} set aside: {}", counted(outliers.len(), "sample"), listed(&outliers))));
+        }
+        match (self.solution(), self.band().map(|band| &band.sd)) {
+            (Values::Real(q), Some(Values::Real(sd))) if inferred.prior == Prior::Flat && q.len() <= LISTED => {
+                lines.extend(
+                    (0..q.len()).map(|j| ("unknown", format!("{}: {} ± {}", j + 1, digits(q[j], 7), digits(sd[j], 3)))),
+                );
+            }
+            (_, Some(sd)) => {
+                let space = Euclidean::new(sd.len());
+                let share = space.norm(&complex(sd)) / space.norm(&complex(self.solution()));
+                let size =
+                    if share.is_finite() { format!("{}% of q", digits(100.0 * share, 2)) } else { "all of q".into() };
+                let proviso =
+                    if inferred.sigma > 0.0 { "the model is right" } else { "the data are not exact after all" };
+                lines.push(("band", format!("the expected error is {size}, if {proviso}")));
+            }
+            (_, None) => {}
+        }
+        for (term, found) in self.terms.iter().zip(self.terms()) {
+            lines.push(("term", format!("{term}: {}", with_sd(found.value, found.sd))));
         }
         lines
     }

@@ -50,6 +50,20 @@ impl Origin {
         }
     }
 
+    /// The weight of each unknown in ∫q, or for a matrix in Σq.
+    pub fn weights(&self, unknowns: usize) -> Result<Vec<f64>> {
+        let Some(marks) = self.field(&vec![1.0; unknowns])? else { return Ok(vec![1.0; unknowns]) };
+        Ok(marks.weights.iter().zip(marks.values).filter(|&(_, mark)| mark == 1.0).map(|(weight, _)| *weight).collect())
+    }
+
+    /// The headers of a field's coordinates.
+    pub fn coordinate_names(&self, axes: usize) -> &'static [&'static str] {
+        match self {
+            Self::Kernel { .. } => &["s"],
+            _ => &["x", "y", "z"][..axes],
+        }
+    }
+
     /// The coordinates in which lengths are measured, if the unknowns lie on a grid.
     pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
         match self {

@@ -70,7 +70,8 @@ pub enum Stop {
     Requested,
     /// An observer ended the run.
     Interrupted,
-    /// The operator has failed, in a run stepped by hand. The problem's [`check_alive`](Objective::check_alive) has the error.
+    /// The answer has failed a check, which a warning names. In a run stepped by hand the operator has failed, and the
+    /// problem's [`check_alive`](Objective::check_alive) has the error.
     Failed,
 }
 

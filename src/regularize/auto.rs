@@ -1,24 +1,34 @@
 //! An answer without tuning.
 
-use super::evidence::WELL_CONDITIONED;
-use super::inference::infer;
-use super::nonnegative;
-use super::whitened::Whitened;
-use super::whiteness::Correlations;
-use crate::error::{Result, ensure};
+use super::check::{self, Probe};
+use super::entries::{self, gather, scatter};
+use super::estimate::{Estimate, Words};
+use super::factored::{self, Factored};
+use super::finding::Finding;
+use super::flattened::Flattened;
+use super::knowledge::Knowledge;
+use super::krylov;
+use super::noise::NoiseKind;
+use super::prior::Prior;
+use super::question::Question;
+use super::translation::{Entries, Translation};
+use super::warning::Warning;
+use super::watch::{Sight, Watch};
+use crate::error::{Error, Result, ensure, non_negative};
 use crate::functional::{Counts, Oracle, Quadratic};
+use crate::machine::dense::{dot, minus};
 use crate::method::{Mem, Stop};
 use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
-use crate::solve::{Outcome, Progress, Solver, default_tolerance};
-use crate::space::{Real, Scalar, Space, VectorOf, precision};
-use crate::spectrum::krylov::affordable_steps;
+use crate::solve::{Progress, Solver, default_tolerance};
+use crate::space::{Real, Space, VectorOf, precision};
+use std::cell::{OnceCell, RefCell};
 use std::ops::ControlFlow;
 
 /// The default step limit with exact data.
 const EXACT_STEPS: usize = 1500;
-/// The default step limit with noise. Reorthogonalisation grows with its square.
-const NOISY_STEPS: usize = 1024;
+/// Data that were said to be exact may be off by this share, for the digits that they were saved with.
+const ROUNDED: f64 = 1e-6;
 
 /// Solves with nothing known about the noise: [`Auto`] with its defaults.
 ///
@@ -34,69 +44,18 @@ pub fn auto<P: Quadratic>(problem: &P) -> Result<Estimate<VectorOf<P::Domain>>> 
     Auto::new(problem).run()
 }
 
-/// A reason to doubt an [`Estimate`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The data were said to be exact, and are not. They were treated as noisy.
-    NotExact,
-    /// The system is consistent, and was solved exactly: it is well conditioned, or no noise shows.
-    /// Any noise is amplified by up to this.
-    TakenAsExact(f64),
-    /// The misfit is this many times what the stated σ, or the fit without q ≥ 0, allows.
-    Misfit(f64),
-    /// The noise is only this fraction of the stated σ.
-    Overstated(f64),
-    /// Neighbouring residuals have this correlation.
-    Correlated(f64),
-    /// The fit explains next to none of the data.
-    NoSignal,
-    /// With noisy data, the step limit came before the answer settled.
-    Unsettled,
-}
-
-impl std::fmt::Display for Warning {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::NotExact => write!(f, "the model does not fit the data exactly, so they were treated as noisy"),
-            Self::TakenAsExact(gain) => write!(
-                f,
-                "the data can be fitted exactly, and were; if they have noise, give its sigma: it is amplified up to {gain:.0} times"
-            ),
-            Self::Misfit(ratio) => {
-                write!(f, "the model does not fit the data: the misfit is {ratio:.2} times the noise")
-            }
-            Self::Overstated(ratio) => write!(f, "the noise in the data is only {ratio:.2} times the stated sigma"),
-            Self::Correlated(c) => {
-                write!(f, "neighbouring residuals are correlated ({c:.2}): the model may not fit the data")
-            }
-            Self::NoSignal => write!(f, "the model does not fit the data: it explains almost none of them"),
-            Self::Unsettled => write!(f, "the step limit came before the answer settled"),
-        }
-    }
-}
-
-/// What [`Auto`] found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Estimate<V> {
-    /// The solution, with the work done and the reason for stopping.
-    pub outcome: Outcome<V>,
-    /// The noise inferred: the standard deviation of a typical sample, or 0 for exact data.
-    pub sigma: f64,
-    /// The Tikhonov λ nearest the filter used; with q ≥ 0, the λ used. 0 for exact data.
-    pub lambda: f64,
-    /// Reasons to doubt the solution.
-    pub warnings: Vec<Warning>,
-}
-
 type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 
-/// Picks the method and the amount of regularisation from the data alone, matrix-free.
+/// The factorisations of one operator, for runs that differ only in their data.
+#[derive(Default)]
+pub(crate) struct Shared(OnceCell<Factored>);
+
+/// Solves with nothing to tune, by comparing models of q and of the noise. It only applies A and A*.
 ///
-/// Exact data go to [`Mem::capped`]. Otherwise it averages filtered solutions, each weighted by how likely
-/// it makes the data. Without a σ the noise is taken to be white in the range's inner product. A stated σ
-/// sets the samples' relative weights, and is a strong hint at the level, which the data can overrule.
+/// Each model is a [`Prior`] with a [`NoiseKind`]. The data choose the noise, and the priors' estimates are averaged by
+/// how likely each makes the data. Give it the [`grid`](Auto::grid) if q lies on one: that gains most. A stated σ sets
+/// the samples' relative weights, and is a strong hint at the level, which the data can overrule. Exact data go to
+/// [`Mem::capped`].
 ///
 /// ```
 /// use illposed::{DenseMatrix, LeastSquares, noise::Sigma, regularize::Auto};
@@ -109,32 +68,52 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 #[must_use = "it does nothing until `run`"]
 pub struct Auto<'a, P: Quadratic> {
     problem: &'a P,
-    sigma: Sigma,
+    knowledge: Knowledge,
     start: VectorOf<P::Domain>,
-    nonnegative: bool,
+    terms: Vec<VectorOf<P::Range>>,
     max_steps: Option<usize>,
     tolerance: f64,
     observer: Observer<'a, P::Domain>,
+    shared: Option<&'a Shared>,
 }
 
 impl<'a, P: Quadratic> Auto<'a, P> {
     /// Starts from zero, with nothing known about the noise.
     pub fn new(problem: &'a P) -> Self {
-        let (start, observer) = (problem.space().zeros(), Box::new(|_: &Progress<_>| ControlFlow::Continue(())));
         Self {
             problem,
-            sigma: Sigma::Unknown,
-            start,
-            nonnegative: false,
+            knowledge: Knowledge::default(),
+            start: problem.space().zeros(),
+            terms: Vec::new(),
             max_steps: None,
             tolerance: default_tolerance::<P::Domain>(),
-            observer,
+            observer: Box::new(|_: &Progress<_>| ControlFlow::Continue(())),
+            shared: None,
         }
     }
 
     /// States the noise.
-    pub fn sigma(self, sigma: Sigma) -> Self {
-        Self { sigma, ..self }
+    pub fn sigma(mut self, sigma: Sigma) -> Self {
+        self.knowledge.sigma = sigma;
+        self
+    }
+
+    /// Fixes the kind of noise. No sample is then set aside.
+    pub fn noise(mut self, kind: NoiseKind) -> Self {
+        self.knowledge.noise = kind;
+        self
+    }
+
+    /// Says that the unknowns lie on the grid with these rising coordinates on 1 to 3 axes, the last axis fastest.
+    pub fn grid(mut self, axes: &[impl AsRef<[f64]>]) -> Self {
+        self.knowledge.axes = Some(axes.iter().map(|axis| axis.as_ref().to_vec()).collect());
+        self
+    }
+
+    /// Fixes the kind of prior.
+    pub fn prior(mut self, prior: Prior) -> Self {
+        self.knowledge.prior = prior;
+        self
     }
 
     /// Sets the first iterate, which the regularisation pulls towards.
@@ -143,12 +122,38 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     /// Asks for q ≥ 0. The unknown must be real, in a space that only weighs its entries.
-    pub fn nonnegative(self) -> Self {
-        Self { nonnegative: true, ..self }
+    pub fn nonnegative(mut self) -> Self {
+        self.knowledge.lower = self.knowledge.lower.max(0.0);
+        self
     }
 
-    /// Sets the step limit. By default it is 1,500 for exact data and otherwise 1,024, or what fits in 2 GiB.
-    /// Newton steps for q ≥ 0 are extra.
+    /// Asks for `lower` ≤ q ≤ `upper`, as [`nonnegative`](Auto::nonnegative) does for its bound. Either may be infinite.
+    pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
+        self.knowledge.lower = lower;
+        self.knowledge.upper = upper;
+        self
+    }
+
+    /// Asks for Σ wⱼqⱼ = `total`, with the weights of q's space.
+    pub fn total(mut self, total: f64) -> Self {
+        self.knowledge.total = Some(total);
+        self
+    }
+
+    /// Adds a multiple of these samples to the model, such as a baseline. Its real coefficient is free of any prior.
+    pub fn term(mut self, samples: VectorOf<P::Range>) -> Self {
+        self.terms.push(samples);
+        self
+    }
+
+    /// Asks for a [`Band`](super::Band) even if the problem is large. That takes about ten times as long.
+    pub fn band(mut self) -> Self {
+        self.knowledge.band = true;
+        self
+    }
+
+    /// Limits the steps of each Krylov solve. By default they are 1,500 for exact data and otherwise 1,024, or what fits
+    /// in memory. A small problem is factorised instead, unless it has more unknowns than this.
     pub fn max_steps(self, max_steps: usize) -> Self {
         Self { max_steps: Some(max_steps), ..self }
     }
@@ -164,124 +169,225 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         Self { observer: Box::new(observer), ..self }
     }
 
-    /// Solves.
-    pub fn run(mut self) -> Result<Estimate<VectorOf<P::Domain>>> {
-        self.problem.space().check("the start", &self.start)?;
-        self.sigma.check(self.problem.operator().range())?;
-        crate::error::non_negative("the tolerance", self.tolerance)?;
-        ensure(!self.nonnegative || parts::<P::Domain>() == 1.0, "q ≥ 0", "needs a real unknown")?;
-        if self.sigma != Sigma::Exact || self.nonnegative {
-            return self.under_noise(Counts::default());
-        }
-        let solver = Solver::new(self.problem, Mem::capped(self.problem.space()))
-            .start(self.start.clone())
-            .tolerance(self.tolerance);
-        let outcome = solver.max_steps(self.max_steps.unwrap_or(EXACT_STEPS)).observe(&mut self.observer).run()?;
-        if outcome.stop == Stop::Inconsistent
-            || (outcome.stop == Stop::StepLimit && outcome.solution_step < outcome.steps)
-        {
-            let mut estimate = self.under_noise(outcome.counts)?;
-            estimate.warnings.insert(0, Warning::NotExact);
-            return Ok(estimate);
-        }
-        Ok(Estimate { outcome, sigma: 0.0, lambda: 0.0, warnings: Vec::new() })
+    #[cfg(feature = "inversion")]
+    pub(crate) fn knowing(self, knowledge: Knowledge, shared: &'a Shared) -> Self {
+        Self { knowledge, shared: Some(shared), ..self }
     }
 
-    fn under_noise(&mut self, spent: Counts) -> Result<Estimate<VectorOf<P::Domain>>> {
-        let oracle = Oracle::resumed(self.problem, spent);
-        let (space, range, a) = (oracle.domain(), oracle.range(), Whitened::new(&oracle, &self.sigma));
-        let data = a.whiten(oracle.data().clone());
-        let (mut seen, mut latest) = (0, [0.0; 2]);
-        let mut watch = |q: &VectorOf<P::Domain>, norms: Option<[f64; 2]>| {
-            (seen, latest) = norms.map_or((seen, latest), |norms| (seen + 1, norms));
-            let [r, gradient_norm] = latest;
+    /// Solves.
+    pub fn run(mut self) -> Result<Estimate<VectorOf<P::Domain>>> {
+        self.check_input()?;
+        let oracle = Oracle::new(self.problem);
+        let probe = Probe::of(&oracle)?;
+        let said_exact = self.knowledge.sigma == Sigma::Exact;
+        let mut spent = oracle.counts();
+        let mut estimate = None;
+        if said_exact && !self.knowledge.has_limits() && self.terms.is_empty() && self.knowledge.prior != Prior::Flat {
+            estimate = self.exactly(&probe, &mut spent)?;
+        }
+        let data_norm = self.problem.operator().range().norm(self.problem.data()).to_f64();
+        let mut estimate = match estimate {
+            Some(estimate) => estimate,
+            None => self.under_noise(&probe, spent)?,
+        };
+        if said_exact && estimate.sigma > 0.0 && estimate.outcome.residual_norm > ROUNDED * data_norm {
+            estimate.warnings.insert(0, Warning::NotExact);
+        }
+        estimate.warnings.splice(0..0, probe.warning());
+        Ok(estimate)
+    }
+
+    fn check_input(&self) -> Result<()> {
+        let range = self.problem.operator().range();
+        self.problem.space().check("the start", &self.start)?;
+        self.knowledge.sigma.check(range)?;
+        self.knowledge.check()?;
+        for (term, number) in self.terms.iter().zip(1..) {
+            range.check(&format!("term {number}"), term)?;
+        }
+        non_negative("the tolerance", self.tolerance)?;
+        let limits = if self.knowledge.is_sign_alone() { "q ≥ 0" } else { "a bound or a total" };
+        ensure(!self.knowledge.has_limits() || parts::<P::Domain>() == 1.0, limits, "needs a real unknown")
+    }
+
+    /// MEM's answer, unless the data prove not to be exact.
+    fn exactly(&mut self, probe: &Probe, spent: &mut Counts) -> Result<Option<Estimate<VectorOf<P::Domain>>>> {
+        let mut outcome = Solver::new(self.problem, Mem::capped(self.problem.space()))
+            .start(self.start.clone())
+            .tolerance(self.tolerance)
+            .max_steps(self.max_steps.unwrap_or(EXACT_STEPS))
+            .observe(&mut self.observer)
+            .run()?;
+        spent.forward += outcome.counts.forward;
+        spent.adjoint += outcome.counts.adjoint;
+        let ran_away = outcome.stop == Stop::StepLimit && outcome.solution_step < outcome.steps;
+        if outcome.stop == Stop::Inconsistent || ran_away {
+            return Ok(None);
+        }
+        let oracle = Oracle::resumed(self.problem, *spent);
+        let range = oracle.range();
+        let residual = range.distance(&oracle.image(&outcome.solution)?, oracle.data()).to_f64();
+        let data_norm = range.norm(oracle.data()).to_f64();
+        let doubt = check::confirm(
+            outcome.residual_norm,
+            residual,
+            data_norm.max(outcome.residual_norm),
+            precision::<P::Domain>(),
+        );
+        if doubt.is_some() || probe.is_ruinous() {
+            outcome.stop = check::failed(outcome.stop);
+            outcome.residual_norm = residual;
+        }
+        outcome.counts = oracle.counts();
+        let mut estimate = Estimate::plain(outcome, 0.0, 0.0, Words::default());
+        estimate.warnings.extend(doubt);
+        Ok(Some(estimate))
+    }
+
+    fn under_noise(self, probe: &Probe, spent: Counts) -> Result<Estimate<VectorOf<P::Domain>>> {
+        let Self { problem, knowledge, start, terms, max_steps, mut observer, shared, .. } = self;
+        let oracle = Oracle::resumed(problem, spent);
+        let space = oracle.domain();
+        let latest = RefCell::new(start.clone());
+        let mut show = |sight: Sight| {
             let at = Progress {
-                step: seen - 1,
-                q,
-                value: 0.5 * r * r,
-                residual_norm: r,
-                gradient_norm,
+                step: sight.step,
+                q: &*latest.borrow(),
+                value: 0.5 * sight.residual * sight.residual,
+                residual_norm: sight.residual,
+                gradient_norm: sight.gradient,
                 counts: oracle.counts(),
             };
-            crate::method::stop_if(space.any((self.observer)(&at).is_break()), Stop::Interrupted)
+            let wants_to_stop = observer(&at).is_break();
+            let may_stop = sight.together || !entries::is_split(space) && !entries::is_split(oracle.range());
+            oracle.check_alive().is_err() || may_stop && space.any(wants_to_stop)
         };
-        let limit = self.max_steps.unwrap_or(NOISY_STEPS.min(affordable_steps(&a)));
-        let problem = nonnegative::Problem { a: &a, data: &data, start: &self.start };
-        let mut found = infer(&a, &data, &self.start, a.stated, limit, &mut watch)?;
-        let (free_residual, mut warnings) = (problem.residual(&found.q), Vec::new());
-        if self.nonnegative {
-            let exact = self.sigma == Sigma::Exact;
-            if exact {
-                (found.noise, found.damping) = (0.0, 0.0);
-            }
-            if found.norm == 0.0 {
-                found.norm = crate::spectrum::operator_norm(&a)?;
-            }
-            problem.constrain(&mut found, exact, &mut watch);
-            // Data that no q ≥ 0 fits are not exact after all, and the misfit shows how noisy they are.
-            let fragile = found.condition > WELL_CONDITIONED || range.dimension() < space.dimension();
-            if let Some(noise) =
-                problem.noise_left(&found).filter(|_| found.noise == 0.0 && fragile && found.stop != Stop::Interrupted)
-            {
-                found = infer(&a, &data, &self.start, Some(noise), limit, &mut watch)?;
-                problem.constrain(&mut found, false, &mut watch);
-                warnings.extend(exact.then_some(Warning::NotExact));
-            }
-        } else if found.fragile {
-            warnings.push(Warning::TakenAsExact(found.condition));
-        }
-
-        let mut residual = oracle.image(&found.q)?;
-        range.axpy(Scalar::of(-1.0), oracle.data(), &mut residual);
-        let residual_norm = range.norm(&residual).to_f64();
-        let norms = [range.norm(&a.whiten(residual)).to_f64(), range.norm(&data).to_f64()];
-        warnings.extend(doubts(range, &free_residual, norms, found.noise, a.stated));
-        warnings.extend((found.stop == Stop::StepLimit).then_some(Warning::Unsettled));
-        let per_sample = (range.dimension() as f64 / parts::<P::Range>()).sqrt()
-            / range.norm(&range.vector(|_| Scalar::ONE)).to_f64();
-        let (steps, value, counts) = (seen - 1, 0.5 * residual_norm * residual_norm, oracle.counts());
-        let outcome =
-            Outcome { solution: found.q, stop: found.stop, steps, solution_step: steps, value, residual_norm, counts };
-        Ok(Estimate { outcome, sigma: found.noise * per_sample, lambda: found.damping.powi(2), warnings })
+        let mut watch = Watch::new(&mut show);
+        let run =
+            Run { oracle: &oracle, knowledge: &knowledge, start: &start, terms: &terms, max_steps, shared, probe };
+        let estimate = run.solve(&mut watch, &latest);
+        // A dead operator's NaN may have caused any other error.
+        oracle.check_alive()?;
+        let mut estimate = estimate?;
+        estimate.outcome.steps = watch.steps();
+        estimate.outcome.solution_step = watch.steps();
+        estimate.outcome.counts = oracle.counts();
+        Ok(estimate)
     }
 }
 
-/// What speaks against the model, given the residual without constraints, the norms of the final residual
-/// and of the data, and the noise along a unit vector, all whitened.
-fn doubts<S: Space>(
-    range: &S,
-    residual: &S::Vector,
-    [misfit, data_norm]: [f64; 2],
-    inferred: f64,
-    stated: Option<f64>,
-) -> Vec<Warning> {
-    let samples = range.dimension() as f64;
-    if misfit <= precision::<S>().sqrt() * data_norm || inferred == 0.0 {
-        return Vec::new();
+/// A run under noise.
+struct Run<'r, 'p, P: Quadratic> {
+    oracle: &'r Oracle<'p, P>,
+    knowledge: &'r Knowledge,
+    start: &'r VectorOf<P::Domain>,
+    terms: &'r [VectorOf<P::Range>],
+    max_steps: Option<usize>,
+    shared: Option<&'r Shared>,
+    probe: &'r Probe,
+}
+
+impl<P: Quadratic> Run<'_, '_, P> {
+    fn solve(&self, watch: &mut Watch, latest: &RefCell<VectorOf<P::Domain>>) -> Result<Estimate<VectorOf<P::Domain>>> {
+        let (space, range) = (self.oracle.domain(), self.oracle.range());
+        let unknowns = entries::count(space);
+        let factorises =
+            factored::is_small(entries::count(range), unknowns) && self.max_steps.is_none_or(|steps| steps >= unknowns);
+        let small = !space.any(!factorises);
+        let split = entries::is_split(space) || entries::is_split(range);
+        let flattened = (small || !split).then(|| Flattened::new(self.oracle, self.probe.norm)).flatten();
+        let mut estimate = match flattened {
+            Some(flattened) => self.compare(&flattened, small, watch, latest)?,
+            None => {
+                self.refuse_all_but_the_basics(split)?;
+                let offer = &mut |q: &VectorOf<P::Domain>| space.copy(q, &mut latest.borrow_mut());
+                krylov::basic(self.oracle, self.knowledge, self.start, self.max_steps, watch, offer)?
+            }
+        };
+        // A factorised problem never uses the adjoint.
+        if !small && self.probe.is_ruinous() {
+            estimate.outcome.stop = check::failed(estimate.outcome.stop);
+        }
+        Ok(estimate)
     }
-    // A σ within 20% is as good as people know it; the rest is three standard errors.
-    let margin = 1.2 + 3.0 / (2.0 * samples).sqrt();
-    let ratio = misfit / samples.sqrt() / stated.unwrap_or(inferred);
-    // Regularising correlates even white residuals a little.
-    let correlations = Correlations::of(range, residual);
-    let neighbours = correlations
-        .by_lag
-        .iter()
-        .copied()
-        .take(2)
-        .reduce(f64::max)
-        .filter(|&c| c > 0.4 && correlations.p_value() < 1e-4);
-    let overstated = stated.map(|stated| inferred / stated).filter(|&ratio| ratio * margin < 0.6);
-    let no_signal = misfit > 0.95 * data_norm;
-    [
-        (ratio > margin).then_some(Warning::Misfit(ratio)),
-        overstated.map(Warning::Overstated),
-        neighbours.map(Warning::Correlated),
-        no_signal.then_some(Warning::NoSignal),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+
+    fn compare(
+        &self,
+        flattened: &Flattened<Oracle<P>>,
+        small: bool,
+        watch: &mut Watch,
+        latest: &RefCell<VectorOf<P::Domain>>,
+    ) -> Result<Estimate<VectorOf<P::Domain>>> {
+        let (space, range) = (self.oracle.domain(), self.oracle.range());
+        let measured = gather(range, self.oracle.data());
+        let entries = Entries {
+            operator: flattened,
+            gain: flattened.gain,
+            node_roots: &flattened.node_roots,
+            sample_roots: &flattened.sample_roots,
+            start: gather(space, self.start),
+            data: minus(&measured, &gather(range, &self.oracle.image(self.start)?)),
+            measured,
+            terms: self.terms.iter().map(|term| gather(range, term)).collect(),
+            parts: parts::<P::Domain>() as usize,
+            precision: precision::<P::Domain>().max(f64::EPSILON),
+        };
+        let translation = Translation::new(entries, self.knowledge)?;
+        let question = &translation.question;
+        watch.units = (translation.scale, translation.scale * translation.gain);
+        let finding = if begin(question, watch).is_break() {
+            Finding::nothing(question, Stop::Interrupted)
+        } else if translation.is_solved() {
+            Finding { level: 0.0, ..Finding::nothing(question, Stop::Converged) }
+        } else if small {
+            factorise(question, self.shared.unwrap_or(&Shared::default()), watch)?
+        } else {
+            let offer = |z: &[f64]| *latest.borrow_mut() = scatter(space, &translation.solution(z));
+            krylov::solve(question, self.max_steps, self.knowledge.band, watch, &offer)?
+        };
+        let stop = if watch.is_interrupted() { Stop::Interrupted } else { finding.stop };
+        let estimate = translation.estimate(Finding { stop, ..finding })?;
+        Ok(estimate.map(|entries| scatter(space, &entries)))
+    }
+
+    /// Where the entries cannot all be had, only the plain prior and white noise can be compared.
+    fn refuse_all_but_the_basics(&self, split: bool) -> Result<()> {
+        let knowledge = self.knowledge;
+        let asked = [
+            (!matches!(knowledge.prior, Prior::Auto | Prior::Plain), "--prior"),
+            (!matches!(knowledge.noise, NoiseKind::Auto | NoiseKind::White), "--noise"),
+            (knowledge.band, "--band"),
+            (knowledge.total.is_some(), "--total"),
+            (!knowledge.is_sign_alone(), "--bounds"),
+            (!self.terms.is_empty(), "--term"),
+        ];
+        let Some((_, flag)) = asked.into_iter().find(|(is_asked, _)| *is_asked) else { return Ok(()) };
+        let why = match split {
+            true => "is not for a large problem under MPI: run it in one process",
+            false => "needs spaces whose inner products only weigh the entries",
+        };
+        Err(Error::invalid(flag, why))
+    }
+}
+
+/// Shows the observer the start.
+fn begin(question: &Question, watch: &mut Watch) -> crate::method::Step {
+    let weighted: Vec<f64> = question.data.iter().zip(&question.sample_roots).map(|(f, root)| f * root).collect();
+    let mut gradient = vec![0.0; question.unknowns()];
+    question.operator.apply_adjoint(&weighted, &mut gradient);
+    watch.begin(dot(&weighted, &weighted).sqrt(), dot(&gradient, &gradient).sqrt())
+}
+
+fn factorise(question: &Question, shared: &Shared, watch: &mut Watch) -> Result<Finding> {
+    let factored = match shared.0.get() {
+        Some(factored) => factored,
+        None => match Factored::new(question, watch)? {
+            Some(factored) => shared.0.get_or_init(|| factored),
+            None => return Ok(Finding::nothing(question, Stop::Interrupted)),
+        },
+    };
+    watch.part();
+    factored.solve(question, watch)
 }
 
 crate::opaque::debug_by_name!([P: Quadratic] Auto<'_, P>);

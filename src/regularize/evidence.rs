@@ -1,191 +1,307 @@
-//! Which filter the data speak for.
+//! How likely a model makes the data, and what a set of models expects together.
 //!
-//! Model: along a singular vector of value σ and rank j the data have variance s²(1 + g), noise plus signal, where
-//! g = (σ/t)^2ν/j^2p. The best filter is then g/(1 + g). Each (ν, p, t) is weighted by its marginal likelihood, with
-//! the noise s profiled out, and the filters are averaged. Errors are judged as ratios, so a model that expects a
-//! large error of its own filter counts for less.
+//! A prior and a kind of noise make the whitened data Gaussian, with independent components along some orthonormal
+//! vectors: the model's lines. Along a line of gain g the variance is s²(1 + γg), noise plus signal. The best estimate
+//! keeps the share γg/(1 + γg) of the data there, which is the filter. The strength γ is averaged over, and the
+//! noise s is the one that fits best. A score is −2·ln(likelihood), so lower is better.
 
-use crate::spectrum::krylov::Projection;
+/// A stated σ counts as much as this many samples of pure noise.
+pub(super) const TRUST: f64 = 20.0;
+/// The score that the data must gain to overrule what the user has stated: odds of 3000 to 1.
+pub(super) const OVERRULE: f64 = 16.0;
+/// A candidate that scores this much worse than the best has a weight under 1e-6.
+const NEGLIGIBLE: f64 = 28.0;
+/// Scores within this of each other are as good as equal.
+const LEVEL: f64 = 0.5;
+/// ln γg of the first line at the least strength, where the model has no signal to speak of.
+const FAINTEST: f64 = -6.0;
+/// ln γg of the last line at the greatest strength, where the model has no noise to speak of.
+const CLEANEST: f64 = 24.0;
 
-/// The orders ν. 1 is Tikhonov's filter, and larger ones expect a solution that A itself has smoothed.
-const ORDERS: [f64; 4] = [1.0, 1.5, 2.0, 3.0];
-/// The decays p. The coefficients of a solution with p derivatives fall with their rank, however fast σ falls.
-const DECAYS: [f64; 4] = [0.0, 1.0, 2.0, 3.0];
-/// A stated σ counts as much as this many samples of pure noise, so the data can overrule it.
-const TRUST: f64 = 20.0;
-/// A system that is consistent, and conditioned no worse than this, is simply solved.
-pub(super) const WELL_CONDITIONED: f64 = 30.0;
-/// Up to this condition, even data that look noisy are solved without a warning.
-const HARMLESS: f64 = 3.0;
-/// The gain in 2·ln(likelihood) that noise must bring before it is believed in a consistent system.
-const CONVINCING: f64 = 12.0;
-/// The same for a warning on a well-conditioned system, where exact data are convincing by chance now and then.
-const BEYOND_DOUBT: f64 = 36.0;
-
-/// The projected problem, with what is known of the rest of the spectrum.
-pub(super) struct Evidence<'a> {
-    pub ritz: &'a Projection,
-    /// (σ, how many singular values it stands for) outside the Krylov space. The basis follows the noise,
-    /// so without these a small t would get its good fit for free.
-    pub unexplored: &'a [(f64, f64)],
-    pub samples: f64,
-    /// Real numbers in a sample.
-    pub parts: f64,
-    /// The stated s over the first residual.
-    pub stated: Option<f64>,
-    pub precision: f64,
-}
-
-pub(super) struct Posterior {
-    /// The mean filter at each Ritz value.
-    pub filter: Vec<f64>,
-    /// s over the first residual.
-    pub noise: f64,
-    /// Whether the data were taken as exact although noise in them could do harm.
-    pub fragile: bool,
-}
-
-/// A singular value, or a node that stands for several.
-struct Line {
-    /// σ/σ₁.
-    sigma: f64,
-    rank: f64,
-    count: f64,
-    /// The data's squared coefficient.
-    square: f64,
-}
-
-/// How the signal falls along the spectrum.
+/// One direction in the data, or several of one gain.
 #[derive(Clone, Copy)]
-struct Shape {
-    order: f64,
-    decay: f64,
+pub(super) struct Line {
+    pub gain: f64,
+    pub count: f64,
+    /// The data's squared coefficient.
+    pub square: f64,
+    /// ‖q‖² for the q that the model would infer from a unit of signal along the line.
+    pub reach: f64,
 }
 
-impl Shape {
-    fn all() -> impl Iterator<Item = Self> {
-        ORDERS.into_iter().flat_map(|order| DECAYS.map(|decay| Self { order, decay }))
-    }
-
-    /// g at t = σ₁.
-    fn at(self, line: &Line) -> f64 {
-        line.sigma.powf(2.0 * self.order) * line.rank.powf(-2.0 * self.decay)
-    }
+/// What all models of one kind of noise share.
+#[derive(Clone, Copy)]
+pub(super) struct Likelihood {
+    /// The number of real samples, less any that free terms have used up.
+    pub samples: f64,
+    /// The squared norm of the data that no q reaches.
+    pub floor: f64,
+    /// The size of the data's rounding errors, together.
+    pub rounding: f64,
+    pub stated: Stated,
 }
 
-/// One model, with its sums over the spectrum.
-struct Candidate {
-    shape: Shape,
-    /// (σ₁/t)^2ν.
-    strength: f64,
-    misfit: f64,
-    log_det: f64,
-    /// The expected squared error of the solution, over s².
+/// What the user has said of s.
+#[derive(Clone, Copy)]
+pub(super) enum Stated {
+    Nothing,
+    /// A level that the data can overrule.
+    About(f64),
+    /// A level that they cannot, because they have no sample to spare or show no noise at all.
+    Fixed(f64),
+}
+
+/// A model at one strength.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub strength: f64,
+    /// s².
+    pub noise: f64,
+    pub score: f64,
+    /// The squared error that it expects of its own estimate.
     risk: f64,
+    /// Its share of the model's prior probability, up to a factor that all models have.
+    width: f64,
 }
 
-impl Evidence<'_> {
-    /// The Ritz values, and then the rest.
-    fn spectrum(&self) -> Vec<Line> {
-        let line = |sigma: f64, count, square| Line {
-            sigma: (sigma / self.ritz.values[0]).max(1e-3 * self.precision),
-            rank: 1.0,
-            count,
-            square,
+impl Candidate {
+    fn score_with_odds(&self) -> f64 {
+        self.score - 2.0 * self.width.ln()
+    }
+
+    pub fn filter(&self, line: &Line) -> f64 {
+        let signal = self.strength * line.gain;
+        signal / (1.0 + signal)
+    }
+}
+
+/// s², and the score that it gives.
+#[derive(Clone, Copy)]
+pub(super) struct Profile {
+    pub noise: f64,
+    pub score: f64,
+}
+
+impl Likelihood {
+    /// The best s for a model whose covariance over s² has this ln(determinant), and gives the data this squared norm.
+    pub fn profile(&self, misfit: f64, log_det: f64) -> Profile {
+        let misfit = misfit + self.rounding.powi(2);
+        let with_trust = |trust: f64, level: f64| {
+            let noise = (misfit + trust * level * level) / (self.samples + trust);
+            let for_the_level = if trust > 0.0 { trust * (noise.ln() - 2.0 * level.ln()) } else { 0.0 };
+            Profile { noise, score: self.samples * (noise.ln() + 1.0) + for_the_level + log_det }
         };
-        let explored = self.ritz.values.iter().zip(&self.ritz.coefficients).map(|(&sigma, c)| line(sigma, 1.0, c * c));
-        let lines: Vec<Line> =
-            explored.chain(self.unexplored.iter().map(|&(sigma, count)| line(sigma, count, 0.0))).collect();
-        // Close values share a rank: the basis gathers the data of a whole cluster on one of them.
-        let rank = |sigma: f64| 0.5 + lines.iter().map(|it| it.count / (1.0 + (sigma / it.sigma).powi(8))).sum::<f64>();
-        let first = rank(1.0);
-        lines.iter().map(|line| Line { rank: rank(line.sigma) / first, ..*line }).collect()
-    }
-
-    fn candidates(&self, spectrum: &[Line]) -> Vec<Candidate> {
-        let lowest = (spectrum.iter().fold(1.0, |low, line| line.sigma.min(low)).ln() - 12.0).max(self.precision.ln());
-        let floor = self.ritz.floor.powi(2) + self.precision.powi(2);
-        let of_shape = |shape: Shape| {
-            let profile: Vec<f64> = spectrum.iter().map(|line| shape.at(line)).collect();
-            let log_cuts = (0..).map(|i| 3.0 - 0.06 * f64::from(i)).take_while(move |&log_cut| log_cut >= lowest);
-            log_cuts.map(move |log_cut| {
-                let strength = (-2.0 * shape.order * log_cut).exp();
-                let mut model = Candidate { shape, strength, misfit: floor, log_det: 0.0, risk: 0.0 };
-                for (line, signal) in spectrum.iter().zip(profile.iter().map(|g| strength * g)) {
-                    model.misfit += line.square / (1.0 + signal);
-                    model.log_det += line.count * signal.ln_1p();
-                    model.risk += line.count * signal / ((1.0 + signal) * line.sigma * line.sigma);
-                }
-                model
-            })
+        let free = with_trust(0.0, 0.0);
+        let trusting = match self.stated {
+            Stated::Nothing => return free,
+            Stated::About(level) => with_trust(TRUST, level),
+            Stated::Fixed(level) => return with_trust(1e4 * self.samples, level),
         };
-        Shape::all().flat_map(of_shape).collect()
+        let overruling = Profile { score: free.score + OVERRULE, ..free };
+        if overruling.score < trusting.score { overruling } else { trusting }
     }
+}
 
-    /// s² and −2·ln(likelihood), with a stated s counting as `trust` samples.
-    fn profile(&self, misfit: f64, log_det: f64, trust: f64) -> [f64; 2] {
-        let variance = (misfit + trust * self.stated.unwrap_or(0.0).powi(2)) / (self.samples + trust);
-        [variance, self.parts * ((self.samples + trust) * variance.ln() + log_det)]
-    }
+/// A prior with a kind of noise, at each strength that the data leave open.
+pub(super) struct Model {
+    pub lines: Vec<Line>,
+    pub candidates: Vec<Candidate>,
+}
 
-    /// The gain in 2·ln(likelihood) from a floor of noise, over the best account of the data without one.
-    fn case_for_noise(&self, spectrum: &[Line], models: &[Candidate]) -> f64 {
-        let score = |misfit, log_det| self.profile(misfit, log_det, 0.0)[1];
-        let best = models.iter().fold(f64::INFINITY, |best, model| score(model.misfit, model.log_det).min(best));
-        let gain = |shape: Shape| {
-            let misfit = spectrum.iter().filter(|line| line.square > 0.0).map(|line| line.square / shape.at(line));
-            let log_det = spectrum.iter().map(|line| line.count * shape.at(line).ln());
-            // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.
-            let suspect = 0.0 < shape.order && shape.order < 1.0;
-            score(misfit.sum(), log_det.sum()) - best + if suspect { CONVINCING } else { 0.0 }
-        };
-        // Without noise the data go like any power of σ (a negative one for a differential operator) or of the rank.
-        let powers = (-20..=60).map(|tenths| f64::from(tenths) / 10.0);
-        let pure =
-            powers.flat_map(|power| [Shape { order: power, decay: 0.0 }, Shape { order: 1.0, decay: power / 2.0 }]);
-        Shape::all().chain(pure).map(gain).fold(f64::INFINITY, f64::min)
-    }
+/// The part of a model that does not depend on the strength.
+pub(super) struct Spectrum {
+    pub lines: Vec<Line>,
+    /// Σ of the prior's variances at γs² = 1, over the directions of q that no line sees.
+    pub unseen: f64,
+    /// The greatest γg of the first line that the arithmetic resolves.
+    pub resolution: f64,
+    /// The prior probability of each unit of ln γ, against other models'.
+    pub odds: f64,
+}
 
-    pub(super) fn posterior(&self) -> Posterior {
-        let spectrum = self.spectrum();
-        let models = self.candidates(&spectrum);
-        let condition = spectrum[self.ritz.values.len() - 1].sigma.recip();
-        let consistent =
-            self.ritz.floor <= 100.0 * self.precision * condition.min(1e4) && condition <= self.precision.powf(-0.5);
-        let gain = if consistent { self.case_for_noise(&spectrum, &models) } else { f64::INFINITY };
-        let solvable = consistent && (gain < CONVINCING || condition <= WELL_CONDITIONED);
-        let trust = self.stated.map_or(0.0, |_| if solvable { 1e4 * self.samples } else { TRUST });
-        let mean = self.average(&spectrum, &models, trust);
-        if !solvable || self.stated.is_some() {
-            return mean;
-        }
-        let looks_noisy = gain >= BEYOND_DOUBT && mean.filter.iter().any(|&filter| filter < 0.5);
-        let fragile = condition > if looks_noisy { HARMLESS } else { WELL_CONDITIONED };
-        Posterior { filter: vec![1.0; mean.filter.len()], noise: 0.0, fragile }
-    }
+impl Model {
+    pub fn new(spectrum: Spectrum, likelihood: &Likelihood) -> Self {
+        let gains = || spectrum.lines.iter().filter(|line| line.count > 0.0).map(|line| line.gain);
+        let top = gains().fold(f64::MIN_POSITIVE, f64::max);
+        let least = gains().fold(top, f64::min);
+        let first = FAINTEST - top.ln();
+        let last = (CLEANEST - least.ln()).min((spectrum.resolution / top).ln()).max(first + 1.0);
 
-    fn average(&self, spectrum: &[Line], models: &[Candidate], trust: f64) -> Posterior {
-        let scored = || models.iter().map(|model| (model, self.profile(model.misfit, model.log_det, trust)));
-        let (best, its_risk) =
-            scored().fold(
-                (f64::INFINITY, 1.0),
-                |least, (model, [variance, score])| {
-                    if score < least.0 { (score, variance * model.risk) } else { least }
-                },
-            );
-        // A model with no signal expects no error, and must not win by that.
-        let least_risk = 1e-4 * its_risk.max(1e-200);
-        let (mut filter, mut log_variance, mut total) = (vec![0.0; self.ritz.values.len()], 0.0, 0.0);
-        for (model, [variance, score]) in scored().filter(|(_, [_, score])| *score < best + 40.0) {
-            let weight = (0.5 * (best - score)).exp() / (variance * model.risk).max(least_risk).cbrt();
-            for (filter, line) in filter.iter_mut().zip(spectrum) {
-                let signal = model.strength * model.shape.at(line);
-                *filter += weight * signal / (1.0 + signal);
+        // A coarse pass finds where the likelihood lies, and a fine one resolves it there.
+        let at = |log_strength: f64, step: f64| spectrum.candidate(likelihood, log_strength.exp(), step);
+        let coarse: Vec<Candidate> = (0..=(last - first).ceil() as usize).map(|k| at(first + k as f64, 1.0)).collect();
+        let best = *coarse.iter().min_by(|a, b| a.score.total_cmp(&b.score)).expect("there are at least two");
+        // The likelihood of ln γ is about 1/√(fitted lines) wide.
+        let fitted: f64 = spectrum.lines.iter().map(|line| line.count * best.filter(line)).sum();
+        let parts = (0.7 * fitted.sqrt()).ceil().clamp(2.0, 200.0) as usize;
+        let step = (parts as f64).recip();
+        let mut candidates = Vec::new();
+        for (k, ends) in coarse.windows(2).enumerate() {
+            if ends[0].score.min(ends[1].score) <= best.score + NEGLIGIBLE {
+                candidates.extend((0..parts).map(|part| at(first + k as f64 + (part as f64 + 0.5) * step, step)));
             }
-            log_variance += weight * variance.ln();
-            total += weight;
         }
-        filter.iter_mut().for_each(|filter| *filter /= total);
-        Posterior { filter, noise: (0.5 * log_variance / total).exp(), fragile: false }
+        Self { lines: spectrum.lines, candidates }
+    }
+
+    /// The candidate of least score.
+    pub fn best(&self) -> Option<&Candidate> {
+        self.candidates.iter().min_by(|a, b| a.score.total_cmp(&b.score))
+    }
+
+    /// The weakest candidate that is as good as the best. Data with no floor of noise suit any greater strength too.
+    pub fn modest(&self) -> Option<&Candidate> {
+        let best = self.best()?;
+        let is_level = self.candidates.last().is_some_and(|last| last.score < best.score + LEVEL);
+        self.candidates.iter().find(|candidate| is_level && candidate.score < best.score + LEVEL).or(Some(best))
+    }
+
+    /// The score with the strength averaged over.
+    pub fn score(&self) -> f64 {
+        together(self.candidates.iter().map(Candidate::score_with_odds))
+    }
+}
+
+impl Spectrum {
+    fn candidate(&self, likelihood: &Likelihood, strength: f64, step: f64) -> Candidate {
+        let mut misfit = likelihood.floor;
+        let mut log_det = LogSum::new();
+        let mut risk = strength * self.unseen;
+        for line in &self.lines {
+            let signal = strength * line.gain;
+            let cut = (1.0 + signal).recip();
+            misfit += line.square * cut;
+            log_det.add(line.count, 1.0 + signal);
+            risk += line.count * signal * cut * line.reach;
+        }
+        let Profile { noise, score } = likelihood.profile(misfit, log_det.total());
+        Candidate { strength, noise, score, risk: noise * risk, width: self.odds * step }
+    }
+}
+
+/// Σ count·ln(factor), with one logarithm for many factors: this sum is most of a comparison's work.
+struct LogSum {
+    logs: f64,
+    product: f64,
+}
+
+impl LogSum {
+    fn new() -> Self {
+        Self { logs: 0.0, product: 1.0 }
+    }
+
+    fn add(&mut self, count: f64, factor: f64) {
+        if count == 1.0 && self.product < 1e100 {
+            self.product *= factor;
+        } else {
+            self.logs += count * factor.ln() + self.product.ln();
+            self.product = 1.0;
+        }
+    }
+
+    fn total(&self) -> f64 {
+        self.logs + self.product.ln()
+    }
+}
+
+/// The score of "one of these".
+pub(super) fn together(scores: impl Iterator<Item = f64> + Clone) -> f64 {
+    let best = scores.clone().fold(f64::INFINITY, f64::min);
+    if !best.is_finite() {
+        return best;
+    }
+    best - 2.0 * scores.map(|score| (0.5 * (best - score)).exp()).sum::<f64>().ln()
+}
+
+/// The weights of the candidates of a set of models.
+pub(super) struct Weights {
+    best_score: f64,
+    least_risk: f64,
+    beliefs: f64,
+    votes: f64,
+}
+
+/// What one model contributes to the average. Each figure is a weighted sum over its candidates.
+pub(super) struct Moments {
+    /// Its weight in the estimate.
+    pub vote: f64,
+    /// Its part of the estimate's filter, for each line.
+    pub filter: Vec<f64>,
+    /// Its part of the estimate's ln s².
+    pub log_noise: f64,
+    /// Its posterior probability.
+    pub belief: f64,
+    /// Σ belief·φ for each line.
+    pub believed_filter: Vec<f64>,
+    /// Σ belief·φ².
+    pub believed_square: Vec<f64>,
+    /// Σ belief·s²φ: the variance of the signal along each line.
+    pub variance: Vec<f64>,
+    /// Σ belief·γs², the prior's scale.
+    pub scale: f64,
+}
+
+impl Weights {
+    pub fn new<'m>(models: impl Iterator<Item = &'m Model> + Clone) -> Self {
+        let candidates = || models.clone().flat_map(|model| &model.candidates);
+        let best = candidates().min_by(|a, b| a.score_with_odds().total_cmp(&b.score_with_odds()));
+        let mut weights = Self {
+            best_score: best.map_or(0.0, Candidate::score_with_odds),
+            // A model with no signal expects no error, and must not win by that.
+            least_risk: 1e-4 * best.map_or(1.0, |best| best.risk).max(1e-200),
+            beliefs: 1.0,
+            votes: 1.0,
+        };
+        let beliefs = candidates().map(|candidate| weights.belief(candidate)).sum();
+        let votes = candidates().map(|candidate| weights.vote(candidate)).sum();
+        weights.beliefs = beliefs;
+        weights.votes = votes;
+        weights
+    }
+
+    fn likelihood(&self, candidate: &Candidate) -> f64 {
+        (0.5 * (self.best_score - candidate.score_with_odds())).exp()
+    }
+
+    /// The posterior probability, which the band uses.
+    fn belief(&self, candidate: &Candidate) -> f64 {
+        self.likelihood(candidate) / self.beliefs
+    }
+
+    /// The weight in the estimate. Errors are judged as ratios, so a candidate that expects a large one counts for less.
+    fn vote(&self, candidate: &Candidate) -> f64 {
+        self.likelihood(candidate)
+            / candidate.risk.max(self.least_risk).powf(crate::regularize::knob("ROOT", 1.0 / 3.0))
+            / self.votes
+    }
+
+    pub fn moments(&self, model: &Model) -> Moments {
+        let zeros = || vec![0.0; model.lines.len()];
+        let mut sums = Moments {
+            vote: 0.0,
+            filter: zeros(),
+            log_noise: 0.0,
+            belief: 0.0,
+            believed_filter: zeros(),
+            believed_square: zeros(),
+            variance: zeros(),
+            scale: 0.0,
+        };
+        for candidate in &model.candidates {
+            let vote = self.vote(candidate);
+            let belief = self.belief(candidate);
+            sums.vote += vote;
+            sums.log_noise += vote * candidate.noise.ln();
+            sums.belief += belief;
+            sums.scale += belief * candidate.strength * candidate.noise;
+            for (j, line) in model.lines.iter().enumerate() {
+                let filter = candidate.filter(line);
+                sums.filter[j] += vote * filter;
+                sums.believed_filter[j] += belief * filter;
+                sums.believed_square[j] += belief * filter * filter;
+                sums.variance[j] += belief * candidate.noise * filter;
+            }
+        }
+        sums
     }
 }

@@ -1,6 +1,7 @@
 //! Tikhonov regularisation inside a growing Krylov space.
 
 use super::choice::Choice;
+use super::gcv::Gcv;
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
 use crate::method::{Iterate, Method, Step, Stop, stop_if};
@@ -15,7 +16,7 @@ use crate::spectrum::krylov::{Krylov, affordable_steps};
 /// - **Other names:** hybrid LSQR, HyBR; with a fixed λ, damped LSQR with reorthogonalisation.
 /// - **Falls:** the regularised functional, if λ is fixed.
 /// - **Cost:** one A and one A* a step, in one pass; two vectors a step, up to 2 GiB; a k × k SVD at step k
-///   unless λ is fixed.
+///   unless λ is fixed. GCV takes five to nine times the products, to count the singular values that the basis has missed.
 /// - **Source:** O'Leary and Simmons (1981).
 ///
 /// ```
@@ -43,6 +44,7 @@ pub struct HybridState<D: Space, R: Space> {
     lambda: f64,
     krylov: Krylov<D, R>,
     start: D::Vector,
+    gcv: Gcv,
 }
 
 impl<D: Space, R: Space> HybridState<D, R> {
@@ -59,24 +61,18 @@ impl<P: Quadratic> Method<P> for Hybrid {
         self.choice.validate()?;
         let krylov = Krylov::new(problem, &at.q, problem.data());
         at.record_residual(Scalar::of(krylov.first_residual()), Scalar::of(krylov.first_residual() * krylov.norm()));
-        Ok(HybridState { lambda: 0.0, krylov, start: at.q.clone() })
+        Ok(HybridState { lambda: 0.0, krylov, start: at.q.clone(), gcv: Gcv::default() })
     }
 
     fn step(
         &self,
         problem: &Oracle<P>,
         at: &mut Iterate<P::Domain>,
-        HybridState { lambda, krylov, start }: &mut Self::State,
+        HybridState { lambda, krylov, start, gcv }: &mut Self::State,
     ) -> Step {
         stop_if(krylov.steps() >= affordable_steps(problem), Stop::StepLimit)?;
         stop_if(!krylov.grow(problem), Stop::Converged)?;
-        let damping = match self.choice {
-            Choice::Fixed(lambda) => lambda.sqrt(),
-            rule => match krylov.project() {
-                Ok(ritz) => rule.damping(problem.range(), krylov, &ritz),
-                Err(_) => return Step::Break(Stop::Diverged),
-            },
-        };
+        let Ok(damping) = self.choice.damping(problem, krylov, gcv) else { return Step::Break(Stop::Diverged) };
         *lambda = damping * damping;
         let (small, scale) = (krylov.b.solve(damping), krylov.first_residual());
         problem.domain().copy(start, &mut at.q);

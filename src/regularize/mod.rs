@@ -4,18 +4,49 @@
 //! It pulls towards the start q₀, which is zero unless one is given.
 
 mod auto;
+pub(crate) mod check;
 mod choice;
+mod doubts;
+mod entries;
+mod estimate;
 mod evidence;
+mod exactness;
+mod factored;
+mod finding;
+#[cfg(feature = "inversion")]
+pub(crate) mod fixed;
+mod flattened;
+mod gcv;
 mod hybrid;
-mod inference;
-mod nonnegative;
-mod whitened;
+mod knowledge;
+mod krylov;
+mod noise;
+mod prior;
+mod question;
+mod tikhonov;
+mod translation;
+mod warning;
+mod watch;
 mod whiteness;
 
-pub use auto::{Auto, Estimate, Warning, auto};
+pub use auto::{Auto, auto};
 pub use choice::Choice;
+pub use estimate::{Band, Coefficient, Estimate};
 pub use hybrid::{Hybrid, HybridState};
+pub use noise::NoiseKind;
+pub use prior::Prior;
+pub use warning::Warning;
 pub use whiteness::whiteness;
+#[cfg(feature = "inversion")]
+pub(crate) use {auto::Shared, estimate::Words, knowledge::Knowledge};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    });
+    all.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
+}
 
 use crate::error::{Result, positive};
 use crate::functional::{LeastSquares, Quadratic};

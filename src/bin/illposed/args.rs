@@ -2,8 +2,9 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use illposed::inversion::{MethodName, Nodes, RuleName};
+use illposed::inversion::{MethodName, Nodes, RuleName, Term};
 use illposed::io::Expression;
+use illposed::regularize::{NoiseKind, Prior};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -88,16 +89,50 @@ pub struct Solve {
     #[command(flatten)]
     pub problem: ProblemArgs,
     #[command(flatten)]
+    pub known: KnownArgs,
+    #[command(flatten)]
     pub method: MethodArgs,
     /// Write the solution: .npy, .csv, .mtx, or else one value a line
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub out: Option<PathBuf>,
+    /// Write q with its 95% band. A large problem takes about ten times as long for it
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub band: Option<PathBuf>,
+    /// Write the data, the fit and the residual
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub fit: Option<PathBuf>,
     /// Write one self-contained page of plots
     #[arg(long, value_name = "FILE.html", help_heading = "Output")]
     pub report: Option<PathBuf>,
     /// Print one JSON object in place of the summary
     #[arg(long, help_heading = "Output")]
     pub json: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What is known")]
+pub struct KnownArgs {
+    /// Keep q ≥ 0
+    #[arg(long)]
+    pub nonneg: bool,
+    /// Keep q between these; either may be empty
+    #[arg(long, value_name = "LO:HI", value_parser = interval, allow_hyphen_values = true)]
+    pub bounds: Option<(f64, f64)>,
+    /// Keep ∫q at this; for a matrix, Σq
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub total: Option<f64>,
+    /// The regular grid of a matrix's unknowns, such as 200 or 45x20, the last axis fastest
+    #[arg(long, value_name = "SHAPE", value_delimiter = 'x')]
+    pub shape: Vec<usize>,
+    /// What to expect of q [default: auto]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Prior::ALL, Prior::name))]
+    pub prior: Option<Prior>,
+    /// The kind of noise; naming one keeps every sample [default: auto]
+    #[arg(long, value_name = "NAME", value_parser = one_of(NoiseKind::ALL, NoiseKind::name))]
+    pub noise: Option<NoiseKind>,
+    /// Add this function of x to the model, with a free coefficient: 1 is a baseline. Repeatable
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub term: Vec<Term>,
 }
 
 #[derive(Args)]
@@ -121,9 +156,6 @@ pub struct MethodArgs {
     /// The first iterate
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,
-    /// Keep q ≥ 0
-    #[arg(long)]
-    pub nonneg: bool,
     /// Seek a q that is smooth over this length, in s, ln s, or entries for a matrix
     #[arg(long, value_name = "LENGTH")]
     pub smooth: Option<f64>,
@@ -160,6 +192,14 @@ fn non_negative(text: &str) -> Result<f64, &'static str> {
         Ok(value) if value >= 0.0 && value.is_finite() => Ok(value),
         _ => Err("it must be a finite number, at least 0"),
     }
+}
+
+fn interval(text: &str) -> Result<(f64, f64), &'static str> {
+    let end = |text: &str, open: f64| {
+        if text.is_empty() { Some(open) } else { text.parse().ok().filter(|end: &f64| !end.is_nan()) }
+    };
+    let ends = text.split_once(':').and_then(|(low, high)| end(low, f64::NEG_INFINITY).zip(end(high, f64::INFINITY)));
+    ends.ok_or("it must be LOW:HIGH, where either number may be left out")
 }
 
 fn memory(text: &str) -> Result<usize, &'static str> {

@@ -30,13 +30,16 @@ pub fn warn(warnings: &[String]) {
 /// The files of a solve, each known to be writable before it begins.
 pub struct Outputs {
     solution: Option<Output>,
+    band: Option<Output>,
+    fit: Option<Output>,
     report: Option<Output>,
     json: bool,
 }
 
 impl Outputs {
     pub fn new(solve: &Solve) -> Result<Self> {
-        let written = [("--out", &solve.out), ("--report", &solve.report)];
+        let written =
+            [("--out", &solve.out), ("--band", &solve.band), ("--fit", &solve.fit), ("--report", &solve.report)];
         let read = [("--data", &solve.problem.data), ("--matrix", &solve.problem.matrix)];
         for (k, (flag, path)) in written.iter().enumerate() {
             for (other_flag, other) in written[k + 1..].iter().chain(&read) {
@@ -47,12 +50,27 @@ impl Outputs {
             }
         }
         let open = |path: &Option<PathBuf>| path.as_ref().map(Output::new).transpose();
-        Ok(Self { solution: open(&solve.out)?, report: open(&solve.report)?, json: solve.json })
+        Ok(Self {
+            solution: open(&solve.out)?,
+            band: open(&solve.band)?,
+            fit: open(&solve.fit)?,
+            report: open(&solve.report)?,
+            json: solve.json,
+        })
     }
 
     pub fn deliver(&self, answer: &Answer) -> Result<()> {
         if let Some(output) = &self.solution {
             answer.save(output)?;
+        }
+        if let Some(output) = &self.band {
+            match answer.band() {
+                Some(_) => answer.save_band(output)?,
+                None => complain("warning", "--band was not written: an exact or interrupted run has no band"),
+            }
+        }
+        if let Some(output) = &self.fit {
+            answer.save_fit(output)?;
         }
         if let Some(output) = &self.report {
             let page = answer.report()?;

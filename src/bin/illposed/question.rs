@@ -1,6 +1,6 @@
 //! From flags to an `Inversion`.
 
-use crate::args::{MethodArgs, ProblemArgs, Solve};
+use crate::args::{KnownArgs, MethodArgs, ProblemArgs, Solve};
 use illposed::inversion::{Columns, Data, Forward, Inversion};
 use illposed::io::{Input, Layout};
 use illposed::noise::Sigma;
@@ -9,7 +9,10 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 pub fn to_solve(args: &Solve) -> Result<Inversion<'static>> {
-    let mut inversion = with_method(problem(&args.problem)?, &args.method)?;
+    let mut inversion = with_method(with_knowledge(problem(&args.problem)?, &args.known), &args.method)?;
+    if args.band.is_some() {
+        inversion = inversion.band();
+    }
     if args.report.is_some() {
         inversion = inversion.picard();
     }
@@ -61,6 +64,31 @@ fn columns(args: &ProblemArgs) -> Columns {
     columns
 }
 
+fn with_knowledge<'a>(mut inversion: Inversion<'a>, args: &KnownArgs) -> Inversion<'a> {
+    if args.nonneg {
+        inversion = inversion.nonnegative();
+    }
+    if let Some((lower, upper)) = args.bounds {
+        inversion = inversion.bounds(lower, upper);
+    }
+    if let Some(total) = args.total {
+        inversion = inversion.total(total);
+    }
+    if !args.shape.is_empty() {
+        inversion = inversion.shape(&args.shape);
+    }
+    if let Some(prior) = args.prior {
+        inversion = inversion.prior(prior);
+    }
+    if let Some(kind) = args.noise {
+        inversion = inversion.noise(kind);
+    }
+    for term in &args.term {
+        inversion = inversion.term(term.clone());
+    }
+    inversion
+}
+
 fn with_method<'a>(mut inversion: Inversion<'a>, args: &MethodArgs) -> Result<Inversion<'a>> {
     if let Some(method) = args.method {
         inversion = inversion.method(method);
@@ -79,9 +107,6 @@ fn with_method<'a>(mut inversion: Inversion<'a>, args: &MethodArgs) -> Result<In
     }
     if let Some(path) = &args.start {
         inversion = inversion.start(Data::read_solution(&Input::open(path)?)?);
-    }
-    if args.nonneg {
-        inversion = inversion.nonnegative();
     }
     if let Some(length) = args.smooth {
         inversion = inversion.smooth(length);

@@ -1,0 +1,181 @@
+//! faer's dense factorisations, on the calling thread.
+//!
+//! Their callers run many small ones side by side, and faer's own methods would each ask for every thread.
+
+use crate::error::{Error, Result};
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::linalg::svd::{ComputeSvdVectors, svd_scratch};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Accum, ColRef, Mat, MatMut, MatRef, Par};
+
+/// AB.
+pub(crate) fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
+    let mut product = Mat::zeros(a.nrows(), b.ncols());
+    add_product(product.as_mut(), a, b);
+    product
+}
+
+/// sum ← sum + AB.
+pub(crate) fn add_product(sum: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
+    faer::linalg::matmul::matmul(sum, Accum::Add, a, b, 1.0, Par::Seq);
+}
+
+/// Ax.
+pub(crate) fn times(a: MatRef<f64>, x: &[f64]) -> Vec<f64> {
+    product(a, ColRef::from_slice(x).as_mat()).col_as_slice(0).to_vec()
+}
+
+/// A with column j multiplied by `factor(j)`.
+pub(crate) fn scale_columns(a: MatRef<f64>, factor: impl Fn(usize) -> f64) -> Mat<f64> {
+    let mut scaled = a.to_owned();
+    for j in 0..a.ncols() {
+        let factor = factor(j);
+        scaled.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry *= factor);
+    }
+    scaled
+}
+
+/// Σ xᵢyᵢ, in eight running sums so that it vectorises.
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    let length = x.len().min(y.len());
+    let (x_blocks, x_rest) = x[..length].as_chunks::<8>();
+    let (y_blocks, y_rest) = y[..length].as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for (x, y) in x_blocks.iter().zip(y_blocks) {
+        for lane in 0..8 {
+            sums[lane] += x[lane] * y[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
+/// y ← y + a·x.
+pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+/// x − y.
+pub(crate) fn minus(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.iter().zip(y).map(|(x, y)| x - y).collect()
+}
+
+/// A = left·diag(values)·rightᵀ, with the values descending.
+pub(crate) struct Svd {
+    pub left: Mat<f64>,
+    pub values: Vec<f64>,
+    pub right: Mat<f64>,
+}
+
+impl Svd {
+    /// The triples whose value is above `cut` times the largest.
+    pub(crate) fn new(a: MatRef<f64>, cut: f64) -> Result<Self> {
+        // faer's iteration fails on some clustered spectra. With the columns in reverse order it takes another path.
+        let whole = Self::thin(a).or_else(|| {
+            let reversed = Self::thin(a.reverse_cols())?;
+            Some(Self { right: reversed.right.reverse_rows().to_owned(), ..reversed })
+        });
+        match whole {
+            Some(svd) => Ok(svd.above(cut)),
+            None => Self::by_squares(a, cut),
+        }
+    }
+
+    /// The same from the eigenvalues of AAᵀ: three times as fast, and blind below 1e-7 of the largest value.
+    pub(crate) fn by_squares(a: MatRef<f64>, cut: f64) -> Result<Self> {
+        if a.nrows() > a.ncols() {
+            let Self { left, values, right } = Self::by_squares(a.transpose(), cut)?;
+            return Ok(Self { left: right, values, right: left });
+        }
+        let size = a.nrows();
+        let mut squares = Diag::zeros(size);
+        let mut vectors = Mat::zeros(size, size);
+        let need = self_adjoint_evd_scratch::<f64>(size, ComputeEigenvectors::Yes, Par::Seq, Default::default());
+        self_adjoint_evd(
+            product(a, a.transpose()).as_ref(),
+            squares.as_mut(),
+            Some(vectors.as_mut()),
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(need)),
+            Default::default(),
+        )
+        .map_err(|_| Error::invalid("the operator", "its singular values did not converge"))?;
+        let mut values: Vec<f64> = squares.column_vector().iter().rev().map(|square| square.max(0.0).sqrt()).collect();
+        values.truncate(count_above(&values, cut.max(1e-7)));
+        let left = vectors.reverse_cols().subcols(0, values.len()).to_owned();
+        let right = scale_columns(product(a.transpose(), left.as_ref()).as_ref(), |j| values[j].recip());
+        Ok(Self { left, values, right })
+    }
+
+    fn thin(a: MatRef<f64>) -> Option<Self> {
+        let (rows, columns) = a.shape();
+        let size = rows.min(columns);
+        let mut values = Diag::zeros(size);
+        let mut left = Mat::zeros(rows, size);
+        let mut right = Mat::zeros(columns, size);
+        let thin = ComputeSvdVectors::Thin;
+        let need = svd_scratch::<f64>(rows, columns, thin, thin, Par::Seq, Default::default());
+        faer::linalg::svd::svd(
+            a,
+            values.as_mut(),
+            Some(left.as_mut()),
+            Some(right.as_mut()),
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(need)),
+            Default::default(),
+        )
+        .ok()?;
+        let svd = Self { left, values: values.column_vector().iter().copied().collect(), right };
+        svd.reproduces(a).then_some(svd)
+    }
+
+    /// Whether the factors map one vector as A does. A failed iteration does not always say so.
+    fn reproduces(&self, a: MatRef<f64>) -> bool {
+        let x: Vec<f64> = (1..=a.ncols()).map(|j| (j as f64).powi(2).sin()).collect();
+        let inner: Vec<f64> = times(self.right.transpose(), &x).iter().zip(&self.values).map(|(x, s)| x * s).collect();
+        let gap = minus(&times(self.left.as_ref(), &inner), &times(a, &x));
+        dot(&gap, &gap).sqrt() <= 1e-12 * self.values.first().unwrap_or(&0.0) * dot(&x, &x).sqrt()
+    }
+
+    fn above(mut self, cut: f64) -> Self {
+        let rank = count_above(&self.values, cut);
+        self.values.truncate(rank);
+        Self {
+            left: self.left.subcols(0, rank).to_owned(),
+            right: self.right.subcols(0, rank).to_owned(),
+            values: self.values,
+        }
+    }
+}
+
+fn count_above(descending: &[f64], cut: f64) -> usize {
+    descending.iter().take_while(|&&value| value > cut * descending[0]).count()
+}
+
+/// The lower triangular L with LLᵀ = A, unless A is not positive definite to working precision.
+pub(crate) fn cholesky(mut a: Mat<f64>) -> Option<Mat<f64>> {
+    let need = cholesky_in_place_scratch::<f64>(a.nrows(), Par::Seq, Default::default());
+    let mut memory = MemBuffer::new(need);
+    cholesky_in_place(a.as_mut(), Default::default(), Par::Seq, MemStack::new(&mut memory), Default::default()).ok()?;
+    for j in 0..a.ncols() {
+        a.col_as_slice_mut(j)[..j].fill(0.0);
+    }
+    Some(a)
+}
+
+/// L⁻¹B for a lower triangular L.
+pub(crate) fn solve_lower(lower: MatRef<f64>, mut b: Mat<f64>) -> Mat<f64> {
+    solve_lower_triangular_in_place(lower, b.as_mut(), Par::Seq);
+    b
+}
+
+/// A⁻¹ for a positive definite A.
+pub(crate) fn inverse(a: Mat<f64>) -> Option<Mat<f64>> {
+    let lower = cholesky(a)?;
+    let half = solve_lower(lower.as_ref(), Mat::identity(lower.nrows(), lower.nrows()));
+    Some(product(half.transpose(), half.as_ref()))
+}

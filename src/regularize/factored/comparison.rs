@@ -1,0 +1,295 @@
+//! The priors, side by side under one model of the noise.
+
+use super::frame::{Filtered, Seen};
+use super::lattice::{Kind, Lattice};
+use super::matrix::{Matrix, Whitened};
+use super::rivals::rivals;
+use crate::error::Result;
+use crate::machine::dense::{Svd, axpy, dot, minus, product, scale_columns, times};
+use crate::regularize::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
+use crate::regularize::exactness::{Consistent, Solvable};
+use crate::regularize::noise::{Covariance, Verdict};
+use crate::regularize::prior::Prior;
+use crate::regularize::prior::envelope::Envelope;
+use crate::regularize::prior::plain::{Ranked, Singular};
+use crate::regularize::prior::smooth::Smooth;
+use crate::regularize::prior::steps::Stairs;
+use crate::regularize::question::Question;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// No instrument has noise under this share of its signal.
+const DIGITS: f64 = 1e-9;
+/// From this ratio of the data's squared norm to s² on, the SVD by squares is too coarse.
+const CLEAN: f64 = 1e9;
+/// The γg that it does resolve.
+const COARSE: f64 = 1e12;
+/// The search goes on from priors that score within this of the best.
+const PROMISING: f64 = 6.0;
+/// The multiplications that a search may spend, which take a few seconds, and the priors that it tries in any case.
+const WORK: f64 = 1.2e10;
+const FEWEST: usize = 10;
+const MOST: usize = 48;
+/// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
+const UNDER_AN_ENVELOPE: usize = 12;
+
+/// A prior that knows the grid.
+pub(super) type Scout = (Arc<Lattice>, Smooth);
+
+/// Such a prior, judged.
+pub(super) struct Field {
+    pub lattice: Arc<Lattice>,
+    pub prior: Smooth,
+    pub modes: Arc<Svd>,
+    /// The data along the modes.
+    pub coefficients: Vec<f64>,
+    pub model: Model,
+}
+
+pub(super) struct Comparison<'a> {
+    pub question: &'a Question<'a>,
+    pub matrix: &'a Matrix,
+    pub whitened: Arc<Whitened>,
+    pub seen: Seen,
+    spectrum: Ranked,
+    /// A model for each plain shape. Its lines are the frame's singular values, and then the null space.
+    pub plain: Vec<Model>,
+    /// The best first.
+    pub fields: Vec<Field>,
+    precise: bool,
+}
+
+impl<'a> Comparison<'a> {
+    /// The plain priors, and these smooth ones. None if the model sees nothing of q.
+    pub fn new(
+        question: &'a Question<'a>,
+        matrix: &'a Matrix,
+        noise: &Covariance,
+        scouts: &[Scout],
+    ) -> Result<Option<Self>> {
+        let whitened = matrix.whitened(noise, question)?;
+        let frame = &whitened.frame;
+        if frame.rank() == 0 {
+            return Ok(None);
+        }
+        let seen = frame.see(question);
+        let singular = |(&value, c): (&f64, &f64)| Singular { value, count: 1.0, square: c * c };
+        let mut values: Vec<Singular> = frame.svd.values.iter().zip(&seen.coefficients).map(singular).collect();
+        let unseen = question.unknowns().min(frame.whitener.samples).saturating_sub(frame.rank());
+        values.push(Singular { value: 0.0, count: unseen as f64, square: 0.0 });
+        let spectrum = Ranked::new(values, question.precision);
+        let plain = spectrum.models(&seen.likelihood);
+
+        let power = dot(&seen.coefficients, &seen.coefficients);
+        let precise = plain.iter().filter_map(Model::best).any(|best| power > CLEAN * best.noise);
+        let mut comparison = Self { question, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
+        comparison.add(scouts);
+        Ok(Some(comparison))
+    }
+
+    fn add(&mut self, priors: &[Scout]) {
+        let (whitened, seen, precise) = (&*self.whitened, &self.seen, self.precise);
+        let judge = |&(ref lattice, prior): &Scout| {
+            let modes = whitened.modes(lattice, prior, precise)?;
+            let coefficients = times(modes.left.transpose(), &seen.coefficients);
+            let model = smooth_model(lattice.odds(prior), &modes, seen, &seen.likelihood, precise, None);
+            Some(Field { lattice: lattice.clone(), prior, modes, coefficients, model })
+        };
+        self.fields.extend(priors.par_iter().filter_map(judge).collect::<Vec<_>>());
+        self.rank_the_fields();
+    }
+
+    /// A field's model again, for another likelihood or with what it expects of z.
+    pub fn remodel(&self, field: &Field, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
+        smooth_model(field.lattice.odds(field.prior), &field.modes, &self.seen, likelihood, self.precise, reaches)
+    }
+
+    /// The fields of one kind, the best first.
+    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(move |field| field.lattice.kind == kind)
+    }
+
+    /// The priors that judge other models of the noise: the best so far, and the usual scouts.
+    pub fn judges(&self) -> Vec<Scout> {
+        let is_judge = |(k, field): &(usize, &Field)| {
+            *k < 2 || (field.lattice.kind == Kind::Stationary && Smooth::scouts().contains(&field.prior))
+        };
+        self.fields.iter().enumerate().filter(is_judge).map(|(_, field)| (field.lattice.clone(), field.prior)).collect()
+    }
+
+    /// Searches the smooth priors, as far as the problem's size allows, and looks for steps.
+    pub fn explore(&mut self) {
+        let Some(lattice) = &self.matrix.lattice else { return };
+        self.search(lattice, self.affordable());
+        self.fields.retain(|field| field.lattice.kind != Kind::Stepped);
+        if let Some(steps) = self.stairs().and_then(|stairs| stairs.steps()) {
+            self.add(&[(Arc::new(lattice.with_steps(steps)), Smooth::ROUGH)]);
+        }
+    }
+
+    /// None unless q is real and on one axis, and the user has not asked for a smooth one.
+    fn stairs(&self) -> Option<Stairs<'_>> {
+        let question = self.question;
+        let grid = question.smooth_grid().filter(|grid| grid.axes.len() == 1 && question.prior == Prior::Auto)?;
+        if grid.nodes() < question.unknowns() {
+            return None;
+        }
+        let svd = &self.whitened.frame.svd;
+        let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
+        let mut images = product(seen.transpose(), self.matrix.basis().transpose());
+        let mut step = vec![0.0; images.nrows()];
+        for j in (0..images.ncols()).rev() {
+            axpy(question.node_roots[j], images.col_as_slice(j), &mut step);
+            images.col_as_slice_mut(j).copy_from_slice(&step);
+        }
+        let Likelihood { floor, samples, .. } = self.seen.likelihood;
+        Some(Stairs { images, data: &self.seen.coefficients, floor, samples })
+    }
+
+    /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.
+    pub fn explore_under(&mut self, envelope: &Envelope) -> bool {
+        let Some(lattice) = self.matrix.lattice.as_ref().map(|lattice| Arc::new(lattice.under(envelope))) else {
+            return false;
+        };
+        let leaders = self.of_kind(Kind::Enveloped).chain(self.of_kind(Kind::Stationary));
+        let mut first: Vec<Scout> = leaders.take(2).map(|field| (lattice.clone(), field.prior)).collect();
+        first.dedup_by_key(|(_, prior)| *prior);
+        self.fields.retain(|field| field.lattice.kind != Kind::Enveloped);
+        self.add(&first);
+        self.search(
+            &lattice,
+            (self.affordable() / 2).min(crate::regularize::knob("UND", UNDER_AN_ENVELOPE as f64) as usize),
+        );
+        self.fields.first().is_some_and(|field| field.lattice.kind == Kind::Enveloped)
+    }
+
+    fn affordable(&self) -> usize {
+        let (unknowns, rank) = (self.question.unknowns() as f64, self.matrix.rank() as f64);
+        ((WORK / (unknowns * unknowns * (rank + 30.0))) as usize).clamp(FEWEST, MOST)
+    }
+
+    /// Adds the neighbours of the lattice's promising priors, and theirs, until none is left.
+    fn search(&mut self, lattice: &Arc<Lattice>, budget: usize) {
+        let Some(grid) = self.question.smooth_grid() else { return };
+        let is_here = |field: &&Field| Arc::ptr_eq(&field.lattice, lattice);
+        let mut tried: Vec<Smooth> = self.fields.iter().filter(is_here).map(|field| field.prior).collect();
+        let mut expanded = Vec::new();
+        while tried.len() < budget {
+            let mut here = self.fields.iter().filter(is_here).peekable();
+            let limit = here.peek().map_or(0.0, |best| best.model.score() + crate::regularize::knob("PROM", PROMISING));
+            let next = here.find(|field| !expanded.contains(&field.prior));
+            let Some(next) = next.filter(|next| next.model.score() < limit) else { break };
+            expanded.push(next.prior);
+            let mut fresh = next.prior.neighbours(grid);
+            fresh.retain(|prior| !tried.contains(prior));
+            fresh.truncate(budget - tried.len());
+            tried.extend(&fresh);
+            self.add(&fresh.into_iter().map(|prior| (lattice.clone(), prior)).collect::<Vec<_>>());
+        }
+    }
+
+    /// The plain models, unless the user has ruled them out.
+    pub fn allowed_plain(&self) -> &[Model] {
+        if self.question.prior == Prior::Smooth && !self.fields.is_empty() { &[] } else { &self.plain }
+    }
+
+    pub fn score(&self) -> f64 {
+        let models = self.allowed_plain().iter().chain(self.fields.iter().map(|field| &field.model));
+        together(models.map(Model::score).collect::<Vec<_>>().into_iter())
+    }
+
+    pub fn condition(&self) -> f64 {
+        let values = &self.whitened.frame.svd.values;
+        values[0] / values[values.len() - 1]
+    }
+
+    pub fn solvable(&self) -> Option<Solvable> {
+        let likelihood = Likelihood { stated: Stated::Nothing, ..self.seen.likelihood };
+        let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.question.precision)?;
+        for field in &self.fields {
+            consistent.consider(&self.remodel(field, &likelihood, None));
+        }
+        consistent.verdict()
+    }
+
+    /// Whether the data's only noise is the rounding of their digits. They are then computed and not measured.
+    pub fn is_computed(&self) -> bool {
+        let likelihood = &self.seen.likelihood;
+        let spare = likelihood.samples - self.whitened.frame.rank() as f64;
+        spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= DIGITS * self.data_norm()
+    }
+
+    /// The norm of the whitened data.
+    pub fn data_norm(&self) -> f64 {
+        self.seen.likelihood.rounding / self.question.precision
+    }
+
+    /// Keeps the data from overruling a stated σ.
+    pub fn fix_the_noise(&mut self) {
+        let Stated::About(level) = self.seen.likelihood.stated else { return };
+        self.seen.likelihood.stated = Stated::Fixed(level);
+        self.plain = self.spectrum.models(&self.seen.likelihood);
+        for field in std::mem::take(&mut self.fields) {
+            let model = self.remodel(&field, &self.seen.likelihood, None);
+            self.fields.push(Field { model, ..field });
+        }
+        self.rank_the_fields();
+    }
+
+    fn rank_the_fields(&mut self) {
+        let mut scored: Vec<(f64, Field)> = self.fields.drain(..).map(|field| (field.model.score(), field)).collect();
+        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.fields.extend(scored.into_iter().map(|(_, field)| field));
+    }
+
+    /// The fit of the single best candidate, with the score of all.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let frame = &self.whitened.frame;
+        let by_score = |a: &&Model, b: &&Model| a.score().total_cmp(&b.score());
+        let field = self.fields.first();
+        let plain = self.allowed_plain().iter().min_by(by_score);
+        let field = field.filter(|field| plain.is_none_or(|plain| field.model.score() < plain.score()));
+        let model = field.map(|field| &field.model).or(plain)?;
+        let best = model.modest()?;
+        let filter: Vec<f64> = model.lines.iter().map(|line| best.filter(line)).collect();
+        let kept = |coefficients: &[f64]| coefficients.iter().zip(&filter).map(|(c, f)| c * f).collect::<Vec<_>>();
+        let (left, coordinates) = match field {
+            Some(field) => (
+                product(frame.svd.left.as_ref(), field.modes.left.as_ref()),
+                times(field.lattice.seen_directions(field.prior, &field.modes)?.as_ref(), &kept(&field.coefficients)),
+            ),
+            None => (frame.svd.left.clone(), frame.invert(&kept(&self.seen.coefficients))),
+        };
+        let image = times(self.matrix.images.as_ref(), &coordinates);
+        let fit =
+            Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
+        let mut verdict = frame.verdict(self.question, &fit);
+        if verdict.has_suspects(&frame.noise) {
+            verdict.rival = rivals(self.matrix, self.question, &frame.whitener, &fit, &verdict);
+        }
+        Some(verdict)
+    }
+}
+
+/// `reaches` has each mode's, and then the variance that no mode sees. A score needs none of them.
+fn smooth_model(
+    odds: f64,
+    modes: &Svd,
+    seen: &Seen,
+    likelihood: &Likelihood,
+    precise: bool,
+    reaches: Option<&[f64]>,
+) -> Model {
+    let coefficients = times(modes.left.transpose(), &seen.coefficients);
+    let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
+    let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
+    let line =
+        |(j, c): (usize, &f64)| Line { gain: modes.values[j].powi(2), count: 1.0, square: c * c, reach: reach(j) };
+    let spectrum = Spectrum {
+        lines: coefficients.iter().enumerate().map(line).collect(),
+        unseen: reach(coefficients.len()),
+        resolution: if precise { f64::EPSILON.powi(-2) } else { COARSE },
+        odds,
+    };
+    Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })
+}

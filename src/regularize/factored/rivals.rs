@@ -1,0 +1,70 @@
+//! Whether a surprising sample is rather the trace of a spike or a step in q, which no Gaussian prior expects either.
+
+use super::frame::{Filtered, whitened};
+use super::matrix::Matrix;
+use crate::machine::dense::{add_product, axpy, dot, product, scale_columns};
+use crate::regularize::noise::{Verdict, Whitener};
+use crate::regularize::question::Question;
+use faer::Mat;
+
+/// A feature and a sample are rivals if their surprises have this correlation.
+const ALIKE: f64 = 0.3;
+/// A feature that the fit absorbs but for this share cannot be told from rounding.
+const RESOLVED: f64 = 1e-11;
+
+/// The samples of a spike at each node, and on one axis of a step there too.
+fn features(matrix: &Matrix, question: &Question) -> Mat<f64> {
+    let spikes = product(matrix.images.as_ref(), matrix.basis().transpose());
+    if question.grid.as_ref().is_none_or(|grid| grid.axes.len() > 1) {
+        return spikes;
+    }
+    let mut features = spikes.clone();
+    features.resize_with(spikes.nrows(), 2 * spikes.ncols(), |_, _| 0.0);
+    let mut step = vec![0.0; spikes.nrows()];
+    for j in (0..spikes.ncols()).rev() {
+        axpy(question.node_roots[j], spikes.col_as_slice(j), &mut step);
+        features.col_as_slice_mut(spikes.ncols() + j).copy_from_slice(&step);
+    }
+    features
+}
+
+/// For each sample, the greatest surprise of a feature that would show there.
+pub(super) fn rivals(
+    matrix: &Matrix,
+    question: &Question,
+    whitener: &Whitener,
+    fit: &Filtered,
+    verdict: &Verdict,
+) -> Vec<f64> {
+    let features = whitened(features(matrix, question).as_ref(), whitener);
+    // What the fit would leave of each.
+    let mut left = features.clone();
+    let followed = scale_columns(fit.left, |j| -fit.filter[j]);
+    add_product(left.as_mut(), followed.as_ref(), product(fit.left.transpose(), features.as_ref()).as_ref());
+    let mut residual = verdict.residual.clone();
+    whitener.apply(&mut residual);
+    let sample_deviations: Vec<f64> = whitener
+        .squared_columns()
+        .iter()
+        .zip(&verdict.leverage)
+        .map(|(whole, followed)| (whole * (1.0 - followed)).sqrt())
+        .collect();
+
+    let mut rivals = vec![0.0; residual.len()];
+    for j in 0..features.ncols() {
+        let feature = features.col_as_slice(j);
+        let variance = dot(feature, left.col_as_slice(j));
+        if variance <= RESOLVED * dot(feature, feature) {
+            continue;
+        }
+        let surprise = dot(feature, &residual).abs() / variance.sqrt();
+        let covariances = left.col_as_slice_mut(j);
+        whitener.apply_transpose(covariances);
+        for (i, rival) in rivals.iter_mut().enumerate() {
+            if covariances[i].abs() > ALIKE * variance.sqrt() * sample_deviations[i] {
+                *rival = surprise.max(*rival);
+            }
+        }
+    }
+    rivals
+}

@@ -1,0 +1,79 @@
+//! Generalised cross-validation in a Krylov space.
+//!
+//! The score is ‖r‖/(m − trace of the influence matrix). The basis follows the noise, so its own Ritz values make that
+//! trace far too small, and the rest of the spectrum has to be counted too.
+
+use super::krylov::unexplored::{Node, unexplored};
+use super::tikhonov::{dampings, factors, residual};
+use crate::error::Result;
+use crate::operator::LinearOperator;
+use crate::space::{Space, precision};
+use crate::spectrum::krylov::{Krylov, Projection};
+use std::ops::ControlFlow;
+
+/// The score is itself random, and has dips where a component of the noise happens to be large. One at a smaller λ
+/// counts only if it is deeper by so many of its standard deviations.
+const BY_CHANCE: f64 = 6.0;
+/// Singular values under this many rounding units of the largest are the operator's rounding errors.
+const ROUNDING: f64 = 1e3;
+
+/// An estimate of all the singular values, renewed whenever the basis has doubled.
+#[derive(Clone, Default)]
+pub(super) struct Gcv {
+    spectrum: Vec<Node>,
+    steps: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Scored {
+    damping: f64,
+    log_score: f64,
+    /// m − trace.
+    spare: f64,
+}
+
+impl Gcv {
+    /// √λ.
+    pub fn damping<A: LinearOperator>(
+        &mut self,
+        a: &A,
+        krylov: &Krylov<A::Domain, A::Range>,
+        ritz: &Projection,
+    ) -> Result<f64> {
+        let seen: Vec<Node> = ritz.values.iter().map(|&value| Node { value, count: 1.0 }).collect();
+        if krylov.steps() >= 2 * self.steps || krylov.is_done() {
+            let rest = unexplored(a, krylov, &mut || ControlFlow::Continue(()))?;
+            self.spectrum = [seen.clone(), rest.continue_value().unwrap_or_default()].concat();
+            // What the probes have not reached is counted at the least value, which errs towards a larger λ.
+            let rank = a.range().dimension().min(a.domain().dimension()) as f64;
+            let count = (rank - self.spectrum.iter().map(|node| node.count).sum::<f64>()).max(0.0);
+            let value = self.spectrum.iter().map(|node| node.value).fold(f64::MAX, f64::min);
+            self.spectrum.push(Node { value, count });
+            self.steps = krylov.steps();
+        }
+        let samples = a.range().dimension() as f64;
+        let scored = |damping: f64| {
+            let spare = spare(samples, &seen, damping).min(spare(samples, &self.spectrum, damping));
+            Scored { damping, log_score: (residual(ritz, damping) / spare).ln(), spare }
+        };
+        let high = ritz.values[0];
+        let low = (1e-8 * ritz.values[ritz.values.len() - 1]).max(ROUNDING * precision::<A::Domain>() * high);
+        let mut best = scored(10.0 * high);
+        let mut falling = true;
+        for next in dampings(low, 10.0 * high).skip(1).map(scored) {
+            let deviation = (0.5 / next.spare.max(0.5) - 0.5 / best.spare.max(0.5)).max(0.0).sqrt();
+            falling = next.log_score < best.log_score - if falling { 0.0 } else { BY_CHANCE * deviation };
+            if falling {
+                best = next;
+            }
+        }
+        Ok(best.damping)
+    }
+}
+
+/// m − trace, summed so that it keeps its digits when it is small.
+fn spare(samples: f64, spectrum: &[Node], damping: f64) -> f64 {
+    let counted: f64 = spectrum.iter().map(|node| node.count).sum();
+    (samples - counted).max(0.0)
+        + spectrum.iter().map(|node| node.count * factors(node.value, damping).cut).sum::<f64>()
+}

@@ -1,0 +1,235 @@
+//! The search among models, one Krylov solve each.
+
+use super::conditioned::Conditioned;
+use super::inference::{Inference, Task, step_limit};
+use super::{limited, newton, nonnegative, sampling};
+use crate::error::{Result, ensure};
+use crate::machine::dense::{axpy, minus};
+use crate::method::Stop;
+use crate::operator::LinearOperator;
+use crate::regularize::finding::{Finding, Remark};
+use crate::regularize::noise::{self, Chosen, Covariance, Judge, NoiseKind, Verdict};
+use crate::regularize::prior::smoothing::Smoothing;
+use crate::regularize::prior::{Prior, plain};
+use crate::regularize::question::{Limits, Question};
+use crate::regularize::watch::Watch;
+use std::rc::Rc;
+
+/// A further model may take this many steps, or twice those of the first, before it is given up.
+const PATIENCE: usize = 128;
+/// Noise under this many rounding units of the data has no kind, and no prior would gain anything.
+const ROUNDING: f64 = 1e3;
+
+/// A model, solved.
+#[derive(Clone)]
+struct Solved<'a> {
+    smoothing: Option<Rc<Smoothing<'a>>>,
+    noise: Covariance,
+    found: Inference<Vec<f64>>,
+    z: Vec<f64>,
+}
+
+struct Search<'a, 'b, 'w> {
+    question: &'a Question<'a>,
+    limit: usize,
+    watch: &'b mut Watch<'w>,
+    /// The one whose prior judges the noise.
+    best: Solved<'a>,
+    judged: Vec<Solved<'a>>,
+}
+
+pub(in crate::regularize) fn solve(
+    question: &Question,
+    max_steps: Option<usize>,
+    band: bool,
+    watch: &mut Watch,
+    offer: &dyn Fn(&[f64]),
+) -> Result<Finding> {
+    ensure(
+        question.prior != Prior::Flat,
+        "the flat prior",
+        "is for problems that can be factorised: try --method lsqr",
+    )?;
+    let limit = step_limit(question.operator, max_steps);
+    let first = solved(question, None, &question.white_noise(), limit, watch, offer)?;
+    let is_noisy = first.found.steps > 0
+        && first.found.noise * (question.data.len() as f64).sqrt() > ROUNDING * question.precision;
+    let patience = limit.min(PATIENCE.max(2 * first.found.steps));
+    let mut search = Search { question, limit: patience, watch, best: first, judged: Vec::new() };
+    if is_noisy || question.prior == Prior::Smooth {
+        search.choose_prior()?;
+    }
+    let is_clear = (is_noisy || question.noise != NoiseKind::Auto) && search.choose_noise()?;
+    offer(&search.best.z);
+    let Search { best, watch, .. } = search;
+    let mut finding = conclude(question, best, limit, band || !question.terms.is_empty(), watch)?;
+    finding.remarks.extend(is_clear.then_some(Remark::ClearChoice));
+    Ok(finding)
+}
+
+fn task<'t, 'a>(
+    model: &'t Conditioned<'a>,
+    noise: &Covariance,
+    data: &'t Vec<f64>,
+    start: &'t Vec<f64>,
+    limit: usize,
+) -> Task<'t, Conditioned<'a>> {
+    Task {
+        a: model,
+        data,
+        start,
+        samples: model.whitener.samples,
+        stated: model.question.stated_level(noise),
+        precision: model.question.precision,
+        knows_grid: model.question.smooth_grid().is_some(),
+        limit,
+    }
+}
+
+fn solved<'a>(
+    question: &Question,
+    smoothing: Option<Rc<Smoothing<'a>>>,
+    noise: &Covariance,
+    limit: usize,
+    watch: &mut Watch,
+    offer: &dyn Fn(&[f64]),
+) -> Result<Solved<'a>> {
+    let model = Conditioned::new(question, smoothing.as_deref(), noise)?;
+    let (data, start) = (model.data(), vec![0.0; question.unknowns()]);
+    let found = task(&model, noise, &data, &start, limit).infer(watch, &mut |x| offer(&model.field(x)))?;
+    let z = model.field(&found.q);
+    if crate::regularize::knob("TRACE", 0.0) > 0.0 {
+        eprintln!(
+            "{:?} {} score {:.1} steps {} {} fitted {:.1}",
+            smoothing.as_ref().map(|s| s.words()),
+            noise.kind,
+            found.score,
+            found.steps,
+            found.stop,
+            found.fitted
+        );
+    }
+    Ok(Solved { smoothing, noise: noise.clone(), found, z })
+}
+
+impl<'a> Search<'a, '_, '_> {
+    /// None if the run has been interrupted.
+    fn attempt(&mut self, smoothing: Option<Rc<Smoothing<'a>>>, noise: &Covariance) -> Result<Option<Solved<'a>>> {
+        if self.watch.is_interrupted() {
+            return Ok(None);
+        }
+        let solved = solved(self.question, smoothing, noise, self.limit, self.watch, &|_| ())?;
+        Ok((solved.found.stop != Stop::Interrupted).then_some(solved))
+    }
+
+    /// Tries a middling smoothness, and then a greater one if that has won, or else a lesser one.
+    fn choose_prior(&mut self) -> Result<()> {
+        let Some(grid) = self.question.smooth_grid() else { return Ok(()) };
+        let like: Vec<f64> = self.best.z.iter().zip(&self.question.node_roots).map(|(z, root)| z / root).collect();
+        let noise = self.best.noise.clone();
+        let mut filters = 2;
+        for _ in 0..2 {
+            let Some(next) = self.attempt(Some(Rc::new(Smoothing::like(grid, filters, &like))), &noise)? else { break };
+            let insisted = self.question.prior == Prior::Smooth && self.best.smoothing.is_none();
+            let settled = next.found.stop == Stop::Converged || self.best.found.stop != Stop::Converged;
+            let wins = settled && next.found.score < self.best.found.score;
+            if wins || insisted {
+                self.best = next;
+            }
+            filters = if wins { 4 } else { 1 };
+        }
+        Ok(())
+    }
+
+    /// Returns whether the choice is clear.
+    fn choose_noise(&mut self) -> Result<bool> {
+        let Chosen { noise, is_clear } = noise::choose(self.question, self)?;
+        if let Some(chosen) = self.judged.drain(..).find(|solved| solved.noise == noise) {
+            self.best = chosen;
+        }
+        // Correlated noise has passed for a rough q until now.
+        if noise.kind == NoiseKind::Correlated {
+            self.choose_prior()?;
+        }
+        Ok(is_clear)
+    }
+}
+
+impl Judge for Search<'_, '_, '_> {
+    fn judge(&mut self, noise: &Covariance) -> Result<Option<Verdict>> {
+        let solved = if *noise == self.best.noise {
+            Some(self.best.clone())
+        } else {
+            self.attempt(self.best.smoothing.clone(), noise)?
+        };
+        let Some(solved) = solved else { return Ok(None) };
+        let question = self.question;
+        let whitener = noise::Whitener::new(noise, &question.terms)?;
+        let leverage = solved.found.fitted / whitener.samples as f64;
+        let image = question.image(&solved.z);
+        let verdict =
+            Verdict::new(question, &whitener, &image, solved.found.score, solved.found.noise, |_, _| leverage);
+        self.judged.push(solved);
+        Ok(Some(verdict))
+    }
+
+    fn is_slow(&self) -> bool {
+        self.best.found.steps > PATIENCE
+    }
+}
+
+fn conclude(question: &Question, best: Solved, limit: usize, band: bool, watch: &mut Watch) -> Result<Finding> {
+    let Solved { smoothing, noise, mut found, mut z } = best;
+    let model = Conditioned::new(question, smoothing.as_deref(), &noise)?;
+    let has_spare = found.noise > 0.0 && found.fitted <= 0.5 * model.whitener.samples as f64;
+    let free_level = has_spare.then_some(found.noise);
+    let mut claimed = (found.steps > 0).then_some(found.misfit);
+    let spread = if band { sampling::spread(&model, &found, watch)? } else { None };
+    if let Some(limits) = question.limits.as_ref().filter(|limits| !limits.admit(&z)) {
+        (found, z) = within(&model, &noise, limits, found, limit, watch)?;
+        claimed = None;
+    }
+    Ok(Finding {
+        z,
+        stop: found.stop,
+        level: found.noise,
+        free_level,
+        lambda: found.damping.powi(2),
+        prior: if smoothing.is_some() { Prior::Smooth } else { Prior::Plain },
+        expects: smoothing.as_ref().map_or(plain::EXPECTS.into(), |smoothing| smoothing.words()),
+        spread,
+        freedom: sampling::DRAWS as f64,
+        claimed,
+        remarks: found.fragile.then_some(Remark::Fragile(found.condition)).into_iter().collect(),
+        noise,
+    })
+}
+
+/// The inference within the limits, and its z.
+fn within(
+    model: &Conditioned,
+    noise: &Covariance,
+    limits: &Limits,
+    mut found: Inference<Vec<f64>>,
+    limit: usize,
+    watch: &mut Watch,
+) -> Result<(Inference<Vec<f64>>, Vec<f64>)> {
+    let floor_alone = limits.total.is_none() && limits.upper[0] == f64::INFINITY;
+    if floor_alone && model.smoothing.is_none() {
+        // The height above the floor is a non-negative unknown, for which there is an exact method.
+        let start: Vec<f64> = limits.lower.iter().map(|lower| -lower).collect();
+        let mut data = model.image(&start)?;
+        axpy(1.0, &model.data(), &mut data);
+        axpy(1.0, &start, &mut found.q);
+        let found = nonnegative::constrain(&task(model, noise, &data, &start, limit), found, false, watch)?;
+        let z = minus(&found.q, &start);
+        return Ok((found, z));
+    }
+    found.fragile = false;
+    found.damping = found.damping.max(newton::least_damping(found.norm, model.question.precision));
+    let (z, stop) = limited::solve(model, limits, found.q.clone(), found.damping, found.norm, watch);
+    if found.stop == Stop::Converged {
+        found.stop = stop;
+    }
+    Ok((found, z))
+}

@@ -1,0 +1,220 @@
+//! The search for the model of the noise that the data speak for.
+
+use super::correlated::{FAMILIES, Family};
+use super::covariance::{Covariance, NoiseKind};
+use super::verdict::{Judge, Verdict};
+use super::{level, outliers};
+use crate::error::Result;
+use crate::machine::dense::dot;
+use crate::regularize::doubts::NEGLIGIBLE;
+use crate::regularize::evidence::OVERRULE;
+use crate::regularize::knob;
+use crate::regularize::question::Question;
+
+/// The score that another kind must gain on white noise, since it has a shape or a width to choose: odds of 1 to 12.
+const DOUBT: f64 = 5.0;
+/// With this much more the choice is clear. White noise gets there in under 1% of runs.
+const CLEAR: f64 = 8.0;
+/// A smooth signal is correlated too, and could pass for noise whole. So noise of more than about this share of the data
+/// is doubted, by the score below times ln(1 + (share/LOUD)²), and from the last share on it is ruled out.
+const LOUD: f64 = 0.2;
+const DOUBT_OF_LOUD: f64 = 30.0;
+const TOO_LOUD: f64 = 0.6;
+/// A refit that gains less than this has settled.
+const SETTLED: f64 = 2.0;
+/// Each round lowers a floor by about a decade, or sets aside outliers down to half the size.
+const ROUNDS: usize = 10;
+const SLOW_ROUNDS: usize = 2;
+/// The decades that the noise may span. A wide span makes the whitened problem slower still to solve.
+const DECADES: f64 = 12.0;
+const SLOW_DECADES: f64 = 1.5;
+/// Fewer samples than this cannot show a kind of noise, or that one of them is an outlier.
+const FEWEST: usize = 10;
+/// A fit that follows less than this share of the noise leaves any correlation in its residual to be seen.
+const SPARING: f64 = 0.12;
+
+/// A model that has been judged.
+#[derive(Clone)]
+struct Tried {
+    noise: Covariance,
+    verdict: Verdict,
+    /// The verdict's score, with that of the outliers and the doubt of the kind.
+    score: f64,
+}
+
+fn better(a: Tried, b: Option<Tried>) -> Tried {
+    b.filter(|b| b.score < a.score).unwrap_or(a)
+}
+
+pub(in crate::regularize) struct Chosen {
+    pub noise: Covariance,
+    /// Whether white noise is out of the question.
+    pub is_clear: bool,
+}
+
+/// The best model among the kinds that the question allows.
+pub(in crate::regularize) fn choose(question: &Question, judge: &mut dyn Judge) -> Result<Chosen> {
+    let plainly = Chosen { noise: question.white_noise(), is_clear: false };
+    let too_few = question.noise == NoiseKind::Auto && question.data.len() < FEWEST;
+    if question.noise == NoiseKind::White || too_few {
+        return Ok(plainly);
+    }
+    let mut search = Search { question, judge };
+    let Some(white) = search.attempt(question.white_noise())? else { return Ok(plainly) };
+    let best = match question.noise {
+        NoiseKind::Auto => Some(search.best_of_all(white.clone())?),
+        NoiseKind::Correlated => search.correlated(&white, true)?,
+        kind => search.level(kind, &white, f64::NEG_INFINITY)?,
+    };
+    Ok(best.map_or(plainly, |best| Chosen { is_clear: best.score < white.score - CLEAR, noise: best.noise }))
+}
+
+struct Search<'a> {
+    question: &'a Question<'a>,
+    judge: &'a mut dyn Judge,
+}
+
+impl Search<'_> {
+    fn rounds(&self) -> usize {
+        if self.judge.is_slow() { SLOW_ROUNDS } else { ROUNDS }
+    }
+
+    fn attempt(&mut self, noise: Covariance) -> Result<Option<Tried>> {
+        let Some(verdict) = self.judge.judge(&noise)? else { return Ok(None) };
+        let mut score = verdict.score + outliers::score(&noise, &verdict);
+        if noise.kind != NoiseKind::White {
+            score += knob("DOUBT", DOUBT);
+        }
+        if self.question.stated.is_some() && !noise.keeps_stated_sizes() {
+            score += OVERRULE;
+        }
+        let share = self.share_of_noise(&noise, &verdict);
+        score += knob("LOUD", DOUBT_OF_LOUD) * (share / LOUD).powi(2).ln_1p();
+        if noise.kind == NoiseKind::Correlated && share > TOO_LOUD {
+            score = f64::MAX;
+        }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "{} {:?} {:?} score {score:.1} level {:.2e} dof {:.1}",
+                noise.kind,
+                noise.correlations.iter().take(3).collect::<Vec<_>>(),
+                noise.outliers,
+                verdict.level,
+                verdict.leverage.iter().sum::<f64>()
+            );
+        }
+        Ok(Some(Tried { noise, verdict, score }))
+    }
+
+    /// The residual over the data, each sample in units of its noise.
+    fn share_of_noise(&self, noise: &Covariance, verdict: &Verdict) -> f64 {
+        let norm = |values: &[f64]| noise.kept().map(|i| (values[i] / noise.sizes[i]).powi(2)).sum::<f64>().sqrt();
+        norm(&verdict.residual) / norm(&self.question.measured).max(norm(&self.question.data)).max(f64::MIN_POSITIVE)
+    }
+
+    /// Outliers can pass for another kind of noise, and the other way round, so both orders are tried.
+    fn best_of_all(&mut self, white: Tried) -> Result<Tried> {
+        let mut best = self.best_kind(&white)?;
+        if best.noise.kind != NoiseKind::White {
+            best = self.without_outliers(best)?;
+        }
+        let cleaned = self.without_outliers(white)?;
+        if !cleaned.noise.outliers.is_empty() && cleaned.score < best.score {
+            let kind = self.best_kind(&cleaned)?;
+            best = if kind.noise == cleaned.noise { kind } else { self.without_outliers(kind)? };
+        }
+        Ok(best)
+    }
+
+    fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
+        let mut best = white.clone();
+        // Exact data are small where q is, and their digits are rounded: both would pass for noise that grows with them.
+        if !self.judge.could_be_exact() && self.share_of_noise(&white.noise, &white.verdict) > NEGLIGIBLE {
+            for kind in [NoiseKind::Relative, NoiseKind::Counts] {
+                best = better(best, self.level(kind, white, DOUBT)?);
+            }
+        }
+        if may_be_correlated(&best) {
+            best = better(best, self.correlated(white, false)?);
+        }
+        Ok(best)
+    }
+
+    /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
+    fn level(&mut self, kind: NoiseKind, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
+        let mut latest: Option<Tried> = None;
+        for _ in 0..self.rounds() {
+            let from = latest.as_ref().unwrap_or(white);
+            let decades = if self.judge.is_slow() { SLOW_DECADES } else { knob("DEC", DECADES) };
+            let proposal = level::propose(kind, decades, self.question, &from.noise, &from.verdict);
+            let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
+            let Some(next) = self.attempt(proposal.noise)? else { break };
+            let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
+            latest = Some(better(next, latest));
+            if gain < SETTLED {
+                break;
+            }
+            least_gain = f64::NEG_INFINITY;
+        }
+        Ok(latest)
+    }
+
+    /// The best of the families. Unless `thorough`, the others are tried only if the first finds something.
+    fn correlated(&mut self, white: &Tried, thorough: bool) -> Result<Option<Tried>> {
+        let Some(mut best) = self.climb(&FAMILIES[0], white)? else { return Ok(None) };
+        let gains = best.verdict.score < white.verdict.score - SETTLED;
+        // A fit that follows most of the noise hides all of it but the frequencies where smoothed noise has none.
+        let hidden = followed(&white.verdict) > 2.0 * SPARING && !self.judge.is_slow();
+        if thorough || gains || hidden {
+            for family in &FAMILIES[1..] {
+                best = better(best, self.climb(family, white)?);
+            }
+        }
+        Ok(Some(best))
+    }
+
+    /// Walks the family's widths for as long as the score falls.
+    fn climb(&mut self, family: &Family, white: &Tried) -> Result<Option<Tried>> {
+        let Some(mut best) = self.attempt(family.at(family.first, &white.noise))? else { return Ok(None) };
+        let wider: Vec<usize> = (family.first + 1..family.widths.len()).collect();
+        let narrower: Vec<usize> = (0..family.first).rev().collect();
+        for rungs in [wider, narrower] {
+            let before = best.score;
+            for rung in rungs {
+                match self.attempt(family.at(rung, &white.noise))? {
+                    Some(next) if next.score <= best.score => best = next,
+                    _ => break,
+                }
+            }
+            if best.score < before {
+                break;
+            }
+        }
+        Ok(Some(best))
+    }
+
+    fn without_outliers(&mut self, start: Tried) -> Result<Tried> {
+        let mut best = start.clone();
+        let mut latest = start;
+        // While other outliers still swell s, setting one aside may gain too little. So the rounds go on regardless.
+        for _ in 0..self.rounds() {
+            let Some(noise) = outliers::set_aside(&latest.noise, &latest.verdict, &self.question.measured) else { break };
+            let Some(next) = self.attempt(noise)? else { break };
+            latest = next;
+            best = better(best, Some(latest.clone()));
+        }
+        Ok(best)
+    }
+}
+
+/// The share of the noise that the fit follows.
+fn followed(verdict: &Verdict) -> f64 {
+    verdict.leverage.iter().sum::<f64>() / verdict.leverage.len() as f64
+}
+
+/// False if the residual would show a correlation, and does not.
+fn may_be_correlated(Tried { verdict, .. }: &Tried) -> bool {
+    let z = &verdict.surprise;
+    let neighbours = dot(z, &z[1..]) / dot(z, z);
+    followed(verdict) > SPARING || neighbours > (z.len() as f64).sqrt().recip()
+}

@@ -1,0 +1,22 @@
+//! What is expected of q before the data are seen.
+
+pub(super) mod envelope;
+pub(super) mod grid;
+pub(super) mod plain;
+pub(super) mod smooth;
+pub(super) mod smoothing;
+pub(super) mod steps;
+
+crate::named::named! {
+    /// The priors that [`Auto`](super::Auto) compares. As text each has the name that `--prior` takes.
+    pub enum Prior as "prior" {
+        /// All that the problem allows.
+        Auto = "auto",
+        /// q is made of A's leading singular vectors. It knows no grid.
+        Plain = "plain",
+        /// Neighbouring nodes of the grid have like values.
+        Smooth = "smooth",
+        /// Nothing is expected: least squares, as in a regression.
+        Flat = "flat",
+    }
+}

@@ -1,0 +1,127 @@
+//! Priors that know the grid: Gaussian fields whose correlation falls with distance.
+//!
+//! They lie on a lattice. A search begins at a few of them and moves on to the neighbours of those that the data favour.
+
+use super::grid::Grid;
+use crate::words::digits;
+use faer::Mat;
+
+/// How the correlation falls, and so how smooth the field is. See Rasmussen and Williams, *Gaussian Processes for
+/// Machine Learning*, §4.2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Family {
+    /// Matérn ½: continuous but jagged. Its spectrum is that of steps.
+    Rough,
+    /// Matérn 3/2.
+    Once,
+    /// Matérn 5/2.
+    Twice,
+    /// The squared exponential.
+    Analytic,
+}
+
+impl Family {
+    const ALL: [Self; 4] = [Self::Rough, Self::Once, Self::Twice, Self::Analytic];
+
+    /// At a distance of `d` lengths.
+    fn correlation(self, d: f64) -> f64 {
+        match self {
+            Self::Rough => (-d).exp(),
+            Self::Once => {
+                let t = 3f64.sqrt() * d;
+                (1.0 + t) * (-t).exp()
+            }
+            Self::Twice => {
+                let t = 5f64.sqrt() * d;
+                (1.0 + t + t * t / 3.0) * (-t).exp()
+            }
+            // Far tails would be subnormal numbers, which are slow.
+            Self::Analytic => (-0.5 * (d * d).min(200.0)).exp(),
+        }
+    }
+
+    /// The rungs between two lengths. The likelihood of an analytic field is sharp in its length.
+    fn stride(self) -> i32 {
+        if self == Self::Analytic { 1 } else { 2 }
+    }
+
+    fn words(self) -> &'static str {
+        match self {
+            Self::Rough => "continuous but rough",
+            Self::Once => "fairly smooth",
+            Self::Twice => "smooth",
+            Self::Analytic => "very smooth",
+        }
+    }
+}
+
+/// The rung of the greatest length: twice the grid. The data cannot tell longer ones from it.
+const LONGEST: i32 = -2;
+/// The variance of a common level, in units of the field's. It lets small features ride on a large background.
+const LEVEL: f64 = 100.0;
+
+/// One prior of the lattice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::regularize) struct Smooth {
+    family: Family,
+    /// The length is the grid's extent over √2 to this power.
+    rung: i32,
+    /// Whether the field varies about a level of its own, and not about zero.
+    level: bool,
+}
+
+impl Smooth {
+    pub const ROUGH: Self = Self { family: Family::Rough, rung: 0, level: false };
+
+    /// Where a search begins. These few also judge between kinds of noise.
+    pub fn scouts() -> Vec<Self> {
+        let scouts =
+            [(Family::Rough, 0), (Family::Once, 2), (Family::Twice, 6), (Family::Analytic, 3), (Family::Analytic, 8)];
+        scouts.into_iter().map(|(family, rung)| Self { family, rung, level: false }).collect()
+    }
+
+    pub fn neighbours(self, grid: &Grid) -> Vec<Self> {
+        let stride = self.family.stride();
+        let mut all = vec![Self { rung: self.rung - stride, ..self }, Self { rung: self.rung + stride, ..self }];
+        for pair in Family::ALL.windows(2).filter(|pair| pair.contains(&self.family)) {
+            let family = if pair[0] == self.family { pair[1] } else { pair[0] };
+            all.push(Self { family, rung: self.rung - self.rung.rem_euclid(family.stride()), ..self });
+        }
+        all.push(Self { level: !self.level, ..self });
+        all.retain(|prior| prior.rung >= LONGEST && prior.length() * grid.extent() >= 0.7 * grid.step());
+        all
+    }
+
+    /// Its prior probability, against that of a plain prior.
+    pub fn odds(self) -> f64 {
+        let share_of_lengths = f64::from(self.family.stride()) / 2.0;
+        share_of_lengths * if self.level { crate::regularize::knob("LEVEL", 0.2) } else { 1.0 }
+    }
+
+    /// Over the grid's extent.
+    fn length(self) -> f64 {
+        2f64.powf(-0.5 * f64::from(self.rung))
+    }
+
+    /// The covariance of the values at the grid's nodes.
+    pub fn covariance(self, grid: &Grid) -> Mat<f64> {
+        let points: Vec<[f64; 3]> = (0..grid.nodes()).map(|node| grid.point(node)).collect();
+        let length = self.length();
+        let mut covariance = Mat::zeros(points.len(), points.len());
+        for (j, here) in points.iter().enumerate() {
+            for (i, there) in points.iter().enumerate().skip(j) {
+                let distance = here.iter().zip(there).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
+                let correlation = self.family.correlation(distance / length);
+                let entry = if self.level { (correlation + LEVEL) / (1.0 + LEVEL) } else { correlation };
+                covariance[(i, j)] = entry;
+                covariance[(j, i)] = entry;
+            }
+        }
+        covariance
+    }
+
+    pub fn words(self, grid: &Grid) -> String {
+        let level = if self.level { ", about a level of its own" } else { "" };
+        format!("{} over a length of {}{level}", self.family.words(), digits(self.length() * grid.extent(), 2))
+    }
+}
