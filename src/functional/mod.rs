@@ -7,6 +7,7 @@ mod inexact;
 mod least_squares;
 mod norm_misfit;
 mod oracle;
+mod penalty;
 mod regularized;
 
 pub use composed::{ComposedFunctional, TermSpace, TermVector};
@@ -16,6 +17,7 @@ pub use inexact::InexactOracle;
 pub use least_squares::LeastSquares;
 pub use norm_misfit::{Norm, NormMisfit};
 pub use oracle::{Counts, Oracle};
+pub use penalty::{L1, Penalty, Roughness, TotalVariation};
 pub use regularized::Regularized;
 
 use crate::error::Failure;

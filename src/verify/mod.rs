@@ -14,6 +14,7 @@
 mod experiment;
 mod functional;
 mod operator;
+mod penalty;
 mod reference;
 mod space;
 #[cfg(feature = "proptest")]
@@ -25,6 +26,7 @@ mod violation;
 pub use experiment::Experiment;
 pub use functional::{error_identity, gradient};
 pub use operator::{adjoint_defect, affine, operator};
+pub use penalty::proximal;
 pub use space::space;
 pub use theorems::{conditional_stability, slow_start};
 pub use violation::{Law, Verdict, Violation};

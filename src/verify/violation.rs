@@ -5,7 +5,8 @@ use crate::error::{Error, Failure};
 /// `Ok(())`, or the first law that is broken.
 pub type Verdict = Result<(), Violation>;
 
-/// A law. Those from [`OrthogonalSteps`](Law::OrthogonalSteps) on are for [`Experiment::check`](super::Experiment::check).
+/// A law. Those from [`OrthogonalSteps`](Law::OrthogonalSteps) to [`KrylovLimit`](Law::KrylovLimit) are for
+/// [`Experiment::check`](super::Experiment::check).
 /// Where one takes m, that is the method's memory; `usize::MAX` means all steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,6 +53,10 @@ pub enum Law {
     LinearRate(usize),
     /// Theorems 1 and 6: no iterate is nearer q* than the best point of q₀ + Kₖ.
     KrylovLimit,
+    /// For a penalty: x = prox(v) has ⟨v − x, z − x⟩ ≤ t(R(z) − R(x)) for every z.
+    Proximal,
+    /// For a penalty: ‖prox(v) − prox(w)‖² ≤ ⟨prox(v) − prox(w), v − w⟩.
+    FirmlyNonexpansive,
 }
 
 /// A broken law. An operator that fails breaks [`Law::ValidInput`], and its error is the `source`.

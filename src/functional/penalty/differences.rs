@@ -1,0 +1,269 @@
+//! Penalties Σφ(|Dq|) on the differences D of a grid, and their proximal maps through the dual.
+//!
+//! With forward differences alone, an edge along one diagonal would cost more than its mirror image. So total
+//! variation is the mean over two stencils, which look forward and backward along the last axis.
+//!
+//! The map of length t at v is x = clip(v − tDᵀp), where p maximises the dual. That is found by the fast gradient
+//! projection of Beck and Teboulle, whose step is 1/(t‖D‖²) with ‖D‖² ≤ 4 for each axis.
+
+use super::interval::Interval;
+use crate::error::{Result, ensure};
+use crate::machine::kernel::{simd, threads_for, update};
+use crate::machine::memory::fits;
+use crate::machine::team;
+
+/// What a sweep costs for each node, in multiply-adds.
+const WORK: usize = 8;
+
+/// φ of a gradient's length s.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Growth {
+    /// s
+    Linear,
+    /// ½s²
+    Quadratic,
+}
+
+/// A grid as lines along its last axis.
+#[derive(Clone, Debug)]
+struct Lines {
+    width: usize,
+    count: usize,
+    across: Vec<Across>,
+    /// 1, or 2 with the one that looks backward.
+    stencils: usize,
+}
+
+/// An axis before the last.
+#[derive(Clone, Copy, Debug)]
+struct Across {
+    size: usize,
+    /// In lines.
+    stride: usize,
+}
+
+impl Across {
+    fn before(self, line: usize) -> Option<usize> {
+        (line / self.stride % self.size > 0).then(|| line - self.stride)
+    }
+
+    fn after(self, line: usize) -> Option<usize> {
+        (line / self.stride % self.size + 1 < self.size).then(|| line + self.stride)
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Differences {
+    lines: Lines,
+    growth: Growth,
+    pub bounds: Interval,
+    /// p. A line holds each stencil's components in turn, first the one along it. Those that point off the grid stay 0.
+    dual: Vec<f64>,
+    /// p, carried on by its momentum.
+    ahead: Vec<f64>,
+}
+
+impl Differences {
+    pub fn new(shape: &[usize], growth: Growth) -> Result<Self> {
+        let is_grid = (1..=3).contains(&shape.len()) && !shape.contains(&0);
+        ensure(is_grid, "the shape", "needs 1 to 3 axes, each with at least one node")?;
+        let nodes: f64 = shape.iter().map(|&size| size as f64).product();
+        fits("the grid", 4.0 * nodes * size_of_val(shape) as f64)?;
+        let mut sizes = shape.iter().rev().copied().filter(|&size| size > 1);
+        let mut lines = Lines { width: sizes.next().unwrap_or(1), count: 1, across: Vec::new(), stencils: 1 };
+        for size in sizes {
+            lines.across.push(Across { size, stride: lines.count });
+            lines.count *= size;
+        }
+        if matches!(growth, Growth::Linear) && lines.axes() > 1 {
+            lines.stencils = 2;
+        }
+        let dual = vec![0.0; lines.count * lines.field_width()];
+        Ok(Self { lines, growth, bounds: Interval::ALL, ahead: dual.clone(), dual })
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.lines.count * self.lines.width
+    }
+
+    pub fn value(&self, q: &[f64]) -> f64 {
+        assert_eq!(q.len(), self.dimension(), "a vector of another grid");
+        let lines = &self.lines;
+        let mut total = 0.0;
+        for line in 0..lines.count {
+            let here = lines.of(q, line);
+            // A line with no neighbour stands in for it, and so has no difference.
+            let [second, third] = [0, 1].map(|k| {
+                let next = lines.across.get(k).and_then(|axis| axis.after(line));
+                lines.of(q, next.unwrap_or(line))
+            });
+            let mut backward = 0.0;
+            for (j, &q) in here.iter().enumerate() {
+                let forward = here.get(j + 1).map_or(0.0, |next| (next - q).powi(2));
+                let across = (second[j] - q).powi(2) + (third[j] - q).powi(2);
+                total += match self.growth {
+                    Growth::Linear => (forward + across).sqrt() + (backward + across).sqrt(),
+                    Growth::Quadratic => forward + across,
+                };
+                backward = forward;
+            }
+        }
+        total / 2.0 + self.bounds.indicator(q)
+    }
+
+    pub fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
+        assert!(point.len() == self.dimension() && out.len() == point.len(), "a vector of another grid");
+        let step = 1.0 / (4.0 * self.lines.axes() as f64 * length);
+        if !step.is_finite() {
+            let bounds = self.bounds;
+            return update(point, out, move |v, _| bounds.clip(v));
+        }
+        self.ahead.copy_from_slice(&self.dual);
+        for sweep in 0..sweeps {
+            self.primal(&self.ahead, length, point, out);
+            self.ascend(out, step, sweep as f64 / (sweep as f64 + 3.0));
+        }
+        self.primal(&self.dual, length, point, out);
+    }
+
+    /// x ← clip(v − tDᵀp).
+    fn primal(&self, dual: &[f64], t: f64, point: &[f64], out: &mut [f64]) {
+        let lines = &self.lines;
+        let bounds = self.bounds;
+        let t = t / lines.stencils as f64;
+        let share = lines.per_thread();
+        team::for_each(out.chunks_mut(share * lines.width).enumerate(), |(k, part)| {
+            simd(
+                #[inline(always)]
+                move || {
+                    for (x, line) in part.chunks_mut(lines.width).zip(k * share..) {
+                        x.copy_from_slice(lines.of(point, line));
+                        for stencil in 0..lines.stencils {
+                            lines.add_divergence(x, t, dual, line, stencil);
+                        }
+                        x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
+                    }
+                },
+            );
+        });
+    }
+
+    /// p ← the proximal map of φ* at (ahead + step·Dx), and then ahead ← p + momentum·(p's change).
+    fn ascend(&mut self, x: &[f64], step: f64, momentum: f64) {
+        let lines = &self.lines;
+        let growth = self.growth;
+        let share = lines.per_thread();
+        let width = lines.field_width();
+        let parts = self.dual.chunks_mut(share * width).zip(self.ahead.chunks_mut(share * width));
+        team::for_each(parts.enumerate(), |(k, (dual, ahead))| {
+            simd(
+                #[inline(always)]
+                move || {
+                    for ((dual, ahead), line) in dual.chunks_mut(width).zip(ahead.chunks_mut(width)).zip(k * share..) {
+                        for (stencil, field) in ahead.chunks_mut(lines.axes() * lines.width).enumerate() {
+                            lines.add_gradient(field, step, x, line, stencil);
+                            match growth {
+                                Growth::Linear => into_unit_balls(field, lines.width),
+                                Growth::Quadratic => {
+                                    let shrink = 1.0 / (1.0 + step);
+                                    field.iter_mut().for_each(move |p| *p *= shrink);
+                                }
+                            }
+                        }
+                        for (old, new) in dual.iter_mut().zip(ahead) {
+                            let change = *new - *old;
+                            *old = *new;
+                            *new += momentum * change;
+                        }
+                    }
+                },
+            );
+        });
+    }
+}
+
+impl Lines {
+    fn axes(&self) -> usize {
+        1 + self.across.len()
+    }
+
+    /// The numbers in one line of a vector field.
+    fn field_width(&self) -> usize {
+        self.stencils * self.axes() * self.width
+    }
+
+    fn per_thread(&self) -> usize {
+        self.count.div_ceil(threads_for(WORK * self.count * self.width))
+    }
+
+    /// field ← field + factor·Dx, on one line.
+    #[inline(always)]
+    fn add_gradient(&self, field: &mut [f64], factor: f64, x: &[f64], line: usize, stencil: usize) {
+        let here = self.of(x, line);
+        let (along, across) = field.split_at_mut(self.width);
+        add_difference(&mut along[stencil..], factor, &here[1..], here);
+        for (axis, component) in self.across.iter().zip(across.chunks_mut(self.width)) {
+            if let Some(after) = axis.after(line) {
+                add_difference(component, factor, self.of(x, after), here);
+            }
+        }
+    }
+
+    /// x ← x − factor·Dᵀ(field), on one line.
+    #[inline(always)]
+    fn add_divergence(&self, x: &mut [f64], factor: f64, field: &[f64], line: usize, stencil: usize) {
+        let along = self.component(field, line, stencil, 0);
+        let (end, rest) = if stencil == 0 { (0, 1) } else { (self.width - 1, 0) };
+        x[end] += factor * (along[0] - along[self.width - 1]);
+        add_difference(&mut x[rest..], factor, &along[1..], along);
+        for (axis, k) in self.across.iter().zip(1..) {
+            let here = self.component(field, line, stencil, k);
+            match axis.before(line) {
+                Some(before) => add_difference(x, factor, here, self.component(field, before, stencil, k)),
+                None => x.iter_mut().zip(here).for_each(move |(x, p)| *x += factor * p),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn of<'a>(&self, values: &'a [f64], line: usize) -> &'a [f64] {
+        &values[line * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    fn component<'a>(&self, field: &'a [f64], line: usize, stencil: usize, axis: usize) -> &'a [f64] {
+        self.of(field, (line * self.stencils + stencil) * self.axes() + axis)
+    }
+}
+
+/// out ← out + factor·(a − b), as far as the shortest goes.
+#[inline(always)]
+fn add_difference(out: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+    for ((out, a), b) in out.iter_mut().zip(a).zip(b) {
+        *out += factor * (a - b);
+    }
+}
+
+/// Shortens each vector of one line of a field to a length of at most 1.
+#[inline(always)]
+fn into_unit_balls(field: &mut [f64], width: usize) {
+    let shrink = |square: f64| 1.0 / if square > 1.0 { square } else { 1.0 }.sqrt();
+    let (first, rest) = field.split_at_mut(width);
+    let (second, third) = rest.split_at_mut(width.min(rest.len()));
+    if second.is_empty() {
+        first.iter_mut().for_each(|a| *a = a.clamp(-1.0, 1.0));
+    } else if third.is_empty() {
+        for (a, b) in first.iter_mut().zip(second) {
+            let factor = shrink(*a * *a + *b * *b);
+            *a *= factor;
+            *b *= factor;
+        }
+    } else {
+        for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
+            let factor = shrink(*a * *a + *b * *b + *c * *c);
+            *a *= factor;
+            *b *= factor;
+            *c *= factor;
+        }
+    }
+}
