@@ -3,6 +3,7 @@
 //! Every adjoint is the exact transpose of the discrete map, in the inner products of its spaces.
 
 pub mod analytic;
+mod blur;
 #[cfg(feature = "inversion")]
 pub(crate) mod cells;
 mod control;
@@ -12,13 +13,16 @@ mod grid;
 mod heat;
 mod helmholtz;
 mod quadrature;
+mod radon;
 mod stencil;
 mod thermoacoustic;
 
+pub use blur::Blur;
 pub use control::{Control, ControlSystem, Integrator};
 pub use fredholm::Fredholm;
 pub use grid::{Boundary, Grid, Wall};
 pub use heat::{Heat, HeatSetup};
 pub use helmholtz::{Helmholtz, HelmholtzSetup};
 pub use quadrature::Quadrature;
+pub use radon::{Fan, Radon, RadonSetup};
 pub use thermoacoustic::{Thermoacoustic, ThermoacousticSetup};

@@ -1,0 +1,79 @@
+//! Where a scanner's rays run.
+
+use crate::error::{Result, ensure, finite, positive};
+
+/// A scan's geometry. x points right and y up, and the image is centred on the axis of rotation with its first row
+/// at the top. In a parallel beam, bin j at θ is the integral along x cos θ + y sin θ = (j − centre)·bin.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RadonSetup {
+    /// θ of each view, in degrees.
+    pub angles: Vec<f64>,
+    /// The bins of the detector.
+    pub bins: usize,
+    /// The width of a bin.
+    pub bin: f64,
+    /// The bin under the axis of rotation, counted from 0.
+    pub centre: f64,
+    /// The pixels along a side of the image.
+    pub size: usize,
+    /// The width of a pixel.
+    pub pixel: f64,
+    /// None for a parallel beam.
+    pub fan: Option<Fan>,
+}
+
+/// A point source and a flat detector. At θ = 0 the source is below the image.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fan {
+    /// From the source to the axis of rotation.
+    pub source: f64,
+    /// From the source to the detector.
+    pub detector: f64,
+}
+
+/// A straight line. `through` is in pixels from the centre of the image.
+pub(super) struct Line {
+    pub through: [f64; 2],
+    pub direction: [f64; 2],
+}
+
+impl RadonSetup {
+    /// A parallel beam on a centred detector, with a pixel of width 1 for each bin of width 1.
+    pub fn new(angles: Vec<f64>, bins: usize) -> Self {
+        Self { angles, bins, bin: 1.0, centre: (bins as f64 - 1.0) / 2.0, size: bins, pixel: 1.0, fan: None }
+    }
+
+    /// The width of a bin as seen at the axis.
+    pub fn bin_at_axis(&self) -> f64 {
+        self.fan.map_or(self.bin, |fan| self.bin * fan.source / fan.detector)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        ensure(!self.angles.is_empty() && self.bins > 0, "a scan", "needs at least one angle and one bin")?;
+        for (view, &angle) in self.angles.iter().enumerate() {
+            finite(format_args!("angle {}", view + 1), angle)?;
+        }
+        positive("the width of a bin", self.bin)?;
+        if let Some(fan) = self.fan {
+            positive("the distance from the source to the axis", fan.source)?;
+            positive("the distance from the source to the detector", fan.detector)?;
+            let order = "the detector is nearer to the source than the axis is; measure both from the source";
+            ensure(fan.detector >= fan.source, "the fan", order)?;
+        }
+        positive("the width of a pixel", self.pixel)?;
+        ensure(self.size > 0, "the image", "needs at least one pixel")?;
+        finite("the centre of rotation", self.centre)?;
+        let outside = self.fan.is_none_or(|fan| fan.source > self.size as f64 * self.pixel / 2.0);
+        ensure(outside, "the fan", "its source lies inside the image; give the bin and the distances in one unit")
+    }
+
+    pub(super) fn line(&self, angle: f64, bin: usize) -> Line {
+        let (sin, cos) = angle.to_radians().sin_cos();
+        // `across` runs along the detector, and `along` towards it.
+        let turned = |across: f64, along: f64| [across * cos - along * sin, across * sin + along * cos];
+        let offset = bin as f64 - self.centre;
+        let tilt = self.fan.map_or(0.0, |fan| offset * self.bin / fan.detector);
+        Line { through: turned(offset * (self.bin_at_axis() / self.pixel), 0.0), direction: turned(tilt, 1.0) }
+    }
+}

@@ -1,0 +1,119 @@
+//! Tomography: an image's integrals along rays.
+
+mod bands;
+mod geometry;
+
+pub use geometry::{Fan, RadonSetup};
+
+use crate::error::Result;
+use crate::machine::memory::{Scratch, fits};
+use crate::operator::LinearOperator;
+use crate::space::{Euclidean, Space};
+use bands::{Family, Gap};
+use geometry::Line;
+
+/// What a ray and a pixel take, work space included.
+const RAY_BYTES: f64 = 48.0;
+const PIXEL_BYTES: f64 = 24.0;
+
+/// The Radon transform of a square image, row by row, to a sinogram with a row for each angle. It stores no matrix.
+///
+/// This is Joseph's method: a ray samples each row that it crosses, or each column, by linear interpolation.
+///
+/// ```
+/// use illposed::LinearOperator;
+/// use illposed::problem::{Radon, RadonSetup};
+///
+/// let radon = Radon::new(&RadonSetup::new(vec![0.0, 90.0], 2))?;
+/// // The sums of the columns from the left, then of the rows from the bottom.
+/// assert_eq!(radon.image(&vec![1.0, 2.0, 3.0, 4.0])?, [4.0, 6.0, 7.0, 3.0]);
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Radon {
+    image: Euclidean,
+    sinogram: Euclidean,
+    families: [Family; 2],
+    work: Scratch<Work>,
+}
+
+struct Work {
+    table: Vec<Gap>,
+    per_ray: Vec<f64>,
+}
+
+impl Radon {
+    /// The transform for this geometry.
+    pub fn new(setup: &RadonSetup) -> Result<Self> {
+        setup.check()?;
+        let rays = setup.angles.len() as f64 * setup.bins as f64;
+        fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (setup.size as f64).powi(2))?;
+
+        let middle = (setup.size as f64 - 1.0) / 2.0;
+        let mut steep = Family::new(setup.size, false);
+        let mut flat = Family::new(setup.size, true);
+        for (view, &angle) in setup.angles.iter().enumerate() {
+            for bin in 0..setup.bins {
+                let sample = view * setup.bins + bin;
+                let Line { through: [x, y], direction: [right, up] } = setup.line(angle, bin);
+                let column = middle + x;
+                let row = middle - y;
+                if up.abs() >= right.abs() {
+                    let slope = -right / up;
+                    steep.push(sample, column - row * slope, slope, setup.pixel * slope.hypot(1.0));
+                } else {
+                    let slope = -up / right;
+                    flat.push(sample, row - column * slope, slope, setup.pixel * slope.hypot(1.0));
+                }
+            }
+        }
+        Ok(Self {
+            image: Euclidean::new(setup.size * setup.size),
+            sinogram: Euclidean::new(setup.angles.len() * setup.bins),
+            families: [steep, flat],
+            work: Scratch::default(),
+        })
+    }
+
+    fn new_work(&self) -> Work {
+        Work { table: self.families[0].table(), per_ray: self.sinogram.zeros() }
+    }
+}
+
+impl LinearOperator for Radon {
+    type Domain = Euclidean;
+    type Range = Euclidean;
+
+    fn domain(&self) -> &Euclidean {
+        &self.image
+    }
+    fn range(&self) -> &Euclidean {
+        &self.sinogram
+    }
+    fn apply(&self, q: &Vec<f64>, out: &mut Vec<f64>) {
+        assert_eq!(q.len(), self.image.dimension(), "a vector of another space");
+        out.fill(0.0);
+        self.work.with(
+            || self.new_work(),
+            |work| {
+                for family in &self.families {
+                    family.project(q, &mut work.table, &mut work.per_ray, out);
+                }
+            },
+        );
+    }
+    fn apply_adjoint(&self, p: &Vec<f64>, out: &mut Vec<f64>) {
+        assert_eq!(p.len(), self.sinogram.dimension(), "a vector of another space");
+        out.fill(0.0);
+        self.work.with(
+            || self.new_work(),
+            |work| {
+                for family in &self.families {
+                    family.back_project(p, &mut work.table, &mut work.per_ray, out);
+                }
+            },
+        );
+    }
+}
+
+crate::opaque::debug_by_name!([] Radon);
