@@ -40,9 +40,12 @@ impl Input {
         Self { path: name.into(), source: Source::from_bytes(bytes), layout: Layout::default() }
     }
 
-    #[cfg(feature = "inversion")]
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(super) fn source(&self) -> &Source {
+        &self.source
     }
 
     /// Settles what a text table leaves open.

@@ -3,6 +3,7 @@
 mod array;
 mod expression;
 mod format;
+pub(crate) mod image;
 mod input;
 mod lines;
 mod loaded;
@@ -14,6 +15,7 @@ mod table;
 mod values;
 
 pub use expression::Expression;
+pub use image::Image;
 pub use input::Input;
 pub use loaded::{Heading, Loaded};
 pub use output::{Output, write_npy};

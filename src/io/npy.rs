@@ -269,3 +269,16 @@ pub(super) fn array(source: &Source) -> Result<Loaded<Array>> {
     let values = if stored.complex { Values::Complex(stored.entries()?) } else { Values::Real(stored.entries()?) };
     Ok(Loaded::new(Array { shape: stored.shape, values }, stored.summary))
 }
+
+/// The shape, if the array is real, has three axes, and keeps each entry of the first in one piece.
+pub(super) fn stack(source: &Source) -> Result<Option<Loaded<Vec<usize>>>> {
+    let stored = Stored::new(source)?;
+    let is_stack = stored.shape.len() == 3 && !stored.fortran && !stored.complex;
+    Ok(is_stack.then(|| Loaded::new(stored.shape, stored.summary)))
+}
+
+/// So many values of a [`stack`], from the `first` on.
+pub(super) fn part(source: &Source, first: usize, count: usize) -> Result<Vec<f64>> {
+    let stored = Stored::new(source)?;
+    Stored { start: stored.start + first * stored.width, shape: vec![count], ..stored }.entries()
+}

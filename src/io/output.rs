@@ -34,7 +34,6 @@ impl Output {
     }
 
     /// The end of the name after its last dot, in lower case.
-    #[cfg(feature = "inversion")]
     pub(crate) fn extension(&self) -> String {
         self.name.extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }
@@ -57,6 +56,22 @@ impl Output {
             draft.as_file().set_permissions(old.permissions())?;
         }
         Ok(draft)
+    }
+
+    /// As [`write`](Self::write), for a format that goes back in its file. A stream gets it once it is whole.
+    pub(super) fn write_seekable(&self, content: impl FnOnce(&std::fs::File) -> Result<()>) -> Result<()> {
+        if self.is_stream() {
+            let mut whole = tempfile::tempfile()?;
+            content(&whole)?;
+            std::io::Seek::rewind(&mut whole)?;
+            return self.write(|stream| std::io::copy(&mut whole, stream).map(drop));
+        }
+        let written = self.draft().and_then(|draft| {
+            content(draft.as_file())?;
+            draft.as_file().sync_all()?;
+            Ok(draft.persist(&self.target).map(drop).map_err(|failure| failure.error)?)
+        });
+        in_file(&self.name, written)
     }
 
     /// Writes what `content` gives beside the target, and then puts it in its place.

@@ -1,0 +1,131 @@
+//! Any file as an image, whole or a page at a time.
+
+use super::png;
+use super::raster::{Image, check_shape};
+use super::tiff::{self, Tiff};
+use crate::error::Result;
+use crate::io::loaded::Loaded;
+use crate::io::source::Source;
+use crate::io::{Input, Matrix, Values, in_file, malformed, npy};
+use crate::machine::memory::fits;
+use crate::operator::LinearOperator;
+use crate::space::Space;
+
+const JPEG: &[u8] = b"\xff\xd8\xff";
+const NPY: &[u8] = b"\x93NUMPY";
+
+/// An image that is read along its first axis. A TIFF stack or a 3-D `.npy` stays in its file meanwhile.
+pub(crate) struct Pages<'a> {
+    input: Option<&'a Input>,
+    shape: Vec<usize>,
+    store: Store<'a>,
+}
+
+enum Store<'a> {
+    Memory(std::borrow::Cow<'a, Image>),
+    Tiff(Box<Tiff<'a>>),
+    Npy(&'a Source),
+}
+
+impl Input {
+    /// The file as an image: TIFF, PNG, `.npy` or a table. Its values are not rescaled.
+    ///
+    /// ```
+    /// let table = illposed::io::Input::from_bytes("spot.txt", "0 1 0\n1 4 1\n".into());
+    /// assert_eq!(table.image()?.content.shape(), [2, 3]);
+    /// # Ok::<(), illposed::Error>(())
+    /// ```
+    pub fn image(&self) -> Result<Loaded<Image>> {
+        let mut loaded = self.pages()?;
+        let mut values = Vec::new();
+        if !matches!(loaded.content.store, Store::Memory(_)) {
+            let entries: f64 = loaded.content.shape.iter().map(|&size| size as f64).product();
+            in_file(self.path(), fits("the image", 8.0 * entries))?;
+            values.reserve_exact(entries as usize);
+            for page in 0..loaded.content.shape[0] {
+                values.extend(loaded.content.page(page, &mut loaded.warnings)?);
+            }
+        }
+        loaded.and_then(|pages| match pages.store {
+            Store::Memory(image) => Ok(image.into_owned()),
+            _ => Image::new(pages.shape, values),
+        })
+    }
+
+    pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
+        let source = self.source();
+        let head = in_file(self.path(), source.head(8))?;
+        let opened = if tiff::SIGNATURES.iter().any(|signature| head.starts_with(signature)) {
+            from_tiff(source)
+        } else if head.starts_with(png::SIGNATURE) {
+            png::read(source).and_then(held)
+        } else if head.starts_with(NPY) {
+            from_npy(source)
+        } else if head.starts_with(JPEG) {
+            Err(malformed(None, "the file is a JPEG: save it as PNG or TIFF"))
+        } else {
+            let table = self.matrix()?;
+            table.and_then(from_matrix).and_then(held)
+        };
+        in_file(self.path(), opened)?.and_then(|pages| Ok(Pages { input: Some(self), ..pages }))
+    }
+}
+
+impl<'a> Pages<'a> {
+    /// The entries whose first index is `page`.
+    pub fn page(&mut self, page: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let length: usize = self.shape[1..].iter().product();
+        let read = match &mut self.store {
+            Store::Memory(image) => Ok(image.values()[page * length..][..length].to_vec()),
+            Store::Npy(source) => npy::part(source, page * length, length),
+            Store::Tiff(tiff) => tiff.page(page).map(|(values, warning)| {
+                let is_new = |warning: &&str| !warnings.iter().any(|known| known == warning);
+                warnings.extend(warning.filter(is_new).map(String::from));
+                values
+            }),
+        };
+        match self.input {
+            Some(input) => in_file(input.path(), read),
+            None => read,
+        }
+    }
+}
+
+fn held<'a>(loaded: Loaded<Image>) -> Result<Loaded<Pages<'a>>> {
+    loaded.and_then(|image| {
+        Ok(Pages { input: None, shape: image.shape().to_vec(), store: Store::Memory(std::borrow::Cow::Owned(image)) })
+    })
+}
+
+fn from_tiff(source: &Source) -> Result<Loaded<Pages<'_>>> {
+    let mut loaded = Tiff::open(source)?;
+    let shape = loaded.content.shape();
+    check_shape(&shape)?;
+    if loaded.content.pages() > 1 {
+        return loaded.and_then(|tiff| Ok(Pages { input: None, shape, store: Store::Tiff(Box::new(tiff)) }));
+    }
+    let (values, warning) = loaded.content.page(0)?;
+    loaded.warnings.extend(warning.map(String::from));
+    held(loaded.and_then(|_| Image::new(shape, values))?)
+}
+
+fn from_npy(source: &Source) -> Result<Loaded<Pages<'_>>> {
+    if let Some(stack) = npy::stack(source)? {
+        return stack.and_then(|shape| Ok(Pages { input: None, shape, store: Store::Npy(source) }));
+    }
+    held(npy::array(source)?.and_then(|array| match array.values {
+        Values::Real(values) => Image::new(array.shape, values),
+        Values::Complex(_) => Err(malformed(None, "the array is complex, and an image is real")),
+    })?)
+}
+
+fn from_matrix(matrix: Matrix) -> Result<Image> {
+    let Matrix::Dense(matrix) = matrix else {
+        return Err(malformed(None, "the matrix is sparse or complex, and an image is dense and real"));
+    };
+    let (rows, columns) = (matrix.range().dimension(), matrix.domain().dimension());
+    fits("the image", 16.0 * rows as f64 * columns as f64)?;
+    let entries = matrix.as_faer();
+    let values = (0..rows * columns).map(|k| entries[(k / columns, k % columns)]).collect();
+    Image::new(vec![rows, columns], values)
+}
