@@ -14,6 +14,7 @@ mod named;
 pub mod noise;
 mod opaque;
 pub mod operator;
+pub mod penalised;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problem;
