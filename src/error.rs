@@ -57,7 +57,7 @@ pub enum Error {
         needed: usize,
     },
     /// A size past a stated limit, refused before anything is allocated.
-    #[error("{what} is too large: {size:.3e} {unit}, and the limit is {limit:.3e}")]
+    #[error("{what} is too large: {} {unit}, and the limit is {}", apart(*size, *limit), apart(*limit, *size))]
     #[non_exhaustive]
     TooLarge {
         /// What is too large.
@@ -104,6 +104,12 @@ pub enum Error {
     /// An operator has failed. [`source`](std::error::Error::source) is its own error.
     #[error("the operator failed: {0}")]
     Operator(#[source] Failure),
+}
+
+/// `value` to four digits, or with all if four would make it look like `other`.
+fn apart(value: f64, other: f64) -> String {
+    let short = format!("{value:.3e}");
+    if short == format!("{other:.3e}") { value.to_string() } else { short }
 }
 
 type Cause = dyn std::error::Error + Send + Sync;

@@ -234,6 +234,7 @@ impl<'a> Inversion<'a> {
     }
 
     fn build(self) -> Result<(System<'a>, Job<'a>)> {
+        crate::machine::pool::start();
         let Self { forward, data, sigma, start, mut settings, host, observer } = self;
         let mut log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());
         let stated = sigma.or_else(|| data.as_ref().map(|data| data.sigma.clone())).unwrap_or_default();

@@ -1,10 +1,11 @@
 //! Arrays of any shape, as binary files hold them.
 
-use super::loaded::Loaded;
+use super::loaded::{Loaded, Share};
 use super::table::pick::{Pick, numbered_columns};
-use super::{Values, malformed};
-use crate::error::{Error, Result};
+use super::{Matrix, Values, malformed};
+use crate::error::{Error, Result, same_size};
 use crate::machine::memory;
+use crate::operator::{DenseMatrix, Numbering};
 use crate::space::Scalar;
 
 /// Numbers with the last axis fastest. They may be NaN or infinite.
@@ -22,6 +23,42 @@ pub(super) fn rows_and_columns(shape: &[usize]) -> Result<(usize, usize)> {
             None,
             format_args!("the array has {} dimensions, shape {shape:?}: it is no matrix or vector", shape.len()),
         )),
+    }
+}
+
+impl Array {
+    pub(super) fn is_vector(&self) -> bool {
+        self.shape.iter().filter(|&&length| length > 1).count() <= 1
+    }
+
+    /// The table that has these columns, of which there is one at least.
+    pub(super) fn side_by_side(columns: &[Values]) -> Result<Self> {
+        let rows = columns[0].len();
+        columns.iter().try_for_each(|column| same_size("a vector beside the first", rows, column.len()))?;
+        let mut values = Values::Real(Vec::new());
+        for i in 0..rows {
+            values.reserve("the table", columns.len())?;
+            for (re, im) in columns.iter().map(|column| column.parts(i)) {
+                values.push(re, im);
+            }
+        }
+        Ok(Self { shape: vec![rows, columns.len()], values })
+    }
+
+    pub(super) fn matrix(&self, share: &Share) -> Result<Matrix> {
+        match &self.values {
+            Values::Real(entries) => self.dense(entries, share).map(Matrix::Dense),
+            Values::Complex(entries) => self.dense(entries, share).map(Matrix::ComplexDense),
+        }
+    }
+
+    fn dense<T: Scalar>(&self, entries: &[T], share: &Share) -> Result<DenseMatrix<T>> {
+        let (rows, columns) = rows_and_columns(&self.shape)?;
+        let wanted = share.of(rows)?;
+        DenseMatrix::filled(wanted.len(), columns, Numbering::File { skipped_rows: wanted.start }, |kept| {
+            kept.copy_from_slice(&entries[wanted.start * columns..][..kept.len()]);
+            Ok(())
+        })
     }
 }
 

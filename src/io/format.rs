@@ -1,45 +1,74 @@
 //! What kind of file some bytes are, told from how they begin.
 
 use super::lines::Lines;
-use super::malformed;
 use super::source::Source;
+use super::table::cell;
+use super::{malformed, matrix_market};
 use crate::error::Result;
 
 pub(super) enum Format {
     Npy,
     MatrixMarket,
     Text,
+    Gzip,
+    Zip,
+    Matlab,
 }
+
+const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
+/// HDF5 may begin after a block of this size for the writer's own use, as in MATLAB's v7.3.
+const USER_BLOCK: usize = 512;
+
+/// How files begin that are not read, what they are, and the way round.
+const FOREIGN: [(&[u8], &str); 8] = [
+    (b"MATLAB 7.3", "MATLAB's v7.3, which is HDF5: save it with -v7"),
+    (b"\x89HDF", "HDF5: save the dataset as .npy, as in numpy.save('a.npy', h5py.File(FILE)[NAME])"),
+    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx without a password, or as CSV"),
+    (b"\xfd7zXZ\0", "compressed with xz: unpack it first"),
+    (b"BZh91AY&SY", "compressed with bzip2: unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first"),
+    (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),
+];
 
 impl Format {
     pub(super) fn of(source: &Source) -> Result<Self> {
-        let head = source.head(8)?;
-        let foreign: [(&[u8], &str); 7] = [
-            (b"PK\x03\x04", "a zip archive (.npz or .xlsx?): save one array as .npy, or one sheet as CSV"),
-            (b"\x1f\x8b", "compressed with gzip: unpack it first"),
-            (b"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"),
-            (b"\x89HDF", "HDF5: save the array as .npy"),
-            (b"MATLAB 5", "a MATLAB file: save the array as text"),
-            (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
-            (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),
-        ];
-        if let Some((_, what)) = foreign.iter().find(|(magic, _)| head.starts_with(magic)) {
-            return Err(malformed(None, format_args!("the file is {what}")));
+        let head = source.head((USER_BLOCK + HDF5.len()) as u64)?;
+        let refusal = |what| Err(malformed(None, format_args!("the file is {what}")));
+        if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
+            return refusal(*what);
         }
-        if head.starts_with(b"\x93NUMPY") {
-            return Ok(Self::Npy);
+        match head[..] {
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Ok(Self::Npy),
+            [0x1f, 0x8b, ..] => Ok(Self::Gzip),
+            [b'P', b'K', 3, 4, ..] => Ok(Self::Zip),
+            // The version, and a mark of the byte order.
+            _ if matches!(head.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")) && head.starts_with(b"MATLAB") => {
+                Ok(Self::Matlab)
+            }
+            _ if head.starts_with(b"MATLAB 5") => refusal("a MATLAB file whose header is damaged or cut short"),
+            _ if head.get(USER_BLOCK..) == Some(HDF5) => refusal(FOREIGN[1].1),
+            _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => refusal("a tar archive: unpack it first"),
+            _ => Self::of_text(source),
         }
+    }
+
+    /// Matrix Market has its banner among the comments at the top.
+    fn of_text(source: &Source) -> Result<Self> {
         let mut lines = Lines::new(source)?;
+        let mut is_empty = true;
         while let Some((_, line)) = lines.next()? {
-            let banner = line
-                .trim_start()
-                .trim_start_matches('%')
-                .get(..12)
-                .is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"));
-            if !line.trim().is_empty() {
-                return Ok(if banner { Self::MatrixMarket } else { Self::Text });
+            if line.trim().is_empty() {
+                continue;
+            }
+            if matrix_market::banner(line).is_some() {
+                return Ok(Self::MatrixMarket);
+            }
+            is_empty = false;
+            if cell::comment(line).is_none() {
+                break;
             }
         }
-        Err(malformed(None, "the file is empty"))
+        if is_empty { Err(malformed(None, "the file is empty")) } else { Ok(Self::Text) }
     }
 }

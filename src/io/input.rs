@@ -1,11 +1,11 @@
 //! A file to read, handed to the reader of its format.
 
-use super::format::Format;
+use super::content::Content;
 use super::loaded::{Loaded, Share};
 use super::source::Source;
 use super::table::{self, Layout, Pick};
 use super::values::{Matrix, Values};
-use super::{in_file, matrix_market, npy};
+use super::{in_file, matrix_market, npy, part};
 use crate::error::Result;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -25,19 +25,23 @@ use std::path::{Path, PathBuf};
 pub struct Input {
     path: PathBuf,
     source: Source,
+    /// The variable, array or sheet.
+    part: Option<String>,
     layout: Layout,
 }
 
 impl Input {
-    /// Opens a file, or reads a pipe to its end.
+    /// Opens a file, or reads a pipe to its end. `FILE:NAME` is a variable of a `.mat`, an array of a `.npz` or a
+    /// sheet of a `.xlsx`, and `FILE:t,y` is those vectors as the columns of a table.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Ok(Self { source: in_file(path, Source::open(path))?, path: path.into(), layout: Layout::default() })
+        let (file, part) = part::split(path);
+        Ok(Self { source: in_file(path, Source::open(&file))?, path: path.into(), part, layout: Layout::default() })
     }
 
     /// Bytes in memory, with a name for messages.
     pub fn from_bytes(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
-        Self { path: name.into(), source: Source::from_bytes(bytes), layout: Layout::default() }
+        Self { path: name.into(), source: Source::from_bytes(bytes), part: None, layout: Layout::default() }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -70,7 +74,7 @@ impl Input {
         self
     }
 
-    /// The file as a matrix, held once. Matrix Market coordinates give a sparse one.
+    /// The file as a matrix, which is sparse if the file stores it so.
     pub fn matrix(&self) -> Result<Loaded<Matrix>> {
         self.share(&Share(None))
     }
@@ -81,22 +85,33 @@ impl Input {
     }
 
     fn share(&self, share: &Share) -> Result<Loaded<Matrix>> {
-        let read = Format::of(&self.source).and_then(|format| match format {
-            Format::Npy => npy::matrix(&self.source, share),
-            Format::MatrixMarket => matrix_market::matrix(&self.source, share),
-            Format::Text => table::matrix(&self.source, &self.layout, share),
-        });
-        in_file(&self.path, read)
+        self.read(|content| match content {
+            Content::Npy(source) => npy::matrix(&source, share),
+            Content::MatrixMarket(source) => matrix_market::matrix(&source, share),
+            Content::Text(source) => table::matrix(&source, &self.layout, share),
+            Content::Sheet(source) => table::matrix(&source, &self.layout.of_sheet(), share),
+            Content::Array(array) => array.matrix(share).map(Loaded::bare),
+            Content::Sparse(triplets) => triplets.matrix(share).map(Loaded::bare),
+        })
     }
 
     /// Columns of the file, in the order of `pick`.
     pub fn columns(&self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
-        let read = Format::of(&self.source).and_then(|format| match format {
-            Format::Npy => npy::array(&self.source)?.columns(pick, self.layout.keeps_missing),
-            Format::MatrixMarket => matrix_market::matrix(&self.source, &Share(None))?.columns(pick),
-            Format::Text => table::columns(&self.source, &self.layout, pick),
-        });
-        in_file(&self.path, read)
+        let keeps_missing = self.layout.keeps_missing;
+        self.read(|content| match content {
+            Content::Npy(source) => npy::array(&source)?.columns(pick, keeps_missing),
+            Content::MatrixMarket(source) => matrix_market::matrix(&source, &Share(None))?.columns(pick),
+            Content::Text(source) => table::columns(&source, &self.layout, pick),
+            Content::Sheet(source) => table::columns(&source, &self.layout.of_sheet(), pick),
+            Content::Array(array) => Loaded::bare(array).columns(pick, keeps_missing),
+            Content::Sparse(triplets) => Loaded::bare(triplets.matrix(&Share(None))?).columns(pick),
+        })
+    }
+
+    /// Unpacks the file for `reader`, and names it in any error.
+    fn read<T>(&self, reader: impl FnOnce(Content) -> Result<Loaded<T>>) -> Result<Loaded<T>> {
+        let unpacked = Content::of(&self.source, self.part.as_deref(), self.layout.decimal.unwrap_or('.'));
+        in_file(&self.path, unpacked.and_then(|unpacked| Ok(reader(unpacked.content)?.within(&unpacked.summary))))
     }
 }
 

@@ -3,11 +3,14 @@
 use super::malformed;
 use super::source::{Pass, Source};
 use crate::error::Result;
+use crate::machine::memory;
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 
 /// The longest line: a matrix row of about ten million numbers.
 const LINE_BYTES: usize = 256 << 20;
+/// A line is copied and cut into cells, which takes about this many times its own memory.
+const COPIES: f64 = 4.0;
 const CHUNK: u64 = 1 << 16;
 
 /// A stream of numbered lines, so that a large file is never held whole.
@@ -40,6 +43,8 @@ impl<'a> Lines<'a> {
     fn refill(&mut self) -> Result<bool> {
         self.buffer.drain(..std::mem::take(&mut self.position));
         let before = self.buffer.len();
+        // Decoding UTF-16 can make a chunk half as long again.
+        memory::reserve("the line", &mut self.buffer, 2 * CHUNK as usize)?;
         let count = self.reader.by_ref().take(CHUNK).read_to_end(&mut self.buffer)?;
         if let Some(mut decoder) = self.utf16.take() {
             let mut text = String::with_capacity(2 * count + 16);
@@ -64,6 +69,7 @@ impl<'a> Lines<'a> {
                 break;
             }
         }
+        memory::fits(format_args!("line {}", self.number + 1), COPIES * length as f64)?;
         let (line, end) = self.buffer[self.position..].split_at(length);
         self.number += 1;
         self.position += length

@@ -43,6 +43,16 @@ impl<T> Loaded<T> {
         Self { content, summary, warnings: Vec::new(), headings: Vec::new(), lines: Vec::new() }
     }
 
+    pub(super) fn bare(content: T) -> Self {
+        Self::new(content, String::new())
+    }
+
+    /// Names what the content was wrapped in, ahead of the summary.
+    pub(super) fn within(self, wrapping: &str) -> Self {
+        let parts: Vec<&str> = [wrapping, &self.summary].into_iter().filter(|part| !part.is_empty()).collect();
+        Self { summary: parts.join(", "), ..self }
+    }
+
     /// Says that the content is these columns, counted from 0, of a file without a header.
     pub(super) fn numbered(self, places: &[usize]) -> Self {
         Self { headings: places.iter().map(|j| Heading { number: j + 1, name: None }).collect(), ..self }

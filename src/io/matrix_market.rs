@@ -10,6 +10,9 @@ use crate::operator::{DenseMatrix, Numbering, SparseMatrix};
 use crate::space::Scalar;
 use std::ops::Range;
 
+/// The format allows lines of this length.
+const BANNER_LENGTH: usize = 1024;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Symmetry {
     General,
@@ -39,18 +42,28 @@ fn next_line<R>(lines: &mut Lines, read: impl FnOnce(usize, &str) -> Result<R>) 
     Ok(None)
 }
 
+/// The words after `%%MatrixMarket`, in lower case, if the line is a banner. People also write `%% Matrix Market`.
+pub(super) fn banner(line: &str) -> Option<Vec<String>> {
+    let start: String = line.trim_start().chars().take(BANNER_LENGTH).collect::<String>().to_ascii_lowercase();
+    let is_exact = start.trim_start_matches('%').starts_with("matrixmarket");
+    let rest = start.trim_start_matches(['%', '#', ' ', '\t']).strip_prefix("matrix")?;
+    let words = rest.trim_start().strip_prefix("market")?.split_whitespace();
+    let words: Vec<String> = words.map(String::from).collect();
+    // Any other comment may well begin with those two words.
+    let names_layout = words.iter().take(2).any(|word| word == "coordinate" || word == "array");
+    (is_exact || names_layout).then_some(words)
+}
+
 impl Header {
     fn read(lines: &mut Lines, file_size: u64) -> Result<Self> {
-        let (mut number, mut banner) = (0, String::new());
-        while let Some((next, line)) = lines.next()? {
-            (number, banner) = (next, line.to_ascii_lowercase());
-            if !banner.trim().is_empty() {
-                break;
+        let (number, words) = loop {
+            let (number, line) = lines.next()?.ok_or_else(|| malformed(None, "the file has no banner"))?;
+            if let Some(words) = banner(line) {
+                break (number, words);
             }
-        }
-        let words: Vec<&str> = banner.split_whitespace().collect();
+        };
         let choose = |place: usize, options: &[&str]| {
-            let word = words.get(place).copied().unwrap_or("");
+            let word = words.get(place - 1).map_or("", String::as_str);
             let unknown = || {
                 malformed(
                     number,

@@ -1,18 +1,27 @@
-//! Users' files and formulas: Matrix Market, `.npy`, text tables as people save them, and kernel expressions.
+//! Users' files and formulas: text tables as people save them, Matrix Market, NumPy, MATLAB, Excel, and kernels.
 
+mod archive;
 mod array;
+mod content;
 mod expression;
 mod format;
 pub(crate) mod image;
 mod input;
 mod lines;
 mod loaded;
+mod matlab;
 mod matrix_market;
 mod npy;
+mod npz;
 mod output;
+mod part;
+mod place;
 mod source;
 mod table;
+mod triplets;
 mod values;
+mod variable;
+mod workbook;
 
 pub use expression::Expression;
 pub use image::Image;

@@ -169,6 +169,11 @@ impl<'a> Stored<'a> {
         Ok(stored)
     }
 
+    fn with_values(source: &'a Source) -> Result<Self> {
+        let stored = Self::new(source)?;
+        if stored.len() == 0 { Err(malformed(None, "the array is empty")) } else { Ok(stored) }
+    }
+
     fn len(&self) -> usize {
         self.shape.iter().product()
     }
@@ -230,6 +235,11 @@ impl<'a> Stored<'a> {
         Ok(entries)
     }
 
+    fn array(self) -> Result<Loaded<Array>> {
+        let values = if self.complex { Values::Complex(self.entries()?) } else { Values::Real(self.entries()?) };
+        Ok(Loaded::new(Array { shape: self.shape, values }, self.summary))
+    }
+
     fn dense<T: Scalar<Real = f64>>(&self, share: &Share) -> Result<DenseMatrix<T>> {
         let (rows, columns) = rows_and_columns(&self.shape)?;
         let wanted = share.of(rows)?;
@@ -246,7 +256,6 @@ impl<'a> Stored<'a> {
 
 fn check_size(promised: u128, held: u128) -> Result<()> {
     let fault = match held.cmp(&promised) {
-        _ if promised == 0 => "the array is empty",
         std::cmp::Ordering::Less => "the file is truncated",
         std::cmp::Ordering::Greater => "more follows the array",
         std::cmp::Ordering::Equal => return Ok(()),
@@ -257,7 +266,7 @@ fn check_size(promised: u128, held: u128) -> Result<()> {
 
 /// The array as a matrix, held once. One of a single dimension is a column.
 pub(super) fn matrix(source: &Source, share: &Share) -> Result<Loaded<Matrix>> {
-    let stored = Stored::new(source)?;
+    let stored = Stored::with_values(source)?;
     let matrix =
         if stored.complex { Matrix::ComplexDense(stored.dense(share)?) } else { Matrix::Dense(stored.dense(share)?) };
     Ok(Loaded::new(matrix, stored.summary))
@@ -265,9 +274,18 @@ pub(super) fn matrix(source: &Source, share: &Share) -> Result<Loaded<Matrix>> {
 
 /// The array, of any number of dimensions.
 pub(super) fn array(source: &Source) -> Result<Loaded<Array>> {
-    let stored = Stored::new(source)?;
-    let values = if stored.complex { Values::Complex(stored.entries()?) } else { Values::Real(stored.entries()?) };
-    Ok(Loaded::new(Array { shape: stored.shape, values }, stored.summary))
+    Stored::with_values(source)?.array()
+}
+
+pub(super) fn array_or_empty(source: &Source) -> Result<Loaded<Array>> {
+    Stored::new(source)?.array()
+}
+
+/// The first letters of an array that is one word, in bytes or in Unicode.
+pub(super) fn word(source: &Source) -> Result<String> {
+    let (_, start) = header(source)?;
+    let head = source.head((start + 64) as u64)?;
+    Ok(head[start..].iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect())
 }
 
 /// The shape, if the array is real, has three axes, and keeps each entry of the first in one piece.

@@ -1,10 +1,12 @@
 //! Files that are written whole or not at all.
 
-use super::{Values, in_file};
-use crate::error::{Result, ensure};
+use super::{Values, in_file, part, place};
+use crate::error::{Error, Result, ensure};
 use npyz::WriterBuilder;
+use std::fs::{File, OpenOptions};
 use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 /// A file to be written later. Until then, and if writing fails, a file of that name stays as it was.
 ///
@@ -25,12 +27,29 @@ pub struct Output {
 impl Output {
     /// Checks now that the file can be written, so that no long run ends with nowhere to put its answer.
     pub fn new(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().to_path_buf();
-        let output = Self { target: name.canonicalize().unwrap_or_else(|_| name.clone()), name };
-        let folder = output.target.is_dir() || output.name.to_string_lossy().ends_with(std::path::is_separator);
-        let named = ensure(!folder && output.target.file_name().is_some(), "the output", "is a folder, not a file");
-        in_file(&output.name, named.and_then(|()| if output.is_stream() { Ok(()) } else { output.draft().map(drop) }))?;
+        let name = path.as_ref();
+        in_file(name, Self::checked(name))
+    }
+
+    fn checked(name: &Path) -> Result<Self> {
+        let is_folder = name.is_dir() || name.to_string_lossy().ends_with(std::path::is_separator);
+        ensure(!is_folder && name.file_name().is_some(), "the output", "is a folder, not a file")?;
+        let mut output = Self { name: name.into(), target: name.into() };
+        if output.is_stream() {
+            return Ok(output);
+        }
+        output.target = place::resolve(name).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => Error::invalid("the output", "its folder does not exist"),
+            _ => error.into(),
+        })?;
+        output.draft()?;
         Ok(output)
+    }
+
+    /// Whether writing this would destroy the file at `path`, which need not exist yet and may be `FILE:NAME`.
+    pub fn overwrites(&self, path: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        !self.is_stream() && (place::is_same(&self.target, path) || place::is_same(&self.target, &part::split(path).0))
     }
 
     /// The end of the name after its last dot, in lower case.
@@ -45,21 +64,21 @@ impl Output {
         descriptor || self.target.metadata().is_ok_and(|kind| !kind.is_file())
     }
 
-    fn draft(&self) -> Result<tempfile::NamedTempFile> {
-        let folder = self.target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        ensure(folder.is_dir(), "the output", "its folder does not exist")?;
+    fn draft(&self) -> Result<NamedTempFile> {
+        let folder = self.target.parent().unwrap_or(Path::new("."));
         // Made like any new file, so that it gets the usual permissions and not a temporary file's.
-        let draft =
-            tempfile::Builder::new().prefix(".illposed").make_in(folder, |path| std::fs::File::create_new(path))?;
+        let draft = tempfile::Builder::new().prefix(".illposed").make_in(folder, |path| File::create_new(path))?;
         if let Ok(old) = self.target.metadata() {
             ensure(!old.permissions().readonly(), "the output", "is read-only")?;
+            // A rename asks only the folder, and would replace a file that is not the user's to write.
+            OpenOptions::new().write(true).open(&self.target)?;
             draft.as_file().set_permissions(old.permissions())?;
         }
         Ok(draft)
     }
 
     /// As [`write`](Self::write), for a format that goes back in its file. A stream gets it once it is whole.
-    pub(super) fn write_seekable(&self, content: impl FnOnce(&std::fs::File) -> Result<()>) -> Result<()> {
+    pub(super) fn write_seekable(&self, content: impl FnOnce(&File) -> Result<()>) -> Result<()> {
         if self.is_stream() {
             let mut whole = tempfile::tempfile()?;
             content(&whole)?;
@@ -69,9 +88,28 @@ impl Output {
         let written = self.draft().and_then(|draft| {
             content(draft.as_file())?;
             draft.as_file().sync_all()?;
-            Ok(draft.persist(&self.target).map(drop).map_err(|failure| failure.error)?)
+            self.put_in_place(draft)
         });
         in_file(&self.name, written)
+    }
+
+    /// Renames the draft. A bind-mounted file, or another user's in a sticky folder, can only be written over.
+    /// If that fails too, the draft stays.
+    fn put_in_place(&self, draft: NamedTempFile) -> Result<()> {
+        let Err(refused) = draft.persist(&self.target) else { return Ok(()) };
+        let mut draft = refused.file;
+        let copy = || {
+            let mut content = File::open(draft.path())?;
+            let mut target = OpenOptions::new().write(true).truncate(true).open(&self.target)?;
+            std::io::copy(&mut content, &mut target)?;
+            target.sync_all()
+        };
+        if copy().is_ok() {
+            return Ok(());
+        }
+        draft.disable_cleanup(true);
+        let why = format_args!("{}. What was to be written is kept in {}", refused.error, draft.path().display());
+        Err(Error::invalid("it cannot be replaced", why))
     }
 
     /// Writes what `content` gives beside the target, and then puts it in its place.
@@ -84,7 +122,7 @@ impl Output {
             if self.is_stream() {
                 let written = match self.name.to_str() {
                     Some("/dev/stdout" | "/dev/fd/1") => fill(&mut std::io::stdout()),
-                    _ => fill(&mut std::fs::OpenOptions::new().append(true).open(&self.name)?),
+                    _ => fill(&mut OpenOptions::new().append(true).open(&self.name)?),
                 };
                 // A reader that has seen enough is no failure.
                 return Ok(
@@ -93,7 +131,7 @@ impl Output {
             }
             let draft = self.draft()?;
             fill(&mut draft.as_file()).and_then(|()| draft.as_file().sync_all())?;
-            Ok(draft.persist(&self.target).map(drop).map_err(|failure| failure.error)?)
+            self.put_in_place(draft)
         };
         in_file(&self.name, written())
     }

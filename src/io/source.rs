@@ -1,6 +1,7 @@
 //! Bytes that can be read more than once.
 
 use crate::error::{Result, at_most};
+use crate::machine::memory;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
@@ -8,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// A pipe is held in memory, up to this size.
 const PIPE_BYTES: u64 = 1 << 30;
+const CHUNK: usize = 1 << 16;
 
 #[derive(Clone)]
 pub(super) enum Source {
@@ -30,8 +32,13 @@ impl Source {
             return Ok(Self::File { file: Arc::new(Mutex::new(file)), start, size });
         }
         let mut bytes = Vec::new();
-        file.take(PIPE_BYTES + 1).read_to_end(&mut bytes)?;
-        at_most("input from a pipe", bytes.len() as f64, PIPE_BYTES as f64, "bytes")?;
+        loop {
+            memory::reserve("input from a pipe", &mut bytes, CHUNK)?;
+            if (&file).take(CHUNK as u64).read_to_end(&mut bytes)? == 0 {
+                break;
+            }
+            at_most("input from a pipe", bytes.len() as f64, PIPE_BYTES as f64, "bytes or more")?;
+        }
         Ok(Self::from_bytes(bytes))
     }
 

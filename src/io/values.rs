@@ -47,6 +47,22 @@ impl Values {
         }
     }
 
+    /// The real part of a value, and its imaginary part if all are complex.
+    pub(super) fn parts(&self, place: usize) -> (f64, Option<f64>) {
+        match self {
+            Self::Real(values) => (values[place], None),
+            Self::Complex(values) => (values[place].re, Some(values[place].im)),
+        }
+    }
+
+    /// Makes room for `more` values, or refuses `what` as too large.
+    pub(super) fn reserve(&mut self, what: &str, more: usize) -> Result<()> {
+        match self {
+            Self::Real(values) => memory::reserve(what, values, more),
+            Self::Complex(values) => memory::reserve(what, values, more),
+        }
+    }
+
     /// Appends a value. The first with an imaginary part makes all complex.
     pub(super) fn push(&mut self, re: f64, im: Option<f64>) {
         match (&mut *self, im) {

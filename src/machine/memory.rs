@@ -1,27 +1,54 @@
 //! Memory budgets, large arrays, and work vectors that are allocated once.
 
+use super::limits::LIMITS;
 use crate::error::{Result, at_most};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::ops::{Deref, DerefMut};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-/// What a default run may spend on stored Krylov vectors.
-pub(crate) const HISTORY_BYTES: usize = 2 << 30;
+/// The most that a default run spends on stored Krylov vectors.
+const HISTORY_BYTES: usize = 2 << 30;
+/// The share of the free memory that one request may take. The rest is for the system, and for smaller things.
+const SHARE: f64 = 0.8;
+/// A request up to this size is not worth asking the system about.
+const SMALL: f64 = (1 << 20) as f64;
 
-/// The machine's memory or the container's share of it; 64 GiB where the system does not say.
-static INSTALLED: LazyLock<f64> = LazyLock::new(|| {
-    let first_number = |path| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_whitespace().take(2).find_map(|word| word.parse::<f64>().ok())
-    };
-    let machine = first_number("/proc/meminfo").map_or(64.0 * 1024f64.powi(3), |kib| kib * 1024.0);
-    machine.min(first_number("/sys/fs/cgroup/memory.max").unwrap_or(machine))
-});
+/// The most bytes that a request may take now. Sizes are f64 so that they cannot wrap.
+pub(crate) fn room() -> f64 {
+    (SHARE * LIMITS.free()).floor()
+}
 
-/// Refuses what could only end with the process being killed. Sizes are f64 so that they cannot wrap.
+/// Refuses what could only end with the process being killed.
 pub(crate) fn fits(what: impl std::fmt::Display, bytes: f64) -> Result<()> {
-    at_most(what, bytes, 0.8 * *INSTALLED, "bytes of memory")
+    if bytes <= SMALL { Ok(()) } else { at_most(what, bytes, room(), "bytes of memory") }
+}
+
+/// What a run may spend on stored Krylov vectors. `on_any_rank` says whether its argument holds on some rank.
+///
+/// It is a power of two, so that ranks and repeated runs agree on it although their free memory differs a little.
+pub(crate) fn history_bytes(on_any_rank: impl Fn(bool) -> bool) -> usize {
+    // Measured once, or a growing history would shrink its own allowance. Half is left for all else.
+    static ALLOWANCE: LazyLock<f64> = LazyLock::new(|| room() / 2.0);
+    let mut bytes = HISTORY_BYTES;
+    while bytes > 1 && on_any_rank(bytes as f64 > *ALLOWANCE) {
+        bytes /= 2;
+    }
+    bytes
+}
+
+/// Makes room for `more` entries in a vector whose final size is not known, or refuses.
+#[cfg(feature = "io")]
+pub(crate) fn reserve<T>(what: &str, entries: &mut Vec<T>, more: usize) -> Result<()> {
+    let size = size_of::<T>() as f64;
+    let held = entries.len() as f64 * size;
+    if entries.capacity() - entries.len() >= more || held + more as f64 * size <= SMALL {
+        return Ok(());
+    }
+    // By a quarter, which is still linear in all, and wastes less of a tight limit than doubling.
+    let growth = more.max(entries.len() / 4);
+    at_most(what, held + growth as f64 * size, held + room(), "bytes of memory or more")?;
+    Ok(entries.try_reserve_exact(growth).map_err(std::io::Error::from)?)
 }
 
 /// An array that kernels stream through.

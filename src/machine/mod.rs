@@ -2,7 +2,9 @@
 
 pub(crate) mod dense;
 pub(crate) mod kernel;
+mod limits;
 pub(crate) mod memory;
 mod overlap;
+pub(crate) mod pool;
 pub(crate) mod sweep;
 pub(crate) mod team;

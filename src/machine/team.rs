@@ -103,6 +103,7 @@ fn share(work: &(dyn Fn() + Sync), helpers: usize) {
 
 /// The number of threads to split work for.
 pub(crate) fn threads() -> usize {
+    super::pool::start();
     rayon::current_num_threads()
 }
 

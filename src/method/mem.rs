@@ -5,7 +5,7 @@ use super::mem_limits::Limits;
 use super::{Iterate, Method, Step};
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
-use crate::machine::memory::HISTORY_BYTES;
+use crate::machine::memory::history_bytes;
 use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 
@@ -45,10 +45,10 @@ impl Mem {
         Self::new(usize::MAX)
     }
 
-    /// Keeps every step while they fit in 2 GiB a process, and then the latest that do.
+    /// Keeps every step while they fit in 2 GiB a process, or in less if memory is short, and then the latest that do.
     pub fn capped<S: Space>(space: &S) -> Self {
         let bytes_per_step = space.local_dimension().max(1) * size_of::<S::Scalar>();
-        Self::new((HISTORY_BYTES / bytes_per_step).max(1))
+        Self::new((history_bytes(|flag| space.any(flag)) / bytes_per_step).max(1))
     }
 }
 

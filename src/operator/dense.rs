@@ -28,6 +28,7 @@ pub struct DenseMatrix<T: Scalar = f64> {
 impl<T: Scalar> DenseMatrix<T> {
     /// The matrix with entries `entry(i, j)`, computed on all threads.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self> {
+        crate::machine::pool::start();
         Self::filled(rows, columns, Numbering::Code, |entries| {
             let fill = |(i, row): (usize, &mut [T])| row.iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
             entries.par_chunks_mut(columns.max(1)).enumerate().for_each(fill);

@@ -46,6 +46,7 @@ impl<T: Scalar<Real = f64>, A: LinearOperator<Domain = Euclidean<T>>> RowSplit<A
             "the ranks' operators",
             "differ in their number of unknowns",
         )?;
+        ranks.can_exchange::<T>(unknowns.div_ceil(ranks.size()))?;
         let share = ranks.share(unknowns);
         let block = match local.domain().weights() {
             Some(weights) => Euclidean::weighted(weights[share].to_vec())?,
@@ -53,6 +54,7 @@ impl<T: Scalar<Real = f64>, A: LinearOperator<Domain = Euclidean<T>>> RowSplit<A
         };
         let domain = Distributed::new(ranks, block);
         let range = Distributed::new(ranks, local.range().clone());
+        ranks.can_exchange::<T>(range.local_dimension())?;
         Ok(Self { local, ranks: ranks.clone(), domain, range, work: Scratch::default(), failure: OnceLock::new() })
     }
 

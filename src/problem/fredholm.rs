@@ -23,6 +23,7 @@ pub struct Fredholm<T: Scalar = f64>(DenseMatrix<T>);
 impl<T: Scalar> Fredholm<T> {
     /// The operator with data at the nodes of `x`, and unknowns at those of `s`.
     pub fn new(kernel: impl Fn(f64, f64) -> T + Sync, x: &Quadrature, s: &Quadrature) -> Result<Self> {
+        crate::machine::pool::start();
         let matrix = DenseMatrix::filled(x.nodes().len(), s.nodes().len(), Numbering::Code, |entries| {
             let fill = |(row, &x): (&mut [T], &f64)| {
                 for ((entry, &s), &weight) in row.iter_mut().zip(s.nodes()).zip(s.weights()) {

@@ -1,7 +1,7 @@
 //! Vectors split over MPI ranks.
 
 use super::{Euclidean, Scalar, Space};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, at_most};
 use crate::machine::memory::Scratch;
 use crate::scalar::norm_from;
 use mpi::collective::SystemOperation;
@@ -91,6 +91,13 @@ impl Ranks {
             bytes: sent + bytes,
         });
         &self.0.0
+    }
+
+    /// Refuses vectors of `T` that no exchange could carry, with up to `block` entries on each rank.
+    pub(crate) fn can_exchange<T>(&self, block: usize) -> Result<()> {
+        let numbers = block as f64 * self.size() as f64 * (size_of::<T>() / size_of::<f64>()) as f64;
+        // MPI counts in C's int.
+        at_most("a vector that MPI must gather", numbers, i32::MAX.into(), "real numbers")
     }
 
     /// Each rank's `count`.

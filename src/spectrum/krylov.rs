@@ -12,7 +12,7 @@ pub(crate) fn bytes_per_step<A: LinearOperator + ?Sized>(a: &A) -> usize {
 
 /// The steps whose vectors fit in the memory cap.
 pub(crate) fn affordable_steps<A: LinearOperator + ?Sized>(a: &A) -> usize {
-    (crate::machine::memory::HISTORY_BYTES / bytes_per_step(a)).max(8)
+    (crate::machine::memory::history_bytes(|flag| a.domain().any(flag)) / bytes_per_step(a)).max(8)
 }
 
 /// B after k steps: α₁..αₖ₊₁ on the diagonal and β₂..βₖ₊₁ below it. β₁ is the norm of the first residual.

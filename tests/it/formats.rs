@@ -17,7 +17,7 @@ fn input(bytes: impl Into<Vec<u8>>) -> Input {
     Input::from_bytes("test", bytes.into())
 }
 
-fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!(
         "{{'descr': '{descr}', 'fortran_order': {}, 'shape': {shape}, }}\n",
         if fortran { "True" } else { "False" }
@@ -131,7 +131,7 @@ fn bad_files_are_refused_with_their_cause() {
     let market = |rest: &str| format!("%%MatrixMarket matrix {rest}").into_bytes();
     let cases = [
         (Vec::new(), "empty"),
-        (b"PK\x03\x04....".to_vec(), "zip"),
+        (b"PK\x03\x04....".to_vec(), "damaged"),
         (market("coordinate real general\n2 2 3\n1 1 1\n"), "truncated"),
         (market("coordinate real general\n2 2 1\n1 1 1\n2 2 1\n"), "line 4: there are more entries"),
         (market("coordinate real general\n2 2 1\n3 1 1\n"), "line 3"),

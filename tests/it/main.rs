@@ -5,6 +5,7 @@ mod broken;
 mod command;
 mod common;
 mod constrained;
+mod containers;
 mod derived_models;
 mod driver;
 mod edge_cases;
@@ -17,6 +18,8 @@ mod image_operators;
 mod inversion;
 mod kernels;
 mod laws;
+#[cfg(target_os = "linux")]
+mod limits;
 mod lsmr;
 mod measured_data;
 mod method_x;
@@ -28,6 +31,9 @@ mod pde;
 mod penalised;
 mod phantom;
 mod rates;
+mod reading_cases;
 mod regularize;
 mod spectrum;
+#[cfg(target_os = "linux")]
+mod surroundings;
 mod tables;

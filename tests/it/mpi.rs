@@ -131,20 +131,39 @@ fn bad_input_on_one_rank_ends_all_with_its_message() {
 
 #[test]
 #[ignore = "needs mpirun"]
+fn an_interrupt_of_mpirun_saves_the_answer_so_far() {
+    let folder = Folder::with(&[]);
+    folder.table("f.txt", (0..200).map(|i| vec![f64::from(i) / 200.0, f64::from(i % 7)]));
+    let endless = "solve --kernel min(x,s) --grid lin:0:1:200 --data f.txt --method landweber --tol 0 --max-iter 2000000000 --out q.csv";
+    let mut job =
+        mpirun(&folder, &[(2, ILLPOSED, endless)]).stderr(Stdio::null()).stdout(Stdio::null()).spawn().unwrap();
+    (0..2).for_each(|rank| wait_for_the_solve(process_of_rank(&job, rank)));
+    assert!(Command::new("kill").args(["-INT", &job.id().to_string()]).status().unwrap().success());
+    job.wait().unwrap();
+    assert_eq!(folder.column("q.csv", "q").len(), 200);
+}
+
+fn process_of_rank(job: &std::process::Child, rank: usize) -> u32 {
+    let found = (0..3000).find_map(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        let children =
+            Command::new("pgrep").args(["-x", "-P", &job.id().to_string(), "illposed"]).output().unwrap().stdout;
+        String::from_utf8(children).unwrap().lines().nth(rank)?.parse().ok()
+    });
+    found.unwrap()
+}
+
+#[test]
+#[ignore = "needs mpirun"]
 fn a_killed_rank_fails_the_job_and_leaves_no_output() {
     let folder = Folder::with(&[]);
     folder.table("f.txt", (0..200).map(|i| vec![f64::from(i) / 200.0, f64::from(i % 7)]));
     let endless = "solve --kernel min(x,s) --grid lin:0:1:200 --data f.txt --method landweber --tol 0 --max-iter 2000000000 --out q.csv";
     let mut job =
         mpirun(&folder, &[(2, ILLPOSED, endless)]).stderr(Stdio::null()).stdout(Stdio::null()).spawn().unwrap();
-    let second_rank = (0..3000).find_map(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-        let children =
-            Command::new("pgrep").args(["-x", "-P", &job.id().to_string(), "illposed"]).output().unwrap().stdout;
-        String::from_utf8(children).unwrap().lines().nth(1)?.parse::<u32>().ok()
-    });
-    wait_for_the_solve(second_rank.unwrap());
-    assert!(Command::new("kill").args(["-KILL", &second_rank.unwrap().to_string()]).status().unwrap().success());
+    let second_rank = process_of_rank(&job, 1);
+    wait_for_the_solve(second_rank);
+    assert!(Command::new("kill").args(["-KILL", &second_rank.to_string()]).status().unwrap().success());
     assert_eq!(job.wait().unwrap().code(), Some(128 + 9));
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
 }

@@ -122,7 +122,7 @@ fn what_is_ambiguous_is_refused_with_its_line_and_its_flag() {
         ("1,10\n2,20\n3,nan\n4,40", "line 3", "not finite"),
         ("t,y\n1,10\n2,20\n3,30\n\nt,y\n1,11\n2,21", "line 6", "two tables"),
         ("1,10\n2,20\n3,30\n\n1,11\n2,21", "line 5", "two tables"),
-        ("1,10\n2,20\n3,30\n4,40\n5,50\nfit\n1,2,3\n4,5,6\n7,8,9", "line 9", "second table"),
+        ("1,10\n2,20\n3,30\n4,40\n5,50\nfit\n1,2,3\n4,5,6\n7,8,9", "line 7", "second table"),
         ("t\ta\tb\n1\t9\t\n2\t\t70\n3\t4\t\n4\t\t20", "line 3", "empty"),
         ("1;10\n2;20\n#WERT!;30\n4;40\n5;50", "line 3", "--lines"),
         ("1 9\n2 7\n3 4\n4 2 changed to 5 V", "line 4", "--lines"),

@@ -1,5 +1,6 @@
 //! The `illposed` command. It only turns flags into an `Inversion`, and its answer into files and an exit status.
 
+mod allocator;
 mod args;
 mod launcher;
 mod output;

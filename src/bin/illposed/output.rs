@@ -6,7 +6,7 @@ use illposed::io::Output;
 use illposed::{Error, Result};
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// A reader that has seen enough is no failure.
 pub fn print(text: impl Display) -> Result<()> {
@@ -42,8 +42,11 @@ impl Outputs {
             [("--out", &solve.out), ("--band", &solve.band), ("--fit", &solve.fit), ("--report", &solve.report)];
         let read = [("--data", &solve.problem.data), ("--matrix", &solve.problem.matrix)];
         for (k, (flag, path)) in written.iter().enumerate() {
-            for (other_flag, other) in written[k + 1..].iter().chain(&read) {
-                if same_file(path.as_deref(), other.as_deref()) {
+            let Some(output) = path.as_ref().map(Output::new).transpose()? else { continue };
+            // A solution may take the place of its own start.
+            let start = [("--start", &solve.method.start)].into_iter().filter(|_| *flag != "--out");
+            for (other_flag, other) in written[k + 1..].iter().chain(&read).copied().chain(start) {
+                if other.as_ref().is_some_and(|other| output.overwrites(other)) {
                     let why = format_args!("names the same file as {other_flag}, which would be lost");
                     return Err(Error::invalid(flag, why));
                 }
@@ -79,15 +82,4 @@ impl Outputs {
         warn(answer.warnings());
         if self.json { print(answer.json()) } else { print(answer) }
     }
-}
-
-fn same_file(one: Option<&Path>, other: Option<&Path>) -> bool {
-    let place = one.and_then(place_of);
-    place.is_some() && place == other.and_then(place_of)
-}
-
-/// Where a path leads. A device or a pipe has no place, since writing to it loses nothing.
-fn place_of(path: &Path) -> Option<PathBuf> {
-    let place = path.canonicalize().or_else(|_| std::path::absolute(path)).ok()?;
-    (place.is_file() || !place.exists()).then_some(place)
 }

@@ -87,7 +87,7 @@ pub(super) fn is_several(text: &str) -> bool {
 }
 
 /// The text of a comment line, without its mark.
-pub(super) fn comment(line: &str) -> Option<&str> {
+pub(in crate::io) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start().trim_start_matches('"');
     // A spreadsheet's errors begin with # in every language, and a cell too narrow for its number is all #.
     let (word, rest) = line.split_once([',', ';', '\t', '"']).unwrap_or((line.trim_end(), ""));

@@ -14,9 +14,29 @@ pub struct Layout {
     pub decimal: Option<char>,
     /// Set by [`Input::keep_missing`](crate::io::Input::keep_missing).
     pub(in crate::io) keeps_missing: bool,
+    /// `lines` are those of the table that the names chose.
+    pub(in crate::io) is_narrowed: bool,
 }
 
 impl Layout {
+    /// For a sheet that was written out with tabs.
+    pub(in crate::io) fn of_sheet(&self) -> Self {
+        Self { delimiter: Some('\t'), ..self.clone() }
+    }
+
+    /// The same, with no line outside `bounds`. They must have a line in common.
+    pub(super) fn within(&self, bounds: RangeInclusive<usize>) -> Self {
+        let common =
+            |range: &RangeInclusive<usize>| *range.start().max(bounds.start())..=*range.end().min(bounds.end());
+        let lines = if self.lines.is_empty() { vec![bounds.clone()] } else { self.lines.iter().map(common).collect() };
+        Self { lines, is_narrowed: self.lines.is_empty(), ..self.clone() }
+    }
+
+    /// Whether the user has said which lines are the table.
+    pub(super) fn has_given_lines(&self) -> bool {
+        !self.lines.is_empty() && !self.is_narrowed
+    }
+
     pub(super) fn includes(&self, line: usize) -> bool {
         self.lines.is_empty() || self.lines.iter().any(|range| range.contains(&line))
     }

@@ -42,6 +42,25 @@ impl Pick {
         matches!(self, Self::Only | Self::Solution)
     }
 
+    /// The names that it asks for.
+    fn names(&self) -> impl Iterator<Item = &str> {
+        let columns = if let Self::These(columns) = self { &columns[..] } else { &[] };
+        let texts = columns.iter().flat_map(|column| match column {
+            Column::Given(name) => vec![name.as_str()],
+            Column::Several(list) if list.trim() != "all" => list.split(',').collect(),
+            _ => Vec::new(),
+        });
+        texts.filter(|text| !text.trim().chars().all(|c| c.is_ascii_digit() || c == '-'))
+    }
+
+    pub(super) fn has_names(&self) -> bool {
+        self.names().next().is_some()
+    }
+
+    pub(super) fn names_are_in(&self, headers: &[Vec<String>]) -> bool {
+        self.names().all(|name| !matches!(by_name(name, headers), Ok(None)))
+    }
+
     /// The places from 0 of the columns picked.
     pub(super) fn resolve(&self, kinds: &[Kind], headers: &[Vec<String>]) -> Result<Vec<usize>> {
         let numeric: Vec<usize> = (0..kinds.len()).filter(|&j| kinds[j] == Kind::Number).collect();
@@ -152,19 +171,9 @@ impl Table<'_> {
 
 fn by_name(given: &str, headers: &[Vec<String>]) -> Result<Option<usize>, Error> {
     let (given, lower) = (given.trim(), given.trim().to_lowercase());
-    // A header in another code page was decoded as Windows-1252.
-    let recoded = |name: &str| {
-        let bytes = encoding_rs::WINDOWS_1252.encode(name).0;
-        (1250..=1258)
-            .filter_map(|page| encoding_rs::Encoding::for_label(format!("windows-{page}").as_bytes()))
-            .any(|page| page.decode(&bytes).0 == given)
-    };
-    let tests: [&dyn Fn(&str) -> bool; 4] = [
-        &|name| name == given,
-        &|name| name.to_lowercase() == lower,
-        &|name| name.split(['(', '[']).next().is_some_and(|bare| bare.trim().to_lowercase() == lower),
-        &recoded,
-    ];
+    let tests: [&dyn Fn(&str) -> bool; 3] = [&|name| name == given, &|name| name.to_lowercase() == lower, &|name| {
+        name.split(['(', '[']).next().is_some_and(|bare| bare.trim().to_lowercase() == lower)
+    }];
     for (test, names) in tests.iter().flat_map(|test| headers.iter().map(move |names| (test, names))) {
         match (0..names.len()).filter(|&j| test(&names[j])).collect::<Vec<_>>()[..] {
             [] => {}
@@ -187,5 +196,6 @@ fn by_name(given: &str, headers: &[Vec<String>]) -> Result<Option<usize>, Error>
 
 /// The places that `pick` names in an array without a header.
 pub(crate) fn numbered_columns(pick: &Pick, width: usize) -> Result<Vec<usize>> {
+    crate::machine::memory::fits("the list of columns", 32.0 * width as f64)?;
     pick.resolve(&vec![Kind::Number; width], &[])
 }

@@ -52,6 +52,14 @@ impl Shape<'_> {
         leading.filter(|&j| cell::kind(cells[j]) == Kind::Text).map_or(Ok(()), |j| Err(fault(j, "is no number")))
     }
 
+    /// Whether a line that can be read as a row has as many words as numbers where numbers belong: "20 readings".
+    pub(super) fn is_prose(&self, line: &str) -> bool {
+        let cells = cell::split(line, self.dialect.delimiter);
+        let under_numbers = cells.iter().zip(&self.block.columns).filter(|pair| *pair.1 == Kind::Number);
+        let kinds: Vec<Kind> = under_numbers.map(|pair| cell::kind(pair.0)).collect();
+        2 * kinds.iter().filter(|&&kind| kind == Kind::Text).count() >= kinds.len()
+    }
+
     /// Whether a line that is no row looks like a damaged one: it begins where the numbers begin, with a number or a gap.
     fn is_damaged(&self, line: &str) -> bool {
         let cells = cell::split(line, self.dialect.delimiter);
@@ -134,6 +142,7 @@ impl Margin {
                 }
                 self.nearest = Some((number, fault));
             }
+            (None, Some(_)) if numbers == 0 || (self.above && shape.is_prose(line)) => {}
             (None, Some((line, fault))) if self.count < 2 || self.stray_row || shape.block.rows < 3 => {
                 let choice = format_args!(
                     "If there are two tables, choose one with --lines FIRST-LAST. If this is a broken row"

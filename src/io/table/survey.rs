@@ -6,12 +6,17 @@ use crate::error::Result;
 use crate::io::lines::Lines;
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
+use crate::machine::memory;
 use std::ops::Range;
 
-/// The survey ends after this many lines that begin with a number, or this many bytes. No header may be longer.
-const SAMPLE: (usize, usize) = (5000, 8 << 20);
+/// The survey ends after this many lines that begin with a digit, or this many bytes. No header may be longer.
+const SAMPLE_LINES: usize = 5000;
+pub(super) const SAMPLE_BYTES: usize = 8 << 20;
+pub(super) const TOO_LONG: &str = "a header may have no more than 8 MiB, or 5,000 lines that begin with a digit";
+/// So many lines are surveyed however long they are.
+const LEAST_LINES: usize = 8;
 /// How far above the table its header may be.
-const HEADER_LINES: usize = 4;
+pub(super) const HEADER_LINES: usize = 4;
 
 pub(super) struct Line {
     pub number: usize,
@@ -20,23 +25,50 @@ pub(super) struct Line {
     pub counts: bool,
 }
 
-pub(super) fn sample(source: &Source, layout: &Layout) -> Result<Vec<Line>> {
-    let (mut lines, mut sample, mut numeric, mut bytes) = (Lines::new(source)?, Vec::<Line>::new(), 0, 0);
-    while let Some((number, text)) =
-        lines.next()?.filter(|_| numeric < SAMPLE.0 && (bytes < SAMPLE.1 || sample.len() < 8))
-    {
-        let counts = layout.includes(number) && !cell::is_void(text);
-        if !counts
-            && sample.len() >= HEADER_LINES
-            && sample[sample.len() - HEADER_LINES..].iter().all(|line| !line.counts)
-        {
-            sample.remove(sample.len() - HEADER_LINES);
+/// The first lines of a file that are not blank.
+pub(super) struct Sample {
+    pub lines: Vec<Line>,
+    /// The first line that it had no room for.
+    pub cut_at: Option<usize>,
+}
+
+pub(super) fn sample(source: &Source, layout: &Layout) -> Result<Sample> {
+    let mut lines = Lines::new(source)?;
+    let mut sample: Vec<Line> = Vec::new();
+    let mut numeric = 0;
+    let mut bytes = 0;
+    while let Some((number, text)) = lines.next()? {
+        // The table must still show a few rows below the longest header.
+        if numeric >= SAMPLE_LINES + LEAST_LINES || (bytes >= SAMPLE_BYTES && sample.len() >= LEAST_LINES) {
+            return Ok(Sample { lines: sample, cut_at: Some(number) });
         }
-        numeric += usize::from(counts && text.trim_start().starts_with(|c: char| c.is_ascii_digit()));
-        bytes += if counts { text.len() + 16 } else { 0 };
-        sample.extend((!text.trim().is_empty()).then(|| Line { number, text: text.into(), counts }));
+        // A row that is left out must not push the header out of reach.
+        if text.trim().is_empty() || (!layout.includes(number) && is_mostly_numbers(text)) {
+            continue;
+        }
+        let counts = layout.includes(number) && !cell::is_void(text);
+        if counts {
+            numeric += usize::from(text.trim_start().starts_with(|c: char| c.is_ascii_digit()));
+            bytes += text.len() + 1;
+        } else if let Some(farthest) = sample.len().checked_sub(HEADER_LINES)
+            && sample[farthest..].iter().all(|line| !line.counts)
+        {
+            sample.remove(farthest);
+        }
+        memory::reserve("the header", &mut sample, 1)?;
+        sample.push(Line { number, text: text.into(), counts });
     }
-    Ok(sample)
+    Ok(Sample { lines: sample, cut_at: None })
+}
+
+/// Whether a line looks like a row, whatever its delimiter: it begins with a digit, and half of its words are numbers.
+fn is_mostly_numbers(text: &str) -> bool {
+    let words = text.split([',', ';', '|', '"', '\t', ' ']).filter(|word| !word.is_empty()).take(8);
+    let kinds: Vec<Kind> = words.map(cell::kind).collect();
+    let numbers = kinds.iter().filter(|&&kind| kind == Kind::Number).count();
+    let leads =
+        text.trim_start_matches(['"', ' ', '\t', '-', '+']).starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    leads && 2 * numbers >= kinds.len()
 }
 
 /// A run of lines with numbers and text in the same columns.
@@ -91,6 +123,17 @@ fn best_block(sample: &[Line], delimiter: char) -> Block {
 }
 
 impl Block {
+    /// A block with the shape of one row.
+    pub(super) fn of_row(delimiter: char, kinds: &[Kind]) -> Self {
+        let width = kinds.iter().rposition(|&kind| kind != Kind::Missing).map_or(1, |last| last + 1);
+        Self { delimiter, columns: kinds[..width].to_vec(), cells: kinds.len(), ..Self::default() }
+    }
+
+    /// How much its rows look like a table's.
+    pub(super) fn score_of_a_row(&self) -> f64 {
+        self.score / self.rows as f64
+    }
+
     /// The block with the most numbers, under any delimiter.
     pub(super) fn find(sample: &[Line], layout: &Layout, wants_one: bool, warnings: &mut Vec<String>) -> Result<Self> {
         let allowed = |&delimiter: &char| layout.delimiter.is_none_or(|given| given == delimiter);
@@ -206,10 +249,14 @@ impl Block {
         }
     }
 
-    /// The rows of names above the place `first`, nearest first. Units often have a row of their own.
-    pub(super) fn headers(&self, sample: &[Line], first: usize) -> Vec<Vec<String>> {
+    /// The rows of names at the end of `above`, nearest first. Units often have a row of their own.
+    pub(super) fn headers(&self, above: &[Line]) -> Vec<Vec<String>> {
         let names = |line: &Line| {
             let text = cell::comment(&line.text).unwrap_or(&line.text);
+            // A spreadsheet quotes the whole line if it took it for one cell.
+            let inner =
+                text.trim().strip_prefix('"').and_then(|rest| rest.trim_end_matches([',', ';']).strip_suffix('"'));
+            let text = inner.filter(|inner| self.columns.len() > 1 && !inner.contains('"')).unwrap_or(text);
             let wide: Vec<&str> = text.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
             let mut cuts = [self.delimiter, '\t', ',', ';', ' ']
                 .map(|delimiter| cell::split(text, delimiter))
@@ -225,7 +272,11 @@ impl Block {
             let shorter = (index && own.len() + 1 == self.cells).then(|| [&[""], &own[..]].concat());
             cuts.find(fits).or(longer).or(shorter).map(|cut| cut.into_iter().map(String::from).collect())
         };
-        sample[..first].iter().rev().take(HEADER_LINES).filter_map(names).collect()
+        let is_row = |names: &Vec<String>| {
+            names.len() >= self.columns.len()
+                && names.iter().zip(&self.columns).all(|(name, &column)| cell::kind(name) == column)
+        };
+        above.iter().rev().take(HEADER_LINES).filter_map(names).filter(|names| !is_row(names)).collect()
     }
 
     /// The mark that more cells of these columns can be read with, or if they cannot tell, of all columns.

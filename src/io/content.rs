@@ -1,0 +1,84 @@
+//! What a file holds once it is unpacked and its part is chosen.
+
+use super::archive::{Zip, gunzip};
+use super::array::Array;
+use super::format::Format;
+use super::loaded::Loaded;
+use super::source::Source;
+use super::triplets::Triplets;
+use super::variable::Variable;
+use super::{malformed, matlab, npz, quoted, workbook};
+use crate::error::Result;
+
+/// The first four are read from their bytes when it is known what is wanted of them.
+pub(super) enum Content {
+    Npy(Source),
+    MatrixMarket(Source),
+    Text(Source),
+    /// As text: a line for each row, and tabs between the cells.
+    Sheet(Source),
+    Array(Array),
+    Sparse(Triplets),
+}
+
+impl Content {
+    /// The summary names the wrappings. `decimal` is the mark for a sheet's numbers.
+    pub(super) fn of(source: &Source, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
+        match Format::of(source)? {
+            Format::Gzip => {
+                let source = gunzip(source)?;
+                Ok(Self::unpacked(Format::of(&source)?, &source, part, decimal)?.within("gzip"))
+            }
+            format => Self::unpacked(format, source, part, decimal),
+        }
+    }
+
+    fn unpacked(format: Format, source: &Source, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
+        let whole = |content| match part {
+            None => Ok(Loaded::bare(content)),
+            Some(name) => Err(malformed(
+                None,
+                format_args!("the file has no part {}: only .mat, .npz and .xlsx have parts", quoted(name)),
+            )),
+        };
+        match format {
+            Format::Npy => whole(Self::Npy(source.clone())),
+            Format::MatrixMarket => whole(Self::MatrixMarket(source.clone())),
+            Format::Text => whole(Self::Text(source.clone())),
+            Format::Gzip => Err(malformed(None, "the file is compressed with gzip twice: unpack it once")),
+            Format::Matlab => Self::variables(part, |name| matlab::read(source, name)),
+            Format::Zip => {
+                let mut zip = Zip::new(source)?;
+                if zip.has("xl/workbook.xml") {
+                    workbook::sheet(source, &mut zip, part, decimal)?.and_then(|text| Ok(Self::Sheet(text)))
+                } else {
+                    Self::variables(part, |name| npz::read(&mut zip, name))
+                }
+            }
+        }
+    }
+
+    /// The variable that `part` names, or for `t,y` those vectors side by side.
+    fn variables(
+        part: Option<&str>,
+        mut read: impl FnMut(Option<&str>) -> Result<Loaded<Variable>>,
+    ) -> Result<Loaded<Self>> {
+        let Some(names) = part.filter(|names| names.contains(',')) else {
+            return read(part)?.and_then(|variable| match variable {
+                Variable::Dense(array) => Ok(Self::Array(array)),
+                Variable::Sparse(triplets) => Ok(Self::Sparse(triplets)),
+            });
+        };
+        let mut vectors = Vec::new();
+        let mut summaries = Vec::new();
+        for name in names.split(',') {
+            let Loaded { content, summary, .. } = read(Some(name))?;
+            match content {
+                Variable::Dense(array) if array.is_vector() => vectors.push(array.values),
+                _ => return Err(malformed(None, format_args!("{} is no dense vector, so no column", quoted(name)))),
+            }
+            summaries.push(summary);
+        }
+        Ok(Loaded::new(Self::Array(Array::side_by_side(&vectors)?), summaries.join("; ")))
+    }
+}
