@@ -211,7 +211,7 @@ fn a_measured_narrow_blur_keeps_its_height() {
 #[test]
 fn a_measured_abel_projection_gives_its_gaussian() {
     for kernel in ["2*s*(s>x)/sqrt(abs(s^2-x^2))", "(s>x)*2*s/sqrt(s^2-x^2)"] {
-        let (s, q) = solve_case("abel.csv", &format!("--kernel {kernel} --grid lin:0:4:100 --smooth 1"));
+        let (s, q) = solve_case("abel.csv", &format!("--kernel {kernel} --grid lin:0:4:100"));
         let error = gap(&q, &s.iter().map(|s| (-s * s).exp()).collect::<Vec<_>>());
         assert!(error < 0.01 && (q[0] - 1.0).abs() < 0.01, "{kernel}: error {error}, q(0) = {}", q[0]);
     }
