@@ -1,10 +1,13 @@
 //! What an inversion found.
 
 use super::automatic::Inferred;
+use super::data::Names;
+use super::ends;
 use super::history::History;
 use super::log::Log;
 use super::names::MethodName;
-use super::samples::Samples;
+use super::peaks::{Curve, Peak};
+use super::samples::{Samples, picked};
 use super::system::Origin;
 use super::term::Term;
 use crate::error::Result;
@@ -24,6 +27,8 @@ pub struct Answer {
     pub(super) data: Values,
     pub(super) fit: Values,
     pub(super) samples: Samples,
+    pub(super) names: Names,
+    pub(super) peaks: Option<Vec<Peak>>,
     pub(super) origin: Origin,
     pub(super) shape: Option<Vec<usize>>,
     pub(super) log: Log,
@@ -87,12 +92,52 @@ impl Answer {
 
     /// The samples that `auto` set aside, counted from 0 in the data as they were given.
     pub fn outliers(&self) -> Vec<usize> {
-        self.inferred.iter().flat_map(|inferred| &inferred.outliers).map(|&k| self.samples.numbers()[k]).collect()
+        self.inferred.as_ref().map_or_else(Vec::new, |inferred| picked(&self.samples.numbers(), &inferred.outliers))
     }
 
     /// The coefficient of each [term](super::Inversion::term).
     pub fn terms(&self) -> &[Coefficient] {
         self.inferred.as_ref().map_or(&[], |inferred| &inferred.terms)
+    }
+
+    /// The samples that were out of range or missing, counted from 0.
+    pub fn left_out(&self) -> Vec<usize> {
+        let mut all = [&self.samples.out_of_range[..], &self.samples.missing].concat();
+        all.sort_unstable();
+        all
+    }
+
+    /// The peaks of a real q on one axis, in their order along it.
+    pub fn peaks(&self) -> &[Peak] {
+        self.peaks.as_deref().unwrap_or(&[])
+    }
+
+    /// Finds the peaks, and any sign that the grid is too short.
+    pub(super) fn examine(&mut self) -> Result<()> {
+        let Values::Real(q) = &self.outcome.solution else { return Ok(()) };
+        let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(super::page::numbers).collect());
+        if let Some([places]) = self.origin.axes().or_else(numbered).as_deref() {
+            let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
+            let weights = &self.origin.weights(q.len())?;
+            self.peaks = Some(Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?);
+        }
+        if self.stop() != Stop::Interrupted {
+            let sd = self.band().map(|band| band.sd.to_vec());
+            self.log.warnings.extend(ends::of(&self.origin, q, sd.as_deref()));
+        }
+        Ok(())
+    }
+
+    /// The x of each sample that was used, or else its number from 1.
+    pub(super) fn places(&self) -> Vec<f64> {
+        match &self.origin {
+            Origin::Kernel { x, .. } => x.clone(),
+            _ => self.samples.numbers().iter().map(|&number| (number + 1) as f64).collect(),
+        }
+    }
+
+    pub(super) fn place_name(&self) -> &'static str {
+        if matches!(self.origin, Origin::Kernel { .. }) { "x" } else { "sample" }
     }
 
     /// The data less the fit.

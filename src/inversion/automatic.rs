@@ -67,6 +67,7 @@ pub(super) fn knowledge(
         total: settings.total,
         quadrature,
         paired: matches!(origin, Origin::Kernel { x, .. } if samples > x.len()),
+        imaginary_sigma: settings.imaginary_sigma.clone(),
         band: settings.band,
     })
 }

@@ -12,8 +12,8 @@ use crate::regularize::NoiseKind;
 const PRINTED: f64 = 0.1;
 
 /// An empty channel is not known exactly, so such a σ only says that the data are counts. Any other σ stays as it is.
-pub(super) fn with_zeros(sigma: Sigma, data: Option<&Data>, settings: &mut Settings, log: &mut Log) -> Sigma {
-    let (Sigma::PerSample(each), Some(Values::Real(counts))) = (&sigma, data.map(Data::values)) else { return sigma };
+pub(super) fn with_zeros(sigma: Sigma, data: &Data, settings: &mut Settings, log: &mut Log) -> Sigma {
+    let (Sigma::PerSample(each), Values::Real(counts)) = (&sigma, data.values()) else { return sigma };
     let gain = each.iter().map(|sigma| sigma * sigma).sum::<f64>() / counts.iter().sum::<f64>();
     let is_root =
         |(sigma, count): (&f64, &f64)| *sigma >= 0.0 && (sigma * sigma - gain * count).abs() <= PRINTED * gain * count;

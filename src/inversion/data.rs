@@ -1,8 +1,8 @@
 //! What was measured.
 
 use super::log::Log;
-use crate::error::{Error, Result};
-use crate::io::{Column, Input, Pick, Values};
+use crate::error::{Error, Result, ensure};
+use crate::io::{Column, Heading, Input, Loaded, Pick, Values};
 use crate::noise::Sigma;
 use crate::space::Complex;
 
@@ -22,7 +22,17 @@ pub struct Data {
     pub(super) x: Option<Vec<f64>>,
     pub(super) values: Values,
     pub(super) sigma: Sigma,
+    pub(super) names: Names,
+    /// The rows and columns, if the samples are a table.
+    pub(super) table: Option<[usize; 2]>,
     pub(super) log: Log,
+}
+
+/// What a file's header calls the columns.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
+    pub x: Option<String>,
+    pub y: Option<String>,
 }
 
 /// Which columns of a file hold the data. Each is given by its number from 1, or by its name.
@@ -55,25 +65,44 @@ impl Columns {
         Self { y: Some(column.into()), ..self }
     }
 
-    /// The column of each sample's standard deviation.
+    /// The column of each sample's standard deviation, or `RE,IM`.
     pub fn sigma(self, column: &str) -> Self {
         Self { sigma: Some(column.into()), ..self }
     }
 
-    /// x, then these columns of f, then σ.
-    fn around(&self, y: Vec<Column>) -> Pick {
-        let mut columns = Vec::new();
-        columns.extend(self.x.clone());
-        columns.extend(y);
-        columns.extend(self.sigma.as_deref().map(given));
-        Pick::These(columns)
+    /// Reads x, then these columns of f, then σ. Returns the number of σ's columns too.
+    fn read(&self, input: &Input, y: Vec<Column>) -> Result<(Loaded<Vec<Values>>, usize)> {
+        let read = |sigma: Vec<Column>| {
+            let count = sigma.len();
+            let columns = self.x.iter().cloned().chain(y.clone()).chain(sigma).collect();
+            input.columns(&Pick::These(columns)).map(|loaded| (loaded, count))
+        };
+        match &self.sigma {
+            Some(sigma) => one_or_two(sigma, read),
+            None => read(Vec::new()),
+        }
+    }
+}
+
+/// Reads `RE,IM`, or else one column: a name may have a comma in it.
+fn one_or_two<T>(name: &str, read: impl Fn(Vec<Column>) -> Result<T>) -> Result<T> {
+    match name.split_once(',') {
+        Some((re, im)) => read(vec![given(re), given(im)]).or_else(|error| read(vec![given(name)]).or(Err(error))),
+        None => read(vec![given(name)]),
     }
 }
 
 impl Data {
     /// These real or complex samples, with nothing known of their noise.
     pub fn new(values: impl Into<Values>) -> Self {
-        Self { x: None, values: values.into(), sigma: Sigma::Unknown, log: Log::default() }
+        Self {
+            x: None,
+            values: values.into(),
+            sigma: Sigma::Unknown,
+            names: Names::default(),
+            table: None,
+            log: Log::default(),
+        }
     }
 
     /// Gives each sample its x.
@@ -84,28 +113,68 @@ impl Data {
 
     /// The data in a file. The summary of the answer names the lines and columns that were read.
     pub fn read(input: &Input, columns: &Columns) -> Result<Self> {
-        let read = |y| input.columns(&columns.around(y));
-        let loaded = match &columns.y {
-            Some(y) => match y.split_once(',') {
-                // A name may have a comma in it.
-                Some((re, im)) => read(vec![given(re), given(im)]).or_else(|error| read(vec![given(y)]).or(Err(error))),
-                None => read(vec![given(y)]),
-            },
-            None if columns.x.is_some() => read(vec![Column::Numeric(1)]),
-            None if columns.sigma.is_some() => read(vec![Column::Numeric(0)]),
-            None => input.columns(&Pick::Only),
+        let (loaded, sigmas) = match &columns.y {
+            Some(y) => one_or_two(y, |y| columns.read(input, y))?,
+            None if columns.x.is_some() => columns.read(input, vec![Column::Numeric(1)])?,
+            None if columns.sigma.is_some() => columns.read(input, vec![Column::Numeric(0)])?,
+            None => (input.columns(&Pick::Only)?, 0),
         };
+        let headings = loaded.headings.clone();
+        let (mut data, found) = Self::without_values(input, columns, loaded, sigmas)?;
+        let names: Vec<&str> = found.iter().filter_map(|(heading, _)| heading.name.as_deref()).collect();
+        data.names.y = (!names.is_empty()).then(|| names.join(", "));
+        data.values = joined(found.into_iter().map(|(_, values)| values).collect())?;
+        if is_zero(&data.values) {
+            data.log.warnings.push(format!("{}: {}", input.path().display(), about_zeros(input, &headings)));
+        }
+        Ok(data)
+    }
+
+    /// A curve for each column in the `list`, such as `2-9` or `all`, for [`run_each`](super::Inversion::run_each).
+    /// They share the x and the σ of `columns`.
+    pub fn read_each(input: &Input, columns: &Columns, list: &str) -> Result<Vec<Self>> {
+        ensure(columns.y.is_none(), "--each", "names the columns of f, and so does --y")?;
+        let (loaded, sigmas) = columns.read(input, vec![Column::Several(list.into())])?;
+        let (shared, found) = Self::without_values(input, columns, loaded, sigmas)?;
+        let curve = |(heading, values): (Heading, Values)| {
+            let y = Some(heading.name.unwrap_or_else(|| format!("q{}", heading.number)));
+            Self { values, names: Names { y, ..shared.names.clone() }, ..shared.clone() }
+        };
+        Ok(found.into_iter().map(curve).collect())
+    }
+
+    /// All the numbers of a table or a matrix, row by row, for a [separable](super::Forward::separable) kernel.
+    pub fn read_table(input: &Input) -> Result<Self> {
         let mut log = Log::default();
-        let mut found = log.keep("data", input, loaded?);
-        let x = match columns.x {
-            Some(_) => Some(real("the column of x", found.remove(0))?),
-            None => None,
-        };
-        let sigma = match found.pop_if(|_| columns.sigma.is_some()) {
-            Some(column) => Sigma::PerSample(real("the column of sigma", column)?),
-            None => Sigma::Unknown,
-        };
-        Ok(Self { x, values: joined(found)?, sigma, log })
+        let columns = log.keep("data", input, input.columns(&Pick::All)?);
+        let columns =
+            columns.into_iter().map(|column| real("the table of data", column)).collect::<Result<Vec<_>>>()?;
+        let rows = columns.first().map_or(0, Vec::len);
+        let values: Vec<f64> = (0..rows).flat_map(|row| columns.iter().map(move |column| column[row])).collect();
+        Ok(Self { table: Some([rows, columns.len()]), log, ..Self::new(values) })
+    }
+
+    /// The x and the σ of what was `loaded`, and the columns between them.
+    fn without_values(
+        input: &Input,
+        columns: &Columns,
+        loaded: Loaded<Vec<Values>>,
+        sigmas: usize,
+    ) -> Result<(Self, Vec<(Heading, Values)>)> {
+        let mut data = Self::new(Vec::<f64>::new());
+        let headings = loaded.headings.clone();
+        let mut found: Vec<_> = headings.into_iter().zip(data.log.keep("data", input, loaded)).collect();
+        if columns.x.is_some() {
+            let (heading, x) = found.remove(0);
+            data.names.x = heading.name;
+            data.x = Some(real("the column of x", x)?);
+        }
+        if sigmas > 0 {
+            let parts =
+                found.split_off(found.len() - sigmas).into_iter().map(|(_, part)| real("the column of sigma", part));
+            data.sigma = Sigma::PerSample(parts.collect::<Result<Vec<_>>>()?.concat());
+        }
+        Ok((data, found))
     }
 
     /// A solution as [`Answer::save`](super::Answer::save) writes it, for use as a start.
@@ -119,6 +188,22 @@ impl Data {
     pub fn values(&self) -> &Values {
         &self.values
     }
+}
+
+fn is_zero(values: &Values) -> bool {
+    values.to_vec::<Complex<f64>>().iter().all(|value| *value == Complex::ZERO)
+}
+
+/// What to tell a user whose data, among the columns that were `read`, are all zero.
+fn about_zeros(input: &Input, read: &[Heading]) -> String {
+    let mut advice = "the data are all zero".to_string();
+    if let Ok(all) = input.columns(&Pick::These(vec![Column::Several("all".into())])) {
+        let mut others = all.headings.iter().zip(&all.content);
+        if let Some((other, _)) = others.find(|(heading, values)| !read.contains(heading) && !is_zero(values)) {
+            advice += &format!(", and {other} is not: if that is the signal, give --y {}", other.number);
+        }
+    }
+    advice
 }
 
 fn given(name: &str) -> Column {

@@ -6,7 +6,8 @@ use super::host::Host;
 use super::kernel::Kernel;
 use super::log::Log;
 use super::nodes::Nodes;
-use super::system::{Number, Operator, Origin, Rows, System, sample_space};
+use super::separable::{Factor, Separable};
+use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Expression, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};
@@ -25,6 +26,7 @@ enum Kind<'a> {
     Real(Operator<'a, f64>),
     Complex(Operator<'a, Complex<f64>>),
     Kernel { formula: Expression, nodes: Nodes },
+    Separable(Box<[Factor; 2]>),
     Model(NamedModel),
 }
 
@@ -47,6 +49,11 @@ impl<'a> Forward<'a> {
     /// f(x) = ∫K(x, s)q(s) ds with a real q. The data need their x, and may be complex.
     pub fn kernel(formula: Expression, nodes: Nodes) -> Self {
         Self(Kind::Kernel { formula, nodes })
+    }
+
+    /// f(x₁, x₂) = ∫∫K₁(x₁, s₁)K₂(x₂, s₂)q(s₁, s₂) ds₁ds₂. The data are a [table](Data::read_table) with a row for each x₁.
+    pub fn separable(first: Factor, second: Factor) -> Self {
+        Self(Kind::Separable(Box::new([first, second])))
     }
 
     /// A dense or sparse matrix, real or complex.
@@ -86,6 +93,15 @@ impl<'a> Forward<'a> {
         }
     }
 
+    /// Whether its rows follow the data's x.
+    pub(super) fn is_kernel(&self) -> bool {
+        matches!(self.0, Kind::Kernel { .. })
+    }
+
+    pub(super) fn factors(&self) -> Option<[Factor; 2]> {
+        if let Kind::Separable(factors) = &self.0 { Some((**factors).clone()) } else { None }
+    }
+
     pub(super) fn brings_data(&self) -> bool {
         matches!(self.0, Kind::Model(_))
     }
@@ -96,11 +112,12 @@ impl<'a> Forward<'a> {
         ensure(splits || host.size() == 1, "MPI", "is for --matrix and --kernel; this problem runs in one process")?;
         ensure(data.is_some() || host.size() == 1, "--data", "is needed under MPI, to share out the rows")?;
         ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
-        if let (Some(data), Sigma::PerSample(each)) = (&data, &sigma) {
-            same_size("sigma, one for each sample", data.values.len(), each.len())?;
-        }
         let system = match self.0 {
             Kind::Kernel { formula, nodes } => return kernel(&formula, nodes, data, sigma, host, log),
+            Kind::Separable(factors) => {
+                let separable = Separable::new(*factors, data, log)?;
+                return Ok(Built { system: separable.whole()?, origin: separable.origin(), sigma });
+            }
             Kind::Model(model) => return model.build(data, sigma, log),
             Kind::Real(operator) => with_real(operator, data.map(|data| data.values))?,
             Kind::Complex(operator) => with_complex(operator, data.map(|data| data.values))?,
@@ -124,12 +141,9 @@ fn kernel(
     };
     same_size("x, one for each sample", values.len(), x.len())?;
     let real_data = matches!(values, Values::Real(_));
-    let data = match values {
-        Values::Real(y) => y,
-        Values::Complex(y) => y.iter().map(|y| y.re).chain(y.iter().map(|y| y.im)).collect(),
-    };
+    let data = stacked(values);
     let sigma = match sigma {
-        Sigma::PerSample(each) if !real_data => Sigma::PerSample(each.repeat(2)),
+        Sigma::PerSample(each) if each.len() < data.len() => Sigma::PerSample(each.repeat(2)),
         sigma => sigma,
     };
     let rows = host.share(data.len());

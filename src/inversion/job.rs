@@ -5,7 +5,7 @@
 use super::answer::{Answer, Eigenvalues, Picard};
 use super::audit::{Maker, audit};
 use super::automatic;
-use super::data::{Data, real};
+use super::data::{Data, Names, real};
 use super::dispatch::{self, Observer, Solved};
 use super::history::History;
 use super::host::Host;
@@ -37,21 +37,40 @@ pub(super) struct Job<'a> {
     pub maker: Maker,
     pub origin: Origin,
     pub sigma: Sigma,
+    pub samples: Samples,
+    pub names: Names,
     pub start: Option<Data>,
     pub log: Log,
     pub observer: Box<Observer<'a>>,
 }
 
 impl Job<'_> {
-    pub fn run(self, system: System) -> Result<Answer> {
+    /// A job like this one, with the same observer.
+    pub fn again(&mut self) -> Job<'_> {
+        Job {
+            host: self.host.clone(),
+            settings: self.settings.clone(),
+            maker: self.maker,
+            origin: self.origin.clone(),
+            sigma: self.sigma.clone(),
+            samples: self.samples.clone(),
+            names: self.names.clone(),
+            start: self.start.clone(),
+            log: self.log.clone(),
+            observer: Box::new(&mut *self.observer),
+        }
+    }
+
+    /// `shared` keeps the factorisations for later runs with the same operator.
+    pub fn run(self, system: System, shared: &Shared) -> Result<Answer> {
         let Some(length) = self.settings.smooth else {
             return match system {
-                System::Real(rows) => self.place(rows, None),
-                System::Complex(rows) => self.place(rows, None),
+                System::Real(rows) => self.place(rows, None, shared),
+                System::Complex(rows) => self.place(rows, None, shared),
             };
         };
         let (rows, smoothing) = self.host.agree(self.smoothed(system, length))?;
-        self.place(rows, Some(smoothing))
+        self.place(rows, Some(smoothing), shared)
     }
 
     pub fn spectrum<T: Number>(self, rows: Rows<T>, count: usize) -> Result<Eigenvalues> {
@@ -76,7 +95,7 @@ impl Job<'_> {
         Ok((Rows { operator: Box::new(operator.compose(smoother)?), data }, smoothing))
     }
 
-    fn place<T: Number>(self, rows: Rows<T>, smoothing: Option<Sobolev>) -> Result<Answer> {
+    fn place<T: Number>(self, rows: Rows<T>, smoothing: Option<Sobolev>, shared: &Shared) -> Result<Answer> {
         let Rows { operator, data } = rows;
         let mut start = self.host.agree(self.start(operator.domain()))?;
         if let Some(smoothing) = &smoothing {
@@ -86,9 +105,9 @@ impl Job<'_> {
         if let Some(ranks) = &self.host.ranks {
             let operator = crate::operator::RowSplit::new(ranks, operator)?;
             let start = start[ranks.share(start.len())].to_vec();
-            return self.solve(operator, data, start, smoothing);
+            return self.solve(operator, data, start, smoothing, shared);
         }
-        self.solve(operator, data, start, smoothing)
+        self.solve(operator, data, start, smoothing, shared)
     }
 
     /// The first iterate. That of a model may have the walls' nodes too, as they are saved.
@@ -106,17 +125,26 @@ impl Job<'_> {
         Ok(start)
     }
 
-    fn solve<T: Number, A>(self, a: A, data: Vec<T>, start: Vec<T>, smoothing: Option<Sobolev>) -> Result<Answer>
+    fn solve<T: Number, A>(
+        self,
+        a: A,
+        data: Vec<T>,
+        start: Vec<T>,
+        smoothing: Option<Sobolev>,
+        shared: &Shared,
+    ) -> Result<Answer>
     where
         A: LinearOperator<Domain: Space<Scalar = T, Vector = Vec<T>>, Range: Space<Scalar = T, Vector = Vec<T>>>,
     {
-        let Self { host, settings, maker, origin, sigma, mut log, mut observer, .. } = self;
+        let Self { host, settings, maker, origin, sigma, samples, names, mut log, mut observer, .. } = self;
         let problem = LeastSquares::new(&a, data)?;
         let (unknowns, rows) = (a.domain().dimension(), a.range().dimension());
         let knowledge = automatic::knowledge(&settings, &origin, &sigma, unknowns, rows)?;
-        let samples = Samples::all(if knowledge.paired { rows / 2 } else { rows });
-        let terms = settings.terms.iter().map(|term| term.samples::<T>(&origin, samples.numbers(), rows));
+        let terms = settings.terms.iter().map(|term| term.samples::<T>(&origin, &samples.numbers(), rows));
         let terms = terms.collect::<Result<Vec<_>>>()?;
+        for (term, values) in settings.terms.iter().zip(&terms).filter(|_| !shared.is_used()) {
+            log.warnings.extend(term.is_contained(&a, &origin, &a.range().vector(|i| values[i]))?);
+        }
         let mut history = History::new();
         let mut observer = |step, residual| {
             history.record(step, residual);
@@ -125,8 +153,7 @@ impl Job<'_> {
 
         let clock = Instant::now();
         let mut solved = if settings.method() == MethodName::Auto {
-            let shared = Shared::default();
-            let mut auto = Auto::new(&problem).knowing(knowledge.clone(), &shared).start(start);
+            let mut auto = Auto::new(&problem).knowing(knowledge.clone(), shared).start(start);
             for term in &terms {
                 auto = auto.term(a.range().vector(|i| term[i]));
             }
@@ -162,13 +189,15 @@ impl Job<'_> {
             }
             Values::from_slice(&whole)
         });
-        Ok(Answer {
+        let mut answer = Answer {
             outcome,
             data: as_measured(&host.concatenate(problem.data()), &origin),
             fit: as_measured(&fit, &origin),
             samples,
+            names,
+            shape: settings.shape.clone().or_else(|| origin.table_shape()),
             origin,
-            shape: settings.shape.clone(),
+            peaks: None,
             log,
             method: settings.method(),
             algorithm,
@@ -178,7 +207,9 @@ impl Job<'_> {
             traffic,
             history,
             picard,
-        })
+        };
+        answer.examine()?;
+        Ok(answer)
     }
 }
 

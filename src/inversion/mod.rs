@@ -15,11 +15,14 @@
 //! ```
 
 mod answer;
+mod answers;
 mod audit;
 mod automatic;
 mod counting;
 mod data;
 mod dispatch;
+mod each;
+mod ends;
 mod forward;
 mod history;
 mod host;
@@ -28,31 +31,38 @@ mod kernel;
 mod log;
 mod names;
 mod nodes;
+mod page;
+mod peaks;
+mod prepare;
 mod report;
 mod samples;
 mod save;
+mod selected;
+mod separable;
 mod settings;
 mod summary;
 mod system;
-mod toeplitz;
+mod table;
 mod tables;
 mod term;
+mod toeplitz;
 
 pub use answer::{Answer, Eigenvalues};
+pub use answers::Answers;
 pub use data::{Columns, Data};
 pub use forward::Forward;
 pub use names::{MethodName, RuleName};
 pub use nodes::Nodes;
+pub use peaks::Peak;
+pub use separable::Factor;
 pub use term::Term;
 
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
-use crate::regularize::{NoiseKind, Prior};
+use crate::regularize::{NoiseKind, Prior, Shared};
 use dispatch::Observer;
-use forward::Built;
 use host::Host;
-use job::Job;
-use log::Log;
+use prepare::Prepared;
 use settings::Settings;
 use std::ops::ControlFlow;
 use system::System;
@@ -89,9 +99,23 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// States the noise, in place of any σ that was read with the data.
+    /// States the noise, in place of any σ that was read with the data. Complex data may have one for each real
+    /// part, and then one for each imaginary part.
     pub fn sigma(mut self, sigma: Sigma) -> Self {
         self.sigma = Some(sigma);
+        self
+    }
+
+    /// Keeps the samples with `from` ≤ x ≤ `to`, and those of any other range. Without x it is the sample's number from 1.
+    pub fn range(mut self, from: f64, to: f64) -> Self {
+        self.settings.ranges.push((from, to));
+        self
+    }
+
+    /// Leaves out the samples with a NaN or with σ = 0. A file gives NaN for its gaps if it is
+    /// [told to](crate::io::Input::keep_missing).
+    pub fn skip_missing(mut self) -> Self {
+        self.settings.skip_missing = true;
         self
     }
 
@@ -220,18 +244,36 @@ impl<'a> Inversion<'a> {
     pub fn run(self) -> Result<Answer> {
         let has_data = ensure(self.data.is_some() || self.forward.brings_data(), "--data", "is needed to solve");
         self.host.agree(self.settings.check().and(has_data))?;
-        let (system, job) = self.build()?;
-        job.run(system)
+        let Prepared { system, job, compressed } = self.prepare()?;
+        let mut answer = job.run(system, &Shared::default())?;
+        if let Some(separable) = compressed {
+            separable.expand(&mut answer);
+        }
+        Ok(answer)
+    }
+
+    /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.
+    /// The answers are those of single runs, but the operator is built and factorised only once.
+    pub fn run_each(mut self, curves: Vec<Data>) -> Result<Answers> {
+        self.settings.check()?;
+        ensure(self.host.size() == 1, "--each", "does not run under MPI: give each process its own columns")?;
+        let takes_curves = !self.forward.brings_data() && self.forward.factors().is_none();
+        ensure(takes_curves, "--each", "is for a matrix, an operator or a kernel in one dimension")?;
+        self.data = Some(each::template(&curves)?);
+        let Prepared { system, job, .. } = self.prepare()?;
+        each::solve(system, job, curves)
     }
 
     /// The `count` largest eigenvalues of A*A. Only a kernel needs data, for their x.
     pub fn spectrum(self, count: usize) -> Result<Eigenvalues> {
-        let (system, job) = self.build()?;
+        // A method other than `auto` gets the operator whole.
+        let Prepared { system, job, .. } = self.method(MethodName::Lsqr).prepare()?;
         match system {
             System::Real(rows) => job.spectrum(rows, count),
             System::Complex(rows) => job.spectrum(rows, count),
         }
     }
+<<<<<<< HEAD
 
     fn build(self) -> Result<(System<'a>, Job<'a>)> {
         crate::machine::pool::start();
@@ -246,6 +288,8 @@ impl<'a> Inversion<'a> {
         }
         Ok((system, Job { host, settings, maker, origin, sigma, start, log, observer }))
     }
+=======
+>>>>>>> adaedb8 (Let users describe the measurement that they made)
 }
 
 crate::opaque::debug_by_name!([] Inversion<'_>);

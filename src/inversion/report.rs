@@ -1,38 +1,20 @@
-//! One HTML page that needs nothing else.
+//! The figures of an answer's report.
 
 use super::answer::{Answer, Picard};
+use super::page::{Figure, numbers, over, page};
+use super::samples::picked;
 use super::system::Origin;
 use crate::error::Result;
 use crate::io::Values;
 use crate::plot::Plot;
 use crate::study::Spread;
 
-const HEAD: &str = r#"<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>illposed report</title>
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 1480px; margin: 1.5em auto; padding: 0 1em }
-th { text-align: left; padding-right: 1.5em; vertical-align: top } td { overflow-wrap: anywhere }
-.warning { background: #fff3cd; border-left: 4px solid #e69f00; padding: .4em .8em }
-main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(560px, 100%), 1fr)); gap: 1.5em; margin-top: 1.5em }
-figure { margin: 0 } svg { width: 100%; height: auto } figcaption { color: #555; padding: 0 2em }
-</style></head><body><h1>illposed report</h1>
-"#;
-
 /// Samples whose median x is under this share of the largest would crowd at the left of a linear axis.
 const CROWDED: f64 = 0.1;
 
-struct Figure {
-    svg: String,
-    caption: &'static str,
-}
-
-impl Figure {
-    fn new(plot: &Plot, caption: &'static str) -> Result<Self> {
-        Ok(Self { svg: plot.svg()?, caption })
-    }
-}
+const RESIDUALS: &str = "With a good model these look like noise. A pattern is signal that the model has missed.";
+const BAND: &str =
+    "The shade is the 95% band. It holds if the model is right, and q is like one of the priors compared.";
 
 /// The real or the imaginary parts of a vector.
 struct Part {
@@ -62,78 +44,107 @@ impl Answer {
     pub fn report(&self) -> Result<String> {
         let mut figures = self.solution_figures()?;
         figures.extend(self.fit_figures()?);
-        let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
-        figures.push(Figure::new(&convergence, "The residual as the method saw it. It need not fall at every step.")?);
+        if self.outcome.steps > 0 {
+            let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
+            figures
+                .push(Figure::new(&convergence, "The residual as the method saw it. It need not fall at every step.")?);
+        }
         if let Some(picard) = &self.picard {
             figures.push(picard_figure(picard)?);
         }
-
-        let mut page = String::from(HEAD);
-        for warning in self.warnings() {
-            page += &format!("<p class=\"warning\">Warning: {}</p>\n", escaped(warning));
-        }
-        page += "<table>\n";
-        for (topic, words) in self.lines() {
-            page += &format!("<tr><th>{topic}</th><td>{}</td></tr>\n", escaped(&words));
-        }
-        page += "</table>\n<main>\n";
-        for Figure { svg, caption } in figures {
-            // Inline SVG needs no namespace, so the page names no address at all.
-            let svg = svg.replace(r#" xmlns="http://www.w3.org/2000/svg""#, "");
-            page += &format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");
-        }
-        Ok(page + "</main></body></html>\n")
+        Ok(page(self.warnings(), &self.lines(), figures))
     }
 
     fn solution_figures(&self) -> Result<Vec<Figure>> {
-        let plot = match (&self.origin, self.field()?) {
-            (Origin::Model(model), Some(field)) => {
+        let shape = self.shape.as_ref().filter(|shape| shape.len() > 1);
+        let (names, axes): (&[&str], _) = match (&self.origin, self.field()?, shape) {
+            (Origin::Model(model), Some(field), _) if field.axes.len() > 1 => {
                 let truth = model.field(model.solution())?;
-                if field.axes.len() > 1 {
-                    let found = Figure { svg: field.svg_beside(&truth, "Solution")?, caption: "" };
-                    return Ok(vec![found, Figure { svg: truth.svg_beside(&field, "True solution")?, caption: "" }]);
-                }
-                Plot::new("Solution", "x", "q")
-                    .line("found", over(&field.axes[0], &field.values))
-                    .line("true", over(&truth.axes[0], &truth.values))
+                let found = Figure { svg: field.svg_beside(&truth, "Solution")?, caption: "" };
+                return Ok(vec![found, Figure { svg: truth.svg_beside(&field, "True solution")?, caption: "" }]);
             }
-            (Origin::Kernel { nodes, .. }, Some(field)) => {
-                let plot = Plot::new("Solution", "s", "q").line("", over(&field.axes[0], &field.values));
-                if nodes.logarithmic { plot.log_x() } else { plot }
-            }
-            _ => {
-                let entries = numbers(self.solution().len());
-                let mut plot = Plot::new("Solution", "entry", "q");
-                for part in Part::all(self.solution()) {
-                    plot = plot.line(&part.label("q"), over(&entries, &part.values));
-                }
-                plot
-            }
+            (Origin::Separable(_), Some(field), _) => (&["s", "s2"], field.axes),
+            (_, _, Some(shape)) => (&["i", "j", "k"], shape.iter().copied().map(numbers).collect()),
+            _ => return Ok(vec![self.solution_curve()?]),
         };
-        Ok(vec![Figure::new(&plot, "")?])
+        let mut figures = Vec::new();
+        let sd = self.band().map(|band| ("Standard deviation", &band.sd));
+        for (title, values) in [("Solution", self.solution())].into_iter().chain(sd) {
+            for part in Part::all(values) {
+                figures.push(Figure::map(&part.label(title), names, &axes, &part.values)?);
+            }
+        }
+        Ok(figures)
+    }
+
+    /// An empty plot for q, and where its entries lie.
+    pub(super) fn solution_axes(&self, title: &str) -> (Plot, Vec<f64>) {
+        match &self.origin {
+            Origin::Kernel { nodes, .. } => {
+                let plot = Plot::new(title, "s", "q");
+                (if nodes.logarithmic { plot.log_x() } else { plot }, nodes.rule.nodes().to_vec())
+            }
+            Origin::Model(model) if model.axes().len() == 1 => (Plot::new(title, "x", "q"), model.axes()[0].clone()),
+            _ => (Plot::new(title, "entry", "q"), numbers(self.solution().len())),
+        }
+    }
+
+    fn solution_curve(&self) -> Result<Figure> {
+        let (mut plot, places) = self.solution_axes("Solution");
+        let edges = self.band().map(|band| (Part::all(&band.lower), Part::all(&band.upper)));
+        for (k, part) in Part::all(self.solution()).into_iter().enumerate() {
+            let label = if matches!(self.origin, Origin::Model(_)) { "found" } else { part.name };
+            plot = plot.line(label, over(&places, &part.values));
+            if let Some((lower, upper)) = &edges {
+                plot = plot.band((0..places.len()).map(|j| (places[j], lower[k].values[j], upper[k].values[j])));
+            }
+        }
+        if let Origin::Model(model) = &self.origin {
+            plot = plot.line("true", over(&places, model.solution()));
+        }
+        Figure::new(&plot, if edges.is_some() { BAND } else { "" })
+    }
+
+    /// An empty plot over the samples.
+    pub(super) fn sample_axes(&self, title: &str, label: &str) -> Plot {
+        let plot = Plot::new(title, self.names.x.as_deref().unwrap_or(self.place_name()), label);
+        let spread = Spread::of(self.places().into_iter().chain(self.samples.unused.iter().map(|(x, _)| *x)));
+        let is_crowded = spread.quantile(0.0) > 0.0 && spread.median() < CROWDED * spread.quantile(1.0);
+        if is_crowded { plot.log_x() } else { plot }
     }
 
     /// The data with the fit, and their difference.
-    fn fit_figures(&self) -> Result<[Figure; 2]> {
-        let (label, x) = match &self.origin {
-            Origin::Kernel { x, .. } => ("x", x.clone()),
-            _ => ("sample", numbers(self.data.len())),
-        };
-        let mut both = Plot::new("Data and fit", label, "f");
-        let mut residuals = Plot::new("Residuals", label, "data − fit");
-        let spread = Spread::of(x.iter().copied());
-        if spread.quantile(0.0) > 0.0 && spread.median() < CROWDED * spread.quantile(1.0) {
-            both = both.log_x();
-            residuals = residuals.log_x();
+    fn fit_figures(&self) -> Result<Vec<Figure>> {
+        if let Some((names, axes)) = self.origin.sample_axes().filter(|_| self.samples.is_all()) {
+            let map = |title, values: &Values| Figure::map(title, names, &axes, &values.to_vec());
+            let residuals = Figure { caption: RESIDUALS, ..map("Residuals", &self.residual())? };
+            return Ok(vec![map("Data", &self.data)?, map("Fit", &self.fit)?, residuals]);
         }
-        for (data, fit) in Part::all(&self.data).into_iter().zip(Part::all(&self.fit)) {
-            let difference: Vec<f64> = data.values.iter().zip(&fit.values).map(|(data, fit)| data - fit).collect();
+        let x = self.places();
+        let mut both = self.sample_axes("Data and fit", self.names.y.as_deref().unwrap_or("f"));
+        let mut residuals = self.sample_axes("Residuals", "data − fit");
+        let outliers = self.inferred.as_ref().map_or(&[][..], |inferred| &inferred.outliers);
+        let mut marked_data = Vec::new();
+        let mut marked_residuals = Vec::new();
+        let parts = Part::all(&self.data).into_iter().zip(Part::all(&self.fit)).zip(Part::all(&self.residual()));
+        for ((data, fit), residual) in parts {
             both = both.points(&data.label("data"), over(&x, &data.values));
             both = both.line(&fit.label("fit"), over(&x, &fit.values));
-            residuals = residuals.points(data.name, over(&x, &difference));
+            residuals = residuals.points(data.name, over(&x, &residual.values));
+            marked_data.extend(over(&picked(&x, outliers), &picked(&data.values, outliers)));
+            marked_residuals.extend(over(&picked(&x, outliers), &picked(&residual.values, outliers)));
         }
-        let advice = "With a good model these look like noise. A pattern is signal that the model has missed.";
-        Ok([Figure::new(&both, "")?, Figure::new(&residuals, advice)?])
+        if !self.samples.unused.is_empty() {
+            let is_complex = matches!(self.data, Values::Complex(_));
+            let unused = || self.samples.unused.iter();
+            let imaginary = unused().filter(|_| is_complex).map(|(x, value)| (*x, value.im));
+            both = both.points("left out", unused().map(|(x, value)| (*x, value.re)).chain(imaginary));
+        }
+        if !outliers.is_empty() {
+            both = both.crosses("outliers", marked_data);
+            residuals = residuals.crosses("outliers", marked_residuals);
+        }
+        Ok(vec![Figure::new(&both, "")?, Figure::new(&residuals, RESIDUALS)?])
     }
 }
 
@@ -148,20 +159,4 @@ fn picard_figure(Picard { singular_values, coefficients }: &Picard) -> Result<Fi
     let advice = "The data hold information while their coefficients fall faster than the singular values. \
                   Where they level off is the noise.";
     Figure::new(&plot, advice)
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-/// The points (x, y) from left to right.
-fn over(x: &[f64], y: &[f64]) -> Vec<(f64, f64)> {
-    let mut points: Vec<_> = x.iter().copied().zip(y.iter().copied()).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    points
-}
-
-/// 1, 2, …, `count`.
-fn numbers(count: usize) -> Vec<f64> {
-    (1..=count).map(|k| k as f64).collect()
 }

@@ -20,6 +20,10 @@ pub(super) struct Settings {
     pub prior: Option<Prior>,
     pub noise: Option<NoiseKind>,
     pub terms: Vec<Term>,
+    pub ranges: Vec<(f64, f64)>,
+    pub skip_missing: bool,
+    /// For a complex unknown, where the imaginary parts of the samples have a σ of their own.
+    pub imaginary_sigma: Option<Vec<f64>>,
     pub band: bool,
     pub smooth: Option<f64>,
     pub tikhonov: Option<f64>,
@@ -96,6 +100,9 @@ impl Settings {
                 "--bounds",
                 format_args!("end at {upper}, which --nonneg rules out"),
             )?;
+        }
+        for (from, to) in &self.ranges {
+            ensure(from <= to, format_args!("--range {from}:{to}"), "is empty: its lower end comes first")?;
         }
         for (flag, ruled_out) in self.for_auto() {
             if method != Auto {

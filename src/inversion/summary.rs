@@ -1,6 +1,7 @@
 //! What an answer has to say, as lines for people and as JSON.
 
 use super::answer::Answer;
+use super::peaks::Peak;
 use super::samples::listed;
 use super::system::Origin;
 use crate::io::Values;
@@ -11,6 +12,7 @@ use serde_json::{Map, Value, json};
 
 /// The most coefficients of a regression that the summary lists.
 const LISTED: usize = 30;
+const LISTED_PEAKS: usize = 12;
 
 /// The sizes that both forms give.
 struct Figures {
@@ -23,6 +25,13 @@ struct Figures {
 
 fn complex(values: &Values) -> Vec<Complex<f64>> {
     values.to_vec()
+}
+
+fn in_words(peak: &Peak) -> String {
+    let figure =
+        |value, sd: Option<f64>| sd.filter(|&sd| sd > 0.0).map_or_else(|| digits(value, 4), |sd| with_sd(value, sd));
+    let position = figure(peak.position, peak.position_sd);
+    format!("at {position}, width {}, area {}", figure(peak.width, peak.width_sd), figure(peak.area, peak.area_sd))
 }
 
 impl Answer {
@@ -44,6 +53,10 @@ impl Answer {
 
     /// The summary as one JSON object, with all digits. Its keys are those of `--json`.
     pub fn json(&self) -> String {
+        self.object().to_string()
+    }
+
+    pub(super) fn object(&self) -> Value {
         let figures = self.figures();
         let read: Map<_, _> = self.log.read.iter().map(|(role, account)| (role.to_string(), json!(account))).collect();
         let mut object = json!({
@@ -81,13 +94,20 @@ impl Answer {
         if let Some(traffic) = &self.traffic {
             object["traffic"] = Value::clone(traffic);
         }
-        object.to_string()
+        if let Some(peaks) = &self.peaks {
+            object["peaks"] = json!(peaks);
+        }
+        if !self.samples.is_all() {
+            object["left_out"] = self.left_out().iter().map(|sample| sample + 1).collect();
+        }
+        object
     }
 
     /// Each topic, with what there is to say of it.
     pub(super) fn lines(&self) -> Vec<(&'static str, String)> {
         let figures = self.figures();
         let mut lines = self.log.read.clone();
+        lines.extend(self.samples.account());
         lines.push(("method", self.method_in_words()));
         lines.push(("stop", self.stop_in_words()));
         let applications = counted(self.outcome.counts.applications(), "application");
@@ -97,6 +117,10 @@ impl Answer {
         let values = counted(self.solution().len(), "value");
         lines.push(("solution", format!("{values}, of norm {}", digits(figures.solution_norm, 4))));
         lines.extend(self.findings());
+        match self.peaks() {
+            peaks if peaks.len() > LISTED_PEAKS => lines.push(("peaks", format!("{}: --json lists them", peaks.len()))),
+            peaks => lines.extend(peaks.iter().map(|peak| ("peak", in_words(peak)))),
+        }
         if let Some(error) = figures.error {
             lines.push(("error", format!("{} from the true solution, in L2", digits(error, 3))));
         }

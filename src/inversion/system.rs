@@ -1,7 +1,9 @@
 //! A problem once it is built, whatever it came from.
 
 use super::nodes::Nodes;
+use super::page::numbers;
 use crate::error::{Error, Result};
+use crate::io::Values;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::space::{Complex, Euclidean, Scalar};
@@ -35,16 +37,68 @@ pub(super) enum Origin {
         nodes: Nodes,
         x: Vec<f64>,
     },
+    Separable([Axis; 2]),
     Model(Arc<Model>),
 }
 
+/// One axis of a separable kernel.
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    pub nodes: Nodes,
+    pub x: Vec<f64>,
+}
+
+impl System<'_> {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Real(rows) => rows.data.len(),
+            Self::Complex(rows) => rows.data.len(),
+        }
+    }
+}
+
+/// The real parts, and then any imaginary ones.
+pub(super) fn stacked(values: Values) -> Vec<f64> {
+    match values {
+        Values::Real(y) => y,
+        Values::Complex(y) => y.iter().map(|y| y.re).chain(y.iter().map(|y| y.im)).collect(),
+    }
+}
+
 impl Origin {
+    /// The shape of a separable kernel's unknowns.
+    pub fn table_shape(&self) -> Option<Vec<usize>> {
+        let Self::Separable(axes) = self else { return None };
+        Some(axes.iter().map(|axis| axis.nodes.rule.nodes().len()).collect())
+    }
+
+    /// The names and the coordinates of the samples' axes, if they have more than one.
+    pub fn sample_axes(&self) -> Option<(&'static [&'static str], Vec<Vec<f64>>)> {
+        match self {
+            Self::Separable([first, second]) => Some((&["x", "x2"], vec![first.x.clone(), second.x.clone()])),
+            Self::Model(model) => match model.record {
+                Some(record) => Some((
+                    &["time level, wall after wall", "node"],
+                    vec![numbers(record.levels), numbers(record.nodes)],
+                )),
+                None => (model.axes().len() > 1).then(|| (&["x", "y", "z"][..], model.axes().to_vec())),
+            },
+            _ => None,
+        }
+    }
+
     /// `q` with its coordinates, where it has some.
     pub fn field(&self, q: &[f64]) -> Result<Option<Field>> {
         match self {
             Self::Matrix => Ok(None),
             Self::Kernel { nodes, .. } => {
                 Field::new(vec![nodes.rule.nodes().to_vec()], nodes.rule.weights().to_vec(), q.to_vec()).map(Some)
+            }
+            Self::Separable(axes) => {
+                let [first, second] = axes.each_ref().map(|axis| &axis.nodes.rule);
+                let weights =
+                    first.weights().iter().flat_map(|w| second.weights().iter().map(move |v| w * v)).collect();
+                Field::new(vec![first.nodes().to_vec(), second.nodes().to_vec()], weights, q.to_vec()).map(Some)
             }
             Self::Model(model) => model.field(q).map(Some),
         }
@@ -60,6 +114,7 @@ impl Origin {
     pub fn coordinate_names(&self, axes: usize) -> &'static [&'static str] {
         match self {
             Self::Kernel { .. } => &["s"],
+            Self::Separable(_) => &["s", "s2"],
             _ => &["x", "y", "z"][..axes],
         }
     }
@@ -69,6 +124,7 @@ impl Origin {
         match self {
             Self::Matrix => None,
             Self::Kernel { nodes, .. } => Some(vec![nodes.coordinates()]),
+            Self::Separable(axes) => Some(axes.iter().map(|axis| axis.nodes.coordinates()).collect()),
             Self::Model(model) => Some(model.axes().to_vec()),
         }
     }

@@ -2,44 +2,9 @@
 
 use super::answer::Answer;
 use super::system::Origin;
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::io::{Output, Values};
-use std::io::Write;
-
-/// Named columns of one length.
-#[derive(Default)]
-pub(super) struct Table(Vec<(String, Vec<f64>)>);
-
-impl Table {
-    pub fn push(&mut self, name: &str, values: Vec<f64>) {
-        self.0.push((name.into(), values));
-    }
-
-    /// One column, or `name_re` and `name_im`.
-    pub fn push_values(&mut self, name: &str, values: &Values) {
-        match values {
-            Values::Real(values) => self.push(name, values.clone()),
-            Values::Complex(values) => {
-                self.push(&format!("{name}_re"), values.iter().map(|value| value.re).collect());
-                self.push(&format!("{name}_im"), values.iter().map(|value| value.im).collect());
-            }
-        }
-    }
-
-    /// As CSV with round-trip digits. NaN is an empty cell.
-    pub fn write(&self, file: &mut dyn Write) -> std::io::Result<()> {
-        let quoted = |name: &String| match name.contains([',', '"', '\n']) {
-            true => format!("\"{}\"", name.replace('"', "\"\"")),
-            false => name.clone(),
-        };
-        writeln!(file, "{}", self.0.iter().map(|(name, _)| quoted(name)).collect::<Vec<_>>().join(","))?;
-        for row in 0..self.0.first().map_or(0, |(_, values)| values.len()) {
-            let cell = |value: f64| if value.is_nan() { String::new() } else { format!("{value:?}") };
-            writeln!(file, "{}", self.0.iter().map(|(_, values)| cell(values[row])).collect::<Vec<_>>().join(","))?;
-        }
-        Ok(())
-    }
-}
 
 impl Answer {
     /// Writes the coordinates, `q`, `lower` and `upper` as CSV. It fails if there is no [`band`](Answer::band).
@@ -52,10 +17,15 @@ impl Answer {
     /// Writes `x` (or `sample`, from 1), `data`, `fit` and `residual` as CSV, for the samples that were used.
     /// Complex data have two columns for each, such as `fit_re` and `fit_im`.
     pub fn save_fit(&self, output: &Output) -> Result<()> {
-        let mut table = self.places();
-        table.push_values("data", &self.data);
-        table.push_values("fit", &self.fit);
-        table.push_values("residual", &self.residual());
+        let mut table = Table::default();
+        match &self.origin {
+            Origin::Separable([first, second]) => {
+                table.push("x", first.x.iter().flat_map(|&x| std::iter::repeat_n(x, second.x.len())).collect());
+                table.push("x2", second.x.repeat(first.x.len()));
+            }
+            _ => table.push(self.place_name(), self.places()),
+        }
+        self.add_fit(&mut table, "");
         output.write(|file| table.write(file))
     }
 
@@ -96,13 +66,9 @@ impl Answer {
         Ok(())
     }
 
-    /// Where the samples lie.
-    pub(super) fn places(&self) -> Table {
-        let mut table = Table::default();
-        match &self.origin {
-            Origin::Kernel { x, .. } => table.push("x", x.clone()),
-            _ => table.push("sample", self.samples.numbers().iter().map(|&number| (number + 1) as f64).collect()),
+    pub(super) fn add_fit(&self, table: &mut Table, suffix: &str) {
+        for (name, values) in [("data", &self.data), ("fit", &self.fit), ("residual", &self.residual())] {
+            table.push_values(&format!("{name}{suffix}"), values);
         }
-        table
     }
 }

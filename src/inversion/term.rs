@@ -3,7 +3,14 @@
 use super::system::{Number, Origin};
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;
-use crate::space::Complex;
+use crate::operator::LinearOperator;
+use crate::space::{Complex, Real, Scalar, Space, VectorOf, normalize};
+use crate::words::digits;
+
+/// A term within this angle of the kernel at some s can be told from it only by data that are as precise.
+const ALIKE: f64 = 2e-3;
+/// The most unknowns whose columns are looked at.
+const COLUMNS: usize = 1024;
 
 /// A formula in `x`, such as `1` for a baseline. For a matrix, x is the sample's number from 1.
 ///
@@ -38,6 +45,42 @@ impl std::fmt::Display for Term {
 impl Term {
     pub(super) fn name(&self) -> String {
         format!("--term {}", self.text)
+    }
+
+    /// A warning if these `samples` of the term are a column of `a`, or lie between two neighbours.
+    pub(super) fn is_contained<A: LinearOperator>(
+        &self,
+        a: &A,
+        origin: &Origin,
+        samples: &VectorOf<A::Range>,
+    ) -> Result<Option<String>> {
+        let (domain, range) = (a.domain(), a.range());
+        let mut term = samples.clone();
+        normalize(range, &mut term);
+        let cosine = |one: &VectorOf<A::Range>, other| range.dot(one, other).re().to_f64();
+        let mut before = range.zeros();
+        for j in (0..domain.dimension()).filter(|_| domain.dimension() <= COLUMNS) {
+            let mut column = a.image(&domain.vector(|k| Scalar::of(f64::from(k == j))))?;
+            normalize(range, &mut column);
+            let (this, last, between) =
+                (cosine(&column, &term), cosine(&before, &term), range.dot(&column, &before).re().to_f64());
+            // The term's projection on the plane of the two, if it falls between them.
+            let (of_this, of_last) = (this - between * last, last - between * this);
+            let is_between =
+                matches!(origin, Origin::Kernel { .. }) && of_this * of_last > 0.0 && between < 1.0 - 1e-10;
+            let inside =
+                if is_between { (of_this * this + of_last * last) / (1.0 - between * between) } else { this * this };
+            if 1.0 - inside < ALIKE * ALIKE {
+                let place = match origin {
+                    Origin::Kernel { nodes, .. } => format!("the kernel at s = {}", digits(nodes.rule.nodes()[j], 3)),
+                    _ => format!("column {} of the matrix", j + 1),
+                };
+                let advice = "so the data cannot share out between the two: drop the term, or that part of the model";
+                return Ok(Some(format!("{} is the same as {place}, {advice}", self.name())));
+            }
+            before = column;
+        }
+        Ok(None)
     }
 
     /// The term at each of the system's samples. `numbers` are those that the samples had in the data, from 0.

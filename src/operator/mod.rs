@@ -9,6 +9,7 @@ mod dense;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod embedding;
+mod kronecker;
 mod matrix;
 mod sparse;
 
@@ -21,6 +22,7 @@ pub use dense::DenseMatrix;
 #[cfg(feature = "mpi")]
 pub use distributed::RowSplit;
 pub use embedding::{Embedding, Smoother};
+pub use kronecker::Kronecker;
 pub(crate) use matrix::Numbering;
 pub use sparse::SparseMatrix;
 

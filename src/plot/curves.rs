@@ -25,6 +25,7 @@ enum Style {
     Line,
     Dashed,
     Points,
+    Crosses,
     Band,
 }
 
@@ -73,6 +74,11 @@ impl Plot {
     /// Adds dots in a new colour.
     pub fn points(self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.add(label, points, Style::Points)
+    }
+
+    /// Adds black crosses, to mark a few points.
+    pub fn crosses(self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.add(label, points, Style::Crosses)
     }
 
     /// Adds a dashed curve in the last colour.
@@ -168,6 +174,7 @@ impl Plot {
                 Style::Line => chart.draw_series(LineSeries::new(points, colour.stroke_width(2))),
                 Style::Dashed => chart.draw_series(DashedLineSeries::new(points, 5, 4, colour.stroke_width(1))),
                 Style::Points => chart.draw_series(points.map(|point| Circle::new(point, size, colour.filled()))),
+                Style::Crosses => chart.draw_series(points.map(|point| Cross::new(point, 5, BLACK.stroke_width(2)))),
                 Style::Band => chart.draw_series([Polygon::new(points.collect::<Vec<_>>(), colour.mix(0.15))]),
             }?;
         }
@@ -175,6 +182,7 @@ impl Plot {
             let (colour, dash) = (COLOURS[series.colour % COLOURS.len()], [(4, top), (24, top)]);
             match series.style {
                 Style::Points => legend.draw(&Circle::new((14, top), 3, colour.filled())),
+                Style::Crosses => legend.draw(&Cross::new((14, top), 5, BLACK.stroke_width(2))),
                 Style::Dashed => legend.draw(&DashedPathElement::new(dash, 5, 4, colour.stroke_width(1))),
                 _ => legend.draw(&PathElement::new(dash, colour.stroke_width(2))),
             }?;

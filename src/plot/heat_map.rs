@@ -46,6 +46,10 @@ impl Field {
 
     /// The same, to be compared with `other` on the same grid: both get the same colours and the same slices.
     pub fn svg_beside(&self, other: &Self, title: &str) -> Result<String> {
+        self.labelled_svg(other, title, &NAMES)
+    }
+
+    pub(crate) fn labelled_svg(&self, other: &Self, title: &str, names: &[&str]) -> Result<String> {
         ensure(
             self.axes == other.axes && self.values.len() == other.values.len(),
             "fields to compare",
@@ -79,10 +83,10 @@ impl Field {
             };
             body += &image([left, 60, side, side], [sizes[across], sizes[up]], level)?;
             body.extend(cut.map(|(axis, index)| {
-                text(left + side / 2, 52, "middle", &format!("{} = {}", NAMES[axis], short(self.axes[axis][index], 2)))
+                text(left + side / 2, 52, "middle", &format!("{} = {}", names[axis], short(self.axes[axis][index], 2)))
             }));
             let marks = |axis: usize| {
-                [short(self.axes[axis][0], 2), NAMES[axis].into(), short(self.axes[axis][sizes[axis] - 1], 2)]
+                [short(self.axes[axis][0], 2), names[axis].into(), short(self.axes[axis][sizes[axis] - 1], 2)]
             };
             body.extend(
                 marks(across).iter().zip(0..).map(|(mark, k)| text(left + k * side / 2, side + 76, "middle", mark)),

@@ -50,6 +50,13 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 #[derive(Default)]
 pub(crate) struct Shared(OnceCell<Factored>);
 
+#[cfg(feature = "inversion")]
+impl Shared {
+    pub(crate) fn is_used(&self) -> bool {
+        self.0.get().is_some()
+    }
+}
+
 /// Solves with nothing to tune, by comparing models of q and of the noise. It only applies A and A*.
 ///
 /// Each model is a [`Prior`] with a [`NoiseKind`]. The data choose the noise, and the priors' estimates are averaged by
@@ -356,6 +363,7 @@ impl<P: Quadratic> Run<'_, '_, P> {
         let asked = [
             (!matches!(knowledge.prior, Prior::Auto | Prior::Plain), "--prior"),
             (!matches!(knowledge.noise, NoiseKind::Auto | NoiseKind::White), "--noise"),
+            (knowledge.imaginary_sigma.is_some(), "--sigma-column RE,IM"),
             (knowledge.band, "--band"),
             (knowledge.total.is_some(), "--total"),
             (!knowledge.is_sign_alone(), "--bounds"),

@@ -8,6 +8,8 @@ use crate::noise::Sigma;
 #[derive(Clone, Debug)]
 pub(crate) struct Knowledge {
     pub sigma: Sigma,
+    /// Where the imaginary parts of complex samples have their own.
+    pub imaginary_sigma: Option<Vec<f64>>,
     pub noise: NoiseKind,
     pub prior: Prior,
     pub axes: Option<Vec<Vec<f64>>>,
@@ -26,6 +28,7 @@ impl Default for Knowledge {
     fn default() -> Self {
         Self {
             sigma: Sigma::Unknown,
+            imaginary_sigma: None,
             noise: NoiseKind::Auto,
             prior: Prior::Auto,
             axes: None,

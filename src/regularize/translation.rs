@@ -74,6 +74,10 @@ impl<'a> Translation<'a> {
         let term_scales: Vec<f64> = terms.iter().map(|term| binade(largest(term))).collect();
         let samples = data.len() / parts;
         let stated = matches!(knowledge.sigma, Sigma::Uniform(_) | Sigma::PerSample(_));
+        let sigma = |k: usize| match &knowledge.imaginary_sigma {
+            Some(each) if k >= samples => each[k - samples],
+            _ => knowledge.sigma.of(k % samples),
+        };
         let question = Question {
             operator,
             data: over(&data, scale),
@@ -82,7 +86,7 @@ impl<'a> Translation<'a> {
             node_roots: over(node_roots, mean_root),
             complex_samples: parts == 2 || knowledge.paired,
             precision,
-            stated: stated.then(|| (0..data.len()).map(|k| knowledge.sigma.of(k % samples) / scale).collect()),
+            stated: stated.then(|| (0..data.len()).map(|k| sigma(k) / scale).collect()),
             grid: knowledge.axes.clone().map(|axes| Grid::new(axes, units.len() / parts)).transpose()?,
             prior: knowledge.prior,
             noise: knowledge.noise,

@@ -33,8 +33,18 @@ pub struct Model {
     pub(crate) axes: Vec<Vec<f64>>,
     /// Whether they are the inner nodes of the unit box, on whose walls q is zero.
     pub(crate) inner: bool,
+    /// The shape of the data, if they are a recording.
+    pub(crate) record: Option<Record>,
     /// Plain L₂ for the unknowns and for the data.
     pub(crate) plain: [Euclidean; 2],
+}
+
+/// The shape of data that hold the nodes of a wall at each time level, wall after wall.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "inversion"), expect(dead_code, reason = "only the report draws it"))]
+pub(crate) struct Record {
+    pub levels: usize,
+    pub nodes: usize,
 }
 
 impl Model {
@@ -42,7 +52,7 @@ impl Model {
     pub(super) fn consistent(operator: Box<DynOperator>, axes: Vec<Vec<f64>>, solution: Vec<f64>) -> Result<Self> {
         let (measured, offset) = (operator.image(&solution)?, operator.range().zeros());
         let plain = [operator.domain().clone(), operator.range().clone()];
-        Ok(Self { operator: operator.into(), measured, offset, solution, axes, inner: false, plain })
+        Ok(Self { operator: operator.into(), measured, offset, solution, axes, inner: false, record: None, plain })
     }
 
     /// A₀.

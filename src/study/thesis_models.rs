@@ -1,6 +1,7 @@
 //! The model problems of the thesis's chapter 3, and Example 4 of Gasnikov et al.
 
 use super::Model;
+use super::model::Record;
 use crate::error::Result;
 use crate::operator::{AffineForward, LinearOperator};
 use crate::problem::{Boundary, Fredholm, Grid, Heat, Helmholtz, Quadrature, Thermoacoustic, Wall};
@@ -81,7 +82,9 @@ fn thermoacoustic(cells: usize, walls: usize) -> Result<Model> {
         .time_steps(5 * cells)
         .build()?;
     let bump = |x: f64| if ((x - 0.5).abs() - 0.25).abs() <= 0.125 { 1.0 + (8.0 * PI * x).cos() } else { 0.0 };
-    Model::consistent(Box::new(operator), grid.nodes(), grid.sample(|x| 0.1 + bump(x[0]) * bump(x[1]) / 32.0))
+    let record = Some(Record { levels: walls * (operator.time_steps() + 1), nodes: cells + 1 });
+    let solution = grid.sample(|x| 0.1 + bump(x[0]) * bump(x[1]) / 32.0);
+    Ok(Model { record, ..Model::consistent(Box::new(operator), grid.nodes(), solution)? })
 }
 
 fn fredholm(cells: usize, number: usize) -> Result<Model> {

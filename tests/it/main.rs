@@ -2,6 +2,7 @@
 
 mod auto;
 mod broken;
+mod cases;
 mod command;
 mod common;
 mod constrained;
@@ -22,6 +23,7 @@ mod laws;
 mod limits;
 mod lsmr;
 mod measured_data;
+mod measurement;
 mod method_x;
 mod models;
 #[cfg(feature = "mpi")]
@@ -30,9 +32,12 @@ mod operators;
 mod pde;
 mod penalised;
 mod phantom;
+mod posterior;
 mod rates;
 mod reading_cases;
+mod recipes;
 mod regularize;
+mod simulated;
 mod spectrum;
 #[cfg(target_os = "linux")]
 mod surroundings;

@@ -42,6 +42,18 @@ pub struct ProblemArgs {
     /// The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s)
     #[arg(long, conflicts_with_all = ["matrix", "model"])]
     pub grid: Option<Nodes>,
+    /// The second factor of a separable kernel, in x and s too. The data are then a table
+    #[arg(long, value_name = "EXPR", requires_all = ["kernel", "grid2", "axis", "axis2"], conflicts_with_all = ["x", "y", "sigma_column"], allow_hyphen_values = true)]
+    pub kernel2: Option<Expression>,
+    /// The nodes of its s
+    #[arg(long, value_name = "GRID", requires = "kernel2")]
+    pub grid2: Option<Nodes>,
+    /// The x of the table's rows, for --kernel
+    #[arg(long, value_name = "FILE", requires = "kernel2")]
+    pub axis: Option<PathBuf>,
+    /// The x of its columns, for --kernel2
+    #[arg(long, value_name = "FILE", requires = "kernel2")]
+    pub axis2: Option<PathBuf>,
     /// A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all
     #[arg(long, value_name = "NAME", conflicts_with_all = ["data", "x", "y", "sigma_column", "lines", "delimiter", "decimal"])]
     pub model: Option<String>,
@@ -67,9 +79,15 @@ pub struct ProblemArgs {
     /// The standard deviation of each sample; 0 says that the data are exact
     #[arg(long, value_name = "S", value_parser = non_negative, help_heading = "Data")]
     pub sigma: Option<f64>,
-    /// The column with each sample's standard deviation
+    /// The column with each sample's standard deviation, or RE,IM
     #[arg(long, value_name = "COL", conflicts_with = "sigma", help_heading = "Data")]
     pub sigma_column: Option<String>,
+    /// Keep the samples with x in this range; either end may be empty. Repeatable
+    #[arg(long, value_name = "A:B", value_parser = interval, allow_hyphen_values = true, requires = "data", help_heading = "Data")]
+    pub range: Vec<(f64, f64)>,
+    /// Leave out the rows with an empty cell, NaN or a sigma of 0, and list them
+    #[arg(long, requires = "data", help_heading = "Data")]
+    pub skip_missing: bool,
     /// The lines of the data file to read, such as 12-40,42-
     #[arg(long, value_name = "RANGES", value_delimiter = ',', value_parser = lines, help_heading = "Data")]
     pub lines: Vec<RangeInclusive<usize>>,
@@ -92,6 +110,9 @@ pub struct Solve {
     pub known: KnownArgs,
     #[command(flatten)]
     pub method: MethodArgs,
+    /// Solve for each of these columns, such as 2-9 or all
+    #[arg(long, value_name = "COLS", requires = "data", conflicts_with_all = ["y", "kernel2"], help_heading = "Data")]
+    pub each: Option<String>,
     /// Write the solution: .npy, .csv, .mtx, or else one value a line
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub out: Option<PathBuf>,

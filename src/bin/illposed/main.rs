@@ -46,7 +46,12 @@ fn solve(launcher: &Launcher, args: &args::Solve) -> Result<()> {
     let outputs = launcher.agree(launcher.is_root().then(|| Outputs::new(args)).transpose())?;
     let inversion = launcher.spread(launcher.agree(question::to_solve(args))?);
     let mut watch = Watch::new(launcher.is_root(), args.method.max_iter);
-    let answer = inversion.observe(move |step, residual| watch.see(step, residual)).run()?;
+    let inversion = inversion.observe(move |step, residual| watch.see(step, residual));
+    if let Some(curves) = launcher.agree(question::curves(args))? {
+        let answers = inversion.run_each(curves)?;
+        return outputs.map_or(Ok(()), |outputs| outputs.deliver_each(&answers));
+    }
+    let answer = inversion.run()?;
     launcher.agree(outputs.map_or(Ok(()), |outputs| outputs.deliver(&answer)))
 }
 

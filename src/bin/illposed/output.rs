@@ -1,7 +1,7 @@
 //! Files, standard output and standard error.
 
 use crate::args::Solve;
-use illposed::inversion::Answer;
+use illposed::inversion::{Answer, Answers};
 use illposed::io::Output;
 use illposed::{Error, Result};
 use std::fmt::Display;
@@ -40,7 +40,12 @@ impl Outputs {
     pub fn new(solve: &Solve) -> Result<Self> {
         let written =
             [("--out", &solve.out), ("--band", &solve.band), ("--fit", &solve.fit), ("--report", &solve.report)];
-        let read = [("--data", &solve.problem.data), ("--matrix", &solve.problem.matrix)];
+        let read = [
+            ("--data", &solve.problem.data),
+            ("--matrix", &solve.problem.matrix),
+            ("--axis", &solve.problem.axis),
+            ("--axis2", &solve.problem.axis2),
+        ];
         for (k, (flag, path)) in written.iter().enumerate() {
             let Some(output) = path.as_ref().map(Output::new).transpose()? else { continue };
             // A solution may take the place of its own start.
@@ -60,6 +65,24 @@ impl Outputs {
             report: open(&solve.report)?,
             json: solve.json,
         })
+    }
+
+    pub fn deliver_each(&self, answers: &Answers) -> Result<()> {
+        if let Some(output) = &self.solution {
+            answers.save(output)?;
+        }
+        if let Some(output) = &self.band {
+            answers.save_band(output)?;
+        }
+        if let Some(output) = &self.fit {
+            answers.save_fit(output)?;
+        }
+        if let Some(output) = &self.report {
+            let page = answers.report()?;
+            output.write(|file| file.write_all(page.as_bytes()))?;
+        }
+        warn(answers.warnings());
+        if self.json { print(answers.json()) } else { print(answers) }
     }
 
     pub fn deliver(&self, answer: &Answer) -> Result<()> {

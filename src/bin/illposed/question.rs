@@ -1,28 +1,51 @@
 //! From flags to an `Inversion`.
 
 use crate::args::{KnownArgs, MethodArgs, ProblemArgs, Solve};
-use illposed::inversion::{Columns, Data, Forward, Inversion};
-use illposed::io::{Input, Layout};
+use illposed::inversion::{Columns, Data, Factor, Forward, Inversion, Nodes};
+use illposed::io::{Expression, Input, Layout};
 use illposed::noise::Sigma;
 use illposed::{Error, Result};
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub fn to_solve(args: &Solve) -> Result<Inversion<'static>> {
-    let mut inversion = with_method(with_knowledge(problem(&args.problem)?, &args.known), &args.method)?;
+    let inversion = if args.each.is_some() { without_data(&args.problem)? } else { problem(&args.problem)? };
+    let mut inversion = with_method(with_knowledge(inversion, &args.known), &args.method)?;
     if args.band.is_some() {
         inversion = inversion.band();
     }
-    if args.report.is_some() {
+    if args.report.is_some() && args.each.is_none() {
         inversion = inversion.picard();
     }
     Ok(inversion)
 }
 
+/// The curves of `--each`, if it is given.
+pub fn curves(args: &Solve) -> Result<Option<Vec<Data>>> {
+    let (Some(list), Some(path)) = (&args.each, &args.problem.data) else { return Ok(None) };
+    Data::read_each(&data_file(&args.problem, path)?, &columns(&args.problem), list).map(Some)
+}
+
 pub fn problem(args: &ProblemArgs) -> Result<Inversion<'static>> {
+    let inversion = without_data(args)?;
+    let Some(path) = &args.data else { return Ok(inversion) };
+    let file = data_file(args, path)?;
+    let data = if args.kernel2.is_some() { Data::read_table(&file)? } else { Data::read(&file, &columns(args))? };
+    Ok(inversion.data(data))
+}
+
+fn data_file(args: &ProblemArgs, path: &Path) -> Result<Input> {
+    let file = table(args, path, &args.lines)?;
+    Ok(if args.skip_missing { file.keep_missing() } else { file })
+}
+
+fn without_data(args: &ProblemArgs) -> Result<Inversion<'static>> {
     let mut inversion = Inversion::new(forward(args)?);
-    if let Some(path) = &args.data {
-        inversion = inversion.data(Data::read(&table(args, path, &args.lines)?, &columns(args))?);
+    for &(from, to) in &args.range {
+        inversion = inversion.range(from, to);
+    }
+    if args.skip_missing {
+        inversion = inversion.skip_missing();
     }
     if let Some(sigma) = args.sigma {
         inversion = inversion.sigma(if sigma == 0.0 { Sigma::Exact } else { Sigma::Uniform(sigma) });
@@ -35,11 +58,25 @@ fn forward(args: &ProblemArgs) -> Result<Forward<'static>> {
         Forward::model(name, args.cells, args.add_noise.unwrap_or(0.0), args.seed)
     } else if let Some(path) = &args.matrix {
         Ok(Forward::matrix_file(table(args, path, &args.matrix_lines)?))
+    } else if let Some(second) = factor(args, &args.kernel2, &args.grid2, &args.axis2)?
+        && let Some(first) = factor(args, &args.kernel, &args.grid, &args.axis)?
+    {
+        Ok(Forward::separable(first, second))
     } else if let (Some(formula), Some(nodes)) = (&args.kernel, &args.grid) {
         Ok(Forward::kernel(formula.clone(), nodes.clone()))
     } else {
         Err(Error::invalid("the problem", "give --matrix, --kernel with --grid and --data, or --model"))
     }
+}
+
+fn factor(
+    args: &ProblemArgs,
+    formula: &Option<Expression>,
+    nodes: &Option<Nodes>,
+    axis: &Option<PathBuf>,
+) -> Result<Option<Factor>> {
+    let (Some(formula), Some(nodes), Some(axis)) = (formula, nodes, axis) else { return Ok(None) };
+    Factor::read(formula.clone(), nodes.clone(), &table(args, axis, &[])?).map(Some)
 }
 
 fn table(args: &ProblemArgs, path: &Path, lines: &[RangeInclusive<usize>]) -> Result<Input> {

@@ -81,7 +81,8 @@ impl<'a> Comparison<'a> {
         let plain = spectrum.models(&seen.likelihood);
 
         let power = dot(&seen.coefficients, &seen.coefficients);
-        let precise = plain.iter().filter_map(Model::best).any(|best| power > CLEAN * best.noise);
+        let is_clean = plain.iter().filter_map(Model::best).any(|best| power > CLEAN * best.noise);
+        let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > CLEAN / 100.0);
         let mut comparison = Self { question, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
         comparison.add(scouts);
         Ok(Some(comparison))

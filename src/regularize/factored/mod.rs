@@ -34,8 +34,6 @@ use std::sync::Arc;
 /// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
 const UNKNOWNS: usize = 1024;
 const WORK: f64 = 4e9;
-/// Noise under this many rounding units has no kind.
-const ROUNDING: f64 = 1e3;
 
 pub(super) fn is_small(samples: usize, unknowns: usize) -> bool {
     let (m, n) = (samples as f64, unknowns as f64);
@@ -159,10 +157,8 @@ fn report_steps(comparison: &Comparison, watch: &mut Watch) {
 
 /// False if the data are exact, or look so and have no grid to show more.
 fn has_kind_of_noise(comparison: &Comparison, solvable: Option<Solvable>) -> bool {
-    // Smoothing can leave no noise beyond A's reach, but those who state a σ for such data mean it.
-    let likelihood = &comparison.seen.likelihood;
-    let is_rounding = likelihood.floor.sqrt() <= ROUNDING * likelihood.rounding;
-    let exact = comparison.is_computed() && (is_rounding || comparison.question.stated.is_some());
+    // Correlated or relative noise can leave nothing beyond A's reach, but those who state a σ for such data mean it.
+    let exact = comparison.is_computed() && (comparison.question.stated.is_some() || solvable.is_some());
     let hidden = solvable.is_some() && comparison.fields.is_empty();
     comparison.question.noise != NoiseKind::Auto || !(exact || hidden)
 }

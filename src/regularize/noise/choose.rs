@@ -26,7 +26,7 @@ const SETTLED: f64 = 2.0;
 const ROUNDS: usize = 10;
 const SLOW_ROUNDS: usize = 2;
 /// The decades that the noise may span. A wide span makes the whitened problem slower still to solve.
-const DECADES: f64 = 12.0;
+const DECADES: f64 = 6.0;
 const SLOW_DECADES: f64 = 1.5;
 /// Fewer samples than this cannot show a kind of noise, or that one of them is an outlier.
 const FEWEST: usize = 10;
@@ -90,7 +90,7 @@ impl Search<'_> {
         }
         let share = self.share_of_noise(&noise, &verdict);
         score += knob("LOUD", DOUBT_OF_LOUD) * (share / LOUD).powi(2).ln_1p();
-        if noise.kind == NoiseKind::Correlated && share > TOO_LOUD {
+        if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative) && share > TOO_LOUD {
             score = f64::MAX;
         }
         if knob("TRACE", 0.0) > 0.0 {
@@ -129,9 +129,11 @@ impl Search<'_> {
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
         // Exact data are small where q is, and their digits are rounded: both would pass for noise that grows with them.
-        if !self.judge.could_be_exact() && self.share_of_noise(&white.noise, &white.verdict) > NEGLIGIBLE {
-            for kind in [NoiseKind::Relative, NoiseKind::Counts] {
-                best = better(best, self.level(kind, white, DOUBT)?);
+        for kind in [NoiseKind::Relative, NoiseKind::Counts] {
+            if !self.judge.could_be_exact() {
+                let tried = self.level(kind, white, DOUBT)?;
+                best =
+                    better(best, tried.filter(|tried| self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE));
             }
         }
         if may_be_correlated(&best) {
@@ -198,7 +200,9 @@ impl Search<'_> {
         let mut latest = start;
         // While other outliers still swell s, setting one aside may gain too little. So the rounds go on regardless.
         for _ in 0..self.rounds() {
-            let Some(noise) = outliers::set_aside(&latest.noise, &latest.verdict, &self.question.measured) else { break };
+            let Some(noise) = outliers::set_aside(&latest.noise, &latest.verdict, &self.question.measured) else {
+                break;
+            };
             let Some(next) = self.attempt(noise)? else { break };
             latest = next;
             best = better(best, Some(latest.clone()));

@@ -1,0 +1,175 @@
+//! Inputs of the kinds that users bring, each with its right answer. The files are in tests/data/cases.
+
+use crate::common::{Folder, gap};
+use crate::simulated::{bell, near};
+use serde_json::Value;
+
+const BLUR: &str = "--kernel exp(-((x-s)/3)^2/2)/3/sqrt(2*pi)";
+const DECAY: &str = "--kernel exp(-x/s) --nonneg";
+const RC: &str = "--kernel 1/(1+i*2*pi*x*s) --grid log:1e-6:1e2:81 --y 2,3 --nonneg";
+
+struct Solved {
+    json: Value,
+    folder: Folder,
+}
+
+fn solve(arguments: &str) -> Solved {
+    let folder = Folder::with(&[("three.txt", "4\n9\n13\n")]);
+    for name in arguments.split_whitespace() {
+        std::fs::copy(format!("{}/tests/data/cases/{name}", env!("CARGO_MANIFEST_DIR")), folder.path(name)).ok();
+    }
+    Solved { json: folder.json(&format!("solve {arguments} --out q.csv --fit fit.csv")), folder }
+}
+
+impl Solved {
+    fn q(&self) -> Vec<f64> {
+        self.folder.column("q.csv", "q")
+    }
+
+    /// The relative error on the nodes past `from`.
+    fn error(&self, from: f64, truth: impl Fn(f64) -> f64) -> f64 {
+        let (q, truth): (Vec<f64>, Vec<f64>) = self
+            .folder
+            .column("q.csv", "s")
+            .into_iter()
+            .zip(self.q())
+            .filter(|(s, _)| *s >= from)
+            .map(|(s, q)| (q, truth(s)))
+            .unzip();
+        gap(&q, &truth)
+    }
+
+    fn area(&self) -> f64 {
+        self.folder.column("q.csv", "weight").iter().zip(self.q()).map(|(weight, q)| weight * q).sum()
+    }
+
+    /// The rms of the residual over the data.
+    fn relative_misfit(&self, part: &str) -> f64 {
+        let [residual, data] = ["residual", "data"].map(|name| self.folder.column("fit.csv", &format!("{name}{part}")));
+        (residual.iter().zip(&data).map(|(r, f)| (r / f).powi(2)).sum::<f64>() / data.len() as f64).sqrt()
+    }
+
+    fn warnings(&self) -> String {
+        self.json["warnings"].as_array().unwrap().iter().map(|warning| warning.as_str().unwrap()).collect()
+    }
+}
+
+#[test]
+fn small_systems_and_regressions_get_least_squares() {
+    let digits = |found: Vec<f64>, right: &[f64], tolerance: f64| {
+        assert!(found.iter().zip(right).all(|(found, right)| (found / right - 1.0).abs() < tolerance), "{found:?}");
+    };
+    digits(solve("--matrix small-matrix.csv --data small-data.csv").q(), &[2.033, -0.967], 5e-4);
+    digits(
+        solve("--matrix units-matrix.csv --data units-data.csv").q(),
+        &[-3.07569e6, 1638.93, -0.0316637, -1.97815],
+        5e-6,
+    );
+    let polynomial = "--matrix polynomial-matrix.npy --data polynomial-data.csv";
+    digits(solve(polynomial).q(), &[4572.3], 2e-5);
+    let lsqr = solve(&format!("{polynomial} --method lsqr"));
+    assert!(lsqr.warnings().contains("scales") && lsqr.json["stop"] != "converged");
+    digits(solve("--matrix tiny-entries.npy --data three.txt").q(), &[1e200, 2e200, 3e200], 1e-12);
+}
+
+#[test]
+fn resampled_data_have_correlated_noise() {
+    for sigma in ["", "--sigma 0.01"] {
+        let solved = solve(&format!("{BLUR} --grid lin:0:100:201 --data resampled.csv {sigma}"));
+        assert!(solved.error(0.0, |s| bell(s, 40.0, 4.0) + 0.6 * bell(s, 55.0, 4.0)) < 0.08);
+        assert_eq!(solved.json["noise"], "correlated");
+    }
+}
+
+#[test]
+fn relative_noise_is_fitted_over_all_decades() {
+    let solved = solve("--kernel i*x*s/(1+i*x*s) --grid log:1e-5:1e5:100 --y 2,3 --nonneg --data relative-noise.csv");
+    assert!(
+        solved.relative_misfit("_re") < 0.03 && solved.relative_misfit("_im") < 0.03 && solved.warnings().is_empty()
+    );
+}
+
+#[test]
+fn a_weak_peak_of_counts_is_found() {
+    for sigma in ["", "--sigma-column 3"] {
+        let solved = solve(&format!("{BLUR} --grid lin:0:100:101 --data counts.csv {sigma}"));
+        assert!(solved.error(50.0, |s| 100.0 * bell(s, 65.0, 3.0)) < 0.2 && solved.json["noise"] == "counts");
+        assert!(solved.error(0.0, |s| 1e4 * bell(s, 30.0, 3.0) + 100.0 * bell(s, 65.0, 3.0)) < 0.03);
+    }
+}
+
+#[test]
+fn weights_given_as_sigma_are_overruled() {
+    let solved = solve(&format!("{DECAY} --grid log:1e-4:1e3:71 --sigma-column 2 --data weights-as-sigma.csv"));
+    assert!(solved.warnings().contains("overruled") && solved.relative_misfit("") < 0.02, "{}", solved.json);
+}
+
+#[test]
+fn exact_data_raise_no_alarm() {
+    let solved = solve(&format!("{RC} --data exact-rc.csv"));
+    assert!(solved.warnings().is_empty() && solved.json["peaks"].as_array().unwrap().len() == 1, "{}", solved.json);
+    near(&solved.json["peaks"][0]["area"], 200.0, 1.0);
+    near(&solved.json["peaks"][0]["position"], 0.2, 0.004);
+}
+
+#[test]
+fn a_fixed_lambda_with_the_sign_converges() {
+    let solved = solve(&format!("{DECAY} --grid log:1e-3:3:80 --tikhonov 1e-8 --data fixed-lambda.csv"));
+    let [x, residual] = ["x", "residual"].map(|name| solved.folder.column("fit.csv", name));
+    let q = solved.q();
+    for (s, q) in solved.folder.column("q.csv", "s").into_iter().zip(&q) {
+        // The optimality condition: q is the positive part of A*(f − Aq)/λ.
+        let dual: f64 = x.iter().zip(&residual).map(|(x, r)| (-x / s).exp() * r / 1e-8).sum();
+        assert!((dual.max(0.0) - q).abs() < 1e-2, "{s}: {dual}, {q}");
+    }
+    assert!(solved.json["stop"] == "converged" && q.contains(&0.0));
+}
+
+#[test]
+fn gcv_does_not_get_worse_with_more_steps() {
+    for (name, seed) in [("gravity", 3), ("deriv2", 0), ("deriv2", 1), ("deriv2", 2), ("shaw", 1)] {
+        let error = |steps| {
+            let arguments =
+                format!("solve --model {name} --add-noise 0.01 --seed {seed} --rule gcv --max-iter {steps}");
+            Folder::with(&[]).json(&arguments)["error"].as_f64().unwrap()
+        };
+        assert!(error(1500) < 1.5 * error(12) && error(1500) < 0.3, "{name} {seed}: {} {}", error(12), error(1500));
+    }
+}
+
+#[test]
+fn a_grid_that_is_too_short_is_named() {
+    let short = solve(&format!("{BLUR} --grid lin:0:100:201 --data grid-edge.csv"));
+    assert!(short.warnings().contains("the grid may be too short"), "{}", short.json);
+    let wide = solve(&format!("{BLUR} --grid lin:-20:120:201 --data grid-edge.csv"));
+    assert!(wide.error(-20.0, |_| 1.0) < 0.02 && wide.warnings().is_empty(), "{}", wide.json);
+    assert!(solve(&format!("{DECAY} --grid log:1e-3:0.1:60 --data baseline.csv")).warnings().contains("upper end"));
+}
+
+#[test]
+fn a_baseline_is_a_term() {
+    let decay = format!("{DECAY} --grid log:1e-3:3:80 --data baseline.csv");
+    let without = solve(&decay);
+    for (column, offset) in [(3, -0.005), (4, 0.02)] {
+        let solved = solve(&format!("{decay} --y {column} --term 1"));
+        let term = &solved.json["terms"][0];
+        near(&term["value"], offset, (2.0 * term["sd"].as_f64().unwrap()).min(0.005));
+        assert!(gap(&solved.q(), &without.q()) < 0.25 && solved.warnings().is_empty(), "{}", solved.json);
+    }
+}
+
+#[test]
+fn so_are_a_series_resistance_and_inductance() {
+    let solved = solve(&format!("{RC} --data series-terms.csv --term 1 --term 2*pi*i*x"));
+    near(&solved.json["terms"][0]["value"], 0.015, 1.5e-4);
+    near(&solved.json["terms"][1]["value"], 1.5e-7, 1.5e-9);
+    near(&solved.json["residual_rms"], 3e-5, 1e-5);
+    assert!((solved.area() - 0.02).abs() < 2e-4 && solved.warnings().is_empty(), "{}", solved.json);
+}
+
+#[test]
+fn a_column_of_zeros_names_the_other() {
+    let decay = format!("{DECAY} --grid log:0.1:1e4:60 --data zero-column.csv");
+    assert!(solve(&decay).warnings().contains("Real is not: if that is the signal, give --y 3"));
+    assert!((solve(&format!("{decay} --y 3")).area() - 100.0).abs() < 1.0);
+}

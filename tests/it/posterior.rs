@@ -1,0 +1,168 @@
+//! Regressions, the band, and the checks of an answer.
+
+use crate::common::{consistent, gap, random_matrix};
+use crate::simulated::{bell, noisy, spaced};
+use illposed::inversion::{Data, Forward, Inversion, MethodName};
+use illposed::noise::Sigma;
+use illposed::operator::FnOperator;
+use illposed::regularize::{Auto, NoiseKind, Prior, Warning};
+use illposed::study::Spread;
+use illposed::{DenseMatrix, DoubleDouble, Euclidean, LeastSquares, LinearOperator, Real, Space, Stop, auto};
+
+/// The least-squares solution and its standard errors, from the normal equations in 32 digits.
+fn extended(a: &DenseMatrix, data: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (a, wide) = (a.as_faer(), DoubleDouble::from);
+    let (m, n) = a.shape();
+    let sum = |term: &dyn Fn(usize) -> DoubleDouble, count: usize| (0..count).fold(wide(0.0), |sum, i| sum + term(i));
+    let entry = |j: usize, k: usize| match k {
+        k if k < n => sum(&|i| wide(a[(i, j)]) * wide(a[(i, k)]), m),
+        k if k == n => sum(&|i| wide(a[(i, j)]) * wide(data[i]), m),
+        k => wide(f64::from(k - n - 1 == j)),
+    };
+    let mut rows: Vec<Vec<DoubleDouble>> = (0..n).map(|j| (0..=2 * n).map(|k| entry(j, k)).collect()).collect();
+    for j in 0..n {
+        let pivot: Vec<DoubleDouble> = rows[j].iter().map(|&entry| entry / rows[j][j]).collect();
+        for row in &mut rows {
+            let factor = row[j];
+            row.iter_mut().zip(&pivot).for_each(|(entry, &above)| *entry -= factor * above);
+        }
+        rows[j] = pivot;
+    }
+    let residual = |i: usize| (sum(&|j| wide(a[(i, j)]) * rows[j][n], n) - wide(data[i])).to_f64();
+    let variance = (0..m).map(|i| residual(i).powi(2)).sum::<f64>() / (m - n) as f64;
+    (0..n).map(|j| (rows[j][n].to_f64(), (variance * rows[j][n + 1 + j].to_f64()).sqrt())).unzip()
+}
+
+#[test]
+fn ill_conditioned_regressions_agree_with_extended_precision() {
+    let powers =
+        |x: Vec<f64>, degree: usize| DenseMatrix::from_fn(x.len(), degree + 1, |i, j| x[i].powi(j as i32)).unwrap();
+    let wobble = random_matrix::<f64>(20, 7, 1);
+    let trend = |i: usize, j: usize| match j {
+        0 => 1.0,
+        _ => 10f64.powi(2 * j as i32 - 7) * (1950.0 + i as f64 + 0.01 * wobble.as_faer()[(i, j)]),
+    };
+    let designs = [
+        powers(spaced(-9.0, -3.0, 82), 10),
+        powers(spaced(0.0, 20.0, 21), 5),
+        powers(spaced(1.5e5, 3e6, 40), 2),
+        DenseMatrix::from_fn(20, 7, trend).unwrap(),
+    ];
+    for (a, level) in designs.iter().flat_map(|a| [(a, 1e-9), (a, 1e-3), (a, 0.3)]) {
+        let exact = a.image(&a.domain().vector(|j| a.as_faer().col(j).norm_l2().recip())).unwrap();
+        let data = noisy(exact.into_iter(), level, 1);
+        let (solution, errors) = extended(a, &data);
+        let estimate = auto(&LeastSquares::new(a, data).unwrap()).unwrap();
+        let agree = |found: &[f64], right: &[f64], share: f64| {
+            found.iter().zip(right).all(|(found, right)| (found / right - 1.0).abs() < share)
+        };
+        assert!(
+            agree(&estimate.outcome.solution, &solution, 1e-8),
+            "{level}: {:?} {solution:?}",
+            estimate.outcome.solution
+        );
+        assert!(agree(&estimate.band.unwrap().sd, &errors, 1e-5) && estimate.prior == Prior::Flat);
+    }
+}
+
+#[test]
+fn small_noisy_systems_get_least_squares() {
+    for (rows, columns, seed) in (0..20).flat_map(|seed| [(3, 2, seed), (5, 3, seed)]) {
+        let random = random_matrix::<f64>(rows, columns, seed);
+        let a = DenseMatrix::from_fn(rows, columns, |i, j| f64::from(i == j) + 0.2 * random.as_faer()[(i, j)]).unwrap();
+        let data = noisy(a.image(&a.domain().random(seed + 50)).unwrap().into_iter(), 0.05, seed + 100);
+        let right = extended(&a, &data).0;
+        assert!(gap(&auto(&LeastSquares::new(a, data).unwrap()).unwrap().outcome.solution, &right) < 1e-12);
+    }
+}
+
+fn blur(size: usize) -> (DenseMatrix, Vec<f64>, Vec<f64>) {
+    let nodes = spaced(0.0, 1.0, size);
+    let truth: Vec<f64> = nodes.iter().map(|&s| bell(s, 0.4, 0.07) + 0.5 * bell(s, 0.65, 0.05)).collect();
+    (
+        DenseMatrix::from_fn(size, size, |i, j| bell(nodes[i], nodes[j], 0.04) * 10.0 / size as f64).unwrap(),
+        nodes,
+        truth,
+    )
+}
+
+#[test]
+fn the_deviation_of_an_area_is_that_of_its_error() {
+    let (a, nodes, truth) = blur(60);
+    let left: Vec<f64> = nodes.iter().map(|&s| f64::from(s < 0.5)).collect();
+    for (nonnegative, steps) in [(false, 1000), (true, 1000), (false, 59)] {
+        let score = |seed| {
+            let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.01, seed)).unwrap();
+            let mut auto = Auto::new(&problem).grid(&[&nodes]).noise(NoiseKind::White).max_steps(steps).band();
+            if nonnegative {
+                auto = auto.nonnegative();
+            }
+            let estimate = auto.run().unwrap();
+            let error: f64 = (0..60).map(|j| left[j] * (estimate.outcome.solution[j] - truth[j])).sum();
+            (error / estimate.band.unwrap().sd_of(&left).unwrap()).abs()
+        };
+        let scores = Spread::of((0..16).map(score));
+        assert!(
+            (0.25..1.3).contains(&scores.median()) && scores.quantile(1.0) < 4.0,
+            "{nonnegative} {steps}: {}",
+            scores.median()
+        );
+    }
+}
+
+#[test]
+fn outliers_are_listed_unless_the_noise_is_named() {
+    let (a, nodes, truth) = blur(100);
+    let mut data = noisy(a.image(&truth).unwrap().into_iter(), 0.005, 1);
+    data[17] += 0.2;
+    data[44] -= 0.3;
+    let problem = LeastSquares::new(&a, data).unwrap();
+    for steps in [1000, 99] {
+        let run = |noise| Auto::new(&problem).grid(&[&nodes]).noise(noise).max_steps(steps).run().unwrap();
+        let estimate = run(NoiseKind::Auto);
+        assert!(estimate.outliers == [17, 44] && gap(&estimate.outcome.solution, &truth) < 0.05, "{steps}");
+        assert!(estimate.warnings == [Warning::Outliers(2)] && run(NoiseKind::White).outliers.is_empty());
+    }
+}
+
+#[test]
+fn a_grid_of_two_axes_helps() {
+    for side in [14, 36] {
+        let place = |k: usize| [(k / side) as f64 / side as f64, (k % side) as f64 / side as f64];
+        let near = |i: usize, j: usize| (0..2).map(|axis| bell(place(i)[axis], place(j)[axis], 0.08)).product::<f64>();
+        let a = DenseMatrix::from_fn(side * side, side * side, near).unwrap();
+        let truth = a.domain().vector(|k| 2.0 + place(k)[0] + (3.0 * place(k)[1]).sin());
+        let exact = a.image(&truth).unwrap();
+        let problem = LeastSquares::new(&a, noisy(exact.iter().copied(), 0.01 * exact[side * side / 2], 1)).unwrap();
+        let axis = spaced(0.0, 1.0, side);
+        let error = |auto: Auto<LeastSquares<&DenseMatrix>>| gap(&auto.run().unwrap().outcome.solution, &truth);
+        assert!(error(Auto::new(&problem).grid(&[&axis, &axis])) < 0.5 * error(Auto::new(&problem)), "{side}");
+    }
+}
+
+#[test]
+fn a_wrong_adjoint_is_named_and_no_failed_run_has_converged() {
+    let a = random_matrix::<f64>(30, 20, 1);
+    let truth = a.domain().random(2);
+    let wrong = || {
+        let doubled = |p: &Vec<f64>, out: &mut Vec<f64>| {
+            a.apply_adjoint(p, out);
+            a.domain().scale(2.0, out);
+        };
+        FnOperator::new(
+            Euclidean::new(20),
+            Euclidean::new(30),
+            |q: &Vec<f64>, out: &mut Vec<f64>| a.apply(q, out),
+            doubled,
+        )
+    };
+    let problem = consistent(wrong(), &truth);
+    for (sigma, steps) in [(Sigma::Unknown, 1000), (Sigma::Unknown, 19), (Sigma::Exact, 1000)] {
+        let estimate = Auto::new(&problem).sigma(sigma).max_steps(steps).run().unwrap();
+        assert!(matches!(estimate.warnings[0], Warning::Adjoint(1.99..2.01)));
+        assert!(estimate.outcome.stop != Stop::Converged || gap(&estimate.outcome.solution, &truth) < 1e-10);
+    }
+    let data = Data::new(a.image(&truth).unwrap());
+    let answer = Inversion::new(Forward::operator(wrong())).data(data).method(MethodName::Lsqr).run().unwrap();
+    assert!(answer.stop() != Stop::Converged && answer.warnings()[0].contains("adjoint is wrong"));
+}
