@@ -89,6 +89,10 @@ pub(super) fn is_several(text: &str) -> bool {
 /// The text of a comment line, without its mark.
 pub(in crate::io) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start().trim_start_matches('"');
+    // Each cell of a line is asked, so the rest of a long line must not be searched.
+    if !line.starts_with(['#', '%', '!', '/']) {
+        return None;
+    }
     // A spreadsheet's errors begin with # in every language, and a cell too narrow for its number is all #.
     let (word, rest) = line.split_once([',', ';', '\t', '"']).unwrap_or((line.trim_end(), ""));
     let shouted = word.ends_with(['!', '?']) && !word.contains(|c: char| c.is_lowercase() || c == ' ');
