@@ -273,23 +273,6 @@ impl<'a> Inversion<'a> {
             System::Complex(rows) => job.spectrum(rows, count),
         }
     }
-<<<<<<< HEAD
-
-    fn build(self) -> Result<(System<'a>, Job<'a>)> {
-        crate::machine::pool::start();
-        let Self { forward, data, sigma, start, mut settings, host, observer } = self;
-        let mut log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());
-        let stated = sigma.or_else(|| data.as_ref().map(|data| data.sigma.clone())).unwrap_or_default();
-        let stated = counting::with_zeros(stated, data.as_ref(), &mut settings, &mut log);
-        let maker = forward.maker();
-        let Built { system, origin, sigma } = host.agree(forward.build(data, stated, &host, &mut log))?;
-        if let Some(start) = &start {
-            log.append(&start.log);
-        }
-        Ok((system, Job { host, settings, maker, origin, sigma, start, log, observer }))
-    }
-=======
->>>>>>> adaedb8 (Let users describe the measurement that they made)
 }
 
 crate::opaque::debug_by_name!([] Inversion<'_>);

@@ -34,6 +34,7 @@ struct Parts {
 
 impl<'a> Inversion<'a> {
     pub(super) fn prepare(self) -> Result<Prepared<'a>> {
+        crate::machine::pool::start();
         let Self { forward, data, sigma, start, settings, host, observer } = self;
         let log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());
         let names = data.as_ref().map(|data| data.names.clone()).unwrap_or_default();
