@@ -4,6 +4,7 @@ use super::automatic::Inferred;
 use super::data::Names;
 use super::ends;
 use super::history::History;
+use super::imaging::restoration::Restoration;
 use super::log::Log;
 use super::names::MethodName;
 use super::peaks::{Curve, Peak};
@@ -40,6 +41,7 @@ pub struct Answer {
     pub(super) traffic: Option<serde_json::Value>,
     pub(super) history: History,
     pub(super) picard: Option<Picard>,
+    pub(super) restoration: Option<Restoration>,
 }
 
 /// The leading singular values, and the data's coefficients along their vectors.

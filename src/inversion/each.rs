@@ -3,6 +3,7 @@
 use super::answer::Answer;
 use super::answers::Answers;
 use super::data::Data;
+use super::imaging;
 use super::job::Job;
 use super::samples::{Samples, picked, picked_sigma, picked_values};
 use super::system::{Origin, Rows, System, stacked};
@@ -81,7 +82,8 @@ pub(super) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<A
                 *x = picked(x, &kept);
             }
         }
-        let answer = own.run(system, if is_whole { &shared } else { &alone }).map_err(|error| about(name, error))?;
+        let answer = imaging::run::or_job(system, own, if is_whole { &shared } else { &alone })
+            .map_err(|error| about(name, error))?;
         let interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);
         if interrupted {

@@ -3,6 +3,8 @@
 use super::audit::Maker;
 use super::data::{Data, real};
 use super::host::Host;
+use super::imaging::run::Imaging;
+use super::imaging::{ImageSource, Scan};
 use super::kernel::Kernel;
 use super::log::Log;
 use super::nodes::Nodes;
@@ -28,6 +30,7 @@ enum Kind<'a> {
     Kernel { formula: Expression, nodes: Nodes },
     Separable(Box<[Factor; 2]>),
     Model(NamedModel),
+    Images(Imaging),
 }
 
 struct NamedModel {
@@ -69,6 +72,21 @@ impl<'a> Forward<'a> {
     /// Any real operator. With complex data the unknown is complex too.
     pub fn operator(operator: impl LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a) -> Self {
         Self(Kind::Real(Box::new(operator)))
+    }
+
+    /// Tomography. The scan brings its own data, and the answer is in attenuation per unit of length.
+    pub fn tomography(scan: Scan) -> Self {
+        Self(Kind::Images(Imaging::Scan(Box::new(scan))))
+    }
+
+    /// Deblurring of these `data`, in 1 to 3 dimensions. The response is scaled to sum 1, and its centre is the entry
+    /// at ⌊size/2⌋ on each axis. The answer has the data's shape and units.
+    pub fn blur(data: impl Into<ImageSource>, response: impl Into<ImageSource>) -> Self {
+        Self(Kind::Images(Imaging::Blur { data: Box::new(data.into()), response: Box::new(response.into()) }))
+    }
+
+    pub(super) fn images(&self) -> Option<&Imaging> {
+        if let Kind::Images(images) = &self.0 { Some(images) } else { None }
     }
 
     /// Any complex operator.
@@ -118,6 +136,7 @@ impl<'a> Forward<'a> {
                 let separable = Separable::new(*factors, data, log)?;
                 return Ok(Built { system: separable.whole()?, origin: separable.origin(), sigma });
             }
+            Kind::Images(images) => return Err(Error::invalid(images.name(), "is for solve, and has no spectrum")),
             Kind::Model(model) => return model.build(data, sigma, log),
             Kind::Real(operator) => with_real(operator, data.map(|data| data.values))?,
             Kind::Complex(operator) => with_complex(operator, data.map(|data| data.values))?,

@@ -111,7 +111,7 @@ impl Job<'_> {
     }
 
     /// The first iterate. That of a model may have the walls' nodes too, as they are saved.
-    fn start<T: Number>(&self, domain: &Euclidean<T>) -> Result<Vec<T>> {
+    pub fn start<T: Number>(&self, domain: &Euclidean<T>) -> Result<Vec<T>> {
         let complex_sign = self.settings.is_nonnegative() && T::COMPLEX;
         ensure(!complex_sign, "--nonneg", "needs a real unknown, and this problem is complex")?;
         let Some(Data { values, .. }) = self.start.clone() else { return Ok(domain.zeros()) };
@@ -207,6 +207,7 @@ impl Job<'_> {
             traffic,
             history,
             picard,
+            restoration: None,
         };
         answer.examine()?;
         Ok(answer)
@@ -221,7 +222,7 @@ fn eigenvalues<V>(Spectrum { values, converged, .. }: Spectrum<V>, mut log: Log)
 }
 
 /// Samples as the user gave them. A kernel's complex ones are two halves of a real vector.
-fn as_measured<T: Number>(samples: &[T], origin: &Origin) -> Values {
+pub(super) fn as_measured<T: Number>(samples: &[T], origin: &Origin) -> Values {
     match origin {
         Origin::Kernel { x, .. } if samples.len() > x.len() => {
             let (re, im) = samples.split_at(x.len());
@@ -240,7 +241,7 @@ fn picard_plot<P: Quadratic>(problem: &P) -> Result<Picard> {
     })
 }
 
-fn caution(stop: Stop) -> Option<&'static str> {
+pub(super) fn caution(stop: Stop) -> Option<&'static str> {
     match stop {
         Stop::Inconsistent => Some(
             "the data are inconsistent, and this method needs an exact fit: try --method auto, or lsqr for least squares",

@@ -26,6 +26,7 @@ mod ends;
 mod forward;
 mod history;
 mod host;
+mod imaging;
 mod job;
 mod kernel;
 mod log;
@@ -51,6 +52,7 @@ pub use answer::{Answer, Eigenvalues};
 pub use answers::Answers;
 pub use data::{Columns, Data};
 pub use forward::Forward;
+pub use imaging::{ImageSource, Scan};
 pub use names::{MethodName, RuleName};
 pub use nodes::Nodes;
 pub use peaks::Peak;
@@ -221,6 +223,20 @@ impl<'a> Inversion<'a> {
         self
     }
 
+    /// Fixes λ of the prior `edges` or `sparse`, or for an image `smooth`, which is otherwise chosen from the data.
+    pub fn strength(mut self, strength: f64) -> Self {
+        self.settings.strength = Some(strength);
+        self
+    }
+
+    /// Says where the solution will be [saved](Answer::save). A format that cannot hold it is then refused before the
+    /// run, and the warnings tell what a PNG does to it. A stack of sinograms is written there, as `.tif` or `.npy`,
+    /// slice by slice during the run, and the answer holds only one slice.
+    pub fn destination(mut self, path: impl Into<std::path::PathBuf>) -> Self {
+        self.settings.destination = Some(path.into());
+        self
+    }
+
     /// Adds the Picard plot to the report, for a few hundred more applications of A.
     pub fn picard(mut self) -> Self {
         self.settings.picard = true;
@@ -241,15 +257,26 @@ impl<'a> Inversion<'a> {
     }
 
     /// Solves.
-    pub fn run(self) -> Result<Answer> {
+    pub fn run(mut self) -> Result<Answer> {
+        let destination = self.settings.destination.clone();
+        if let Some(images) = self.forward.images() {
+            let extras = [
+                ("other data", self.data.is_some()),
+                ("--sigma", self.sigma.is_some()),
+                ("--start", self.start.is_some()),
+            ];
+            let answer = images.run(&self.settings, &extras, &self.host, &mut self.observer)?;
+            return answer.bound_for(destination.as_deref());
+        }
         let has_data = ensure(self.data.is_some() || self.forward.brings_data(), "--data", "is needed to solve");
         self.host.agree(self.settings.check().and(has_data))?;
         let Prepared { system, job, compressed } = self.prepare()?;
-        let mut answer = job.run(system, &Shared::default())?;
+        imaging::saving::check_destination(&job.settings, &job.origin, &system)?;
+        let mut answer = imaging::run::or_job(system, job, &Shared::default())?;
         if let Some(separable) = compressed {
             separable.expand(&mut answer);
         }
-        Ok(answer)
+        answer.bound_for(destination.as_deref())
     }
 
     /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.

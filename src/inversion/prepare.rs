@@ -95,6 +95,7 @@ impl Parts {
         let compresses = settings.method() == MethodName::Auto && is_white && settings.terms.is_empty();
         let origin = separable.origin();
         if compresses
+            && !settings.has_penalty()
             && matches!(sigma, Sigma::Unknown | Sigma::Uniform(_))
             && let Some((system, sigma)) = separable.compressed(&sigma, &mut self.log)?
         {

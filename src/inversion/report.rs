@@ -42,8 +42,16 @@ impl Part {
 impl Answer {
     /// A self-contained HTML page: the warnings, the summary, and plots of the solution, fit and residuals.
     pub fn report(&self) -> Result<String> {
-        let mut figures = self.solution_figures()?;
-        figures.extend(self.fit_figures()?);
+        let figure = |(svg, caption)| Figure { svg, caption };
+        let mut figures = match self.solution_picture()? {
+            Some(picture) => vec![figure(picture)],
+            None => self.solution_figures()?,
+        };
+        match self.data_pictures()? {
+            Some(pictures) => figures.extend(pictures.map(figure)),
+            None => figures.extend(self.fit_figures()?),
+        }
+        figures.extend(self.trials_plot()?.map(figure));
         if self.outcome.steps > 0 {
             let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
             figures

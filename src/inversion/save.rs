@@ -8,7 +8,11 @@ use std::io::Write;
 
 impl Answer {
     /// Writes the solution as the file's name asks: `.csv` with its coordinates, `.npy`, `.mtx`, or else one value a line.
+    /// One with a [shape](Answer::shape) keeps it in `.npy`, and can be a `.tif` or a `.png`.
     pub fn save(&self, output: &Output) -> Result<()> {
+        if self.save_shaped(output)? {
+            return Ok(());
+        }
         let q = self.solution();
         let complex = matches!(q, Values::Complex(_));
         let field = self.field()?;

@@ -29,6 +29,8 @@ pub(super) struct Settings {
     pub tikhonov: Option<f64>,
     pub rule: Option<RuleName>,
     pub picard: bool,
+    pub strength: Option<f64>,
+    pub destination: Option<std::path::PathBuf>,
 }
 
 impl Settings {
@@ -49,6 +51,11 @@ impl Settings {
     pub fn limits(&self) -> (f64, f64) {
         let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
         (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
+    }
+
+    /// Whether the prior is one that only the penalised solver knows.
+    pub fn has_penalty(&self) -> bool {
+        matches!(self.prior, Some(Prior::Edges | Prior::Sparse))
     }
 
     /// Whether q ≥ 0 is asked for, and no other bound.

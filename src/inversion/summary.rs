@@ -36,8 +36,10 @@ fn in_words(peak: &Peak) -> String {
 
 impl Answer {
     fn figures(&self) -> Figures {
-        let samples = self.data.len();
-        let misfit = Euclidean::new(samples).distance(&complex(&self.fit), &complex(&self.data));
+        // An image's samples that were set aside are NaN.
+        let residual: Vec<_> = complex(&self.residual()).into_iter().filter(|residual| !residual.is_nan()).collect();
+        let samples = residual.len();
+        let misfit = Euclidean::new(samples).norm(&residual);
         let mut figures = Figures {
             solution_norm: Euclidean::new(self.solution().len()).norm(&complex(self.solution())),
             residual_norm: misfit,
@@ -85,6 +87,12 @@ impl Answer {
                 .map(|(term, found)| json!({"term": term.to_string(), "value": found.value, "sd": found.sd}))
                 .collect();
         }
+        if let Some(centre) = self.centre() {
+            object["centre"] = json!(centre);
+        }
+        if let Some(shape) = self.shape() {
+            object["shape"] = json!(shape);
+        }
         if let Some(error) = figures.error {
             object["error"] = json!(error);
         }
@@ -129,6 +137,9 @@ impl Answer {
 
     /// What `auto` assumed and found.
     fn findings(&self) -> Vec<(&'static str, String)> {
+        if let Some(restoration) = &self.restoration {
+            return restoration.lines();
+        }
         let Some(inferred) = &self.inferred else { return Vec::new() };
         let mut lines = Vec::new();
         match inferred.prior {

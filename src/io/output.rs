@@ -52,7 +52,12 @@ impl Output {
         !self.is_stream() && (place::is_same(&self.target, path) || place::is_same(&self.target, &part::split(path).0))
     }
 
+    pub(crate) fn name(&self) -> &Path {
+        &self.name
+    }
+
     /// The end of the name after its last dot, in lower case.
+    #[cfg(feature = "inversion")]
     pub(crate) fn extension(&self) -> String {
         self.name.extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }

@@ -186,7 +186,7 @@ impl<'a> Penalised<'a> {
             if let Some(mut leader) = search.leader {
                 setting = leader.setting;
                 point = leader.points.swap_remove(0);
-                record.sigma = Some(leader.score.noise());
+                record.sigma = Some(leader.score.noise()).filter(|sigma| sigma.is_finite());
             }
         }
 

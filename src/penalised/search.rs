@@ -105,8 +105,10 @@ impl<'s, 'a> Search<'s, 'a> {
     fn pilot(&mut self, structure: Structure, bounds: [f64; 2], start: &Point) -> Result<Candidate, Halt> {
         let setting = Setting { structure, strength: 0.0, bounds, outlier: f64::INFINITY };
         let mut pilot = Candidate { setting, points: vec![start.clone(); self.folds.len()], score: Score::default() };
-        self.fit(&mut pilot, PILOT)?;
-        Ok(pilot)
+        let fitted = self.fit(&mut pilot, PILOT);
+        // Even half a pilot is a better answer to an interrupt than the start.
+        self.leader.get_or_insert_with(|| pilot.clone());
+        fitted.map(|()| pilot)
     }
 
     /// A first fit with `structure`, starting with the fits of another candidate.

@@ -63,6 +63,8 @@ impl Knowledge {
             finite("the total", total)?;
         }
         ensure(self.prior != Prior::Smooth || self.axes.is_some(), "the smooth prior", "needs a grid: give --shape")?;
+        let is_penalty = matches!(self.prior, Prior::Edges | Prior::Sparse);
+        ensure(!is_penalty, format_args!("the prior {}", self.prior), "is for `Penalised` or an `Inversion`")?;
         let noisy = self.sigma != Sigma::Exact || matches!(self.noise, NoiseKind::Auto | NoiseKind::White);
         ensure(noisy, format_args!("{} noise", self.noise), "contradicts a sigma of 0")
     }

@@ -16,6 +16,8 @@ mod failure;
 mod formats;
 mod image_files;
 mod image_operators;
+mod images;
+mod images_long;
 mod inversion;
 mod kernels;
 mod laws;

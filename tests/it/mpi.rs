@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 const ILLPOSED: &str = env!("CARGO_BIN_EXE_illposed");
 
 /// `mpirun` on shared memory only. Each part of `programs` is a number of ranks and what they run.
-fn mpirun(folder: &Folder, programs: &[(usize, &str, &str)]) -> Command {
+pub fn mpirun(folder: &Folder, programs: &[(usize, &str, &str)]) -> Command {
     let mut command = Command::new("mpirun");
     command.args("--mca pml ob1 --mca btl self,vader --oversubscribe --timeout 120".split(' '));
     command.args((std::fs::metadata("/proc/self").unwrap().uid() == 0).then_some("--allow-run-as-root"));

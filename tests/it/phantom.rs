@@ -12,6 +12,23 @@ pub struct Phantom {
 }
 
 impl Phantom {
+    /// Shepp and Logan's head, with Toft's densities.
+    pub fn head(radius: f64) -> Self {
+        let ellipses = vec![
+            [1.0, 0.69, 0.92, 0.0, 0.0, 0.0],
+            [-0.8, 0.6624, 0.874, 0.0, -0.0184, 0.0],
+            [-0.2, 0.11, 0.31, 0.22, 0.0, -18.0],
+            [-0.2, 0.16, 0.41, -0.22, 0.0, 18.0],
+            [0.1, 0.21, 0.25, 0.0, 0.35, 0.0],
+            [0.1, 0.046, 0.046, 0.0, 0.1, 0.0],
+            [0.1, 0.046, 0.046, 0.0, -0.1, 0.0],
+            [0.1, 0.046, 0.023, -0.08, -0.605, 0.0],
+            [0.1, 0.023, 0.023, 0.0, -0.606, 0.0],
+            [0.1, 0.023, 0.046, 0.06, -0.605, 0.0],
+        ];
+        Self { ellipses, radius }
+    }
+
     /// Three plain shapes, with no symmetry.
     pub fn pebbles(radius: f64) -> Self {
         let ellipses = vec![

@@ -1,5 +1,6 @@
 //! The flags.
 
+use crate::images::ImageArgs;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use illposed::inversion::{MethodName, Nodes, RuleName, Term};
@@ -31,7 +32,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Problem", group = clap::ArgGroup::new("kind").required(true).args(["matrix", "kernel", "model"]))]
+#[command(next_help_heading = "Problem", group = clap::ArgGroup::new("kind").required(true).args(["matrix", "kernel", "model", "psf", "sinogram"]))]
 pub struct ProblemArgs {
     /// The matrix A: Matrix Market, .npy or a text table
     #[arg(long, value_name = "FILE")]
@@ -100,6 +101,8 @@ pub struct ProblemArgs {
     /// Their decimal mark: point or comma
     #[arg(long, value_parser = decimal, help_heading = "Data")]
     pub decimal: Option<char>,
+    #[command(flatten)]
+    pub images: ImageArgs,
 }
 
 #[derive(Args)]
@@ -111,9 +114,9 @@ pub struct Solve {
     #[command(flatten)]
     pub method: MethodArgs,
     /// Solve for each of these columns, such as 2-9 or all
-    #[arg(long, value_name = "COLS", requires = "data", conflicts_with_all = ["y", "kernel2"], help_heading = "Data")]
+    #[arg(long, value_name = "COLS", requires = "data", conflicts_with_all = ["y", "kernel2", "psf", "sinogram"], help_heading = "Data")]
     pub each: Option<String>,
-    /// Write the solution: .npy, .csv, .mtx, or else one value a line
+    /// Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub out: Option<PathBuf>,
     /// Write q with its 95% band. A large problem takes about ten times as long for it
@@ -148,6 +151,9 @@ pub struct KnownArgs {
     /// What to expect of q [default: auto]
     #[arg(long, value_name = "NAME", value_parser = one_of(Prior::ALL, Prior::name))]
     pub prior: Option<Prior>,
+    /// The strength λ of edges or sparse, or of smooth for an image [default: chosen from the data]
+    #[arg(long, value_name = "LAMBDA", value_parser = non_negative)]
+    pub strength: Option<f64>,
     /// The kind of noise; naming one keeps every sample [default: auto]
     #[arg(long, value_name = "NAME", value_parser = one_of(NoiseKind::ALL, NoiseKind::name))]
     pub noise: Option<NoiseKind>,

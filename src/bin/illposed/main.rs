@@ -2,6 +2,7 @@
 
 mod allocator;
 mod args;
+mod images;
 mod launcher;
 mod output;
 mod question;

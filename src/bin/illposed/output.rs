@@ -40,12 +40,13 @@ impl Outputs {
     pub fn new(solve: &Solve) -> Result<Self> {
         let written =
             [("--out", &solve.out), ("--band", &solve.band), ("--fit", &solve.fit), ("--report", &solve.report)];
-        let read = [
+        let mut read = vec![
             ("--data", &solve.problem.data),
             ("--matrix", &solve.problem.matrix),
             ("--axis", &solve.problem.axis),
             ("--axis2", &solve.problem.axis2),
         ];
+        read.extend(solve.problem.images.files());
         for (k, (flag, path)) in written.iter().enumerate() {
             let Some(output) = path.as_ref().map(Output::new).transpose()? else { continue };
             // A solution may take the place of its own start.

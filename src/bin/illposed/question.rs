@@ -14,6 +14,9 @@ pub fn to_solve(args: &Solve) -> Result<Inversion<'static>> {
     if args.band.is_some() {
         inversion = inversion.band();
     }
+    if let Some(path) = &args.out {
+        inversion = inversion.destination(path);
+    }
     if args.report.is_some() && args.each.is_none() {
         inversion = inversion.picard();
     }
@@ -28,7 +31,7 @@ pub fn curves(args: &Solve) -> Result<Option<Vec<Data>>> {
 
 pub fn problem(args: &ProblemArgs) -> Result<Inversion<'static>> {
     let inversion = without_data(args)?;
-    let Some(path) = &args.data else { return Ok(inversion) };
+    let Some(path) = args.data.as_ref().filter(|_| !args.images.are_given()) else { return Ok(inversion) };
     let file = data_file(args, path)?;
     let data = if args.kernel2.is_some() { Data::read_table(&file)? } else { Data::read(&file, &columns(args))? };
     Ok(inversion.data(data))
@@ -54,7 +57,9 @@ fn without_data(args: &ProblemArgs) -> Result<Inversion<'static>> {
 }
 
 fn forward(args: &ProblemArgs) -> Result<Forward<'static>> {
-    if let Some(name) = &args.model {
+    if args.images.are_given() {
+        args.images.forward(args.data.as_deref(), &|path| table(args, path, &[]))
+    } else if let Some(name) = &args.model {
         Forward::model(name, args.cells, args.add_noise.unwrap_or(0.0), args.seed)
     } else if let Some(path) = &args.matrix {
         Ok(Forward::matrix_file(table(args, path, &args.matrix_lines)?))
@@ -116,6 +121,9 @@ fn with_knowledge<'a>(mut inversion: Inversion<'a>, args: &KnownArgs) -> Inversi
     }
     if let Some(prior) = args.prior {
         inversion = inversion.prior(prior);
+    }
+    if let Some(strength) = args.strength {
+        inversion = inversion.strength(strength);
     }
     if let Some(kind) = args.noise {
         inversion = inversion.noise(kind);

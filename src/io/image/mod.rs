@@ -7,3 +7,10 @@ mod tiff;
 mod write;
 
 pub use raster::Image;
+#[cfg(feature = "inversion")]
+pub(crate) use {
+    png::Levels,
+    raster::shape_in_words,
+    read::Pages,
+    write::{ImageFormat, write_complex, write_pages, write_whole},
+};

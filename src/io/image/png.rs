@@ -65,6 +65,13 @@ impl Levels {
         Self { black, white, top: u16::MAX }
     }
 
+    /// Each integer for itself, if these values are all integers of 8 or of 16 bits.
+    #[cfg(feature = "inversion")]
+    pub fn holding(values: &[f64]) -> Option<Self> {
+        let holds = |&top: &u16| values.iter().all(|&v| v.fract() == 0.0 && (0.0..=f64::from(top)).contains(&v));
+        [255, u16::MAX].into_iter().find(holds).map(|top| Self { black: 0.0, white: top.into(), top })
+    }
+
     /// The nearest integer, which may lie past black or white.
     pub fn integer(&self, value: f64) -> f64 {
         if self.white == self.black {

@@ -10,6 +10,7 @@ use crate::io::{Input, Matrix, Values, in_file, malformed, npy};
 use crate::machine::memory::fits;
 use crate::operator::LinearOperator;
 use crate::space::Space;
+use std::borrow::Cow;
 
 const JPEG: &[u8] = b"\xff\xd8\xff";
 const NPY: &[u8] = b"\x93NUMPY";
@@ -22,7 +23,7 @@ pub(crate) struct Pages<'a> {
 }
 
 enum Store<'a> {
-    Memory(std::borrow::Cow<'a, Image>),
+    Memory(Cow<'a, Image>),
     Tiff(Box<Tiff<'a>>),
     Npy(&'a Source),
 }
@@ -37,19 +38,8 @@ impl Input {
     /// ```
     pub fn image(&self) -> Result<Loaded<Image>> {
         let mut loaded = self.pages()?;
-        let mut values = Vec::new();
-        if !matches!(loaded.content.store, Store::Memory(_)) {
-            let entries: f64 = loaded.content.shape.iter().map(|&size| size as f64).product();
-            in_file(self.path(), fits("the image", 8.0 * entries))?;
-            values.reserve_exact(entries as usize);
-            for page in 0..loaded.content.shape[0] {
-                values.extend(loaded.content.page(page, &mut loaded.warnings)?);
-            }
-        }
-        loaded.and_then(|pages| match pages.store {
-            Store::Memory(image) => Ok(image.into_owned()),
-            _ => Image::new(pages.shape, values),
-        })
+        let values = loaded.content.all(&mut loaded.warnings)?;
+        loaded.and_then(|pages| Image::new(pages.shape, values))
     }
 
     pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
@@ -72,6 +62,26 @@ impl Input {
 }
 
 impl<'a> Pages<'a> {
+    pub fn of(image: Cow<'a, Image>) -> Self {
+        Self { input: None, shape: image.shape().to_vec(), store: Store::Memory(image) }
+    }
+
+    #[cfg(feature = "inversion")]
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// All entries.
+    pub fn all(&mut self, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let entries: f64 = self.shape.iter().map(|&size| size as f64).product();
+        fits("the image", 16.0 * entries)?;
+        let mut values = Vec::with_capacity(entries as usize);
+        for page in 0..self.shape[0] {
+            values.extend(self.page(page, warnings)?);
+        }
+        Ok(values)
+    }
+
     /// The entries whose first index is `page`.
     pub fn page(&mut self, page: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
         let length: usize = self.shape[1..].iter().product();
@@ -92,9 +102,7 @@ impl<'a> Pages<'a> {
 }
 
 fn held<'a>(loaded: Loaded<Image>) -> Result<Loaded<Pages<'a>>> {
-    loaded.and_then(|image| {
-        Ok(Pages { input: None, shape: image.shape().to_vec(), store: Store::Memory(std::borrow::Cow::Owned(image)) })
-    })
+    loaded.and_then(|image| Ok(Pages::of(Cow::Owned(image))))
 }
 
 fn from_tiff(source: &Source) -> Result<Loaded<Pages<'_>>> {

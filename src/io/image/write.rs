@@ -7,6 +7,7 @@ use crate::error::{Error, Result, ensure};
 use crate::io::Output;
 use npyz::WriterBuilder;
 use std::io::{BufWriter, Write};
+use std::path::Path;
 
 /// The formats that keep a shape.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,8 +19,8 @@ pub(crate) enum ImageFormat {
 
 impl ImageFormat {
     /// The one that a file's name asks for, if any.
-    pub fn of(output: &Output) -> Option<Self> {
-        match output.extension().as_str() {
+    pub fn named(path: &Path) -> Option<Self> {
+        match path.extension()?.to_string_lossy().to_lowercase().as_str() {
             "npy" => Some(Self::Npy),
             "tif" | "tiff" => Some(Self::Tiff),
             "png" => Some(Self::Png),
@@ -84,8 +85,20 @@ pub(crate) fn write_pages(
     })
 }
 
+/// Writes a `.npy` of `complex128`.
+#[cfg(feature = "inversion")]
+pub(crate) fn write_complex(output: &Output, shape: &[usize], values: &[crate::Complex<f64>]) -> Result<()> {
+    let sizes: Vec<u64> = shape.iter().map(|&size| size as u64).collect();
+    output.write(|file| {
+        let mut array = npyz::WriteOptions::new().default_dtype().shape(&sizes).writer(file).begin_nd()?;
+        array.extend(values.iter().copied())?;
+        array.finish()
+    })
+}
+
 fn format_for(output: &Output, shape: &[usize]) -> Result<ImageFormat> {
-    let format = ImageFormat::of(output).ok_or_else(|| Error::invalid("an image", "is saved as .npy, .tif or .png"))?;
+    let format = ImageFormat::named(output.name())
+        .ok_or_else(|| Error::invalid("an image", "is saved as .npy, .tif or .png"))?;
     format.check(shape).map(|()| format)
 }
 

@@ -16,6 +16,11 @@ crate::named::named! {
         Plain = "plain",
         /// Neighbouring nodes of the grid have like values.
         Smooth = "smooth",
+        /// Even regions with sharp borders: total variation. This and `Sparse` are for an `Inversion`, which hands
+        /// them to [`Penalised`](crate::penalised::Penalised).
+        Edges = "edges",
+        /// q is zero but for a few entries.
+        Sparse = "sparse",
         /// Nothing is expected: least squares, as in a regression.
         Flat = "flat",
     }
