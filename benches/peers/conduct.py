@@ -4,6 +4,7 @@ import contextlib
 import sys
 import tempfile
 
+import deer
 import matrices
 import models
 import ranks
@@ -12,7 +13,7 @@ import stencils
 from harness import Server, heading
 
 RACES = [matrices.dense, matrices.sparse, stencils.stencils, matrices.convolution, matrices.history, ranks.ranks]
-OTHERS = [models.models, scaling.scaling]
+OTHERS = [deer.deer, models.models, scaling.scaling]
 
 
 def main() -> None:

@@ -6,8 +6,11 @@ use crate::regularize::Band;
 
 /// A bump that rises less than this share of its height above the valley beside it is a shoulder.
 const SHOULDER: f64 = 0.05;
-/// Peaks with less than this share of the whole area, or less than their standard deviation, are not listed.
+/// A peak with less than this share of the whole area is not listed.
 const SLIGHT: f64 = 0.005;
+/// Nor is one under this share, unless its area is so many standard deviations.
+const SMALL: f64 = 0.05;
+const SIGNIFICANT: f64 = 3.0;
 
 /// A peak of the solution. Standard deviations are those of the [band](super::Answer::band), to first order.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -62,7 +65,7 @@ impl Curve<'_> {
             let area = self.area(hill, is_shared);
             let (position, width) = (self.position(hill), self.width(hill));
             let area_sd = self.sd(&area.slopes)?;
-            if area.value >= (SLIGHT * whole).max(area_sd.unwrap_or(0.0)) {
+            if area.value >= (SIGNIFICANT * area_sd.unwrap_or(0.0)).clamp(SLIGHT * whole, SMALL * whole) {
                 peaks.push(Peak {
                     position: position.value,
                     width: width.value,
@@ -129,12 +132,12 @@ impl Curve<'_> {
         let upper = || (hill.first..=hill.last).filter(|&j| self.q[j] > half);
         let mass: f64 = upper().map(|j| self.weights[j] * (self.q[j] - half)).sum();
         let centroid = upper().map(|j| self.weights[j] * (self.q[j] - half) * self.places[j]).sum::<f64>() / mass;
-        // A peak within one cell moves by passing its area to the neighbours.
         let mut slopes = vec![0.0; self.q.len()];
-        let (from, to) = (upper().next().unwrap_or(hill.top), upper().next_back().unwrap_or(hill.top));
-        let around = from.saturating_sub(1)..=(to + 1).min(self.q.len() - 1);
-        let area: f64 = around.clone().map(|j| self.weights[j] * self.q[j].max(0.0)).sum();
-        around.for_each(|j| slopes[j] = self.weights[j] * (self.places[j] - centroid) / area);
+        // A peak within one cell moves by passing its area to the neighbours.
+        let neighbours = hill.top.saturating_sub(1)..=(hill.top + 1).min(self.q.len() - 1);
+        for j in upper().chain(neighbours) {
+            slopes[j] = self.weights[j] * (self.places[j] - centroid) / mass;
+        }
         self.in_s(Linearised { value: centroid, slopes })
     }
 

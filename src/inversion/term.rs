@@ -70,7 +70,9 @@ impl Term {
                 matches!(origin, Origin::Kernel { .. }) && of_this * of_last > 0.0 && between < 1.0 - 1e-10;
             let inside =
                 if is_between { (of_this * this + of_last * last) / (1.0 - between * between) } else { this * this };
-            if 1.0 - inside < ALIKE * ALIKE {
+            // The kernel's path bends between two nodes, by less than the square of their angle.
+            let bend = if is_between { (0.5 * (1.0 - between * between)).min(10.0 * ALIKE) } else { 0.0 };
+            if 1.0 - inside < ALIKE.max(bend).powi(2) {
                 let place = match origin {
                     Origin::Kernel { nodes, .. } => format!("the kernel at s = {}", digits(nodes.rule.nodes()[j], 3)),
                     _ => format!("column {} of the matrix", j + 1),

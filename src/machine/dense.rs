@@ -38,6 +38,17 @@ pub(crate) fn scale_columns(a: MatRef<f64>, factor: impl Fn(usize) -> f64) -> Ma
     scaled
 }
 
+/// The matrix whose column j is Σ weightₖ·aₖ over k ≥ j.
+pub(crate) fn sums_from_the_right(a: &Mat<f64>, weights: &[f64]) -> Mat<f64> {
+    let mut sums = Mat::zeros(a.nrows(), a.ncols());
+    let mut sum = vec![0.0; a.nrows()];
+    for j in (0..a.ncols()).rev() {
+        axpy(weights[j], a.col_as_slice(j), &mut sum);
+        sums.col_as_slice_mut(j).copy_from_slice(&sum);
+    }
+    sums
+}
+
 /// Σ xᵢyᵢ, in eight running sums so that it vectorises.
 pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     let length = x.len().min(y.len());

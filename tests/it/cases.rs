@@ -143,7 +143,7 @@ fn a_grid_that_is_too_short_is_named() {
     assert!(short.warnings().contains("the grid may be too short"), "{}", short.json);
     let wide = solve(&format!("{BLUR} --grid lin:-20:120:201 --data grid-edge.csv"));
     assert!(wide.error(-20.0, |_| 1.0) < 0.02 && wide.warnings().is_empty(), "{}", wide.json);
-    assert!(solve(&format!("{DECAY} --grid log:1e-3:0.1:60 --data baseline.csv")).warnings().contains("upper end"));
+    assert!(solve(&format!("{DECAY} --grid log:1e-3:0.04:60 --data baseline.csv")).warnings().contains("upper end"));
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn impedance() {
     let json = run(&curve("eis.csv", &f, &[part(|z| z.re, 1), part(|z| z.im, 2)]), "eis.csv");
     has_peaks(&json, &arcs, 0.02);
     near(&json["terms"][0]["value"], 10.0, 0.1);
-    near(&json["terms"][1]["value"], 1e-6, 1e-7);
+    near(&json["terms"][1]["value"], 1e-6, 3.0 * json["terms"][1]["sd"].as_f64().unwrap().min(1e-7));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::lattice::{Kind, Lattice};
 use super::matrix::{Matrix, Whitened};
 use super::rivals::rivals;
 use crate::error::Result;
-use crate::machine::dense::{Svd, axpy, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
 use crate::regularize::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
 use crate::regularize::exactness::{Consistent, Solvable};
 use crate::regularize::noise::{Covariance, Verdict};
@@ -137,12 +137,8 @@ impl<'a> Comparison<'a> {
         }
         let svd = &self.whitened.frame.svd;
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
-        let mut images = product(seen.transpose(), self.matrix.basis().transpose());
-        let mut step = vec![0.0; images.nrows()];
-        for j in (0..images.ncols()).rev() {
-            axpy(question.node_roots[j], images.col_as_slice(j), &mut step);
-            images.col_as_slice_mut(j).copy_from_slice(&step);
-        }
+        let spikes = product(seen.transpose(), self.matrix.basis().transpose());
+        let images = sums_from_the_right(&spikes, &question.node_roots);
         let Likelihood { floor, samples, .. } = self.seen.likelihood;
         Some(Stairs { images, data: &self.seen.coefficients, floor, samples })
     }

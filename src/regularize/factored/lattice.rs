@@ -16,6 +16,9 @@ pub(super) const WHITE_PART: f64 = 1e-6;
 /// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
 const DRIFT: f64 = 1e-5;
 
+/// Up to so many unknowns the correlations are kept. With more, their products take far longer than making them.
+const KEPT: usize = 400;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Stationary,
@@ -35,7 +38,9 @@ pub(super) struct Lattice {
     odds: f64,
     /// C, where CCᵀ is a prior's covariance of the coordinates in the basis.
     roots: Memo<Smooth, Mat<f64>>,
-    /// The inverse of each prior's correlation, which all envelopes share.
+    /// Each prior's correlation, which all envelopes share.
+    correlations: Arc<Memo<Smooth, Mat<f64>>>,
+    /// Its inverse, likewise.
     inverses: Arc<Memo<Smooth, Mat<f64>>>,
 }
 
@@ -49,7 +54,7 @@ impl Lattice {
             steps: None,
             odds: 1.0,
             roots: Memo::new(),
-            inverses: Arc::new(Memo::new()),
+            correlations: Arc::new(Memo::new()), inverses: Arc::new(Memo::new()),
         }
     }
 
@@ -64,6 +69,7 @@ impl Lattice {
             steps: None,
             odds: envelope.odds,
             roots: Memo::new(),
+            correlations: self.correlations.clone(),
             inverses: self.inverses.clone(),
         }
     }
@@ -87,6 +93,13 @@ impl Lattice {
 
     /// A prior's correlation of z, with a white part of this variance.
     fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
+        let kept = (self.sizes.len() <= KEPT).then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior))));
+        let mut correlation = kept.flatten().map_or_else(|| self.fresh_correlation(prior), |kept| Mat::clone(&kept));
+        (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
+        correlation
+    }
+
+    fn fresh_correlation(&self, prior: Smooth) -> Mat<f64> {
         let mut field = prior.covariance(&self.grid);
         if let Some(steps) = &self.steps {
             field = steps.covariance() + field * faer::Scale(crate::regularize::knob("DRIFT", DRIFT));
@@ -97,7 +110,6 @@ impl Lattice {
         for first in (0..self.sizes.len()).step_by(nodes) {
             correlation.submatrix_mut(first, first, nodes, nodes).copy_from(&field);
         }
-        (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
         correlation
     }
 

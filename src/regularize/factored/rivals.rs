@@ -1,8 +1,8 @@
-//! Whether a surprising sample is rather the trace of a spike or a step in q, which no Gaussian prior expects either.
+//! Whether a surprising sample is rather the trace of a spike, a step or a kink in q, which no Gaussian prior expects either.
 
 use super::frame::{Filtered, whitened};
 use super::matrix::Matrix;
-use crate::machine::dense::{add_product, axpy, dot, product, scale_columns};
+use crate::machine::dense::{add_product, dot, product, scale_columns, sums_from_the_right};
 use crate::regularize::noise::{Verdict, Whitener};
 use crate::regularize::question::Question;
 use faer::Mat;
@@ -12,20 +12,15 @@ const ALIKE: f64 = 0.3;
 /// A feature that the fit absorbs but for this share cannot be told from rounding.
 const RESOLVED: f64 = 1e-11;
 
-/// The samples of a spike at each node, and on one axis of a step there too.
+/// The samples of a spike at each node, and on one axis of a step and a kink there too.
 fn features(matrix: &Matrix, question: &Question) -> Mat<f64> {
     let spikes = product(matrix.images.as_ref(), matrix.basis().transpose());
     if question.grid.as_ref().is_none_or(|grid| grid.axes.len() > 1) {
         return spikes;
     }
-    let mut features = spikes.clone();
-    features.resize_with(spikes.nrows(), 2 * spikes.ncols(), |_, _| 0.0);
-    let mut step = vec![0.0; spikes.nrows()];
-    for j in (0..spikes.ncols()).rev() {
-        axpy(question.node_roots[j], spikes.col_as_slice(j), &mut step);
-        features.col_as_slice_mut(spikes.ncols() + j).copy_from_slice(&step);
-    }
-    features
+    let steps = sums_from_the_right(&spikes, &question.node_roots);
+    let kinks = sums_from_the_right(&steps, &vec![1.0; steps.ncols()]);
+    faer::concat![[spikes, steps, kinks]]
 }
 
 /// For each sample, the greatest surprise of a feature that would show there.

@@ -3,7 +3,8 @@
 use super::correlated::{FAMILIES, Family};
 use super::covariance::{Covariance, NoiseKind};
 use super::verdict::{Judge, Verdict};
-use super::{level, outliers};
+use super::level::{self, Law};
+use super::outliers;
 use crate::error::Result;
 use crate::machine::dense::dot;
 use crate::regularize::doubts::NEGLIGIBLE;
@@ -64,7 +65,13 @@ pub(in crate::regularize) fn choose(question: &Question, judge: &mut dyn Judge) 
     let best = match question.noise {
         NoiseKind::Auto => Some(search.best_of_all(white.clone())?),
         NoiseKind::Correlated => search.correlated(&white, true)?,
-        kind => search.level(kind, &white, f64::NEG_INFINITY)?,
+        kind => {
+            let mut best: Option<Tried> = None;
+            for law in Law::all(question).filter(|law| law.kind() == kind) {
+                best = search.level(law, &white, f64::NEG_INFINITY)?.map(|next| better(next, best.clone())).or(best);
+            }
+            best
+        }
     };
     Ok(best.map_or(plainly, |best| Chosen { is_clear: best.score < white.score - CLEAR, noise: best.noise }))
 }
@@ -129,9 +136,9 @@ impl Search<'_> {
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
         // Exact data are small where q is, and their digits are rounded: both would pass for noise that grows with them.
-        for kind in [NoiseKind::Relative, NoiseKind::Counts] {
+        for law in Law::all(self.question) {
             if !self.judge.could_be_exact() {
-                let tried = self.level(kind, white, DOUBT)?;
+                let tried = self.level(law, white, DOUBT)?;
                 best =
                     better(best, tried.filter(|tried| self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE));
             }
@@ -143,12 +150,12 @@ impl Search<'_> {
     }
 
     /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
-    fn level(&mut self, kind: NoiseKind, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
+    fn level(&mut self, law: Law, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
             let from = latest.as_ref().unwrap_or(white);
             let decades = if self.judge.is_slow() { SLOW_DECADES } else { knob("DEC", DECADES) };
-            let proposal = level::propose(kind, decades, self.question, &from.noise, &from.verdict);
+            let proposal = level::propose(law, decades, self.question, &from.noise, &from.verdict);
             let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
             let Some(next) = self.attempt(proposal.noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);

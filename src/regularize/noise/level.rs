@@ -10,58 +10,68 @@ use crate::regularize::question::Question;
 /// A value that is rounded to whole quanta has a likelihood of at most 1, as a Gaussian of this many quanta has.
 const ROUNDED: f64 = 0.4;
 
+/// What the noise grows with.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Law {
+    /// The sample; if it is complex, each part with itself.
+    Part,
+    /// The modulus of a complex sample.
+    Modulus,
+    Counts,
+}
+
+impl Law {
+    pub fn all(question: &Question) -> impl Iterator<Item = Self> + use<> {
+        let is_complex = question.complex_samples;
+        [Self::Part, Self::Modulus, Self::Counts].into_iter().filter(move |&law| is_complex || law != Self::Modulus)
+    }
+
+    pub fn kind(self) -> NoiseKind {
+        if self == Self::Counts { NoiseKind::Counts } else { NoiseKind::Relative }
+    }
+
+    fn signal(self, fit: &[f64]) -> Vec<f64> {
+        let (re, im) = fit.split_at(fit.len() / 2);
+        match self {
+            Self::Part => fit.iter().map(|fit| fit.abs()).collect(),
+            Self::Modulus => re.iter().zip(im).map(|(re, im)| re.hypot(*im)).collect::<Vec<_>>().repeat(2),
+            Self::Counts => fit.iter().map(|fit| fit.max(0.0)).collect(),
+        }
+    }
+}
+
 /// A model to try, and the score that it is expected to gain.
 pub(super) struct Proposal {
     pub noise: Covariance,
     pub gain: f64,
 }
 
-/// The model of this kind that suits the residuals of `verdict`, which was reached under `current`.
+/// The model under this law that suits the residuals of `verdict`, which was reached under `current`.
 /// Floors are tried at every half decade, for as long as the sizes span no more than `decades`.
-pub(super) fn propose(
-    kind: NoiseKind,
-    decades: f64,
-    question: &Question,
-    current: &Covariance,
-    verdict: &Verdict,
-) -> Option<Proposal> {
+pub(super) fn propose(law: Law, decades: f64, question: &Question, current: &Covariance, verdict: &Verdict) -> Option<Proposal> {
+    let kind = law.kind();
     let fit: Vec<f64> = question.measured.iter().zip(&verdict.residual).map(|(f, r)| f - r).collect();
     let errors: Vec<f64> = verdict.surprise.iter().zip(&*current.sizes).map(|(z, size)| z * size).collect();
     let least_size = ROUNDED * quantum(&question.measured);
 
     let mut best: Option<(f64, Vec<f64>)> = None;
-    for signal in signals(kind, &fit, question.complex_samples) {
-        let top = signal.iter().copied().fold(0.0, f64::max);
-        let steps = (decades * if kind == NoiseKind::Counts { 4.0 } else { 2.0 }).min(24.0) as i32;
-        for floor in (0..=steps).map(|k| top * 10f64.powf(-0.5 * f64::from(k))).filter(|&floor| floor > 0.0) {
-            let size =
-                |&signal: &f64| if kind == NoiseKind::Counts { (signal + floor).sqrt() } else { signal.hypot(floor) };
-            let mut sizes: Vec<f64> = signal.iter().map(size).collect();
-            let level = level_of(&errors, &sizes, current);
-            sizes.iter_mut().for_each(|size| *size = (*size * level).max(least_size));
-            let score = score(&errors, &sizes, current);
-            if score.is_finite() && best.as_ref().is_none_or(|(least, _)| score < *least) {
-                best = Some((score, sizes));
-            }
+    let signal = law.signal(&fit);
+    let top = signal.iter().copied().fold(0.0, f64::max);
+    let steps = (decades * if law == Law::Counts { 4.0 } else { 2.0 }) as i32;
+    for floor in (0..=steps).map(|k| top * 10f64.powf(-0.5 * f64::from(k))).filter(|&floor| floor > 0.0) {
+        let size = |&signal: &f64| if law == Law::Counts { (signal + floor).sqrt() } else { signal.hypot(floor) };
+        let mut sizes: Vec<f64> = signal.iter().map(size).collect();
+        let level = level_of(&errors, &sizes, current);
+        sizes.iter_mut().for_each(|size| *size = (*size * level).max(least_size));
+        let score = score(&errors, &sizes, current);
+        if score.is_finite() && best.as_ref().is_none_or(|(least, _)| score < *least) {
+            best = Some((score, sizes));
         }
     }
     let (least, sizes) = best?;
     let noise = Covariance::independent(kind, &sizes, &question.sample_roots);
     let gain = score(&errors, &current.sizes, current) - least;
     Some(Proposal { noise: Covariance { outliers: current.outliers.clone(), ..noise }, gain })
-}
-
-/// What the noise may grow with. That of a complex sample's part may be the part's size, or the sample's.
-fn signals(kind: NoiseKind, fit: &[f64], complex: bool) -> Vec<Vec<f64>> {
-    if kind == NoiseKind::Counts {
-        return vec![fit.iter().map(|fit| fit.max(0.0)).collect()];
-    }
-    let mut signals = vec![fit.iter().map(|fit| fit.abs()).collect()];
-    if complex {
-        let (re, im) = fit.split_at(fit.len() / 2);
-        signals.push(re.iter().zip(im).map(|(re, im)| re.hypot(*im)).collect::<Vec<_>>().repeat(2));
-    }
-    signals
 }
 
 /// The step between possible values, if the data have exact zeros and so show one. Without it, a run of zero counts
