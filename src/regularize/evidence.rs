@@ -270,9 +270,7 @@ impl Weights {
 
     /// The weight in the estimate. Errors are judged as ratios, so a candidate that expects a large one counts for less.
     fn vote(&self, candidate: &Candidate) -> f64 {
-        self.likelihood(candidate)
-            / candidate.risk.max(self.least_risk).powf(crate::regularize::knob("ROOT", 1.0 / 3.0))
-            / self.votes
+        self.likelihood(candidate) / candidate.risk.max(self.least_risk).cbrt() / self.votes
     }
 
     pub fn moments(&self, model: &Model) -> Moments {

@@ -40,14 +40,6 @@ pub use whiteness::whiteness;
 #[cfg(feature = "inversion")]
 pub(crate) use {auto::Shared, estimate::Words, knowledge::Knowledge};
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    all.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
-}
-
 use crate::error::{Result, positive};
 use crate::functional::{LeastSquares, Quadratic};
 use crate::operator::{Identity, LinearOperator};

@@ -1,6 +1,7 @@
 //! The default answer on random problems. A ratio is its error over that of CGLS stopped in hindsight.
 //!
 //! `cargo test --release --test accuracy -- --ignored --nocapture` prints the figures of docs/noise.md.
+//! `ILLPOSED_SEED` draws other problems.
 
 mod suite;
 
@@ -78,11 +79,7 @@ impl Study {
             }
         }
         let first = std::env::var("ILLPOSED_SEED").map_or(0, |seed| seed.parse().unwrap());
-        let only: Option<usize> = std::env::var("ONLY").ok().map(|s| s.parse().unwrap());
         let run = |(k, (kernel, shape, level))| {
-            if only.is_some_and(|o| o != k) {
-                return None;
-            }
             Case::new(kernel, shape, self.noise, level, self.unknowns, first + k as u64)
                 .map(|case| self.run(case, shape))
         };
@@ -148,7 +145,7 @@ impl Runs {
             );
         }
         println!();
-        for run in self.0.iter().filter(|run| run.ratio > 4.0 || (self.warned() < 0.1 && !run.warnings.is_empty())) {
+        for run in self.0.iter().filter(|run| run.ratio > 4.0) {
             println!("    {:.1} {} {:?}", run.ratio, run.name, run.warnings);
         }
     }

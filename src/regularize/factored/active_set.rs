@@ -12,10 +12,6 @@ const ROUNDS: usize = 60;
 
 pub(super) struct Minimum {
     pub z: Vec<f64>,
-    /// The entries that are at no bound.
-    pub free: Vec<usize>,
-    /// ln det of H on those.
-    pub log_det: f64,
     pub settled: bool,
 }
 
@@ -72,8 +68,7 @@ impl<'a> Search<'a> {
     }
 
     fn finish(self, settled: bool) -> Minimum {
-        let log_det = self.factor.iter().enumerate().map(|(k, row)| 2.0 * row[k].ln()).sum();
-        Minimum { z: self.z, free: self.free, log_det, settled }
+        Minimum { z: self.z, settled }
     }
 
     /// Returns whether it got to the minimum.

@@ -26,12 +26,15 @@ const CLEAN: f64 = 1e9;
 const COARSE: f64 = 1e12;
 /// The search goes on from priors that score within this of the best.
 const PROMISING: f64 = 6.0;
-/// The multiplications that a search may spend, which take a few seconds, and the priors that it tries in any case.
-const WORK: f64 = 1.2e10;
-const FEWEST: usize = 10;
+/// The multiplications that a search may spend on its priors' first products, which makes about a second in all.
+const WORK: f64 = 1.5e9;
+/// The priors that it tries in any case, and at most.
+const FEWEST: usize = 6;
 const MOST: usize = 48;
+/// From so many multiplications on, the SVDs of one model of the noise take tenths of a second.
+const SLOW: f64 = 1e8;
 /// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
-const UNDER_AN_ENVELOPE: usize = 12;
+const UNDER_AN_ENVELOPE: usize = 8;
 
 /// A prior that knows the grid.
 pub(super) type Scout = (Arc<Lattice>, Smooth);
@@ -113,7 +116,8 @@ impl<'a> Comparison<'a> {
     /// The priors that judge other models of the noise: the best so far, and the usual scouts.
     pub fn judges(&self) -> Vec<Scout> {
         let is_judge = |(k, field): &(usize, &Field)| {
-            *k < 2 || (field.lattice.kind == Kind::Stationary && Smooth::scouts().contains(&field.prior))
+            let is_scout = field.lattice.kind == Kind::Stationary && Smooth::scouts().contains(&field.prior);
+            *k == 0 || (!self.is_slow() && (*k == 1 || is_scout))
         };
         self.fields.iter().enumerate().filter(is_judge).map(|(_, field)| (field.lattice.clone(), field.prior)).collect()
     }
@@ -153,11 +157,14 @@ impl<'a> Comparison<'a> {
         first.dedup_by_key(|(_, prior)| *prior);
         self.fields.retain(|field| field.lattice.kind != Kind::Enveloped);
         self.add(&first);
-        self.search(
-            &lattice,
-            (self.affordable() / 2).min(crate::regularize::knob("UND", UNDER_AN_ENVELOPE as f64) as usize),
-        );
+        self.search(&lattice, (self.affordable() / 2).min(UNDER_AN_ENVELOPE));
         self.fields.first().is_some_and(|field| field.lattice.kind == Kind::Enveloped)
+    }
+
+    /// Whether a model takes so long that only the likeliest should be tried.
+    pub fn is_slow(&self) -> bool {
+        let (samples, rank) = (self.question.data.len() as f64, self.matrix.rank() as f64);
+        (samples + 4.0 * rank) * rank * rank > SLOW
     }
 
     fn affordable(&self) -> usize {
@@ -173,7 +180,7 @@ impl<'a> Comparison<'a> {
         let mut expanded = Vec::new();
         while tried.len() < budget {
             let mut here = self.fields.iter().filter(is_here).peekable();
-            let limit = here.peek().map_or(0.0, |best| best.model.score() + crate::regularize::knob("PROM", PROMISING));
+            let limit = here.peek().map_or(0.0, |best| best.model.score() + PROMISING);
             let next = here.find(|field| !expanded.contains(&field.prior));
             let Some(next) = next.filter(|next| next.model.score() < limit) else { break };
             expanded.push(next.prior);

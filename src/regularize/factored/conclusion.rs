@@ -8,7 +8,6 @@ use crate::method::Stop;
 use crate::regularize::doubts::NEGLIGIBLE;
 use crate::regularize::exactness::{Solvable, WELL_CONDITIONED};
 use crate::regularize::finding::{Finding, Remark, Spread};
-use crate::regularize::knob;
 use crate::regularize::prior::envelope::Envelope;
 use crate::regularize::prior::{Prior, plain};
 use crate::regularize::question::Limits;
@@ -55,11 +54,11 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
     {
         return Conclusion { finding, limited: None };
     }
-    for _ in 0..knob("ENV", ENVELOPES as f64) as usize {
+    for _ in 0..ENVELOPES {
         let Some(envelope) = envelope(&comparison, &posterior) else { break };
         let leads = comparison.explore_under(&envelope);
         posterior = Posterior::new(&comparison);
-        if !leads {
+        if !leads || comparison.is_slow() {
             break;
         }
     }
@@ -86,7 +85,7 @@ fn envelope(comparison: &Comparison, posterior: &Posterior) -> Option<Envelope> 
     let mut variance = posterior.variances();
     if let Some(limits) = broken_limits(comparison, &z) {
         z = Limited::pilot(comparison, limits, &z);
-        let held = knob("HELD", HELD) * z.iter().fold(0.0, |top, z| z.abs().max(top));
+        let held = HELD * z.iter().fold(0.0, |top, z| z.abs().max(top));
         variance.iter_mut().for_each(|variance| *variance = variance.min(held * held));
     }
     let field = |values: &[f64], power: i32| -> Vec<f64> {

@@ -54,7 +54,8 @@ impl Lattice {
             steps: None,
             odds: 1.0,
             roots: Memo::new(),
-            correlations: Arc::new(Memo::new()), inverses: Arc::new(Memo::new()),
+            correlations: Arc::new(Memo::new()),
+            inverses: Arc::new(Memo::new()),
         }
     }
 
@@ -93,7 +94,8 @@ impl Lattice {
 
     /// A prior's correlation of z, with a white part of this variance.
     fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
-        let kept = (self.sizes.len() <= KEPT).then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior))));
+        let kept =
+            (self.sizes.len() <= KEPT).then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior))));
         let mut correlation = kept.flatten().map_or_else(|| self.fresh_correlation(prior), |kept| Mat::clone(&kept));
         (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
         correlation
@@ -102,7 +104,7 @@ impl Lattice {
     fn fresh_correlation(&self, prior: Smooth) -> Mat<f64> {
         let mut field = prior.covariance(&self.grid);
         if let Some(steps) = &self.steps {
-            field = steps.covariance() + field * faer::Scale(crate::regularize::knob("DRIFT", DRIFT));
+            field = steps.covariance() + field * faer::Scale(DRIFT);
         }
         let nodes = field.nrows();
         // The parts of a complex unknown are independent.
@@ -123,8 +125,7 @@ impl Lattice {
 
     /// A prior's inverse covariance of z, with its [`WHITE_PART`].
     pub fn precision(&self, prior: Smooth) -> Option<Mat<f64>> {
-        let white = crate::regularize::knob("NUG", WHITE_PART);
-        let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, white)))?;
+        let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, WHITE_PART)))?;
         Some(on_both_sides(Mat::clone(&inverse), &self.sizes.iter().map(|size| size.recip()).collect::<Vec<_>>()))
     }
 

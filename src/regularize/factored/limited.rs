@@ -8,9 +8,8 @@ use super::comparison::{Comparison, Field};
 use super::lattice::{Kind, WHITE_PART};
 use super::posterior::{Component, second_moments};
 use super::truncated;
-use crate::machine::dense::{axpy, cholesky, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
 use crate::regularize::evidence::{Likelihood, Model, Profile};
-use crate::regularize::knob;
 use crate::regularize::prior::Prior;
 use crate::regularize::prior::smooth::Smooth;
 use crate::regularize::question::Limits;
@@ -26,7 +25,7 @@ const STEP: f64 = 1.5;
 /// The multiplications that the priors may take together, and the number that are tried in any case and at most.
 const WORK: f64 = 4e8;
 const FEWEST: usize = 3;
-const MOST: usize = 12;
+const MOST: usize = 6;
 /// The band comes from the priors of most weight, until they have this share of it, or are this many.
 const BAND_WEIGHT: f64 = 0.9;
 const BAND_PRIORS: usize = 4;
@@ -98,16 +97,6 @@ impl Limited {
         let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
         let mut weighed: Vec<(f64, &Penalty, &Mode)> = Vec::new();
         for (penalty, mode) in penalties.iter().zip(&modes) {
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "{:?} free {:.1} limited {:.1} lng {:.1} free {}",
-                    penalty.field.map(|f| f.lattice.words(f.prior)),
-                    penalty.model.score(),
-                    mode.profile.score,
-                    mode.log_strength,
-                    mode.minimum.free.len()
-                );
-            }
             weighed.push((odds(penalty) * (0.5 * (best - mode.profile.score)).exp(), penalty, mode));
         }
         weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -165,7 +154,7 @@ fn smooth(field: &Field) -> Option<Penalty<'_>> {
 /// Tikhonov's prior, and the smooth ones that did best without the limits.
 fn penalties<'a>(comparison: &'a Comparison) -> Vec<Penalty<'a>> {
     let affordable = (WORK / (comparison.question.unknowns() as f64).powi(3)) as usize;
-    let count = affordable.clamp(FEWEST, knob("MOST", MOST as f64) as usize);
+    let count = affordable.clamp(FEWEST, MOST);
     let each = count.div_ceil(2);
     let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped];
     let mut chosen: Vec<&Field> = kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
@@ -227,19 +216,10 @@ impl<'a> Misfit<'a> {
 
         let strength = log_strength.exp() / self.unit(penalty);
         // The white part adds to the gain of the mode of like rank, near enough.
-        let white = if penalty.field.is_some() { knob("NUG", WHITE_PART) } else { 0.0 };
+        let white = if penalty.field.is_some() { WHITE_PART } else { 0.0 };
         let gain = |j: usize| penalty.model.lines.get(j).map_or(0.0, |line| line.gain) + white * self.values[j].powi(2);
-        let whole: f64 = (0..self.values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
-        let alpha = knob("FREE", 0.0);
-        let mut on_free = whole;
-        if alpha > 0.0 {
-            let free = &minimum.free;
-            let part = Mat::from_fn(free.len(), free.len(), |i, j| penalty.precision[(free[i], free[j])]);
-            let prior_log_det =
-                cholesky(part).map_or(0.0, |lower| (0..free.len()).map(|k| 2.0 * lower[(k, k)].ln()).sum());
-            on_free = minimum.log_det - prior_log_det + free.len() as f64 * log_strength;
-        }
-        let profile = self.likelihood.profile(misfit, alpha * on_free + (1.0 - alpha) * whole);
+        let log_det: f64 = (0..self.values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
+        let profile = self.likelihood.profile(misfit, log_det);
         Mode { log_strength, minimum, profile }
     }
 

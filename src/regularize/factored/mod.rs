@@ -179,7 +179,11 @@ impl Judge for Judging<'_, '_> {
         Ok(comparison.and_then(|comparison| comparison.verdict()))
     }
 
+    fn is_slow(&self) -> bool {
+        self.white.is_slow()
+    }
+
     fn could_be_exact(&self) -> bool {
-        self.could_be_exact && super::knob("SOLV", 1.0) > 0.0
+        self.could_be_exact
     }
 }

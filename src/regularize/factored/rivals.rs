@@ -9,6 +9,8 @@ use faer::Mat;
 
 /// A feature and a sample are rivals if their surprises have this correlation.
 const ALIKE: f64 = 0.3;
+/// A real edge is seldom just one step or kink, so these explain a little less of it than they deserve credit for.
+const EDGE: f64 = 1.2;
 /// A feature that the fit absorbs but for this share cannot be told from rounding.
 const RESOLVED: f64 = 1e-11;
 
@@ -52,7 +54,8 @@ pub(super) fn rivals(
         if variance <= RESOLVED * dot(feature, feature) {
             continue;
         }
-        let surprise = dot(feature, &residual).abs() / variance.sqrt();
+        let favour = if j < question.unknowns() { 1.0 } else { EDGE };
+        let surprise = favour * dot(feature, &residual).abs() / variance.sqrt();
         let covariances = left.col_as_slice_mut(j);
         whitener.apply_transpose(covariances);
         for (i, rival) in rivals.iter_mut().enumerate() {

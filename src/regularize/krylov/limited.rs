@@ -44,8 +44,7 @@ pub(super) fn solve(
 ) -> (Vec<f64>, Stop) {
     let unknowns = x.len();
     let constant = model.field(&vec![1.0; unknowns]);
-    let stiffness =
-        crate::regularize::knob("STIFF", STIFF) * damping / (dot(&constant, &constant) / unknowns as f64).sqrt();
+    let stiffness = STIFF * damping / (dot(&constant, &constant) / unknowns as f64).sqrt();
     let stiffness = if model.smoothing.is_some() { stiffness } else { stiffness / 10.0 };
     let total_spring = limits.total.as_ref().map_or(0.0, |total| {
         let mut pulled = total.direction.clone();
@@ -60,7 +59,7 @@ pub(super) fn solve(
     let mut total_anchor = limits.total.as_ref().map_or(0.0, |total| total.value);
     let mut z = model.field(&x);
     let mut stop = Stop::StepLimit;
-    for round in 0..ROUNDS {
+    for _ in 0..ROUNDS {
         let mut targets = data.clone();
         for j in 0..unknowns {
             let shifted = z[j] + shifts[j];
@@ -86,14 +85,6 @@ pub(super) fn solve(
         let gap = limits.total.as_ref().map_or(0.0, |total| total.value - dot(&total.direction, &z));
         total_anchor += gap;
         let change = minus(&z, &before);
-        if crate::regularize::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "round {round} past {:.1e} change {:.1e} steps {}",
-                (past / dot(&z, &z)).sqrt(),
-                (dot(&change, &change) / dot(&z, &z)).sqrt(),
-                watch.steps()
-            );
-        }
         if past.max(gap * gap).max(dot(&change, &change)) <= SETTLED * SETTLED * dot(&z, &z) {
             stop = Stop::Converged;
             break;

@@ -20,6 +20,9 @@ const PATIENCE: usize = 128;
 /// Noise under this many rounding units of the data has no kind, and no prior would gain anything.
 const ROUNDING: f64 = 1e3;
 
+/// Data that fix this share of the unknowns determine q.
+const DETERMINED: f64 = 0.7;
+
 /// A model, solved.
 #[derive(Clone)]
 struct Solved<'a> {
@@ -56,7 +59,9 @@ pub(in crate::regularize) fn solve(
         && first.found.noise * (question.data.len() as f64).sqrt() > ROUNDING * question.precision;
     let patience = limit.min(PATIENCE.max(2 * first.found.steps));
     let mut search = Search { question, limit: patience, watch, best: first, judged: Vec::new() };
-    if is_noisy || question.prior == Prior::Smooth {
+    // Where the data determine most of q a prior gains little, and a smooth one takes many times the steps.
+    let is_determined = search.is_slow() && search.best.found.fitted > DETERMINED * question.unknowns() as f64;
+    if (is_noisy && !is_determined) || question.prior == Prior::Smooth {
         search.choose_prior()?;
     }
     let is_clear = (is_noisy || question.noise != NoiseKind::Auto) && search.choose_noise()?;
@@ -98,17 +103,6 @@ fn solved<'a>(
     let (data, start) = (model.data(), vec![0.0; question.unknowns()]);
     let found = task(&model, noise, &data, &start, limit).infer(watch, &mut |x| offer(&model.field(x)))?;
     let z = model.field(&found.q);
-    if crate::regularize::knob("TRACE", 0.0) > 0.0 {
-        eprintln!(
-            "{:?} {} score {:.1} steps {} {} fitted {:.1}",
-            smoothing.as_ref().map(|s| s.words()),
-            noise.kind,
-            found.score,
-            found.steps,
-            found.stop,
-            found.fitted
-        );
-    }
     Ok(Solved { smoothing, noise: noise.clone(), found, z })
 }
 
@@ -135,6 +129,9 @@ impl<'a> Search<'a, '_, '_> {
             let wins = settled && next.found.score < self.best.found.score;
             if wins || insisted {
                 self.best = next;
+            }
+            if !wins && self.is_slow() {
+                break;
             }
             filters = if wins { 4 } else { 1 };
         }
@@ -171,6 +168,11 @@ impl Judge for Search<'_, '_, '_> {
             Verdict::new(question, &whitener, &image, solved.found.score, solved.found.noise, |_, _| leverage);
         self.judged.push(solved);
         Ok(Some(verdict))
+    }
+
+    /// A wide span makes the whitened problem slower still to solve.
+    fn decades(&self) -> f64 {
+        if self.is_slow() { 1.5 } else { 3.0 }
     }
 
     fn is_slow(&self) -> bool {

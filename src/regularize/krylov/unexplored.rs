@@ -13,6 +13,8 @@ use std::ops::ControlFlow;
 
 /// Random vectors to average over.
 const PROBES: u64 = 2;
+/// From this many steps on one is enough: it counts so many values that its share of error is small.
+const LONG: usize = 100;
 /// Each takes as many steps as the basis has, and at least these.
 const FEWEST_STEPS: usize = 16;
 
@@ -37,8 +39,9 @@ pub(in crate::regularize) fn unexplored<A: LinearOperator>(
         return Ok(ControlFlow::Continue(nodes));
     }
     // k Ritz values stand for the first k vectors; the last u belongs to the rest.
-    let share = (range.dimension() - steps) as f64 / PROBES as f64;
-    for seed in 0..PROBES {
+    let probes = if steps < LONG { PROBES } else { 1 };
+    let share = (range.dimension() - steps) as f64 / probes as f64;
+    for seed in 0..probes {
         let mut z = range.random(0x5eed + seed);
         range.map(&mut z, &mut |i, z| z.times(Scalar::of(range.weight(i).sqrt().recip())));
         orthogonalize(range, &krylov.us[..steps], &mut z, &mut Vec::new());

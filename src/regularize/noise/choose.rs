@@ -2,14 +2,13 @@
 
 use super::correlated::{FAMILIES, Family};
 use super::covariance::{Covariance, NoiseKind};
-use super::verdict::{Judge, Verdict};
 use super::level::{self, Law};
 use super::outliers;
+use super::verdict::{Judge, Verdict};
 use crate::error::Result;
 use crate::machine::dense::dot;
 use crate::regularize::doubts::NEGLIGIBLE;
 use crate::regularize::evidence::OVERRULE;
-use crate::regularize::knob;
 use crate::regularize::question::Question;
 
 /// The score that another kind must gain on white noise, since it has a shape or a width to choose: odds of 1 to 12.
@@ -25,12 +24,12 @@ const TOO_LOUD: f64 = 0.6;
 const SETTLED: f64 = 2.0;
 /// Each round lowers a floor by about a decade, or sets aside outliers down to half the size.
 const ROUNDS: usize = 10;
-const SLOW_ROUNDS: usize = 2;
-/// The decades that the noise may span. A wide span makes the whitened problem slower still to solve.
-const DECADES: f64 = 6.0;
-const SLOW_DECADES: f64 = 1.5;
+const SLOW_ROUNDS: usize = 3;
 /// Fewer samples than this cannot show a kind of noise, or that one of them is an outlier.
 const FEWEST: usize = 10;
+/// A slow model is tried only if it promises this score for each sample. With less, the weights are within a factor of
+/// about 1.3 of the right ones, which costs next to nothing.
+const WORTHWHILE: f64 = 0.1;
 /// A fit that follows less than this share of the noise leaves any correlation in its residual to be seen.
 const SPARING: f64 = 0.12;
 
@@ -90,25 +89,15 @@ impl Search<'_> {
         let Some(verdict) = self.judge.judge(&noise)? else { return Ok(None) };
         let mut score = verdict.score + outliers::score(&noise, &verdict);
         if noise.kind != NoiseKind::White {
-            score += knob("DOUBT", DOUBT);
+            score += DOUBT;
         }
         if self.question.stated.is_some() && !noise.keeps_stated_sizes() {
             score += OVERRULE;
         }
         let share = self.share_of_noise(&noise, &verdict);
-        score += knob("LOUD", DOUBT_OF_LOUD) * (share / LOUD).powi(2).ln_1p();
+        score += DOUBT_OF_LOUD * (share / LOUD).powi(2).ln_1p();
         if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative) && share > TOO_LOUD {
             score = f64::MAX;
-        }
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "{} {:?} {:?} score {score:.1} level {:.2e} dof {:.1}",
-                noise.kind,
-                noise.correlations.iter().take(3).collect::<Vec<_>>(),
-                noise.outliers,
-                verdict.level,
-                verdict.leverage.iter().sum::<f64>()
-            );
         }
         Ok(Some(Tried { noise, verdict, score }))
     }
@@ -135,15 +124,18 @@ impl Search<'_> {
 
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
+        let least_gain =
+            if self.judge.is_slow() { DOUBT + WORTHWHILE * self.question.data.len() as f64 } else { DOUBT };
         // Exact data are small where q is, and their digits are rounded: both would pass for noise that grows with them.
         for law in Law::all(self.question) {
             if !self.judge.could_be_exact() {
-                let tried = self.level(law, white, DOUBT)?;
+                let tried =
+                    self.level(law, white, least_gain + (white.score - best.score) * f64::from(self.judge.is_slow()))?;
                 best =
                     better(best, tried.filter(|tried| self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE));
             }
         }
-        if may_be_correlated(&best) {
+        if may_be_correlated(&best.verdict, self.judge.is_slow()) {
             best = better(best, self.correlated(white, false)?);
         }
         Ok(best)
@@ -154,7 +146,7 @@ impl Search<'_> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
             let from = latest.as_ref().unwrap_or(white);
-            let decades = if self.judge.is_slow() { SLOW_DECADES } else { knob("DEC", DECADES) };
+            let decades = self.judge.decades();
             let proposal = level::propose(law, decades, self.question, &from.noise, &from.verdict);
             let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
             let Some(next) = self.attempt(proposal.noise)? else { break };
@@ -163,7 +155,9 @@ impl Search<'_> {
             if gain < SETTLED {
                 break;
             }
-            least_gain = f64::NEG_INFINITY;
+            if !self.judge.is_slow() {
+                least_gain = f64::NEG_INFINITY;
+            }
         }
         Ok(latest)
     }
@@ -223,9 +217,14 @@ fn followed(verdict: &Verdict) -> f64 {
     verdict.leverage.iter().sum::<f64>() / verdict.leverage.len() as f64
 }
 
-/// False if the residual would show a correlation, and does not.
-fn may_be_correlated(Tried { verdict, .. }: &Tried) -> bool {
+/// False if the residual would show a correlation, and does not. A slow judge waits for the residual to show it.
+fn may_be_correlated(verdict: &Verdict, is_slow: bool) -> bool {
     let z = &verdict.surprise;
     let neighbours = dot(z, &z[1..]) / dot(z, z);
-    followed(verdict) > SPARING || neighbours > (z.len() as f64).sqrt().recip()
+    let by_chance = (z.len() as f64).sqrt().recip();
+    if is_slow {
+        neighbours > (3.0 * by_chance).max(WORTHWHILE)
+    } else {
+        followed(verdict) > SPARING || neighbours > by_chance
+    }
 }

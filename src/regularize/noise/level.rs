@@ -48,7 +48,13 @@ pub(super) struct Proposal {
 
 /// The model under this law that suits the residuals of `verdict`, which was reached under `current`.
 /// Floors are tried at every half decade, for as long as the sizes span no more than `decades`.
-pub(super) fn propose(law: Law, decades: f64, question: &Question, current: &Covariance, verdict: &Verdict) -> Option<Proposal> {
+pub(super) fn propose(
+    law: Law,
+    decades: f64,
+    question: &Question,
+    current: &Covariance,
+    verdict: &Verdict,
+) -> Option<Proposal> {
     let kind = law.kind();
     let fit: Vec<f64> = question.measured.iter().zip(&verdict.residual).map(|(f, r)| f - r).collect();
     let errors: Vec<f64> = verdict.surprise.iter().zip(&*current.sizes).map(|(z, size)| z * size).collect();

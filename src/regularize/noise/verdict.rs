@@ -83,6 +83,11 @@ pub(in crate::regularize) trait Judge {
         false
     }
 
+    /// The decades that the noise may span. With more, the smallest samples would outweigh the rest past rounding.
+    fn decades(&self) -> f64 {
+        6.0
+    }
+
     /// Whether each verdict takes so long that only the likeliest models should get one.
     fn is_slow(&self) -> bool {
         false

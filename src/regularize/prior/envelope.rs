@@ -4,10 +4,9 @@
 //! expectation maximisation for a variance that varies slowly. The envelope has seen the data, so it pays in its odds.
 
 use super::grid::Grid;
-use crate::regularize::knob;
 
 /// The width of the local mean, over the length on which the estimate varies.
-const WINDOW: f64 = 1.0;
+const WINDOW: f64 = 0.7;
 /// The score that each independent value of the envelope costs, and the envelope as such.
 const PER_VALUE: f64 = 2.0;
 const DOUBT: f64 = 4.0;
@@ -27,16 +26,16 @@ impl Envelope {
         let mut doubt = variance.to_vec();
         let mut nodes_a_value = 1.0;
         for (axis, nodes) in grid.axes.iter().enumerate().filter(|(_, nodes)| nodes.len() > 1) {
-            let window = knob("WIN", WINDOW) * grid.natural_length(axis, estimate);
+            let window = WINDOW * grid.natural_length(axis, estimate);
             signal = local_mean(grid, axis, window, &signal);
             doubt = local_mean(grid, axis, window, &doubt);
             let step = (nodes[nodes.len() - 1] - nodes[0]) / (nodes.len() - 1) as f64;
             nodes_a_value *= (std::f64::consts::TAU.sqrt() * window / step).clamp(1.0, nodes.len() as f64);
         }
         let top = signal.iter().zip(&doubt).fold(0.0, |top: f64, (signal, doubt)| top.max(signal + doubt));
-        let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(knob("FAINT", FAINTEST));
+        let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(FAINTEST);
         let values = signal.iter().zip(&doubt).filter(|(signal, doubt)| signal > doubt).count() as f64 / nodes_a_value;
-        let score = knob("ED", DOUBT) + knob("EP", PER_VALUE) * values;
+        let score = DOUBT + PER_VALUE * values;
         top.is_normal()
             .then(|| Self { sizes: signal.iter().zip(&doubt).map(size).collect(), odds: (-0.5 * score).exp() })
     }

@@ -82,7 +82,7 @@ impl Ranked {
                 unseen: 0.0,
                 resolution: self.precision.powf(-2.0 * shape.order),
                 // The σ at which the filter cuts off is what is equally likely in each decade.
-                odds: crate::regularize::knob("PLAIN", 1.0) / shape.order,
+                odds: shape.order.recip(),
             };
             Model::new(spectrum, likelihood)
         };

@@ -59,6 +59,8 @@ impl Family {
 const LONGEST: i32 = -2;
 /// The variance of a common level, in units of the field's. It lets small features ride on a large background.
 const LEVEL: f64 = 100.0;
+/// The odds for such a level. Most q are not far from zero somewhere.
+const LEVEL_ODDS: f64 = 0.2;
 
 /// One prior of the lattice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,7 +97,7 @@ impl Smooth {
     /// Its prior probability, against that of a plain prior.
     pub fn odds(self) -> f64 {
         let share_of_lengths = f64::from(self.family.stride()) / 2.0;
-        share_of_lengths * if self.level { crate::regularize::knob("LEVEL", 0.2) } else { 1.0 }
+        share_of_lengths * if self.level { LEVEL_ODDS } else { 1.0 }
     }
 
     /// Over the grid's extent.

@@ -4,13 +4,14 @@
 //! walk that can only move where a jump may lie. It has seen the data, so it pays for each place in its odds.
 
 use crate::machine::dense::{axpy, dot};
-use crate::regularize::knob;
 use faer::Mat;
 
 /// More jumps than this are a rough q, which has priors of its own.
 const MOST: usize = 12;
 /// The score for expecting steps at all. A few of them can fit any data that hold only a few numbers.
 const DOUBT: f64 = 8.0;
+/// The score for each height, which the prior has taken from the data.
+const PER_JUMP: f64 = 2.0;
 /// The search ends after so many jumps in a row that have not paid for themselves. A narrow box pays only with its second.
 const PATIENCE: usize = 3;
 const SWEEPS: usize = 8;
@@ -116,7 +117,7 @@ impl Stairs<'_> {
     fn prior(&self, places: &[usize]) -> Steps {
         let nodes = self.images.ncols();
         let mut variances = vec![0.0; nodes];
-        let mut score = knob("SD", DOUBT);
+        let mut score = DOUBT;
         for k in 1..places.len() {
             let options = self.options(&without(places, k));
             let least = options.misfits[places[k]];
@@ -125,7 +126,7 @@ impl Stairs<'_> {
             let width: f64 = likelihoods.iter().sum();
             axpy(options.heights[places[k]].powi(2) / width, &likelihoods, &mut variances);
             // The jumps can come in any order.
-            score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + knob("SP", 2.0);
+            score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + PER_JUMP;
         }
         variances[0] =
             self.options(&places[1..]).heights[0].powi(2) + variances.iter().sum::<f64>() / (places.len() - 1) as f64;
