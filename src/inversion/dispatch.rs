@@ -189,7 +189,7 @@ impl Plan<'_, '_> {
             MethodName::Mem => {
                 let mem = match self.settings.memory {
                     None | Some(usize::MAX) => Mem::capped(problem.space()),
-                    Some(memory) => Mem::new(memory),
+                    Some(memory) => Mem::fitting(memory, problem.space()),
                 };
                 self.run(problem, mem, start)
             }

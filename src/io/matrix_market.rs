@@ -46,6 +46,8 @@ fn next_line<R>(lines: &mut Lines, read: impl FnOnce(usize, &str) -> Result<R>) 
 pub(super) fn banner(line: &str) -> Option<Vec<String>> {
     let start: String = line.trim_start().chars().take(BANNER_LENGTH).collect::<String>().to_ascii_lowercase();
     let is_exact = start.trim_start_matches('%').starts_with("matrixmarket");
+    // Whatever comes before a proper banner is passed over.
+    let start = start.split_once("%%").map_or(&start[..], |(_, rest)| rest);
     let rest = start.trim_start_matches(['%', '#', ' ', '\t']).strip_prefix("matrix")?;
     let words = rest.trim_start().strip_prefix("market")?.split_whitespace();
     let words: Vec<String> = words.map(String::from).collect();

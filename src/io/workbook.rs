@@ -3,6 +3,7 @@
 use super::archive::{Zip, damaged};
 use super::loaded::Loaded;
 use super::source::{Pass, Source};
+use super::table::cell::{self, Kind};
 use super::{part, quoted};
 use crate::error::Result;
 use crate::machine::memory;
@@ -17,7 +18,7 @@ const COPIES: f64 = 4.0;
 
 type Workbook<'a> = Xlsx<BufReader<Pass<'a>>>;
 
-/// The sheet of this name, or else the only one that is not empty.
+/// The sheet of this name, or else the only one with numbers.
 pub(super) fn sheet(source: &Source, zip: &mut Zip, name: Option<&str>, decimal: char) -> Result<Loaded<Source>> {
     for member in zip.names.clone() {
         memory::fits("what it unpacks to", COPIES * zip.measure(&member)? as f64)?;
@@ -25,24 +26,24 @@ pub(super) fn sheet(source: &Source, zip: &mut Zip, name: Option<&str>, decimal:
     let mut workbook: Workbook = Xlsx::new(BufReader::new(source.reader()?)).map_err(damaged)?;
     let mut sheets = Vec::new();
     for sheet in workbook.sheets_metadata().to_vec() {
-        if sheet.typ == SheetType::WorkSheet && (name.is_some() || !is_empty(&mut workbook, &sheet.name)?) {
+        if sheet.typ == SheetType::WorkSheet && (name.is_some() || has_numbers(&mut workbook, &sheet.name)?) {
             sheets.push(sheet.name);
         }
     }
     let names: Vec<&str> = sheets.iter().map(String::as_str).collect();
-    let name = names[part::choose(&names, name, "sheet")?];
+    let name = names[part::choose(&names, name, if name.is_some() { "sheet" } else { "sheet of numbers" })?];
     let text = as_text(&mut workbook, name, decimal)?;
     Ok(Loaded::new(Source::from_bytes(text), format!("sheet {}", quoted(name))))
 }
 
-fn is_empty(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
+fn has_numbers(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        if *cell.get_value() != DataRef::Empty {
-            return Ok(false);
+        if cell::kind(&written(cell.get_value(), '.')) == Kind::Number {
+            return Ok(true);
         }
     }
-    Ok(true)
+    Ok(false)
 }
 
 fn as_text(workbook: &mut Workbook, sheet: &str, decimal: char) -> Result<Vec<u8>> {

@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 /// The most that a default run spends on stored Krylov vectors.
-const HISTORY_BYTES: usize = 2 << 30;
+pub(crate) const HISTORY_BYTES: usize = 2 << 30;
 /// The share of the free memory that one request may take. The rest is for the system, and for smaller things.
 const SHARE: f64 = 0.8;
 /// A request up to this size is not worth asking the system about.
@@ -24,13 +24,12 @@ pub(crate) fn fits(what: impl std::fmt::Display, bytes: f64) -> Result<()> {
     if bytes <= SMALL { Ok(()) } else { at_most(what, bytes, room(), "bytes of memory") }
 }
 
-/// What a run may spend on stored Krylov vectors. `on_any_rank` says whether its argument holds on some rank.
-///
-/// It is a power of two, so that ranks and repeated runs agree on it although their free memory differs a little.
-pub(crate) fn history_bytes(on_any_rank: impl Fn(bool) -> bool) -> usize {
+/// How much of `wanted` a run may spend on stored Krylov vectors. `on_any_rank` says whether its argument holds on
+/// some rank. It goes by halves, so that repeated runs agree on it although their free memory differs a little.
+pub(crate) fn history_bytes(wanted: usize, on_any_rank: impl Fn(bool) -> bool) -> usize {
     // Measured once, or a growing history would shrink its own allowance. Half is left for all else.
     static ALLOWANCE: LazyLock<f64> = LazyLock::new(|| room() / 2.0);
-    let mut bytes = HISTORY_BYTES;
+    let mut bytes = wanted;
     while bytes > 1 && on_any_rank(bytes as f64 > *ALLOWANCE) {
         bytes /= 2;
     }

@@ -5,7 +5,7 @@ use super::mem_limits::Limits;
 use super::{Iterate, Method, Step};
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
-use crate::machine::memory::history_bytes;
+use crate::machine::memory::{HISTORY_BYTES, history_bytes};
 use crate::operator::LinearOperator;
 use crate::space::{Real, RealOf, Scalar, Space, VectorOf};
 
@@ -47,9 +47,18 @@ impl Mem {
 
     /// Keeps every step while they fit in 2 GiB a process, or in less if memory is short, and then the latest that do.
     pub fn capped<S: Space>(space: &S) -> Self {
-        let bytes_per_step = space.local_dimension().max(1) * size_of::<S::Scalar>();
-        Self::new((history_bytes(|flag| space.any(flag)) / bytes_per_step).max(1))
+        Self::fitting((HISTORY_BYTES / bytes_per_step(space)).max(1), space)
     }
+
+    /// Keeps the last `memory` steps, or as many of them as fit.
+    pub(crate) fn fitting<S: Space>(memory: usize, space: &S) -> Self {
+        let bytes = history_bytes(memory.saturating_mul(bytes_per_step(space)), |flag| space.any(flag));
+        Self::new((bytes / bytes_per_step(space)).max(memory.min(1)))
+    }
+}
+
+fn bytes_per_step<S: Space>(space: &S) -> usize {
+    space.local_dimension().max(1) * size_of::<S::Scalar>()
 }
 
 pub struct State<D: Space, R: Space> {

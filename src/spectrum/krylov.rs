@@ -2,6 +2,7 @@
 
 use super::svd::Svd;
 use crate::error::{Error, Result};
+use crate::machine::memory::{HISTORY_BYTES, history_bytes};
 use crate::method::golub_kahan::GolubKahan;
 use crate::operator::LinearOperator;
 use crate::space::{Real, Scalar, Space};
@@ -12,7 +13,13 @@ pub(crate) fn bytes_per_step<A: LinearOperator + ?Sized>(a: &A) -> usize {
 
 /// The steps whose vectors fit in the memory cap.
 pub(crate) fn affordable_steps<A: LinearOperator + ?Sized>(a: &A) -> usize {
-    (crate::machine::memory::history_bytes(|flag| a.domain().any(flag)) / bytes_per_step(a)).max(8)
+    fitting_steps(a, HISTORY_BYTES / bytes_per_step(a)).max(8)
+}
+
+/// As many of the `wanted` steps as the memory has room for.
+pub(crate) fn fitting_steps<A: LinearOperator + ?Sized>(a: &A, wanted: usize) -> usize {
+    let bytes = history_bytes(wanted.saturating_mul(bytes_per_step(a)), |flag| a.domain().any(flag));
+    (bytes / bytes_per_step(a)).max(wanted.min(1))
 }
 
 /// B after k steps: α₁..αₖ₊₁ on the diagonal and β₂..βₖ₊₁ below it. β₁ is the norm of the first residual.

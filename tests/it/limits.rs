@@ -59,21 +59,39 @@ fn ranks_share_the_memory_of_their_node() {
     assert!((limit("1") / limit("4") - 4.0).abs() < 0.2);
 }
 
-#[test]
-fn the_history_keeps_what_fits() {
+/// A diagonal matrix from 1 to 1e-6, and the data of q = 1.
+fn diagonal() -> Folder {
     const SIZE: usize = 100_000;
     let entry = |k: usize| 1e-6f64.powf(k as f64 / (SIZE - 1) as f64);
     let lines: String = (0..SIZE).map(|k| format!("{0} {0} {1:e}\n", k + 1, entry(k))).collect();
     let folder = Folder::with(&[]);
     folder.write("a.mtx", format!("%%MatrixMarket matrix coordinate real general\n{SIZE} {SIZE} {SIZE}\n{lines}"));
     folder.table("f.txt", (0..SIZE).map(|k| vec![entry(k)]));
+    folder
+}
+
+#[test]
+fn the_history_keeps_what_fits() {
+    let folder = diagonal();
     // All these steps would take 240 MB.
     let solve = "solve --matrix a.mtx --data f.txt --method mem --max-iter 300";
-    let answer = json_of(capped(200, &folder, &format!("{solve} --json")));
     // But for rounding, one remembered step gives the same iterates as any more do.
-    let norms =
-        [&answer, &folder.json(&format!("{solve} --memory 1"))].map(|run| run["solution_norm"].as_f64().unwrap());
-    assert!(answer["iterations"] == 300 && (norms[0] / norms[1] - 1.0).abs() < 1e-3, "{norms:?}");
+    let expected = folder.json(&format!("{solve} --memory 1"))["solution_norm"].as_f64().unwrap();
+    for memory in ["all", "1000"] {
+        let answer = json_of(capped(200, &folder, &format!("{solve} --memory {memory} --json")));
+        let norm = answer["solution_norm"].as_f64().unwrap();
+        assert!(answer["iterations"] == 300 && (norm / expected - 1.0).abs() < 1e-6, "{answer}");
+    }
+}
+
+#[test]
+#[ignore = "a minute in release mode"]
+fn the_default_answers_with_the_steps_that_fit() {
+    let folder = diagonal();
+    let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --json"));
+    // q = 1, and a third of its entries are multiplied by more than 0.01.
+    let share = answer["solution_norm"].as_f64().unwrap().powi(2) / 1e5;
+    assert!((0.3..=1.0).contains(&share), "{answer}");
 }
 
 #[test]
@@ -89,8 +107,9 @@ fn threads_that_do_not_fit_are_left_out() {
 
 #[test]
 fn an_allocation_that_no_check_foresaw_is_a_refusal_too() {
-    let solve = "solve --model heat3d-neumann-0.1 --cells 50 --method mem --memory 1000000 --tol 0 --max-iter 1000000";
-    assert!(refusal(capped(150, &decay(), solve)).contains("too large"));
+    // Cells so short take more memory than a line of this length is expected to.
+    let folder = Folder::with(&[("a.txt", &"1\t".repeat(20_000_000))]);
+    assert!(refusal(capped(400, &folder, "spectrum --matrix a.txt")).contains("the system refused"));
 }
 
 #[test]

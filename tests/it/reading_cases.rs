@@ -105,7 +105,8 @@ fn a_banner_is_found_however_it_is_typed() {
     let diagonal = [[5.0, 0.0, 0.0], [0.0, 7.0, 0.0], [0.0; 3]].map(|column| column.map(Complex::from));
     let body = "3 3 2\n1 1 5\n2 2 7\n";
     let spaced = text(&format!("# mine\n\n%%Matrix Market matrix coordinate real general\n{body}"));
-    for input in [case("banner-with-space.mtx"), case("comment-above-banner.mtx"), spaced] {
+    let prefixed = text(&format!("> %%MatrixMarket matrix coordinate real general\n{body}"));
+    for input in [case("banner-with-space.mtx"), case("comment-above-banner.mtx"), spaced, prefixed] {
         assert_eq!(entries(&input).unwrap(), diagonal);
     }
     assert!(text(body).matrix().unwrap().warnings.concat().contains("no banner"));

@@ -61,6 +61,14 @@ fn a_draft_that_cannot_be_put_in_place_is_kept_and_named() {
 }
 
 #[test]
+fn one_output_that_fails_does_not_take_the_others_with_it() {
+    let folder = folder();
+    let output = folder.command(&format!("{SOLVE} --out /dev/full --report r.html --json")).output().unwrap();
+    assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("/dev/full"));
+    assert!(folder.read("r.html").contains("<svg") && output.stdout.starts_with(b"{"));
+}
+
+#[test]
 fn another_user_s_file_is_written_only_if_it_may_be() {
     const NOBODY: u32 = 65534;
     let folder = folder();

@@ -214,7 +214,11 @@ fn the_summary_names_columns_by_the_nearest_header() {
 
 #[test]
 fn a_row_that_begins_with_a_word_is_not_passed_over_in_silence() {
-    for (text, line) in [("one 2 3\n4 5 6\n7 8 9\n1 1 1", "line 1"), ("4 5 6\n7 8 9\n1 1 1\nsum 14 16", "line 4")] {
+    for (text, line) in [
+        ("about 0.5,9\n2,7\n3,4\n4,1", "line 1"),
+        ("one 2 3\n4 5 6\n7 8 9\n1 1 1", "line 1"),
+        ("4 5 6\n7 8 9\n1 1 1\nsum 14 16", "line 4"),
+    ] {
         let warnings = Input::from_bytes("test", text.into()).matrix().unwrap().warnings;
         assert!(warnings.len() == 1 && warnings[0].contains(line), "{warnings:?}");
     }

@@ -35,3 +35,21 @@ unsafe impl GlobalAlloc for Refusing {
         unsafe { System.dealloc(block, layout) }
     }
 }
+
+/// glibc maps 64 MiB for each thread's own heap as the thread starts, which may be in mid-run. Under `ulimit -v` that
+/// takes what the run has counted on, so there all threads share one heap. Call it before any thread starts.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn save_address_space() {
+    use std::ffi::c_int;
+
+    const M_ARENA_MAX: c_int = -8;
+    // SAFETY: this is glibc's signature. It takes two numbers, and rejects any that it does not know.
+    #[allow(unsafe_code)]
+    unsafe extern "C" {
+        safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+    }
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    if limits.lines().any(|line| line.starts_with("Max address space") && line.contains(|c: char| c.is_ascii_digit())) {
+        mallopt(M_ARENA_MAX, 1);
+    }
+}

@@ -19,6 +19,8 @@ use watch::Watch;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    allocator::save_address_space();
     let launcher = match Launcher::start() {
         Ok(launcher) => launcher,
         Err(error) => {

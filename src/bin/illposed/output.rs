@@ -69,41 +69,43 @@ impl Outputs {
     }
 
     pub fn deliver_each(&self, answers: &Answers) -> Result<()> {
-        if let Some(output) = &self.solution {
-            answers.save(output)?;
-        }
-        if let Some(output) = &self.band {
-            answers.save_band(output)?;
-        }
-        if let Some(output) = &self.fit {
-            answers.save_fit(output)?;
-        }
-        if let Some(output) = &self.report {
-            let page = answers.report()?;
-            output.write(|file| file.write_all(page.as_bytes()))?;
-        }
+        let written = [
+            self.solution.as_ref().map(|output| answers.save(output)),
+            self.band.as_ref().map(|output| answers.save_band(output)),
+            self.fit.as_ref().map(|output| answers.save_fit(output)),
+            self.report.as_ref().map(|output| write_page(output, &answers.report()?)),
+        ];
         warn(answers.warnings());
-        if self.json { print(answers.json()) } else { print(answers) }
+        conclude(written, if self.json { print(answers.json()) } else { print(answers) })
     }
 
     pub fn deliver(&self, answer: &Answer) -> Result<()> {
-        if let Some(output) = &self.solution {
-            answer.save(output)?;
-        }
-        if let Some(output) = &self.band {
-            match answer.band() {
-                Some(_) => answer.save_band(output)?,
-                None => complain("warning", "--band was not written: an exact or interrupted run has no band"),
+        let band = |output: &Output| match answer.band() {
+            Some(_) => answer.save_band(output),
+            None => {
+                complain("warning", "--band was not written: an exact or interrupted run has no band");
+                Ok(())
             }
-        }
-        if let Some(output) = &self.fit {
-            answer.save_fit(output)?;
-        }
-        if let Some(output) = &self.report {
-            let page = answer.report()?;
-            output.write(|file| file.write_all(page.as_bytes()))?;
-        }
+        };
+        let written = [
+            self.solution.as_ref().map(|output| answer.save(output)),
+            self.band.as_ref().map(band),
+            self.fit.as_ref().map(|output| answer.save_fit(output)),
+            self.report.as_ref().map(|output| write_page(output, &answer.report()?)),
+        ];
         warn(answer.warnings());
-        if self.json { print(answer.json()) } else { print(answer) }
+        conclude(written, if self.json { print(answer.json()) } else { print(answer) })
     }
+}
+
+fn write_page(output: &Output, page: &str) -> Result<()> {
+    output.write(|file| file.write_all(page.as_bytes()))
+}
+
+/// Every output has been tried, so that one that fails does not keep the answer from the others. Each failure is told.
+fn conclude(written: impl IntoIterator<Item = Option<Result<()>>>, printed: Result<()>) -> Result<()> {
+    let mut failures: Vec<Error> = written.into_iter().flatten().chain([printed]).filter_map(Result::err).collect();
+    let last = failures.pop();
+    failures.iter().for_each(|failure| complain("error", failure));
+    last.map_or(Ok(()), Err)
 }

@@ -8,7 +8,7 @@ pub(super) struct Dialect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(in crate::io) enum Kind {
     Number,
     /// Empty, or a word for that.
     Missing,
@@ -71,7 +71,7 @@ pub(super) fn number(text: &str, decimal: char) -> Option<(f64, Option<f64>)> {
 }
 
 /// What a cell is, under either decimal mark.
-pub(super) fn kind(text: &str) -> Kind {
+pub(in crate::io) fn kind(text: &str) -> Kind {
     if number(text, '.').or_else(|| number(text, ',')).is_some() {
         Kind::Number
     } else if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {

@@ -172,7 +172,7 @@ impl Table<'_> {
 fn by_name(given: &str, headers: &[Vec<String>]) -> Result<Option<usize>, Error> {
     let (given, lower) = (given.trim(), given.trim().to_lowercase());
     let tests: [&dyn Fn(&str) -> bool; 3] = [&|name| name == given, &|name| name.to_lowercase() == lower, &|name| {
-        name.split(['(', '[']).next().is_some_and(|bare| bare.trim().to_lowercase() == lower)
+        name.split(['(', '[', '（']).next().is_some_and(|bare| bare.trim().to_lowercase() == lower)
     }];
     for (test, names) in tests.iter().flat_map(|test| headers.iter().map(move |names| (test, names))) {
         match (0..names.len()).filter(|&j| test(&names[j])).collect::<Vec<_>>()[..] {

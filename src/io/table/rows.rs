@@ -136,7 +136,12 @@ impl Margin {
         match (fault, &self.nearest) {
             (Some(fault), None) if shape.is_damaged(line) && !counts_rows => return Err(settle(number, fault)),
             (Some(fault), None) => {
-                let nearly_whole = numbers > 1 && numbers + 1 == shape.block.columns.len();
+                let expected = shape.block.columns.iter().filter(|&&kind| kind == Kind::Number).count();
+                // "about 0.5, 9" may be a row, and "Points, 48" is none.
+                let is_spoilt =
+                    |text: &&str| cell::kind(text) == Kind::Text && text.contains(|c: char| c.is_ascii_digit());
+                let nearly_whole =
+                    numbers + 1 == expected && (numbers > 1 || (numbers == 1 && cells.iter().any(is_spoilt)));
                 if (begins_with_number || nearly_whole) && !counts_rows {
                     warnings.push(format!("line {number} has numbers, but was not read as a row: {fault}"));
                 }

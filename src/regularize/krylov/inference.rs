@@ -11,7 +11,7 @@ use crate::regularize::prior::plain::{Ranked, Singular};
 use crate::regularize::tikhonov::nearest_lambda;
 use crate::regularize::watch::Watch;
 use crate::space::{Real, Space, VectorOf, precision};
-use crate::spectrum::krylov::{Krylov, Projection, affordable_steps};
+use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
 use std::ops::ControlFlow;
 
 /// Problems with no more samples or unknowns than this are explored completely.
@@ -31,7 +31,10 @@ const SETTLED_EXACTLY: f64 = 1e-10;
 const STEPS: usize = 1024;
 
 pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
-    asked.unwrap_or(STEPS.min(affordable_steps(a)))
+    match asked {
+        Some(steps) => fitting_steps(a, steps),
+        None => STEPS.min(affordable_steps(a)),
+    }
 }
 
 /// A whitened problem.

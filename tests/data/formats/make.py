@@ -46,6 +46,7 @@ scipy.io.savemat(HERE / "compressed.mat", VARIABLES, do_compression=True)
 scipy.io.savemat(HERE / "one.mat", {"note": "text", "A": A}, do_compression=True)
 
 book = openpyxl.Workbook()
+book["Sheet"]["A1"] = "Read me"
 book.create_sheet("Decay")
 for row in [
     ["Run 3"],
