@@ -69,14 +69,33 @@ fn moments<'a>(areas: impl Iterator<Item = &'a (f64, f64)>) -> (f64, f64) {
 #[test]
 #[ignore = "needs ILLPOSED_DATA"]
 fn nmr_decay() {
-    let (json, areas) = distribution(&format!(
-        "--kernel exp(-x/s) --grid log:2.31e-4:2.079:200 --data {}",
-        data("nmr/sample_01_T2_0bar.dat")
-    ));
+    let decay = format!("--kernel exp(-x/s) --grid log:2.31e-4:2.079:200 --data {}", data("nmr/sample_01_T2_0bar.dat"));
+    let (json, areas) = distribution(&format!("{decay} --noise white"));
     let (total, mean) = moments(areas.iter());
     near(figure(&json, "residual_rms"), 0.088, 0.002);
     near(total, 14.2, 0.2);
     near(mean, 0.014, 0.001);
+
+    let slow = |areas: &[(f64, f64)]| moments(areas.iter().filter(|node| node.0 > 0.01)).0;
+    let with_the_first = slow(&areas);
+
+    // The first echo is 12.9 and the second 14.6, which no decay can give. Without the first, the total passes the second.
+    let (json, areas) = distribution(&decay);
+    assert!(json["outliers"] == serde_json::json!([1]) && (14.6..17.0).contains(&moments(areas.iter()).0), "{json}");
+    near(slow(&areas), with_the_first, 0.05 * with_the_first);
+}
+
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn impedance_with_its_series_resistance() {
+    let circuit = format!("--kernel 1/(1+2*pi*i*x*s) --data {} --x 1 --y 5,6", data("impedance/Circuit1_EIS_2.z"));
+    for model in ["log:1e-8:1:161", "log:1e-6:1:121", "log:1e-5:0.1:81", "log:1e-5:1:101 --term 2*pi*i*x"] {
+        let (json, _) = distribution(&format!("{circuit} --term 1 --grid {model}"));
+        let [peak] = &json["peaks"].as_array().unwrap()[..] else { panic!("{json}") };
+        near(figure(&json["terms"][0], "value"), 29.1, 0.02 * 29.1);
+        near(figure(peak, "area"), 46.7, 0.02 * 46.7);
+        near(figure(peak, "position"), 4.86e-4, 0.2e-4);
+    }
 }
 
 #[test]

@@ -18,6 +18,8 @@ use faer::Mat;
 const MET: f64 = 1e-6;
 /// Limits that raise the noise by this factor do not go with the model that was chosen without them.
 const SPOILT: f64 = 1.5;
+/// Correlated noise that is this many times the misfit of a plain fit within the limits is an error of the model.
+const EXCUSED: f64 = 5.0;
 /// Each envelope shrinks the last one's empty stretches further, and more rounds would hide faint features there.
 const ENVELOPES: usize = 2;
 /// Where a bound holds the estimate, its error is at most about this share of its greatest value.
@@ -25,19 +27,39 @@ const HELD: f64 = 0.05;
 
 pub(super) struct Conclusion {
     pub finding: Finding,
-    /// If the limits have changed the estimate: its score, and its level over the free one.
-    limited: Option<(f64, f64)>,
+    /// If the limits have changed the estimate.
+    limited: Option<Effect>,
+}
+
+/// What the limits have done.
+#[derive(Clone, Copy)]
+struct Effect {
+    score: f64,
+    /// The level over the free one.
+    growth: f64,
 }
 
 impl Conclusion {
-    pub fn is_spoilt(&self) -> bool {
-        self.limited.is_some_and(|(_, growth)| growth > SPOILT)
+    /// Whether the limits cast doubt on the kind of noise, which was chosen without them.
+    pub fn is_in_doubt(&self) -> bool {
+        self.limited.is_some_and(|effect| effect.growth > SPOILT || self.is_correlated())
     }
 
-    /// For a conclusion under white noise. Correlated noise would excuse any misfit, so its score is no argument.
-    pub fn is_as_good_as(&self, other: &Self) -> bool {
-        let excused = !other.finding.noise.correlations.is_empty();
-        excused || self.limited.zip(other.limited).is_none_or(|(mine, other)| mine.0 <= other.0)
+    fn is_correlated(&self) -> bool {
+        !self.finding.noise.correlations.is_empty()
+    }
+
+    /// Whether the conclusion under `white` noise is the sounder one. Correlated noise would excuse any misfit, so its
+    /// score is no argument. Limits keep a fit from following noise far, so a much closer fit has found signal.
+    pub fn yields_to(&self, white: &Self) -> bool {
+        let (Some(mine), Some(other)) = (self.limited, white.limited) else {
+            return self.limited.is_some_and(|effect| effect.growth > SPOILT);
+        };
+        if self.is_correlated() {
+            mine.growth > SPOILT || self.finding.level > EXCUSED * white.finding.level
+        } else {
+            other.score <= mine.score
+        }
     }
 }
 
@@ -67,7 +89,7 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
     let mut limited = None;
     if let Some(limits) = broken_limits(&comparison, &finding.z) {
         let found = Limited::new(&comparison, limits, &finding.z);
-        limited = Some((found.score, found.level / finding.level));
+        limited = Some(Effect { score: found.score, growth: found.level / finding.level });
         finding = within_limits(&comparison, finding, found);
     }
     finding.spread.get_or_insert_with(|| Spread::Covariance(posterior.second_moments(&finding.z)));

@@ -109,10 +109,9 @@ impl Factored {
         };
         let mut best = conclude(other, &self.entries, None);
         best.finding.remarks.extend(is_clear.then_some(Remark::ClearChoice));
-        // The noise was chosen without the limits. If they spoil the fit, it may have been chosen for the wrong reason.
-        if question.noise == NoiseKind::Auto && best.is_spoilt() {
+        if question.noise == NoiseKind::Auto && best.is_in_doubt() {
             let plainly = conclude(white, &self.entries, solvable);
-            if plainly.is_as_good_as(&best) {
+            if best.yields_to(&plainly) {
                 best = plainly;
             }
         }

@@ -165,7 +165,9 @@ impl Search<'_> {
     /// The best of the families. Unless `thorough`, the others are tried only if the first finds something.
     fn correlated(&mut self, white: &Tried, thorough: bool) -> Result<Option<Tried>> {
         let Some(mut best) = self.climb(&FAMILIES[0], white)? else { return Ok(None) };
-        let gains = best.verdict.score < white.verdict.score - SETTLED;
+        let least_gain =
+            if self.judge.is_slow() { 3.0 * WORTHWHILE * self.question.data.len() as f64 } else { SETTLED };
+        let gains = best.verdict.score < white.verdict.score - least_gain;
         // A fit that follows most of the noise hides all of it but the frequencies where smoothed noise has none.
         let hidden = followed(&white.verdict) > 2.0 * SPARING && !self.judge.is_slow();
         if thorough || gains || hidden {
