@@ -109,7 +109,7 @@ impl Input {
     }
 
     /// Unpacks the file for `reader`, and names it in any error.
-    fn read<T>(&self, reader: impl FnOnce(Content) -> Result<Loaded<T>>) -> Result<Loaded<T>> {
+    pub(super) fn read<T>(&self, reader: impl FnOnce(Content) -> Result<Loaded<T>>) -> Result<Loaded<T>> {
         let unpacked = Content::of(&self.source, self.part.as_deref(), self.layout.decimal.unwrap_or('.'));
         in_file(&self.path, unpacked.and_then(|unpacked| Ok(reader(unpacked.content)?.within(&unpacked.summary))))
     }

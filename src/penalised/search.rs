@@ -20,14 +20,16 @@ const MOST_RUNGS: usize = 24;
 /// The way down ends after so many rungs that gain less than this share of the score.
 const PATIENCE: usize = 2;
 const LEAST_GAIN: f64 = 2e-3;
+/// A fit that ends with this much unbalanced has hardly felt its penalty. What it gains comes from more steps.
+const UNFELT: f64 = 0.5;
 /// A difference of so many standard errors is taken as real.
 const CLEAR: f64 = 2.0;
 /// Gains shrink from rung to rung, so a rival that lags by this many of its last gain will not catch up.
 const HOPE: f64 = 4.0;
 /// The share of the best score that a stronger penalty may give away: at least this, and without a guard this
-/// factor times the leverage squared. Both were fitted to the errors on simulated scans and blurs.
+/// factor times the leverage squared. Both were fitted to the errors on scans and blurs with known answers.
 const LEAST_SLACK: f64 = 0.01;
-const SLACK: f64 = 0.6;
+const SLACK: f64 = 0.45;
 
 /// A setting with its fit on each fold.
 #[derive(Clone)]
@@ -35,6 +37,8 @@ pub(super) struct Candidate {
     pub setting: Setting,
     pub points: Vec<Point>,
     pub score: Score,
+    /// What the last fold's fit has left unbalanced.
+    imbalance: f64,
 }
 
 /// What the search may choose from.
@@ -104,7 +108,12 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn pilot(&mut self, structure: Structure, bounds: [f64; 2], start: &Point) -> Result<Candidate, Halt> {
         let setting = Setting { structure, strength: 0.0, bounds, outlier: f64::INFINITY };
-        let mut pilot = Candidate { setting, points: vec![start.clone(); self.folds.len()], score: Score::default() };
+        let mut pilot = Candidate {
+            setting,
+            points: vec![start.clone(); self.folds.len()],
+            score: Score::default(),
+            imbalance: 1.0,
+        };
         let fitted = self.fit(&mut pilot, PILOT);
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
@@ -161,7 +170,8 @@ impl<'s, 'a> Search<'s, 'a> {
                     break;
                 }
                 // The way up goes on over level ground, since the strongest of equals is wanted.
-                idle = if gain > LEAST_GAIN || ratio > 1.0 { 0 } else { idle + 1 };
+                let has_gained = gain > LEAST_GAIN && walker.imbalance < UNFELT;
+                idle = if has_gained || ratio > 1.0 { 0 } else { idle + 1 };
             }
         }
         rungs.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -206,7 +216,7 @@ impl<'s, 'a> Search<'s, 'a> {
         candidate.score = Score::default();
         for (fold, point) in self.folds.iter().zip(&mut candidate.points) {
             let mut goal = Goal { weights: &fold.weights, penalty: &mut *penalty, strength, outlier };
-            self.descent.minimise(&mut goal, point, effort)?;
+            candidate.imbalance = self.descent.minimise(&mut goal, point, effort)?;
             candidate.score.add(fold, self.descent.misfit, &point.image);
         }
         if !is_pilot {

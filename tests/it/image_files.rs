@@ -39,6 +39,15 @@ fn other_programs_files_are_read_as_they_are() {
 }
 
 #[test]
+fn an_array_in_a_container_is_an_image_too() {
+    let path = format!("{}/tests/data/formats/one.mat", env!("CARGO_MANIFEST_DIR"));
+    let input = Input::open(path).unwrap();
+    let illposed::io::Matrix::Dense(matrix) = input.matrix().unwrap().content else { panic!("it is dense") };
+    let rows = matrix.as_faer().row_iter().flat_map(|row| row.iter().copied()).collect::<Vec<_>>();
+    assert_eq!(input.image().unwrap().content.values(), rows);
+}
+
+#[test]
 fn a_cut_file_is_refused_or_whole() {
     for (name, shape, step) in SAMPLES {
         let bytes = sample(name);

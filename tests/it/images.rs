@@ -5,6 +5,7 @@ use crate::phantom::{Phantom, angles, noisy};
 use illposed::inversion::{Forward, Inversion, Scan};
 use illposed::io::{Image, Input, Output};
 use illposed::problem::{Fan, RadonSetup};
+use illposed::regularize::Prior;
 use illposed::{Euclidean, Space, Stop};
 use serde_json::Value;
 use std::ops::ControlFlow;
@@ -217,6 +218,22 @@ fn a_colour_picture_is_sharpened_in_its_own_levels() {
     let clipped: Vec<f64> = truth.iter().map(|q| q.min(255.0)).collect();
     let sharp = folder.image("q.png");
     assert!(sharp.shape() == [34, 33, 3] && gap(sharp.values(), &clipped) < 0.5 * gap(&recorded, &clipped));
+}
+
+#[test]
+fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
+    let [seen, truth] = photographed(&Phantom::pebbles(26.0).image(42, 1.0), 42, &[1.0; 9], [3, 3]);
+    let mut data = noisy(&seen, 0.01, 3);
+    data[500] += 5.0;
+    data[810] = f64::NAN;
+    let blur = Forward::blur(Image::new(vec![40, 40], data).unwrap(), Image::new(vec![3, 3], vec![1.0; 9]).unwrap());
+    let answer = Inversion::new(blur).prior(Prior::Edges).max_steps(30).run().unwrap();
+    assert!(
+        answer.outliers() == [810] && answer.warnings()[1].contains("far off the fit: 501 "),
+        "{:?}",
+        answer.warnings()
+    );
+    assert!((answer.solution().to_vec::<f64>()[810] - truth[810]).abs() < 0.05);
 }
 
 #[test]

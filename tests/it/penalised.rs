@@ -25,6 +25,16 @@ proptest! {
         verify::proximal(&mut Roughness::new(&shape)?.within(lower, upper)?, seed)?;
         verify::proximal(&mut L1::new(shape.iter().product()).within(lower, upper)?, seed)?;
     }
+
+    #[test]
+    fn the_exact_map_on_one_axis_is_that_of_two_like_rows(size in 2usize..25, length in 0.01..3.0, seed: u64) {
+        let row = Euclidean::<f64>::new(size).random(seed);
+        let mut exact = row.clone();
+        TotalVariation::new(&[size])?.within(-0.5, 0.8)?.proximal(length, &row, 0, &mut exact);
+        let mut iterated = row.repeat(2);
+        TotalVariation::new(&[2, size])?.within(-0.5, 0.8)?.proximal(length, &row.repeat(2), 20_000, &mut iterated);
+        prop_assert!(exact.iter().zip(&iterated).all(|(a, b)| (a - b).abs() < 1e-5));
+    }
 }
 
 #[test]

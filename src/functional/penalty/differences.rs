@@ -6,6 +6,7 @@
 //! The map of length t at v is x = clip(v − tDᵀp), where p maximises the dual. That is found by the fast gradient
 //! projection of Beck and Teboulle, whose step is 1/(t‖D‖²) with ‖D‖² ≤ 4 for each axis.
 
+use super::chain::Chain;
 use super::interval::Interval;
 use crate::error::{Result, ensure};
 use crate::machine::kernel::{simd, threads_for, update};
@@ -44,7 +45,7 @@ struct Across {
 
 impl Across {
     fn before(self, line: usize) -> Option<usize> {
-        (line / self.stride % self.size > 0).then(|| line - self.stride)
+        (!(line / self.stride).is_multiple_of(self.size)).then(|| line - self.stride)
     }
 
     fn after(self, line: usize) -> Option<usize> {
@@ -61,6 +62,7 @@ pub(super) struct Differences {
     dual: Vec<f64>,
     /// p, carried on by its momentum.
     ahead: Vec<f64>,
+    chain: Chain,
 }
 
 impl Differences {
@@ -79,7 +81,7 @@ impl Differences {
             lines.stencils = 2;
         }
         let dual = vec![0.0; lines.count * lines.field_width()];
-        Ok(Self { lines, growth, bounds: Interval::ALL, ahead: dual.clone(), dual })
+        Ok(Self { lines, growth, bounds: Interval::ALL, ahead: dual.clone(), dual, chain: Chain::default() })
     }
 
     pub fn dimension(&self) -> usize {
@@ -117,6 +119,11 @@ impl Differences {
         if !step.is_finite() {
             let bounds = self.bounds;
             return update(point, out, move |v, _| bounds.clip(v));
+        }
+        if matches!(self.growth, Growth::Linear) && self.lines.axes() == 1 {
+            // On one axis, clipping the map without bounds gives the map with them.
+            self.chain.proximal(length, point, out);
+            return out.iter_mut().for_each(|x| *x = self.bounds.clip(*x));
         }
         self.ahead.copy_from_slice(&self.dual);
         for sweep in 0..sweeps {
@@ -244,15 +251,13 @@ fn add_difference(out: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
     }
 }
 
-/// Shortens each vector of one line of a field to a length of at most 1.
+/// Shortens each vector of one line of a field of 2 or 3 axes to a length of at most 1.
 #[inline(always)]
 fn into_unit_balls(field: &mut [f64], width: usize) {
     let shrink = |square: f64| 1.0 / if square > 1.0 { square } else { 1.0 }.sqrt();
     let (first, rest) = field.split_at_mut(width);
-    let (second, third) = rest.split_at_mut(width.min(rest.len()));
-    if second.is_empty() {
-        first.iter_mut().for_each(|a| *a = a.clamp(-1.0, 1.0));
-    } else if third.is_empty() {
+    let (second, third) = rest.split_at_mut(width);
+    if third.is_empty() {
         for (a, b) in first.iter_mut().zip(second) {
             let factor = shrink(*a * *a + *b * *b);
             *a *= factor;

@@ -1,5 +1,6 @@
 //! Convex penalties with their proximal maps, each within bounds.
 
+mod chain;
 mod differences;
 mod interval;
 mod l1;

@@ -8,13 +8,14 @@ use crate::error::Result;
 /// R(q) = Σ|∇q|, with differences of unit spacing and the Euclidean length. It keeps edges.
 ///
 /// The differences look forward. Along the last axis they also look backward, and R is the mean of both sums.
+/// On one axis the proximal map is exact, and needs no sweeps.
 ///
 /// ```
 /// use illposed::functional::{Penalty, TotalVariation};
 ///
 /// // Each side of a step moves by the length over its width.
 /// let mut out = [0.0; 4];
-/// TotalVariation::new(&[4])?.proximal(1.0, &[0.0, 0.0, 3.0, 3.0], 500, &mut out);
+/// TotalVariation::new(&[4])?.proximal(1.0, &[0.0, 0.0, 3.0, 3.0], 1, &mut out);
 /// assert!((out[0] - 0.5).abs() < 1e-9 && (out[3] - 2.5).abs() < 1e-9);
 /// # Ok::<(), illposed::Error>(())
 /// ```

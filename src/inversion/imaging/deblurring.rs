@@ -81,7 +81,9 @@ fn solve_plane(
     if structure.is_some() {
         problem = problem.structures(structure.as_slice());
     }
-    runner.run(problem, values)
+    // A fit above a saturated sample is no misfit.
+    let measured: Vec<f64> = values.iter().map(|&f| if Some(f) == ceiling { f64::NAN } else { f }).collect();
+    runner.run(problem, &measured)
 }
 
 /// The value at which the detector saturates, if the data reach it.

@@ -51,7 +51,7 @@ impl Answer {
             let sign = if trial.setting.bounds[0] == 0.0 { ", q ≥ 0" } else { "" };
             format!("{}{sign}", trial.setting.structure.name())
         };
-        let mut plot = Plot::new("Choice of the prior", "strength", "rms error on held-out samples").log_x().log_y();
+        let mut plot = Plot::new("Choice of the prior", "strength", "rms error on held-out samples").log_x();
         let mut drawn = Vec::new();
         for name in restoration.trials.iter().map(label) {
             if drawn.contains(&name) {

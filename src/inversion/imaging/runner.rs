@@ -1,6 +1,7 @@
 //! The penalised runs of one inversion: the user's settings going in, and one account of them coming out.
 
-use super::statistics::{neighbour_correlation, spread};
+use super::restoration::runs;
+use super::statistics::{largest_size, neighbour_correlation, quantile, spread};
 use crate::error::Result;
 use crate::functional::Counts;
 use crate::inversion::dispatch::Observer;
@@ -18,6 +19,10 @@ const UNSETTLED: f64 = 0.1;
 /// neighbours in it are this alike. Measured noise stays well under the second, and pixels' error under the first.
 const LARGE: f64 = 0.04;
 const PATTERNED: f64 = 0.7;
+/// A wild sample is off by this many times the size that nine residuals in ten stay under: 30σ for Gaussian noise.
+const WILD: f64 = 20.0;
+/// Data with no spread leave a residual of this share of their size.
+const ROUNDING: f64 = 1e-9;
 
 pub(super) struct Runner<'a> {
     pub settings: &'a Settings,
@@ -102,13 +107,27 @@ impl<'a> Runner<'a> {
             self.warn_once("the step limit came first", ", well short of the minimum: raise --max-iter");
         }
         let residual: Vec<f64> = data.iter().zip(&restored.fit).map(|(data, fit)| data - fit).collect();
+        self.tell_of_wild(&residual, data);
         let share = spread(&residual) / spread(data);
-        if share > LARGE && neighbour_correlation(&residual) > PATTERNED {
+        let is_rounding = spread(&residual) <= ROUNDING * largest_size(data);
+        if !is_rounding && share > LARGE && neighbour_correlation(&residual) > PATTERNED {
             let advice = format!(
                 ", {}% of the data's spread: check the forward model, the bounds and the strength",
                 digits(100.0 * share, 2)
             );
             self.warn_once("the fit leaves a pattern in the residual", &advice);
+        }
+    }
+
+    /// Huber's loss bounds the pull of a wild sample, but it may still leave a faint mark.
+    fn tell_of_wild(&mut self, residual: &[f64], data: &[f64]) {
+        let usual = quantile(residual.iter().map(|r| r.abs()), 0.9);
+        let limit = (WILD * usual).max(spread(data));
+        let wild: Vec<usize> = (1..=residual.len()).filter(|&k| residual[k - 1].abs() > limit).collect();
+        if usual > 0.0 && !wild.is_empty() {
+            let advice =
+                format!(": {} (from 1, in their plane). If they are faults, leave them out as NaN", runs(&wild));
+            self.warn_once("some samples lie far off the fit", &advice);
         }
     }
 

@@ -20,6 +20,9 @@ use std::collections::BTreeSet;
 
 /// Neighbouring bins share noise and the pixels' error, so they are held out in runs of up to this many.
 const RUN: usize = 16;
+/// The variance of a line integral f from counts is eᶠ times that in air. The model's error adds this much, which does
+/// not fall with the counts: without it the air would outweigh the object.
+const MODEL_VARIANCE: f64 = 4.0;
 /// With more degrees than this missing, the views hardly tell a shift of the axis from one of the object.
 const WIDE_WEDGE: f64 = 75.0;
 
@@ -210,9 +213,9 @@ impl Slicer {
     /// With the `setting` of another slice, or else with its own.
     fn solve(&self, sinogram: &[f64], setting: Option<Setting>, runner: &mut Runner) -> Result<Restored> {
         let bins = self.sinogram_shape[1];
-        // The variance of −ln(counts) is 1/counts.
+        let variance = |line: f64| MODEL_VARIANCE + line.exp();
         let weights =
-            if self.noise == NoiseKind::Counts { weights(sinogram, bins, f64::exp) } else { presence(sinogram) };
+            if self.noise == NoiseKind::Counts { weights(sinogram, bins, variance) } else { presence(sinogram) };
         let shape = [self.grid; 2];
         let run = [1, (bins / 8).clamp(1, RUN)];
         let guarded = self.noise == NoiseKind::Correlated;

@@ -4,6 +4,8 @@ use super::png;
 use super::raster::{Image, check_shape};
 use super::tiff::{self, Tiff};
 use crate::error::Result;
+use crate::io::array::Array;
+use crate::io::content::Content;
 use crate::io::loaded::Loaded;
 use crate::io::source::Source;
 use crate::io::{Input, Matrix, Values, in_file, malformed, npy};
@@ -29,7 +31,7 @@ enum Store<'a> {
 }
 
 impl Input {
-    /// The file as an image: TIFF, PNG, `.npy` or a table. Its values are not rescaled.
+    /// The file as an image: TIFF, PNG, a table, or an array in any format that `Input` knows. Its values are not rescaled.
     ///
     /// ```
     /// let table = illposed::io::Input::from_bytes("spot.txt", "0 1 0\n1 4 1\n".into());
@@ -40,6 +42,20 @@ impl Input {
         let mut loaded = self.pages()?;
         let values = loaded.content.all(&mut loaded.warnings)?;
         loaded.and_then(|pages| Image::new(pages.shape, values))
+    }
+
+    /// A table, or an array within another file.
+    fn unpacked(&self) -> Result<Loaded<Image>> {
+        let mut is_table = false;
+        let array = self.read(|content| match content {
+            Content::Npy(source) => npy::array(&source)?.and_then(from_array),
+            Content::Array(array) => Loaded::bare(array).and_then(from_array),
+            _ => {
+                is_table = true;
+                Err(malformed(None, "the file holds no array"))
+            }
+        });
+        if is_table { in_file(self.path(), self.matrix()?.and_then(from_matrix)) } else { array }
     }
 
     pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
@@ -54,8 +70,7 @@ impl Input {
         } else if head.starts_with(JPEG) {
             Err(malformed(None, "the file is a JPEG: save it as PNG or TIFF"))
         } else {
-            let table = self.matrix()?;
-            table.and_then(from_matrix).and_then(held)
+            held(self.unpacked()?)
         };
         in_file(self.path(), opened)?.and_then(|pages| Ok(Pages { input: Some(self), ..pages }))
     }
@@ -121,10 +136,14 @@ fn from_npy(source: &Source) -> Result<Loaded<Pages<'_>>> {
     if let Some(stack) = npy::stack(source)? {
         return stack.and_then(|shape| Ok(Pages { input: None, shape, store: Store::Npy(source) }));
     }
-    held(npy::array(source)?.and_then(|array| match array.values {
+    held(npy::array(source)?.and_then(from_array)?)
+}
+
+fn from_array(array: Array) -> Result<Image> {
+    match array.values {
         Values::Real(values) => Image::new(array.shape, values),
         Values::Complex(_) => Err(malformed(None, "the array is complex, and an image is real")),
-    })?)
+    }
 }
 
 fn from_matrix(matrix: Matrix) -> Result<Image> {
