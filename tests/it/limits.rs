@@ -85,13 +85,12 @@ fn the_history_keeps_what_fits() {
 }
 
 #[test]
-#[ignore = "a minute in release mode"]
 fn the_default_answers_with_the_steps_that_fit() {
     let folder = diagonal();
-    let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --json"));
-    // q = 1, and a third of its entries are multiplied by more than 0.01.
-    let share = answer["solution_norm"].as_f64().unwrap().powi(2) / 1e5;
-    assert!((0.3..=1.0).contains(&share), "{answer}");
+    // One kind of noise keeps it short. The usual 1,024 steps would take 1.6 GB.
+    let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --noise white --json"));
+    let data_rms = (2.0 * 1e6f64.ln()).powf(-0.5);
+    assert!(answer["residual_rms"].as_f64().unwrap() < data_rms / 10.0, "{answer}");
 }
 
 #[test]
