@@ -11,6 +11,11 @@ use faer::linalg::svd::{ComputeSvdVectors, svd_scratch};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, ColRef, Mat, MatMut, MatRef, Par};
 
+/// A smaller matrix has its whole SVD in some hundredths of a second.
+const WORTH_A_SKETCH: usize = 400;
+/// So many more random images than the rank all but surely span the range.
+const SPARE_IMAGES: usize = 10;
+
 /// AB.
 pub(crate) fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     let mut product = Mat::zeros(a.nrows(), b.ncols());
@@ -85,6 +90,9 @@ pub(crate) struct Svd {
 impl Svd {
     /// The triples whose value is above `cut` times the largest.
     pub(crate) fn new(a: MatRef<f64>, cut: f64) -> Result<Self> {
+        if let Some(svd) = Self::of_low_rank(a, cut) {
+            return Ok(svd);
+        }
         // faer's iteration fails on some clustered spectra. With the columns in reverse order it takes another path.
         let whole = Self::thin(a).or_else(|| {
             let reversed = Self::thin(a.reverse_cols())?;
@@ -94,6 +102,23 @@ impl Svd {
             Some(svd) => Ok(svd.above(cut)),
             None => Self::by_squares(a, cut),
         }
+    }
+
+    /// None unless the images of a few fixed vectors span A's range, as they do for a smooth kernel. See Halko,
+    /// Martinsson and Tropp, *Finding structure with randomness*.
+    fn of_low_rank(a: MatRef<f64>, cut: f64) -> Option<Self> {
+        let size = a.nrows().min(a.ncols());
+        if size < WORTH_A_SKETCH {
+            return None;
+        }
+        let sketch = Mat::from_fn(a.ncols(), size / 8, |i, j| ((i * size + j + 1) as f64).powi(2).sin());
+        let images = Self::thin(product(a, sketch.as_ref()).as_ref())?;
+        if count_above(&images.values, cut) + SPARE_IMAGES > images.values.len() {
+            return None;
+        }
+        let small = Self::thin(product(images.left.transpose(), a).as_ref())?;
+        let svd = Self { left: product(images.left.as_ref(), small.left.as_ref()), ..small };
+        svd.reproduces(a).then(|| svd.above(cut))
     }
 
     /// The same from the eigenvalues of AAᵀ: three times as fast, and blind below 1e-7 of the largest value.

@@ -166,3 +166,21 @@ fn a_wrong_adjoint_is_named_and_no_failed_run_has_converged() {
     let answer = Inversion::new(Forward::operator(wrong())).data(data).method(MethodName::Lsqr).run().unwrap();
     assert!(answer.stop() != Stop::Converged && answer.warnings()[0].contains("adjoint is wrong"));
 }
+
+#[test]
+fn a_sampled_kernel_with_a_constant_column_is_no_regression() {
+    let (x, s) = (spaced(0.0, 5.0, 40), spaced(0.0, 3.0, 15));
+    let a = DenseMatrix::from_fn(40, 15, |i, j| (-x[i] * s[j]).exp()).unwrap();
+    let truth: Vec<f64> = s.iter().map(|&s| bell(s, 1.5, 0.7)).collect();
+    let data = noisy(a.image(&truth).unwrap().into_iter(), 0.02, 1);
+    assert!(gap(&auto(&LeastSquares::new(a, data).unwrap()).unwrap().outcome.solution, &truth) < 0.3);
+}
+
+#[test]
+fn the_sign_alone_finds_a_sparse_solution_of_a_wide_system() {
+    let a = random_matrix::<f64>(60, 100, 1);
+    let truth = a.domain().vector(|j| f64::from(j % 30 == 20));
+    let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.02, 2)).unwrap();
+    let estimate = Auto::new(&problem).nonnegative().run().unwrap();
+    assert!(gap(&estimate.outcome.solution, &truth) < 0.1 && estimate.warnings.is_empty(), "{:?}", estimate.warnings);
+}

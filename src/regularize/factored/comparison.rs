@@ -228,9 +228,8 @@ impl<'a> Comparison<'a> {
         self.seen.likelihood.rounding / self.question.precision
     }
 
-    /// Keeps the data from overruling a stated σ.
-    pub fn fix_the_noise(&mut self) {
-        let Stated::About(level) = self.seen.likelihood.stated else { return };
+    /// Keeps the data from overruling this s.
+    pub fn fix_the_noise(&mut self, level: f64) {
         self.seen.likelihood.stated = Stated::Fixed(level);
         self.plain = self.spectrum.models(&self.seen.likelihood);
         for field in std::mem::take(&mut self.fields) {

@@ -6,6 +6,7 @@ use super::posterior::Posterior;
 use crate::machine::dense::{axpy, dot, minus, times};
 use crate::method::Stop;
 use crate::regularize::doubts::NEGLIGIBLE;
+use crate::regularize::evidence::Stated;
 use crate::regularize::exactness::{Solvable, WELL_CONDITIONED};
 use crate::regularize::finding::{Finding, Remark, Spread};
 use crate::regularize::prior::envelope::Envelope;
@@ -20,6 +21,8 @@ const MET: f64 = 1e-6;
 const SPOILT: f64 = 1.5;
 /// Correlated noise that is this many times the misfit of a plain fit within the limits is an error of the model.
 const EXCUSED: f64 = 5.0;
+/// With fewer samples to spare, a misfit says too little of the noise.
+const SPARE: f64 = 5.0;
 /// Each envelope shrinks the last one's empty stretches further, and more rounds would hide faint features there.
 const ENVELOPES: usize = 2;
 /// Where a bound holds the estimate, its error is at most about this share of its greatest value.
@@ -67,14 +70,20 @@ impl Conclusion {
 pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable: Option<Solvable>) -> Conclusion {
     let question = comparison.question;
     // A σ stated for computed data stands for the model's error, which leaves no misfit to show its size.
-    if solvable.is_some() || comparison.is_computed() {
-        comparison.fix_the_noise();
+    if let (Stated::About(level), true) =
+        (comparison.seen.likelihood.stated, solvable.is_some() || comparison.is_computed())
+    {
+        comparison.fix_the_noise(level);
     }
     let mut posterior = Posterior::new(&comparison);
     if let Some(solvable) = solvable.filter(|_| question.stated.is_none())
         && let Some(finding) = exactly(&comparison, entries, &posterior, solvable)
     {
         return Conclusion { finding, limited: None };
+    }
+    if let Some(level) = level_within_limits(&comparison, entries, &posterior).filter(|_| question.stated.is_none()) {
+        comparison.fix_the_noise(level);
+        posterior = Posterior::new(&comparison);
     }
     for _ in 0..ENVELOPES {
         let Some(envelope) = envelope(&comparison, &posterior) else { break };
@@ -100,6 +109,22 @@ fn broken_limits<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a Limit
     comparison.question.limits.as_ref().filter(|limits| !limits.admit(z))
 }
 
+/// The noise that the closest fit within the limits leaves, where too few samples are spare for a free fit to show it.
+fn level_within_limits(comparison: &Comparison, entries: &Mat<f64>, posterior: &Posterior) -> Option<f64> {
+    let likelihood = &comparison.seen.likelihood;
+    let has_spare = likelihood.samples >= comparison.whitened.frame.rank() as f64 + SPARE;
+    let limits = broken_limits(comparison, &posterior.estimate).filter(|_| !has_spare)?;
+    let z = Limited::least_squares(comparison, limits, &posterior.estimate).z;
+    let free = (0..z.len()).filter(|&j| limits.lower[j] < z[j] && z[j] < limits.upper[j]).count();
+    let missed = unfitted(comparison, entries, &z);
+    let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
+    let spare = likelihood.samples - free as f64;
+    let level = misfit / spare.sqrt();
+    // A greater level than the free fit has shown means that the limits are wrong, which must not be hidden.
+    let is_news = posterior.fitted > 0.5 * likelihood.samples || level < 0.5 * posterior.level;
+    (spare >= SPARE && misfit > MET * comparison.data_norm() && is_news).then_some(level)
+}
+
 fn envelope(comparison: &Comparison, posterior: &Posterior) -> Option<Envelope> {
     let question = comparison.question;
     let grid = question.smooth_grid()?;
@@ -119,7 +144,8 @@ fn envelope(comparison: &Comparison, posterior: &Posterior) -> Option<Envelope> 
 fn averaged(comparison: &Comparison, posterior: &Posterior) -> Finding {
     let likelihood = &comparison.seen.likelihood;
     let is_clean = posterior.level * likelihood.samples.sqrt() <= NEGLIGIBLE * comparison.data_norm();
-    let is_shown = posterior.fitted <= 0.5 * likelihood.samples || is_clean;
+    let has_spare = likelihood.samples > comparison.whitened.frame.rank() as f64;
+    let is_shown = posterior.fitted <= 0.5 * likelihood.samples || (is_clean && has_spare);
     Finding {
         z: posterior.estimate.clone(),
         stop: Stop::Converged,

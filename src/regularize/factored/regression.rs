@@ -22,6 +22,8 @@ use faer::Mat;
 /// Up to this many unknowns are few. Up to `MANY` can still be a regression, if every sign says so.
 const FEW: usize = 20;
 const MANY: usize = 200;
+/// People fit up to so many terms even where the data determine few of them.
+const POLYNOMIAL: usize = 12;
 /// A coefficient of this many standard errors is no noise.
 const SIGNIFICANT: f64 = 3.0;
 /// Standard errors under this share of the solution leave little for a prior to gain.
@@ -109,7 +111,9 @@ impl<'a> Regression<'a> {
             return fit.relative_error() <= PRECISE && (self.has_intercept || (has_units && 4 * clear >= 3 * unknowns));
         }
         let determined = fit.relative_error() <= PRECISE || fit.lost() <= if has_units { unknowns / 4 } else { 0 };
-        self.has_intercept || fit.is_well_conditioned() || determined
+        // A sampled kernel can have a constant column too, such as exp(−xs) at s = 0.
+        let is_fit = self.has_intercept && (unknowns <= POLYNOMIAL || 2 * fit.clear() >= unknowns);
+        is_fit || fit.is_well_conditioned() || determined
     }
 
     fn finding(mut self, white: Fit) -> Result<Finding> {
@@ -197,6 +201,11 @@ impl Fit {
     fn is_well_conditioned(&self) -> bool {
         let values = &self.frame.svd.values;
         values[0] <= WELL_CONDITIONED * values[values.len() - 1]
+    }
+
+    /// The number of singular vectors along which the data are more than noise.
+    fn clear(&self) -> usize {
+        self.coefficients.iter().filter(|c| c.abs() >= SIGNIFICANT * self.profile.noise.sqrt()).count()
     }
 
     /// The number of singular vectors after the last one along which the data are more than noise.

@@ -60,7 +60,7 @@ pub(in crate::regularize) fn solve(
     let patience = limit.min(PATIENCE.max(2 * first.found.steps));
     let mut search = Search { question, limit: patience, watch, best: first, judged: Vec::new() };
     // Where the data determine most of q a prior gains little, and a smooth one takes many times the steps.
-    let is_determined = search.is_slow() && search.best.found.fitted > DETERMINED * question.unknowns() as f64;
+    let is_determined = search.is_long() && search.best.found.fitted > DETERMINED * question.unknowns() as f64;
     if (is_noisy && !is_determined) || question.prior == Prior::Smooth {
         search.choose_prior()?;
     }
@@ -107,6 +107,10 @@ fn solved<'a>(
 }
 
 impl<'a> Search<'a, '_, '_> {
+    fn is_long(&self) -> bool {
+        self.best.found.steps > PATIENCE
+    }
+
     /// None if the run has been interrupted.
     fn attempt(&mut self, smoothing: Option<Rc<Smoothing<'a>>>, noise: &Covariance) -> Result<Option<Solved<'a>>> {
         if self.watch.is_interrupted() {
@@ -116,13 +120,12 @@ impl<'a> Search<'a, '_, '_> {
         Ok((solved.found.stop != Stop::Interrupted).then_some(solved))
     }
 
-    /// Tries a middling smoothness, and then a greater one if that has won, or else a lesser one.
+    /// Tries a middling smoothness, and then a greater one if that has won.
     fn choose_prior(&mut self) -> Result<()> {
         let Some(grid) = self.question.smooth_grid() else { return Ok(()) };
         let like: Vec<f64> = self.best.z.iter().zip(&self.question.node_roots).map(|(z, root)| z / root).collect();
         let noise = self.best.noise.clone();
-        let mut filters = 2;
-        for _ in 0..2 {
+        for filters in [2, 4] {
             let Some(next) = self.attempt(Some(Rc::new(Smoothing::like(grid, filters, &like))), &noise)? else { break };
             let insisted = self.question.prior == Prior::Smooth && self.best.smoothing.is_none();
             let settled = next.found.stop == Stop::Converged || self.best.found.stop != Stop::Converged;
@@ -130,10 +133,9 @@ impl<'a> Search<'a, '_, '_> {
             if wins || insisted {
                 self.best = next;
             }
-            if !wins && self.is_slow() {
+            if !wins {
                 break;
             }
-            filters = if wins { 4 } else { 1 };
         }
         Ok(())
     }
@@ -172,11 +174,11 @@ impl Judge for Search<'_, '_, '_> {
 
     /// A wide span makes the whitened problem slower still to solve.
     fn decades(&self) -> f64 {
-        if self.is_slow() { 1.5 } else { 3.0 }
+        if self.is_long() { 1.5 } else { 3.0 }
     }
 
     fn is_slow(&self) -> bool {
-        self.best.found.steps > PATIENCE
+        true
     }
 }
 

@@ -102,6 +102,11 @@ impl Search<'_> {
         Ok(Some(Tried { noise, verdict, score }))
     }
 
+    /// False for the rounding of computed data, which has a pattern but no kind worth naming.
+    fn is_noise(&self, tried: &Tried) -> bool {
+        self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE
+    }
+
     /// The residual over the data, each sample in units of its noise.
     fn share_of_noise(&self, noise: &Covariance, verdict: &Verdict) -> f64 {
         let norm = |values: &[f64]| noise.kept().map(|i| (values[i] / noise.sizes[i]).powi(2)).sum::<f64>().sqrt();
@@ -126,19 +131,35 @@ impl Search<'_> {
         let mut best = white.clone();
         let least_gain =
             if self.judge.is_slow() { DOUBT + WORTHWHILE * self.question.data.len() as f64 } else { DOUBT };
-        // Exact data are small where q is, and their digits are rounded: both would pass for noise that grows with them.
-        for law in Law::all(self.question) {
-            if !self.judge.could_be_exact() {
-                let tried =
-                    self.level(law, white, least_gain + (white.score - best.score) * f64::from(self.judge.is_slow()))?;
-                best =
-                    better(best, tried.filter(|tried| self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE));
-            }
+        for law in self.laws(white) {
+            let tried = self.level(law, white, least_gain)?;
+            best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
         if may_be_correlated(&best.verdict, self.judge.is_slow()) {
-            best = better(best, self.correlated(white, false)?);
+            let tried = self.correlated(white, false)?;
+            best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
         Ok(best)
+    }
+
+    /// The laws to try. A slow judge gets only the most promising.
+    fn laws(&self, white: &Tried) -> Vec<Law> {
+        // Exact data are small where q is, which would pass for noise that grows with them.
+        if self.judge.could_be_exact() {
+            return Vec::new();
+        }
+        if !self.judge.is_slow() {
+            return Law::all(self.question).collect();
+        }
+        let promise = |law| {
+            Some((law, level::propose(law, self.judge.decades(), self.question, &white.noise, &white.verdict)?.gain))
+        };
+        Law::all(self.question)
+            .filter_map(promise)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(law, _)| law)
+            .into_iter()
+            .collect()
     }
 
     /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
@@ -151,8 +172,9 @@ impl Search<'_> {
             let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
             let Some(next) = self.attempt(proposal.noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
+            let is_hopeless = self.judge.is_slow() && next.score > white.score;
             latest = Some(better(next, latest));
-            if gain < SETTLED {
+            if gain < SETTLED || is_hopeless {
                 break;
             }
             if !self.judge.is_slow() {

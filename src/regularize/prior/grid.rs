@@ -49,12 +49,30 @@ impl Grid {
         }
         let stride = self.stride(axis);
         let mut slopes = 0.0;
-        for k in (0..q.len()).filter(|k| k / stride % nodes.len() > 0) {
+        for k in (0..q.len()).filter(|k| !(k / stride).is_multiple_of(nodes.len())) {
             let i = k / stride % nodes.len();
             slopes += ((q[k] - q[k - stride]) * (extent / (nodes[i] - nodes[i - 1]))).powi(2);
         }
         let share = (q.iter().map(|q| q * q).sum::<f64>() / slopes).sqrt();
         extent * share.min(1.0).max((nodes.len() as f64).recip())
+    }
+
+    /// Whether each axis has one step, to rounding.
+    pub fn is_even(&self) -> bool {
+        let is_even = |axis: &Vec<f64>| {
+            let step = span(axis) / (axis.len() - 1) as f64;
+            axis.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= 1e-9 * step)
+        };
+        self.axes.iter().all(is_even)
+    }
+
+    /// What each axis adds to a node's number.
+    pub fn place(&self, node: usize) -> [usize; 3] {
+        let mut place = [0; 3];
+        for (k, axis) in self.axes.iter().enumerate() {
+            place[k] = node / self.stride(k) % axis.len() * self.stride(k);
+        }
+        place
     }
 
     /// A node's coordinates over the extent, with zeros for axes that the grid lacks.

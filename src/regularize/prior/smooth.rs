@@ -109,17 +109,19 @@ impl Smooth {
     pub fn covariance(self, grid: &Grid) -> Mat<f64> {
         let points: Vec<[f64; 3]> = (0..grid.nodes()).map(|node| grid.point(node)).collect();
         let length = self.length();
-        let mut covariance = Mat::zeros(points.len(), points.len());
-        for (j, here) in points.iter().enumerate() {
-            for (i, there) in points.iter().enumerate().skip(j) {
-                let distance = here.iter().zip(there).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
-                let correlation = self.family.correlation(distance / length);
-                let entry = if self.level { (correlation + LEVEL) / (1.0 + LEVEL) } else { correlation };
-                covariance[(i, j)] = entry;
-                covariance[(j, i)] = entry;
-            }
+        let entry = |i: usize, j: usize| {
+            let distance = points[i].iter().zip(points[j]).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
+            let correlation = self.family.correlation(distance / length);
+            if self.level { (correlation + LEVEL) / (1.0 + LEVEL) } else { correlation }
+        };
+        if !grid.is_even() {
+            return Mat::from_fn(points.len(), points.len(), entry);
         }
-        covariance
+        // On an even grid an entry depends only on the offset of its nodes, which is a node too.
+        let by_offset: Vec<f64> = (0..points.len()).map(|node| entry(node, 0)).collect();
+        let places: Vec<[usize; 3]> = (0..points.len()).map(|node| grid.place(node)).collect();
+        let offset = |i: usize, j: usize| places[i].iter().zip(places[j]).map(|(a, b)| a.abs_diff(b)).sum::<usize>();
+        Mat::from_fn(points.len(), points.len(), |i, j| by_offset[offset(i, j)])
     }
 
     pub fn words(self, grid: &Grid) -> String {

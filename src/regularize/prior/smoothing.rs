@@ -15,11 +15,11 @@ pub(in crate::regularize) struct Smoothing<'a> {
 }
 
 impl<'a> Smoothing<'a> {
-    /// The prior with so many filters whose fields vary as fast, along each axis, as `like` does.
+    /// The prior with so many filters, at least two, whose fields vary as fast, along each axis, as `like` does.
     pub fn like(grid: &'a Grid, filters: usize, like: &[f64]) -> Self {
         // A field of k > 1 filters of length ℓ has ‖q‖/‖q′‖ = ℓ√(2k − 3). An estimate is smoother than the truth where
         // the data are weak, but the prior's length should rather be too long than too short.
-        let factor = if filters == 1 { 3.0 } else { 1.5 / (2.0 * filters as f64 - 3.0).sqrt() };
+        let factor = 1.5 / (2.0 * filters as f64 - 3.0).sqrt();
         let lengths: Vec<f64> = (0..grid.axes.len()).map(|axis| factor * grid.natural_length(axis, like)).collect();
         let links =
             |(axis, length): (&Vec<f64>, &f64)| axis.windows(2).map(|gap| ((gap[0] - gap[1]) / length).exp()).collect();
@@ -28,7 +28,7 @@ impl<'a> Smoothing<'a> {
 
     pub fn words(&self) -> String {
         let lengths: Vec<String> = self.lengths.iter().map(|length| digits(*length, 2)).collect();
-        let how = ["continuous but rough", "fairly smooth", "smooth", "very smooth"][self.filters.min(4) - 1];
+        let how = if self.filters > 2 { "very smooth" } else { "fairly smooth" };
         format!("{how} over a length of {}", lengths.join(" × "))
     }
 
