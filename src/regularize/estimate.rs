@@ -29,11 +29,13 @@ pub struct Estimate<V> {
     pub band: Option<Band<V>>,
     /// The coefficient of each free term.
     pub terms: Vec<Coefficient>,
+    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the summary has words"))]
     pub(crate) words: Words,
 }
 
 /// What was assumed and found, for people.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the summary has words"))]
 pub(crate) struct Words {
     pub prior: String,
     pub noise: String,

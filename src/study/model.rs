@@ -34,6 +34,7 @@ pub struct Model {
     /// Whether they are the inner nodes of the unit box, on whose walls q is zero.
     pub(crate) inner: bool,
     /// The shape of the data, if they are a recording.
+    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the report draws it"))]
     pub(crate) record: Option<Record>,
     /// Plain L₂ for the unknowns and for the data.
     pub(crate) plain: [Euclidean; 2],
@@ -41,7 +42,7 @@ pub struct Model {
 
 /// The shape of data that hold the nodes of a wall at each time level, wall after wall.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "inversion"), expect(dead_code, reason = "only the report draws it"))]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the report draws it"))]
 pub(crate) struct Record {
     pub levels: usize,
     pub nodes: usize,

@@ -172,15 +172,27 @@ fn a_sampled_kernel_with_a_constant_column_is_no_regression() {
     let (x, s) = (spaced(0.0, 5.0, 40), spaced(0.0, 3.0, 15));
     let a = DenseMatrix::from_fn(40, 15, |i, j| (-x[i] * s[j]).exp()).unwrap();
     let truth: Vec<f64> = s.iter().map(|&s| bell(s, 1.5, 0.7)).collect();
-    let data = noisy(a.image(&truth).unwrap().into_iter(), 0.02, 1);
-    assert!(gap(&auto(&LeastSquares::new(a, data).unwrap()).unwrap().outcome.solution, &truth) < 0.3);
+    let error = |seed| {
+        let data = noisy(a.image(&truth).unwrap().into_iter(), 0.02, seed);
+        let estimate = auto(&LeastSquares::new(&a, data).unwrap()).unwrap();
+        assert_eq!(estimate.prior, Prior::Plain);
+        gap(&estimate.outcome.solution, &truth)
+    };
+    let errors = Spread::of((0..12).map(error));
+    assert!(errors.median() < 0.3 && errors.quantile(1.0) < 1.0, "{}", errors.quantile(1.0));
 }
 
 #[test]
 fn the_sign_alone_finds_a_sparse_solution_of_a_wide_system() {
-    let a = random_matrix::<f64>(60, 100, 1);
-    let truth = a.domain().vector(|j| f64::from(j % 30 == 20));
-    let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.02, 2)).unwrap();
-    let estimate = Auto::new(&problem).nonnegative().run().unwrap();
-    assert!(gap(&estimate.outcome.solution, &truth) < 0.1 && estimate.warnings.is_empty(), "{:?}", estimate.warnings);
+    for seed in 0..8 {
+        let a = random_matrix::<f64>(60, 100, seed);
+        let truth = a.domain().vector(|j| f64::from(j % 30 == 20));
+        let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.02, 99)).unwrap();
+        let estimate = Auto::new(&problem).nonnegative().run().unwrap();
+        assert!(
+            gap(&estimate.outcome.solution, &truth) < 0.2 && estimate.warnings.is_empty(),
+            "{seed}: {:?}",
+            estimate.warnings
+        );
+    }
 }

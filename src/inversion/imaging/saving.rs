@@ -17,10 +17,12 @@ fn no_picture() -> Error {
 pub(in crate::inversion) fn check_destination(settings: &Settings, origin: &Origin, system: &System) -> Result<()> {
     let format = settings.destination.as_deref().and_then(ImageFormat::named);
     let Some(format @ (ImageFormat::Tiff | ImageFormat::Png)) = format else { return Ok(()) };
-    let shape = settings.shape.clone().or_else(|| Some(origin.axes()?.iter().map(Vec::len).collect()));
+    let own_grid = || origin.axes().filter(|axes| axes.len() > 1);
+    let shape = settings.shape.clone().or_else(|| Some(own_grid()?.iter().map(Vec::len).collect()));
     match (shape, system) {
         (Some(shape), System::Real(_)) => format.check(&shape),
-        _ => Err(no_picture()),
+        (Some(_), System::Complex(_)) => Err(no_picture()),
+        (None, _) => Ok(()),
     }
 }
 
@@ -44,6 +46,7 @@ impl Answer {
         let Some(format) = ImageFormat::named(output.name()) else { return Ok(false) };
         match (format, self.shape(), self.solution()) {
             (ImageFormat::Npy, None, _) => return Ok(false),
+            _ if !self.has_picture() => return Ok(false),
             (ImageFormat::Npy, Some(shape), Values::Complex(q)) => write_complex(output, shape, q)?,
             _ => {
                 let (shape, values) = self.as_array()?;
@@ -51,6 +54,11 @@ impl Answer {
             }
         }
         Ok(true)
+    }
+
+    /// A solution with no picture is written as text under any name but `.npy`, `.csv` and `.mtx`.
+    fn has_picture(&self) -> bool {
+        self.shape.is_some() || self.origin.axes().is_some_and(|axes| axes.len() > 1)
     }
 
     /// A model's array includes its walls.
@@ -72,7 +80,14 @@ impl Answer {
 
     /// Adds to the warnings what a PNG at the `destination` does to the values.
     pub(in crate::inversion) fn bound_for(mut self, destination: Option<&Path>) -> Result<Self> {
-        if destination.and_then(ImageFormat::named) != Some(ImageFormat::Png) {
+        let format = destination.and_then(ImageFormat::named);
+        if matches!(format, Some(ImageFormat::Png | ImageFormat::Tiff)) && !self.has_picture() {
+            self.log
+                .warnings
+                .push("--out holds text, since a picture needs a grid of 2 or 3 axes: give --shape".into());
+            return Ok(self);
+        }
+        if format != Some(ImageFormat::Png) {
             return Ok(self);
         }
         let (_, values) = self.as_array()?;

@@ -81,7 +81,9 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
     {
         return Conclusion { finding, limited: None };
     }
-    if let Some(level) = level_within_limits(&comparison, entries, &posterior).filter(|_| question.stated.is_none()) {
+    if let Some(level) =
+        level_within_limits(&comparison, entries, &posterior, solvable.is_some()).filter(|_| question.stated.is_none())
+    {
         comparison.fix_the_noise(level);
         posterior = Posterior::new(&comparison);
     }
@@ -110,7 +112,12 @@ fn broken_limits<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a Limit
 }
 
 /// The noise that the closest fit within the limits leaves, where too few samples are spare for a free fit to show it.
-fn level_within_limits(comparison: &Comparison, entries: &Mat<f64>, posterior: &Posterior) -> Option<f64> {
+fn level_within_limits(
+    comparison: &Comparison,
+    entries: &Mat<f64>,
+    posterior: &Posterior,
+    looks_exact: bool,
+) -> Option<f64> {
     let likelihood = &comparison.seen.likelihood;
     let has_spare = likelihood.samples >= comparison.whitened.frame.rank() as f64 + SPARE;
     let limits = broken_limits(comparison, &posterior.estimate).filter(|_| !has_spare)?;
@@ -119,10 +126,10 @@ fn level_within_limits(comparison: &Comparison, entries: &Mat<f64>, posterior: &
     let missed = unfitted(comparison, entries, &z);
     let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
     let spare = likelihood.samples - free as f64;
-    let level = misfit / spare.sqrt();
+    let level = misfit / spare.max(1.0).sqrt();
     // A greater level than the free fit has shown means that the limits are wrong, which must not be hidden.
     let is_news = posterior.fitted > 0.5 * likelihood.samples || level < 0.5 * posterior.level;
-    (spare >= SPARE && misfit > MET * comparison.data_norm() && is_news).then_some(level)
+    ((looks_exact || spare >= SPARE) && misfit > MET * comparison.data_norm() && is_news).then_some(level)
 }
 
 fn envelope(comparison: &Comparison, posterior: &Posterior) -> Option<Envelope> {
