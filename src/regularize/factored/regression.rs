@@ -110,7 +110,9 @@ impl<'a> Regression<'a> {
                 (0..unknowns).filter(|&j| fit.solution[j].abs() > SIGNIFICANT * errors.row(j).norm_l2()).count();
             return fit.relative_error() <= PRECISE && (self.has_intercept || (has_units && 4 * clear >= 3 * unknowns));
         }
-        let determined = fit.relative_error() <= PRECISE || fit.lost() <= if has_units { unknowns / 4 } else { 0 };
+        // One coefficient of pure noise can be significant by chance, so most of the others must be too.
+        let reaches_the_end = fit.lost() <= if has_units { unknowns / 4 } else { 0 };
+        let determined = fit.relative_error() <= PRECISE || (reaches_the_end && 4 * fit.clear() >= 3 * unknowns);
         // A sampled kernel can have a constant column too, such as exp(−xs) at s = 0.
         let is_fit = self.has_intercept && (unknowns <= POLYNOMIAL || 2 * fit.clear() >= unknowns);
         is_fit || fit.is_well_conditioned() || determined
@@ -129,7 +131,7 @@ impl<'a> Regression<'a> {
                 fit = self.fit(&noise)?.unwrap_or(fit);
             }
         }
-        if 4 * fit.lost() > self.scales.len() && fit.relative_error() > VAGUE && !fit.is_well_conditioned() {
+        if 4 * fit.clear() < 3 * self.scales.len() && fit.relative_error() > VAGUE && !fit.is_well_conditioned() {
             remarks.push(Remark::PoorlyDetermined(fit.relative_error()));
         }
         let free_level = fit.profile.noise.sqrt();
