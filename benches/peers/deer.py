@@ -5,6 +5,7 @@ import time
 
 import deerlab
 import numpy as np
+
 from harness import Server, Vector, heading, saved, solve
 
 SIGNALS = 48
@@ -45,7 +46,9 @@ def deer(_: Server) -> None:
 
     heading("DEER", "Median error", "Worst", "Median time")
     for name, error in errors.items():
-        print(f"| {name} | {statistics.median(error):.3f} | {max(error):.3f} | {statistics.median(seconds[name]):.2f} s |")
+        print(
+            f"| {name} | {statistics.median(error):.3f} | {max(error):.3f} | {statistics.median(seconds[name]):.2f} s |"
+        )
     ratios = np.divide(errors["illposed"], errors["DeerLab"])
     print(f"\nOur error over DeerLab's: median {np.median(ratios):.2f}, worst {ratios.max():.2f}.", end=" ")
     print(f"The band holds {100 * np.mean(inside):.1f}% of the true values.")

@@ -70,7 +70,10 @@ impl std::fmt::Display for Warning {
                 f,
                 "the model does not fit the data: it explains almost none of them. Check the columns, the units and the sign"
             ),
-            Self::Unsettled => write!(f, "the step limit came before the answer settled: raise --max-iter"),
+            Self::Unsettled => write!(
+                f,
+                "the step limit came before the answer settled: raise --max-iter, or the memory if that set it"
+            ),
             Self::Overruled(kind) => write!(
                 f,
                 "the stated sigma was overruled: the noise is of the kind `{kind}`. --noise white keeps to the sigma"

@@ -87,8 +87,8 @@ fn the_history_keeps_what_fits() {
 #[test]
 fn the_default_answers_with_the_steps_that_fit() {
     let folder = diagonal();
-    // One kind of noise keeps it short. The usual 1,024 steps would take 1.6 GB.
-    let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --noise white --json"));
+    // The usual 1,024 steps would take 1.6 GB.
+    let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --json"));
     let data_rms = (2.0 * 1e6f64.ln()).powf(-0.5);
     assert!(answer["residual_rms"].as_f64().unwrap() < data_rms / 10.0, "{answer}");
 }

@@ -55,7 +55,9 @@ pub(in crate::regularize) fn solve(
     )?;
     let limit = step_limit(question.operator, max_steps);
     let first = solved(question, None, &question.white_noise(), limit, watch, offer)?;
+    // The residual of a solve that has not settled is signal still, and says nothing of the noise.
     let is_noisy = first.found.steps > 0
+        && first.found.stop == Stop::Converged
         && first.found.noise * (question.data.len() as f64).sqrt() > ROUNDING * question.precision;
     let patience = limit.min(PATIENCE.max(2 * first.found.steps));
     let mut search = Search { question, limit: patience, watch, best: first, judged: Vec::new() };
