@@ -182,7 +182,6 @@ fn the_usual_slips_are_named() {
         ("solve --psf stack.npy --data s.npy".into(), "same axes"),
         ("spectrum --psf spot.txt --data s.npy".into(), "no spectrum"),
         ("solve --model shaw --strength 1".into(), "--strength: is for"),
-        ("solve --model shaw --out q.png".into(), "cannot hold"),
         ("solve --model shaw --prior edges --total 1".into(), "--total: does not go with --prior edges"),
     ] {
         let said = folder.refusal(&arguments);
@@ -280,4 +279,13 @@ fn edges_and_sparse_work_for_a_kernel_and_a_matrix() {
     assert!(found.shape() == [6, 10] && gap(found.values(), &truth) < 0.03);
     assert!(folder.refusal(&format!("{matrix} --prior edges")).contains("give --shape"));
     assert!(warnings(&folder.json(&format!("{matrix} --shape 6x10 --out q.png"))).contains("the PNG is rescaled"));
+}
+
+#[test]
+fn a_solution_that_is_no_picture_stays_text_with_a_warning() {
+    let folder = Folder::with(&[("a.txt", "2 0\n0 1\n"), ("f.txt", "4\n3\n")]);
+    let solve = "solve --matrix a.txt --data f.txt --out q.png";
+    assert!(folder.json(solve)["warnings"].to_string().contains("holds text"));
+    assert!(folder.read("q.png").starts_with("# q"));
+    assert!(folder.refusal(&format!("{solve} --shape 2")).contains("cannot hold"));
 }

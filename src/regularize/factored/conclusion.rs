@@ -23,6 +23,8 @@ const SPOILT: f64 = 1.5;
 const EXCUSED: f64 = 5.0;
 /// With fewer samples to spare, a misfit says too little of the noise.
 const SPARE: f64 = 5.0;
+/// Up to this condition the spectrum is too flat for the likelihood to tell signal from noise.
+const FLAT: f64 = 100.0;
 /// Each envelope shrinks the last one's empty stretches further, and more rounds would hide faint features there.
 const ENVELOPES: usize = 2;
 /// Where a bound holds the estimate, its error is at most about this share of its greatest value.
@@ -120,7 +122,8 @@ fn level_within_limits(
 ) -> Option<f64> {
     let likelihood = &comparison.seen.likelihood;
     let has_spare = likelihood.samples >= comparison.whitened.frame.rank() as f64 + SPARE;
-    let limits = broken_limits(comparison, &posterior.estimate).filter(|_| !has_spare)?;
+    let limits =
+        broken_limits(comparison, &posterior.estimate).filter(|_| !has_spare && comparison.condition() <= FLAT)?;
     let z = Limited::least_squares(comparison, limits, &posterior.estimate).z;
     let free = (0..z.len()).filter(|&j| limits.lower[j] < z[j] && z[j] < limits.upper[j]).count();
     let missed = unfitted(comparison, entries, &z);
