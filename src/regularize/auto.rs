@@ -255,6 +255,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         let Self { problem, knowledge, start, terms, max_steps, mut observer, shared, .. } = self;
         let oracle = Oracle::resumed(problem, spent);
         let space = oracle.domain();
+        let split = entries::is_split(space) || entries::is_split(oracle.range());
         let latest = RefCell::new(start.clone());
         let mut show = |sight: Sight| {
             let at = Progress {
@@ -266,7 +267,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
                 counts: oracle.counts(),
             };
             let wants_to_stop = observer(&at).is_break();
-            let may_stop = sight.together || !entries::is_split(space) && !entries::is_split(oracle.range());
+            let may_stop = sight.together || !split;
             oracle.check_alive().is_err() || may_stop && space.any(wants_to_stop)
         };
         let mut watch = Watch::new(&mut show);

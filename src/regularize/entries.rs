@@ -8,9 +8,9 @@ pub(super) fn count<S: Space>(space: &S) -> usize {
     space.dimension() * parts::<S>() as usize
 }
 
-/// Whether other processes hold some of the entries.
+/// Whether any process lacks some of the entries. All must ask together: one of them may hold every entry.
 pub(super) fn is_split<S: Space>(space: &S) -> bool {
-    space.local_dimension() < space.dimension()
+    space.any(space.local_dimension() < space.dimension())
 }
 
 /// Calls `take` with each real entry of `x` and its place, those of other processes too.

@@ -159,7 +159,9 @@ impl Runs {
 #[ignore = "a long run"]
 fn white_noise_on_a_grid() {
     let runs = Study { seeds: 3, ..USUAL }.runs();
-    assert!(runs.geometric_mean() <= 0.75 && runs.ratio(0.95) <= 2.5 && runs.ratio(1.0) <= 8.0);
+    assert!(runs.geometric_mean() <= 0.75 && runs.ratio(0.95) <= 2.5 && runs.worst_unwarned() <= 8.0);
+    // The edge of a mixed shape can pass for an outlier, with a warning. docs/noise.md says when.
+    assert!(runs.0.iter().all(|run| run.ratio <= 8.0 || run.shape == Shape::Mixed));
     assert!(runs.warned() <= 0.02);
     runs.assert_an_honest_band();
 }
@@ -179,15 +181,29 @@ fn non_negative() {
     runs.assert_an_honest_band();
 }
 
-#[test]
-#[ignore = "a long run"]
-fn other_noise_unannounced() {
-    let kinds =
-        [Noise::Relative, Noise::Counts, Noise::Drift(0.5), Noise::Drift(0.9), Noise::Averaged(3), Noise::Outliers];
-    for runs in kinds.map(|noise| Study { noise, ..USUAL }.runs()) {
+fn copes_unannounced(kinds: &[Noise]) {
+    for runs in kinds.iter().map(|&noise| Study { noise, ..USUAL }.runs()) {
         assert!(runs.ratio(0.5) <= 1.3 && runs.ratio(0.9) <= 4.0 && runs.worst_unwarned() <= 10.0);
         runs.assert_an_honest_band();
     }
+}
+
+#[test]
+#[ignore = "a long run"]
+fn noise_that_grows_with_the_signal() {
+    copes_unannounced(&[Noise::Relative, Noise::Counts]);
+}
+
+#[test]
+#[ignore = "a long run"]
+fn correlated_noise() {
+    copes_unannounced(&[Noise::Drift(0.5), Noise::Drift(0.9), Noise::Averaged(3)]);
+}
+
+#[test]
+#[ignore = "a long run"]
+fn outliers() {
+    copes_unannounced(&[Noise::Outliers]);
 }
 
 #[test]

@@ -91,6 +91,10 @@ impl Search<'_> {
         if noise.kind != NoiseKind::White {
             score += DOUBT;
         }
+        // With no floor in sight, correlated noise and a rough q differ only in what the priors happen to lack.
+        if noise.kind == NoiseKind::Correlated && self.judge.could_be_exact() {
+            score += CLEAR;
+        }
         if self.question.stated.is_some() && !noise.keeps_stated_sizes() {
             score += OVERRULE;
         }

@@ -14,6 +14,8 @@ const DOUBT: f64 = 8.0;
 const PER_JUMP: f64 = 2.0;
 /// The search ends after so many jumps in a row that have not paid for themselves. A narrow box pays only with its second.
 const PATIENCE: usize = 3;
+/// The nodes that a level must span.
+const NARROWEST: usize = 3;
 const SWEEPS: usize = 8;
 /// A step with less than this share of its squared norm outside the others cannot be told from them.
 const DISTINCT: f64 = 1e-13;
@@ -65,7 +67,15 @@ impl Stairs<'_> {
             }
         }
         // A q that takes all the jumps allowed would take more: they are a staircase up a slope.
-        (best.len() > 1 && best.len() <= MOST).then(|| self.prior(&best))
+        (best.len() > 1 && best.len() <= MOST && !self.has_spike(&best)).then(|| self.prior(&best))
+    }
+
+    /// Whether a jump is undone at once. That is no level, and is how steps would fit an outlier.
+    fn has_spike(&self, places: &[usize]) -> bool {
+        let rises: Vec<bool> =
+            (0..places.len()).map(|k| self.options(&without(places, k)).heights[places[k]] > 0.0).collect();
+        let is_spike = |j: usize, k: usize| rises[j] != rises[k] && places[j].abs_diff(places[k]) < NARROWEST;
+        (1..places.len()).any(|j| (1..j).any(|k| is_spike(j, k)))
     }
 
     /// Moves each jump to its best place, given the others. Returns the misfit.
