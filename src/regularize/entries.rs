@@ -8,9 +8,9 @@ pub(super) fn count<S: Space>(space: &S) -> usize {
     space.dimension() * parts::<S>() as usize
 }
 
-/// Whether any process lacks some of the entries. All must ask together: one of them may hold every entry.
+/// Whether no process holds all the entries.
 pub(super) fn is_split<S: Space>(space: &S) -> bool {
-    space.any(space.local_dimension() < space.dimension())
+    space.local_dimension() < space.dimension()
 }
 
 /// Calls `take` with each real entry of `x` and its place, those of other processes too.
@@ -24,10 +24,9 @@ pub(super) fn read<S: Space>(space: &S, x: &mut S::Vector, mut take: impl FnMut(
         entry
     };
     space.map(x, &mut both);
-    if is_split(space) {
-        for (i, entry) in space.halo(x, size) {
-            both(i, entry);
-        }
+    // Even where one process holds every entry, the others need them.
+    for (i, entry) in space.halo(x, size) {
+        both(i, entry);
     }
 }
 
