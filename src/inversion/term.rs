@@ -62,8 +62,9 @@ impl Term {
         for j in (0..domain.dimension()).filter(|_| domain.dimension() <= COLUMNS) {
             let mut column = a.image(&domain.vector(|k| Scalar::of(f64::from(k == j))))?;
             normalize(range, &mut column);
-            let (this, last, between) =
-                (cosine(&column, &term), cosine(&before, &term), range.dot(&column, &before).re().to_f64());
+            let this = cosine(&column, &term);
+            let last = cosine(&before, &term);
+            let between = range.dot(&column, &before).re().to_f64();
             // The term's projection on the plane of the two, if it falls between them.
             let (of_this, of_last) = (this - between * last, last - between * this);
             let is_between =

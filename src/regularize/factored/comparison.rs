@@ -92,7 +92,9 @@ impl<'a> Comparison<'a> {
     }
 
     fn add(&mut self, priors: &[Scout]) {
-        let (whitened, seen, precise) = (&*self.whitened, &self.seen, self.precise);
+        let whitened = &*self.whitened;
+        let seen = &self.seen;
+        let precise = self.precise;
         let judge = |&(ref lattice, prior): &Scout| {
             let modes = whitened.modes(lattice, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
