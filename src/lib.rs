@@ -2,6 +2,9 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 mod error;
 pub mod functional;
 #[cfg(feature = "inversion")]
@@ -14,7 +17,8 @@ mod named;
 pub mod noise;
 mod opaque;
 pub mod operator;
-pub mod penalised;
+#[cfg(feature = "inversion")]
+mod penalised;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problem;

@@ -1,6 +1,6 @@
-//! Us beside SciPy, PyLops, Devito and faer, on the same inputs and threads, in one run.
+//! Us beside SciPy, PyLops, Devito, ASTRA, PyProximal, DeerLab and faer, on the same inputs and threads, in one run.
 //!
-//!     cargo bench --bench peers [-- dense sparse stencils convolution history deer models scaling]
+//!     cargo bench --bench peers [-- PART…]
 //!
 //! This starts `run`, which installs the peers and conducts. It calls back with `--serve` for our side.
 

@@ -7,7 +7,7 @@ use faer::matrix_free::{BiLinOp, IdentityPrecond};
 use faer::{Accum, Mat, MatRef, Par};
 use illposed::io::{Input, Matrix, Output, Pick, Values, write_npy};
 use illposed::operator::Convolution;
-use illposed::problem::{Boundary, Grid, Heat, Thermoacoustic, Wall};
+use illposed::problem::{Boundary, Grid, Heat, Radon, Thermoacoustic, Wall};
 use illposed::study::{DynOperator, Model};
 use illposed::{Cgls, DenseMatrix, Euclidean, LeastSquares, Lsqr, Mem, Solver, Space, SparseMatrix};
 use std::time::Instant;
@@ -57,6 +57,11 @@ fn subject(words: &[&str]) -> Fallible<Subject> {
                     .time_steps(steps.parse()?)
                     .build()?,
             ))
+        }
+        ["radon", size, views] => {
+            let views: u32 = views.parse()?;
+            let angles = (0..views).map(|view| 180.0 * f64::from(view) / f64::from(views)).collect();
+            Subject::Other(Box::new(Radon::setup(angles, size.parse()?).build()?))
         }
         _ => return Err(format!("no such subject: {words:?}").into()),
     })
@@ -161,6 +166,17 @@ fn work(subject: &Subject, words: &[&str]) -> Fallible<(f64, Vec<f64>)> {
         (&["apply", repeats, path], _) => {
             let (q, mut out, repeats) = (vector(path)?, a.range().zeros(), repeats.parse()?);
             (timed(|| (0..repeats).for_each(|_| a.apply(&q, &mut out))).0, out)
+        }
+        (&["normal", repeats, path], _) => {
+            let q = vector(path)?;
+            let repeats = repeats.parse()?;
+            let zero = a.range().zeros();
+            let mut image = a.range().zeros();
+            let mut back = a.domain().zeros();
+            (
+                timed(|| (0..repeats).for_each(|_| a.residual_and_gradient(&q, 0.0, &zero, &mut image, &mut back))).0,
+                back,
+            )
         }
         (&["project", who, length, count, repeats], _) => {
             project(who == "faer", length.parse()?, count.parse()?, repeats.parse()?)

@@ -7,6 +7,7 @@ use super::history::History;
 use super::imaging::restoration::Restoration;
 use super::log::Log;
 use super::names::MethodName;
+use super::nodes::Nodes;
 use super::peaks::{Curve, Peak};
 use super::samples::{Samples, picked};
 use super::system::Origin;
@@ -36,6 +37,8 @@ pub struct Answer {
     pub(super) method: MethodName,
     pub(super) algorithm: Option<&'static str>,
     pub(super) inferred: Option<Inferred<Values>>,
+    /// That of `hybrid`.
+    pub(super) lambda: Option<f64>,
     pub(super) terms: Vec<Term>,
     pub(super) seconds: f64,
     pub(super) traffic: Option<serde_json::Value>,
@@ -62,6 +65,17 @@ impl Answer {
         self.origin.field(&self.solution().to_vec())
     }
 
+    /// The coordinates of the unknowns along each axis, for a kernel or a model.
+    pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
+        let places = |nodes: &Nodes| nodes.rule.nodes().to_vec();
+        match &self.origin {
+            Origin::Matrix => None,
+            Origin::Kernel { nodes, .. } => Some(vec![places(nodes)]),
+            Origin::Separable(axes) => Some(axes.iter().map(|axis| places(&axis.nodes)).collect()),
+            Origin::Model(model) => Some(model.axes().to_vec()),
+        }
+    }
+
     /// Aq and any terms, at the samples that were used.
     pub fn fit(&self) -> &Values {
         &self.fit
@@ -70,6 +84,22 @@ impl Answer {
     /// Why the run ended.
     pub fn stop(&self) -> Stop {
         self.outcome.stop
+    }
+
+    /// The steps that it took.
+    pub fn steps(&self) -> usize {
+        self.outcome.steps
+    }
+
+    /// The applications of A and of A*, each counted.
+    pub fn applications(&self) -> usize {
+        self.outcome.counts.applications()
+    }
+
+    /// The λ that `hybrid` used. For `auto` it is the Tikhonov λ whose solution is nearest, or the strength of a
+    /// prior that keeps edges.
+    pub fn lambda(&self) -> Option<f64> {
+        self.inferred.as_ref().map(|inferred| inferred.lambda).or(self.lambda)
     }
 
     /// The standard deviation of a typical sample, if it was inferred.

@@ -22,7 +22,7 @@ pub struct Answers {
 
 impl Answers {
     /// The answer for each curve, in their order. An interrupted run lacks the last ones.
-    pub fn each(&self) -> &[Answer] {
+    pub fn as_slice(&self) -> &[Answer] {
         &self.answers
     }
 

@@ -27,12 +27,13 @@ pub(super) enum Maker {
     Us,
 }
 
-/// The warnings. A run that fails a check gets [`Stop::Failed`].
+/// The warnings, given the solution's `image` computed afresh. A run that fails a check gets [`Stop::Failed`].
 pub(super) fn audit<P: Quadratic>(
     problem: &P,
     maker: Maker,
     settings: &Settings,
     start_residual: f64,
+    image: &VectorOf<P::Range>,
     outcome: &mut Outcome<VectorOf<P::Domain>>,
 ) -> Result<Vec<String>> {
     let a = problem.operator();
@@ -45,7 +46,7 @@ pub(super) fn audit<P: Quadratic>(
             outcome.stop = check::failed(outcome.stop);
         }
     }
-    let mut residual = a.image(&outcome.solution)?;
+    let mut residual = image.clone();
     range.axpy(Scalar::of(-1.0), problem.data(), &mut residual);
     let misfit = range.norm(&residual).to_f64();
     let size = range.norm(problem.data()).to_f64().max(start_residual);

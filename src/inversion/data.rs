@@ -23,8 +23,8 @@ pub struct Data {
     pub(super) values: Values,
     pub(super) sigma: Sigma,
     pub(super) names: Names,
-    /// The rows and columns, if the samples are a table.
-    pub(super) table: Option<[usize; 2]>,
+    /// The axes, if the values are a table or a stack.
+    pub(super) shape: Option<Vec<usize>>,
     pub(super) log: Log,
 }
 
@@ -100,7 +100,7 @@ impl Data {
             values: values.into(),
             sigma: Sigma::Unknown,
             names: Names::default(),
-            table: None,
+            shape: None,
             log: Log::default(),
         }
     }
@@ -151,7 +151,7 @@ impl Data {
             columns.into_iter().map(|column| real("the table of data", column)).collect::<Result<Vec<_>>>()?;
         let rows = columns.first().map_or(0, Vec::len);
         let values: Vec<f64> = (0..rows).flat_map(|row| columns.iter().map(move |column| column[row])).collect();
-        Ok(Self { table: Some([rows, columns.len()]), log, ..Self::new(values) })
+        Ok(Self { shape: Some(vec![rows, columns.len()]), log, ..Self::new(values) })
     }
 
     /// The x and the σ of what was `loaded`, and the columns between them.
@@ -177,9 +177,13 @@ impl Data {
         Ok((data, found))
     }
 
-    /// A solution as [`Answer::save`](super::Answer::save) writes it, for use as a start.
+    /// A solution as [`Answer::save`](super::Answer::save) writes it, in any format but PNG, for use as a start.
     pub fn read_solution(input: &Input) -> Result<Self> {
         let mut log = Log::default();
+        if let Some(array) = input.shaped()? {
+            let array = log.keep("start", input, array);
+            return Ok(Self { shape: Some(array.shape), log, ..Self::new(array.values) });
+        }
         let values = joined(log.keep("start", input, input.columns(&Pick::Solution)?))?;
         Ok(Self { log, ..Self::new(values) })
     }

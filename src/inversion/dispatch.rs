@@ -2,16 +2,18 @@
 
 use super::automatic::Inferred;
 use super::names::{MethodName, RuleName};
+use super::progress::{Observer, Progress};
 use super::settings::Settings;
+use super::system::Number;
 use crate::error::{Error, Result};
 use crate::functional::{Constraint, NonNegative, Objective, Quadratic, Regularized};
+use crate::io::Values;
 use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm, Stop};
 use crate::noise::Sigma;
 use crate::regularize::{Auto, Choice, Hybrid, Knowledge, Prior, damped, fixed};
 use crate::solve::{Outcome, Restart, Rule, Solver};
 use crate::space::{Space, VectorOf};
 use crate::words::digits;
-use std::ops::ControlFlow;
 
 /// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
 const CONFIDENCE: f64 = 0.99;
@@ -23,19 +25,37 @@ const STEPS: usize = 20_000;
 /// The default tolerance of methods that cannot tell when they are done, and would circle at the level of rounding.
 const TOLERANCE: f64 = 1e-12;
 
-/// Sees each step's number and residual.
-pub(super) type Observer<'a> = dyn FnMut(usize, f64) -> ControlFlow<()> + 'a;
+/// The vector that a method iterates on.
+trait Unknown {
+    /// Its q.
+    fn values(&self) -> Values;
+}
+
+impl<T: Number> Unknown for Vec<T> {
+    fn values(&self) -> Values {
+        Values::from_slice(self)
+    }
+}
+
+/// q with the slack of a damped problem.
+impl<T: Number> Unknown for (Vec<T>, Vec<T>) {
+    fn values(&self) -> Values {
+        self.0.values()
+    }
+}
 
 pub(super) struct Solved<V> {
     pub outcome: Outcome<V>,
     /// What ran, where the method's name does not say.
     pub algorithm: Option<&'static str>,
     pub inferred: Option<Inferred<V>>,
+    /// That of `hybrid`.
+    pub lambda: Option<f64>,
     pub warnings: Vec<String>,
 }
 
 /// Runs any method but `auto`.
-pub(super) fn named<T: Clone, P>(
+pub(super) fn named<T: Number, P>(
     problem: &P,
     settings: &Settings,
     sigma: &Sigma,
@@ -59,9 +79,17 @@ where
     let noise_aware = discrepancy.filter(|_| method == MethodName::Mem && settings.memory.is_none());
     let mut plan = Plan { settings, method, discrepancy, observer };
 
+    let mut chosen = None;
     let outcome = if method == MethodName::Hybrid {
         let choice = plan.choice()?;
-        plan.run(problem, Hybrid::new(choice), start)?
+        let mut run = plan.solver(problem, Hybrid::new(choice), start).begin()?;
+        while run.step().is_none() {}
+        let latest = run.state().lambda();
+        let outcome = run.finish();
+        problem.check_alive()?;
+        // A run that falls back on an earlier step has not kept that step's λ.
+        chosen = (outcome.steps > 0 && outcome.solution_step == outcome.steps).then_some(latest);
+        outcome
     } else if let Some(level) = noise_aware {
         plan.run(problem, NoiseAwareMem::new(level), start)?
     } else {
@@ -80,7 +108,7 @@ where
             "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise";
         warnings.push(doubt.into());
     }
-    Ok(Solved { outcome, algorithm: noise_aware.map(|_| "noise-aware MEM"), inferred: None, warnings })
+    Ok(Solved { outcome, algorithm: noise_aware.map(|_| "noise-aware MEM"), inferred: None, lambda: chosen, warnings })
 }
 
 fn fixed_nonnegative<P: Quadratic>(
@@ -90,12 +118,13 @@ fn fixed_nonnegative<P: Quadratic>(
     start: &VectorOf<P::Domain>,
     observer: &mut Observer,
 ) -> Result<Solved<VectorOf<P::Domain>>> {
+    let observer = &mut |step, residual| observer(&Progress::bare(step, residual));
     let (outcome, used) = fixed::nonnegative(problem, lambda, start, settings.max_steps.unwrap_or(STEPS), observer)?;
     let mut warnings = Vec::new();
     if lambda > 0.0 && used > lambda {
         warnings.push(format!("with q ≥ 0 the arithmetic resolves no λ under {}, so that was used", digits(used, 2)));
     }
-    Ok(Solved { outcome, algorithm: Some("Newton's method on the dual"), inferred: None, warnings })
+    Ok(Solved { outcome, algorithm: Some("Newton's method on the dual"), inferred: None, lambda: Some(used), warnings })
 }
 
 pub(super) fn auto<P: Quadratic>(
@@ -118,7 +147,7 @@ pub(super) fn auto<P: Quadratic>(
         (Some(_), _) => "comparison of models",
     };
     let warnings = estimate.warnings.iter().map(ToString::to_string).collect();
-    Ok(Solved { outcome: estimate.outcome, algorithm: Some(algorithm), inferred, warnings })
+    Ok(Solved { outcome: estimate.outcome, algorithm: Some(algorithm), inferred, lambda: None, warnings })
 }
 
 /// What every run of a named method is given.
@@ -130,12 +159,21 @@ struct Plan<'a, 'o> {
 }
 
 impl Plan<'_, '_> {
-    fn run<P: Objective>(
+    fn run<P: Objective<Domain: Space<Vector: Unknown>>>(
         &mut self,
         problem: &P,
         method: impl Method<P>,
         start: VectorOf<P::Domain>,
     ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        self.solver(problem, method, start).run()
+    }
+
+    fn solver<'s, P: Objective<Domain: Space<Vector: Unknown>>, M: Method<P>>(
+        &'s mut self,
+        problem: &'s P,
+        method: M,
+        start: VectorOf<P::Domain>,
+    ) -> Solver<'s, P, M> {
         let mut solver = Solver::new(problem, method).start(start).max_steps(self.step_limit());
         if let Some(tolerance) = self.tolerance() {
             solver = solver.tolerance(tolerance);
@@ -146,7 +184,13 @@ impl Plan<'_, '_> {
         if let Some(level) = self.discrepancy {
             solver = solver.stop(Rule::Discrepancy(level));
         }
-        solver.observe(|at| (self.observer)(at.step, at.residual_norm)).run()
+        solver.observe(|at| {
+            (self.observer)(&Progress {
+                step: at.step,
+                residual_norm: at.residual_norm,
+                solution: &|| Some(at.q.values()),
+            })
+        })
     }
 
     fn step_limit(&self) -> usize {
@@ -166,7 +210,7 @@ impl Plan<'_, '_> {
         }
     }
 
-    fn first_order<P: Objective>(
+    fn first_order<P: Objective<Domain: Space<Vector: Unknown>>>(
         &mut self,
         problem: &P,
         start: VectorOf<P::Domain>,
@@ -180,7 +224,7 @@ impl Plan<'_, '_> {
         }
     }
 
-    fn krylov<P: Quadratic>(
+    fn krylov<P: Quadratic<Domain: Space<Vector: Unknown>>>(
         &mut self,
         problem: &P,
         start: VectorOf<P::Domain>,

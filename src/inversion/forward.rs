@@ -2,18 +2,20 @@
 
 use super::audit::Maker;
 use super::data::{Data, real};
+use super::discretise::KernelMatrix;
 use super::host::Host;
 use super::imaging::run::Imaging;
 use super::imaging::{ImageSource, Scan};
 use super::kernel::Kernel;
 use super::log::Log;
 use super::nodes::Nodes;
+use super::reweighted::Reweighted;
 use super::separable::{Factor, Separable};
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
 use crate::error::{Error, Result, ensure, same_size};
-use crate::io::{Expression, Input, Matrix, Values};
+use crate::io::{Compact, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};
-use crate::operator::{Complexified, LinearOperator, delegate};
+use crate::operator::{Complexified, LinearOperator, MatrixView, delegate};
 use crate::space::{Complex, Euclidean, Space};
 use crate::study::Model;
 use std::ops::Range;
@@ -24,10 +26,11 @@ pub struct Forward<'a>(Kind<'a>);
 
 enum Kind<'a> {
     Matrix(Matrix),
+    View(MatrixView<'a>),
     MatrixFile(Input),
     Real(Operator<'a, f64>),
     Complex(Operator<'a, Complex<f64>>),
-    Kernel { formula: Expression, nodes: Nodes },
+    Kernel { function: Kernel, nodes: Nodes },
     Separable(Box<[Factor; 2]>),
     Model(NamedModel),
     Images(Imaging),
@@ -36,7 +39,7 @@ enum Kind<'a> {
 struct NamedModel {
     name: String,
     model: Arc<Model>,
-    noise: f64,
+    noise: Noise,
     seed: u64,
 }
 
@@ -50,8 +53,8 @@ pub(super) struct Built<'a> {
 
 impl<'a> Forward<'a> {
     /// f(x) = ∫K(x, s)q(s) ds with a real q. The data need their x, and may be complex.
-    pub fn kernel(formula: Expression, nodes: Nodes) -> Self {
-        Self(Kind::Kernel { formula, nodes })
+    pub fn kernel(kernel: Kernel, nodes: Nodes) -> Self {
+        Self(Kind::Kernel { function: kernel, nodes })
     }
 
     /// f(x₁, x₂) = ∫∫K₁(x₁, s₁)K₂(x₂, s₂)q(s₁, s₂) ds₁ds₂. The data are a [table](Data::read_table) with a row for each x₁.
@@ -62,6 +65,11 @@ impl<'a> Forward<'a> {
     /// A dense or sparse matrix, real or complex.
     pub fn matrix(matrix: Matrix) -> Self {
         Self(Kind::Matrix(matrix))
+    }
+
+    /// A real dense matrix that is not copied.
+    pub fn matrix_view(matrix: MatrixView<'a>) -> Self {
+        Self(Kind::View(matrix))
     }
 
     /// The matrix in a file. It is read when the inversion runs, and each MPI rank keeps only its own rows.
@@ -81,7 +89,7 @@ impl<'a> Forward<'a> {
 
     /// Deblurring of these `data`, in 1 to 3 dimensions. The response is scaled to sum 1, and its centre is the entry
     /// at ⌊size/2⌋ on each axis. The answer has the data's shape and units.
-    pub fn blur(data: impl Into<ImageSource>, response: impl Into<ImageSource>) -> Self {
+    pub fn blur(response: impl Into<ImageSource>, data: impl Into<ImageSource>) -> Self {
         Self(Kind::Images(Imaging::Blur { data: Box::new(data.into()), response: Box::new(response.into()) }))
     }
 
@@ -96,16 +104,20 @@ impl<'a> Forward<'a> {
         Self(Kind::Complex(Box::new(operator)))
     }
 
-    /// A [named model](Model::named), on its usual grid unless `cells` is given. It brings its own data, which are
-    /// multiplied by 1 + `noise`·U[−1, 1] as `seed` fixes it.
-    pub fn model(name: &str, cells: Option<usize>, noise: f64, seed: u64) -> Result<Self> {
+    /// A [named model](Model::named), on its usual grid unless `cells` is given. It brings its own data.
+    pub fn model(name: &str, cells: Option<usize>) -> Result<Self> {
+        Self::noisy_model(name, cells, Noise::RelativeUniform(0.0), 0)
+    }
+
+    /// The same, with the noise that `seed` fixes added to its data.
+    pub fn noisy_model(name: &str, cells: Option<usize>, noise: Noise, seed: u64) -> Result<Self> {
         let model = Arc::new(Model::build(name, cells)?);
         Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
     }
 
     pub(super) fn maker(&self) -> Maker {
         match self.0 {
-            Kind::Matrix(_) | Kind::MatrixFile(_) => Maker::Matrix,
+            Kind::Matrix(_) | Kind::View(_) | Kind::MatrixFile(_) => Maker::Matrix,
             Kind::Real(_) | Kind::Complex(_) => Maker::User,
             _ => Maker::Us,
         }
@@ -131,15 +143,16 @@ impl<'a> Forward<'a> {
         ensure(data.is_some() || host.size() == 1, "--data", "is needed under MPI, to share out the rows")?;
         ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
         let system = match self.0 {
-            Kind::Kernel { formula, nodes } => return kernel(&formula, nodes, data, sigma, host, log),
+            Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
             Kind::Separable(factors) => {
                 let separable = Separable::new(*factors, data, log)?;
                 return Ok(Built { system: separable.whole()?, origin: separable.origin(), sigma });
             }
             Kind::Images(images) => return Err(Error::invalid(images.name(), "is for solve, and has no spectrum")),
             Kind::Model(model) => return model.build(data, sigma, log),
-            Kind::Real(operator) => with_real(operator, data.map(|data| data.values))?,
-            Kind::Complex(operator) => with_complex(operator, data.map(|data| data.values))?,
+            Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
+            Kind::Complex(operator) => with_complex(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
+            Kind::View(matrix) => with_view(matrix, data.map(|data| data.values), &sigma, 0)?,
             Kind::Matrix(matrix) => with_matrix(matrix, data.map(|data| data.values), &sigma, 0)?,
             Kind::MatrixFile(input) => matrix_file(&input, data, &sigma, host, log)?,
         };
@@ -148,7 +161,7 @@ impl<'a> Forward<'a> {
 }
 
 fn kernel(
-    formula: &Expression,
+    function: &Kernel,
     nodes: Nodes,
     data: Option<Data>,
     sigma: Sigma,
@@ -167,7 +180,8 @@ fn kernel(
     };
     let rows = host.share(data.len());
     let range = sample_space(&sigma, rows.clone())?;
-    let operator = Kernel { formula, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
+    let operator =
+        KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
     let system = System::Real(Rows { operator, data: data[rows].to_vec() });
     Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma })
 }
@@ -179,12 +193,13 @@ fn matrix_file(
     host: &Host,
     log: &mut Log,
 ) -> Result<System<'static>> {
-    let Some(Data { values, .. }) = data else {
-        return with_matrix(log.keep("matrix", input, input.matrix()?), None, sigma, 0);
-    };
-    let rows = host.share(values.len());
-    let matrix = log.keep("matrix", input, input.matrix_rows(values.len(), rows.clone())?);
-    with_matrix(matrix, Some(part(&values, rows.clone())), sigma, rows.start)
+    let rows = data.as_ref().map(|data| (data.values.len(), host.share(data.values.len())));
+    let first = rows.as_ref().map_or(0, |(_, mine)| mine.start);
+    let data = data.zip(rows.clone()).map(|(data, (_, mine))| part(&data.values, mine));
+    match log.keep("matrix", input, input.compact_matrix(rows)?) {
+        Compact::Wide(matrix) => with_matrix(matrix, data, sigma, first),
+        Compact::Narrow(matrix) => with_view(matrix, data, sigma, first),
+    }
 }
 
 fn part(values: &Values, rows: Range<usize>) -> Values {
@@ -216,6 +231,22 @@ fn with_matrix(matrix: Matrix, data: Option<Values>, sigma: &Sigma, first: usize
     }
 }
 
+fn with_view<'a>(mut matrix: MatrixView<'a>, data: Option<Values>, sigma: &Sigma, first: usize) -> Result<System<'a>> {
+    let rows = matrix.range().dimension();
+    same_size("the data", rows, data.as_ref().map_or(rows, Values::len))?;
+    let is_weighted = matrix.weigh_samples(&sample_space(sigma, first..first + rows)?)?;
+    with_real(if is_weighted { Box::new(matrix) } else { weighted(Box::new(matrix), sigma, first)? }, data)
+}
+
+/// A σ for each sample takes the place of any weights that the operator gives them.
+fn weighted<'a, T: Number>(operator: Operator<'a, T>, sigma: &Sigma, first: usize) -> Result<Operator<'a, T>> {
+    if !matches!(sigma, Sigma::PerSample(_)) {
+        return Ok(operator);
+    }
+    let range = sample_space(sigma, first..first + operator.range().dimension())?;
+    Ok(Box::new(Reweighted::new(operator, range)?))
+}
+
 fn with_real(operator: Operator<'_, f64>, data: Option<Values>) -> Result<System<'_>> {
     match data {
         Some(Values::Complex(_)) => with_complex(Box::new(Complexified::new(operator)), data),
@@ -235,26 +266,31 @@ fn rows<T: Number>(operator: Operator<'_, T>, data: Option<Values>) -> Result<Ro
 
 impl NamedModel {
     fn build(self, data: Option<Data>, stated: Sigma, log: &mut Log) -> Result<Built<'static>> {
-        let Self { name, model, mut noise, seed } = self;
-        if noise > 0.0 && model.measured().iter().all(|&f| f == 0.0) {
-            let advice = "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
-            log.warnings.push(advice.into());
-            noise = 0.0;
-        }
-        let mut account = format!("{name}, {} unknowns", model.solution().len());
-        if noise > 0.0 {
-            account += &format!(", noise {noise}, seed {seed}");
-        }
-        log.read.push(("model", account));
-
-        let exact = data.is_none() && noise == 0.0;
-        let sigma = if exact && stated == Sigma::Unknown { Sigma::Exact } else { stated };
-        let mut measured = match data {
+        let Self { name, model, noise, seed } = self;
+        let is_own = data.is_none();
+        let clean = match data {
             Some(data) => real("a model's data", data.values)?,
             None => model.measured().to_vec(),
         };
         let range = model.operator().range();
-        Noise::RelativeUniform(noise).add(range, &mut measured, seed)?;
+        let mut measured = clean.clone();
+        noise.add(range, &mut measured, seed)?;
+        let is_noisy = measured != clean;
+
+        let mut account = format!("{name}, {} unknowns", model.solution().len());
+        match noise {
+            Noise::RelativeUniform(level) if level > 0.0 && clean.iter().all(|&f| f == 0.0) => {
+                let advice =
+                    "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
+                log.warnings.push(advice.into());
+            }
+            _ if !is_noisy => {}
+            Noise::RelativeUniform(level) => account += &format!(", noise {level}, seed {seed}"),
+            other => account += &format!(", noise {other:?}, seed {seed}"),
+        }
+        log.read.push(("model", account));
+
+        let sigma = if is_own && !is_noisy && stated == Sigma::Unknown { Sigma::Exact } else { stated };
         range.axpy(-1.0, &model.offset, &mut measured);
         let rows = Rows { operator: Box::new(OfModel(model.clone())), data: measured };
         Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma })

@@ -6,23 +6,26 @@ use super::answer::{Answer, Eigenvalues, Picard};
 use super::audit::{Maker, audit};
 use super::automatic;
 use super::data::{Data, Names, real};
-use super::dispatch::{self, Observer, Solved};
+use super::dispatch::{self, Solved};
 use super::history::History;
 use super::host::Host;
 use super::log::Log;
 use super::names::MethodName;
+use super::progress::{Observer, Progress};
 use super::samples::Samples;
 use super::settings::Settings;
 use super::system::{Number, Origin, Rows, System};
 use crate::error::{Error, Result, ensure};
 use crate::functional::{LeastSquares, Quadratic};
 use crate::io::Values;
+use crate::io::image::shape_in_words;
 use crate::method::Stop;
 use crate::noise::Sigma;
 use crate::operator::{LinearOperator, Smoother};
 use crate::regularize::{Auto, Shared};
 use crate::space::{Complex, Euclidean, Sobolev, Space};
 use crate::spectrum::{Lanczos, Spectrum, picard};
+use crate::study::Field;
 use std::time::Instant;
 
 /// The singular values in a report, the Lanczos steps that they may cost, and the accuracy that a plot can show.
@@ -73,13 +76,15 @@ impl Job<'_> {
         self.place(rows, Some(smoothing), shared)
     }
 
-    pub fn spectrum<T: Number>(self, rows: Rows<T>, count: usize) -> Result<Eigenvalues> {
+    pub fn spectrum<T: Number>(mut self, rows: Rows<T>, count: usize) -> Result<Eigenvalues> {
         #[cfg(feature = "mpi")]
         if let Some(ranks) = &self.host.ranks {
             let found = Lanczos::new(count).run(&crate::operator::RowSplit::new(ranks, rows.operator)?)?;
             return Ok(eigenvalues(found, self.log));
         }
-        Ok(eigenvalues(Lanczos::new(count).run(&rows.operator)?, self.log))
+        let goes_on = &mut |step| (self.observer)(&Progress::bare(step, f64::NAN)).is_continue();
+        let found = Lanczos::new(count).run_while(&rows.operator, goes_on)?;
+        Ok(eigenvalues(found, self.log))
     }
 
     /// The problem for z, where q is z smoothed over `length`.
@@ -114,15 +119,32 @@ impl Job<'_> {
     pub fn start<T: Number>(&self, domain: &Euclidean<T>) -> Result<Vec<T>> {
         let complex_sign = self.settings.is_nonnegative() && T::COMPLEX;
         ensure(!complex_sign, "--nonneg", "needs a real unknown, and this problem is complex")?;
-        let Some(Data { values, .. }) = self.start.clone() else { return Ok(domain.zeros()) };
+        let Some(Data { values, shape, .. }) = self.start.clone() else { return Ok(domain.zeros()) };
         let values = if T::COMPLEX { values } else { Values::Real(real("the start of a real problem", values)?) };
         let mut start = values.to_vec();
         let unknowns = self.origin.field(&vec![1.0; domain.dimension()])?;
+        if let Some(shape) = shape {
+            self.check_start_axes(&shape, unknowns.as_ref())?;
+        }
         if let Some(marks) = unknowns.filter(|marks| marks.values.len() == start.len()) {
             start = start.into_iter().zip(marks.values).filter(|&(_, mark)| mark == 1.0).map(|(q, _)| q).collect();
         }
         domain.check("the start", &start)?;
         Ok(start)
+    }
+
+    /// Flattened, a transposed start would pass for right.
+    fn check_start_axes(&self, shape: &[usize], with_walls: Option<&Field>) -> Result<()> {
+        let lengths = |axes: &[Vec<f64>]| axes.iter().map(Vec::len).collect::<Vec<_>>();
+        let mut grids: Vec<Vec<usize>> = self.settings.shape.iter().cloned().collect();
+        grids.extend(self.origin.axes().as_deref().map(lengths));
+        grids.extend(with_walls.map(|field| lengths(&field.axes)));
+
+        let long = |shape: &[usize]| shape.iter().copied().filter(|&length| length > 1).collect::<Vec<_>>();
+        let fits = long(shape).len() <= 1 || grids.iter().any(|grid| long(grid) == long(shape));
+        let grid =
+            grids.first().map_or("no grid: give --shape".into(), |grid| format!("the shape {}", shape_in_words(grid)));
+        ensure(fits, "the start", format_args!("has the shape {}, and the unknowns have {grid}", shape_in_words(shape)))
     }
 
     fn solve<T: Number, A>(
@@ -146,9 +168,16 @@ impl Job<'_> {
             log.warnings.extend(term.is_contained(&a, &origin, &a.range().vector(|i| values[i]))?);
         }
         let mut history = History::new();
-        let mut observer = |step, residual| {
-            history.record(step, residual);
-            observer(step, residual)
+        let smoothed = |mut z: Vec<T>| {
+            if let Some(smoothing) = &smoothing {
+                smoothing.smooth(bytemuck::cast_slice_mut(&mut z));
+            }
+            Values::from_slice(&z)
+        };
+        let mut observer = |at: &Progress| {
+            history.record(at.step, at.residual_norm);
+            let solution = || at.solution().filter(|_| host.size() == 1).map(|z| smoothed(z.to_vec()));
+            observer(&Progress { solution: &solution, ..*at })
         };
 
         let clock = Instant::now();
@@ -157,23 +186,28 @@ impl Job<'_> {
             for term in &terms {
                 auto = auto.term(a.range().vector(|i| term[i]));
             }
-            dispatch::auto(auto.observe(|at| observer(at.step, at.residual_norm)), &settings, &knowledge)?
+            let auto = auto.observe(|at| {
+                let solution = || Some(Values::from_slice(at.q));
+                observer(&Progress { step: at.step, residual_norm: at.residual_norm, solution: &solution })
+            });
+            dispatch::auto(auto, &settings, &knowledge)?
         } else {
             dispatch::named(&problem, &settings, &sigma, start, &mut observer)?
         };
         let seconds = clock.elapsed().as_secs_f64();
         let traffic = host.traffic();
+        let image = a.image(&solved.outcome.solution)?;
         if settings.method() != MethodName::Auto {
             let first = history.points().next().map_or(0.0, |(_, residual)| residual);
-            solved.warnings.extend(audit(&problem, maker, &settings, first, &mut solved.outcome)?);
+            solved.warnings.extend(audit(&problem, maker, &settings, first, &image, &mut solved.outcome)?);
         }
 
-        let Solved { outcome, algorithm, inferred, warnings } = solved;
+        let Solved { outcome, algorithm, inferred, lambda, warnings } = solved;
         log.warnings.extend(warnings);
         log.warnings.extend(caution(outcome.stop).map(String::from));
         let picard =
             if settings.picard && outcome.stop != Stop::Interrupted { picard_plot(&problem).ok() } else { None };
-        let mut fit = host.concatenate(&a.image(&outcome.solution)?);
+        let mut fit = host.concatenate(&image);
         for (term, coefficient) in terms.iter().zip(inferred.iter().flat_map(|inferred| &inferred.terms)) {
             Euclidean::new(rows).axpy(coefficient.value, term, &mut fit);
         }
@@ -182,13 +216,7 @@ impl Job<'_> {
             // It is that of z, and not of q.
             inferred.band = None;
         }
-        let outcome = outcome.map(|mine| {
-            let mut whole = host.concatenate(&mine);
-            if let Some(smoothing) = &smoothing {
-                smoothing.smooth(bytemuck::cast_slice_mut(&mut whole));
-            }
-            Values::from_slice(&whole)
-        });
+        let outcome = outcome.map(|mine| smoothed(host.concatenate(&mine)));
         let mut answer = Answer {
             outcome,
             data: as_measured(&host.concatenate(problem.data()), &origin),
@@ -202,6 +230,7 @@ impl Job<'_> {
             method: settings.method(),
             algorithm,
             inferred,
+            lambda,
             terms: settings.terms,
             seconds,
             traffic,

@@ -20,6 +20,7 @@ mod audit;
 mod automatic;
 mod counting;
 mod data;
+mod discretise;
 mod dispatch;
 mod each;
 mod ends;
@@ -35,7 +36,9 @@ mod nodes;
 mod page;
 mod peaks;
 mod prepare;
+mod progress;
 mod report;
+mod reweighted;
 mod samples;
 mod save;
 mod selected;
@@ -51,20 +54,24 @@ mod toeplitz;
 pub use answer::{Answer, Eigenvalues};
 pub use answers::Answers;
 pub use data::{Columns, Data};
+#[doc(hidden)]
+pub use discretise::Discretised;
 pub use forward::Forward;
 pub use imaging::{ImageSource, Scan};
+pub use kernel::Kernel;
 pub use names::{MethodName, RuleName};
 pub use nodes::Nodes;
 pub use peaks::Peak;
+pub use progress::Progress;
 pub use separable::Factor;
 pub use term::Term;
 
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
 use crate::regularize::{NoiseKind, Prior, Shared};
-use dispatch::Observer;
 use host::Host;
 use prepare::Prepared;
+use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
 use system::System;
@@ -91,7 +98,7 @@ impl<'a> Inversion<'a> {
             start: None,
             settings: Settings::default(),
             host: Host::default(),
-            observer: Box::new(|_, _| ControlFlow::Continue(())),
+            observer: Box::new(|_| ControlFlow::Continue(())),
         }
     }
 
@@ -163,7 +170,7 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Asks for a [band](Answer::band) even if the problem is large, which takes about ten times as long.
+    /// Asks for a [band](Answer::band) even if the problem is large, which takes some 40 times as long.
     pub fn band(mut self) -> Self {
         self.settings.band = true;
         self
@@ -243,8 +250,8 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Shows `observer` each step's number and residual. `Break` ends the run with the answer so far.
-    pub fn observe(mut self, observer: impl FnMut(usize, f64) -> ControlFlow<()> + 'a) -> Self {
+    /// Shows `observer` each step. `Break` ends the run with the answer so far.
+    pub fn observe(mut self, observer: impl FnMut(&Progress) -> ControlFlow<()> + 'a) -> Self {
         self.observer = Box::new(observer);
         self
     }

@@ -29,6 +29,11 @@ impl Nodes {
         Ok(Self { rule: Quadrature::log_trapezoid(from, to, count)?, logarithmic: true })
     }
 
+    /// The nodes and their weights.
+    pub fn quadrature(&self) -> &Quadrature {
+        &self.rule
+    }
+
     /// The nodes in the variable of integration: s, or ln s.
     pub(super) fn coordinates(&self) -> Vec<f64> {
         self.rule.nodes().iter().map(|&s| if self.logarithmic { s.ln() } else { s }).collect()

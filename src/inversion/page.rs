@@ -1,7 +1,8 @@
 //! One HTML page that needs nothing else.
 
 use crate::error::Result;
-use crate::plot::{Field, Plot};
+use crate::plot::Plot;
+use crate::study::Field;
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

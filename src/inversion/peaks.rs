@@ -13,7 +13,7 @@ const SMALL: f64 = 0.05;
 const SIGNIFICANT: f64 = 3.0;
 
 /// A peak of the solution. Standard deviations are those of the [band](super::Answer::band), to first order.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Peak {
     /// The centroid of its upper half. On a logarithmic grid it is taken in ln s, and given in s.

@@ -5,13 +5,14 @@
 
 use super::answer::Answer;
 use super::data::Data;
+use super::discretise::KernelMatrix;
 use super::kernel::Kernel;
 use super::log::Log;
 use super::nodes::Nodes;
 use super::samples::Samples;
 use super::system::{Axis, Origin, Rows, System};
 use crate::error::{Result, ensure, finite};
-use crate::io::{Expression, Input, Pick};
+use crate::io::{Input, Pick};
 use crate::machine::dense::{Svd, dot, minus, product};
 use crate::noise::Sigma;
 use crate::operator::{DenseMatrix, Kronecker, LinearOperator};
@@ -34,29 +35,34 @@ const CORRELATED: f64 = 0.2;
 /// One factor of a [separable](super::Forward::separable) kernel: K(x, s), the nodes of its s, and its x.
 #[derive(Clone, Debug)]
 pub struct Factor {
-    formula: Expression,
+    kernel: Kernel,
     nodes: Nodes,
     x: Vec<f64>,
 }
 
 impl Factor {
     /// The kernel must be real.
-    pub fn new(formula: Expression, nodes: Nodes, x: Vec<f64>) -> Self {
-        Self { formula, nodes, x }
+    pub fn new(kernel: Kernel, nodes: Nodes, x: Vec<f64>) -> Self {
+        Self { kernel, nodes, x }
     }
 
     /// The same with the x in a file's only column, or its only row.
-    pub fn read(formula: Expression, nodes: Nodes, axis: &Input) -> Result<Self> {
+    pub fn read(kernel: Kernel, nodes: Nodes, axis: &Input) -> Result<Self> {
         let x = axis.columns(&Pick::Only)?.content.remove(0);
-        Ok(Self::new(formula, nodes, super::data::real("an axis", x)?))
+        Ok(Self::new(kernel, nodes, super::data::real("an axis", x)?))
     }
 
     /// K(xᵢ, sⱼ)·wⱼ.
     fn entries(&self, log: &mut Log) -> Result<Mat<f64>> {
         ensure(!self.x.is_empty(), "an axis", "holds no x")?;
         finite("an axis", self.x.iter().sum())?;
-        let kernel =
-            Kernel { formula: &self.formula, nodes: &self.nodes, x: &self.x, real_data: true, rows: 0..self.x.len() };
+        let kernel = KernelMatrix {
+            function: &self.kernel,
+            nodes: &self.nodes,
+            x: &self.x,
+            real_data: true,
+            rows: 0..self.x.len(),
+        };
         let operator = kernel.operator(Euclidean::new(self.x.len()), log)?;
         let mut entries = Mat::zeros(self.x.len(), operator.domain().dimension());
         for j in 0..entries.ncols() {
@@ -83,7 +89,7 @@ impl Separable {
         let entries = [factors[0].entries(log)?, factors[1].entries(log)?];
         let (rows, columns) = (factors[0].x.len(), factors[1].x.len());
         crate::machine::memory::fits("the table of data", 8.0 * rows as f64 * columns as f64)?;
-        if let Some([down, across]) = data.as_ref().and_then(|data| data.table) {
+        if let Some(&[down, across]) = data.as_ref().and_then(|data| data.shape.as_deref()) {
             let advice = if [across, down] == [rows, columns] {
                 ": --axis is for its rows, so swap the two kernels"
             } else {

@@ -34,7 +34,28 @@ fn in_words(peak: &Peak) -> String {
     format!("at {position}, width {}, area {}", figure(peak.width, peak.width_sd), figure(peak.area, peak.area_sd))
 }
 
+fn in_json(peak: &Peak) -> Value {
+    json!({
+        "position": peak.position,
+        "width": peak.width,
+        "area": peak.area,
+        "position_sd": peak.position_sd,
+        "width_sd": peak.width_sd,
+        "area_sd": peak.area_sd,
+    })
+}
+
 impl Answer {
+    /// ‖Aq − f‖, unweighted; for a named model, in its own norm.
+    pub fn residual_norm(&self) -> f64 {
+        self.figures().residual_norm
+    }
+
+    /// For a named model, the distance to its true solution in plain L₂.
+    pub fn error(&self) -> Option<f64> {
+        self.figures().error
+    }
+
     fn figures(&self) -> Figures {
         // An image's samples that were set aside are NaN.
         let residual: Vec<_> = complex(&self.residual()).into_iter().filter(|residual| !residual.is_nan()).collect();
@@ -76,9 +97,13 @@ impl Answer {
             "read": read,
             "warnings": self.warnings(),
         });
+        if let Some(sigma) = self.sigma() {
+            object["sigma"] = json!(sigma);
+        }
+        if let Some(lambda) = self.lambda() {
+            object["lambda"] = json!(lambda);
+        }
         if let Some(inferred) = &self.inferred {
-            object["sigma"] = json!(inferred.sigma);
-            object["lambda"] = json!(inferred.lambda);
             object["prior"] = json!(inferred.prior.name());
             object["noise"] = json!(inferred.noise.name());
             object["outliers"] = self.outliers().iter().map(|sample| sample + 1).collect();
@@ -103,7 +128,7 @@ impl Answer {
             object["traffic"] = Value::clone(traffic);
         }
         if let Some(peaks) = &self.peaks {
-            object["peaks"] = json!(peaks);
+            object["peaks"] = peaks.iter().map(in_json).collect();
         }
         if !self.samples.is_all() {
             object["left_out"] = self.left_out().iter().map(|sample| sample + 1).collect();
@@ -124,6 +149,7 @@ impl Answer {
         lines.push(("residual", residual));
         let values = counted(self.solution().len(), "value");
         lines.push(("solution", format!("{values}, of norm {}", digits(figures.solution_norm, 4))));
+        lines.extend(self.lambda.map(|lambda| ("lambda", digits(lambda, 3))));
         lines.extend(self.findings());
         match self.peaks() {
             peaks if peaks.len() > LISTED_PEAKS => lines.push(("peaks", format!("{}: --json lists them", peaks.len()))),

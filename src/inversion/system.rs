@@ -2,7 +2,7 @@
 
 use super::nodes::Nodes;
 use super::page::numbers;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
@@ -136,6 +136,7 @@ const LEAST_WEIGHT: f64 = 1e-200;
 /// The space of the samples `rows`. With a σ for each it weighs them by 1/σ², scaled so that the largest weight is 1.
 pub(super) fn sample_space<T: Number>(sigma: &Sigma, rows: Range<usize>) -> Result<Euclidean<T>> {
     let Sigma::PerSample(all) = sigma else { return Ok(Euclidean::new(rows.len())) };
+    same_size("sigma, one for each sample", rows.end.max(all.len()), all.len())?;
     if let Some(bad) = all.iter().position(|&sigma| !(sigma > 0.0 && sigma.is_finite())) {
         let why = format_args!("must be positive, not {}", all[bad]);
         return Err(Error::invalid(format_args!("sigma of sample {}", bad + 1), why));

@@ -9,7 +9,7 @@ use crate::operator::{DenseMatrix, Numbering};
 use crate::space::Scalar;
 
 /// Numbers with the last axis fastest. They may be NaN or infinite.
-pub(super) struct Array {
+pub(crate) struct Array {
     pub shape: Vec<usize>,
     pub values: Values,
 }

@@ -19,10 +19,16 @@ const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// HDF5 may begin after a block of this size for the writer's own use, as in MATLAB's v7.3.
 const USER_BLOCK: usize = 512;
 
+const IN_HDF5: &str = "HDF5: save the dataset as .npy, as in numpy.save('a.npy', h5py.File(FILE)[NAME])";
+const PICTURE: &str = "a picture, which is read only where an image is wanted, and not from gzip or zip";
+
 /// How files begin that are not read, what they are, and the way round.
-const FOREIGN: [(&[u8], &str); 8] = [
+const FOREIGN: [(&[u8], &str); 11] = [
+    (b"\x89PNG", PICTURE),
+    (b"II*\0", PICTURE),
+    (b"MM\0*", PICTURE),
     (b"MATLAB 7.3", "MATLAB's v7.3, which is HDF5: save it with -v7"),
-    (b"\x89HDF", "HDF5: save the dataset as .npy, as in numpy.save('a.npy', h5py.File(FILE)[NAME])"),
+    (b"\x89HDF", IN_HDF5),
     (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx without a password, or as CSV"),
     (b"\xfd7zXZ\0", "compressed with xz: unpack it first"),
     (b"BZh91AY&SY", "compressed with bzip2: unpack it first"),
@@ -47,7 +53,7 @@ impl Format {
                 Ok(Self::Matlab)
             }
             _ if head.starts_with(b"MATLAB 5") => refusal("a MATLAB file whose header is damaged or cut short"),
-            _ if head.get(USER_BLOCK..) == Some(HDF5) => refusal(FOREIGN[1].1),
+            _ if head.get(USER_BLOCK..) == Some(HDF5) => refusal(IN_HDF5),
             _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => refusal("a tar archive: unpack it first"),
             _ => Self::of_text(source),
         }

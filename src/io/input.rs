@@ -4,6 +4,8 @@ use super::content::Content;
 use super::loaded::{Loaded, Share};
 use super::source::Source;
 use super::table::{self, Layout, Pick};
+#[cfg(feature = "inversion")]
+use super::values::Compact;
 use super::values::{Matrix, Values};
 use super::{in_file, matrix_market, npy, part};
 use crate::error::Result;
@@ -85,14 +87,32 @@ impl Input {
     }
 
     fn share(&self, share: &Share) -> Result<Loaded<Matrix>> {
-        self.read(|content| match content {
+        self.read(|content| self.matrix_of(content, share))
+    }
+
+    /// The same for all rows or for some, with entries of single precision kept so.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn compact_matrix(&self, rows: Option<(usize, Range<usize>)>) -> Result<Loaded<Compact>> {
+        let share = &Share(rows);
+        self.read(|content| {
+            if let Content::Npy(source) = &content
+                && let Some(narrow) = npy::narrow_matrix(source, share)?
+            {
+                return narrow.and_then(|matrix| Ok(Compact::Narrow(matrix)));
+            }
+            self.matrix_of(content, share)?.and_then(|matrix| Ok(Compact::Wide(matrix)))
+        })
+    }
+
+    fn matrix_of(&self, content: Content, share: &Share) -> Result<Loaded<Matrix>> {
+        match content {
             Content::Npy(source) => npy::matrix(&source, share),
             Content::MatrixMarket(source) => matrix_market::matrix(&source, share),
             Content::Text(source) => table::matrix(&source, &self.layout, share),
             Content::Sheet(source) => table::matrix(&source, &self.layout.of_sheet(), share),
             Content::Array(array) => array.matrix(share).map(Loaded::bare),
             Content::Sparse(triplets) => triplets.matrix(share).map(Loaded::bare),
-        })
+        }
     }
 
     /// Columns of the file, in the order of `pick`.

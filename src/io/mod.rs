@@ -29,6 +29,8 @@ pub use input::Input;
 pub use loaded::{Heading, Loaded};
 pub use output::{Output, write_npy};
 pub use table::{Column, Layout, Pick};
+#[cfg(feature = "inversion")]
+pub(crate) use values::Compact;
 pub use values::{Matrix, Values};
 
 use crate::error::{Error, Result};

@@ -6,6 +6,8 @@ use super::source::Source;
 use super::{Matrix, Values, malformed, quoted};
 use crate::error::Result;
 use crate::machine::memory;
+#[cfg(feature = "inversion")]
+use crate::operator::MatrixView;
 use crate::operator::{DenseMatrix, Numbering};
 use crate::space::Scalar;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
@@ -135,6 +137,9 @@ struct Stored<'a> {
     /// The first axis is the fastest.
     fortran: bool,
     complex: bool,
+    /// Whether the values are real and of single precision.
+    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion keeps them so"))]
+    single: bool,
     start: usize,
     /// The bytes of one real number.
     width: usize,
@@ -162,7 +167,8 @@ impl<'a> Stored<'a> {
         let summary = format!(".npy, {} of {kind}", sizes.join(" × "));
         let fortran = header.order() == Order::Fortran;
         let swapped = kind.endianness() == Endianness::Big;
-        let mut stored = Self { source, shape, fortran, complex, start, width, swapped, decode, summary };
+        let single = kind.type_char() == TypeChar::Float && width == size_of::<f32>();
+        let mut stored = Self { source, shape, fortran, complex, single, start, width, swapped, decode, summary };
         if width == 16 {
             stored.decode = stored.long_double()?;
         }
@@ -270,6 +276,27 @@ pub(super) fn matrix(source: &Source, share: &Share) -> Result<Loaded<Matrix>> {
     let matrix =
         if stored.complex { Matrix::ComplexDense(stored.dense(share)?) } else { Matrix::Dense(stored.dense(share)?) };
     Ok(Loaded::new(matrix, stored.summary))
+}
+
+/// The same in half the memory, if the file holds real numbers of single precision.
+#[cfg(feature = "inversion")]
+pub(super) fn narrow_matrix(source: &Source, share: &Share) -> Result<Option<Loaded<MatrixView<'static>>>> {
+    let stored = Stored::with_values(source)?;
+    if !stored.single {
+        return Ok(None);
+    }
+    let (rows, columns) = rows_and_columns(&stored.shape)?;
+    let wanted = share.of(rows)?;
+    let places = wanted.start * columns..wanted.end * columns;
+    memory::fits(format_args!("a dense {} × {columns} matrix", wanted.len()), 4.0 * places.len() as f64)?;
+    let mut entries = memory::Buffer::try_zeros(places.len())?;
+    stored.visit(|place, value: f64| {
+        if places.contains(&place) {
+            entries[place - places.start] = value as f32;
+        }
+    })?;
+    let matrix = MatrixView::owning(entries, [wanted.len(), columns], Numbering::File { skipped_rows: wanted.start })?;
+    Ok(Some(Loaded::new(matrix, stored.summary)))
 }
 
 /// The array, of any number of dimensions.

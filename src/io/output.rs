@@ -47,6 +47,7 @@ impl Output {
     }
 
     /// Whether writing this would destroy the file at `path`, which need not exist yet and may be `FILE:NAME`.
+    #[doc(hidden)]
     pub fn overwrites(&self, path: impl AsRef<Path>) -> bool {
         let path = path.as_ref();
         !self.is_stream() && (place::is_same(&self.target, path) || place::is_same(&self.target, &part::split(path).0))

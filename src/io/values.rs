@@ -98,6 +98,13 @@ pub enum Matrix {
     ComplexSparse(SparseMatrix<Complex<f64>>),
 }
 
+/// A file's matrix, in no more memory than its precision needs.
+#[cfg(feature = "inversion")]
+pub(crate) enum Compact {
+    Wide(Matrix),
+    Narrow(crate::operator::MatrixView<'static>),
+}
+
 impl Loaded<Matrix> {
     /// The columns that `pick` names by number. A single row counts as a single column.
     pub(super) fn columns(self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {

@@ -2,12 +2,16 @@
 //!
 //! Their callers run many small ones side by side, and faer's own methods would each ask for every thread.
 
+use super::kernel::simd;
 use crate::error::{Error, Result};
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower, TriangularUpper};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::svd::{ComputeSvdVectors, svd_scratch};
+use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, ColRef, Mat, MatMut, MatRef, Par};
 
@@ -28,14 +32,52 @@ pub(crate) fn add_product(sum: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
     faer::linalg::matmul::matmul(sum, Accum::Add, a, b, 1.0, Par::Seq);
 }
 
+/// The lower half of AB, which is all that the factorisations read of a symmetric matrix.
+pub(crate) fn lower_product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
+    shaped_product(TriangularLower, (a, Rectangular), (b, Rectangular))
+}
+
+/// AL for a lower triangular L.
+pub(crate) fn times_lower(a: MatRef<f64>, lower: MatRef<f64>) -> Mat<f64> {
+    shaped_product(Rectangular, (a, Rectangular), (lower, TriangularLower))
+}
+
+/// LᵀL for a lower triangular L.
+pub(crate) fn gram_of_lower(lower: MatRef<f64>) -> Mat<f64> {
+    let mut gram = shaped_product(TriangularLower, (lower.transpose(), TriangularUpper), (lower, TriangularLower));
+    for j in 0..gram.ncols() {
+        for i in 0..j {
+            gram[(i, j)] = gram[(j, i)];
+        }
+    }
+    gram
+}
+
+/// A matrix, and the part of it that is not zero.
+type Shaped<'a> = (MatRef<'a, f64>, BlockStructure);
+
+/// The `wanted` part of AB, and zeros elsewhere.
+fn shaped_product(wanted: BlockStructure, (a, of_a): Shaped, (b, of_b): Shaped) -> Mat<f64> {
+    let mut product = Mat::zeros(a.nrows(), b.ncols());
+    triangular::matmul(product.as_mut(), wanted, Accum::Replace, a, of_a, b, of_b, 1.0, Par::Seq);
+    product
+}
+
 /// Ax.
 pub(crate) fn times(a: MatRef<f64>, x: &[f64]) -> Vec<f64> {
     product(a, ColRef::from_slice(x).as_mat()).col_as_slice(0).to_vec()
 }
 
+/// A copy of A. faer's own goes entry by entry.
+pub(crate) fn copy(a: MatRef<f64>) -> Mat<f64> {
+    let mut copy = Mat::zeros(a.nrows(), a.ncols());
+    copy.copy_from(a);
+    copy
+}
+
 /// A with column j multiplied by `factor(j)`.
 pub(crate) fn scale_columns(a: MatRef<f64>, factor: impl Fn(usize) -> f64) -> Mat<f64> {
-    let mut scaled = a.to_owned();
+    let mut scaled = copy(a);
     for j in 0..a.ncols() {
         let factor = factor(j);
         scaled.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry *= factor);
@@ -59,20 +101,27 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     let length = x.len().min(y.len());
     let (x_blocks, x_rest) = x[..length].as_chunks::<8>();
     let (y_blocks, y_rest) = y[..length].as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for (x, y) in x_blocks.iter().zip(y_blocks) {
-        for lane in 0..8 {
-            sums[lane] += x[lane] * y[lane];
-        }
-    }
+    let sums = simd(
+        #[inline(always)]
+        move || {
+            let mut sums = [0.0; 8];
+            for (x, y) in x_blocks.iter().zip(y_blocks) {
+                for lane in 0..8 {
+                    sums[lane] += x[lane] * y[lane];
+                }
+            }
+            sums
+        },
+    );
     sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
 /// y ← y + a·x.
 pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
-    for (y, x) in y.iter_mut().zip(x) {
-        *y += a * x;
-    }
+    simd(
+        #[inline(always)]
+        move || y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x),
+    );
 }
 
 /// x − y.
@@ -132,7 +181,7 @@ impl Svd {
         let mut vectors = Mat::zeros(size, size);
         let need = self_adjoint_evd_scratch::<f64>(size, ComputeEigenvectors::Yes, Par::Seq, Default::default());
         self_adjoint_evd(
-            product(a, a.transpose()).as_ref(),
+            lower_product(a, a.transpose()).as_ref(),
             squares.as_mut(),
             Some(vectors.as_mut()),
             Par::Seq,
@@ -192,7 +241,7 @@ fn count_above(descending: &[f64], cut: f64) -> usize {
     descending.iter().take_while(|&&value| value > cut * descending[0]).count()
 }
 
-/// The lower triangular L with LLᵀ = A, unless A is not positive definite to working precision.
+/// The lower triangular L with LLᵀ = A, unless A is not positive definite to working precision. It reads A's lower half.
 pub(crate) fn cholesky(mut a: Mat<f64>) -> Option<Mat<f64>> {
     let need = cholesky_in_place_scratch::<f64>(a.nrows(), Par::Seq, Default::default());
     let mut memory = MemBuffer::new(need);
@@ -209,9 +258,15 @@ pub(crate) fn solve_lower(lower: MatRef<f64>, mut b: Mat<f64>) -> Mat<f64> {
     b
 }
 
+/// L⁻¹ for a lower triangular L.
+pub(crate) fn invert_lower(lower: MatRef<f64>) -> Mat<f64> {
+    let mut inverse = Mat::zeros(lower.nrows(), lower.ncols());
+    invert_lower_triangular(inverse.as_mut(), lower, Par::Seq);
+    inverse
+}
+
 /// A⁻¹ for a positive definite A.
 pub(crate) fn inverse(a: Mat<f64>) -> Option<Mat<f64>> {
-    let lower = cholesky(a)?;
-    let half = solve_lower(lower.as_ref(), Mat::identity(lower.nrows(), lower.nrows()));
-    Some(product(half.transpose(), half.as_ref()))
+    let half = invert_lower(cholesky(a)?.as_ref());
+    Some(gram_of_lower(half.as_ref()))
 }

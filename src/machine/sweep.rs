@@ -3,9 +3,10 @@
 //! Krylov steps are bound by memory traffic, so reading each row once instead of twice halves them.
 
 use super::kernel::{LANES, add_lanes, for_pieces, simd, threads_for};
+use super::overlap::{self, Entry};
 use super::team;
 use crate::scalar::Scalar;
-use bytemuck::{cast, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 use std::any::TypeId;
 use std::array::from_fn;
 use std::ops::Range;
@@ -87,13 +88,32 @@ impl<'a, T: Scalar, M: Rows<T>, const K: usize> Pass<'a, T, M, K> {
     }
 }
 
+/// How an entry of a dense matrix of `T` is stored.
+pub(crate) trait Stored<T>: Pod + Sync {
+    fn widen(self) -> T;
+}
+
+impl<T: Scalar> Stored<T> for T {
+    #[inline(always)]
+    fn widen(self) -> T {
+        self
+    }
+}
+
+impl Stored<f64> for f32 {
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self.into()
+    }
+}
+
 /// Dense rows, wherever each is kept.
 pub(crate) struct DenseRows<F> {
     pub shape: (usize, usize),
     pub row: F,
 }
 
-impl<'a, T: Scalar, F: Fn(usize) -> &'a [T] + Sync> Rows<T> for DenseRows<F> {
+impl<'a, T: Scalar, E: Stored<T>, F: Fn(usize) -> &'a [E] + Sync> Rows<T> for DenseRows<F> {
     fn shape(&self) -> (usize, usize) {
         self.shape
     }
@@ -113,16 +133,18 @@ impl<'a, T: Scalar, F: Fn(usize) -> &'a [T] + Sync> Rows<T> for DenseRows<F> {
     ) {
         sums.fill(T::ZERO);
         if DOT && K > 0 && rows.len() >= 32 && TypeId::of::<T>() == TypeId::of::<f64>() {
-            let (entries, weights) = (|i| cast_slice((self.row)(i)), |i, dot: f64| row(i, cast(dot)).map(cast));
-            return super::overlap::sweep::<K>(rows, entries, cast_slice(x), cast_slice_mut(sums), weights);
+            return match size_of::<E>() == size_of::<f64>() {
+                true => self.overlapped::<T, E, f64, K>(rows, x, sums, row),
+                false => self.overlapped::<T, E, f32, K>(rows, x, sums, row),
+            };
         }
         // Rows go in blocks, which share the loads of x and of the sums. A block is read twice, so it must stay in cache.
         let mut first = rows.start;
-        while rows.end - first >= 8 && self.shape.1 * size_of::<T>() <= 72 << 10 {
-            first = self.block::<T, DOT, K, 8>(first..rows.end, x, sums, &mut row);
+        while rows.end - first >= 8 && self.shape.1 * size_of::<E>() <= 72 << 10 {
+            first = self.block::<T, E, DOT, K, 8>(first..rows.end, x, sums, &mut row);
         }
         while first < rows.end {
-            first = self.block::<T, DOT, K, 4>(first..rows.end, x, sums, &mut row);
+            first = self.block::<T, E, DOT, K, 4>(first..rows.end, x, sums, &mut row);
         }
     }
 
@@ -134,8 +156,23 @@ impl<'a, T: Scalar, F: Fn(usize) -> &'a [T] + Sync> Rows<T> for DenseRows<F> {
 }
 
 impl<F> DenseRows<F> {
+    /// For a `T` that is `f64`, and an `E` that is `Same`.
+    fn overlapped<'a, T: Scalar, E: Stored<T>, Same: Entry, const K: usize>(
+        &self,
+        rows: Range<usize>,
+        x: &[T],
+        sums: &mut [T],
+        mut row: impl FnMut(usize, T) -> [T; K],
+    ) where
+        F: Fn(usize) -> &'a [E],
+    {
+        let entries = |i| cast_slice((self.row)(i));
+        let weights = |i, dot: f64| row(i, cast(dot)).map(cast);
+        overlap::sweep::<Same, K>(rows, entries, cast_slice(x), cast_slice_mut(sums), weights);
+    }
+
     /// Sweeps the first B of `rows`, and returns the next. A short block repeats its last row, with c = 0.
-    fn block<'a, T: Scalar, const DOT: bool, const K: usize, const B: usize>(
+    fn block<'a, T: Scalar, E: Stored<T>, const DOT: bool, const K: usize, const B: usize>(
         &self,
         rows: Range<usize>,
         x: &[T],
@@ -143,10 +180,10 @@ impl<F> DenseRows<F> {
         row: &mut impl FnMut(usize, T) -> [T; K],
     ) -> usize
     where
-        F: Fn(usize) -> &'a [T],
+        F: Fn(usize) -> &'a [E],
     {
         let block: [_; B] = from_fn(|r| (self.row)((rows.start + r).min(rows.end - 1)));
-        let dots = if DOT { dots(block.map(<[T]>::as_chunks), x.as_chunks()) } else { [T::ZERO; B] };
+        let dots = if DOT { dots(block.map(<[E]>::as_chunks), x.as_chunks()) } else { [T::ZERO; B] };
         let c = from_fn(|r| if r < rows.len() { row(rows.start + r, dots[r]) } else { [T::ZERO; K] });
         if K > 0 {
             let (first, second) = sums.split_at_mut(self.shape.1.next_multiple_of(LANES));
@@ -173,7 +210,7 @@ fn trimmed<T, const B: usize>(mut rows: [&[T]; B], length: usize) -> [&[T]; B] {
 
 /// Each row's product with x.
 #[inline(never)]
-fn dots<T: Scalar, const B: usize>(block: [Lanes<T>; B], (x, x_rest): Lanes<T>) -> [T; B] {
+fn dots<T: Scalar, E: Stored<T>, const B: usize>(block: [Lanes<E>; B], (x, x_rest): Lanes<T>) -> [T; B] {
     let whole = block.map(|row| row.0);
     let lanes = simd(
         #[inline(always)]
@@ -182,20 +219,20 @@ fn dots<T: Scalar, const B: usize>(block: [Lanes<T>; B], (x, x_rest): Lanes<T>) 
             for j in 0..x.len() {
                 for r in 0..B {
                     for l in 0..LANES {
-                        dots[r][l] += rows[r][j][l] * x[j][l];
+                        dots[r][l] += rows[r][j][l].widen() * x[j][l];
                     }
                 }
             }
             dots
         },
     );
-    from_fn(|r| block[r].1.iter().zip(x_rest).fold(add_lanes(lanes[r]), |dot, (&a, &x)| dot + a * x))
+    from_fn(|r| block[r].1.iter().zip(x_rest).fold(add_lanes(lanes[r]), |dot, (&a, &x)| dot + a.widen() * x))
 }
 
 /// Adds Σᵣ conj(rowᵣ)·cᵣₖ to sum k, for K of 1 or 2. As arguments of their own, the sums are known not to overlap the rows.
 #[inline(always)]
-fn add_rows<T: Scalar, const K: usize, const B: usize>(
-    block: [&[T]; B],
+fn add_rows<T: Scalar, E: Stored<T>, const K: usize, const B: usize>(
+    block: [&[E]; B],
     c: [[T; K]; B],
     first: &mut [T],
     second: &mut [T],
@@ -206,7 +243,7 @@ fn add_rows<T: Scalar, const K: usize, const B: usize>(
         let mut sums = [first[j], if K > 1 { second[j] } else { T::ZERO }];
         for r in 0..B {
             for k in 0..K {
-                sums[k] += rows[r][j].conjugate() * c[r][k];
+                sums[k] += rows[r][j].widen().conjugate() * c[r][k];
             }
         }
         first[j] = sums[0];

@@ -3,6 +3,7 @@
 //! A step of a solver is a few bursts of 10 µs to 10 ms. Rayon's workers sleep between them, and a woken
 //! thread often lands on the caller's core, so that two threads are no faster than one. These helpers
 //! stay awake for a few milliseconds instead, the caller works too, and nothing is allocated.
+//! A forked process has lost the helpers, and the caller then does all, where rayon would wait for ever.
 //! Rayon still says how many threads to use: `RAYON_NUM_THREADS`, or the pool that the caller is in.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,6 +14,10 @@ use std::time::{Duration, Instant};
 
 /// How long a helper waits for more work before it sleeps.
 const AWAKE: Duration = Duration::from_millis(10);
+/// The turns that a thread spins before it yields its core: a few microseconds.
+const SPINS: u32 = 200;
+/// Enough entries to make the taking of an item cost nothing.
+const ENTRIES_AT_A_TIME: usize = 2048;
 
 /// The work on offer, and how many helpers may join in.
 type Offer = Option<(&'static (dyn Fn() + Sync), usize)>;
@@ -29,7 +34,7 @@ static STARTED: Barrier = Barrier::new(2);
 /// Spins at first, and then lets other threads have the core.
 fn pause(waits: &mut u32) {
     *waits = waits.saturating_add(1);
-    if *waits < 200 { std::hint::spin_loop() } else { thread::yield_now() }
+    if *waits < SPINS { std::hint::spin_loop() } else { thread::yield_now() }
 }
 
 fn help(rank: usize) {
@@ -38,7 +43,7 @@ fn help(rank: usize) {
     loop {
         let latest = OFFERS_MADE.load(SeqCst);
         if latest == seen {
-            if waits >= 200 && idle_since.elapsed() > AWAKE { thread::park() } else { pause(&mut waits) }
+            if waits >= SPINS && idle_since.elapsed() > AWAKE { thread::park() } else { pause(&mut waits) }
         } else if let Ok(offer) = OFFER.try_read() {
             seen = latest;
             if let Some((work, _)) = offer.filter(|&(_, helpers)| rank < helpers) {
@@ -52,13 +57,14 @@ fn help(rank: usize) {
     }
 }
 
-/// Waits until no helper is at work.
-fn offer() -> RwLockWriteGuard<'static, Offer> {
+/// Waits until no helper is at work, but for no more than `patience` turns.
+fn offer(patience: u32) -> Option<RwLockWriteGuard<'static, Offer>> {
     let mut waits = 0;
     loop {
         match OFFER.try_write() {
-            Ok(offer) => return offer,
-            Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+            Ok(offer) => return Some(offer),
+            Err(TryLockError::Poisoned(poisoned)) => return Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) if waits > patience => return None,
             Err(TryLockError::WouldBlock) => pause(&mut waits),
         }
     }
@@ -69,7 +75,9 @@ struct Withdrawal;
 
 impl Drop for Withdrawal {
     fn drop(&mut self) {
-        *offer() = None;
+        if let Some(mut offer) = offer(u32::MAX) {
+            *offer = None;
+        }
     }
 }
 
@@ -87,13 +95,16 @@ fn share(work: &(dyn Fn() + Sync), helpers: usize) {
         STARTED.wait();
         team.push(helper.thread().clone());
     }
-    let withdrawal = Withdrawal;
+    // A helper that held the lock at a fork never gives it back, and the caller can do without.
+    let Some(mut slot) = offer(SPINS) else { return work() };
     PANICKED.store(false, SeqCst);
     // SAFETY: only the lifetime changes. Helpers use the reference only under `OFFER`'s read lock, and
     // `withdrawal` removes it under the write lock before this function returns or unwinds.
     #[allow(unsafe_code)]
     let lent = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
-    *offer() = Some((lent, helpers));
+    *slot = Some((lent, helpers));
+    drop(slot);
+    let withdrawal = Withdrawal;
     OFFERS_MADE.fetch_add(1, SeqCst);
     team.iter().take(helpers).for_each(Thread::unpark);
     work();
@@ -115,6 +126,39 @@ pub(crate) fn for_each<I: ExactSizeIterator + Send>(items: I, work: impl Fn(I::I
     let (helpers, items) = (items.len().min(threads()) - 1, Mutex::new(items));
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
     share(&|| std::iter::from_fn(next).for_each(&work), helpers);
+}
+
+/// The work on each item, in their order.
+pub(crate) fn map<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> R + Sync) -> Vec<R> {
+    let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+    for_each(items.iter().zip(&mut results), |(item, result)| *result = Some(work(item)));
+    results.into_iter().flatten().collect()
+}
+
+/// The same without the items that give nothing.
+pub(crate) fn filter_map<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> Option<R> + Sync) -> Vec<R> {
+    map(items, work).into_iter().flatten().collect()
+}
+
+/// Calls `fill` with each row of a matrix and its number, and returns the error of the first that fails.
+pub(crate) fn fill_rows<T: Send, E: Send>(
+    entries: &mut [T],
+    columns: usize,
+    fill: impl Fn(usize, &mut [T]) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let columns = columns.max(1);
+    let height = ENTRIES_AT_A_TIME.div_ceil(columns);
+    let mut faults: Vec<Option<E>> = entries.chunks(height * columns).map(|_| None).collect();
+    let first_fault = AtomicUsize::new(usize::MAX);
+    for_each(entries.chunks_mut(height * columns).zip(&mut faults).enumerate(), |(k, (rows, fault))| {
+        if k < first_fault.load(SeqCst) {
+            *fault = rows.chunks_mut(columns).zip(k * height..).find_map(|(row, i)| fill(i, row).err());
+            if fault.is_some() {
+                first_fault.fetch_min(k, SeqCst);
+            }
+        }
+    });
+    faults.into_iter().flatten().next().map_or(Ok(()), Err)
 }
 
 #[cfg(test)]

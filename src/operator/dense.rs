@@ -5,9 +5,9 @@ use super::matrix::{Frame, Numbering, matrix_operator};
 use crate::error::{Error, Result, same_size};
 use crate::machine::memory::Buffer;
 use crate::machine::sweep::{DenseRows, Rows};
+use crate::machine::team;
 use crate::space::{Euclidean, Scalar, Space};
 use faer::MatRef;
-use rayon::prelude::*;
 
 /// A dense matrix. The residual and the gradient come from one threaded pass over it.
 ///
@@ -28,12 +28,11 @@ pub struct DenseMatrix<T: Scalar = f64> {
 impl<T: Scalar> DenseMatrix<T> {
     /// The matrix with entries `entry(i, j)`, computed on all threads.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self> {
-        crate::machine::pool::start();
-        Self::filled(rows, columns, Numbering::Code, |entries| {
-            let fill = |(i, row): (usize, &mut [T])| row.iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
-            entries.par_chunks_mut(columns.max(1)).enumerate().for_each(fill);
+        let fill = |i: usize, row: &mut [T]| {
+            row.iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
             Ok(())
-        })
+        };
+        Self::filled(rows, columns, Numbering::Code, |entries| team::fill_rows(entries, columns, fill))
     }
 
     /// The matrix with these rows.

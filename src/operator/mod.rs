@@ -12,6 +12,7 @@ mod embedding;
 mod kronecker;
 mod matrix;
 mod sparse;
+mod view;
 
 pub use affine::AffineForward;
 pub use closures::{FallibleOperator, FnOperator};
@@ -25,6 +26,7 @@ pub use embedding::{Embedding, Smoother};
 pub use kronecker::Kronecker;
 pub(crate) use matrix::Numbering;
 pub use sparse::SparseMatrix;
+pub use view::{MatrixView, Order};
 
 use crate::error::{Failure, Result, ensure, finite, same_size};
 use crate::space::{Real, RealOf, Scalar, ScalarOf, Space, VectorOf, precision};

@@ -8,9 +8,13 @@ use super::matrix::{Frame, Numbering, matrix_operator};
 use crate::error::{Error, Result, at_most};
 use crate::machine::kernel::threads_for;
 use crate::machine::sweep::Rows;
+use crate::machine::team;
 use crate::space::{Euclidean, Scalar, Space};
 use faer::sparse::{SparseColMatRef, SparseRowMat, SymbolicSparseRowMat};
 use std::ops::Range;
+
+/// The columns whose entries are ordered together.
+const BLOCK: usize = 32;
 
 /// A sparse matrix. The residual and the gradient come from one threaded pass over it.
 ///
@@ -119,24 +123,41 @@ impl<T: Scalar> SparseMatrix<T> {
         (self.rows[k], self.columns[k], self.values[k]) = entry;
     }
 
-    fn entries(&self, span: Range<usize>) -> impl Iterator<Item = (u16, u32, T)> {
-        let (rows, columns) = (&self.rows[span.clone()], &self.columns[span.clone()]);
-        rows.iter().zip(columns).zip(&self.values[span]).map(|((&i, &j), &value)| (i, j, value))
+    /// Puts each panel's entries by diagonals within 32 columns, so that no sum waits for the addition just before it.
+    fn sort_panels(&mut self) {
+        let blocks = self.rows().shape().1.div_ceil(BLOCK);
+        let mut rows = &mut self.rows[..];
+        let mut columns = &mut self.columns[..];
+        let mut values = &mut self.values[..];
+        let panels = self.panels.windows(2).map(|ends| {
+            let length = ..ends[1].1 - ends[0].1;
+            (
+                rows.split_off_mut(length).unwrap_or_default(),
+                columns.split_off_mut(length).unwrap_or_default(),
+                values.split_off_mut(length).unwrap_or_default(),
+            )
+        });
+        team::for_each(panels, |(rows, columns, values)| {
+            for (k, entry) in in_order(rows, columns, values, blocks).into_iter().enumerate() {
+                (rows[k], columns[k], values[k]) = entry;
+            }
+        });
     }
 
     /// Orders each panel and sums its duplicates.
     fn sorted(mut self, numbering: Numbering) -> Result<Self> {
-        let (mut panel, mut kept) = (Vec::new(), 0);
+        self.sort_panels();
+        let (mut next, mut kept) = (0, 0);
         for p in 0..self.panels.len() - 1 {
-            panel.clear();
-            panel.extend(self.entries(self.panels[p].1..self.panels[p + 1].1));
-            // By diagonals within 32 columns, so that no sum waits for the addition just before it.
-            panel.sort_by_key(|&(i, j, _)| {
-                u64::from(j / 32) << 22 | (u64::from(i) + 32 - u64::from(j % 32)) << 5 | u64::from(j % 32)
-            });
+            let end = self.panels[p + 1].1;
             self.panels[p].1 = kept;
-            for same in panel.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-                let ((i, j, _), value) = (same[0], same.iter().fold(T::ZERO, |sum, entry| sum + entry.2));
+            while next < end {
+                let (i, j) = (self.rows[next], self.columns[next]);
+                let mut value = T::ZERO;
+                while next < end && (self.rows[next], self.columns[next]) == (i, j) {
+                    value += self.values[next];
+                    next += 1;
+                }
                 if !value.is_finite() {
                     let row = self.panels[p].0 + usize::from(i);
                     return Err(Error::not_finite(numbering.entry(row, j as usize)));
@@ -156,6 +177,28 @@ impl<T: Scalar> SparseMatrix<T> {
 }
 
 matrix_operator!(SparseMatrix);
+
+/// A panel's entries by blocks of columns, and by diagonals within each. Duplicates keep their order.
+fn in_order<T: Scalar>(rows: &[u16], columns: &[u32], values: &[T], blocks: usize) -> Vec<(u16, u32, T)> {
+    let block_of = |j: u32| j as usize / BLOCK;
+    let mut next = vec![0; blocks + 1];
+    columns.iter().for_each(|&j| next[block_of(j) + 1] += 1);
+    (0..blocks).for_each(|block| next[block + 1] += next[block]);
+
+    let mut entries = vec![(0, 0, T::ZERO); rows.len()];
+    for ((&i, &j), &value) in rows.iter().zip(columns).zip(values) {
+        entries[next[block_of(j)]] = (i, j, value);
+        next[block_of(j)] += 1;
+    }
+    let diagonal = |&(i, j, _): &(u16, u32, T)| {
+        let within = j as usize % BLOCK;
+        (usize::from(i) + BLOCK - within) * BLOCK + within
+    };
+    for block in entries.chunk_by_mut(|a, b| block_of(a.1) == block_of(b.1)) {
+        block.sort_by_key(diagonal);
+    }
+    entries
+}
 
 /// A part's workspace holds the K sums of each column, then the K coefficients and the dot of each row of a panel.
 impl<T: Scalar> Rows<T> for &SparseMatrix<T> {

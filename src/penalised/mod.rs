@@ -2,19 +2,6 @@
 //!
 //! [`Penalised`] minimises ½Σwᵢ(Aq − f)ᵢ² + λR(q) within bounds, for any real operator whose unknowns lie on a grid.
 //! It keeps some samples from the fit, and takes the penalty and the λ that predict them best.
-//!
-//! ```
-//! use illposed::{Euclidean, LinearOperator, Space, penalised::Penalised, problem::Blur};
-//!
-//! let blur = Blur::new(&[200], &[1.0 / 9.0; 9], &[9])?;
-//! let steps = blur.domain().vector(|i| if (60..130).contains(&i) { 1.0 } else { 0.0 });
-//! let mut data = blur.image(&steps)?;
-//! blur.range().axpy(0.01, &blur.range().random(1), &mut data);
-//!
-//! let restored = Penalised::new(&blur, &data, blur.scene_shape()).run()?;
-//! assert!(blur.domain().distance(&restored.outcome.solution, &steps) < 0.02 * blur.domain().norm(&steps));
-//! # Ok::<(), illposed::Error>(())
-//! ```
 
 mod descent;
 mod hold_out;
@@ -23,6 +10,8 @@ mod restored;
 mod search;
 mod setting;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 pub use restored::Restored;
 pub use setting::{Setting, Trial};
@@ -252,5 +241,3 @@ impl<'a> Penalised<'a> {
         ]
     }
 }
-
-crate::opaque::debug_by_name!([] Penalised<'_>);

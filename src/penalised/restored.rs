@@ -7,7 +7,6 @@ use crate::solve::Outcome;
 
 /// What [`Penalised::run`](super::Penalised::run) found.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Restored {
     /// q, and the work of the whole run. Its residual has the weights in it.
     pub outcome: Outcome<Vec<f64>>,

@@ -4,7 +4,6 @@ use super::structure::Structure;
 
 /// A penalty, its strength λ and the bounds on q.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Setting {
     /// The penalty.
     pub structure: Structure,
@@ -19,7 +18,6 @@ pub struct Setting {
 
 /// A setting that was tried on held-out samples.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Trial {
     /// What was tried.
     pub setting: Setting,

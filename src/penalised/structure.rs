@@ -5,7 +5,6 @@ use crate::functional::{L1, Penalty, Roughness, TotalVariation};
 
 /// What q is expected to look like. Each has its penalty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Structure {
     /// Even regions with sharp borders: [`TotalVariation`].
     Edges,

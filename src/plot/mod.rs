@@ -3,5 +3,4 @@
 mod curves;
 mod heat_map;
 
-pub use crate::problem::field::Field;
 pub use curves::Plot;

@@ -2,9 +2,9 @@
 
 use super::Quadrature;
 use crate::error::{Error, Result};
+use crate::machine::team;
 use crate::operator::{DenseMatrix, LinearOperator, Numbering, delegate};
 use crate::space::{Euclidean, Scalar};
-use rayon::prelude::*;
 
 /// (Aq)(x) = ∫K(x, s) q(s) ds, as a dense matrix between the L₂ spaces of two quadratures.
 /// A kernel of x − s on even grids is cheaper as a [`Convolution`](crate::operator::Convolution).
@@ -23,17 +23,19 @@ pub struct Fredholm<T: Scalar = f64>(DenseMatrix<T>);
 impl<T: Scalar> Fredholm<T> {
     /// The operator with data at the nodes of `x`, and unknowns at those of `s`.
     pub fn new(kernel: impl Fn(f64, f64) -> T + Sync, x: &Quadrature, s: &Quadrature) -> Result<Self> {
-        crate::machine::pool::start();
-        let matrix = DenseMatrix::filled(x.nodes().len(), s.nodes().len(), Numbering::Code, |entries| {
-            let fill = |(row, &x): (&mut [T], &f64)| {
-                for ((entry, &s), &weight) in row.iter_mut().zip(s.nodes()).zip(s.weights()) {
-                    *entry = kernel(x, s).times(Scalar::of(weight));
-                }
-                let bad = row.iter().position(|entry| !entry.is_finite())?;
-                Some(Error::not_finite(format_args!("the kernel at x = {x}, s = {}", s.nodes()[bad])))
-            };
-            entries.par_chunks_mut(s.nodes().len()).zip(x.nodes()).find_map_first(fill).map_or(Ok(()), Err)
-        })?;
+        let fill = |i: usize, row: &mut [T]| {
+            let x = x.nodes()[i];
+            for ((entry, &s), &weight) in row.iter_mut().zip(s.nodes()).zip(s.weights()) {
+                *entry = kernel(x, s).times(Scalar::of(weight));
+            }
+            match row.iter().position(|entry| !entry.is_finite()) {
+                Some(bad) => Err(Error::not_finite(format_args!("the kernel at x = {x}, s = {}", s.nodes()[bad]))),
+                None => Ok(()),
+            }
+        };
+        let columns = s.nodes().len();
+        let fill_all = |entries: &mut [T]| team::fill_rows(entries, columns, fill);
+        let matrix = DenseMatrix::filled(x.nodes().len(), columns, Numbering::Code, fill_all)?;
         matrix.between(s.space()?, x.space()?).map(Self)
     }
 

@@ -13,7 +13,7 @@ mod grid;
 mod heat;
 mod helmholtz;
 mod quadrature;
-mod radon;
+pub(crate) mod radon;
 mod stencil;
 mod thermoacoustic;
 
@@ -24,5 +24,5 @@ pub use grid::{Boundary, Grid, Wall};
 pub use heat::{Heat, HeatSetup};
 pub use helmholtz::{Helmholtz, HelmholtzSetup};
 pub use quadrature::Quadrature;
-pub use radon::{Fan, Radon, RadonSetup};
+pub use radon::{Radon, RadonSetup};
 pub use thermoacoustic::{Thermoacoustic, ThermoacousticSetup};

@@ -154,7 +154,7 @@ impl Thermoacoustic {
 
     /// older ← factor·Mu − older for M = 1 + ½τ²c²Δ, and then the two change places. Level k is Tₖ(M)q.
     fn leap(&self, u: &mut Array, older: &mut Array, factor: f64) {
-        let rule = Rule::Chebyshev { factor, weight: 0.0 };
+        let rule = Rule::Chebyshev { factor, stretch: 1.0, weights: None };
         self.stencil.step((rule, &self.courant), u, older, &mut []);
         swap(u, older);
     }

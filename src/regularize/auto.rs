@@ -1,28 +1,22 @@
 //! An answer without tuning.
 
 use super::check::{self, Probe};
-use super::entries::{self, gather, scatter};
+use super::entries;
 use super::estimate::{Estimate, Words};
-use super::factored::{self, Factored};
-use super::finding::Finding;
-use super::flattened::Flattened;
 use super::knowledge::Knowledge;
-use super::krylov;
 use super::noise::NoiseKind;
+use super::noisy::{Run, Shared};
 use super::prior::Prior;
-use super::question::Question;
-use super::translation::{Entries, Translation};
 use super::warning::Warning;
 use super::watch::{Sight, Watch};
-use crate::error::{Error, Result, ensure, non_negative};
+use crate::error::{Result, ensure, non_negative};
 use crate::functional::{Counts, Oracle, Quadratic};
-use crate::machine::dense::{dot, minus};
 use crate::method::{Mem, Stop};
 use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
 use crate::solve::{Progress, Solver, default_tolerance};
 use crate::space::{Real, Space, VectorOf, precision};
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 /// The default step limit with exact data.
@@ -45,17 +39,6 @@ pub fn auto<P: Quadratic>(problem: &P) -> Result<Estimate<VectorOf<P::Domain>>> 
 }
 
 type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
-
-/// The factorisations of one operator, for runs that differ only in their data.
-#[derive(Default)]
-pub(crate) struct Shared(OnceCell<Factored>);
-
-#[cfg(feature = "inversion")]
-impl Shared {
-    pub(crate) fn is_used(&self) -> bool {
-        self.0.get().is_some()
-    }
-}
 
 /// Solves with nothing to tune, by comparing models of q and of the noise. It only applies A and A*.
 ///
@@ -153,7 +136,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         self
     }
 
-    /// Asks for a [`Band`](super::Band) even if the problem is large. That takes about ten times as long.
+    /// Asks for a [`Band`](super::Band) even if the problem is large. That takes some 40 times as long.
     pub fn band(mut self) -> Self {
         self.knowledge.band = true;
         self
@@ -282,121 +265,6 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         estimate.outcome.counts = oracle.counts();
         Ok(estimate)
     }
-}
-
-/// A run under noise.
-struct Run<'r, 'p, P: Quadratic> {
-    oracle: &'r Oracle<'p, P>,
-    knowledge: &'r Knowledge,
-    start: &'r VectorOf<P::Domain>,
-    terms: &'r [VectorOf<P::Range>],
-    max_steps: Option<usize>,
-    shared: Option<&'r Shared>,
-    probe: &'r Probe,
-}
-
-impl<P: Quadratic> Run<'_, '_, P> {
-    fn solve(&self, watch: &mut Watch, latest: &RefCell<VectorOf<P::Domain>>) -> Result<Estimate<VectorOf<P::Domain>>> {
-        let (space, range) = (self.oracle.domain(), self.oracle.range());
-        let unknowns = entries::count(space);
-        let factorises =
-            factored::is_small(entries::count(range), unknowns) && self.max_steps.is_none_or(|steps| steps >= unknowns);
-        let small = !space.any(!factorises);
-        let split = entries::is_split(space) || entries::is_split(range);
-        let flattened = (small || !split).then(|| Flattened::new(self.oracle, self.probe.norm)).flatten();
-        let mut estimate = match flattened {
-            Some(flattened) => self.compare(&flattened, small, watch, latest)?,
-            None => {
-                self.refuse_all_but_the_basics(split)?;
-                let offer = &mut |q: &VectorOf<P::Domain>| space.copy(q, &mut latest.borrow_mut());
-                krylov::basic(self.oracle, self.knowledge, self.start, self.max_steps, watch, offer)?
-            }
-        };
-        // A factorised problem never uses the adjoint.
-        if !small && self.probe.is_ruinous() {
-            estimate.outcome.stop = check::failed(estimate.outcome.stop);
-        }
-        Ok(estimate)
-    }
-
-    fn compare(
-        &self,
-        flattened: &Flattened<Oracle<P>>,
-        small: bool,
-        watch: &mut Watch,
-        latest: &RefCell<VectorOf<P::Domain>>,
-    ) -> Result<Estimate<VectorOf<P::Domain>>> {
-        let (space, range) = (self.oracle.domain(), self.oracle.range());
-        let measured = gather(range, self.oracle.data());
-        let entries = Entries {
-            operator: flattened,
-            gain: flattened.gain,
-            node_roots: &flattened.node_roots,
-            sample_roots: &flattened.sample_roots,
-            start: gather(space, self.start),
-            data: minus(&measured, &gather(range, &self.oracle.image(self.start)?)),
-            measured,
-            terms: self.terms.iter().map(|term| gather(range, term)).collect(),
-            parts: parts::<P::Domain>() as usize,
-            precision: precision::<P::Domain>().max(f64::EPSILON),
-        };
-        let translation = Translation::new(entries, self.knowledge)?;
-        let question = &translation.question;
-        watch.units = (translation.scale, translation.scale * translation.gain);
-        let finding = if begin(question, watch).is_break() {
-            Finding::nothing(question, Stop::Interrupted)
-        } else if translation.is_solved() {
-            Finding { level: 0.0, ..Finding::nothing(question, Stop::Converged) }
-        } else if small {
-            factorise(question, self.shared.unwrap_or(&Shared::default()), watch)?
-        } else {
-            let offer = |z: &[f64]| *latest.borrow_mut() = scatter(space, &translation.solution(z));
-            krylov::solve(question, self.max_steps, self.knowledge.band, watch, &offer)?
-        };
-        let stop = if watch.is_interrupted() { Stop::Interrupted } else { finding.stop };
-        let estimate = translation.estimate(Finding { stop, ..finding })?;
-        Ok(estimate.map(|entries| scatter(space, &entries)))
-    }
-
-    /// Where the entries cannot all be had, only the plain prior and white noise can be compared.
-    fn refuse_all_but_the_basics(&self, split: bool) -> Result<()> {
-        let knowledge = self.knowledge;
-        let asked = [
-            (!matches!(knowledge.prior, Prior::Auto | Prior::Plain), "--prior"),
-            (!matches!(knowledge.noise, NoiseKind::Auto | NoiseKind::White), "--noise"),
-            (knowledge.imaginary_sigma.is_some(), "--sigma-column RE,IM"),
-            (knowledge.band, "--band"),
-            (knowledge.total.is_some(), "--total"),
-            (!knowledge.is_sign_alone(), "--bounds"),
-            (!self.terms.is_empty(), "--term"),
-        ];
-        let Some((_, flag)) = asked.into_iter().find(|(is_asked, _)| *is_asked) else { return Ok(()) };
-        let why = match split {
-            true => "is not for a large problem under MPI: run it in one process",
-            false => "needs spaces whose inner products only weigh the entries",
-        };
-        Err(Error::invalid(flag, why))
-    }
-}
-
-/// Shows the observer the start.
-fn begin(question: &Question, watch: &mut Watch) -> crate::method::Step {
-    let weighted: Vec<f64> = question.data.iter().zip(&question.sample_roots).map(|(f, root)| f * root).collect();
-    let mut gradient = vec![0.0; question.unknowns()];
-    question.operator.apply_adjoint(&weighted, &mut gradient);
-    watch.begin(dot(&weighted, &weighted).sqrt(), dot(&gradient, &gradient).sqrt())
-}
-
-fn factorise(question: &Question, shared: &Shared, watch: &mut Watch) -> Result<Finding> {
-    let factored = match shared.0.get() {
-        Some(factored) => factored,
-        None => match Factored::new(question, watch)? {
-            Some(factored) => shared.0.get_or_init(|| factored),
-            None => return Ok(Finding::nothing(question, Stop::Interrupted)),
-        },
-    };
-    watch.part();
-    factored.solve(question, watch)
 }
 
 crate::opaque::debug_by_name!([P: Quadratic] Auto<'_, P>);

@@ -62,3 +62,18 @@ pub(crate) fn confirm(claimed: f64, residual: f64, data: f64, precision: f64) ->
 pub(crate) fn failed(stop: Stop) -> Stop {
     if matches!(stop, Stop::Converged | Stop::Discrepancy) { Stop::Failed } else { stop }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::confirm;
+
+    #[test]
+    fn a_residual_may_pass_the_claim_by_rounding_alone() {
+        for unit in [1e-20, 1.0, 1e20] {
+            let is_confirmed =
+                |claimed, residual| confirm(claimed * unit, residual * unit, unit, f64::EPSILON).is_none();
+            assert!(is_confirmed(0.0, 1e-8) && is_confirmed(0.1, 0.14));
+            assert!(!is_confirmed(0.0, 1e-6) && !is_confirmed(0.1, 0.16));
+        }
+    }
+}

@@ -63,3 +63,29 @@ impl<S: Space> Fit<'_, S> {
         doubts
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Fit, Warning};
+    use crate::space::Euclidean;
+
+    /// A level from 200 samples has a standard error of 5%, so 20% and three of those are allowed.
+    #[test]
+    fn a_misfit_is_told_once_chance_cannot_explain_it() {
+        let warns = |level: f64| {
+            let residual = (0..200).map(|i| if i % 4 < 2 { level } else { -level }).collect();
+            let space = &Euclidean::<f64>::new(200);
+            let fit = Fit {
+                space,
+                residual: &residual,
+                data_norm: 1e3,
+                samples: 200.0,
+                level,
+                free_level: None,
+                stated: Some(1.0),
+            };
+            matches!(fit.doubts()[..], [Warning::Misfit(_)])
+        };
+        assert!(!warns(1.34) && warns(1.36));
+    }
+}

@@ -66,3 +66,16 @@ pub(super) fn roots<S: Space>(space: &S) -> Option<Vec<f64>> {
         (space.norm(&probe).to_f64() - expected).abs() <= precision::<S>().max(f64::EPSILON).sqrt() * expected;
     only_weighs.then_some(roots)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::roots;
+    use crate::space::{Euclidean, Sobolev};
+
+    #[test]
+    fn weights_are_found_through_the_rounding_of_a_long_sum_and_a_derivative_is_none() {
+        let weights: Vec<f32> = (0..500_000).map(|j| 1.0 + (j % 7) as f32).collect();
+        assert!((roots(&Euclidean::<f32>::weighted(weights).unwrap()).unwrap()[3] - 2.0).abs() < 1e-3);
+        assert!(roots(&Sobolev::new(&[&[0.0, 1.0, 2.0, 3.0]], 1.0).unwrap()).is_none());
+    }
+}

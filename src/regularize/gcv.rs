@@ -3,7 +3,7 @@
 //! The score is ‖r‖/(m − trace of the influence matrix). The basis follows the noise, so its own Ritz values make that
 //! trace far too small, and the rest of the spectrum has to be counted too.
 
-use super::krylov::unexplored::{Node, unexplored};
+use super::krylov::unexplored::{Node, Side, Unexplored};
 use super::tikhonov::{dampings, factors, residual};
 use crate::error::Result;
 use crate::operator::LinearOperator;
@@ -16,6 +16,8 @@ use std::ops::ControlFlow;
 const BY_CHANCE: f64 = 6.0;
 /// Singular values under this many rounding units of the largest are the operator's rounding errors.
 const ROUNDING: f64 = 1e3;
+/// The probe of the rest takes as many steps as the basis has, and at least these.
+const FEWEST_STEPS: usize = 16;
 
 /// An estimate of all the singular values, renewed whenever the basis has doubled.
 #[derive(Clone, Default)]
@@ -42,13 +44,11 @@ impl Gcv {
     ) -> Result<f64> {
         let seen: Vec<Node> = ritz.values.iter().map(|&value| Node { value, count: 1.0 }).collect();
         if krylov.steps() >= 2 * self.steps || krylov.is_done() {
-            let rest = unexplored(a, krylov, &mut || ControlFlow::Continue(()))?;
-            self.spectrum = [seen.clone(), rest.continue_value().unwrap_or_default()].concat();
-            // What the probes have not reached is counted at the least value, which errs towards a larger λ.
-            let rank = a.range().dimension().min(a.domain().dimension()) as f64;
-            let count = (rank - self.spectrum.iter().map(|node| node.count).sum::<f64>()).max(0.0);
-            let value = self.spectrum.iter().map(|node| node.value).fold(f64::MAX, f64::min);
-            self.spectrum.push(Node { value, count });
+            self.spectrum = seen.clone();
+            if let Some(mut rest) = Unexplored::beside(a, krylov, Side::Range) {
+                let _ = rest.extend(krylov.steps().max(FEWEST_STEPS), |_| false, &mut || ControlFlow::Continue(()));
+                self.spectrum.extend(rest.nodes()?);
+            }
             self.steps = krylov.steps();
         }
         let samples = a.range().dimension() as f64;

@@ -64,7 +64,7 @@ impl Knowledge {
         }
         ensure(self.prior != Prior::Smooth || self.axes.is_some(), "the smooth prior", "needs a grid: give --shape")?;
         let is_penalty = matches!(self.prior, Prior::Edges | Prior::Sparse);
-        ensure(!is_penalty, format_args!("the prior {}", self.prior), "is for `Penalised` or an `Inversion`")?;
+        ensure(!is_penalty, format_args!("the prior {}", self.prior), "is for an `Inversion`")?;
         let noisy = self.sigma != Sigma::Exact || matches!(self.noise, NoiseKind::Auto | NoiseKind::White);
         ensure(noisy, format_args!("{} noise", self.noise), "contradicts a sigma of 0")
     }

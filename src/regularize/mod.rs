@@ -21,6 +21,7 @@ mod hybrid;
 mod knowledge;
 mod krylov;
 mod noise;
+mod noisy;
 mod prior;
 mod question;
 mod tikhonov;
@@ -38,7 +39,7 @@ pub use prior::Prior;
 pub use warning::Warning;
 pub use whiteness::whiteness;
 #[cfg(feature = "inversion")]
-pub(crate) use {auto::Shared, estimate::Words, knowledge::Knowledge};
+pub(crate) use {estimate::Words, knowledge::Knowledge, noisy::Shared};
 
 use crate::error::{Result, positive};
 use crate::functional::{LeastSquares, Quadratic};

@@ -44,8 +44,12 @@ pub(crate) struct Projection {
 
 impl Bidiagonal {
     pub(crate) fn record<D: Space, R: Space<Scalar = D::Scalar>>(&mut self, process: &GolubKahan<D, R>) {
-        self.alphas.push(process.alpha.to_f64());
-        self.betas.push(process.beta.to_f64());
+        self.push(process.alpha.to_f64(), process.beta.to_f64());
+    }
+
+    pub(crate) fn push(&mut self, alpha: f64, beta: f64) {
+        self.alphas.push(alpha);
+        self.betas.push(beta);
     }
 
     pub(crate) fn steps(&self) -> usize {
@@ -66,6 +70,11 @@ impl Bidiagonal {
             defects,
             svd,
         })
+    }
+
+    /// B with its next column, whose last row it keeps. Its Ritz values give Gauss's rule, with no node held at zero.
+    pub(crate) fn square(&self) -> Self {
+        Self { alphas: [&self.alphas[..], &[0.0]].concat(), betas: [&self.betas[..], &[0.0]].concat() }
     }
 
     /// ‖By − e₁‖.
@@ -157,6 +166,11 @@ impl<D: Space, R: Space<Scalar = D::Scalar>> Krylov<D, R> {
 
     pub(crate) fn steps(&self) -> usize {
         self.b.steps()
+    }
+
+    /// The u and the v that the Ritz values stand for. The last of each belongs to the rest.
+    pub(crate) fn explored(&self) -> (&[R::Vector], &[D::Vector]) {
+        (&self.us[..self.steps()], &self.vs[..self.locked + self.steps()])
     }
 
     pub(crate) fn is_done(&self) -> bool {

@@ -83,6 +83,15 @@ impl Lanczos {
 
     /// Computes the eigenpairs.
     pub fn run<A: LinearOperator + ?Sized>(&self, a: &A) -> Result<Spectrum<VectorOf<A::Domain>>> {
+        self.run_while(a, &mut |_| true)
+    }
+
+    /// The same, but that it ends with what earlier runs have found once `goes_on`, which is told each step, says no.
+    pub(crate) fn run_while<A: LinearOperator + ?Sized>(
+        &self,
+        a: &A,
+        goes_on: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<Spectrum<VectorOf<A::Domain>>> {
         non_negative("the tolerance", self.tolerance)?;
         let space = a.domain();
         let count = self.count.min(space.dimension());
@@ -95,7 +104,9 @@ impl Lanczos {
             // Once there are enough, only a value clearly above the last of them is news.
             let bar = found.values.get(count - 1).map_or(0.0, |least| least * (1.0 + 10.0 * self.tolerance));
             let mut krylov = Krylov::beside(a, &space.zeros(), &a.range().random(seed), found.vectors.clone(), norm);
-            let Leading { pairs, converged } = self.leading(a, &mut krylov, count, bar)?;
+            let Some(Leading { pairs, converged }) = self.leading(a, &mut krylov, count, bar, goes_on)? else {
+                return Ok(Spectrum { converged: false, ..found });
+            };
             seed += 1;
             norm = krylov.norm().max(norm);
             found.converged &= converged;
@@ -120,19 +131,24 @@ impl Lanczos {
         Ok(found)
     }
 
-    /// Up to `count` Ritz pairs above `bar`.
+    /// Up to `count` Ritz pairs above `bar`, unless the run is interrupted.
     fn leading<A: LinearOperator + ?Sized>(
         &self,
         a: &A,
         krylov: &mut Krylov<A::Domain, A::Range>,
         count: usize,
         bar: f64,
-    ) -> Result<Leading<VectorOf<A::Domain>>> {
+        goes_on: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<Option<Leading<VectorOf<A::Domain>>>> {
         let limit = self.max_steps.min(krylov::affordable_steps(a).max(2 * count));
         let noise = ROUNDING * precision::<A::Domain>().max(f64::EPSILON);
         loop {
             let target = (krylov.steps() * 3 / 2).max(FIRST_LOOK).min(limit);
-            while krylov.steps() < target && krylov.grow(a) {}
+            while krylov.steps() < target && krylov.grow(a) {
+                if !goes_on(krylov.steps()) {
+                    return Ok(None);
+                }
+            }
             a.check_alive()?;
 
             let ritz = krylov.project()?;
@@ -151,7 +167,7 @@ impl Lanczos {
                     krylov.add_to(a.domain(), ritz.svd.right(|other| f64::from(other == j)), &mut vector);
                     pairs.push((finite("an eigenvalue", ritz.values[j].powi(2))?, vector));
                 }
-                return Ok(Leading { pairs, converged });
+                return Ok(Some(Leading { pairs, converged }));
             }
         }
     }
@@ -174,8 +190,8 @@ fn ensure_room<A: LinearOperator + ?Sized>(a: &A, count: usize) -> Result<()> {
 /// ```
 pub fn operator_norm<A: LinearOperator + ?Sized>(a: &A) -> Result<f64> {
     let mut krylov = Krylov::new(a, &a.domain().zeros(), &a.range().random(0));
-    let leading = Lanczos::new(1).leading(a, &mut krylov, 1, 0.0)?;
-    Ok(leading.pairs.first().map_or(0.0, |(value, _)| value.sqrt()))
+    let leading = Lanczos::new(1).leading(a, &mut krylov, 1, 0.0, &mut |_| true)?;
+    Ok(leading.and_then(|leading| Some(leading.pairs.first()?.0.sqrt())).unwrap_or(0.0))
 }
 
 /// The Picard coefficients |⟨uₖ, f⟩|, for the left singular vectors uₖ that go with `spectrum`.

@@ -79,6 +79,11 @@ impl Model {
         &self.measured
     }
 
+    /// The part of that which does not depend on q: the image of the sources and the boundary data.
+    pub fn offset(&self) -> &[f64] {
+        &self.offset
+    }
+
     /// The true solution.
     pub fn solution(&self) -> &[f64] {
         &self.solution

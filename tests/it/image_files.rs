@@ -89,3 +89,10 @@ fn what_is_saved_reads_back() {
     assert!(refusal("a.TIF", ramp(&[5, 7], 1e60)).contains("write .npy"));
     assert_eq!(Input::open(folder.path("a.TIF")).unwrap().image().unwrap().content.shape(), [2, 5, 7, 3]);
 }
+
+/// Fuzzing made this file. A tag on its second page claims three thousand million values.
+#[test]
+fn a_tag_longer_than_its_file_is_refused_before_it_is_allocated() {
+    let file = illposed::io::Input::open("tests/data/images/endless-tag.tif").unwrap();
+    assert!(file.image().unwrap_err().to_string().contains("cannot be read"));
+}

@@ -1,16 +1,16 @@
 //! The Radon transform against line integrals, the blur against its sum, and both through `verify`.
 
 use crate::common::{gap, on_threads};
-use crate::phantom::{Phantom, angles};
-use illposed::problem::{Blur, Fan, Radon, RadonSetup};
+use crate::phantom::{Fan, Phantom, Scanner, angles};
+use illposed::problem::{Blur, Radon};
 use illposed::verify::{self, strategy};
 use illposed::{Error, Euclidean, LinearOperator, Space};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 /// A setup that is off centre, with pixels that are not its bins, for an object of radius 10.
-fn skewed(size: usize, fan: Option<Fan>) -> RadonSetup {
-    let mut setup = RadonSetup::new(angles(23, 360.0), 90);
+fn skewed(size: usize, fan: Option<Fan>) -> Scanner {
+    let mut setup = Scanner::new(angles(23, 360.0), 90);
     setup.bin = if fan.is_some() { 0.5 } else { 0.25 };
     setup.centre = 41.3;
     setup.size = size;
@@ -25,7 +25,7 @@ fn radon_converges_to_analytic_line_integrals() {
     for fan in [None, Some(Fan { source: 25.0, detector: 45.0 })] {
         let [coarse, fine] = [100, 400].map(|size| {
             let setup = skewed(size, fan);
-            let found = Radon::new(&setup).unwrap().image(&phantom.image(size, setup.pixel)).unwrap();
+            let found = setup.radon().unwrap().image(&phantom.image(size, setup.pixel)).unwrap();
             gap(&found, &phantom.sinogram(&setup, 1))
         });
         assert!(fine < 0.006 && fine < coarse / 3.0, "{fan:?}: {coarse} and {fine}");
@@ -33,9 +33,17 @@ fn radon_converges_to_analytic_line_integrals() {
 }
 
 #[test]
+fn a_pixel_is_by_default_a_bin_as_seen_at_the_axis() {
+    let setup = Radon::setup(vec![0.0, 30.0], 8).bin(3.0).fan(40.0, 60.0);
+    let ones = vec![1.0; 64];
+    let stated = setup.clone().size(8).pixel(2.0).centre(3.5).build().unwrap();
+    assert_eq!(setup.build().unwrap().image(&ones).unwrap(), stated.image(&ones).unwrap());
+}
+
+#[test]
 fn threads_change_no_bit() {
-    let radon = Radon::new(&skewed(70, None)).unwrap();
-    let blur = Blur::new(&[70, 50], &Euclidean::<f64>::new(20).random(1), &[4, 5]).unwrap();
+    let radon = skewed(70, None).radon().unwrap();
+    let blur = Blur::new(&Euclidean::<f64>::new(20).random(1), &[4, 5], &[70, 50]).unwrap();
     let both_ways = |a: &(dyn LinearOperator<Domain = Euclidean, Range = Euclidean> + Sync)| {
         a.adjoint().image(&a.image(&a.domain().random(2)).unwrap()).unwrap()
     };
@@ -45,18 +53,18 @@ fn threads_change_no_bit() {
 
 #[test]
 fn bad_geometry_is_refused() {
-    let refusal = |change: fn(&mut RadonSetup)| {
-        let mut setup = RadonSetup::new(vec![0.0], 8);
+    let refusal = |change: fn(&mut Scanner)| {
+        let mut setup = Scanner::new(vec![0.0], 8);
         change(&mut setup);
-        Radon::new(&setup).unwrap_err()
+        setup.radon().unwrap_err()
     };
     assert!(matches!(refusal(|setup| setup.size = usize::MAX), Error::TooLarge { .. }));
     assert!(matches!(refusal(|setup| setup.angles[0] = f64::NAN), Error::NotFinite { .. }));
     assert!(refusal(|setup| setup.pixel = 0.0).to_string().contains("pixel"));
     assert!(refusal(|setup| setup.fan = Some(Fan { source: 3.0, detector: 9.0 })).to_string().contains("inside"));
     assert!(refusal(|setup| setup.fan = Some(Fan { source: 90.0, detector: 30.0 })).to_string().contains("nearer"));
-    assert!(matches!(Blur::new(&[1 << 30, 1 << 30], &[1.0], &[1, 1]), Err(Error::TooLarge { .. })));
-    assert!(matches!(Blur::new(&[9], &[1.0], &[2]), Err(Error::Shape { .. })));
+    assert!(matches!(Blur::new(&[1.0], &[1, 1], &[1 << 30, 1 << 30]), Err(Error::TooLarge { .. })));
+    assert!(matches!(Blur::new(&[1.0], &[2], &[9]), Err(Error::Shape { .. })));
 }
 
 /// The index on each axis of entry `k`.
@@ -78,19 +86,19 @@ proptest! {
         bins in 2usize..40, size in 1usize..40, pixel in 0.3..3.0, shift in -0.4..0.4,
         fan in proptest::option::of(0.6..4.0), seed: u64,
     ) {
-        let mut setup = RadonSetup::new(angles, bins);
+        let mut setup = Scanner::new(angles, bins);
         setup.centre += shift * bins as f64;
         setup.size = size;
         setup.pixel = pixel;
         setup.fan = fan.map(|far| far * size as f64 * pixel).map(|source| Fan { source, detector: 1.5 * source });
-        verify::operator(&Radon::new(&setup)?, seed)?;
+        verify::operator(&setup.radon()?, seed)?;
     }
 
     #[test]
     fn blur_is_its_sum_and_keeps_the_laws(sizes in vec((1usize..20, 1usize..6), 1..=3), seed: u64) {
         let (shape, taps): (Vec<usize>, Vec<usize>) = sizes.into_iter().unzip();
         let response = Euclidean::<f64>::new(taps.iter().product()).random(seed);
-        let blur = Blur::new(&shape, &response, &taps)?;
+        let blur = Blur::new(&response, &taps, &shape)?;
         verify::operator(&blur, seed)?;
 
         let scene = blur.domain().random(!seed);
@@ -108,7 +116,7 @@ proptest! {
         // A response that is only its centre moves nothing.
         let centre: Vec<usize> = taps.iter().map(|size| size / 2).collect();
         let spike: Vec<f64> = (0..response.len()).map(|tap| f64::from(place(tap, &taps) == centre)).collect();
-        let sharp = Blur::new(&shape, &spike, &taps)?;
+        let sharp = Blur::new(&spike, &taps, &shape)?;
         let seen = sharp.crop(&scene)?;
         prop_assert!(gap(&sharp.image(&scene)?, &seen) < 1e-12);
         prop_assert_eq!(sharp.crop(&sharp.extend(&seen)?)?, seen);

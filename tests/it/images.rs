@@ -1,10 +1,9 @@
 //! Scans, blurs and the priors `edges` and `sparse`, through the command and `Inversion`, at small sizes.
 
 use crate::common::{Folder, gap};
-use crate::phantom::{Phantom, angles, noisy};
-use illposed::inversion::{Forward, Inversion, Scan};
+use crate::phantom::{Fan, Phantom, Scanner, angles, noisy};
+use illposed::inversion::{Forward, Inversion, Progress, Scan};
 use illposed::io::{Image, Input, Output};
-use illposed::problem::{Fan, RadonSetup};
 use illposed::regularize::Prior;
 use illposed::{Euclidean, Space, Stop};
 use serde_json::Value;
@@ -28,8 +27,8 @@ const VIEWS: usize = 24;
 const BINS: usize = 40;
 const SCAN: &str = "solve --sinogram s.npy --angles lin:0:172.5:24 --max-iter 30";
 
-fn setup(centre: f64) -> RadonSetup {
-    let mut setup = RadonSetup::new(angles(VIEWS, 180.0), BINS);
+fn setup(centre: f64) -> Scanner {
+    let mut setup = Scanner::new(angles(VIEWS, 180.0), BINS);
     setup.centre = centre;
     setup
 }
@@ -64,7 +63,7 @@ fn the_centre_is_found_in_a_fan_and_where_the_object_is_cut_off() {
     let fan = Some(Fan { source: 60.0, detector: 90.0 });
     for (span, fan, radius, centre) in [(360.0, fan, 14.0, 29.3), (180.0, None, 55.0, 34.6), (360.0, None, 60.0, 14.2)]
     {
-        let mut setup = RadonSetup::new(angles(48, span), 64);
+        let mut setup = Scanner::new(angles(48, span), 64);
         setup.centre = centre;
         setup.fan = fan;
         let data = Image::new(vec![48, 64], noisy(&Phantom::pebbles(radius).sinogram(&setup, 2), 0.01, 2)).unwrap();
@@ -120,7 +119,7 @@ fn a_stack_is_written_slice_by_slice() {
     let scan = Scan::new(folder.image("s.npy"), angles(VIEWS, 180.0));
     let inversion = || Inversion::new(Forward::tomography(scan.clone())).max_steps(30);
     assert!(gap(&inversion().run().unwrap().solution().to_vec::<f64>(), volume.values()) < 1e-6);
-    let early = |step, _| if step < 200 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+    let early = |at: &Progress| if at.step < 200 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
     let answer = inversion().destination(folder.path("q.npy")).observe(early).run().unwrap();
     assert!(answer.stop() == Stop::Interrupted && answer.warnings()[0].contains("slices 0, 2–3 (from 0) were not"));
     let saved = folder.image("q.npy");
@@ -149,7 +148,7 @@ fn the_usual_slips_are_named() {
     };
     folder.save("s.npy", &[VIEWS, BINS], &lines);
     folder.save("turned.npy", &[BINS, VIEWS], &transposed(&lines, VIEWS));
-    let square = pebbles().sinogram(&RadonSetup::new(angles(BINS, 180.0), BINS), 1);
+    let square = pebbles().sinogram(&Scanner::new(angles(BINS, 180.0), BINS), 1);
     folder.save("square.npy", &[BINS, BINS], &transposed(&square, BINS));
     folder.save("counts.npy", &[VIEWS, BINS], &lines.iter().map(|f| 900.0 * (-f / 20.0).exp()).collect::<Vec<_>>());
     folder.save("views.npy", &[VIEWS, 4, BINS], &stack());
@@ -225,7 +224,7 @@ fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
     let mut data = noisy(&seen, 0.01, 3);
     data[500] += 5.0;
     data[810] = f64::NAN;
-    let blur = Forward::blur(Image::new(vec![40, 40], data).unwrap(), Image::new(vec![3, 3], vec![1.0; 9]).unwrap());
+    let blur = Forward::blur(Image::new(vec![3, 3], vec![1.0; 9]).unwrap(), Image::new(vec![40, 40], data).unwrap());
     let answer = Inversion::new(blur).prior(Prior::Edges).max_steps(30).run().unwrap();
     assert!(
         answer.outliers() == [810] && answer.warnings()[1].contains("far off the fit: 501 "),
@@ -248,7 +247,7 @@ fn a_signal_and_a_volume_are_sharpened() {
         let seen = noisy(&(0..entries).map(mean).collect::<Vec<_>>(), 0.01, 5);
         let data = Image::new(shape.to_vec(), seen.clone()).unwrap();
         let response = Image::new(taps.to_vec(), vec![5.0; spread]).unwrap();
-        let answer = Inversion::new(Forward::blur(data, response)).max_steps(60).run().unwrap();
+        let answer = Inversion::new(Forward::blur(response, data)).max_steps(60).run().unwrap();
         assert!(gap(&answer.solution().to_vec::<f64>(), &truth) < 0.2 * gap(&seen, &truth), "{shape:?}");
         assert!(answer.shape() == Some(&shape) && answer.report().unwrap().contains("Choice of the prior"));
     }

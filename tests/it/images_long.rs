@@ -2,9 +2,10 @@
 
 use crate::common::{Folder, gap};
 use crate::images::{photographed, warnings};
-use crate::phantom::{Phantom, angles, noisy};
-use illposed::penalised::Penalised;
-use illposed::problem::{Blur, RadonSetup};
+use crate::phantom::{Phantom, Scanner, angles, noisy};
+use illposed::inversion::{Forward, Inversion};
+use illposed::io::Image;
+use illposed::regularize::Prior;
 use illposed::{Euclidean, Space};
 
 #[test]
@@ -13,7 +14,7 @@ fn the_head_phantom_from_few_angles() {
     let head = Phantom::head(128.0);
     for (views, most) in [(60, 0.05), (30, 0.07)] {
         let folder = Folder::with(&[]);
-        let setup = RadonSetup::new(angles(views, 180.0), 256);
+        let setup = Scanner::new(angles(views, 180.0), 256);
         folder.save("s.npy", &[views, 256], &noisy(&head.sinogram(&setup, 4), 0.01, 7));
         let json = folder
             .json(&format!("solve --sinogram s.npy --angles lin:0:{}:{views} --out q.npy", setup.angles[views - 1]));
@@ -68,11 +69,11 @@ fn blurs_come_near_total_variation_tuned_in_hindsight() {
         let json = folder.json("solve --psf h.npy --data f.npy --out q.npy");
         let error = gap(folder.image("q.npy").values(), &truth);
 
-        let blur = Blur::new(&shape, response, taps).unwrap();
+        let image = |shape: &[usize], values: &[f64]| Image::new(shape.to_vec(), values.to_vec()).unwrap();
         let with = |strength: f64| {
-            let problem = Penalised::new(&blur, &data, blur.scene_shape()).start(blur.extend(&data).unwrap());
-            let scene = problem.bounds(0.0, f64::INFINITY).strength(strength).run().unwrap().outcome.solution;
-            gap(&blur.crop(&scene).unwrap(), &truth)
+            let inversion = Inversion::new(Forward::blur(image(taps, response), image(&shape, &data)));
+            let answer = inversion.prior(Prior::Edges).nonnegative().strength(strength).run().unwrap();
+            gap(&answer.solution().to_vec::<f64>(), &truth)
         };
         let hindsight = (0..14).map(|rung| with(1e-4 * 1.5f64.powi(rung))).fold(f64::MAX, f64::min);
         println!("blur {case}: data {:.4}, default {error:.4}, hindsight {hindsight:.4}", gap(&data, &truth));
@@ -88,9 +89,9 @@ fn blurs_come_near_total_variation_tuned_in_hindsight() {
 mod measured_data {
     use crate::common::{Folder, gap};
     use crate::images::warnings;
+    use crate::phantom::Scanner;
     use illposed::LinearOperator;
     use illposed::io::Input;
-    use illposed::problem::{Radon, RadonSetup};
 
     fn data(name: &str) -> String {
         format!("{}/{name}", std::env::var("ILLPOSED_DATA").expect("ILLPOSED_DATA names the folder of public data"))
@@ -131,9 +132,9 @@ mod measured_data {
         let json =
             folder.json("solve --sinogram s.npy --flat flat.npy --dark dark.npy --angles angles.txt --out q.npy");
 
-        let mut setup = RadonSetup::new(others.iter().map(|&view| angles[view]).collect(), 320);
+        let mut setup = Scanner::new(others.iter().map(|&view| angles[view]).collect(), 320);
         setup.centre = json["centre"].as_f64().unwrap();
-        let predicted = Radon::new(&setup).unwrap().image(&folder.image("q.npy").into_values()).unwrap();
+        let predicted = setup.radon().unwrap().image(&folder.image("q.npy").into_values()).unwrap();
         let level = |frames: &[f64], bin: usize| mean(frames.iter().skip(bin % 320).step_by(320).copied());
         let line = |(k, count): (usize, f64)| -((count - level(&dark, k)) / (level(&flat, k) - level(&dark, k))).ln();
         let misfit = gap(&predicted, &rows(&others).into_iter().enumerate().map(line).collect::<Vec<_>>());

@@ -1,9 +1,9 @@
 //! The library's way from a question to an answer.
 
 use crate::common::{Folder, by_qr, gap, random_matrix};
-use illposed::inversion::{Columns, Data, Forward, Inversion, MethodName};
+use illposed::inversion::{Columns, Data, Forward, Inversion, MethodName, Progress};
 use illposed::io::{Input, Matrix, Output};
-use illposed::noise::Sigma;
+use illposed::noise::{Noise, Sigma};
 use illposed::{Complex, Error, LinearOperator, Space, Stop};
 use std::ops::ControlFlow;
 
@@ -49,8 +49,8 @@ fn a_kernel_s_fit_is_complex_like_its_data() {
 
 #[test]
 fn an_observer_can_end_the_run() {
-    let inversion = Inversion::new(Forward::model("deriv2", Some(40), 0.0, 0).unwrap()).method(MethodName::Cgls);
-    let third = |step, _| if step == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let inversion = Inversion::new(Forward::model("deriv2", Some(40)).unwrap()).method(MethodName::Cgls);
+    let third = |at: &Progress| if at.step == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let answer = inversion.observe(third).run().unwrap();
     assert!(answer.stop() == Stop::Interrupted && answer.warnings()[0].contains("interrupted"));
 }
@@ -78,4 +78,78 @@ fn parts_that_do_not_go_together_are_typed_errors() {
         assert!(matches!(invalid.run(), Err(Error::Invalid { .. })));
     }
     assert!("newton".parse::<MethodName>().unwrap_err().to_string().contains("lsmr"));
+}
+
+#[test]
+fn a_sigma_for_each_sample_weighs_an_operator_as_it_does_a_matrix() {
+    let solve = |forward| {
+        let inversion = Inversion::new(forward).data(Data::new(vec![1.0, 2.0, 4.0, 3.0])).method(MethodName::Lsqr);
+        inversion.sigma(Sigma::PerSample(vec![1e-3, 2e-3, 5e-3, 1e-4])).run().unwrap().solution().to_vec::<f64>()
+    };
+    let matrix = random_matrix(4, 2, 0);
+    assert!(gap(&solve(Forward::operator(matrix.clone())), &solve(Forward::matrix(Matrix::Dense(matrix)))) < 1e-12);
+}
+
+#[test]
+fn a_large_noisy_problem_takes_few_more_steps_than_its_answer_needs() {
+    let inversion =
+        Inversion::new(Forward::noisy_model("integral", Some(1500), Noise::RelativeUniform(0.01), 0).unwrap());
+    let mut steps = 0;
+    let count = |at: &Progress| {
+        steps = at.step;
+        ControlFlow::Continue(())
+    };
+    let answer =
+        inversion.prior("plain".parse().unwrap()).noise("white".parse().unwrap()).observe(count).run().unwrap();
+    assert!(answer.stop() == Stop::Converged && steps < 50, "{answer}");
+}
+
+#[test]
+fn every_file_that_keeps_a_shaped_solution_is_a_start() {
+    let folder = Folder::with(&[]);
+    folder.table("a.csv", (0..12).map(|i| (0..12).map(|j| 0.5f64.powi(i32::abs(i - j))).collect()));
+    folder.table("f.csv", (0..12).map(|i| vec![f64::from(i * i % 7)]));
+    let matrix = "solve --matrix a.csv --data f.csv";
+    for (problem, files) in [
+        (format!("{matrix} --shape 3x4"), &["q.npy", "q.tif", "q.csv"][..]),
+        (format!("{matrix} --shape 2x3x2"), &["stack.npy", "stack.tif"]),
+        ("solve --model heat3d-dirichlet-0.4 --cells 4".into(), &["walls.tif", "walls.npy"]),
+    ] {
+        for file in files {
+            folder.json(&format!("{problem} --out {file}"));
+            folder.json(&format!("{problem} --out saved.csv"));
+            let gap_without_a_step = |start: &str| {
+                folder.json(&format!("{problem} {start} --max-iter 0 --out kept.csv"));
+                gap(&folder.column("kept.csv", "q"), &folder.column("saved.csv", "q"))
+            };
+            assert!(gap_without_a_step(&format!("--start {file}")) < 1e-6, "{file}");
+            assert!(gap_without_a_step("") > 0.5, "{file}");
+        }
+    }
+    assert!(folder.refusal(&format!("{matrix} --shape 4x3 --start q.npy")).contains("3 × 4, and the unknowns have"));
+    assert!(folder.refusal(&format!("{matrix} --start q.tif")).contains("give --shape"));
+    folder.json(&format!("{matrix} --shape 3x4 --out q.png"));
+    assert!(folder.refusal(&format!("{matrix} --shape 3x4 --start q.png")).contains("rounded"));
+    assert!(folder.refusal("solve --matrix a.csv --data q.png").contains("a picture"));
+}
+
+#[test]
+fn the_lambda_that_hybrid_reports_gives_its_solution_again() {
+    let noisy = || Inversion::new(Forward::noisy_model("gravity", Some(60), Noise::Gaussian(0.05), 1).unwrap());
+    let chosen = noisy().method(MethodName::Hybrid).run().unwrap();
+    let fixed = noisy().tikhonov(chosen.lambda().unwrap()).run().unwrap();
+    assert!(gap(&fixed.solution().to_vec::<f64>(), &chosen.solution().to_vec()) < 1e-6);
+    assert!(chosen.to_string().contains("\nlambda "));
+
+    let json: serde_json::Value = serde_json::from_str(&chosen.json()).unwrap();
+    let figures = [chosen.lambda(), chosen.error(), Some(chosen.residual_norm())];
+    assert_eq!(figures, ["lambda", "error", "residual_norm"].map(|key| json[key].as_f64()));
+    assert!(json["iterations"] == chosen.steps() && json["applications"] == chosen.applications());
+}
+
+#[test]
+fn a_prior_that_keeps_edges_gives_the_noise_in_the_units_of_the_data() {
+    let model = Forward::noisy_model("integral-steps", Some(120), Noise::Gaussian(0.002), 1).unwrap();
+    let sigma = Inversion::new(model).prior(illposed::regularize::Prior::Edges).run().unwrap().sigma().unwrap();
+    assert!((0.0015..0.003).contains(&sigma), "{sigma}");
 }

@@ -32,7 +32,7 @@ mod models;
 mod mpi;
 mod operators;
 mod pde;
-mod penalised;
+mod penalties;
 mod phantom;
 mod posterior;
 mod rates;

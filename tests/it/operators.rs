@@ -210,3 +210,38 @@ fn problems_and_their_parts_can_be_cloned_and_sent() {
     let q = vec![1.0, 2.0, 3.0];
     assert_eq!(illposed::Objective::value(&regularized, &q), illposed::Objective::value(&portable(regularized), &q));
 }
+
+#[test]
+fn a_pair_has_the_sum_of_its_dimensions_and_a_table_their_product_if_it_fits() {
+    use illposed::operator::{Identity, Kronecker};
+    let space = Euclidean::<f64>::new;
+    assert_eq!(illposed::space::Product(space(3), space(4)).dimension(), 7);
+    let table =
+        |rows, columns| Kronecker::new(Identity(space(rows)), Identity(space(columns))).map(|a| a.domain().dimension());
+    assert_eq!(table(3, 4).unwrap(), 12);
+    assert!(matches!(table(1 << 28, 1 << 28), Err(illposed::Error::TooLarge { .. })));
+}
+
+#[test]
+fn a_view_is_the_matrix_in_either_order_and_precision() {
+    use illposed::operator::{MatrixView, Order};
+    // Sizes that leave a part of each block and of each vector register, with one thread and with two.
+    for (rows, columns) in [(3, 5), (37, 21), (411, 403)] {
+        let narrow: Vec<f32> = Euclidean::<f32>::new(rows * columns).random(1);
+        let wide: Vec<f64> = narrow.iter().copied().map(f64::from).collect();
+        for order in [Order::Rows, Order::Columns] {
+            let place = |i, j| if order == Order::Rows { i * columns + j } else { j * rows + i };
+            let matrix = DenseMatrix::from_fn(rows, columns, |i, j| wide[place(i, j)]).unwrap();
+            let q = matrix.domain().random(2);
+            let shape = [rows, columns];
+            for view in [MatrixView::from_f32(&narrow, shape, order), MatrixView::from_f64(&wide, shape, order)] {
+                let view = view.unwrap();
+                illposed::verify::operator(&view, 0).unwrap();
+                assert!(crate::common::gap(&view.image(&q).unwrap(), &matrix.image(&q).unwrap()) < 1e-14);
+            }
+        }
+    }
+    let refusal = MatrixView::from_f32(&[1.0, 2.0, f32::INFINITY, 4.0], [2, 2], Order::Columns).unwrap_err();
+    assert!(refusal.to_string().contains("entry (0, 1)"));
+    assert!(MatrixView::from_f64(&[1.0], [2, 2], Order::Rows).is_err());
+}

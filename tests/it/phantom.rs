@@ -1,10 +1,42 @@
 //! Objects made of ellipses, whose line integrals are known in closed form.
 
-use illposed::problem::RadonSetup;
+use illposed::problem::Radon;
 use illposed::{Euclidean, Space};
 
 /// Density, the two half-axes, the centre's x and y, and the tilt in degrees. Lengths are in units of `radius`.
 type Ellipse = [f64; 6];
+
+/// A scan's geometry, for the closed forms and for the operator alike.
+pub struct Scanner {
+    pub angles: Vec<f64>,
+    pub bins: usize,
+    pub bin: f64,
+    pub centre: f64,
+    pub size: usize,
+    pub pixel: f64,
+    pub fan: Option<Fan>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fan {
+    pub source: f64,
+    pub detector: f64,
+}
+
+impl Scanner {
+    pub fn new(angles: Vec<f64>, bins: usize) -> Self {
+        Self { angles, bins, bin: 1.0, centre: (bins as f64 - 1.0) / 2.0, size: bins, pixel: 1.0, fan: None }
+    }
+
+    pub fn radon(&self) -> illposed::Result<Radon> {
+        let setup = Radon::setup(self.angles.clone(), self.bins).bin(self.bin).centre(self.centre);
+        let setup = setup.size(self.size).pixel(self.pixel);
+        match self.fan {
+            Some(fan) => setup.fan(fan.source, fan.detector).build(),
+            None => setup.build(),
+        }
+    }
+}
 
 pub struct Phantom {
     pub ellipses: Vec<Ellipse>,
@@ -67,7 +99,7 @@ impl Phantom {
     }
 
     /// Each bin is the mean of so many `rays`.
-    pub fn sinogram(&self, setup: &RadonSetup, rays: usize) -> Vec<f64> {
+    pub fn sinogram(&self, setup: &Scanner, rays: usize) -> Vec<f64> {
         let ray = |angle: f64, bin: f64| {
             let u = (bin - setup.centre) * setup.bin;
             let Some(fan) = setup.fan else { return self.integral(angle.to_radians(), u) };

@@ -196,3 +196,47 @@ fn the_sign_alone_finds_a_sparse_solution_of_a_wide_system() {
         );
     }
 }
+
+#[test]
+fn an_ill_conditioned_system_is_a_regression_only_if_its_last_direction_is_clear() {
+    let wave = |k: usize, i: usize| (std::f64::consts::PI * k as f64 * (i as f64 + 0.5) / 40.0).cos() / 20f64.sqrt();
+    let sign = |k: usize, j: usize| if (k & j).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
+    let entry = |i, j| (0..8).map(|k| wave(k + 1, i) * 0.4f64.powi(k as i32) * sign(k, j)).sum();
+    let a = DenseMatrix::from_fn(40, 8, entry).unwrap();
+    // The noise is 1, and the data along each singular vector are 4.5, or nothing along the last.
+    for (clear, is_regression) in [(8, true), (7, false)] {
+        let sample = |i| (0..clear).map(|k| 4.5 * wave(k + 1, i)).sum::<f64>() + 32f64.sqrt() * wave(20, i);
+        let problem = LeastSquares::new(&a, (0..40).map(sample).collect()).unwrap();
+        assert_eq!(illposed::auto(&problem).unwrap().prior == Prior::Flat, is_regression);
+    }
+}
+
+#[test]
+fn an_outlier_is_found_where_relative_noise_is_small() {
+    let a = DenseMatrix::from_fn(120, 30, |i, j| (-(i as f64) / (3.0 + j as f64)).exp()).unwrap();
+    let exact = a.image(&(0..30).map(|j| (-((j as f64 - 8.0) / 4.0).powi(2)).exp()).collect()).unwrap();
+    let noise = a.range().random(1);
+    let mut data = a.range().vector(|i| exact[i] * (1.0 + 0.01 * noise[i]));
+    data[60] *= 1.15;
+    let estimate = illposed::auto(&LeastSquares::new(&a, data).unwrap()).unwrap();
+    assert_eq!((estimate.noise, estimate.outliers), (NoiseKind::Relative, vec![60]));
+}
+
+/// With a step limit under the number of unknowns, nothing is factorised.
+#[test]
+fn two_bounds_without_a_factorisation_give_the_constrained_minimum() {
+    let a = DenseMatrix::from_fn(150, 100, |i, j| (-((i as f64 / 1.5 - j as f64) / 4.0).powi(2)).exp()).unwrap();
+    let mut data = a.image(&(0..100).map(|j| f64::from((30..60).contains(&j))).collect()).unwrap();
+    a.range().axpy(0.1, &a.range().random(2), &mut data);
+    let problem = LeastSquares::new(&a, data.clone()).unwrap();
+    let estimate = Auto::new(&problem).noise(NoiseKind::White).bounds(0.0, 1.0).max_steps(90).run().unwrap();
+
+    // Projected gradient descent on the same problem, where ‖A‖² is under 80.
+    let mut q = vec![0.0; 100];
+    let (mut residual, mut gradient) = (data.clone(), q.clone());
+    for _ in 0..20_000 {
+        a.residual_and_gradient(&q, 1.0, &data, &mut residual, &mut gradient);
+        q = a.domain().vector(|j| (q[j] - (gradient[j] + estimate.lambda * q[j]) / 80.0).clamp(0.0, 1.0));
+    }
+    assert!(a.domain().distance(&estimate.outcome.solution, &q) < 0.01 * a.domain().norm(&q));
+}

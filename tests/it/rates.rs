@@ -231,3 +231,24 @@ fn the_grid_is_refined_until_the_true_functional_is_small() {
     });
     assert!(levels[0] < levels[1], "{levels:?}");
 }
+
+/// MEM's k-th iterate on a lower bidiagonal matrix is the solution's first k entries, so the residuals can be chosen.
+#[test]
+fn theorem_4_holds_only_for_the_least_value_so_far() {
+    let peaks = [4, 16, 64, 256];
+    let entry =
+        |k: usize| if peaks.contains(&k) || peaks.contains(&(k - 1)) { (k as f64).powf(-0.25) } else { 1.0 / k as f64 };
+    let residual = |k: usize| if k == 0 { 1.0 } else { entry(k).min(entry(k + 1)) };
+    let a = illposed::DenseMatrix::from_fn(260, 260, |i, j| match i.checked_sub(j) {
+        Some(0) => residual(i) / entry(j + 1),
+        Some(1) => -residual(i) / entry(j + 1),
+        _ => 0.0,
+    });
+    let problem = consistent(a.unwrap(), &(1..=260).map(entry).collect());
+    let mut values = Vec::new();
+    Solver::new(&problem, illposed::Mem::full()).max_steps(258).inspect(|at| values.push(at.value)).run().unwrap();
+    // The entries' squares have a finite sum and ‖A‖ ≤ 2 at any size, and yet kJ grows like √k.
+    for k in peaks {
+        assert!(k as f64 * values[k] > 0.4 * (k as f64).sqrt() && k as f64 * values[k - 2] < 2.0 / k as f64);
+    }
+}

@@ -223,3 +223,10 @@ fn a_row_that_begins_with_a_word_is_not_passed_over_in_silence() {
         assert!(warnings.len() == 1 && warnings[0].contains(line), "{warnings:?}");
     }
 }
+
+#[test]
+fn a_first_row_in_full_width_digits_is_no_header() {
+    let file = Input::from_bytes("typed.csv", "t,y\n１,－２．５ｅ１\n2,7\n3,８\n".into());
+    let read = file.columns(&Pick::named(&["y"])).unwrap();
+    assert_eq!(read.content[0].to_vec::<f64>(), [-25.0, 7.0, 8.0]);
+}

@@ -5,36 +5,36 @@ import sympy as sp
 from ..check import Defects, Scope, check
 
 x, h, kappa, dimension, cell = sp.symbols("x h kappa dimension cell", positive=True)
-T, j, n = sp.symbols("T j n", integer=True, positive=True)
-# For j of the parity of T, and halved for j = 0.
-COEFFICIENT = 2 ** (1 - T) * sp.binomial(T, (T - j) / 2)
+N, j = sp.symbols("N j", integer=True, positive=True)
+s = sp.Symbol("s", positive=True)
+# cⱼ₋₁ is the first times cⱼ₊₁, plus the second times cⱼ.
+RECURRENCE = (N + j + 1) / (N - j + 1), 2 * (s - 1) * j / (N - j + 1)
 
 
-@check(COEFFICIENT, sp.Rational(1, 2), scope=Scope.SIZES)
-def chebyshev_powers(coefficient: sp.Expr, share_of_first: sp.Expr) -> Defects:
-    """xᵀ = Σ cⱼTⱼ(x), for T up to 24."""
-    for power in range(25):
-        terms = (
-            coefficient.subs({T: power, j: i}) * (1 if i else share_of_first) * sp.chebyshevt_poly(i, x)
-            for i in range(power % 2, power + 1, 2)
-        )
-        yield sum(terms) - x**power
+@check(*RECURRENCE, sp.Rational(1, 2), scope=Scope.SIZES)
+def chebyshev_sum(of_next: sp.Expr, of_own: sp.Expr, share_of_first: sp.Expr) -> Defects:
+    """(1 + (x − 1)/s)ᴺ = Σ cⱼTⱼ(x) for any s, with the cⱼ scaled to sum 1, for N up to 8."""
+    for power in range(9):
+        c = {power + 1: sp.Integer(0), power: sp.Integer(1)}
+        for i in range(power, 0, -1):
+            c[i - 1] = sp.expand((of_next * c[i + 1] + of_own * c[i]).subs({N: power, j: i}))
+        c[0] *= share_of_first
+        yield sum(c[i] * sp.chebyshevt_poly(i, x) for i in c) / sum(c.values()) - (1 + (x - 1) / s) ** power
 
 
-@check(COEFFICIENT)
-def chebyshev_induction(coefficient: sp.Expr) -> Defects:
-    """For every T: with x = cos θ, xᵀ = ½ Σ cⱼ cos jθ over −T ≤ j ≤ T, and x·cos jθ splits into two halves."""
+@check(*RECURRENCE)
+def chebyshev_recurrence(of_next: sp.Expr, of_own: sp.Expr) -> Defects:
+    """For every N: with x = (z + 1/z)/2 the power is ½ Σ cⱼzʲ over −N ≤ j ≤ N, and its equation in z links the cⱼ."""
+    z = sp.Symbol("z", positive=True)
+    base = 2 * (s - 1) + z + 1 / z
 
-    def c(power: sp.Expr, index: sp.Expr) -> sp.Expr:
-        return coefficient.subs({T: power, j: index}, simultaneous=True)
+    def equation(power: sp.Expr) -> sp.Expr:
+        return base * z * power.diff(z) - N * (z - 1 / z) * power
 
-    theta = sp.Symbol("theta")
-    yield c(0, 0) / 2 - 1
-    yield 2 * sp.cos(theta) * sp.cos(j * theta) - sp.cos((j + 1) * theta) - sp.cos((j - 1) * theta)
-    yield sp.gammasimp(c(T, -j) / c(T, j)) - 1
-    yield c(T + 1, T + 1) - c(T, T) / 2
-    index = T + 1 - 2 * n
-    yield sp.gammasimp((c(T, index - 1) + c(T, index + 1)) / (2 * c(T + 1, index))) - 1
+    yield sp.simplify(equation(base**N) / base**N)
+    own, following = sp.symbols("own following")
+    terms = (of_next * following + of_own * own) * z ** (j - 1) + own * z**j + following * z ** (j + 1)
+    yield sp.expand(equation(terms) / z**j).coeff(z, 0)
 
 
 @check(h**2 / (2 * dimension * kappa**2), scope=Scope.SIZES)

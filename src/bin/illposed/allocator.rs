@@ -13,7 +13,7 @@ fn or_exit(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         // Neither of these allocates.
         writeln!(std::io::stderr(), "error: the problem is too large: the system refused {size} more bytes").ok();
-        std::process::exit(crate::BAD_INPUT.into());
+        std::process::exit(illposed::command::BAD_INPUT.into());
     }
     block
 }

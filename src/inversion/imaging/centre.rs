@@ -12,7 +12,8 @@ use super::statistics::{bridged, largest_size, median};
 use crate::error::Result;
 use crate::functional::LeastSquares;
 use crate::method::Cgls;
-use crate::problem::{Radon, RadonSetup};
+use crate::problem::Radon;
+use crate::problem::radon::geometry::Geometry;
 use crate::solve::Solver;
 
 /// The coarsest copy has at least this many bins, and the finest at most that many.
@@ -33,7 +34,7 @@ const DECISIVE: f64 = 0.25;
 /// A scan's views, with its gaps bridged and at a size of about 1.
 struct Views<'a> {
     values: Vec<f64>,
-    setup: &'a RadonSetup,
+    geometry: &'a Geometry,
     is_cut_off: bool,
 }
 
@@ -41,24 +42,24 @@ struct Views<'a> {
 struct Binned {
     factor: usize,
     air: usize,
-    setup: RadonSetup,
+    geometry: Geometry,
     values: Vec<f64>,
 }
 
 /// The bin under the axis, or None if the data do not tell.
-pub(super) fn find(sinogram: &[f64], setup: &RadonSetup, is_cut_off: bool, is_narrow: bool) -> Result<Option<f64>> {
+pub(super) fn find(sinogram: &[f64], geometry: &Geometry, is_cut_off: bool, is_narrow: bool) -> Result<Option<f64>> {
     let unit = largest_size(sinogram).max(f64::MIN_POSITIVE);
-    let values = bridged(sinogram, setup.bins).iter().map(|value| value / unit).collect();
-    let views = Views { values, setup, is_cut_off };
-    let coarsest = 1 << (setup.bins / COARSEST).max(1).ilog2();
-    let finest = setup.bins.div_ceil(FINEST).next_power_of_two();
+    let values = bridged(sinogram, geometry.bins).iter().map(|value| value / unit).collect();
+    let views = Views { values, geometry, is_cut_off };
+    let coarsest = 1 << (geometry.bins / COARSEST).max(1).ilog2();
+    let finest = geometry.bins.div_ceil(FINEST).next_power_of_two();
 
-    let first = if is_cut_off { opposites::centre(&views.values, setup, ENDS) } else { views.scan(coarsest)? };
+    let first = if is_cut_off { opposites::centre(&views.values, geometry, ENDS) } else { views.scan(coarsest)? };
     let Some(mut bin) = first else { return Ok(None) };
     let mut factor = if is_cut_off { finest } else { coarsest };
     let mut gain = 0.0;
     while factor >= finest {
-        let middle = (setup.bins as f64 - 1.0) / 2.0;
+        let middle = (geometry.bins as f64 - 1.0) / 2.0;
         let copy = views.binned(factor, (middle + (bin - middle).abs()) / factor as f64 + 2.0);
         bin = copy.global(copy.descend(copy.local(bin))?);
         if is_narrow && factor == finest {
@@ -72,9 +73,9 @@ pub(super) fn find(sinogram: &[f64], setup: &RadonSetup, is_cut_off: bool, is_na
 impl Views<'_> {
     /// The best of centres that are `factor` bins apart, if it stands out.
     fn scan(&self, factor: usize) -> Result<Option<f64>> {
-        let bins = (self.setup.bins / factor) as f64;
+        let bins = (self.geometry.bins / factor) as f64;
         let coarse = self.binned(factor, (1.0 - ENDS) * bins);
-        let middle = coarse.local((self.setup.bins as f64 - 1.0) / 2.0);
+        let middle = coarse.local((self.geometry.bins as f64 - 1.0) / 2.0);
         let reach = ((0.5 - ENDS) * bins) as usize;
         let places: Vec<f64> = (0..=2 * reach).map(|k| middle + k as f64 - reach as f64).collect();
         let misfits = places.iter().map(|&place| coarse.misfit(place)).collect::<Result<Vec<_>>>()?;
@@ -85,11 +86,11 @@ impl Views<'_> {
 
     /// A copy whose image reaches `radius` of its own bins from the axis, or further for an object that is cut off.
     fn binned(&self, factor: usize, radius: f64) -> Binned {
-        let bins = self.setup.bins / factor;
+        let bins = self.geometry.bins / factor;
         let air = if self.is_cut_off { 0 } else { (2.0 * radius - bins as f64).max(0.0) as usize };
-        let stride = self.setup.angles.len().div_ceil(VIEWS);
+        let stride = self.geometry.angles.len().div_ceil(VIEWS);
         let mut values = Vec::new();
-        for view in self.values.chunks(self.setup.bins).step_by(stride) {
+        for view in self.values.chunks(self.geometry.bins).step_by(stride) {
             let sums: Vec<f64> = view.chunks_exact(factor).map(|bins| bins.iter().sum()).collect();
             // A drift of the beam leaves air a little off zero.
             let level = if self.is_cut_off { 0.0 } else { (sums[0] + sums[bins - 1]) / 2.0 };
@@ -97,14 +98,14 @@ impl Views<'_> {
             values.extend(sums.iter().map(|sum| sum - level));
             values.extend(std::iter::repeat_n(0.0, air));
         }
-        let mut setup = self.setup.clone();
-        setup.angles = setup.angles.iter().copied().step_by(stride).collect();
-        setup.bins = bins + 2 * air;
-        setup.bin *= factor as f64;
-        setup.pixel = setup.bin_at_axis();
+        let mut geometry = self.geometry.clone();
+        geometry.angles = geometry.angles.iter().copied().step_by(stride).collect();
+        geometry.bins = bins + 2 * air;
+        geometry.bin *= factor as f64;
+        geometry.pixel = geometry.bin_at_axis();
         let radius = if self.is_cut_off { 1.5 * radius } else { radius };
-        setup.size = ((2.0 * radius.min(room(&setup) / setup.pixel)) as usize).max(1);
-        Binned { factor, air, setup, values }
+        geometry.size = ((2.0 * radius.min(room(&geometry) / geometry.pixel)) as usize).max(1);
+        Binned { factor, air, geometry, values }
     }
 }
 
@@ -119,9 +120,9 @@ impl Binned {
 
     /// ½‖Aq − f‖², which is a parabola near its minimum.
     fn misfit(&self, centre: f64) -> Result<f64> {
-        let mut setup = self.setup.clone();
-        setup.centre = centre;
-        let problem = LeastSquares::new(Radon::new(&setup)?, self.values.clone())?;
+        let mut geometry = self.geometry.clone();
+        geometry.centre = centre;
+        let problem = LeastSquares::new(Radon::new(&geometry)?, self.values.clone())?;
         Ok(Solver::new(&problem, Cgls::new()).max_steps(STEPS).run()?.value)
     }
 

@@ -38,7 +38,7 @@ pub(super) fn solve(data: &ImageSource, response: &ImageSource, runner: &mut Run
     for (frame, channel) in (0..planes.frames).flat_map(|frame| (0..planes.channels).map(move |k| (frame, k))) {
         let places = planes.places(frame, channel);
         let values: Vec<f64> = places.clone().map(|place| data[place]).collect();
-        let blur = Blur::new(&planes.shape, &planes.responses[channel], &planes.response_shape)?;
+        let blur = Blur::new(&planes.responses[channel], &planes.response_shape, &planes.shape)?;
         let structure = first.as_ref().map(|first| first.settings[0].structure);
         let restored = solve_plane(&blur, &values, &planes.shape, ceiling, structure, runner)?;
         for ((place, q), &fitted) in places.zip(blur.crop(&restored.outcome.solution)?).zip(&restored.fit) {

@@ -49,7 +49,9 @@ pub(super) fn solve(
         let ratio = digits(found / stated, 2);
         log.warnings.push(format!("the fit misses the data by {ratio} times the stated noise: check it and the model"));
     }
-    let restoration = Restoration::of(&restored, noise);
+    let typical_root = range.norm(&range.vector(|_| 1.0)) / (data.len() as f64).sqrt();
+    let sigma = restored.sigma.map(|weighted| weighted / typical_root);
+    let restoration = Restoration { sigma, ..Restoration::of(&restored, noise) };
     let shape = settings.shape.clone();
     Ok(Found {
         solution: restored.outcome.solution,

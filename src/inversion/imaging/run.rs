@@ -8,11 +8,11 @@ use super::{deblurring, gridded, refusals, tomography};
 use crate::error::{Error, Result, ensure};
 use crate::inversion::answer::Answer;
 use crate::inversion::automatic::{self, Inferred};
-use crate::inversion::dispatch::Observer;
 use crate::inversion::host::Host;
 use crate::inversion::job::{Job, as_measured, caution};
 use crate::inversion::log::Log;
 use crate::inversion::names::MethodName;
+use crate::inversion::progress::{Observer, Progress};
 use crate::inversion::samples::Samples;
 use crate::inversion::settings::Settings;
 use crate::inversion::system::{Origin, System};
@@ -54,7 +54,7 @@ impl Imaging {
         }
         let clock = Instant::now();
         let mut log = Log::default();
-        let mut observer = |step, residual| observer(step, residual);
+        let mut observer = |step, residual| observer(&Progress::bare(step, residual));
         let mut runner = Runner::new(settings, &mut observer);
         let found = match self {
             Self::Scan(scan) => tomography::solve(scan, &mut runner, host, &mut log)?,
@@ -85,7 +85,7 @@ pub(in crate::inversion) fn or_job(system: System, job: Job, shared: &Shared) ->
     let Job { settings, origin, sigma, samples, names, mut log, mut observer, .. } = job;
     let axes = automatic::axes(&settings, &origin, start.len())?;
     let clock = Instant::now();
-    let mut observer = |step, residual| observer(step, residual);
+    let mut observer = |step, residual| observer(&Progress::bare(step, residual));
     let mut runner = Runner::new(&settings, &mut observer);
     let found = gridded::solve(rows, axes, start, &sigma, &mut runner, &mut log)?;
     let mut answer = Answer { samples, names, ..answer(found, runner, origin, log, clock) };
@@ -138,6 +138,7 @@ fn answer(found: Found, runner: Runner, origin: Origin, mut log: Log, clock: Ins
         method: MethodName::Auto,
         algorithm: Some("composite STM"),
         inferred: Some(inferred),
+        lambda: None,
         terms: Vec::new(),
         seconds: clock.elapsed().as_secs_f64(),
         traffic: None,

@@ -4,7 +4,6 @@ use super::restoration::runs;
 use super::statistics::{largest_size, neighbour_correlation, quantile, spread};
 use crate::error::Result;
 use crate::functional::Counts;
-use crate::inversion::dispatch::Observer;
 use crate::inversion::history::History;
 use crate::inversion::settings::Settings;
 use crate::method::Stop;
@@ -23,6 +22,9 @@ const PATTERNED: f64 = 0.7;
 const WILD: f64 = 20.0;
 /// Data with no spread leave a residual of this share of their size.
 const ROUNDING: f64 = 1e-9;
+
+/// Sees each step's number and residual.
+type Observer<'a> = dyn FnMut(usize, f64) -> ControlFlow<()> + 'a;
 
 pub(super) struct Runner<'a> {
     pub settings: &'a Settings,

@@ -1,7 +1,8 @@
 //! A tomographic scan, as its user describes it.
 
 use super::source::ImageSource;
-use crate::problem::Fan;
+use crate::problem::radon::geometry::Fan;
+use crate::problem::radon::setup::Options;
 
 /// A sinogram with its geometry, for [`Forward::tomography`](crate::inversion::Forward::tomography).
 /// [`RadonSetup`](crate::problem::RadonSetup) says where the rays run.
@@ -26,27 +27,13 @@ pub struct Scan {
     pub(super) angles: ImageSource,
     pub(super) flat: Option<ImageSource>,
     pub(super) dark: Option<ImageSource>,
-    pub(super) centre: Option<f64>,
-    pub(super) bin: f64,
-    pub(super) size: Option<usize>,
-    pub(super) pixel: Option<f64>,
-    pub(super) fan: Option<Fan>,
+    pub(super) options: Options,
 }
 
 impl Scan {
     /// Line integrals with a row for each of the angles, which are in degrees. A stack has the slices first.
     pub fn new(sinogram: impl Into<ImageSource>, angles: impl Into<ImageSource>) -> Self {
-        Self {
-            sinogram: sinogram.into(),
-            angles: angles.into(),
-            flat: None,
-            dark: None,
-            centre: None,
-            bin: 1.0,
-            size: None,
-            pixel: None,
-            fan: None,
-        }
+        Self { sinogram: sinogram.into(), angles: angles.into(), flat: None, dark: None, options: Options::default() }
     }
 
     /// Says that the sinogram is counts, and gives those without the object: one level, or frames to be averaged.
@@ -60,27 +47,32 @@ impl Scan {
     }
 
     /// Gives the bin under the axis of rotation, counted from 0. By default it is found from the data.
-    pub fn centre(self, centre: f64) -> Self {
-        Self { centre: Some(centre), ..self }
+    pub fn centre(mut self, centre: f64) -> Self {
+        self.options.centre = Some(centre);
+        self
     }
 
     /// Sets the width of a bin, and so the unit of length. The default is 1.
-    pub fn bin(self, width: f64) -> Self {
-        Self { bin: width, ..self }
+    pub fn bin(mut self, width: f64) -> Self {
+        self.options.bin = Some(width);
+        self
     }
 
     /// Sets the pixels along a side of the image. The default is the number of bins.
-    pub fn size(self, pixels: usize) -> Self {
-        Self { size: Some(pixels), ..self }
+    pub fn size(mut self, pixels: usize) -> Self {
+        self.options.size = Some(pixels);
+        self
     }
 
     /// Sets the width of a pixel. The default is a bin as seen at the axis.
-    pub fn pixel(self, width: f64) -> Self {
-        Self { pixel: Some(width), ..self }
+    pub fn pixel(mut self, width: f64) -> Self {
+        self.options.pixel = Some(width);
+        self
     }
 
     /// Makes the beam a fan, with these distances from its source to the axis and to the flat detector.
-    pub fn fan(self, source: f64, detector: f64) -> Self {
-        Self { fan: Some(Fan { source, detector }), ..self }
+    pub fn fan(mut self, source: f64, detector: f64) -> Self {
+        self.options.fan = Some(Fan { source, detector });
+        self
     }
 }

@@ -1,7 +1,7 @@
 //! How far from the axis an object reaches.
 
 use super::statistics::{bridged, median, quantile};
-use crate::problem::RadonSetup;
+use crate::problem::radon::geometry::Geometry;
 
 /// A bin is in the shadow where it attenuates by this share of the most, and by this many times the noise.
 const FAINTEST: f64 = 0.05;
@@ -51,26 +51,26 @@ impl Shadow {
         self.is_shaded(0, self.deepest()) || self.is_shaded(self.depth.len() - 1, self.deepest())
     }
 
-    /// The pixels along a side of a grid that holds the setup's image and the whole object. A smaller one would have
+    /// The pixels along a side of a grid that holds the geometry's image and the whole object. A smaller one would have
     /// to explain what lies outside it by false values inside.
-    pub fn grid(&self, setup: &RadonSetup) -> usize {
+    pub fn grid(&self, geometry: &Geometry) -> usize {
         /// For the faint edge of the shadow.
         const MARGIN: f64 = 1.05;
 
         let deepest = self.deepest();
         let shaded = (0..self.depth.len()).filter(|&bin| self.is_shaded(bin, deepest));
-        let reach = shaded.map(|bin| (bin as f64 - setup.centre).abs() + 0.5).fold(0.0, f64::max);
-        let mut radius = reach * setup.bin_at_axis();
-        if radius <= setup.size as f64 * setup.pixel / 2.0 && !self.is_cut_off() {
-            return setup.size;
+        let reach = shaded.map(|bin| (bin as f64 - geometry.centre).abs() + 0.5).fold(0.0, f64::max);
+        let mut radius = reach * geometry.bin_at_axis();
+        if radius <= geometry.size as f64 * geometry.pixel / 2.0 && !self.is_cut_off() {
+            return geometry.size;
         }
         radius *= if self.is_cut_off() { OVERHANG } else { MARGIN };
-        let rim = (radius.min(room(setup)) / setup.pixel - setup.size as f64 / 2.0).max(0.0);
-        setup.size.saturating_add((rim as usize).saturating_mul(2))
+        let rim = (radius.min(room(geometry)) / geometry.pixel - geometry.size as f64 / 2.0).max(0.0);
+        geometry.size.saturating_add((rim as usize).saturating_mul(2))
     }
 }
 
 /// The half-width of the widest grid that leaves the source outside.
-pub(super) fn room(setup: &RadonSetup) -> f64 {
-    setup.fan.map_or(f64::INFINITY, |fan| 0.99 * fan.source)
+pub(super) fn room(geometry: &Geometry) -> f64 {
+    geometry.fan.map_or(f64::INFINITY, |fan| 0.99 * fan.source)
 }

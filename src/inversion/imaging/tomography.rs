@@ -13,7 +13,8 @@ use crate::inversion::log::Log;
 use crate::io::image::ImageFormat;
 use crate::machine::memory::fits;
 use crate::penalised::{Penalised, Restored, Setting};
-use crate::problem::{Radon, RadonSetup};
+use crate::problem::Radon;
+use crate::problem::radon::geometry::Geometry;
 use crate::regularize::NoiseKind;
 use crate::words::{counted, digits};
 use std::collections::BTreeSet;
@@ -104,48 +105,48 @@ fn prepare<'a>(scan: &'a Scan, runner: &Runner, host: &Host, log: &mut Log) -> R
     let mut sinograms = Sinograms::open(scan, angles.len(), log)?;
     ensure(sinograms.is_stack || host.size() == 1, "MPI", "shares out a stack's slices, and this is one sinogram")?;
     let noise = noise_of(runner.settings.noise, sinograms.are_counts())?;
-    let mut setup = setup_of(scan, angles, sinograms.bins)?;
+    let mut geometry = geometry_of(scan, angles, sinograms.bins)?;
     if let Some(format) = runner.settings.destination.as_deref().and_then(ImageFormat::named) {
-        format.check(&[sinograms.slices, setup.size, setup.size][usize::from(!sinograms.is_stack)..])?;
+        format.check(&[sinograms.slices, geometry.size, geometry.size][usize::from(!sinograms.is_stack)..])?;
     } else {
-        fits("the image", 16.0 * sinograms.slices as f64 * (setup.size as f64).powi(2))?;
+        fits("the image", 16.0 * sinograms.slices as f64 * (geometry.size as f64).powi(2))?;
     }
 
     let survey = Survey::of(&mut sinograms)?;
     let slice = sinograms.slice(survey.fullest)?;
-    slips::content(&slice.values, setup.bins, sinograms.are_counts())?;
+    slips::content(&slice.values, geometry.bins, sinograms.are_counts())?;
     survey.tell(&slice, sinograms.are_counts(), log);
-    let wedge = slips::missing_wedge(&setup.angles);
+    let wedge = slips::missing_wedge(&geometry.angles);
     if let Some(wedge) = wedge {
         let missing = digits(wedge, 3);
         log.warnings.push(format!("no view lies in {missing}° of the 180°: edges along those directions are guesses"));
     }
 
     let mut source = "as given";
-    if scan.centre.is_none() {
+    if scan.options.centre.is_none() {
         // So that an image which is too large is refused before the search.
-        Radon::new(&setup)?;
+        Radon::new(&geometry)?;
         let is_narrow = wedge.is_some_and(|wedge| wedge > WIDE_WEDGE);
-        let found = centre::find(&slice.values, &setup, survey.shadow.is_cut_off(), is_narrow)?;
-        setup.centre = found.unwrap_or(setup.centre);
+        let found = centre::find(&slice.values, &geometry, survey.shadow.is_cut_off(), is_narrow)?;
+        geometry.centre = found.unwrap_or(geometry.centre);
         source = if found.is_some() { "found from the data" } else { "the detector's middle" };
         if wedge.is_some() || found.is_none() {
-            let doubt = format!("these views tell the centre of rotation poorly, and {:.2} was used", setup.centre);
+            let doubt = format!("these views tell the centre of rotation poorly, and {:.2} was used", geometry.centre);
             log.warnings.push(doubt + ": give --centre if you know it");
         }
     }
-    let mut notes = vec![("centre", format!("bin {:.2}, {source}", setup.centre))];
+    let mut notes = vec![("centre", format!("bin {:.2}, {source}", geometry.centre))];
 
-    let size = setup.size;
-    setup.size = survey.shadow.grid(&setup);
-    let mut image = format!("{size} × {size} pixels of {}", digits(setup.pixel, 5));
-    if setup.size > size {
-        image += &format!(", cut from the {0} × {0} that hold the whole object", setup.size);
+    let size = geometry.size;
+    geometry.size = survey.shadow.grid(&geometry);
+    let mut image = format!("{size} × {size} pixels of {}", digits(geometry.pixel, 5));
+    if geometry.size > size {
+        image += &format!(", cut from the {0} × {0} that hold the whole object", geometry.size);
     }
     notes.push(("image", image));
     let sinogram_shape = [sinograms.views, sinograms.bins];
-    let slicer = Slicer { radon: Radon::new(&setup)?, sinogram_shape, grid: setup.size, size, noise };
-    Ok(Prepared { sinograms, slicer, fullest: survey.fullest, slice, centre: setup.centre, notes })
+    let slicer = Slicer { radon: Radon::new(&geometry)?, sinogram_shape, grid: geometry.size, size, noise };
+    Ok(Prepared { sinograms, slicer, fullest: survey.fullest, slice, centre: geometry.centre, notes })
 }
 
 fn noise_of(named: Option<NoiseKind>, are_counts: bool) -> Result<NoiseKind> {
@@ -157,17 +158,12 @@ fn noise_of(named: Option<NoiseKind>, are_counts: bool) -> Result<NoiseKind> {
     })
 }
 
-fn setup_of(scan: &Scan, angles: Vec<f64>, bins: usize) -> Result<RadonSetup> {
-    let mut setup = RadonSetup::new(angles, bins);
-    setup.bin = scan.bin;
-    setup.fan = scan.fan;
-    setup.size = scan.size.unwrap_or(bins);
-    setup.pixel = scan.pixel.unwrap_or(setup.bin_at_axis());
-    setup.centre = scan.centre.unwrap_or(setup.centre);
-    setup.check()?;
-    let why = format_args!("is {}, off the detector's bins 0 to {}", setup.centre, bins - 1);
-    ensure((-0.5..=bins as f64 - 0.5).contains(&setup.centre), "--centre", why)?;
-    Ok(setup)
+fn geometry_of(scan: &Scan, angles: Vec<f64>, bins: usize) -> Result<Geometry> {
+    let geometry = scan.options.geometry(angles, bins);
+    geometry.check()?;
+    let why = format_args!("is {}, off the detector's bins 0 to {}", geometry.centre, bins - 1);
+    ensure((-0.5..=bins as f64 - 0.5).contains(&geometry.centre), "--centre", why)?;
+    Ok(geometry)
 }
 
 impl Survey {

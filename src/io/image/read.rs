@@ -44,6 +44,27 @@ impl Input {
         loaded.and_then(|pages| Image::new(pages.shape, values))
     }
 
+    /// None unless the file is a TIFF, or an array that is no vector.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn shaped(&self) -> Result<Option<Loaded<Array>>> {
+        let head = in_file(self.path(), self.source().head(8))?;
+        if head.starts_with(png::SIGNATURE) {
+            let why = "a PNG holds rounded levels and not the values: use a .npy, a .tif or a table";
+            return in_file(self.path(), Err(malformed(None, why)));
+        }
+        if tiff::SIGNATURES.iter().any(|signature| head.starts_with(signature)) {
+            let as_array =
+                |image: Image| Ok(Array { shape: image.shape().to_vec(), values: image.into_values().into() });
+            return self.image()?.and_then(as_array).map(Some);
+        }
+        let array = self.read(|content| match content {
+            Content::Npy(source) => npy::array(&source),
+            Content::Array(array) => Ok(Loaded::bare(array)),
+            _ => Ok(Loaded::bare(Array { shape: vec![0], values: Values::Real(Vec::new()) })),
+        })?;
+        Ok(Some(array).filter(|array| !array.content.is_vector()))
+    }
+
     /// A table, or an array within another file.
     fn unpacked(&self) -> Result<Loaded<Image>> {
         let mut is_table = false;

@@ -5,7 +5,7 @@ use crate::error::{Error, Result, ensure};
 use crate::io::loaded::Loaded;
 use crate::io::malformed;
 use crate::io::source::{Pass, Source};
-use crate::machine::memory::fits;
+use crate::machine::memory::{fits, room};
 use std::io::{BufReader, Seek, Write};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::encoder::colortype::{Gray32Float, RGB32Float};
@@ -16,6 +16,8 @@ use tiff::{ColorType, TiffError};
 pub(super) const SIGNATURES: [&[u8]; 4] = [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"];
 /// A sample as it is stored, and twice as f64.
 const SAMPLE_BYTES: f64 = 24.0;
+/// What the decoder makes of one byte of a tag.
+const TAG_VALUE_BYTES: f64 = 32.0;
 /// Plain TIFF has offsets of 32 bits. This leaves room for the pages' directories.
 const PLAIN_BYTES: f64 = 4e9;
 
@@ -40,13 +42,15 @@ pub(super) struct Tiff<'a> {
 
 impl<'a> Tiff<'a> {
     pub fn open(source: &'a Source) -> Result<Loaded<Self>> {
-        // We ask for the memory of a page ourselves. The limit on a tag's size stays.
-        let mut limits = Limits::default();
-        limits.decoding_buffer_size = usize::MAX;
-        limits.intermediate_buffer_size = usize::MAX;
-        let mut decoder = Decoder::new(BufReader::new(source.reader()?)).map_err(unreadable)?.with_limits(limits);
+        let mut decoder = Decoder::new(BufReader::new(source.reader()?)).map_err(unreadable)?;
         let layout = Layout::of(&mut decoder)?;
-        fits("a page", SAMPLE_BYTES * layout.rows as f64 * layout.columns as f64 * layout.channels()?.0 as f64)?;
+        let page_bytes = SAMPLE_BYTES * layout.rows as f64 * layout.columns as f64 * layout.channels()?.0 as f64;
+        fits("a page", page_bytes)?;
+        // The decoder allocates whatever a tag claims to hold, up to these limits.
+        let mut limits = Limits::default();
+        limits.decoding_buffer_size = page_bytes.max(TAG_VALUE_BYTES * source.size() as f64).min(room()) as usize;
+        limits.intermediate_buffer_size = limits.decoding_buffer_size;
+        let mut decoder = decoder.with_limits(limits);
         let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
         let mut tiff = Self { decoder, layout, pages: vec![0] };
         let warnings = tiff.cautions();

@@ -31,10 +31,18 @@ pub(in crate::io) fn plain(text: &str) -> Option<f64> {
     text.parse().ok().or_else(lettered).or_else(bare)
 }
 
+/// The ASCII for a full-width character, as an East Asian keyboard types it. A first row of them would pass for a header.
+fn narrow(c: char) -> char {
+    if ('！'..='～').contains(&c) { char::from(b'!' + (c as u32 - '！' as u32) as u8) } else { c }
+}
+
 /// A real number with this decimal mark, whose digits may be grouped in threes.
 fn real(text: &str, decimal: char) -> Option<f64> {
     if let Some(value) = plain(text).filter(|_| decimal == '.' || !text.contains('.')) {
         return Some(value);
+    }
+    if text.chars().any(|c| narrow(c) != c) {
+        return real(&text.chars().map(narrow).collect::<String>(), decimal);
     }
     let unsigned = text.trim_start_matches(['+', '-', '−']);
     let (whole, fraction) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));

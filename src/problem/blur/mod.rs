@@ -20,7 +20,7 @@ const ENTRY_BYTES: f64 = 32.0;
 /// ```
 /// use illposed::{LinearOperator, problem::Blur};
 ///
-/// let blur = Blur::new(&[2], &[0.25, 0.5, 0.25], &[3])?;
+/// let blur = Blur::new(&[0.25, 0.5, 0.25], &[3], &[2])?;
 /// let scene = vec![4.0, 0.0, 8.0, 0.0];
 /// let seen = blur.image(&scene)?;
 /// assert!((seen[0] - 3.0).abs() < 1e-14 && (seen[1] - 4.0).abs() < 1e-14);
@@ -43,7 +43,7 @@ pub struct Blur {
 
 impl Blur {
     /// The blur that gives data of this `shape`. The response is used as it is, whatever its sum.
-    pub fn new(shape: &[usize], response: &[f64], response_shape: &[usize]) -> Result<Self> {
+    pub fn new(response: &[f64], response_shape: &[usize], shape: &[usize]) -> Result<Self> {
         let axes = shape.len();
         let matched = (1..=3).contains(&axes) && response_shape.len() == axes;
         ensure(matched, "a blur", "needs data and a response with the same number of axes, from 1 to 3")?;

@@ -45,16 +45,15 @@ impl Piece {
         // The two rules differ by the even part of what they miss, and weighted by the point, by the odd part.
         let mut even = 0.0;
         let mut odd = 0.0;
-        for k in 0..POINTS.len() {
-            let offset = half * (1.0 + POINTS[k]);
-            let s = (from + offset).min(to);
-            let value = kernel.value(s);
+        let offsets = POINTS.map(|point| half * (1.0 + point));
+        let places = offsets.map(|offset| (from + offset).min(to));
+        for (k, value) in kernel.values(places).into_iter().enumerate() {
             if !value.is_finite() {
-                return Err(NoIntegral(s));
+                return Err(NoIntegral(places[k]));
             }
             let term = half * KRONROD[k] * value;
             sums.integral += term;
-            sums.moment += term * offset;
+            sums.moment += term * offsets[k];
             sums.mass += term.abs();
             let difference = term - half * LOBATTO[k] * value;
             even += difference;

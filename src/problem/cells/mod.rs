@@ -15,6 +15,9 @@ use adaptive::Adaptive;
 pub(crate) trait Integrand {
     fn value(&self, s: f64) -> f64;
 
+    /// Several values, for a kernel whose every call is dear.
+    fn values<const N: usize>(&self, s: [f64; N]) -> [f64; N];
+
     /// A label that changes wherever the value may jump, blow up or have a narrow peak.
     fn branch(&self, s: f64) -> u64;
 }

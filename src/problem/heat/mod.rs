@@ -1,5 +1,6 @@
 //! The backward heat problem.
 
+mod expansion;
 mod setup;
 
 pub use setup::HeatSetup;
@@ -11,13 +12,14 @@ use crate::machine::kernel::update;
 use crate::machine::memory::Scratch;
 use crate::operator::{AffineForward, DenseMatrix, LinearOperator};
 use crate::space::{Euclidean, Space};
+use expansion::Expansion;
 use std::mem::swap;
 
 /// u(·, 0) ↦ u(·, T) for uₜ = κ²Δu, by the explicit scheme: second order in h, with τ ∝ h².
 ///
 /// Both spaces have the inner product ∫uv/κ², in which the map is self-adjoint for κ(x). For κ(x, t) the
 /// weight uses the mean of κ² over time, and the adjoint runs the transposed steps backwards.
-/// For κ(x) the N steps are one polynomial of the step matrix, whose Chebyshev expansion needs about 8√N terms.
+/// For κ(x) the N steps are one polynomial of the step matrix, whose Chebyshev expansion needs about 8√N terms or fewer.
 /// On a short rod the whole map is formed once, as a matrix.
 ///
 /// ```
@@ -54,13 +56,6 @@ enum Scheme {
     Steady(Option<Expansion>),
     /// κ(x, t).
     Varying,
-}
-
-/// Mᴺ as `rounds` applications of Σ cⱼTⱼ(M), which stands for N/`rounds` steps, and plain steps for the remainder.
-#[derive(Clone, Debug)]
-struct Expansion {
-    coefficients: Vec<f64>,
-    rounds: usize,
 }
 
 impl Heat {
@@ -109,25 +104,11 @@ impl Heat {
 
     fn forward(&self, work: &mut [Array; 3]) {
         let mut remaining = self.steps;
-        if let Scheme::Steady(Some(Expansion { coefficients, rounds })) = &self.scheme {
-            (0..*rounds).for_each(|_| self.expand(coefficients, work));
-            remaining %= rounds;
+        if let Scheme::Steady(Some(expansion)) = &self.scheme {
+            (0..expansion.rounds).for_each(|_| expansion.apply(&self.stencil, self.level(0), work));
+            remaining %= expansion.rounds;
         }
         self.stencil.march(None, remaining, |level| (Rule::Euler, self.level(level)), work);
-    }
-
-    /// u runs through Tⱼ(M)q for the step matrix M = 1 + τκ²Δ, by Tⱼ₊₁ = 2MTⱼ − Tⱼ₋₁.
-    fn expand(&self, coefficients: &[f64], work: &mut [Array; 3]) {
-        let [u, older, sum] = work;
-        older.fill(0.0);
-        update(u, sum, |u, _| coefficients[0] * u);
-        let term = |j: usize| {
-            let factor = if j == 0 { 1.0 } else { 2.0 };
-            (Rule::Chebyshev { factor, weight: coefficients[j + 1] }, self.level(0))
-        };
-        self.stencil.march(self.stencil.blocking(), coefficients.len() - 1, term, work);
-        work.swap(0, 2);
-        self.stencil.mirror(&mut work[0]);
     }
 
     /// The adjoint in ∫uv/κ² for κ(x), and in ∫uv for κ(x, t), where a step is p ← p + τΔ(κ²p).

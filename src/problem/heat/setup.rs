@@ -132,9 +132,7 @@ impl HeatSetup<'_> {
         let (scheme, twist) = if self.steady {
             // The expansion's rounding is relative to its input, so one round must not damp everything by much.
             let rounds = (end * self.slowest_decay(&mean) / 3.0).ceil().clamp(1.0, steps as f64) as usize;
-            let expansion = Expansion { coefficients: power_in_chebyshev(steps / rounds), rounds };
-            let expansion =
-                Some(expansion).filter(|it| !self.stepwise && 4 * it.coefficients.len() < 3 * (steps / rounds));
+            let expansion = if self.stepwise { None } else { Expansion::new(&stencil, &table, steps, rounds) };
             (Scheme::Steady(expansion), self.plain_l2.then_some(mean))
         } else {
             (Scheme::Varying, Some(density))
@@ -148,7 +146,7 @@ impl HeatSetup<'_> {
     fn whole_map(&self, heat: &Heat) -> Result<Option<DenseMatrix>> {
         let (space, nodes) = (heat.domain(), heat.domain().dimension());
         let sweeps = match &heat.scheme {
-            Scheme::Steady(Some(expansion)) => expansion.rounds * expansion.coefficients.len(),
+            Scheme::Steady(Some(expansion)) => expansion.sweeps(),
             _ => heat.steps,
         };
         if self.stepwise || self.grid.axes.len() > 1 || nodes > sweeps.min(200) || nodes * sweeps > 500_000 {
@@ -158,25 +156,6 @@ impl HeatSetup<'_> {
             (0..nodes).map(|j| heat.image(&space.vector(|i| f64::from(i == j)))).collect::<Result<Vec<_>>>()?;
         DenseMatrix::from_fn(nodes, nodes, |i, j| columns[j][i])?.between(space.clone(), space.clone()).map(Some)
     }
-}
-
-/// The cⱼ of xᵀ = Σ cⱼTⱼ(x), up to the degree past which they add up to less than rounding.
-/// cⱼ is the chance that a walk of T coin tosses ends j from its start.
-fn power_in_chebyshev(power: usize) -> Vec<f64> {
-    let (mut c, mut chance) = (vec![0.0; power % 2], 1.0);
-    for j in (power % 2..=power).step_by(2) {
-        c.extend([if j == 0 { chance / 2.0 } else { chance }, 0.0]);
-        chance *= (power - j) as f64 / (power + j + 2) as f64;
-        if chance < 1e-20 {
-            break;
-        }
-    }
-    let total: f64 = c.iter().rev().sum();
-    let mut tail = 0.0;
-    while let Some(last) = c.pop_if(|last| tail + *last < 2.0 * f64::EPSILON * total) {
-        tail += last;
-    }
-    c.iter().map(|c| c / total).collect()
 }
 
 crate::opaque::debug_by_name!([] HeatSetup<'_>);

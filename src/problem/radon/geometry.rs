@@ -2,11 +2,9 @@
 
 use crate::error::{Result, ensure, finite, positive};
 
-/// A scan's geometry. x points right and y up, and the image is centred on the axis of rotation with its first row
-/// at the top. In a parallel beam, bin j at θ is the integral along x cos θ + y sin θ = (j − centre)·bin.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RadonSetup {
+/// A scan with nothing left open. [`RadonSetup`](super::RadonSetup) gives the conventions.
+#[derive(Clone, Debug)]
+pub(crate) struct Geometry {
     /// θ of each view, in degrees.
     pub angles: Vec<f64>,
     /// The bins of the detector.
@@ -25,7 +23,7 @@ pub struct RadonSetup {
 
 /// A point source and a flat detector. At θ = 0 the source is below the image.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Fan {
+pub(crate) struct Fan {
     /// From the source to the axis of rotation.
     pub source: f64,
     /// From the source to the detector.
@@ -38,12 +36,7 @@ pub(super) struct Line {
     pub direction: [f64; 2],
 }
 
-impl RadonSetup {
-    /// A parallel beam on a centred detector, with a pixel of width 1 for each bin of width 1.
-    pub fn new(angles: Vec<f64>, bins: usize) -> Self {
-        Self { angles, bins, bin: 1.0, centre: (bins as f64 - 1.0) / 2.0, size: bins, pixel: 1.0, fan: None }
-    }
-
+impl Geometry {
     /// The width of a bin as seen at the axis.
     pub fn bin_at_axis(&self) -> f64 {
         self.fan.map_or(self.bin, |fan| self.bin * fan.source / fan.detector)

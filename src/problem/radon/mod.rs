@@ -1,16 +1,17 @@
 //! Tomography: an image's integrals along rays.
 
 mod bands;
-mod geometry;
+pub(crate) mod geometry;
+pub(crate) mod setup;
 
-pub use geometry::{Fan, RadonSetup};
+pub use setup::RadonSetup;
 
 use crate::error::Result;
 use crate::machine::memory::{Scratch, fits};
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 use bands::{Family, Gap};
-use geometry::Line;
+use geometry::{Geometry, Line};
 
 /// What a ray and a pixel take, work space included.
 const RAY_BYTES: f64 = 48.0;
@@ -22,9 +23,9 @@ const PIXEL_BYTES: f64 = 24.0;
 ///
 /// ```
 /// use illposed::LinearOperator;
-/// use illposed::problem::{Radon, RadonSetup};
+/// use illposed::problem::Radon;
 ///
-/// let radon = Radon::new(&RadonSetup::new(vec![0.0, 90.0], 2))?;
+/// let radon = Radon::setup(vec![0.0, 90.0], 2).build()?;
 /// // The sums of the columns from the left, then of the rows from the bottom.
 /// assert_eq!(radon.image(&vec![1.0, 2.0, 3.0, 4.0])?, [4.0, 6.0, 7.0, 3.0]);
 /// # Ok::<(), illposed::Error>(())
@@ -43,33 +44,32 @@ struct Work {
 }
 
 impl Radon {
-    /// The transform for this geometry.
-    pub fn new(setup: &RadonSetup) -> Result<Self> {
-        setup.check()?;
-        let rays = setup.angles.len() as f64 * setup.bins as f64;
-        fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (setup.size as f64).powi(2))?;
+    pub(crate) fn new(geometry: &Geometry) -> Result<Self> {
+        geometry.check()?;
+        let rays = geometry.angles.len() as f64 * geometry.bins as f64;
+        fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (geometry.size as f64).powi(2))?;
 
-        let middle = (setup.size as f64 - 1.0) / 2.0;
-        let mut steep = Family::new(setup.size, false);
-        let mut flat = Family::new(setup.size, true);
-        for (view, &angle) in setup.angles.iter().enumerate() {
-            for bin in 0..setup.bins {
-                let sample = view * setup.bins + bin;
-                let Line { through: [x, y], direction: [right, up] } = setup.line(angle, bin);
+        let middle = (geometry.size as f64 - 1.0) / 2.0;
+        let mut steep = Family::new(geometry.size, false);
+        let mut flat = Family::new(geometry.size, true);
+        for (view, &angle) in geometry.angles.iter().enumerate() {
+            for bin in 0..geometry.bins {
+                let sample = view * geometry.bins + bin;
+                let Line { through: [x, y], direction: [right, up] } = geometry.line(angle, bin);
                 let column = middle + x;
                 let row = middle - y;
                 if up.abs() >= right.abs() {
                     let slope = -right / up;
-                    steep.push(sample, column - row * slope, slope, setup.pixel * slope.hypot(1.0));
+                    steep.push(sample, column - row * slope, slope, geometry.pixel * slope.hypot(1.0));
                 } else {
                     let slope = -up / right;
-                    flat.push(sample, row - column * slope, slope, setup.pixel * slope.hypot(1.0));
+                    flat.push(sample, row - column * slope, slope, geometry.pixel * slope.hypot(1.0));
                 }
             }
         }
         Ok(Self {
-            image: Euclidean::new(setup.size * setup.size),
-            sinogram: Euclidean::new(setup.angles.len() * setup.bins),
+            image: Euclidean::new(geometry.size * geometry.size),
+            sinogram: Euclidean::new(geometry.angles.len() * geometry.bins),
             families: [steep, flat],
             work: Scratch::default(),
         })

@@ -142,7 +142,8 @@ mod tests {
             let stencil = Stencil::new(&walls.into_iter().try_fold(grid, |grid, wall| grid.with_wall(wall.0, Boundary::Neumann))?);
             let random = |seed: usize| Euclidean::<f64>::new(stencil.nodes()).random(seed as u64);
             let tables: Vec<_> = (0..count).map(|l| stencil.table(&random(3 + l))).collect();
-            let step = |l: usize| [Rule::Chebyshev { factor: 2.0, weight: (l % 2) as f64 }, Rule::Euler][l % 3 / 2];
+            let weights = |l: usize| (l % 2 == 1).then_some([0.2, 0.3, 0.5]);
+            let step = |l: usize| [Rule::Chebyshev { factor: 2.0, stretch: 1.5, weights: weights(l) }, Rule::Euler][l % 3 / 2];
             let run = |blocking| {
                 let mut arrays = [0, 1, 2].map(|seed| {
                     let mut array = stencil.zeros();

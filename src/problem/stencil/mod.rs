@@ -61,6 +61,13 @@ impl Stencil {
         self.axes.iter().map(|line| line.coupling).sum()
     }
 
+    /// 1 or −1 for each unknown, and never the same for two neighbours.
+    pub(super) fn chequerboard(&self) -> Vec<f64> {
+        let [x, y, z] = self.axes.map(|line| line.unknowns);
+        let sign = |k: usize| if (k % x + k / x % y + k / x / y).is_multiple_of(2) { 1.0 } else { -1.0 };
+        (0..x * y * z).map(sign).collect()
+    }
+
     /// The place of an unknown in a padded array.
     pub(super) fn place(&self, unknown: usize) -> usize {
         self.rows[unknown / self.axes[0].unknowns] + unknown % self.axes[0].unknowns

@@ -10,8 +10,8 @@ use std::ops::Range;
 pub(crate) enum Rule {
     /// out ← Mu, for M = 1 + cΔ.
     Euler,
-    /// out ← factor·Mu − out, then sum ← sum + weight·out.
-    Chebyshev { factor: f64, weight: f64 },
+    /// out ← factor·Yu − out, for Y = 1 + stretch·cΔ. The sum gains the old out, u and the new out, with any `weights`.
+    Chebyshev { factor: f64, stretch: f64, weights: Option<[f64; 3]> },
     /// sum ← sum + Δu, then out ← c·sum: with u = c·sum, the transpose of M.
     Transposed,
 }
@@ -56,63 +56,111 @@ impl WithSimd for Tile<'_> {
 }
 
 impl Tile<'_> {
-    /// All streams have one length, so that one bounds check serves them all.
+    /// One loop over cache lines, which skips those between the rows: a loop for each short row would cost half as much
+    /// again. All streams have one length, so that one bounds check serves them all.
     #[inline(always)]
     fn apply<S: Simd, const D: usize>(&mut self, simd: S) {
-        let ([x, y, z], (rule, c), lanes) = (self.stencil.axes, self.level, S::F64_LANES);
-        let (width, table_pitch) = (x.unknowns.div_ceil(lanes), self.stencil.table_width() / lanes);
-        let pitch = if D > 1 { y.stride / lanes } else { width };
-        let (place, n) = (LANES + self.plane * z.stride + self.rows.start * y.stride, self.rows.len() * pitch);
-        let (at, u) = (place - self.u.0, self.u.1);
-        let stream = |from: usize| &S::as_simd_f64s(&u[from..]).0[..n];
-        let (centre, west, east) = (stream(at), stream(at - 1), stream(at + 1));
+        let [x, y, z] = self.stencil.axes;
+        let (rule, table) = self.level;
+        // These four count cache lines.
+        let width = self.stencil.table_width() / LANES;
+        let pitch = if D > 1 { y.stride / LANES } else { width };
+        let n = self.rows.len() * pitch;
+        let skipped = ((self.plane - 1) * y.unknowns + self.rows.start - 1) * width;
+        let table = &table.as_chunks::<LANES>().0[skipped..][..self.rows.len() * width];
+
+        let place = LANES + self.plane * z.stride + self.rows.start * y.stride;
+        let (cut, u) = self.u;
+        let at = place - cut;
+        let stream = |from: usize| &u[from..].as_chunks::<LANES>().0[..n];
+        let centre = stream(at);
+        let (west, east) = (stream(at - 1), stream(at + 1));
         let (south, north) = (stream(at - y.stride), stream(at + y.stride));
         let below = stream(if z.mirrored[0] && self.plane == 1 { at + z.stride } else { at - z.stride });
         let above = stream(if z.mirrored[1] && self.plane == z.unknowns { at - z.stride } else { at + z.stride });
-        let c = &S::as_simd_f64s(c).0[((self.plane - 1) * y.unknowns + self.rows.start - 1) * table_pitch..];
-        let (at, [out, sum]) = (place - self.written.0, &mut self.written.1);
-        let out = &mut S::as_mut_simd_f64s(&mut out[at..]).0[..n];
+        let (cut, [out, sum]) = &mut self.written;
+        let at = place - *cut;
+        let out = &mut out[at..].as_chunks_mut::<LANES>().0[..n];
+
         let [ky, kz] = [y, z].map(|line| line.coupling / x.coupling);
-        let (own, ky, kz) = (simd.splat_f64s(-2.0 * (1.0 + ky + kz)), simd.splat_f64s(ky), simd.splat_f64s(kz));
+        let own = simd.splat_f64s(-2.0 * (1.0 + ky + kz));
+        let (ky, kz) = (simd.splat_f64s(ky), simd.splat_f64s(kz));
+        // The update gets the vectors of each written stream that it names.
         macro_rules! each_node {
-            (|$i:ident, $c:ident, $laplacian:ident| $update:block) => {
-                for r in 0..self.rows.len() {
-                    for ($i, &$c) in (r * pitch..(r * pitch + width).min(n)).zip(&c[r * table_pitch..]) {
-                        let mut $laplacian = simd.mul_add_e_f64s(own, centre[$i], simd.add_f64s(west[$i], east[$i]));
+            (|$u:ident, $c:ident, $laplacian:ident, $($written:ident),+| $update:block) => {
+                let mut i = 0;
+                let mut row_end = width;
+                for line in table {
+                    for v in 0..LANES / S::F64_LANES {
+                        let $u = vector::<S>(&centre[i], v);
+                        let $c = vector::<S>(line, v);
+                        let mut $laplacian = simd.mul_add_e_f64s(own, $u, pair(simd, &west[i], &east[i], v));
                         if D > 1 {
-                            $laplacian = simd.mul_add_e_f64s(ky, simd.add_f64s(south[$i], north[$i]), $laplacian);
+                            $laplacian = simd.mul_add_e_f64s(ky, pair(simd, &south[i], &north[i], v), $laplacian);
                         }
                         if D > 2 {
-                            $laplacian = simd.mul_add_e_f64s(kz, simd.add_f64s(below[$i], above[$i]), $laplacian);
+                            $laplacian = simd.mul_add_e_f64s(kz, pair(simd, &below[i], &above[i], v), $laplacian);
                         }
+                        $(let $written = &mut S::as_mut_simd_f64s(&mut $written[i]).0[v];)+
                         $update
+                    }
+                    i += 1;
+                    if i == row_end {
+                        i += pitch - width;
+                        row_end += pitch;
                     }
                 }
             };
         }
         match rule {
-            Rule::Euler => each_node!(|i, c, laplacian| {
-                out[i] = simd.mul_add_e_f64s(c, laplacian, centre[i]);
-            }),
-            Rule::Chebyshev { factor, weight: 0.0 } => each_node!(|i, c, laplacian| {
-                out[i] = recur(simd, factor, simd.mul_add_e_f64s(c, laplacian, centre[i]), out[i]);
-            }),
-            Rule::Chebyshev { factor, weight } => {
-                let sum = &mut S::as_mut_simd_f64s(&mut sum[at..]).0[..n];
-                each_node!(|i, c, laplacian| {
-                    out[i] = recur(simd, factor, simd.mul_add_e_f64s(c, laplacian, centre[i]), out[i]);
-                    sum[i] = simd.mul_add_e_f64s(simd.splat_f64s(weight), out[i], sum[i]);
-                })
+            Rule::Euler => {
+                each_node!(|u, c, laplacian, out| {
+                    *out = simd.mul_add_e_f64s(c, laplacian, u);
+                });
+            }
+            Rule::Chebyshev { factor, stretch, weights: None } => {
+                each_node!(|u, c, laplacian, out| {
+                    *out = recur(simd, factor, stretched(simd, stretch, c, laplacian, u), *out);
+                });
+            }
+            Rule::Chebyshev { factor, stretch, weights: Some([of_older, of_u, of_next]) } => {
+                let sum = &mut sum[at..].as_chunks_mut::<LANES>().0[..n];
+                each_node!(|u, c, laplacian, out, sum| {
+                    let next = recur(simd, factor, stretched(simd, stretch, c, laplacian, u), *out);
+                    let mut gain = simd.mul_f64s(simd.splat_f64s(of_older), *out);
+                    gain = simd.mul_add_e_f64s(simd.splat_f64s(of_u), u, gain);
+                    gain = simd.mul_add_e_f64s(simd.splat_f64s(of_next), next, gain);
+                    *sum = simd.add_f64s(*sum, gain);
+                    *out = next;
+                });
             }
             Rule::Transposed => {
-                let sum = &mut S::as_mut_simd_f64s(&mut sum[at..]).0[..n];
-                each_node!(|i, c, laplacian| {
-                    sum[i] = simd.add_f64s(sum[i], laplacian);
-                    out[i] = simd.mul_f64s(c, sum[i]);
-                })
+                let sum = &mut sum[at..].as_chunks_mut::<LANES>().0[..n];
+                each_node!(|u, c, laplacian, out, sum| {
+                    *sum = simd.add_f64s(*sum, laplacian);
+                    *out = simd.mul_f64s(c, *sum);
+                });
             }
         }
     }
+}
+
+/// Vector `v` of a cache line.
+#[inline(always)]
+fn vector<S: Simd>(line: &[f64; LANES], v: usize) -> S::f64s {
+    S::as_simd_f64s(line).0[v]
+}
+
+/// The sum of two neighbours.
+#[inline(always)]
+fn pair<S: Simd>(simd: S, low: &[f64; LANES], high: &[f64; LANES], v: usize) -> S::f64s {
+    simd.add_f64s(vector::<S>(low, v), vector::<S>(high, v))
+}
+
+/// u + stretch·c·Δu.
+#[inline(always)]
+fn stretched<S: Simd>(simd: S, stretch: f64, c: S::f64s, laplacian: S::f64s, u: S::f64s) -> S::f64s {
+    simd.mul_add_e_f64s(simd.mul_f64s(simd.splat_f64s(stretch), c), laplacian, u)
 }
 
 /// factor·stepped − older.

@@ -1,5 +1,6 @@
 //! min ½zᵀHz − bᵀz within limits, by Lawson and Hanson's active set with a Cholesky factor that is updated.
 
+use super::updated::Factor;
 use crate::machine::dense::{axpy, dot};
 use crate::regularize::question::{Limits, Total};
 use faer::{Mat, MatRef};
@@ -50,21 +51,16 @@ struct Search<'a> {
     h: &'a Mat<f64>,
     limits: &'a Limits,
     z: Vec<f64>,
-    free: Vec<usize>,
-    /// The rows of L, where LLᵀ is H on the free entries.
-    factor: Vec<Vec<f64>>,
+    /// H on the free entries.
+    free: Factor<'a>,
 }
 
 impl<'a> Search<'a> {
     fn new(h: &'a Mat<f64>, limits: &'a Limits, start: &[f64]) -> Self {
-        let mut search = Self { h, limits, z: start.to_vec(), free: Vec::new(), factor: Vec::new() };
-        limits.clamp(&mut search.z);
-        for j in 0..start.len() {
-            if limits.lower[j] < search.z[j] && search.z[j] < limits.upper[j] {
-                search.release(j);
-            }
-        }
-        search
+        let mut z = start.to_vec();
+        limits.clamp(&mut z);
+        let inside = (0..z.len()).filter(|&j| limits.lower[j] < z[j] && z[j] < limits.upper[j]).collect();
+        Self { h, limits, z, free: Factor::new(h, inside) }
     }
 
     fn finish(self, settled: bool) -> Minimum {
@@ -82,7 +78,7 @@ impl<'a> Search<'a> {
         for _ in 0..20 * size + 100 {
             downhill = self.downhill(b);
             let mut held = vec![true; size];
-            self.free.iter().for_each(|&j| held[j] = false);
+            self.free.entries().iter().for_each(|&j| held[j] = false);
             let wants_in = |&j: &usize| {
                 let room =
                     if downhill[j] > 0.0 { self.z[j] < self.limits.upper[j] } else { self.z[j] > self.limits.lower[j] };
@@ -95,7 +91,7 @@ impl<'a> Search<'a> {
                 return true;
             };
             let before = self.z[entry];
-            if self.release(entry) {
+            if self.free.add(entry) {
                 self.descend(&downhill);
             }
             if self.z[entry] == before {
@@ -118,77 +114,25 @@ impl<'a> Search<'a> {
 
     /// Moves to the minimum over the free entries, and holds each that meets a bound on the way.
     fn descend(&mut self, downhill: &[f64]) {
-        let mut slope: Vec<f64> = self.free.iter().map(|&j| downhill[j]).collect();
+        let mut slope: Vec<f64> = self.free.entries().iter().map(|&j| downhill[j]).collect();
         loop {
-            let step = self.solve(&slope);
+            let step = self.free.solve(&slope);
+            let free = self.free.entries();
             let bound = |k: usize| {
-                if step[k] > 0.0 { self.limits.upper[self.free[k]] } else { self.limits.lower[self.free[k]] }
+                if step[k] > 0.0 { self.limits.upper[free[k]] } else { self.limits.lower[free[k]] }
             };
-            let room =
-                |k: usize| if step[k] == 0.0 { f64::INFINITY } else { (bound(k) - self.z[self.free[k]]) / step[k] };
+            let room = |k: usize| if step[k] == 0.0 { f64::INFINITY } else { (bound(k) - self.z[free[k]]) / step[k] };
             let first = (0..step.len()).map(|k| (k, room(k))).min_by(|a, b| a.1.total_cmp(&b.1));
             let blocked = first.filter(|&(_, room)| room < 1.0).map(|(k, room)| (k, room.max(0.0), bound(k)));
             let share = blocked.map_or(1.0, |(_, room, _)| room);
-            for (&j, step) in self.free.iter().zip(&step) {
+            for (&j, step) in free.iter().zip(&step) {
                 self.z[j] = (self.z[j] + share * step).clamp(self.limits.lower[j], self.limits.upper[j]);
             }
             let Some((k, _, bound)) = blocked else { return };
-            self.z[self.free[k]] = bound;
-            self.hold(k);
+            self.z[free[k]] = bound;
+            self.free.remove(k);
             slope.remove(k);
             slope.iter_mut().for_each(|slope| *slope *= 1.0 - share);
-        }
-    }
-
-    /// L⁻¹y.
-    fn forward(&self, y: &[f64]) -> Vec<f64> {
-        let mut x = Vec::with_capacity(y.len() + 1);
-        for (k, row) in self.factor.iter().enumerate() {
-            x.push((y[k] - dot(row, &x)) / row[k]);
-        }
-        x
-    }
-
-    /// (LLᵀ)⁻¹y.
-    fn solve(&self, y: &[f64]) -> Vec<f64> {
-        let mut x = self.forward(y);
-        for (k, row) in self.factor.iter().enumerate().rev() {
-            x[k] /= row[k];
-            axpy(-x[k], &row[..k], &mut x);
-        }
-        x
-    }
-
-    /// Frees an entry, unless the free ones already span it to rounding.
-    fn release(&mut self, entry: usize) -> bool {
-        let column = self.h.col_as_slice(entry);
-        let mut row = self.forward(&self.free.iter().map(|&j| column[j]).collect::<Vec<_>>());
-        let pivot = column[entry] - dot(&row, &row);
-        if pivot <= ROUNDING * column[entry] {
-            return false;
-        }
-        row.push(pivot.sqrt());
-        self.factor.push(row);
-        self.free.push(entry);
-        true
-    }
-
-    /// Takes the k-th free entry out of the factor. Rotations of neighbouring columns make it triangular again.
-    fn hold(&mut self, k: usize) {
-        self.free.remove(k);
-        self.factor.remove(k);
-        let mut rotations: Vec<(f64, f64)> = Vec::new();
-        for row in &mut self.factor[k..] {
-            for (column, (cos, sin)) in (k..).zip(&rotations) {
-                let (left, right) = (row[column], row[column + 1]);
-                row[column] = cos * left + sin * right;
-                row[column + 1] = cos * right - sin * left;
-            }
-            let beyond = row.pop().expect("the row has one entry too many");
-            let diagonal = row.last_mut().expect("it keeps its diagonal");
-            let length = diagonal.hypot(beyond);
-            rotations.push((*diagonal / length, beyond / length));
-            *diagonal = length;
         }
     }
 }

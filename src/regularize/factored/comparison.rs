@@ -6,6 +6,7 @@ use super::matrix::{Matrix, Whitened};
 use super::rivals::rivals;
 use crate::error::Result;
 use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
+use crate::machine::team;
 use crate::regularize::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
 use crate::regularize::exactness::{Consistent, Solvable};
 use crate::regularize::noise::{Covariance, Verdict};
@@ -15,7 +16,6 @@ use crate::regularize::prior::plain::{Ranked, Singular};
 use crate::regularize::prior::smooth::Smooth;
 use crate::regularize::prior::steps::Stairs;
 use crate::regularize::question::Question;
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// No instrument has noise under this share of its signal.
@@ -47,6 +47,15 @@ pub(super) struct Field {
     /// The data along the modes.
     pub coefficients: Vec<f64>,
     pub model: Model,
+    /// Whether the modes are resolved to rounding.
+    precise: bool,
+}
+
+impl Field {
+    /// Its model again, for another likelihood or with what it expects of z.
+    pub fn remodel(&self, seen: &Seen, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
+        smooth_model(self.lattice.odds(self.prior), &self.modes, seen, likelihood, self.precise, reaches)
+    }
 }
 
 pub(super) struct Comparison<'a> {
@@ -99,15 +108,10 @@ impl<'a> Comparison<'a> {
             let modes = whitened.modes(lattice, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
             let model = smooth_model(lattice.odds(prior), &modes, seen, &seen.likelihood, precise, None);
-            Some(Field { lattice: lattice.clone(), prior, modes, coefficients, model })
+            Some(Field { lattice: lattice.clone(), prior, modes, coefficients, model, precise })
         };
-        self.fields.extend(priors.par_iter().filter_map(judge).collect::<Vec<_>>());
+        self.fields.extend(team::filter_map(priors, judge));
         self.rank_the_fields();
-    }
-
-    /// A field's model again, for another likelihood or with what it expects of z.
-    pub fn remodel(&self, field: &Field, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
-        smooth_model(field.lattice.odds(field.prior), &field.modes, &self.seen, likelihood, self.precise, reaches)
     }
 
     /// The fields of one kind, the best first.
@@ -146,7 +150,7 @@ impl<'a> Comparison<'a> {
         let spikes = product(seen.transpose(), self.matrix.basis().transpose());
         let images = sums_from_the_right(&spikes, &question.node_roots);
         let Likelihood { floor, samples, .. } = self.seen.likelihood;
-        Some(Stairs { images, data: &self.seen.coefficients, floor, samples })
+        Some(Stairs::new(images, &self.seen.coefficients, floor, samples))
     }
 
     /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.
@@ -213,7 +217,7 @@ impl<'a> Comparison<'a> {
         let likelihood = Likelihood { stated: Stated::Nothing, ..self.seen.likelihood };
         let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.question.precision)?;
         for field in &self.fields {
-            consistent.consider(&self.remodel(field, &likelihood, None));
+            consistent.consider(&field.remodel(&self.seen, &likelihood, None));
         }
         consistent.verdict()
     }
@@ -235,7 +239,7 @@ impl<'a> Comparison<'a> {
         self.seen.likelihood.stated = Stated::Fixed(level);
         self.plain = self.spectrum.models(&self.seen.likelihood);
         for field in std::mem::take(&mut self.fields) {
-            let model = self.remodel(&field, &self.seen.likelihood, None);
+            let model = field.remodel(&self.seen, &self.seen.likelihood, None);
             self.fields.push(Field { model, ..field });
         }
         self.rank_the_fields();

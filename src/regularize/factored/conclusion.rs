@@ -89,8 +89,10 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
         comparison.fix_the_noise(level);
         posterior = Posterior::new(&comparison);
     }
+    // The latest estimate within the limits. A search that begins there has few bounds to change.
+    let mut pilot = None;
     for _ in 0..ENVELOPES {
-        let Some(envelope) = envelope(&comparison, &posterior) else { break };
+        let Some(envelope) = envelope(&comparison, &posterior, &mut pilot) else { break };
         let leads = comparison.explore_under(&envelope);
         posterior = Posterior::new(&comparison);
         if !leads || comparison.is_slow() {
@@ -101,7 +103,7 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
     let mut finding = averaged(&comparison, &posterior);
     let mut limited = None;
     if let Some(limits) = broken_limits(&comparison, &finding.z) {
-        let found = Limited::new(&comparison, limits, &finding.z);
+        let found = Limited::new(&comparison, limits, pilot.as_ref().unwrap_or(&finding.z));
         limited = Some(Effect { score: found.score, growth: found.level / finding.level });
         finding = within_limits(&comparison, finding, found);
     }
@@ -135,13 +137,14 @@ fn level_within_limits(
     ((looks_exact || spare >= SPARE) && misfit > MET * comparison.data_norm() && is_news).then_some(level)
 }
 
-fn envelope(comparison: &Comparison, posterior: &Posterior) -> Option<Envelope> {
+fn envelope(comparison: &Comparison, posterior: &Posterior, pilot: &mut Option<Vec<f64>>) -> Option<Envelope> {
     let question = comparison.question;
     let grid = question.smooth_grid()?;
     let mut z = posterior.estimate.clone();
     let mut variance = posterior.variances();
     if let Some(limits) = broken_limits(comparison, &z) {
-        z = Limited::pilot(comparison, limits, &z);
+        z = Limited::pilot(comparison, limits, pilot.as_ref().unwrap_or(&z));
+        *pilot = Some(z.clone());
         let held = HELD * z.iter().fold(0.0, |top, z| z.abs().max(top));
         variance.iter_mut().for_each(|variance| *variance = variance.min(held * held));
     }

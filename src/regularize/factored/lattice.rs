@@ -1,7 +1,9 @@
 //! The smooth priors as matrices, as they are or adapted to the data.
 
 use super::memo::Memo;
-use crate::machine::dense::{Svd, cholesky, dot, inverse, product, scale_columns, solve_lower};
+use crate::machine::dense::{
+    Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
+};
 use crate::regularize::prior::envelope::Envelope;
 use crate::regularize::prior::grid::Grid;
 use crate::regularize::prior::smooth::Smooth;
@@ -16,7 +18,8 @@ pub(super) const WHITE_PART: f64 = 1e-6;
 /// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
 const DRIFT: f64 = 1e-5;
 
-/// Up to so many unknowns the correlations are kept. With more, their products take far longer than making them.
+/// Up to so many unknowns an uneven grid's correlations are kept. With more, their products take far longer than making
+/// them. Those of an even grid are made faster than new memory is.
 const KEPT: usize = 400;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,9 +97,9 @@ impl Lattice {
 
     /// A prior's correlation of z, with a white part of this variance.
     fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
-        let kept =
-            (self.sizes.len() <= KEPT).then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior))));
-        let mut correlation = kept.flatten().map_or_else(|| self.fresh_correlation(prior), |kept| Mat::clone(&kept));
+        let is_kept = self.sizes.len() <= KEPT && !self.grid.is_even();
+        let kept = is_kept.then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior)))).flatten();
+        let mut correlation = kept.map_or_else(|| self.fresh_correlation(prior), |kept| copy(Mat::as_ref(&kept)));
         (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
         correlation
     }
@@ -107,6 +110,9 @@ impl Lattice {
             field = steps.covariance() + field * faer::Scale(DRIFT);
         }
         let nodes = field.nrows();
+        if nodes == self.sizes.len() {
+            return field;
+        }
         // The parts of a complex unknown are independent.
         let mut correlation = Mat::zeros(self.sizes.len(), self.sizes.len());
         for first in (0..self.sizes.len()).step_by(nodes) {
@@ -126,20 +132,23 @@ impl Lattice {
     /// A prior's inverse covariance of z, with its [`WHITE_PART`].
     pub fn precision(&self, prior: Smooth) -> Option<Mat<f64>> {
         let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, WHITE_PART)))?;
-        Some(on_both_sides(Mat::clone(&inverse), &self.sizes.iter().map(|size| size.recip()).collect::<Vec<_>>()))
+        Some(on_both_sides(
+            copy(Mat::as_ref(&inverse)),
+            &self.sizes.iter().map(|size| size.recip()).collect::<Vec<_>>(),
+        ))
     }
 
     fn root(&self, prior: Smooth) -> Option<Arc<Mat<f64>>> {
         self.roots.get(prior, || {
             let spread = product(self.covariance(prior).as_ref(), Mat::as_ref(&self.basis));
-            cholesky(product(self.basis.transpose(), spread.as_ref()))
+            cholesky(lower_product(self.basis.transpose(), spread.as_ref()))
         })
     }
 
     /// The SVD of ΣVᵀC, which maps a prior's independent components to the coefficients in the frame of `svd`.
     pub fn modes(&self, svd: &Svd, prior: Smooth, precise: bool) -> Option<Svd> {
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
-        let map = product(seen.transpose(), Mat::as_ref(&*self.root(prior)?));
+        let map = times_lower(seen.transpose(), Mat::as_ref(&*self.root(prior)?));
         if precise { Svd::new(map.as_ref(), f64::EPSILON) } else { Svd::by_squares(map.as_ref(), 0.0) }.ok()
     }
 

@@ -6,15 +6,15 @@
 use super::active_set::{Minimum, minimize};
 use super::comparison::{Comparison, Field};
 use super::lattice::{Kind, WHITE_PART};
-use super::posterior::{Component, second_moments};
+use super::mixture::{Component, second_moments};
 use super::truncated;
-use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
+use crate::machine::team;
 use crate::regularize::evidence::{Likelihood, Model, Profile};
 use crate::regularize::prior::Prior;
 use crate::regularize::prior::smooth::Smooth;
 use crate::regularize::question::Limits;
 use faer::Mat;
-use rayon::prelude::*;
 
 /// The greatest γg of a prior's first line. Beyond it the normal equations have lost their digits.
 const STRONGEST: f64 = 3e12;
@@ -92,7 +92,7 @@ impl Limited {
 
     fn among(penalties: &[Penalty], comparison: &Comparison, limits: &Limits, free: &[f64], band: bool) -> Self {
         let misfit = Misfit::new(comparison, limits);
-        let modes: Vec<Mode> = penalties.par_iter().map(|penalty| misfit.best_mode(penalty, free)).collect();
+        let modes: Vec<Mode> = team::map(penalties, |penalty| misfit.best_mode(penalty, free));
         let odds = |penalty: &Penalty| penalty.field.map_or(1.0, |field| field.lattice.odds(field.prior));
         let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
         let mut weighed: Vec<(f64, &Penalty, &Mode)> = Vec::new();
@@ -164,7 +164,7 @@ fn penalties<'a>(comparison: &'a Comparison) -> Vec<Penalty<'a>> {
             comparison.of_kind(Kind::Stationary).skip(each).filter(|field| Smooth::scouts().contains(&field.prior)),
         );
     }
-    let mut penalties: Vec<Penalty> = chosen.into_par_iter().filter_map(smooth).collect();
+    let mut penalties: Vec<Penalty> = team::filter_map(&chosen, |field| smooth(field));
     if comparison.question.prior != Prior::Smooth || penalties.is_empty() {
         penalties.push(tikhonov(comparison));
     }
@@ -201,7 +201,7 @@ impl<'a> Misfit<'a> {
 
     fn hessian(&self, penalty: &Penalty, log_strength: f64) -> Mat<f64> {
         let lambda = (-log_strength).exp();
-        let mut hessian = self.gram.clone();
+        let mut hessian = copy(self.gram.as_ref());
         for j in 0..hessian.ncols() {
             axpy(lambda, penalty.precision.col_as_slice(j), hessian.col_as_slice_mut(j));
         }
@@ -264,7 +264,7 @@ impl<'a> Misfit<'a> {
             let belief = weight / covered;
             Some(Component { belief, mean: found.mean, covariance: found.covariance * faer::Scale(belief) })
         };
-        let components: Option<Vec<Component>> = weighed[..count].par_iter().map(component).collect();
+        let components: Option<Vec<Component>> = team::map(&weighed[..count], component).into_iter().collect();
         Some(second_moments(&components?, about))
     }
 }

@@ -8,10 +8,12 @@ mod lattice;
 mod limited;
 mod matrix;
 mod memo;
+mod mixture;
 mod posterior;
 mod regression;
 mod rivals;
 mod truncated;
+mod updated;
 
 use super::exactness::Solvable;
 use super::finding::{Finding, Remark};

@@ -1,23 +1,16 @@
 //! The average of the priors' estimates, and the second moments of its error.
 
 use super::comparison::{Comparison, Field};
-use crate::machine::dense::{add_product, axpy, dot, minus, product, scale_columns, times};
+use super::mixture::{Base, Part, second_moments};
+use crate::machine::dense::{axpy, dot, product, times};
+use crate::machine::team;
 use crate::regularize::evidence::{Model, Moments, Weights};
 use crate::regularize::prior::Prior;
 use crate::regularize::prior::plain;
-use faer::{ColRef, Mat};
-use rayon::prelude::*;
+use faer::Mat;
 
 /// A prior that scores this much worse than the best has a weight under 1e-3, and is left out.
 const SLIGHT: f64 = 14.0;
-
-/// A Gaussian of some probability.
-pub(super) struct Component {
-    pub belief: f64,
-    pub mean: Vec<f64>,
-    /// The covariance times the belief.
-    pub covariance: Mat<f64>,
-}
 
 pub(super) struct Posterior {
     pub estimate: Vec<f64>,
@@ -29,7 +22,7 @@ pub(super) struct Posterior {
     pub expects: String,
     /// The least share of the data that the estimate keeps along a singular vector.
     pub least_filter: f64,
-    components: Vec<Component>,
+    parts: Vec<Part>,
 }
 
 /// A field with its directions in z, and a model that knows their lengths.
@@ -51,12 +44,11 @@ impl Posterior {
             prior: Prior::Plain,
             expects: plain::EXPECTS.into(),
             least_filter: 1.0,
-            components: Vec::new(),
+            parts: Vec::new(),
         };
-        let plain_moments: Vec<Moments> = plain.iter().map(|model| weights.moments(model)).collect();
-        let smooth_moments: Vec<Moments> = placed.iter().map(|placed| weights.moments(&placed.model)).collect();
+        let plain_moments: Vec<Moments> = team::map(plain, |model| weights.moments(model));
+        let smooth_moments: Vec<Moments> = team::map(&placed, |placed| weights.moments(&placed.model));
         posterior.add_plain(comparison, &plain_moments);
-        posterior.add_smooth(&placed, &smooth_moments);
         let log_noise: f64 = plain_moments.iter().chain(&smooth_moments).map(|moments| moments.log_noise).sum();
         posterior.level = (0.5 * log_noise).exp();
         posterior.fitted = plain_moments.iter().chain(&smooth_moments).flat_map(|moments| &moments.filter).sum();
@@ -66,6 +58,9 @@ impl Posterior {
         if let Some((placed, _)) = heaviest.filter(|_| smooth_vote > 0.5) {
             posterior.prior = Prior::Smooth;
             posterior.expects = placed.field.lattice.words(placed.field.prior);
+        }
+        for (placed, moments) in placed.into_iter().zip(&smooth_moments) {
+            posterior.add_smooth(placed, moments);
         }
         posterior
     }
@@ -97,79 +92,63 @@ impl Posterior {
             true => sum(&|moments| moments.variance[null]) * comparison.plain[0].lines[null].reach,
             false => 0.0,
         };
-        let mut covariance = Mat::from_fn(vectors.nrows(), vectors.nrows(), |i, j| if i == j { unseen } else { 0.0 });
-        let weighted = scale_columns(vectors.as_ref(), |j| variance(j) - unseen);
-        add_product(covariance.as_mut(), weighted.as_ref(), vectors.transpose());
-        self.components.push(Component { belief, mean: solution(&filter), covariance });
+        let mean = solution(&filter);
+        let weights = (0..values.len()).map(|j| variance(j) - unseen).collect();
+        self.parts.push(Part { belief, mean, base: Base::White { scale: unseen }, directions: vectors, weights });
     }
 
-    fn add_smooth(&mut self, placed: &[Placed], all: &[Moments]) {
-        let solution = |placed: &Placed, filter: &[f64], factor: f64| {
-            let kept: Vec<f64> = placed.field.coefficients.iter().zip(filter).map(|(c, f)| c * f * factor).collect();
-            times(placed.directions.as_ref(), &kept)
+    fn add_smooth(&mut self, Placed { field, directions, model }: Placed, moments: &Moments) {
+        let solution = |filter: &[f64], factor: f64| {
+            let kept: Vec<f64> = field.coefficients.iter().zip(filter).map(|(c, f)| c * f * factor).collect();
+            times(directions.as_ref(), &kept)
         };
-        let component = |(placed, moments): (&Placed, &Moments)| {
+        axpy(1.0, &solution(&moments.filter, 1.0), &mut self.estimate);
+        if moments.belief > 0.0 {
             // The prior's covariance, with that of each mode replaced by what the data leave of it.
             let change = |j: usize| {
-                let line = &placed.model.lines[j];
+                let line = &model.lines[j];
                 let between =
                     (moments.believed_square[j] - moments.believed_filter[j].powi(2) / moments.belief).max(0.0);
                 moments.variance[j] + between * line.square - moments.scale * line.gain
             };
-            let mut covariance =
-                scale_columns(placed.field.lattice.covariance(placed.field.prior).as_ref(), |_| moments.scale);
-            let weighted = scale_columns(placed.directions.as_ref(), change);
-            add_product(covariance.as_mut(), weighted.as_ref(), placed.directions.transpose());
-            let mean = solution(placed, &moments.believed_filter, moments.belief.recip());
-            Component { belief: moments.belief, mean, covariance }
-        };
-        for (placed, moments) in placed.iter().zip(all) {
-            axpy(1.0, &solution(placed, &moments.filter, 1.0), &mut self.estimate);
+            self.parts.push(Part {
+                belief: moments.belief,
+                mean: solution(&moments.believed_filter, moments.belief.recip()),
+                base: Base::Smooth { scale: moments.scale, lattice: field.lattice.clone(), prior: field.prior },
+                weights: (0..directions.ncols()).map(change).collect(),
+                directions,
+            });
         }
-        let believed = placed.par_iter().zip(all).filter(|(_, moments)| moments.belief > 0.0);
-        self.components.extend(believed.map(component).collect::<Vec<_>>());
     }
 
     /// The expected squared error of each entry of the estimate.
     pub fn variances(&self) -> Vec<f64> {
+        let within = team::map(&self.parts, Part::variances);
         let of_entry = |j: usize| {
-            let of_part =
-                |part: &Component| part.covariance[(j, j)] + part.belief * (part.mean[j] - self.estimate[j]).powi(2);
-            self.components.iter().map(of_part).sum::<f64>().max(0.0)
+            let between = |part: &Part| part.belief * (part.mean[j] - self.estimate[j]).powi(2);
+            self.parts.iter().zip(&within).map(|(part, within)| within[j] + between(part)).sum::<f64>().max(0.0)
         };
         (0..self.estimate.len()).map(of_entry).collect()
     }
 
     pub fn second_moments(&self, about: &[f64]) -> Mat<f64> {
-        second_moments(&self.components, about)
+        second_moments(&team::map(&self.parts, Part::component), about)
     }
-}
-
-/// E(z − about)(z − about)ᵀ for a mixture.
-pub(super) fn second_moments(components: &[Component], about: &[f64]) -> Mat<f64> {
-    let mut sum = Mat::zeros(about.len(), about.len());
-    for Component { belief, mean, covariance } in components {
-        sum += covariance;
-        let offset: Vec<f64> = minus(mean, about).iter().map(|gap| gap * belief.sqrt()).collect();
-        let offset = ColRef::from_slice(&offset).as_mat();
-        add_product(sum.as_mut(), offset, offset.transpose());
-    }
-    sum
 }
 
 fn place<'a>(comparison: &'a Comparison) -> Vec<Placed<'a>> {
     let limit = comparison.score() + SLIGHT;
-    let with_directions = |field: &'a Field| Some((field, field.lattice.directions(field.prior, &field.modes)?));
-    let weighty = comparison.fields.par_iter().filter(|field| field.model.score() < limit);
-    let found: Vec<_> = weighty.filter_map(with_directions).collect();
-    let placed = |(field, directions): (&'a Field, Mat<f64>)| {
+    let weighty: Vec<&Field> = comparison.fields.iter().filter(|field| field.model.score() < limit).collect();
+    let data = &comparison.seen;
+    let placed = |&field: &&'a Field| {
+        let directions = field.lattice.directions(field.prior, &field.modes)?;
         let reach = |j: usize| dot(directions.col_as_slice(j), directions.col_as_slice(j));
         let mut reaches: Vec<f64> = (0..directions.ncols()).map(reach).collect();
         let seen: f64 = reaches.iter().zip(&field.model.lines).map(|(reach, line)| reach * line.gain).sum();
         // A field has unit variance, in the mean over the nodes.
         reaches.push((directions.nrows() as f64 - seen).max(0.0));
-        let model = comparison.remodel(field, &comparison.seen.likelihood, Some(&reaches));
-        Placed { field, directions, model }
+        let model = field.remodel(data, &data.likelihood, Some(&reaches));
+        Some(Placed { field, directions, model })
     };
-    found.into_iter().map(placed).collect()
+    team::filter_map(&weighty, placed)
 }

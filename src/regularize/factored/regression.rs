@@ -5,7 +5,7 @@
 
 use super::active_set::minimize;
 use super::frame::{Filtered, Frame, whitened};
-use super::posterior::{Component, second_moments};
+use super::mixture::{Component, second_moments};
 use super::truncated;
 use crate::error::Result;
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};

@@ -4,7 +4,7 @@
 //! Lacoste-Julien, *Gaussian probabilities and expectation propagation*.
 
 use super::active_set::with_spring;
-use crate::machine::dense::{axpy, cholesky, dot, product, solve_lower, times};
+use crate::machine::dense::{axpy, cholesky, copy, dot, gram_of_lower, invert_lower, times};
 use crate::regularize::question::Limits;
 use faer::Mat;
 
@@ -46,15 +46,16 @@ pub(super) fn moments(h: &Mat<f64>, b: &[f64], noise: f64, limits: &Limits, mode
     let mut deviations = vec![0.0; size];
     let mut latest = None;
     for _ in 0..ROUNDS {
-        let mut firm = h.clone();
+        let mut firm = copy(h.as_ref());
         (0..size).for_each(|j| firm[(j, j)] += firmness[j]);
         let Some(lower) = cholesky(firm) else { break };
-        let half = solve_lower(lower.as_ref(), Mat::identity(size, size));
+        let half = invert_lower(lower.as_ref());
         let forces: Vec<f64> = slope.iter().zip(&pull).map(|(slope, pull)| slope + pull).collect();
         let mean = times(half.transpose(), &times(half.as_ref(), &forces));
         let mut change: f64 = 0.0;
         for j in 0..size {
-            let softness = dot(half.col_as_slice(j), half.col_as_slice(j));
+            let column = &half.col_as_slice(j)[j..];
+            let softness = dot(column, column);
             let deviation = (noise * softness).sqrt();
             change = change.max((deviation / std::mem::replace(&mut deviations[j], deviation) - 1.0).abs());
             // The entry's Gaussian without its own factor, and that Gaussian cut off at the bounds.
@@ -76,7 +77,7 @@ pub(super) fn moments(h: &Mat<f64>, b: &[f64], noise: f64, limits: &Limits, mode
     }
     let (mut mean, half) = latest?;
     axpy(1.0, mode, &mut mean);
-    Some(Gaussian { mean, covariance: product(half.transpose(), half.as_ref()) * faer::Scale(noise) })
+    Some(Gaussian { mean, covariance: gram_of_lower(half.as_ref()) * faer::Scale(noise) })
 }
 
 #[derive(Clone, Copy)]
@@ -108,5 +109,35 @@ impl Normal {
         let mean = sums[1] / sums[0];
         let variance = (sums[2] / sums[0] - mean * mean).max(1e-24);
         Self { mean: peak + sd * mean, variance: self.variance * variance }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Limits, Mat, Normal, moments};
+    use statrs::distribution::{self, Continuous, ContinuousCDF};
+    use std::f64::consts::PI;
+
+    #[test]
+    fn a_cut_normal_has_its_closed_form_s_moments() {
+        let unit = distribution::Normal::standard();
+        for (lower, upper) in [(0.0, 2.0), (-3.0, 0.5), (3.0, 4.0), (-9.0, -1.0), (2.0, 50.0)] {
+            let (a, b) = ((lower - 1.0) / 2.0, (upper - 1.0) / 2.0);
+            let mass = unit.cdf(b) - unit.cdf(a);
+            let mean = (unit.pdf(a) - unit.pdf(b)) / mass;
+            let variance = 1.0 + (a * unit.pdf(a) - b * unit.pdf(b)) / mass - mean * mean;
+            let cut = Normal { mean: 1.0, variance: 4.0 }.within(lower, upper);
+            assert!((cut.mean - 1.0 - 2.0 * mean).abs() < 1e-3 && (cut.variance / variance - 4.0).abs() < 1e-2);
+        }
+    }
+
+    #[test]
+    fn propagation_finds_the_half_normal_in_any_units() {
+        let limits = Limits { lower: vec![0.0], upper: vec![f64::INFINITY], total: None };
+        for noise in [1e-6, 1.0, 1e6] {
+            let found = moments(&Mat::from_fn(1, 1, |_, _| noise), &[0.0], noise, &limits, &[0.0]).unwrap();
+            assert!((found.mean[0] - (2.0 / PI).sqrt()).abs() < 0.03);
+            assert!((found.covariance[(0, 0)] - (1.0 - 2.0 / PI)).abs() < 0.03);
+        }
     }
 }

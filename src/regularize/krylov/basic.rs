@@ -3,6 +3,7 @@
 
 use super::inference::{Task, step_limit};
 use super::nonnegative;
+use super::unexplored::Side;
 use super::whitened::Whitened;
 use crate::error::Result;
 use crate::functional::{Oracle, Quadratic};
@@ -39,6 +40,7 @@ pub(in crate::regularize) fn basic<P: Quadratic>(
         stated: a.stated,
         precision: precision::<P::Domain>().max(f64::EPSILON),
         knows_grid: false,
+        probe_from: Side::Range,
         limit: step_limit(&a, max_steps),
     };
     let mut found = task.infer(watch, offer)?;

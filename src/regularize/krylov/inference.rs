@@ -1,31 +1,48 @@
 //! Growing a Krylov space until the filter that the data speak for has settled.
 
-use super::unexplored::{Node, unexplored};
+use super::look::{Facts, Look};
+use super::unexplored::{Node, Side, Unexplored};
 use crate::error::{Result, finite};
 use crate::method::Stop;
 use crate::noise::parts;
 use crate::operator::LinearOperator;
-use crate::regularize::evidence::{Likelihood, Model, Stated, Weights, together};
-use crate::regularize::exactness::Consistent;
-use crate::regularize::prior::plain::{Ranked, Singular};
+use crate::regularize::exactness::WELL_CONDITIONED;
 use crate::regularize::tikhonov::nearest_lambda;
 use crate::regularize::watch::Watch;
 use crate::space::{Real, Space, VectorOf, precision};
 use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
-use std::ops::ControlFlow;
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
-/// Otherwise the first look at the spectrum comes after so many steps, and each later one after twice as many.
-const FIRST_LOOK: usize = 16;
-/// Two looks before this many steps can agree by chance.
-const TRUSTED_LOOK: usize = 64;
+/// Otherwise the first look at the spectrum comes after so many steps.
+const FIRST_LOOK: usize = 12;
+/// Each later one comes when the last estimate has converged, but only after a quarter more steps, and at the latest
+/// after twice as many.
+const LEAST_GROWTH: f64 = 1.25;
 /// A filter under this at the last Ritz value has fallen off within the spectrum that has been seen.
-const FALLEN: f64 = 0.05;
-/// The change between two looks that counts as settled: far under any error that noise leaves, if the filter has fallen
-/// off, and otherwise next to rounding, since the data may be exact.
-const SETTLED: f64 = 3e-3;
+const FALLEN: f64 = 0.25;
+/// A well-conditioned system is solved exactly, unless it is still unsolved after so many steps, and its filter has
+/// fallen as far as this.
+const TRUSTED_LOOK: usize = 48;
+const FALLEN_FAR: f64 = 0.05;
+/// With this many samples for each unknown, noise leaves a misfit that no q can remove.
+const TALL: f64 = 1.1;
+/// Noise of more than this share of the data's power may be signal that lies deeper in the spectrum.
+const MOSTLY_NOISE: f64 = 0.9;
+/// The noise moves the estimate by a squared standard deviation for each degree of freedom. Stopping may add this
+/// share of that, which changes the error by a percent.
+const UNCONVERGED: f64 = 0.02;
+/// The share of the degrees of freedom that the probe may overstate. Its bound is some ten times too high.
+const MISCOUNTED: f64 = 0.1;
+/// Neither need be finer than this, which is a small part of any score that decides something.
+const FINEST: f64 = 0.25;
+/// The change between two looks that counts as settled where the data may be exact: next to rounding.
 const SETTLED_EXACTLY: f64 = 1e-10;
+/// The probe takes so many steps before it is first asked, or one for so many of the basis.
+const FIRST_PROBE: usize = 2;
+const STEPS_PER_PROBE_STEP: usize = 8;
+/// It takes no more steps than the basis has, or than this.
+const LONG_PROBE: usize = 16;
 
 /// The default step limit. Reorthogonalisation grows with its square.
 const STEPS: usize = 1024;
@@ -49,6 +66,7 @@ pub(super) struct Task<'a, A: LinearOperator> {
     /// The rounding unit of the operator's arithmetic.
     pub precision: f64,
     pub knows_grid: bool,
+    pub probe_from: Side,
     pub limit: usize,
 }
 
@@ -70,22 +88,28 @@ pub(super) struct Inference<V> {
     pub score: f64,
     /// The degrees of freedom that the fit has used.
     pub fitted: f64,
+    pub is_noisy: bool,
     /// ‖Aq − f‖ by the recurrence.
     pub misfit: f64,
     /// Rising singular values from about zero, each with the standard deviation of q along its vector.
     pub deviations: Vec<(f64, f64)>,
 }
 
-/// The average of the plain priors. It is in units of the first residual and of the largest Ritz value.
-struct Look {
-    /// At each Ritz value.
-    filter: Vec<f64>,
-    /// Of one real sample.
-    level: f64,
-    fragile: bool,
-    score: f64,
-    fitted: f64,
-    deviations: Vec<(f64, f64)>,
+impl<V> Inference<V> {
+    /// A bound on the squared distance, in the posterior's standard deviations, from Tikhonov's solution at this λ in
+    /// the basis to that in the whole space. It also bounds the error of the score.
+    fn unconverged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> f64 {
+        let gradient = krylov.b.solve(self.damping).gradient / self.damping;
+        (gradient * (krylov.first_residual() / self.noise)).powi(2)
+    }
+
+    fn has_converged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+        self.unconverged(krylov) <= FINEST.max(UNCONVERGED * self.fitted)
+    }
+
+    fn has_settled<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+        self.is_noisy && self.has_converged(krylov)
+    }
 }
 
 impl<A: LinearOperator> Task<'_, A> {
@@ -104,35 +128,68 @@ impl<A: LinearOperator> Task<'_, A> {
         let mut found = self.nothing(if fits { 0.0 } else { scale }, krylov.norm());
         let mut solved = fits || krylov.is_done();
         let mut heard = watch.begin(scale, scale * krylov.norm());
-        let mut target = if self.samples.min(space.dimension()) <= SMALL { SMALL } else { FIRST_LOOK };
+        let is_small = self.samples.min(space.dimension()) <= SMALL;
+        let mut earliest = if is_small { SMALL } else { FIRST_LOOK };
+        let mut latest = earliest;
 
         while !solved && heard.is_continue() && krylov.steps() < self.limit {
-            while !solved && heard.is_continue() && krylov.steps() < target.min(self.limit) {
+            while !solved && heard.is_continue() && krylov.steps() < latest.min(self.limit) {
                 krylov.grow(self.a);
                 let fit = krylov.b.solve(0.0);
                 let eps = precision::<A::Domain>().max(self.precision);
                 solved = krylov.is_done() || fit.residual <= eps || fit.gradient <= eps * krylov.norm() * fit.residual;
                 heard = watch.step(scale * fit.residual, scale * fit.gradient);
+                if krylov.steps() >= earliest && found.has_converged(&krylov) {
+                    break;
+                }
             }
-            let rest = unexplored(self.a, &krylov, &mut || watch.poll())?;
-            if let ControlFlow::Break(stop) = rest {
-                heard = ControlFlow::Break(stop);
-            }
+            let is_last = solved || krylov.steps() >= self.limit;
+            let next = self.survey(&krylov, is_last, data_norm, watch)?;
+            heard = watch.poll();
             // An interrupted run keeps its last full estimate, if it has one.
             if heard.is_break() && found.steps > 0 {
                 break;
             }
-            let ritz = self.without_rounding(krylov.project()?);
-            let look = self.look(&ritz, &rest.continue_value().unwrap_or_default(), scale, data_norm);
-            let next = self.inference(&krylov, &ritz, &look);
             let change = (space.distance(&next.q, &found.q) / space.distance(&next.q, self.start)).to_f64();
-            solved |= target >= TRUSTED_LOOK && self.has_settled(&look, change);
+            solved |= next.has_settled(&krylov) || (krylov.steps() >= TRUSTED_LOOK && change < SETTLED_EXACTLY);
             found = next;
             offer(&found.q);
-            target *= 2;
+            earliest = (LEAST_GROWTH * krylov.steps() as f64).ceil() as usize;
+            latest = 2 * krylov.steps();
         }
         found.stop = heard.break_value().unwrap_or(if solved { Stop::Converged } else { Stop::StepLimit });
         Ok(found)
+    }
+
+    /// The inference from this basis. The probe goes on only while it matters: a longer one as a rule lowers λ, and
+    /// so will not settle a basis that has not settled already.
+    fn survey(
+        &self,
+        krylov: &Krylov<A::Domain, A::Range>,
+        is_last: bool,
+        data_norm: f64,
+        watch: &mut Watch,
+    ) -> Result<Inference<VectorOf<A::Domain>>> {
+        let ritz = self.without_rounding(krylov.project()?);
+        let Self { samples, stated, precision, knows_grid, .. } = *self;
+        let scale = krylov.first_residual();
+        let facts = Facts { samples, parts: parts::<A::Range>(), scale, data_norm, stated, precision, knows_grid };
+        let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
+        let Some(mut rest) = Unexplored::beside(self.a, krylov, self.probe_from) else { return Ok(infer(&[])) };
+        let most = krylov.steps().max(LONG_PROBE);
+        let mut heard =
+            rest.extend(FIRST_PROBE.max(krylov.steps() / STEPS_PER_PROBE_STEP), |_| false, &mut || watch.poll());
+        loop {
+            let found = infer(&rest.nodes()?);
+            let is_enough = |rest: &Unexplored<A>| {
+                found.noise > 0.0 && rest.excess(found.damping) <= FINEST.max(MISCOUNTED * found.fitted)
+            };
+            let is_over = heard.is_break() || rest.is_done() || rest.steps() >= most;
+            if is_over || is_enough(&rest) || !(is_last || found.has_settled(krylov)) {
+                return Ok(found);
+            }
+            heard = rest.extend(most.min(2 * rest.steps()), is_enough, &mut || watch.poll());
+        }
     }
 
     /// The start, with all of this misfit taken for noise.
@@ -148,6 +205,7 @@ impl<A: LinearOperator> Task<'_, A> {
             fragile: false,
             score: f64::INFINITY,
             fitted: 0.0,
+            is_noisy: false,
             misfit,
             deviations: Vec::new(),
         }
@@ -157,10 +215,17 @@ impl<A: LinearOperator> Task<'_, A> {
         self.samples as f64 * parts::<A::Range>()
     }
 
-    fn has_settled(&self, look: &Look, change: f64) -> bool {
-        let mostly_signal = look.level.powi(2) * self.real_samples() < 0.9;
-        let resolved = look.filter[look.filter.len() - 1] < FALLEN && mostly_signal;
-        change < if resolved { SETTLED } else { SETTLED_EXACTLY }
+    /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
+    /// conditioned is solved exactly, so it must go on.
+    fn is_noisy(&self, ritz: &Projection, look: &Look) -> bool {
+        let last = ritz.values.len() - 1;
+        let is_tall = self.samples as f64 > TALL * self.a.domain().dimension() as f64;
+        let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
+            true => look.filter[last] < FALLEN,
+            false => look.filter[last] < FALLEN_FAR && ritz.values.len() >= TRUSTED_LOOK,
+        };
+        let mostly_signal = look.level.powi(2) * self.real_samples() < MOSTLY_NOISE;
+        look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 
     /// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
@@ -172,37 +237,6 @@ impl<A: LinearOperator> Task<'_, A> {
             ritz.floor = ritz.floor.hypot(std::mem::take(c));
         }
         ritz
-    }
-
-    fn look(&self, ritz: &Projection, rest: &[Node], scale: f64, data_norm: f64) -> Look {
-        let parts = parts::<A::Range>();
-        let top = ritz.values[0];
-        let seen = ritz.values.iter().zip(&ritz.coefficients).map(|(value, c)| (*value, 1.0, c * c));
-        let unseen = rest.iter().map(|node| (node.value, node.count, 0.0));
-        let null_space = (0.0, 0.0, 0.0);
-        let singular = |(value, count, square)| Singular { value: value / top, count: count * parts, square };
-        let spectrum = Ranked::new(seen.chain(unseen).chain([null_space]).map(singular).collect(), self.precision);
-        let stated = self.stated.map(|noise| noise / scale / parts.sqrt());
-        let mut likelihood = Likelihood {
-            samples: self.real_samples(),
-            floor: ritz.floor.powi(2),
-            rounding: (self.precision * (data_norm / scale).max(1.0)).min(0.1),
-            stated: stated.map_or(Stated::Nothing, Stated::About),
-        };
-        let last = ritz.values.len() - 1;
-        let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, self.precision);
-        let solvable = consistent.and_then(|consistent| consistent.with_grid(self.knows_grid).verdict());
-        if let (Some(_), Some(level)) = (solvable, stated) {
-            likelihood.stated = Stated::Fixed(level);
-        }
-        let mut look = average(&spectrum, &spectrum.models(&likelihood));
-        look.filter.truncate(ritz.values.len());
-        if let (Some(solvable), None) = (solvable, stated) {
-            look.fragile = solvable.is_fragile(look.filter.iter().copied().fold(1.0, f64::min));
-            look.filter.fill(1.0);
-            look.level = 0.0;
-        }
-        look
     }
 
     fn inference(
@@ -230,32 +264,9 @@ impl<A: LinearOperator> Task<'_, A> {
             fragile: look.fragile,
             score: look.score + 2.0 * self.real_samples() * scale.ln(),
             fitted: look.fitted,
+            is_noisy: self.is_noisy(ritz, look),
             misfit: left_over * scale,
             deviations: look.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
         }
-    }
-}
-
-fn average(spectrum: &Ranked, models: &[Model]) -> Look {
-    let weights = Weights::new(models.iter());
-    let mut filter = vec![0.0; spectrum.values.len()];
-    let mut variance = vec![0.0; spectrum.values.len()];
-    let mut log_noise = 0.0;
-    for model in models {
-        let moments = weights.moments(model);
-        crate::machine::dense::axpy(1.0, &moments.filter, &mut filter);
-        crate::machine::dense::axpy(1.0, &moments.variance, &mut variance);
-        log_noise += moments.log_noise;
-    }
-    let deviation = |(singular, variance): (&Singular, &f64)| (singular.value, variance.sqrt() / singular.value);
-    let mut deviations: Vec<(f64, f64)> = spectrum.values.iter().zip(&variance).map(deviation).collect();
-    deviations.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Look {
-        level: (0.5 * log_noise).exp(),
-        fragile: false,
-        score: together(models.iter().map(Model::score).collect::<Vec<_>>().into_iter()),
-        fitted: spectrum.values.iter().zip(&filter).map(|(singular, filter)| singular.count * filter).sum(),
-        filter,
-        deviations,
     }
 }

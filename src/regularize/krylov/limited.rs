@@ -1,10 +1,11 @@
 //! Tikhonov's problem for a model's unknown x, with bounds and a total on z = Lx, matrix-free.
 //!
 //! The augmented Lagrangian: each entry that is past a bound is tied to it by a spring, whose anchor then moves until
-//! the bound is met. Each round is a Tikhonov solve with the springs as further samples.
+//! the bound is met. Each round is a Tikhonov solve with the springs as further samples. Its step goes only as far
+//! as the Lagrangian falls, or the set of springs would go round in circles.
 
 use super::conditioned::Conditioned;
-use crate::machine::dense::{axpy, dot, minus};
+use crate::machine::dense::{axpy, dot};
 use crate::method::Stop;
 use crate::operator::LinearOperator;
 use crate::regularize::question::Limits;
@@ -16,8 +17,12 @@ use std::ops::ControlFlow;
 const ROUNDS: usize = 150;
 /// The share of z that may still be past a bound, or still be changing: far under any error that noise leaves.
 const SETTLED: f64 = 1e-3;
-/// A spring's stiffness is this many times the damping, over ‖L‖. Stiffer ones need fewer rounds of more steps.
-const STIFF: f64 = 100.0;
+/// A spring is as stiff as the model, and at least this many times the damping. Stiffer ones need more steps a round.
+const STIFF: f64 = 10.0;
+/// After this share of a whole step the springs were the right ones, and the anchors may move.
+const WHOLE: f64 = 0.9;
+/// They give a step's length to a millionth.
+const BISECTIONS: usize = 20;
 /// Each round's solve ends once its error is this share of its step.
 const INEXACT: f64 = 0.05;
 
@@ -44,8 +49,7 @@ pub(super) fn solve(
 ) -> (Vec<f64>, Stop) {
     let unknowns = x.len();
     let constant = model.field(&vec![1.0; unknowns]);
-    let stiffness = STIFF * damping / (dot(&constant, &constant) / unknowns as f64).sqrt();
-    let stiffness = if model.smoothing.is_some() { stiffness } else { stiffness / 10.0 };
+    let stiffness = norm.max(STIFF * damping) / (dot(&constant, &constant) / unknowns as f64).sqrt();
     let total_spring = limits.total.as_ref().map_or(0.0, |total| {
         let mut pulled = total.direction.clone();
         model.field_transpose(&mut pulled);
@@ -69,22 +73,23 @@ pub(super) fn solve(
         }
         targets.push(total_spring * total_anchor);
         targets.resize(sprung.range.dimension(), 0.0);
-        let before = z;
-        let heard = sprung.improve(&mut x, &targets, watch);
+        let step = match sprung.step(&x, &targets, watch) {
+            ControlFlow::Continue(step) => step,
+            ControlFlow::Break(interrupted) => return (limits.nearest(z), interrupted),
+        };
+        let change = model.field(&step);
+        let shifted: Vec<f64> = z.iter().zip(&shifts).map(|(z, shift)| z + shift).collect();
+        let line = Line { sprung: &sprung, stiffness, shifted: &shifted, change: &change };
+        let length = line.best_length(&x, &step, &targets);
+        axpy(length, &step, &mut x);
         z = model.field(&x);
-        if let ControlFlow::Break(interrupted) = heard {
-            stop = interrupted;
-            break;
-        }
-        let mut past = 0.0;
-        for j in 0..unknowns {
-            let shifted = z[j] + shifts[j];
-            shifts[j] = shifted - shifted.clamp(limits.lower[j], limits.upper[j]);
-            past += (z[j] - z[j].clamp(limits.lower[j], limits.upper[j])).powi(2);
-        }
+
+        let past: f64 = (0..unknowns).map(|j| excess(limits, j, z[j]).powi(2)).sum();
         let gap = limits.total.as_ref().map_or(0.0, |total| total.value - dot(&total.direction, &z));
-        total_anchor += gap;
-        let change = minus(&z, &before);
+        if length >= WHOLE || dot(&change, &change) <= past {
+            (0..unknowns).for_each(|j| shifts[j] = excess(limits, j, z[j] + shifts[j]));
+            total_anchor += gap;
+        }
         if past.max(gap * gap).max(dot(&change, &change)) <= SETTLED * SETTLED * dot(&z, &z) {
             stop = Stop::Converged;
             break;
@@ -93,13 +98,53 @@ pub(super) fn solve(
     (limits.nearest(z), stop)
 }
 
+/// How far `value` is past the bounds of entry j.
+fn excess(limits: &Limits, j: usize, value: f64) -> f64 {
+    value - value.clamp(limits.lower[j], limits.upper[j])
+}
+
+/// The Lagrangian along a step, on which springs come and go.
+struct Line<'a> {
+    sprung: &'a Sprung<'a>,
+    stiffness: f64,
+    /// z plus the anchors' shifts.
+    shifted: &'a [f64],
+    /// The step's z.
+    change: &'a [f64],
+}
+
+impl Line<'_> {
+    /// The length, up to 1, at which it is least.
+    fn best_length(&self, x: &Vec<f64>, step: &Vec<f64>, targets: &[f64]) -> f64 {
+        let Self { sprung, stiffness, shifted, change } = *self;
+        let springs = sprung.model.range().dimension()..sprung.model.range().dimension() + change.len();
+        let mut residual = sprung.range.zeros();
+        let mut image = sprung.range.zeros();
+        sprung.apply(x, &mut residual);
+        axpy(-1.0, targets, &mut residual);
+        sprung.apply(step, &mut image);
+        image[springs].fill(0.0);
+        let (first_slope, curvature) = (dot(&residual, &image), dot(&image, &image));
+        let slope = |length: f64| {
+            let pull = |j: usize| change[j] * excess(sprung.limits, j, shifted[j] + length * change[j]);
+            first_slope + length * curvature + stiffness.powi(2) * (0..change.len()).map(pull).sum::<f64>()
+        };
+        let (mut short, mut long) = (0.0, 1.0);
+        for _ in 0..BISECTIONS {
+            let middle = (short + long) / 2.0;
+            if slope(middle) > 0.0 { long = middle } else { short = middle }
+        }
+        long
+    }
+}
+
 impl Sprung<'_> {
-    /// Moves x most of the way to the least-squares solution for these targets.
-    fn improve(&self, x: &mut Vec<f64>, targets: &Vec<f64>, watch: &mut Watch) -> ControlFlow<Stop> {
+    /// Most of the way from x to the least-squares solution for these targets.
+    fn step(&self, x: &Vec<f64>, targets: &Vec<f64>, watch: &mut Watch) -> ControlFlow<Stop, Vec<f64>> {
         let mut krylov = Krylov::new(self, x, targets);
         let scale = krylov.first_residual();
         let negligible = 0.1 * SETTLED * dot(x, x).sqrt() / scale;
-        let step = loop {
+        let coordinates = loop {
             let small = krylov.b.solve(0.0);
             // The error of the step is at most the gradient over λ.
             let allowed = (INEXACT * dot(&small.y, &small.y).sqrt()).max(negligible);
@@ -109,8 +154,9 @@ impl Sprung<'_> {
             }
             watch.step(scale * small.residual, scale * small.gradient)?;
         };
-        krylov.add_to(self.domain(), step.iter().map(|y| -y * scale), x);
-        ControlFlow::Continue(())
+        let mut step = self.domain().zeros();
+        krylov.add_to(self.domain(), coordinates.iter().map(|y| -y * scale), &mut step);
+        ControlFlow::Continue(step)
     }
 }
 

@@ -6,6 +6,7 @@ mod basic;
 mod conditioned;
 mod inference;
 mod limited;
+mod look;
 mod models;
 pub(super) mod newton;
 mod nonnegative;

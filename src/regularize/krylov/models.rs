@@ -2,6 +2,7 @@
 
 use super::conditioned::Conditioned;
 use super::inference::{Inference, Task, step_limit};
+use super::unexplored::Side;
 use super::{limited, newton, nonnegative, sampling};
 use crate::error::{Result, ensure};
 use crate::machine::dense::{axpy, minus};
@@ -15,8 +16,10 @@ use crate::regularize::question::{Limits, Question};
 use crate::regularize::watch::Watch;
 use std::rc::Rc;
 
-/// A further model may take this many steps, or twice those of the first, before it is given up.
+/// A further model may take this many steps, or four times those of the first, before it is given up.
 const PATIENCE: usize = 128;
+/// After more steps than this, each further model is dear.
+const LONG: usize = 64;
 /// Noise under this many rounding units of the data has no kind, and no prior would gain anything.
 const ROUNDING: f64 = 1e3;
 
@@ -59,7 +62,7 @@ pub(in crate::regularize) fn solve(
     let is_noisy = first.found.steps > 0
         && first.found.stop == Stop::Converged
         && first.found.noise * (question.data.len() as f64).sqrt() > ROUNDING * question.precision;
-    let patience = limit.min(PATIENCE.max(2 * first.found.steps));
+    let patience = limit.min(PATIENCE.max(4 * first.found.steps));
     let mut search = Search { question, limit: patience, watch, best: first, judged: Vec::new() };
     // Where the data determine most of q a prior gains little, and a smooth one takes many times the steps.
     let is_determined = search.is_long() && search.best.found.fitted > DETERMINED * question.unknowns() as f64;
@@ -89,6 +92,7 @@ fn task<'t, 'a>(
         stated: model.question.stated_level(noise),
         precision: model.question.precision,
         knows_grid: model.question.smooth_grid().is_some(),
+        probe_from: if model.whitener.samples > start.len() { Side::Domain } else { Side::Range },
         limit,
     }
 }
@@ -110,7 +114,7 @@ fn solved<'a>(
 
 impl<'a> Search<'a, '_, '_> {
     fn is_long(&self) -> bool {
-        self.best.found.steps > PATIENCE
+        self.best.found.steps > LONG
     }
 
     /// None if the run has been interrupted.

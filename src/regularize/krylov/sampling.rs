@@ -1,7 +1,7 @@
 //! Draws of a large problem's error.
 //!
 //! The error's covariance is a function of A*A, so a draw is that function's root times white noise. Lanczos's method
-//! gives such a product in as many steps as the estimate took.
+//! gives such a product in about as many steps as the estimate took.
 
 use super::conditioned::Conditioned;
 use super::inference::Inference;
@@ -16,18 +16,21 @@ use faer::Mat;
 
 /// They give each standard deviation to 12%.
 pub(super) const DRAWS: usize = 32;
+/// A random vector has more of the small singular vectors than the data do, and takes some more steps.
+const FEWEST_STEPS: usize = 32;
 
 /// None if the run is interrupted.
 pub(super) fn spread(model: &Conditioned, found: &Inference<Vec<f64>>, watch: &mut Watch) -> Result<Option<Spread>> {
     let Some(&(_, unseen)) = found.deviations.first() else { return Ok(None) };
     let unknowns = model.domain().dimension();
     crate::machine::memory::fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
+    let steps = FEWEST_STEPS.max(found.steps * 5 / 4);
     let adjoint = model.adjoint();
     let mut draws = Mat::zeros(unknowns, DRAWS);
     for draw in 0..DRAWS {
         let white = model.domain().random(0xba2d + draw as u64);
         let mut krylov = Krylov::new(&adjoint, &model.range().zeros(), &white);
-        while krylov.steps() < found.steps && krylov.grow(&adjoint) {
+        while krylov.steps() < steps && krylov.grow(&adjoint) {
             if watch.poll().is_break() {
                 return Ok(None);
             }

@@ -2,21 +2,17 @@
 //!
 //! A basis that grows from the data follows their noise. Judged by its own Ritz values alone, a fit to that noise would
 //! seem to cost only a few degrees of freedom.
+//!
+//! So a random vector probes what is left of A once the basis is taken out of both spaces. Where the singular values
+//! fall fast that rest is small, and a few steps count it. Gauss's rule never counts too few degrees of freedom, so a
+//! probe that is cut short errs towards more regularisation. See Golub and Meurant, *Matrices, moments and quadrature*.
 
 use crate::error::Result;
+use crate::method::Step;
 use crate::method::golub_kahan::GolubKahan;
-use crate::method::{Step, Stop};
 use crate::operator::LinearOperator;
-use crate::space::{Scalar, Space, orthogonalize};
+use crate::space::{Real, Scalar, Space, normalize, orthogonalize};
 use crate::spectrum::krylov::{Bidiagonal, Krylov};
-use std::ops::ControlFlow;
-
-/// Random vectors to average over.
-const PROBES: u64 = 2;
-/// From this many steps on one is enough: it counts so many values that its share of error is small.
-const LONG: usize = 100;
-/// Each takes as many steps as the basis has, and at least these.
-const FEWEST_STEPS: usize = 16;
 
 /// A singular value that stands for several.
 #[derive(Clone, Copy)]
@@ -25,48 +21,101 @@ pub(in crate::regularize) struct Node {
     pub count: f64,
 }
 
-/// Gauss quadrature for the rest of the spectrum, from random vectors orthogonal to the basis.
-pub(in crate::regularize) fn unexplored<A: LinearOperator>(
-    a: &A,
-    krylov: &Krylov<A::Domain, A::Range>,
-    poll: &mut dyn FnMut() -> Step,
-) -> Result<ControlFlow<Stop, Vec<Node>>> {
-    let range = a.range();
-    let steps = krylov.steps();
-    let rank = range.dimension().min(a.domain().dimension());
-    let mut nodes = Vec::new();
-    if steps >= rank {
-        return Ok(ControlFlow::Continue(nodes));
-    }
-    // k Ritz values stand for the first k vectors; the last u belongs to the rest.
-    let probes = if steps < LONG { PROBES } else { 1 };
-    let share = (range.dimension() - steps) as f64 / probes as f64;
-    for seed in 0..probes {
-        let mut z = range.random(0x5eed + seed);
-        range.map(&mut z, &mut |i, z| z.times(Scalar::of(range.weight(i).sqrt().recip())));
-        orthogonalize(range, &krylov.us[..steps], &mut z, &mut Vec::new());
-        let mut process = GolubKahan::new(a);
-        process.norm = krylov.norm();
-        process.start(a, &a.domain().zeros(), &z, &[]);
-        let mut b = Bidiagonal::default();
-        b.record(&process);
-        while b.steps() < steps.max(FEWEST_STEPS) && !process.exhausted(b.steps() > 0) {
-            if let ControlFlow::Break(stop) = poll() {
-                return Ok(ControlFlow::Break(stop));
-            }
-            process.advance(a, &[], &[]);
-            b.record(&process);
+/// The space that the probe starts in. The smaller one has less of a null space to tell from the rest.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::regularize) enum Side {
+    Range,
+    /// Only for an inner product that just weighs the entries.
+    Domain,
+}
+
+/// One probe is enough: its error is less than that which the noise gives the same count.
+pub(in crate::regularize) struct Unexplored<'a, A: LinearOperator> {
+    a: &'a A,
+    basis: &'a Krylov<A::Domain, A::Range>,
+    side: Side,
+    process: GolubKahan<A::Domain, A::Range>,
+    /// Of A from the range, and of A* from the domain.
+    b: Bidiagonal,
+}
+
+/// A random vector that favours no direction, orthogonal to `explored`.
+fn probe<S: Space>(space: &S, explored: &[S::Vector]) -> S::Vector {
+    let mut z = space.random(0x5eed);
+    space.map(&mut z, &mut |i, z| z.times(Scalar::of(space.weight(i).sqrt().recip())));
+    orthogonalize(space, explored, &mut z, &mut Vec::new());
+    normalize(space, &mut z);
+    z
+}
+
+impl<'a, A: LinearOperator> Unexplored<'a, A> {
+    /// None if the basis has every singular value.
+    pub fn beside(a: &'a A, basis: &'a Krylov<A::Domain, A::Range>, side: Side) -> Option<Self> {
+        if basis.steps() >= a.range().dimension().min(a.domain().dimension()) {
+            return None;
         }
-        let ritz = b.project()?;
-        nodes
-            .extend(ritz.values.iter().zip(&ritz.coefficients).map(|(&value, c)| Node { value, count: share * c * c }));
+        let (us, vs) = basis.explored();
+        let mut rest = Self { a, basis, side, process: GolubKahan::new(a), b: Bidiagonal::default() };
+        rest.process.norm = basis.norm();
+        if side == Side::Range {
+            rest.process.start(a, &a.domain().zeros(), &probe(a.range(), us), vs);
+            rest.b.record(&rest.process);
+        } else {
+            rest.process.v = probe(a.domain(), vs);
+            rest.advance();
+        }
+        Some(rest)
     }
-    // The probes only estimate the null space of A*, and a tall A has at least that of its shape.
-    nodes.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let mut left = (rank - steps) as f64;
-    for node in &mut nodes {
-        node.count = node.count.min(left);
-        left -= node.count;
+
+    fn advance(&mut self) {
+        let (us, vs) = self.basis.explored();
+        let last_alpha = self.process.alpha.to_f64();
+        self.process.advance(self.a, us, vs);
+        match self.side {
+            Side::Range => self.b.record(&self.process),
+            Side::Domain => self.b.push(self.process.beta.to_f64(), last_alpha),
+        }
     }
-    Ok(ControlFlow::Continue(nodes))
+
+    pub fn steps(&self) -> usize {
+        self.b.steps()
+    }
+
+    /// Whether further steps would only find rounding.
+    pub fn is_done(&self) -> bool {
+        self.process.exhausted(self.steps() > 0 || self.side == Side::Domain)
+    }
+
+    /// Goes on to so many steps, unless there `is_enough` sooner.
+    pub fn extend(&mut self, steps: usize, is_enough: impl Fn(&Self) -> bool, poll: &mut dyn FnMut() -> Step) -> Step {
+        while self.steps() < steps && !self.is_done() && !is_enough(self) {
+            poll()?;
+            self.advance();
+        }
+        Step::Continue(())
+    }
+
+    /// The dimensions that the probe stands for.
+    fn dimensions(&self) -> f64 {
+        let all = if self.side == Side::Range { self.a.range().dimension() } else { self.a.domain().dimension() };
+        (all - self.basis.steps()) as f64
+    }
+
+    /// The most degrees of freedom that the nodes overstate for Tikhonov's filter with λ = damping².
+    pub fn excess(&self, damping: f64) -> f64 {
+        self.dimensions() * (self.b.solve(damping).gradient / damping).powi(2)
+    }
+
+    /// Descending.
+    pub fn nodes(&self) -> Result<Vec<Node>> {
+        let ritz = self.b.square().project()?;
+        // The probe only estimates the null space, and an A that is not square has at least that of its shape.
+        let mut left = (self.a.range().dimension().min(self.a.domain().dimension()) - self.basis.steps()) as f64;
+        let node = |(&value, c): (&f64, &f64)| {
+            let count = (self.dimensions() * c * c).min(left);
+            left -= count;
+            Node { value, count }
+        };
+        Ok(ritz.values.iter().zip(&ritz.coefficients).map(node).collect())
+    }
 }

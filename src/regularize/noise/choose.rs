@@ -256,3 +256,64 @@ fn may_be_correlated(verdict: &Verdict, is_slow: bool) -> bool {
         followed(verdict) > SPARING || neighbours > by_chance
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Covariance, Judge, NoiseKind, Question, Result, Verdict, choose};
+    use crate::operator::Identity;
+    use crate::regularize::Prior;
+    use crate::space::Euclidean;
+
+    /// Finds each model a little better than the last, and all far worse than white noise.
+    struct Unconvinced<'a> {
+        signal: &'a [f64],
+        is_slow: bool,
+        verdicts: usize,
+    }
+
+    impl Judge for Unconvinced<'_> {
+        fn judge(&mut self, noise: &Covariance) -> Result<Option<Verdict>> {
+            self.verdicts += 1;
+            let score = if noise.kind == NoiseKind::White { 0.0 } else { 1e3 - 10.0 * self.verdicts as f64 };
+            let residual: Vec<f64> = self.signal.iter().map(|f| 1e-3 * f).collect();
+            let zeros = vec![0.0; residual.len()];
+            Ok(Some(Verdict {
+                score,
+                level: 1.0,
+                surprise: residual.clone(),
+                residual,
+                leverage: zeros.clone(),
+                rival: zeros,
+            }))
+        }
+
+        fn is_slow(&self) -> bool {
+            self.is_slow
+        }
+    }
+
+    #[test]
+    fn a_slow_judge_is_not_asked_again_about_a_hopeless_kind() {
+        let signal: Vec<f64> = (1..=30).map(f64::from).collect();
+        let question = Question {
+            operator: &Identity(Euclidean::new(30)),
+            data: signal.clone(),
+            measured: signal.clone(),
+            sample_roots: vec![1.0; 30],
+            node_roots: vec![1.0; 30],
+            complex_samples: false,
+            precision: f64::EPSILON,
+            stated: None,
+            grid: None,
+            prior: Prior::Auto,
+            noise: NoiseKind::Relative,
+            terms: Vec::new(),
+            limits: None,
+        };
+        for (is_slow, verdicts) in [(true, 2), (false, 1 + super::ROUNDS)] {
+            let mut judge = Unconvinced { signal: &signal, is_slow, verdicts: 0 };
+            choose(&question, &mut judge).unwrap();
+            assert_eq!(judge.verdicts, verdicts);
+        }
+    }
+}

@@ -16,8 +16,7 @@ crate::named::named! {
         Plain = "plain",
         /// Neighbouring nodes of the grid have like values.
         Smooth = "smooth",
-        /// Even regions with sharp borders: total variation. This and `Sparse` are for an `Inversion`, which hands
-        /// them to [`Penalised`](crate::penalised::Penalised).
+        /// Even regions with sharp borders: total variation. This and `Sparse` are for an `Inversion`.
         Edges = "edges",
         /// q is zero but for a few entries.
         Sparse = "sparse",

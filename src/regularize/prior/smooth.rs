@@ -119,13 +119,68 @@ impl Smooth {
         }
         // On an even grid an entry depends only on the offset of its nodes, which is a node too.
         let by_offset: Vec<f64> = (0..points.len()).map(|node| entry(node, 0)).collect();
-        let places: Vec<[usize; 3]> = (0..points.len()).map(|node| grid.place(node)).collect();
-        let offset = |i: usize, j: usize| places[i].iter().zip(places[j]).map(|(a, b)| a.abs_diff(b)).sum::<usize>();
-        Mat::from_fn(points.len(), points.len(), |i, j| by_offset[offset(i, j)])
+        spread_by_offset(&by_offset, grid)
     }
 
     pub fn words(self, grid: &Grid) -> String {
         let level = if self.level { ", about a level of its own" } else { "" };
         format!("{} over a length of {}{level}", self.family.words(), digits(self.length() * grid.extent(), 2))
+    }
+}
+
+/// The matrix whose entry for two nodes is `by_offset` at the node that lies as far from the first as they lie apart.
+fn spread_by_offset(by_offset: &[f64], grid: &Grid) -> Mat<f64> {
+    let nodes = by_offset.len();
+    let width = grid.axes.last().map_or(1, Vec::len);
+    let lines: Vec<[usize; 3]> = (0..nodes).step_by(width).map(|first| grid.place(first)).collect();
+    let mut matrix = Mat::zeros(nodes, nodes);
+    for j in 0..nodes {
+        let own_line = lines[j / width];
+        let along = j % width;
+        for (entries, line) in matrix.col_as_slice_mut(j).chunks_mut(width).zip(&lines) {
+            let apart: usize = line.iter().zip(own_line).map(|(a, b)| a.abs_diff(b)).sum();
+            let values = &by_offset[apart..apart + width];
+            let (before, after) = entries.split_at_mut(along);
+            before.iter_mut().rev().zip(&values[1..]).for_each(|(entry, value)| *entry = *value);
+            after.copy_from_slice(&values[..after.len()]);
+        }
+    }
+    matrix
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Family, Grid, Smooth};
+    use std::f64::consts::PI;
+
+    /// The cosine transform of Matérn's spectral density (2ν + ω²)^(−ν − ½), with ω = √(2ν)·tan θ.
+    #[test]
+    fn the_families_are_those_of_matern() {
+        let transform = |nu: f64, d: f64| {
+            let term = |theta: f64| (d * (2.0 * nu).sqrt() * theta.tan()).cos() * theta.cos().powf(2.0 * nu - 1.0);
+            (0..50_000).map(|k| term((f64::from(k) + 0.5) * PI / 1e5)).sum::<f64>()
+        };
+        for (family, nu) in Family::ALL.into_iter().zip([0.5, 1.5, 2.5, 1e3]) {
+            for d in [0.0, 0.3, 1.0, 2.5] {
+                assert!((family.correlation(d) - transform(nu, d) / transform(nu, 0.0)).abs() < 5e-3, "{family:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_even_grid_has_the_covariance_of_its_distances() {
+        let axis = |nodes: u8, step: f64| (0..nodes).map(|k| step * f64::from(k)).collect();
+        let grid = Grid::new(vec![axis(3, 1.0), axis(4, 0.5), axis(5, 0.25)], 60).unwrap();
+        let covariance = Smooth::ROUGH.covariance(&grid);
+        for (i, j) in (0..60).flat_map(|i| (0..60).map(move |j| (i, j))) {
+            let squares = grid.point(i).into_iter().zip(grid.point(j)).map(|(a, b)| (a - b).powi(2));
+            assert!((covariance[(i, j)] - (-squares.sum::<f64>().sqrt()).exp()).abs() < 1e-15);
+        }
+    }
+
+    #[test]
+    fn a_prior_says_what_it_expects() {
+        let grid = Grid::new(vec![vec![0.0, 1.0, 2.0]], 3).unwrap();
+        assert!(Smooth::ROUGH.words(&grid).starts_with("continuous but rough over a length of 2"));
     }
 }

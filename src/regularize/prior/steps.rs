@@ -3,7 +3,7 @@
 //! The jumps are found one at a time by least squares, and each is moved while that helps. The prior is then a random
 //! walk that can only move where a jump may lie. It has seen the data, so it pays for each place in its odds.
 
-use crate::machine::dense::{axpy, dot};
+use crate::machine::dense::{axpy, dot, times};
 use faer::Mat;
 
 /// More jumps than this are a rough q, which has priors of its own.
@@ -29,11 +29,13 @@ pub(in crate::regularize) struct Steps {
 
 /// Whitened data, and the image of a unit step at each node. The first of those is a constant.
 pub(in crate::regularize) struct Stairs<'a> {
-    pub images: Mat<f64>,
-    pub data: &'a [f64],
+    images: Mat<f64>,
+    /// The squared norm of each image.
+    squares: Vec<f64>,
+    data: &'a [f64],
     /// The squared norm of the data that no q reaches.
-    pub floor: f64,
-    pub samples: f64,
+    floor: f64,
+    samples: f64,
 }
 
 /// What one more step would do, at each node.
@@ -48,7 +50,12 @@ impl Options {
     }
 }
 
-impl Stairs<'_> {
+impl<'a> Stairs<'a> {
+    pub fn new(images: Mat<f64>, data: &'a [f64], floor: f64, samples: f64) -> Self {
+        let squares = (0..images.ncols()).map(|j| dot(images.col_as_slice(j), images.col_as_slice(j))).collect();
+        Self { images, squares, data, floor, samples }
+    }
+
     /// None if no jump pays for itself.
     pub fn steps(&self) -> Option<Steps> {
         let nodes = self.images.ncols();
@@ -112,11 +119,14 @@ impl Stairs<'_> {
         // Below this the difference of two squares is rounding.
         let least = 1e-14 * unfitted + f64::MIN_POSITIVE;
         let mut options = Options { misfits: Vec::new(), heights: Vec::new() };
-        for place in 0..self.images.ncols() {
-            let image = self.images.col_as_slice(place);
-            let whole = dot(image, image);
-            let fresh = whole - basis.iter().map(|unit| dot(unit, image).powi(2)).sum::<f64>();
-            let height = if fresh > DISTINCT * whole { dot(image, &residual) / fresh } else { 0.0 };
+        let mut fresh = self.squares.clone();
+        for unit in &basis {
+            let along = times(self.images.transpose(), unit);
+            fresh.iter_mut().zip(along).for_each(|(fresh, along)| *fresh -= along * along);
+        }
+        let pulls = times(self.images.transpose(), &residual);
+        for ((fresh, whole), pull) in fresh.into_iter().zip(&self.squares).zip(pulls) {
+            let height = if fresh > DISTINCT * whole { pull / fresh } else { 0.0 };
             options.misfits.push(self.floor + (unfitted - height * height * fresh).max(least));
             options.heights.push(height);
         }
@@ -155,5 +165,20 @@ impl Steps {
         (1..so_far.len()).for_each(|j| so_far[j] += so_far[j - 1]);
         let mean = so_far.iter().sum::<f64>() / so_far.len() as f64;
         Mat::from_fn(so_far.len(), so_far.len(), |i, j| so_far[i.min(j)] / mean)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Mat, Stairs};
+
+    #[test]
+    fn two_jumps_are_counted_and_placed() {
+        let level = |i: usize| f64::from(i >= 10) - 2.0 * f64::from(i >= 25);
+        let data: Vec<f64> = (0..40).map(|i| level(i) + if i % 2 == 0 { 0.01 } else { -0.01 }).collect();
+        let images = Mat::from_fn(40, 40, |i, j| f64::from(i >= j));
+        let steps = Stairs::new(images, &data, 0.0, 40.0).steps().unwrap();
+        assert_eq!(steps.jumps, 2);
+        assert!((steps.variances[10] - 1.0).abs() < 0.01 && (steps.variances[25] - 4.0).abs() < 0.01);
     }
 }

@@ -1,12 +1,12 @@
 //! How the command was started: alone, or as one rank of an MPI job.
 
-use illposed::Result;
-use illposed::inversion::Inversion;
+use crate::Result;
+use crate::inversion::Inversion;
 
 #[derive(Default)]
 pub struct Launcher {
     #[cfg(feature = "mpi")]
-    ranks: Option<illposed::space::Ranks>,
+    ranks: Option<crate::space::Ranks>,
     /// After `ranks`, so that MPI ends last.
     #[cfg(feature = "mpi")]
     _universe: Option<mpi::environment::Universe>,
@@ -35,7 +35,7 @@ fn launched() -> Option<usize> {
 fn refuse_copies(copies: Option<usize>, cause: &str) -> Result<()> {
     let Some(copies @ 2..) = copies else { return Ok(()) };
     let why = format_args!("{cause}. If each task has a problem of its own, set {ALONE}=1");
-    Err(illposed::Error::invalid(format_args!("mpirun or srun has started {copies} tasks"), why))
+    Err(crate::Error::invalid(format_args!("mpirun or srun has started {copies} tasks"), why))
 }
 
 #[cfg(feature = "mpi")]
@@ -49,7 +49,7 @@ impl Launcher {
             return refuse_copies(copies, "they have no MPI; try srun --mpi=pmix").map(|()| Self::default());
         }
         let Some((universe, threading)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
-            return Err(illposed::Error::invalid("MPI", "did not start"));
+            return Err(crate::Error::invalid("MPI", "did not start"));
         };
         if mpi::traits::Communicator::size(&universe.world()) == 1 {
             refuse_copies(copies, "MPI does not join them, so the launcher may belong to another MPI library")?;
@@ -64,7 +64,7 @@ impl Launcher {
             report(panic);
             std::process::abort();
         }));
-        Ok(Self { ranks: Some(illposed::space::Ranks::new(universe.world())), _universe: Some(universe) })
+        Ok(Self { ranks: Some(crate::space::Ranks::new(universe.world())), _universe: Some(universe) })
     }
 
     /// Whether this process prints and writes.

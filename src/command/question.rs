@@ -1,10 +1,10 @@
 //! From flags to an `Inversion`.
 
-use crate::args::{KnownArgs, MethodArgs, ProblemArgs, Solve};
-use illposed::inversion::{Columns, Data, Factor, Forward, Inversion, Nodes};
-use illposed::io::{Expression, Input, Layout};
-use illposed::noise::Sigma;
-use illposed::{Error, Result};
+use super::args::{KnownArgs, MethodArgs, ProblemArgs, Solve};
+use crate::error::{Error, Result};
+use crate::inversion::{Columns, Data, Factor, Forward, Inversion, Nodes};
+use crate::io::{Expression, Input, Layout};
+use crate::noise::{Noise, Sigma};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -60,7 +60,7 @@ fn forward(args: &ProblemArgs) -> Result<Forward<'static>> {
     if args.images.are_given() {
         args.images.forward(args.data.as_deref(), &|path| table(args, path, &[]))
     } else if let Some(name) = &args.model {
-        Forward::model(name, args.cells, args.add_noise.unwrap_or(0.0), args.seed)
+        Forward::noisy_model(name, args.cells, Noise::RelativeUniform(args.add_noise.unwrap_or(0.0)), args.seed)
     } else if let Some(path) = &args.matrix {
         Ok(Forward::matrix_file(table(args, path, &args.matrix_lines)?))
     } else if let Some(second) = factor(args, &args.kernel2, &args.grid2, &args.axis2)?
@@ -68,7 +68,7 @@ fn forward(args: &ProblemArgs) -> Result<Forward<'static>> {
     {
         Ok(Forward::separable(first, second))
     } else if let (Some(formula), Some(nodes)) = (&args.kernel, &args.grid) {
-        Ok(Forward::kernel(formula.clone(), nodes.clone()))
+        Ok(Forward::kernel(formula.clone().into(), nodes.clone()))
     } else {
         Err(Error::invalid("the problem", "give --matrix, --kernel with --grid and --data, or --model"))
     }
@@ -81,7 +81,7 @@ fn factor(
     axis: &Option<PathBuf>,
 ) -> Result<Option<Factor>> {
     let (Some(formula), Some(nodes), Some(axis)) = (formula, nodes, axis) else { return Ok(None) };
-    Factor::read(formula.clone(), nodes.clone(), &table(args, axis, &[])?).map(Some)
+    Factor::read(formula.clone().into(), nodes.clone(), &table(args, axis, &[])?).map(Some)
 }
 
 fn table(args: &ProblemArgs, path: &Path, lines: &[RangeInclusive<usize>]) -> Result<Input> {

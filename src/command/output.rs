@@ -1,9 +1,9 @@
 //! Files, standard output and standard error.
 
-use crate::args::Solve;
-use illposed::inversion::{Answer, Answers};
-use illposed::io::Output;
-use illposed::{Error, Result};
+use super::args::Solve;
+use crate::error::{Error, Result};
+use crate::inversion::{Answer, Answers};
+use crate::io::Output;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;

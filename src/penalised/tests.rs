@@ -1,69 +1,19 @@
-//! The penalties through `verify`, and the penalised solver against minima that are known.
+//! The solver against minima that are known.
 
-use crate::common::{diagonal, gap, random_matrix};
-use crate::phantom::noisy;
-use illposed::functional::{L1, Penalty, Roughness, TotalVariation};
-use illposed::penalised::{Penalised, Structure};
-use illposed::problem::Blur;
-use illposed::verify::{self, Law, strategy};
-use illposed::{DenseMatrix, Euclidean, LinearOperator, Space, Stop};
-use proptest::prelude::*;
+use super::{Penalised, Structure};
+use crate::problem::Blur;
+use crate::{DenseMatrix, Euclidean, LinearOperator, Space, Stop};
+use faer::linalg::solvers::SolveLstsq;
 use std::ops::ControlFlow;
 
 const ALL: &[Structure] = &[Structure::Edges, Structure::Smooth, Structure::Sparse];
-const INFINITY: f64 = f64::INFINITY;
 
-proptest! {
-    #![proptest_config(strategy::config(12))]
-
-    #[test]
-    fn penalties_keep_the_laws(
-        shape in proptest::collection::vec(1usize..5, 1..=3),
-        lower in prop_oneof![Just(-INFINITY), -1.0..0.3], upper in prop_oneof![Just(INFINITY), 0.3..1.0], seed: u64,
-    ) {
-        verify::proximal(&mut TotalVariation::new(&shape)?.within(lower, upper)?, seed)?;
-        verify::proximal(&mut Roughness::new(&shape)?.within(lower, upper)?, seed)?;
-        verify::proximal(&mut L1::new(shape.iter().product()).within(lower, upper)?, seed)?;
-    }
-
-    #[test]
-    fn the_exact_map_on_one_axis_is_that_of_two_like_rows(size in 2usize..25, length in 0.01..3.0, seed: u64) {
-        let row = Euclidean::<f64>::new(size).random(seed);
-        let mut exact = row.clone();
-        TotalVariation::new(&[size])?.within(-0.5, 0.8)?.proximal(length, &row, 0, &mut exact);
-        let mut iterated = row.repeat(2);
-        TotalVariation::new(&[2, size])?.within(-0.5, 0.8)?.proximal(length, &row.repeat(2), 20_000, &mut iterated);
-        prop_assert!(exact.iter().zip(&iterated).all(|(a, b)| (a - b).abs() < 1e-5));
-    }
+fn diagonal(values: &[f64]) -> DenseMatrix {
+    DenseMatrix::from_fn(values.len(), values.len(), |i, j| f64::from(i == j) * values[i]).unwrap()
 }
 
-#[test]
-fn a_map_of_the_wrong_length_breaks_a_law() {
-    struct Stretched(L1, f64);
-    impl Penalty for Stretched {
-        fn dimension(&self) -> usize {
-            self.0.dimension()
-        }
-        fn value(&self, q: &[f64]) -> f64 {
-            self.0.value(q)
-        }
-        fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
-            self.0.proximal(self.1 * length, point, sweeps, out);
-        }
-    }
-    for factor in [0.9, 1.1] {
-        assert_eq!(verify::proximal(&mut Stretched(L1::new(9), factor), 0).unwrap_err().law, Law::Proximal);
-    }
-}
-
-#[test]
-fn total_variation_is_the_length_of_an_edge_and_has_no_favourite_diagonal() {
-    let variation = |inside: fn(usize, usize) -> bool| {
-        let q: Vec<f64> = (0..64).map(|k| 3.0 * f64::from(inside(k / 8, k % 8))).collect();
-        TotalVariation::new(&[8, 8]).unwrap().value(&q)
-    };
-    assert_eq!([variation(|i, _| i < 3), variation(|_, j| j < 5)], [24.0; 2]);
-    assert!((variation(|i, j| i > j) - variation(|i, j| i > 7 - j)).abs() < 1e-12);
+fn gap(found: &[f64], exact: &[f64]) -> f64 {
+    super::descent::length(&crate::machine::dense::minus(found, exact)) / super::descent::length(exact)
 }
 
 #[test]
@@ -82,7 +32,8 @@ fn the_minimum_is_found_for_each_penalty() {
     assert!(gap(&steps, &[0.3, 0.3, 4.6, 4.6, 4.6, 1.6]) < 1e-7, "{steps:?}");
 
     // Least squares with √λ·D below A, in spaces whose weights must both be honoured.
-    let a = random_matrix::<f64>(9, 6, 1);
+    let entries = Euclidean::<f64>::new(54).random(1);
+    let a = DenseMatrix::from_fn(9, 6, |i, j| entries[6 * i + j]).unwrap();
     let data = Euclidean::<f64>::new(9).random(2);
     let weights: Vec<f64> = (1..=9).map(f64::from).collect();
     let stacked = faer::Mat::from_fn(14, 6, |i, j| match i {
@@ -93,7 +44,8 @@ fn the_minimum_is_found_for_each_penalty() {
     let domain = Euclidean::weighted(weights[..6].to_vec()).unwrap();
     let weighted = a.between(domain, Euclidean::weighted(weights).unwrap()).unwrap();
     let smooth = solve(&weighted, &data, Structure::Smooth, 4.0);
-    assert!(gap(&smooth, &crate::common::by_qr(stacked.as_ref(), &right)) < 1e-6);
+    let by_qr: Vec<f64> = stacked.qr().solve_lstsq(faer::ColRef::from_slice(&right)).iter().copied().collect();
+    assert!(gap(&smooth, &by_qr) < 1e-6);
 }
 
 struct Signal {
@@ -105,9 +57,11 @@ struct Signal {
 impl Signal {
     fn new(truth: impl FnMut(usize) -> f64) -> Self {
         let response: Vec<f64> = (-5..=5).map(|x: i32| (-f64::from(x * x) / 8.0).exp() / 5.0).collect();
-        let blur = Blur::new(&[150], &response, &[11]).unwrap();
+        let blur = Blur::new(&response, &[11], &[150]).unwrap();
         let truth = blur.domain().vector(truth);
-        let data = noisy(&blur.image(&truth).unwrap(), 0.02, 3);
+        let mut data = blur.image(&truth).unwrap();
+        let rms = blur.range().norm(&data) / 150f64.sqrt();
+        blur.range().axpy(0.02 * rms, &blur.range().random(3), &mut data);
         Self { blur, truth, data }
     }
 
@@ -128,7 +82,7 @@ fn the_data_choose_the_penalty_and_the_sign() {
 
     let steps = Signal::steps();
     let found = steps.problem().structures(ALL).try_nonnegative().run().unwrap();
-    assert_eq!((found.setting.structure, found.setting.bounds[0]), (Structure::Edges, -INFINITY));
+    assert_eq!((found.setting.structure, found.setting.bounds[0]), (Structure::Edges, f64::NEG_INFINITY));
     assert!(gap(&found.outcome.solution, &steps.truth) < 0.05);
     let sigma = 0.02 * steps.blur.range().norm(&steps.data) / 150f64.sqrt();
     assert!((found.sigma.unwrap() / sigma - 1.0).abs() < 0.25, "{:?} for {sigma}", found.sigma);

@@ -1,11 +1,11 @@
 //! The flags.
 
-use crate::images::ImageArgs;
+use super::images::ImageArgs;
+use crate::inversion::{MethodName, Nodes, RuleName, Term};
+use crate::io::Expression;
+use crate::regularize::{NoiseKind, Prior};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use illposed::inversion::{MethodName, Nodes, RuleName, Term};
-use illposed::io::Expression;
-use illposed::regularize::{NoiseKind, Prior};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -119,7 +119,7 @@ pub struct Solve {
     /// Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub out: Option<PathBuf>,
-    /// Write q with its 95% band. A large problem takes about ten times as long for it
+    /// Write q with its 95% band. A large problem takes some 40 times as long for it
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub band: Option<PathBuf>,
     /// Write the data, the fit and the residual
@@ -209,7 +209,7 @@ pub struct Spectrum {
 /// Parses one of `all` by its name, and lists the names in the help.
 fn one_of<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
 where
-    T: std::str::FromStr<Err = illposed::Error> + Copy + Send + Sync,
+    T: std::str::FromStr<Err = crate::Error> + Copy + Send + Sync,
 {
     PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|text| text.parse::<T>())
 }

@@ -1,9 +1,9 @@
 //! The flags of scans and blurs, and the forward models that they make.
 
+use crate::error::{Error, Result};
+use crate::inversion::{Forward, ImageSource, Scan};
+use crate::io::Input;
 use clap::Args;
-use illposed::inversion::{Forward, ImageSource, Scan};
-use illposed::io::Input;
-use illposed::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// What only kernels, matrices and models know.
@@ -82,7 +82,7 @@ impl ImageArgs {
 
     pub fn forward(&self, data: Option<&Path>, open: Open) -> Result<Forward<'static>> {
         match (&self.psf, data, &self.sinogram, &self.angles) {
-            (Some(response), Some(data), ..) => Ok(Forward::blur(open(data)?, open(response)?)),
+            (Some(response), Some(data), ..) => Ok(Forward::blur(open(response)?, open(data)?)),
             (.., Some(sinogram), Some(angles)) => Ok(Forward::tomography(self.scan(sinogram, angles, open)?)),
             _ => Err(Error::invalid("the problem", "give --psf with --data, or --sinogram with --angles")),
         }

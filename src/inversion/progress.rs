@@ -1,0 +1,32 @@
+//! An inversion as seen from outside.
+
+use crate::io::Values;
+use std::ops::ControlFlow;
+
+pub(super) type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
+
+/// What an [observer](super::Inversion::observe) sees. It may see a step more than once.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Steps taken.
+    pub step: usize,
+    /// ‖Aq − f‖. For `auto` with noise, the least within reach so far.
+    pub residual_norm: f64,
+    pub(super) solution: &'a dyn Fn() -> Option<Values>,
+}
+
+impl Progress<'_> {
+    /// A step with no iterate to show.
+    pub(super) fn bare(step: usize, residual_norm: f64) -> Self {
+        Self { step, residual_norm, solution: &|| None }
+    }
+
+    /// A copy of the iterate; for `auto` with noise, of the latest estimate. There is none under MPI, for an image, for
+    /// the priors `edges` and `sparse`, or for a fixed λ with q ≥ 0.
+    pub fn solution(&self) -> Option<Values> {
+        (self.solution)()
+    }
+}
+
+crate::opaque::debug_by_name!([] Progress<'_>);
