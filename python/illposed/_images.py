@@ -1,0 +1,126 @@
+"""Tomography and blur."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, count, counts, line, pair, reals
+from ._operator import Operator
+
+# With any of these, an image is solved for as any operator's unknown is, and not by total variation.
+GENERAL = {
+    "method",
+    "memory",
+    "restart",
+    "tikhonov",
+    "rule",
+    "sigma",
+    "band",
+    "start",
+    "smooth",
+    "total",
+    "term",
+    "each",
+}
+# No scanner has more, and a slip of the keyboard should not fill the memory.
+MOST_ANGLES = 1_000_000
+
+
+def is_for_images(given: dict[str, Any]) -> bool:
+    return "f" in given and not GENERAL & given.keys() and given.get("prior") not in ("plain", "flat")
+
+
+class Radon(Operator):
+    """Tomography: a square image's integrals along rays, with a row for each angle. It stores no matrix.
+
+    x points right and y up, and the image's first row is its top. Bin j at θ is the integral along
+    x cos θ + y sin θ = (j − centre)·bin. `solve(Radon(…), sinogram)` is `solve(sinogram=…)` with this geometry,
+    unless a method, `sigma` or a band is asked for.
+
+    Args:
+        angles: In degrees, or "lin:A:B:N" with both ends.
+        bins: The bins of the detector.
+        centre: The bin under the axis of rotation, from 0. The default is the middle.
+        bin: The width of a bin.
+        size: The pixels along a side. The default is `bins`.
+        pixel: The width of a pixel. The default is a bin as seen at the axis.
+        fan: For a flat fan beam, the source's distances to the axis and to the detector.
+    """
+
+    def __init__(
+        self,
+        angles: str | ArrayLike,
+        bins: int,
+        *,
+        centre: float | None = None,
+        bin: float | None = None,
+        size: int | None = None,
+        pixel: float | None = None,
+        fan: tuple[float, float] | None = None,
+    ) -> None:
+        degrees = angles_of(angles).copy()
+        size = count("bins", bins) if size is None else count("size", size)
+        # Left open, `solve` would look for the centre in the data, and so use another operator.
+        centre = (count("bins", bins) - 1) / 2 if centre is None else centre
+        geometry = {"centre": centre, "bin": bin, "size": size, "pixel": pixel}
+        both = None if fan is None else pair("fan", fan)
+        native = _core.radon(degrees, {**geometry, "fan": both, "bins": bins})
+        self._scan = {**geometry, "fan": both, "angles": degrees}
+        self._hold(native, (size, size), (len(degrees), count("bins", bins)))
+
+    def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
+        if not is_for_images(given):
+            return None
+        sinogram = reals("f", given["f"])
+        if sinogram.shape[-2:] != self.dimsd:
+            sinogram = as_data(sinogram, self)
+        return {**self._scan, "sinogram": sinogram, "f": None}
+
+
+class Blur(Operator):
+    """Convolution with a measured response, in 1 to 3 dimensions.
+
+    Light reaches the data from past their border, so the unknown is a scene of the shape `dims`, larger than the data
+    by the response's size less one. `solve(Blur(…), data)` is `solve(psf=…)`, and gives the part under the data.
+    If a method, `sigma` or a band is asked for it gives the whole scene, and `crop` that part.
+
+    Args:
+        psf: The response. It is scaled to sum 1, and its centre is the entry at ⌊size/2⌋ on each axis.
+        shape: The shape of the data.
+    """
+
+    def __init__(self, psf: ArrayLike, shape: int | tuple[int, ...]) -> None:
+        self._psf = reals("psf", psf).copy()
+        sizes = counts("shape", shape)
+        native, scene = _core.blur(sizes, self._psf, list(self._psf.shape))
+        self._hold(native, tuple(scene), tuple(sizes))
+
+    def crop(self, scene: ArrayLike) -> Array:
+        """The part of a scene that lies under the data."""
+        borders = [(size - 1) // 2 for size in self._psf.shape]
+        under = tuple(slice(border, border + size) for border, size in zip(borders, self.dimsd, strict=True))
+        return np.reshape(scene, self.dims)[under]
+
+    def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
+        return {"psf": self._psf, "f": as_data(reals("f", given["f"]), self)} if is_for_images(given) else None
+
+
+def as_data(data: Array, operator: Operator) -> Array:
+    """The data in the operator's shape. Any other table with as many entries has its axes mixed up."""
+    if data.shape not in (operator.dimsd, (operator.shape[0],), (operator.shape[0], 1)):
+        raise ValueError(f"f has the shape {data.shape}, and the operator's data have {operator.dimsd}")
+    return data.reshape(operator.dimsd)
+
+
+def angles_of(angles: Any) -> Array:
+    if not isinstance(angles, str):
+        return line("angles", reals("angles", angles))
+    try:
+        kind, first, last, number = angles.split(":")
+        if kind == "lin" and 2 <= int(number) <= MOST_ANGLES:
+            return float(first) + (float(last) - float(first)) * np.arange(int(number)) / (int(number) - 1)
+    except ValueError:
+        pass
+    raise ValueError(f"angles must be lin:A:B:N, with A and B in degrees and N from 2 to {MOST_ANGLES}")

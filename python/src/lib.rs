@@ -1,0 +1,39 @@
+//! The native half of the Python package. It only translates: the package has made arrays of what the user gave,
+//! and the library does the work.
+#![forbid(unsafe_code)]
+
+mod answer;
+mod arrays;
+mod caller;
+mod forward;
+mod keywords;
+mod laws;
+mod map;
+mod models;
+mod operator;
+mod physics;
+mod question;
+
+#[pyo3::pymodule]
+mod _core {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        answer::{Answer, check_output},
+        laws::{eigenpairs, verify, verify_mem},
+        models::{Model, add_noise, model_names},
+        operator::Operator,
+        physics::{Grid, blur, heat, helmholtz, kernel, radon, thermoacoustic},
+        question::{solve, spectrum},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command, and returns its exit status.
+    #[pyfunction]
+    fn command(py: Python, words: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| illposed::command::run(words))
+    }
+}

@@ -1,0 +1,32 @@
+"""The Python in the manual runs, with no warning that it does not expect."""
+
+import doctest
+import re
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+import illposed
+
+ROOT = Path(__file__).parents[2]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = [page for page in [*ROOT.glob("README.md"), *ROOT.glob("*/*.md")] if BLOCK.search(page.read_text("utf-8"))]
+
+
+def test_the_pages_are_found():
+    assert {"README.md", "python.md"} <= {page.name for page in PAGES}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page(page):
+    matplotlib.use("agg")
+    Path("examples").symlink_to(ROOT / "examples")
+    names = {}
+    for block in BLOCK.findall(page.read_text("utf-8")):
+        exec(block, names)
+
+
+def test_the_packages_docstring():
+    failed, tried = doctest.testmod(illposed)
+    assert tried > 0 and failed == 0

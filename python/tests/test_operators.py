@@ -1,0 +1,125 @@
+"""Our forward models, against closed forms and in other people's solvers."""
+
+import math
+import pickle
+
+import numpy as np
+import pylops
+import pytest
+import scipy.signal
+from numpy.testing import assert_allclose
+from scipy.sparse.linalg import aslinearoperator, lsqr
+
+import illposed
+from illposed import Blur, Heat, Helmholtz, Kernel, Model, Radon, Thermoacoustic
+
+X = np.linspace(0, 1, 15)
+OPERATORS = {
+    "kernel": lambda: Kernel("exp(-x/s)", "log:0.1:10:12", X),
+    "complex kernel": lambda: Kernel(lambda x, s: np.exp(9j * x * s), "lin:0:1:40", X),
+    "fan": lambda: Radon([0, 30, 100], 8, size=6, fan=(20, 30)),
+    "blur": lambda: Blur([[1, 2], [3, 4]], (4, 5)),
+    "heat": lambda: Heat((4, 6), lambda x, y: 1 + x * y, final_time=0.01, walls={"x-": "neumann"}, lengths=(1, 2)),
+    "heat in time": lambda: Heat(8, lambda x, t: 1 + x * math.cos(t), final_time=0.01, in_time=True),
+    "Helmholtz": lambda: Helmholtz((9, 7), 1.0, source=lambda x, y: x * y),
+    "sound": lambda: Thermoacoustic((4, 5), ["x-", "y+"], np.full((5, 6), 1.5)),
+    "model": lambda: Model("heat1d-neumann-0.4", 12),
+}
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_rmatvec_is_the_plain_adjoint_and_both_libraries_take_it(name):
+    a = OPERATORS[name]()
+    matrix = a @ np.eye(a.shape[1])
+    assert_allclose(aslinearoperator(a).H @ np.eye(a.shape[0]), matrix.conj().T, atol=1e-13)
+    illposed.verify(a)
+    f = matrix @ np.cos(np.arange(a.shape[1]))
+    assert_allclose(lsqr(a, f, iter_lim=2)[0], lsqr(matrix, f, iter_lim=2)[0], atol=1e-10)
+    for theirs in a, pylops.aslinearoperator(a):
+        assert_allclose(pylops.cgls(theirs, f, niter=2, tol=0)[0].ravel(), lsqr(matrix, f, iter_lim=2)[0], atol=1e-8)
+
+
+@pytest.mark.parametrize("name", OPERATORS.keys() - {"complex kernel"})
+def test_the_spectrum_is_in_the_weights_that_the_operator_names(name):
+    a = OPERATORS[name]()
+    weighted = np.sqrt(a.data_weights)[:, None] * (a @ np.eye(a.shape[1])) / np.sqrt(a.weights)
+    values, vectors = illposed.eigenpairs(a, 2)
+    assert_allclose([illposed.spectrum(a, 2), values], [np.linalg.svd(weighted)[1][:2] ** 2] * 2, rtol=1e-7)
+    assert_allclose(vectors.T @ (a.weights[:, None] * vectors), np.eye(2), atol=1e-9)
+
+
+def test_a_kernel_as_a_function_is_integrated_as_its_formula_is():
+    def matrix(kernel):
+        return Kernel(kernel, "lin:0:1:15", X[:-1]) @ np.eye(15)
+
+    assert_allclose(matrix(lambda x, s: math.exp(-x * s)), matrix("exp(-x*s)"), rtol=1e-14)
+    assert_allclose(matrix(lambda x, s: 1.0 if s < x + 0.01 else 0.0).sum(1), X[:-1] + 0.01, atol=1e-5)
+    assert_allclose(matrix(lambda x, s: abs(x - s) ** -0.5), matrix("abs(x-s)^-0.5"), rtol=1e-3)
+
+
+def test_heat_cools_a_sine_and_follows_its_walls():
+    heat = Heat((30, 20), 0.5, final_time=0.1, lengths=(1, 2))
+    mode = np.outer(np.sin(np.pi * heat.axes[0]), np.sin(np.pi * heat.axes[1] / 2))
+    assert_allclose(heat @ mode, mode * np.exp(-0.025 * 1.25 * np.pi**2), atol=1e-3)
+    # u = x² + 2t.
+    rod = Heat(20, final_time=0.01, boundary=(lambda t: 2 * t, lambda t: 1 + 2 * t))
+    (x,) = rod.axes
+    assert_allclose(rod @ x**2 + rod.offset, x**2 + 0.02, atol=1e-12)
+    result = illposed.solve(rod, x**2 + 0.02, method="lsqr", start=x**2 + 0.1 * np.sin(np.pi * x))
+    assert_allclose([result.solution, result.fit], [x**2, x**2 + 0.02], atol=1e-6)
+
+
+def test_a_coefficient_lies_on_the_grid_as_numpy_lays_it():
+    x, y = np.meshgrid(np.arange(1, 4) / 4, np.arange(1, 6) / 6, indexing="ij")
+    for kappa in 1 + x + 3 * y, lambda x, y: 1 + x + 3 * y, lambda x, y: math.fsum([1, x, 3 * y]):
+        assert_allclose(Heat((4, 6), kappa, final_time=0.001).weights, (1 / 24 / (1 + x + 3 * y) ** 2).ravel())
+
+
+def test_helmholtz_with_a_source_and_a_slope():
+    # u = (1 + x) sin πy.
+    def mode(y):
+        return np.sin(np.pi * y)
+
+    a = Helmholtz(60, 1.0, source=lambda x, y: (1 - np.pi**2) * (1 + x) * mode(y), slope=mode, second_order=True)
+    assert_allclose(a @ (2 * mode(a.axes[0])) + a.offset, mode(a.axes[0]), atol=1e-3)
+
+
+def test_a_wall_records_a_standing_wave():
+    a = Thermoacoustic(100, "x+", speed=2, final_time=0.5)
+    times = np.linspace(0, 0.5, a.time_steps + 1)
+    assert_allclose(a @ np.cos(np.pi * a.axes[0]), -np.cos(2 * np.pi * times), atol=1e-3)
+
+
+def test_blur_and_radon_have_the_documented_axes():
+    scene, psf = np.random.default_rng(0).random((6, 7)), np.array([[1.0, 2, 3], [4, 5, 9]])
+    assert_allclose(Blur(psf, (5, 5)) @ scene, scipy.signal.convolve(scene, psf / 24, "valid"))
+    point = Blur([[0, 0, 0], [0, 1, 0]], (5, 5))
+    assert_allclose(point @ scene, point.crop(scene))
+    assert_allclose(Radon([0, 90], 2) @ [[1, 2], [3, 4]], [[4, 6], [7, 3]])
+
+
+def test_an_operator_can_be_pickled():
+    heat = Heat(9, 0.3, walls="neumann")
+    assert_allclose(pickle.loads(pickle.dumps(heat)) @ np.arange(10), heat @ np.arange(10))
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: Heat(10, -1), "must be positive"),
+        (lambda: Heat(10, np.ones(11)), r"\(9,\)"),
+        (lambda: Heat(10, time_steps=2), "unstable"),
+        (lambda: Heat(10, walls={"y-": "neumann"}), "wall `y-`"),
+        (lambda: Heat((10**5,) * 3), "too large"),
+        (lambda: Thermoacoustic(10, "x-", walls="dirichlet"), "Neumann"),
+        (lambda: Helmholtz(20, math.pi * 1.25**0.5), "resonant"),
+        (lambda: Radon([], 4), "at least one angle"),
+        (lambda: Blur([1, -1], 9), "sum"),
+        (lambda: Kernel("sqrt(x-s)", "lin:0:1:5", X), "not finite"),
+        (lambda: Model("none"), "the models are"),
+        (lambda: Heat(10) @ np.ones(3), "takes 9 values"),
+    ],
+)
+def test_impossible_models_are_refused(build, words):
+    with pytest.raises(ValueError, match=words):
+        build()
