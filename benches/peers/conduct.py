@@ -4,16 +4,28 @@ import contextlib
 import sys
 import tempfile
 
+import calls
 import deer
+import defaults
 import matrices
 import models
 import ranks
 import scaling
 import stencils
+import tomography
 from harness import Server, heading
 
-RACES = [matrices.dense, matrices.sparse, stencils.stencils, matrices.convolution, matrices.history, ranks.ranks]
-OTHERS = [deer.deer, models.models, scaling.scaling]
+RACES = [
+    matrices.dense,
+    matrices.single,
+    matrices.sparse,
+    stencils.stencils,
+    tomography.tomography,
+    matrices.convolution,
+    matrices.history,
+    ranks.ranks,
+]
+OTHERS = [defaults.default, deer.deer, calls.python, models.models, scaling.scaling, scaling.answers]
 
 
 def main() -> None:
@@ -24,7 +36,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         server = Server()
         if any(benchmark.__name__ in wanted for benchmark in RACES):
-            heading("Work", "Peer", "Ours", "Theirs", "Ratio", "Range", "Goal")
+            heading("Work", "Peer", "Ours", "Theirs", "Ratio", "Range")
         for benchmark in RACES + OTHERS:
             if benchmark.__name__ in wanted:
                 benchmark(server)

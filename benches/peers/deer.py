@@ -6,7 +6,7 @@ import time
 import deerlab
 import numpy as np
 
-from harness import Server, Vector, heading, saved, solve
+from harness import SETTLE_SECONDS, Server, Vector, heading, saved, solve
 
 SIGNALS = 48
 DISTANCES = np.linspace(1.5, 7, 120)
@@ -32,6 +32,7 @@ def deer(_: Server) -> None:
         truth = distribution(random)
         data = kernel @ truth + random.choice([0.005, 0.01, 0.02, 0.04]) * random.standard_normal(times.size)
 
+        time.sleep(SETTLE_SECONDS)
         files = f"--matrix {saved('kernel', kernel)} --data {saved('signal', data)}"
         json, _peaks = solve(f"{files} --shape {DISTANCES.size} --nonneg --band band.csv")
         _entry, ours, lower, upper = np.loadtxt("band.csv", delimiter=",", skiprows=1).T
@@ -51,4 +52,8 @@ def deer(_: Server) -> None:
         )
     ratios = np.divide(errors["illposed"], errors["DeerLab"])
     print(f"\nOur error over DeerLab's: median {np.median(ratios):.2f}, worst {ratios.max():.2f}.", end=" ")
-    print(f"The band holds {100 * np.mean(inside):.1f}% of the true values.")
+    print(f"The band holds {100 * np.mean(inside):.1f}% of the true values.", end=" ")
+    lead = np.median(np.divide(seconds["DeerLab"], seconds["illposed"]))
+    print(f"DeerLab, with no band, takes **{lead:.1f}** times as long.")
+    if np.median(ratios) > 1:
+        raise SystemExit("our answers are further from the truth than DeerLab's")

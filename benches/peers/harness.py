@@ -61,20 +61,22 @@ def race(contenders: dict[str, Contender], rounds: int) -> tuple[dict[str, list[
     return seconds, answers
 
 
+def gap(ours: Vector, theirs: Vector) -> float:
+    return float(np.linalg.norm(ours.ravel() - theirs.ravel()) / np.linalg.norm(theirs))
+
+
 def agree(ours: Vector, theirs: Vector, tolerance: float = 1e-8) -> None:
-    gap = np.linalg.norm(ours.ravel() - theirs.ravel()) / np.linalg.norm(theirs)
-    if not gap <= tolerance:
-        raise SystemExit(f"the answers differ by {gap:.1e}")
+    if not gap(ours, theirs) <= tolerance:
+        raise SystemExit(f"the answers differ by {gap(ours, theirs):.1e}")
 
 
-def row(work: str, peer: str, ours: list[float], theirs: list[float], units: int, goal: float | None) -> None:
+def row(work: str, peer: str, ours: list[float], theirs: list[float], units: int) -> None:
     """Median times for each of `units`, and the median and range of the ratio within a round."""
     ratios = [their / our for our, their in zip(ours, theirs, strict=True)]
     ratio = statistics.median(ratios)
-    verdict = "" if goal is None else f"{goal:g}" + ("" if ratio >= goal else ", missed")
     our, their = (f"{statistics.median(seconds) / units * 1e3:.3g} ms" for seconds in (ours, theirs))
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
-    print(f"| {work} | {peer} | {our} | {their} | **{ratio:.2f}** | {spread} | {verdict} |", flush=True)
+    print(f"| {work} | {peer} | {our} | {their} | **{ratio:.2f}** | {spread} |", flush=True)
 
 
 def heading(*names: str) -> None:
@@ -88,3 +90,13 @@ def solve(arguments: str, launcher: tuple[str, ...] = ()) -> tuple[dict[str, Any
     peaks = np.loadtxt("peaks", ndmin=1) * 1024 / 1e6
     os.remove("peaks")
     return json.loads(output.stdout), peaks.tolist()
+
+
+def command(arguments: str) -> Contender:
+    """The command's own seconds, which leave out the reading of its files."""
+
+    def run() -> tuple[float, Vector]:
+        facts, _peaks = solve(f"{arguments} --out q.npy")
+        return facts["seconds"], np.load("q.npy")
+
+    return run

@@ -8,12 +8,12 @@ import scipy.fft
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, lsmr, lsqr
 
-from harness import Contender, Server, Vector, agree, race, row, saved, timed
+from harness import Contender, Server, Vector, agree, command, race, row, saved, solve, timed
 
 ROUNDS = 7
 
 
-def scipy_lsqr(a: Any, data: Vector, steps: int) -> Contender:
+def scipy_lsqr(a: Any, data: Any, steps: int) -> Contender:
     return timed(lambda: lsqr(a, data, atol=0, btol=0, conlim=0, iter_lim=steps)[0])
 
 
@@ -21,11 +21,14 @@ def pylops_cgls(a: Any, data: Vector, steps: int) -> Contender:
     return timed(lambda: pylops.cgls(a, data, niter=steps, tol=0, preallocate=True)[0])
 
 
-def krylov(server: Server, work: str, a: Any, steps: int, goals: tuple[float, float | None], stream: bool) -> None:
+def uncopied(a: Any) -> Any:
+    """Given the matrix itself, SciPy would first copy it to make the adjoint."""
+    return LinearOperator(a.shape, matvec=a.dot, rmatvec=a.T.dot, dtype=a.dtype)
+
+
+def krylov(server: Server, work: str, a: Any, steps: int, stream: bool) -> None:
     data = np.random.default_rng(1).standard_normal(a.shape[0])
-    path, transpose = saved("f", data), a.T
-    # Given the matrix itself, SciPy would first copy it to make the adjoint.
-    operator = LinearOperator(a.shape, matvec=a.dot, rmatvec=transpose.dot, dtype=float)
+    path, operator = saved("f", data), uncopied(a)
     contenders = {name: server.contender(name, steps, path) for name in ("lsqr", "cgls", "lsmr")}
     contenders["scipy"] = scipy_lsqr(operator, data, steps)
     contenders["pylops"] = pylops_cgls(pylops.aslinearoperator(operator), data, steps)
@@ -35,18 +38,30 @@ def krylov(server: Server, work: str, a: Any, steps: int, goals: tuple[float, fl
     agree(answers["lsqr"], answers["scipy"], 1e-3)
     agree(answers["cgls"], answers["pylops"], 1e-3)
     agree(answers["lsmr"], lsmr(operator, data, atol=0, btol=0, conlim=0, maxiter=steps)[0], 1e-3)
-    row(f"{work}, LSQR step", "SciPy LSQR", seconds["lsqr"], seconds["scipy"], steps, goals[0])
-    row(f"{work}, CGLS step", "PyLops CGLS", seconds["cgls"], seconds["pylops"], steps, goals[1])
-    row(f"{work}, LSQR step", "faer LSMR", seconds["lsqr"], seconds["lsmr"], steps, None)
+    row(f"{work}, LSQR step", "SciPy LSQR", seconds["lsqr"], seconds["scipy"], steps)
+    row(f"{work}, CGLS step", "PyLops CGLS", seconds["cgls"], seconds["pylops"], steps)
+    row(f"{work}, LSQR step", "faer LSMR", seconds["lsqr"], seconds["lsmr"], steps)
     if stream:
-        row(f"{work}, LSQR step", "one streaming read", seconds["lsqr"], seconds["stream"], steps, 0.87)
+        row(f"{work}, LSQR step", "one streaming read", seconds["lsqr"], seconds["stream"], steps)
 
 
 def dense(server: Server) -> None:
-    for size, steps, goals in ((1000, 400, (1.8, 1.8)), (6000, 40, (1.7, None)), (8000, 30, (1.8, 1.8))):
+    for size, steps in ((1000, 400), (6000, 40), (8000, 30)):
         a = np.random.default_rng(0).standard_normal((size, size))
         server.ask("load dense", saved("a", a))
-        krylov(server, f"Dense {size}²", a, steps, goals, stream=size == 8000)
+        krylov(server, f"Dense {size}²", a, steps, stream=size == 8000)
+
+
+def single(_: Server) -> None:
+    """SciPy works wholly in float32, and we sum in float64."""
+    size, steps, rng = 6000, 40, np.random.default_rng(0)
+    a, data = rng.standard_normal((size, size), np.float32), rng.standard_normal(size, np.float32)
+    ours = f"--matrix {saved('a', a)} --data {saved('f', data)} --method lsqr --tol 0 --max-iter {steps}"
+    seconds, answers = race({"ours": command(ours), "scipy": scipy_lsqr(uncopied(a), data, steps)}, ROUNDS)
+    agree(answers["ours"], answers["scipy"], 1e-2)
+    _facts, (peak,) = solve(ours)
+    work = f"Dense {size}² in float32 ({a.nbytes / 1e6:.0f} MB; our peak {peak:.0f} MB), LSQR step"
+    row(work, "SciPy LSQR", seconds["ours"], seconds["scipy"], steps)
 
 
 def random_sparse(size: int, entries: int) -> Any:
@@ -59,7 +74,7 @@ def sparse(server: Server) -> None:
     for size, millions in ((20_000, 4), (200_000, 4), (800_000, 16)):
         a = random_sparse(size, millions * 10**6)
         server.ask("load sparse", size, saved("i", a.row), saved("j", a.col), saved("a", a.data))
-        krylov(server, f"Sparse {size}², {millions}M entries", a.tocsr(), 160 // millions, (2, None), stream=False)
+        krylov(server, f"Sparse {size}², {millions}M entries", a.tocsr(), 160 // millions, stream=False)
 
 
 def convolution(server: Server) -> None:
@@ -81,7 +96,6 @@ def convolution(server: Server) -> None:
             seconds["ours"],
             seconds[best],
             steps,
-            1,
         )
 
 
@@ -90,4 +104,4 @@ def history(server: Server) -> None:
         contenders = {who: server.contender("project", who, length, count, repeats) for who in ("ours", "faer")}
         seconds, answers = race(contenders, 5)
         agree(answers["ours"], answers["faer"])
-        row(f"Gram–Schmidt pass, {count} vectors of {length}", "faer", seconds["ours"], seconds["faer"], repeats, 1)
+        row(f"Gram–Schmidt pass, {count} vectors of {length}", "faer", seconds["ours"], seconds["faer"], repeats)

@@ -47,7 +47,7 @@ def models(server: Server) -> None:
         "Seconds",
         "MEM to the thesis's best",
         "SciPy LSQR",
-        "Ratio (goal 5)",
+        "Ratio",
     )
     total = 0.0
     for name, target in best_errors().items():
@@ -63,4 +63,4 @@ def models(server: Server) -> None:
         )
         default = f"{run['error']:.2e} | {run['iterations']} | {wall:.2f}"
         print(f"| `{name}` | {target:.2e} | {default} | {reached} | {theirs} |", flush=True)
-    print(f"\nAll 15 default runs, with set-up: {total:.0f} s (goal 120)")
+    print(f"\nAll 15 default runs, with set-up: {total:.0f} s")

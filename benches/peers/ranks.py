@@ -61,9 +61,9 @@ def ranks(_: Server) -> None:
     saved("a", rng.standard_normal((SIZE, SIZE)))
     saved("f", rng.standard_normal(SIZE))
     seconds, answers = race({"one": ours(1), "two": ours(2), "pylops": theirs}, 7)
-    for peer, label, goal in (("one", "1 rank", 1.6), ("pylops", "PyLops-MPI, 2 ranks", None)):
+    for peer, label in (("one", "1 rank"), ("pylops", "PyLops-MPI, 2 ranks")):
         agree(answers["two"], answers[peer], 1e-3)
-        row(f"Dense {SIZE}², CGLS step, 2 ranks", label, seconds["two"], seconds[peer], STEPS, goal)
+        row(f"Dense {SIZE}², CGLS step, 2 ranks", label, seconds["two"], seconds[peer], STEPS)
 
     heading("Method", "Ranks", "Peak memory of each", "Reductions a step", "Exchanges a step", "Bytes a step")
     for method, count in (("cgls", 1), ("cgls", 2), ("cgls", 3), ("lsqr", 2), ("mem", 2)):

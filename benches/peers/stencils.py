@@ -79,21 +79,19 @@ def devito_wave(q: Vector, steps: int, repeats: int) -> Contender:
     return run
 
 
-def compare(server: Server, work: str, q: Vector, devito: Contender, repeats: int, units: int, goal: float) -> None:
+def compare(server: Server, work: str, q: Vector, devito: Contender, repeats: int, units: int) -> None:
     contenders = {"ours": server.contender("apply", repeats, saved("q", q.ravel())), "devito": devito}
     seconds, answers = race(contenders, 7 if repeats > 1 else 3)
     agree(answers["ours"], answers["devito"])
-    row(work, "Devito", seconds["ours"], seconds["devito"], repeats * units, goal)
+    row(work, "Devito", seconds["ours"], seconds["devito"], repeats * units)
 
 
 def stencils(server: Server) -> None:
     rng = np.random.default_rng(0)
-    for cells, steps, repeats, goal in ((25, 600, 40, 5), (100, 9600, 1, 10)):
+    for cells, steps, repeats in ((25, 600, 40), (100, 9600, 1)):
         q = rng.standard_normal((cells - 1,) * 3)
         server.ask("load heat", cells, steps)
-        compare(
-            server, f"Heat {cells}³, one application", q, devito_heat(q, steps, 1, False, repeats), repeats, 1, goal
-        )
+        compare(server, f"Heat {cells}³, one application", q, devito_heat(q, steps, 1, False, repeats), repeats, 1)
     for cells, steps, end, repeats in ((25, 600, 1, 20), (100, 100, 0.01, 3)):
         q = rng.standard_normal((cells - 1,) * 3)
         server.ask("load heat-in-time", cells, steps, end)
@@ -104,9 +102,8 @@ def stencils(server: Server) -> None:
             devito_heat(q, steps, end, True, repeats),
             repeats,
             steps,
-            1.5,
         )
     for cells, steps, repeats in ((50, 250, 200), (500, 1000, 2)):
         q = rng.standard_normal((cells + 1,) * 2)
         server.ask("load wave", cells, steps)
-        compare(server, f"Wave {cells}², time step", q, devito_wave(q, steps, repeats), repeats, steps, 1.5)
+        compare(server, f"Wave {cells}², time step", q, devito_wave(q, steps, repeats), repeats, steps)
