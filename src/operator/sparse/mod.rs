@@ -3,18 +3,19 @@
 //! Row by row, a sweep would jump all over x and the sums. Within a panel the entries go by column instead,
 //! so both stream past, and only the panel's short piece of Mx is visited at random.
 
+mod entries;
+
 use super::LinearOperator;
 use super::matrix::{Frame, Numbering, matrix_operator};
 use crate::error::{Error, Result, at_most};
 use crate::machine::kernel::threads_for;
+use crate::machine::memory::Buffer;
 use crate::machine::sweep::Rows;
 use crate::machine::team;
 use crate::space::{Euclidean, Scalar, Space};
+use entries::{Entries, Place};
 use faer::sparse::{SparseColMatRef, SparseRowMat, SymbolicSparseRowMat};
 use std::ops::Range;
-
-/// The columns whose entries are ordered together.
-const BLOCK: usize = 32;
 
 /// A sparse matrix. The residual and the gradient come from one threaded pass over it.
 ///
@@ -32,9 +33,9 @@ pub struct SparseMatrix<T: Scalar = f64> {
     /// The most rows in a panel.
     height: usize,
     /// Each entry's row within its panel.
-    rows: Vec<u16>,
-    columns: Vec<u32>,
-    values: Vec<T>,
+    rows: Buffer<u16>,
+    columns: Buffer<u32>,
+    values: Buffer<T>,
     frame: Frame<T>,
 }
 
@@ -105,70 +106,59 @@ impl<T: Scalar> SparseMatrix<T> {
         }
         let (panel_of, mut next): (_, Vec<usize>) = (counts, panels.iter().map(|panel| panel.1).collect());
         let height = panels.windows(2).map(|ends| ends[1].0 - ends[0].0).max().unwrap_or(0);
-        let frame = Frame::new(rows, columns);
-        let mut matrix =
-            Self { panels, height, rows: vec![0; total], columns: vec![0; total], values: vec![T::ZERO; total], frame };
+        let mut matrix = Self {
+            panels,
+            height,
+            rows: Buffer::try_zeros(total)?,
+            columns: Buffer::try_zeros(total)?,
+            values: Buffer::try_zeros(total)?,
+            frame: Frame::new(rows, columns),
+        };
+        let panels = &matrix.panels[..];
+        let mut all = Entries { rows: &mut matrix.rows, columns: &mut matrix.columns, values: &mut matrix.values };
         pass(&mut |i, j, value| {
-            let panel =
-                panel_of.get(i).copied().filter(|&panel| j < columns && next[panel] < matrix.panels[panel + 1].1);
+            let panel = panel_of.get(i).copied().filter(|&panel| j < columns && next[panel] < panels[panel + 1].1);
             let panel = panel.ok_or_else(|| Error::invalid(&what, "changed while it was read"))?;
-            matrix.set(next[panel], ((i - matrix.panels[panel].0) as u16, j as u32, value));
+            all.set(next[panel], ((i - panels[panel].0) as u16, j as u32, value));
             next[panel] += 1;
             Ok(())
         })?;
-        matrix.sorted(numbering)
+        let lengths = matrix.order_panels(numbering)?;
+        matrix.close_gaps(&lengths);
+        Ok(matrix)
     }
 
-    fn set(&mut self, k: usize, entry: (u16, u32, T)) {
-        (self.rows[k], self.columns[k], self.values[k]) = entry;
+    /// Orders each panel and sums its duplicates. Returns how many entries each has left, at its front.
+    fn order_panels(&mut self, numbering: Numbering) -> Result<Vec<usize>> {
+        let width = self.rows().shape().1;
+        let mut rest = Entries { rows: &mut self.rows, columns: &mut self.columns, values: &mut self.values };
+        let mut lengths = vec![Ok(0); self.panels.len() - 1];
+        let panels = self.panels.windows(2).map(|ends| rest.split_off(ends[1].1 - ends[0].1));
+        team::for_each(panels.zip(&mut lengths), |(panel, length)| *length = panel.order(width));
+        let not_finite = |first_row: usize, (i, j): Place| {
+            Error::not_finite(numbering.entry(first_row + usize::from(i), j as usize))
+        };
+        let checked = lengths.into_iter().zip(&self.panels);
+        checked.map(|(length, panel)| length.map_err(|place| not_finite(panel.0, place))).collect()
     }
 
-    /// Puts each panel's entries by diagonals within 32 columns, so that no sum waits for the addition just before it.
-    fn sort_panels(&mut self) {
-        let blocks = self.rows().shape().1.div_ceil(BLOCK);
-        let mut rows = &mut self.rows[..];
-        let mut columns = &mut self.columns[..];
-        let mut values = &mut self.values[..];
-        let panels = self.panels.windows(2).map(|ends| {
-            let length = ..ends[1].1 - ends[0].1;
-            (
-                rows.split_off_mut(length).unwrap_or_default(),
-                columns.split_off_mut(length).unwrap_or_default(),
-                values.split_off_mut(length).unwrap_or_default(),
-            )
-        });
-        team::for_each(panels, |(rows, columns, values)| {
-            for (k, entry) in in_order(rows, columns, values, blocks).into_iter().enumerate() {
-                (rows[k], columns[k], values[k]) = entry;
+    /// Moves the panels together, where duplicates have left them shorter.
+    fn close_gaps(&mut self, lengths: &[usize]) {
+        let mut kept = 0;
+        for ((_, first), length) in self.panels.iter_mut().zip(lengths) {
+            if *first > kept {
+                self.rows.copy_within(*first..*first + length, kept);
+                self.columns.copy_within(*first..*first + length, kept);
+                self.values.copy_within(*first..*first + length, kept);
             }
-        });
-    }
-
-    /// Orders each panel and sums its duplicates.
-    fn sorted(mut self, numbering: Numbering) -> Result<Self> {
-        self.sort_panels();
-        let (mut next, mut kept) = (0, 0);
-        for p in 0..self.panels.len() - 1 {
-            let end = self.panels[p + 1].1;
-            self.panels[p].1 = kept;
-            while next < end {
-                let (i, j) = (self.rows[next], self.columns[next]);
-                let mut value = T::ZERO;
-                while next < end && (self.rows[next], self.columns[next]) == (i, j) {
-                    value += self.values[next];
-                    next += 1;
-                }
-                if !value.is_finite() {
-                    let row = self.panels[p].0 + usize::from(i);
-                    return Err(Error::not_finite(numbering.entry(row, j as usize)));
-                }
-                self.set(kept, (i, j, value));
-                kept += 1;
-            }
+            *first = kept;
+            kept += length;
         }
-        self.panels.last_mut().into_iter().for_each(|end| end.1 = kept);
-        self.values.truncate(kept);
-        Ok(self)
+        self.panels[lengths.len()].1 = kept;
+    }
+
+    fn entries(&self) -> usize {
+        self.panels[self.panels.len() - 1].1
     }
 
     fn rows(&self) -> &Self {
@@ -178,28 +168,6 @@ impl<T: Scalar> SparseMatrix<T> {
 
 matrix_operator!(SparseMatrix);
 
-/// A panel's entries by blocks of columns, and by diagonals within each. Duplicates keep their order.
-fn in_order<T: Scalar>(rows: &[u16], columns: &[u32], values: &[T], blocks: usize) -> Vec<(u16, u32, T)> {
-    let block_of = |j: u32| j as usize / BLOCK;
-    let mut next = vec![0; blocks + 1];
-    columns.iter().for_each(|&j| next[block_of(j) + 1] += 1);
-    (0..blocks).for_each(|block| next[block + 1] += next[block]);
-
-    let mut entries = vec![(0, 0, T::ZERO); rows.len()];
-    for ((&i, &j), &value) in rows.iter().zip(columns).zip(values) {
-        entries[next[block_of(j)]] = (i, j, value);
-        next[block_of(j)] += 1;
-    }
-    let diagonal = |&(i, j, _): &(u16, u32, T)| {
-        let within = j as usize % BLOCK;
-        (usize::from(i) + BLOCK - within) * BLOCK + within
-    };
-    for block in entries.chunk_by_mut(|a, b| block_of(a.1) == block_of(b.1)) {
-        block.sort_by_key(diagonal);
-    }
-    entries
-}
-
 /// A part's workspace holds the K sums of each column, then the K coefficients and the dot of each row of a panel.
 impl<T: Scalar> Rows<T> for &SparseMatrix<T> {
     fn shape(&self) -> (usize, usize) {
@@ -207,10 +175,10 @@ impl<T: Scalar> Rows<T> for &SparseMatrix<T> {
     }
     fn parts(&self) -> usize {
         // Each part clears and adds up a workspace as long as a row, which its entries must pay for.
-        threads_for(4 * self.values.len()).min(self.values.len() / self.shape().1.max(1)).min(self.panels.len() - 1)
+        threads_for(4 * self.entries()).min(self.entries() / self.shape().1.max(1)).min(self.panels.len() - 1)
     }
     fn first_row(&self, part: usize, parts: usize) -> usize {
-        let share = self.values.len() * part / parts;
+        let share = self.entries() * part / parts;
         self.panels.iter().min_by_key(|panel| panel.1.abs_diff(share)).map_or(0, |panel| panel.0)
     }
     fn workspace(&self, sums: usize) -> usize {
