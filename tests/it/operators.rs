@@ -142,6 +142,15 @@ fn matrices_agree_with_faer_in_and_out() {
 }
 
 #[test]
+fn triplets_that_come_only_once_are_refused() {
+    // Clones of this iterator drain one queue, so the second pass finds it empty.
+    let queue = std::cell::RefCell::new(vec![(0, 1, 2.0), (1, 0, 3.0)]);
+    let drained = std::iter::from_fn(|| queue.borrow_mut().pop());
+    let refusal = SparseMatrix::from_triplets(2, 2, drained).unwrap_err();
+    assert!(refusal.to_string().contains("changed while it was read"), "{refusal}");
+}
+
+#[test]
 fn the_same_thread_count_gives_the_same_bits() {
     let problem = illposed::LeastSquares::new(random_matrix::<f64>(600, 500, 3), vec![1.0; 600]).unwrap();
     let solve = |threads| {

@@ -114,15 +114,20 @@ impl<T: Scalar> SparseMatrix<T> {
             values: Buffer::try_zeros(total)?,
             frame: Frame::new(rows, columns),
         };
+        let changed = || Error::invalid(&what, "changed while it was read");
         let panels = &matrix.panels[..];
         let mut all = Entries { rows: &mut matrix.rows, columns: &mut matrix.columns, values: &mut matrix.values };
         pass(&mut |i, j, value| {
             let panel = panel_of.get(i).copied().filter(|&panel| j < columns && next[panel] < panels[panel + 1].1);
-            let panel = panel.ok_or_else(|| Error::invalid(&what, "changed while it was read"))?;
+            let panel = panel.ok_or_else(changed)?;
             all.set(next[panel], ((i - panels[panel].0) as u16, j as u32, value));
             next[panel] += 1;
             Ok(())
         })?;
+        let all_placed = next.iter().zip(&panels[1..]).all(|(&next, &(_, end))| next == end);
+        if !all_placed {
+            return Err(changed());
+        }
         let lengths = matrix.order_panels(numbering)?;
         matrix.close_gaps(&lengths);
         Ok(matrix)
