@@ -17,6 +17,8 @@ mod named;
 pub mod noise;
 mod opaque;
 pub mod operator;
+#[doc(hidden)]
+pub mod options;
 #[cfg(feature = "inversion")]
 mod penalised;
 #[cfg(feature = "plot")]

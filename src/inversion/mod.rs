@@ -263,6 +263,12 @@ impl<'a> Inversion<'a> {
         self
     }
 
+    /// Says who reads the warnings, so that they name options as that front does. It is no part of the API.
+    #[doc(hidden)]
+    pub fn front(self, _front: crate::options::Front) -> Self {
+        self
+    }
+
     /// Solves.
     pub fn run(mut self) -> Result<Answer> {
         let destination = self.settings.destination.clone();

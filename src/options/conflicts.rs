@@ -1,0 +1,222 @@
+//! The one table of what does not go together, and why. Any other options work with each other.
+
+use super::Setting::{self, *};
+use crate::error::{Error, Result};
+use Pattern::{Any, Except, Is};
+
+/// An option, with the values that a row is about.
+#[derive(Clone, Copy)]
+enum Pattern {
+    Any(Setting),
+    Is(Setting, &'static [&'static str]),
+    Except(Setting, &'static [&'static str]),
+}
+
+type Patterns = &'static [Pattern];
+
+/// `these` do not go `with` those, `unless` one of the last is given too. With no `with`, they need one of the last.
+struct Row {
+    these: Patterns,
+    with: Patterns,
+    unless: Patterns,
+    why: &'static str,
+}
+
+const fn excludes(these: Patterns, with: Patterns, why: &'static str) -> Row {
+    Row { these, with, unless: &[], why }
+}
+
+const fn needs(these: Patterns, one_of: Patterns, why: &'static str) -> Row {
+    Row { these, with: &[], unless: one_of, why }
+}
+
+const FORWARD_MODELS: Patterns = &[Any(Matrix), Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
+const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
+const IMAGES: Patterns = &[Any(Psf), Any(Sinogram)];
+const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
+const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
+const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
+const SECOND_FACTOR: Patterns = &[Any(Grid2), Any(Axis), Any(Axis2)];
+const BOUNDS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"])];
+const CONSTRAINTS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Total)];
+const NAMED_METHODS: Patterns = &[Any(Memory), Any(Restart), Any(Tikhonov), Any(Rule), Except(Method, &["auto"])];
+const PROJECTING_METHODS: &[&str] = &["auto", "landweber", "agd", "stm", "astm", "hybrid"];
+const PRIORS: Patterns = &[Except(Prior, &["auto"]), Any(PriorModel), Any(Penalty), Any(Strength)];
+const GRID_PRIORS: Patterns = &[Except(Prior, &["auto", "plain"]), Any(PriorModel), Any(Penalty)];
+const PENALTIES: Patterns = &[Is(Prior, &["edges", "sparse"]), Any(Penalty), Any(Strength)];
+const SHAPED_NOISE: Patterns = &[Except(Noise, &["auto", "white"]), Any(NoiseModel)];
+const NEEDS_ENTRIES: &str = "it is stated entry by entry, and that inner product mixes the entries";
+
+const TABLE: &[Row] = &[
+    // The forward model and its data.
+    excludes(FORWARD_MODELS, FORWARD_MODELS, "a problem has one forward model"),
+    needs(&[Any(Kernel)], &[Any(Grid)], "an integral is taken over nodes"),
+    needs(&[Any(Kernel)], &[Any(Data)], "its rows lie at the data's x"),
+    needs(&[Any(Grid), Any(Kernel2)], &[Any(Kernel)], "it is part of an integral equation"),
+    needs(SECOND_FACTOR, &[Any(Kernel2)], "it is part of a separable kernel"),
+    needs(&[Any(Kernel2)], &[Any(Grid2)], "an integral is taken over nodes"),
+    needs(&[Any(Kernel2)], &[Any(Axis)], "the table's rows each have an x"),
+    needs(&[Any(Kernel2)], &[Any(Axis2)], "the table's columns each have an x"),
+    needs(&[Any(Cells), Any(AddNoise), Any(Seed)], &[Any(Model)], "it says how a model problem is made"),
+    needs(&[Any(MatrixLines)], &[Any(Matrix)], "it chooses the lines of a matrix"),
+    needs(GEOMETRY, &[Any(Sinogram)], "it describes a scan"),
+    needs(&[Any(Sinogram)], &[Any(Angles)], "each view has a direction"),
+    needs(&[Any(Dark)], &[Any(Flat)], "only counts have a dark level"),
+    needs(&[Any(Psf)], &[Any(Data)], "those are what the response has blurred"),
+    excludes(&[Any(Data)], &[Any(Sinogram)], "the sinogram is the data"),
+    excludes(&[Is(Data, &["twice"])], &[Any(Psf)], "the blurred image is the data"),
+    excludes(COLUMNS, TABLES, "its data are one array, and no column of that stands alone"),
+    needs(&[Any(X)], &[Any(Kernel)], "only a kernel depends on x"),
+    needs(&[Any(Y), Any(SigmaColumn), Any(Each), Any(Lines)], &[Any(Data)], "it chooses from the data's file"),
+    excludes(&[Any(Each)], &[Any(Y)], "both name the columns of f"),
+    excludes(&[Any(Shape)], WITH_A_GRID, "that problem has a grid of its own"),
+    // The noise.
+    excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
+    excludes(SHAPED_NOISE, &[Is(Sigma, &["0"])], "exact data have no noise"),
+    Row {
+        these: &[Is(Noise, &["counts"])],
+        with: &[Any(Sinogram)],
+        unless: &[Any(Flat)],
+        why: "line integrals are not counts",
+    },
+    // Priors and constraints.
+    needs(
+        &[Is(Prior, &["smooth", "edges"])],
+        &[Any(Shape), Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)],
+        "it compares neighbours, so the unknowns must lie on a grid",
+    ),
+    needs(
+        &[Any(Strength)],
+        &[Is(Prior, &["edges", "smooth", "sparse"]), Any(Penalty)],
+        "it is the factor of one penalty, such as edges, smooth or sparse",
+    ),
+    excludes(&[Any(Smooth)], GRID_PRIORS, "the smoothing is itself the prior"),
+    excludes(&[Any(PriorModel)], PENALTIES, "a Gaussian prior is scored by its evidence, which a penalty lacks"),
+    excludes(
+        &[Any(Penalty)],
+        &[Is(Prior, &["plain"])],
+        "a Gaussian prior is scored by its evidence, which a penalty lacks",
+    ),
+    excludes(&[Any(PriorModel), Any(Penalty)], &[Is(Prior, &["flat"])], "the flat prior has no score to compare"),
+    excludes(&[Any(Band)], PENALTIES, "a penalty gives the most probable q, and no Gaussian posterior"),
+    Row {
+        these: &[Any(Band)],
+        with: IMAGES,
+        unless: &[Is(Prior, &["plain", "flat"]), Any(Smooth), Any(PriorModel)],
+        why: "an image's prior is a penalty, which gives the most probable q and no Gaussian posterior",
+    },
+    excludes(CONSTRAINTS, &[Any(Complex)], "bounds and a total are real"),
+    // Named methods.
+    excludes(&[Any(Memory)], &[Except(Method, &["mem"])], "only mem remembers its steps"),
+    excludes(&[Any(Rule)], &[Any(Tikhonov)], "the rule chooses λ, which is fixed already"),
+    excludes(
+        &[Any(Rule)],
+        &[Any(Memory), Any(Restart), Except(Method, &["hybrid"])],
+        "only hybrid chooses a λ by rule",
+    ),
+    excludes(&[Any(Restart)], &[Is(Method, &["auto", "hybrid"])], "λ is chosen from all the steps so far"),
+    excludes(&[Any(Tikhonov)], &[Is(Method, &["auto"])], "auto infers how much to regularise"),
+    needs(&[Is(Rule, &["discrepancy"])], &[Except(Sigma, &["0"]), Any(SigmaColumn)], "it fits down to the noise"),
+    excludes(PRIORS, NAMED_METHODS, "a named method minimises the misfit, and has no prior"),
+    excludes(&[Any(Band)], NAMED_METHODS, "a named method has no prior, and so no posterior"),
+    excludes(&[Is(Noise, &["correlated"])], NAMED_METHODS, "only a prior can tell correlated noise from signal"),
+    excludes(
+        BOUNDS,
+        &[Any(Memory), Except(Method, PROJECTING_METHODS)],
+        "its exact steps are those of a linear problem; \
+        auto, landweber, agd, stm, astm and hybrid keep bounds",
+    ),
+    // Spaces.
+    excludes(CONSTRAINTS, &[Any(InnerProduct)], NEEDS_ENTRIES),
+    excludes(GRID_PRIORS, &[Any(InnerProduct)], NEEDS_ENTRIES),
+    excludes(SHAPED_NOISE, &[Any(InnerProduct)], NEEDS_ENTRIES),
+    excludes(&[Any(Term), Any(Band)], &[Any(InnerProduct)], NEEDS_ENTRIES),
+    // MPI shares out the rows of one operator, or the slices of a stack.
+    excludes(&[Any(Model), Any(Kernel2), Any(Psf)], &[Any(Mpi)], "its operator computes all its rows together"),
+    excludes(&[Any(InMemory)], &[Any(Mpi)], "every rank would hold all its rows"),
+    excludes(&[Any(Each)], &[Any(Mpi)], "the curves are separate problems: give each process its own columns"),
+    Row {
+        these: &[Is(Sinogram, &["read"])],
+        with: &[Any(Mpi)],
+        unless: &[Any(Stack)],
+        why: "the ranks share out the slices, and this is one",
+    },
+];
+
+/// The options that have been given, each with its value as text where a row may ask for it.
+#[derive(Clone, Debug, Default)]
+pub struct Stated(Vec<(Setting, String)>);
+
+impl Stated {
+    /// Notes an option. A later value replaces an earlier one.
+    pub fn note(&mut self, setting: Setting, value: impl ToString) {
+        self.0.retain(|(known, _)| *known != setting);
+        self.0.push((setting, value.to_string()));
+    }
+
+    /// Whether the option has been given.
+    pub fn has(&self, setting: Setting) -> bool {
+        self.value(setting).is_some()
+    }
+
+    fn value(&self, setting: Setting) -> Option<&str> {
+        self.0.iter().find(|(known, _)| *known == setting).map(|(_, value)| value.as_str())
+    }
+
+    /// The method that is named, or else the one that the other options call for.
+    pub(crate) fn method(&self) -> &str {
+        match self.value(Method) {
+            Some(method) => method,
+            None if self.has(Memory) || self.has(Restart) => "mem",
+            None if self.has(Tikhonov) || self.has(Rule) => "hybrid",
+            None => "auto",
+        }
+    }
+
+    /// The first row of the table that the options break, as an error.
+    pub fn check(&self) -> Result<()> {
+        TABLE.iter().try_for_each(|row| self.check_row(row))
+    }
+
+    fn check_row(&self, row: &Row) -> Result<()> {
+        if self.matches(row.unless).next().is_some() {
+            return Ok(());
+        }
+        let remedy = row.unless.first().map(|pattern| pattern.example());
+        for this in self.matches(row.these) {
+            let other = self.matches(row.with).find(|other| *other != this);
+            let fault = match (other, &remedy) {
+                (Some(other), None) => format!("does not go with {other}"),
+                (Some(other), Some(remedy)) => format!("goes with {other} only if there is {remedy}"),
+                (None, Some(remedy)) if row.with.is_empty() => format!("needs {remedy}"),
+                (None, _) => continue,
+            };
+            return Err(Error::invalid(this, format_args!("{fault}: {}", row.why)));
+        }
+        Ok(())
+    }
+
+    /// The given options that fit one of the patterns, as a message names them.
+    fn matches(&self, patterns: Patterns) -> impl Iterator<Item = String> {
+        patterns.iter().filter_map(|&pattern| {
+            let (Any(setting) | Is(setting, _) | Except(setting, _)) = pattern;
+            let value = if setting == Method { self.method() } else { self.value(setting)? };
+            let fits = match pattern {
+                Any(_) => true,
+                Is(_, values) => values.contains(&value),
+                Except(_, values) => !values.contains(&value),
+            };
+            let has_names = matches!(setting, Method | Prior | Noise | Rule) || matches!(pattern, Is(Sigma, _));
+            fits.then(|| if has_names { setting.with(value) } else { setting.to_string() })
+        })
+    }
+}
+
+impl Pattern {
+    fn example(self) -> String {
+        match self {
+            Is(setting, values) => setting.with(values[0]),
+            Any(setting) | Except(setting, _) => setting.to_string(),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Each option, declared once: its names in `table`, and the options that it does not go with in `conflicts`.
+//!
+//! The library names an option as Rust does, and each front respells that as its own flag or keyword.
+
+mod conflicts;
+mod spelling;
+mod table;
+
+pub use conflicts::Stated;
+pub use spelling::Front;
+pub use table::Setting;
