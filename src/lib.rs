@@ -5,8 +5,13 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
+mod diagnose;
+mod engine;
 mod error;
 pub mod functional;
+mod infer;
+#[cfg(feature = "inversion")]
+mod instrument;
 #[cfg(feature = "inversion")]
 pub mod inversion;
 #[cfg(feature = "io")]
@@ -19,16 +24,17 @@ mod opaque;
 pub mod operator;
 #[doc(hidden)]
 pub mod options;
-#[cfg(feature = "inversion")]
-mod penalised;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problem;
 pub mod regularize;
+#[cfg(feature = "inversion")]
+mod report;
 mod scalar;
 pub mod solve;
 pub mod space;
 pub mod spectrum;
+mod statement;
 pub mod study;
 pub mod verify;
 mod words;

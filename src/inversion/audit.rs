@@ -1,11 +1,12 @@
 //! The checks of a named method's answer. `auto` has its own.
 
 use super::settings::Settings;
+use crate::diagnose::operator;
+use crate::diagnose::operator::Probe;
 use crate::error::Result;
 use crate::functional::Quadratic;
 use crate::method::Stop;
 use crate::operator::LinearOperator;
-use crate::regularize::check::{self, Probe};
 use crate::solve::Outcome;
 use crate::space::{Real, Scalar, Space, VectorOf, precision};
 use crate::words::digits;
@@ -19,7 +20,7 @@ const PROBES: u64 = 4;
 
 /// Where an operator came from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Maker {
+pub(crate) enum Maker {
     /// The user's numbers, in any units.
     Matrix,
     /// The user's code, whose adjoint may be wrong.
@@ -28,7 +29,7 @@ pub(super) enum Maker {
 }
 
 /// The warnings, given the solution's `image` computed afresh. A run that fails a check gets [`Stop::Failed`].
-pub(super) fn audit<P: Quadratic>(
+pub(crate) fn audit<P: Quadratic>(
     problem: &P,
     maker: Maker,
     settings: &Settings,
@@ -43,7 +44,7 @@ pub(super) fn audit<P: Quadratic>(
         let probe = Probe::of(a)?;
         warnings.extend(probe.warning().map(|warning| warning.to_string()));
         if probe.is_ruinous() {
-            outcome.stop = check::failed(outcome.stop);
+            outcome.stop = operator::failed(outcome.stop);
         }
     }
     let mut residual = image.clone();
@@ -52,16 +53,16 @@ pub(super) fn audit<P: Quadratic>(
     let size = range.norm(problem.data()).to_f64().max(start_residual);
     // With a λ the method's residual is that of another system.
     let is_plain = settings.tikhonov.is_none_or(|lambda| lambda == 0.0);
-    if is_plain && let Some(doubt) = check::confirm(outcome.residual_norm, misfit, size, precision::<P::Domain>()) {
+    if is_plain && let Some(doubt) = operator::confirm(outcome.residual_norm, misfit, size, precision::<P::Domain>()) {
         warnings.push(doubt.to_string());
-        outcome.stop = check::failed(outcome.stop);
+        outcome.stop = operator::failed(outcome.stop);
     }
 
     let claims_least_squares = outcome.stop == Stop::Converged
         && is_plain
         && settings.method() != super::MethodName::Hybrid
         && settings.tolerance.is_none()
-        && settings.limits().0.is_infinite();
+        && settings.constraints().0.is_infinite();
     let misses = misfit > precision::<P::Domain>().sqrt() * size;
     if maker == Maker::Matrix && claims_least_squares && misses && is_misled_by_scales(a, &residual)? {
         let cause = "the columns' scales differ so much that this method stopped short of least squares";

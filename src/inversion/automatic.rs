@@ -1,14 +1,14 @@
 //! The default method: what the user knows, handed to `Auto`, and what that infers.
 
 use super::settings::Settings;
-use super::system::Origin;
 use crate::error::{Result, ensure};
+use crate::instrument::system::Origin;
 use crate::noise::Sigma;
-use crate::regularize::{Band, Coefficient, Estimate, Knowledge, NoiseKind, Prior, Warning, Words};
+use crate::regularize::{Assumptions, Band, Coefficient, Estimate, NoiseKind, Prior, Warning, Words};
 
 /// What `auto` inferred.
 #[derive(Clone, Debug)]
-pub(super) struct Inferred<V> {
+pub(crate) struct Inferred<V> {
     pub sigma: f64,
     pub lambda: f64,
     pub prior: Prior,
@@ -22,9 +22,9 @@ pub(super) struct Inferred<V> {
 
 impl<V> Inferred<V> {
     /// None if the data were said to be exact, and are.
-    pub fn take(estimate: &mut Estimate<V>, knowledge: &Knowledge) -> Option<Self> {
-        let exact = knowledge.sigma == Sigma::Exact && !estimate.warnings.contains(&Warning::NotExact);
-        let wanted = (knowledge.band && estimate.band.is_some()) || !estimate.terms.is_empty();
+    pub fn take(estimate: &mut Estimate<V>, assumptions: &Assumptions) -> Option<Self> {
+        let exact = assumptions.sigma == Sigma::Exact && !estimate.warnings.contains(&Warning::NotExact);
+        let wanted = (assumptions.band && estimate.band.is_some()) || !estimate.terms.is_empty();
         (!exact || wanted).then(|| Self {
             sigma: estimate.sigma,
             lambda: estimate.lambda,
@@ -44,20 +44,20 @@ impl<V> Inferred<V> {
 }
 
 /// All that is known of a problem with so many unknowns and samples, but for its terms.
-pub(super) fn knowledge(
+pub(crate) fn assumptions(
     settings: &Settings,
     origin: &Origin,
     sigma: &Sigma,
     unknowns: usize,
     samples: usize,
-) -> Result<Knowledge> {
-    let (lower, upper) = settings.limits();
+) -> Result<Assumptions> {
+    let (lower, upper) = settings.constraints();
     let has_grid = settings.smooth.is_none();
     let quadrature = match (settings.total, origin) {
         (None, _) => None,
         (Some(_), origin) => Some(origin.weights(unknowns)?),
     };
-    Ok(Knowledge {
+    Ok(Assumptions {
         sigma: sigma.clone(),
         noise: settings.noise.unwrap_or(NoiseKind::Auto),
         prior: settings.prior.unwrap_or(if has_grid { Prior::Auto } else { Prior::Plain }),
@@ -73,7 +73,7 @@ pub(super) fn knowledge(
 }
 
 /// The coordinates in which lengths are measured, if the unknowns lie on a grid.
-pub(super) fn axes(settings: &Settings, origin: &Origin, unknowns: usize) -> Result<Option<Vec<Vec<f64>>>> {
+pub(crate) fn axes(settings: &Settings, origin: &Origin, unknowns: usize) -> Result<Option<Vec<Vec<f64>>>> {
     let Some(shape) = &settings.shape else { return Ok(origin.axes()) };
     ensure(origin.axes().is_none(), "--shape", "is for a matrix or an operator: this problem knows its grid")?;
     ensure((1..=3).contains(&shape.len()), "--shape", "needs 1 to 3 axes")?;

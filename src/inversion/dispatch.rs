@@ -4,13 +4,14 @@ use super::automatic::Inferred;
 use super::names::{MethodName, RuleName};
 use super::progress::{Observer, Progress};
 use super::settings::Settings;
-use super::system::Number;
+use crate::engine::fixed;
 use crate::error::{Error, Result};
 use crate::functional::{Constraint, NonNegative, Objective, Quadratic, Regularized};
+use crate::instrument::system::Number;
 use crate::io::Values;
 use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm, Stop};
 use crate::noise::Sigma;
-use crate::regularize::{Auto, Choice, Hybrid, Knowledge, Prior, damped, fixed};
+use crate::regularize::{Assumptions, Auto, Choice, Hybrid, Prior, damped};
 use crate::solve::{Outcome, Restart, Rule, Solver};
 use crate::space::{Space, VectorOf};
 use crate::words::digits;
@@ -44,7 +45,7 @@ impl<T: Number> Unknown for (Vec<T>, Vec<T>) {
     }
 }
 
-pub(super) struct Solved<V> {
+pub(crate) struct Solved<V> {
     pub outcome: Outcome<V>,
     /// What ran, where the method's name does not say.
     pub algorithm: Option<&'static str>,
@@ -55,7 +56,7 @@ pub(super) struct Solved<V> {
 }
 
 /// Runs any method but `auto`.
-pub(super) fn named<T: Number, P>(
+pub(crate) fn named<T: Number, P>(
     problem: &P,
     settings: &Settings,
     sigma: &Sigma,
@@ -127,10 +128,10 @@ fn fixed_nonnegative<P: Quadratic>(
     Ok(Solved { outcome, algorithm: Some("Newton's method on the dual"), inferred: None, lambda: Some(used), warnings })
 }
 
-pub(super) fn auto<P: Quadratic>(
+pub(crate) fn auto<P: Quadratic>(
     mut auto: Auto<P>,
     settings: &Settings,
-    knowledge: &Knowledge,
+    assumptions: &Assumptions,
 ) -> Result<Solved<VectorOf<P::Domain>>> {
     if let Some(steps) = settings.max_steps {
         auto = auto.max_steps(steps);
@@ -139,10 +140,10 @@ pub(super) fn auto<P: Quadratic>(
         auto = auto.tolerance(tolerance);
     }
     let mut estimate = auto.run()?;
-    let inferred = Inferred::take(&mut estimate, knowledge);
+    let inferred = Inferred::take(&mut estimate, assumptions);
     let algorithm = match (&inferred, estimate.prior) {
         (_, Prior::Flat) => "least squares",
-        (None, _) if knowledge.has_limits() => "least squares within the limits",
+        (None, _) if assumptions.has_constraints() => "least squares within the limits",
         (None, _) => "MEM with full memory",
         (Some(_), _) => "comparison of models",
     };

@@ -1,16 +1,16 @@
 //! Many curves with one operator. It is built and factorised once.
 
-use super::answer::Answer;
-use super::answers::Answers;
-use super::data::Data;
-use super::imaging;
 use super::job::Job;
-use super::samples::{Samples, picked, picked_sigma, picked_values};
-use super::system::{Origin, Rows, System, stacked};
+use super::run;
 use crate::error::{Error, Result, ensure};
+use crate::instrument::data::Data;
+use crate::instrument::samples::{Samples, picked, picked_sigma, picked_values};
+use crate::instrument::system::{Origin, Rows, System, stacked};
 use crate::io::Values;
 use crate::method::Stop;
 use crate::regularize::Shared;
+use crate::report::answer::Answer;
+use crate::report::answers::Answers;
 use crate::space::Complex;
 use crate::words::counted;
 
@@ -18,7 +18,7 @@ use crate::words::counted;
 const NAMED: usize = 8;
 
 /// Data of the curves' shape that lack no sample, for building the operator.
-pub(super) fn template(curves: &[Data]) -> Result<Data> {
+pub(crate) fn template(curves: &[Data]) -> Result<Data> {
     let first = curves.first().ok_or_else(|| Error::invalid("--each", "names no curve"))?;
     let bits = |data: &Data| data.x.iter().flatten().map(|x| x.to_bits()).collect::<Vec<_>>();
     let is_alike = |curve: &Data| {
@@ -44,7 +44,7 @@ fn value(values: &Values, k: usize) -> Complex<f64> {
     }
 }
 
-pub(super) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<Answers> {
+pub(crate) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<Answers> {
     let shared = Shared::default();
     let common = job.samples.numbers();
     let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
@@ -82,8 +82,8 @@ pub(super) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<A
                 *x = picked(x, &kept);
             }
         }
-        let answer = imaging::run::or_job(system, own, if is_whole { &shared } else { &alone })
-            .map_err(|error| about(name, error))?;
+        let answer =
+            run::or_job(system, own, if is_whole { &shared } else { &alone }).map_err(|error| about(name, error))?;
         let interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);
         if interrupted {

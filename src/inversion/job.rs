@@ -2,27 +2,28 @@
 //!
 //! Whatever can fail on one rank alone comes before an `agree`, or the other ranks would wait for it for ever.
 
-use super::answer::{Answer, Eigenvalues, Picard};
 use super::audit::{Maker, audit};
 use super::automatic;
-use super::data::{Data, Names, real};
-use super::dispatch::{self, Solved};
-use super::history::History;
-use super::host::Host;
-use super::log::Log;
+use super::dispatch;
+use super::dispatch::Solved;
 use super::names::MethodName;
 use super::progress::{Observer, Progress};
-use super::samples::Samples;
 use super::settings::Settings;
-use super::system::{Number, Origin, Rows, System};
 use crate::error::{Error, Result, ensure};
 use crate::functional::{LeastSquares, Quadratic};
+use crate::instrument::data::{Data, Names, real};
+use crate::instrument::log::Log;
+use crate::instrument::samples::Samples;
+use crate::instrument::system::{Number, Origin, Rows, System};
 use crate::io::Values;
 use crate::io::image::shape_in_words;
 use crate::method::Stop;
 use crate::noise::Sigma;
 use crate::operator::{LinearOperator, Smoother};
 use crate::regularize::{Auto, Shared};
+use crate::report::answer::{Answer, Eigenvalues, Picard};
+use crate::report::history::History;
+use crate::space::host::Host;
 use crate::space::{Complex, Euclidean, Sobolev, Space};
 use crate::spectrum::{Lanczos, Spectrum, picard};
 use crate::study::Field;
@@ -34,7 +35,7 @@ const PICARD_STEPS: usize = 120;
 const PICARD_TOLERANCE: f64 = 1e-3;
 
 /// All of an inversion but its operator and data.
-pub(super) struct Job<'a> {
+pub(crate) struct Job<'a> {
     pub host: Host,
     pub settings: Settings,
     pub maker: Maker,
@@ -161,7 +162,7 @@ impl Job<'_> {
         let Self { host, settings, maker, origin, sigma, samples, names, mut log, mut observer, .. } = self;
         let problem = LeastSquares::new(&a, data)?;
         let (unknowns, rows) = (a.domain().dimension(), a.range().dimension());
-        let knowledge = automatic::knowledge(&settings, &origin, &sigma, unknowns, rows)?;
+        let assumptions = automatic::assumptions(&settings, &origin, &sigma, unknowns, rows)?;
         let terms = settings.terms.iter().map(|term| term.samples::<T>(&origin, &samples.numbers(), rows));
         let terms = terms.collect::<Result<Vec<_>>>()?;
         for (term, values) in settings.terms.iter().zip(&terms).filter(|_| !shared.is_used()) {
@@ -182,7 +183,7 @@ impl Job<'_> {
 
         let clock = Instant::now();
         let mut solved = if settings.method() == MethodName::Auto {
-            let mut auto = Auto::new(&problem).knowing(knowledge.clone(), shared).start(start);
+            let mut auto = Auto::new(&problem).knowing(assumptions.clone(), shared).start(start);
             for term in &terms {
                 auto = auto.term(a.range().vector(|i| term[i]));
             }
@@ -190,7 +191,7 @@ impl Job<'_> {
                 let solution = || Some(Values::from_slice(at.q));
                 observer(&Progress { step: at.step, residual_norm: at.residual_norm, solution: &solution })
             });
-            dispatch::auto(auto, &settings, &knowledge)?
+            dispatch::auto(auto, &settings, &assumptions)?
         } else {
             dispatch::named(&problem, &settings, &sigma, start, &mut observer)?
         };
@@ -251,7 +252,7 @@ fn eigenvalues<V>(Spectrum { values, converged, .. }: Spectrum<V>, mut log: Log)
 }
 
 /// Samples as the user gave them. A kernel's complex ones are two halves of a real vector.
-pub(super) fn as_measured<T: Number>(samples: &[T], origin: &Origin) -> Values {
+pub(crate) fn as_measured<T: Number>(samples: &[T], origin: &Origin) -> Values {
     match origin {
         Origin::Kernel { x, .. } if samples.len() > x.len() => {
             let (re, im) = samples.split_at(x.len());
@@ -270,7 +271,7 @@ fn picard_plot<P: Quadratic>(problem: &P) -> Result<Picard> {
     })
 }
 
-pub(super) fn caution(stop: Stop) -> Option<&'static str> {
+pub(crate) fn caution(stop: Stop) -> Option<&'static str> {
     match stop {
         Stop::Inconsistent => Some(
             "the data are inconsistent, and this method needs an exact fit: try --method auto, or lsqr for least squares",

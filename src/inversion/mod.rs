@@ -14,67 +14,46 @@
 //! # Ok::<(), illposed::Error>(())
 //! ```
 
-mod answer;
-mod answers;
-mod audit;
-mod automatic;
-mod counting;
-mod data;
-mod discretise;
-mod dispatch;
-mod each;
-mod ends;
-mod forward;
-mod history;
-mod host;
-mod imaging;
-mod job;
-mod kernel;
-mod log;
-mod names;
-mod nodes;
-mod page;
-mod peaks;
-mod prepare;
-mod progress;
-mod report;
-mod reweighted;
-mod samples;
-mod save;
-mod selected;
-mod separable;
-mod settings;
-mod summary;
-mod system;
-mod table;
-mod tables;
-mod term;
-mod toeplitz;
+pub(crate) mod audit;
+pub(crate) mod automatic;
+pub(crate) mod dispatch;
+pub(crate) mod each;
+pub(crate) mod gridded;
+pub(crate) mod job;
+pub(crate) mod names;
+pub(crate) mod prepare;
+pub(crate) mod progress;
+pub(crate) mod refusals;
+pub(crate) mod restoration;
+pub(crate) mod run;
+pub(crate) mod runner;
+pub(crate) mod settings;
+pub(crate) mod stack;
 
-pub use answer::{Answer, Eigenvalues};
-pub use answers::Answers;
-pub use data::{Columns, Data};
+pub use crate::instrument::data::{Columns, Data};
+pub use crate::instrument::forward::Forward;
+pub use crate::instrument::kernel::Kernel;
 #[doc(hidden)]
-pub use discretise::Discretised;
-pub use forward::Forward;
-pub use imaging::{ImageSource, Scan};
-pub use kernel::Kernel;
+pub use crate::instrument::kernel::discretise::Discretised;
+pub use crate::instrument::kernel::nodes::Nodes;
+pub use crate::instrument::separable::Factor;
+pub use crate::instrument::term::Term;
+pub use crate::instrument::{scan::Scan, source::ImageSource};
+pub use crate::report::answer::{Answer, Eigenvalues};
+pub use crate::report::answers::Answers;
+pub use crate::report::peaks::Peak;
 pub use names::{MethodName, RuleName};
-pub use nodes::Nodes;
-pub use peaks::Peak;
 pub use progress::Progress;
-pub use separable::Factor;
-pub use term::Term;
 
 use crate::error::{Result, ensure};
+use crate::instrument::system::System;
 use crate::noise::Sigma;
 use crate::regularize::{NoiseKind, Prior, Shared};
-use host::Host;
+use crate::space::host::Host;
 use prepare::Prepared;
 use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
-use system::System;
 
 /// A problem to solve. With nothing but a forward model and data, the rest is chosen from the data.
 #[must_use = "it does nothing until `run`"]
@@ -284,8 +263,8 @@ impl<'a> Inversion<'a> {
         let has_data = ensure(self.data.is_some() || self.forward.brings_data(), "--data", "is needed to solve");
         self.host.agree(self.settings.check().and(has_data))?;
         let Prepared { system, job, compressed } = self.prepare()?;
-        imaging::saving::check_destination(&job.settings, &job.origin, &system)?;
-        let mut answer = imaging::run::or_job(system, job, &Shared::default())?;
+        crate::report::arrays::check_destination(&job.settings, &job.origin, &system)?;
+        let mut answer = run::or_job(system, job, &Shared::default())?;
         if let Some(separable) = compressed {
             separable.expand(&mut answer);
         }

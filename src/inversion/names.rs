@@ -56,7 +56,7 @@ named! {
 
 impl MethodName {
     /// Whether it only needs gradients, and so can project on a set.
-    pub(super) fn is_first_order(self) -> bool {
+    pub(crate) fn is_first_order(self) -> bool {
         matches!(self, Self::Landweber | Self::Agd | Self::Stm | Self::Astm)
     }
 }

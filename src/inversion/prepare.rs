@@ -1,22 +1,23 @@
 //! From a description to a system and its job: the samples that are used, their σ, and the operator for them.
 
-use super::data::Data;
-use super::forward::{Built, Forward};
-use super::host::Host;
+use super::Inversion;
 use super::job::Job;
-use super::log::Log;
 use super::names::MethodName;
-use super::samples::{Samples, picked, picked_sigma, picked_values};
-use super::separable::Separable;
 use super::settings::Settings;
-use super::system::System;
-use super::{Inversion, counting};
 use crate::error::{Result, ensure, same_size};
+use crate::instrument::counting;
+use crate::instrument::data::Data;
+use crate::instrument::forward::{Built, Forward};
+use crate::instrument::log::Log;
+use crate::instrument::samples::{Samples, picked, picked_sigma, picked_values};
+use crate::instrument::separable::Separable;
+use crate::instrument::system::System;
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::regularize::NoiseKind;
+use crate::space::host::Host;
 
-pub(super) struct Prepared<'a> {
+pub(crate) struct Prepared<'a> {
     pub system: System<'a>,
     pub job: Job<'a>,
     /// The whole problem, if the system is a compressed one.
@@ -33,7 +34,7 @@ struct Parts {
 }
 
 impl<'a> Inversion<'a> {
-    pub(super) fn prepare(self) -> Result<Prepared<'a>> {
+    pub(crate) fn prepare(self) -> Result<Prepared<'a>> {
         crate::machine::pool::start();
         let Self { forward, data, sigma, start, settings, host, observer } = self;
         let log = data.as_ref().map_or_else(Log::default, |data| data.log.clone());

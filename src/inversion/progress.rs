@@ -3,7 +3,7 @@
 use crate::io::Values;
 use std::ops::ControlFlow;
 
-pub(super) type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
+pub(crate) type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
 
 /// What an [observer](super::Inversion::observe) sees. It may see a step more than once.
 #[derive(Clone, Copy)]
@@ -13,12 +13,12 @@ pub struct Progress<'a> {
     pub step: usize,
     /// ‖Aq − f‖. For `auto` with noise, the least within reach so far.
     pub residual_norm: f64,
-    pub(super) solution: &'a dyn Fn() -> Option<Values>,
+    pub(crate) solution: &'a dyn Fn() -> Option<Values>,
 }
 
 impl Progress<'_> {
     /// A step with no iterate to show.
-    pub(super) fn bare(step: usize, residual_norm: f64) -> Self {
+    pub(crate) fn bare(step: usize, residual_norm: f64) -> Self {
         Self { step, residual_norm, solution: &|| None }
     }
 

@@ -1,12 +1,12 @@
 //! What the user has said about q and about the method.
 
 use super::names::{MethodName, RuleName};
-use super::term::Term;
 use crate::error::{Error, Result, ensure, non_negative};
+use crate::instrument::term::Term;
 use crate::regularize::{NoiseKind, Prior};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub method: Option<MethodName>,
     /// `usize::MAX` for all that fits.
     pub memory: Option<usize>,
@@ -48,7 +48,7 @@ impl Settings {
     }
 
     /// The lower and the upper bound on q.
-    pub fn limits(&self) -> (f64, f64) {
+    pub fn constraints(&self) -> (f64, f64) {
         let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
         (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
     }
@@ -60,12 +60,12 @@ impl Settings {
 
     /// Whether q ≥ 0 is asked for, and no other bound.
     pub fn is_nonnegative(&self) -> bool {
-        self.limits() == (0.0, f64::INFINITY)
+        self.constraints() == (0.0, f64::INFINITY)
     }
 
     /// Whether there is a bound other than q ≥ 0.
     fn has_other_bounds(&self) -> bool {
-        !self.is_nonnegative() && self.limits() != (f64::NEG_INFINITY, f64::INFINITY)
+        !self.is_nonnegative() && self.constraints() != (f64::NEG_INFINITY, f64::INFINITY)
     }
 
     /// The flags that only `auto` honours, and whether `--smooth` rules each out.

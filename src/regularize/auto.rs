@@ -1,21 +1,22 @@
 //! An answer without tuning.
 
-use super::check::{self, Probe};
-use super::entries;
-use super::estimate::{Estimate, Words};
-use super::knowledge::Knowledge;
-use super::noise::NoiseKind;
-use super::noisy::{Run, Shared};
-use super::prior::Prior;
-use super::warning::Warning;
-use super::watch::{Sight, Watch};
+use crate::diagnose::operator;
+use crate::diagnose::operator::Probe;
+use crate::diagnose::warning::Warning;
+use crate::engine::plan::{Run, Shared};
+use crate::engine::watch::{Status, Watch};
 use crate::error::{Result, ensure, non_negative};
 use crate::functional::{Counts, Oracle, Quadratic};
+use crate::infer::estimate::{Estimate, Words};
 use crate::method::{Mem, Stop};
 use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
 use crate::solve::{Progress, Solver, default_tolerance};
 use crate::space::{Real, Space, VectorOf, precision};
+use crate::statement::assumptions::Assumptions;
+use crate::statement::entries;
+use crate::statement::noise::NoiseKind;
+use crate::statement::prior::Prior;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
@@ -58,7 +59,7 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 #[must_use = "it does nothing until `run`"]
 pub struct Auto<'a, P: Quadratic> {
     problem: &'a P,
-    knowledge: Knowledge,
+    assumptions: Assumptions,
     start: VectorOf<P::Domain>,
     terms: Vec<VectorOf<P::Range>>,
     max_steps: Option<usize>,
@@ -72,7 +73,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     pub fn new(problem: &'a P) -> Self {
         Self {
             problem,
-            knowledge: Knowledge::default(),
+            assumptions: Assumptions::default(),
             start: problem.space().zeros(),
             terms: Vec::new(),
             max_steps: None,
@@ -84,25 +85,25 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// States the noise.
     pub fn sigma(mut self, sigma: Sigma) -> Self {
-        self.knowledge.sigma = sigma;
+        self.assumptions.sigma = sigma;
         self
     }
 
     /// Fixes the kind of noise. No sample is then set aside.
     pub fn noise(mut self, kind: NoiseKind) -> Self {
-        self.knowledge.noise = kind;
+        self.assumptions.noise = kind;
         self
     }
 
     /// Says that the unknowns lie on the grid with these rising coordinates on 1 to 3 axes, the last axis fastest.
     pub fn grid(mut self, axes: &[impl AsRef<[f64]>]) -> Self {
-        self.knowledge.axes = Some(axes.iter().map(|axis| axis.as_ref().to_vec()).collect());
+        self.assumptions.axes = Some(axes.iter().map(|axis| axis.as_ref().to_vec()).collect());
         self
     }
 
     /// Fixes the kind of prior.
     pub fn prior(mut self, prior: Prior) -> Self {
-        self.knowledge.prior = prior;
+        self.assumptions.prior = prior;
         self
     }
 
@@ -113,20 +114,20 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// Asks for q ≥ 0. The unknown must be real, in a space that only weighs its entries.
     pub fn nonnegative(mut self) -> Self {
-        self.knowledge.lower = self.knowledge.lower.max(0.0);
+        self.assumptions.lower = self.assumptions.lower.max(0.0);
         self
     }
 
     /// Asks for `lower` ≤ q ≤ `upper`, as [`nonnegative`](Auto::nonnegative) does for its bound. Either may be infinite.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
-        self.knowledge.lower = lower;
-        self.knowledge.upper = upper;
+        self.assumptions.lower = lower;
+        self.assumptions.upper = upper;
         self
     }
 
     /// Asks for Σ wⱼqⱼ = `total`, with the weights of q's space.
     pub fn total(mut self, total: f64) -> Self {
-        self.knowledge.total = Some(total);
+        self.assumptions.total = Some(total);
         self
     }
 
@@ -138,11 +139,11 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// Asks for a [`Band`](super::Band) even if the problem is large. That takes some 40 times as long.
     pub fn band(mut self) -> Self {
-        self.knowledge.band = true;
+        self.assumptions.band = true;
         self
     }
 
-    /// Limits the steps of each Krylov solve. By default they are 1,500 for exact data and otherwise 1,024, or what fits
+    /// Constraints the steps of each Krylov solve. By default they are 1,500 for exact data and otherwise 1,024, or what fits
     /// in memory. A small problem is factorised instead, unless it has more unknowns than this.
     pub fn max_steps(self, max_steps: usize) -> Self {
         Self { max_steps: Some(max_steps), ..self }
@@ -160,8 +161,8 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     #[cfg(feature = "inversion")]
-    pub(crate) fn knowing(self, knowledge: Knowledge, shared: &'a Shared) -> Self {
-        Self { knowledge, shared: Some(shared), ..self }
+    pub(crate) fn knowing(self, assumptions: Assumptions, shared: &'a Shared) -> Self {
+        Self { assumptions, shared: Some(shared), ..self }
     }
 
     /// Solves.
@@ -169,10 +170,14 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         self.check_input()?;
         let oracle = Oracle::new(self.problem);
         let probe = Probe::of(&oracle)?;
-        let said_exact = self.knowledge.sigma == Sigma::Exact;
+        let said_exact = self.assumptions.sigma == Sigma::Exact;
         let mut spent = oracle.counts();
         let mut estimate = None;
-        if said_exact && !self.knowledge.has_limits() && self.terms.is_empty() && self.knowledge.prior != Prior::Flat {
+        if said_exact
+            && !self.assumptions.has_constraints()
+            && self.terms.is_empty()
+            && self.assumptions.prior != Prior::Flat
+        {
             estimate = self.exactly(&probe, &mut spent)?;
         }
         let data_norm = self.problem.operator().range().norm(self.problem.data()).to_f64();
@@ -190,14 +195,14 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     fn check_input(&self) -> Result<()> {
         let range = self.problem.operator().range();
         self.problem.space().check("the start", &self.start)?;
-        self.knowledge.sigma.check(range)?;
-        self.knowledge.check()?;
+        self.assumptions.sigma.check(range)?;
+        self.assumptions.check()?;
         for (term, number) in self.terms.iter().zip(1..) {
             range.check(&format!("term {number}"), term)?;
         }
         non_negative("the tolerance", self.tolerance)?;
-        let limits = if self.knowledge.is_sign_alone() { "q ≥ 0" } else { "a bound or a total" };
-        ensure(!self.knowledge.has_limits() || parts::<P::Domain>() == 1.0, limits, "needs a real unknown")
+        let constraints = if self.assumptions.is_sign_alone() { "q ≥ 0" } else { "a bound or a total" };
+        ensure(!self.assumptions.has_constraints() || parts::<P::Domain>() == 1.0, constraints, "needs a real unknown")
     }
 
     /// MEM's answer, unless the data prove not to be exact.
@@ -218,14 +223,14 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         let range = oracle.range();
         let residual = range.distance(&oracle.image(&outcome.solution)?, oracle.data()).to_f64();
         let data_norm = range.norm(oracle.data()).to_f64();
-        let doubt = check::confirm(
+        let doubt = operator::confirm(
             outcome.residual_norm,
             residual,
             data_norm.max(outcome.residual_norm),
             precision::<P::Domain>(),
         );
         if doubt.is_some() || probe.is_ruinous() {
-            outcome.stop = check::failed(outcome.stop);
+            outcome.stop = operator::failed(outcome.stop);
             outcome.residual_norm = residual;
         }
         outcome.counts = oracle.counts();
@@ -235,12 +240,12 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     fn under_noise(self, probe: &Probe, spent: Counts) -> Result<Estimate<VectorOf<P::Domain>>> {
-        let Self { problem, knowledge, start, terms, max_steps, mut observer, shared, .. } = self;
+        let Self { problem, assumptions, start, terms, max_steps, mut observer, shared, .. } = self;
         let oracle = Oracle::resumed(problem, spent);
         let space = oracle.domain();
         let split = entries::is_split(space) || entries::is_split(oracle.range());
         let latest = RefCell::new(start.clone());
-        let mut show = |sight: Sight| {
+        let mut show = |sight: Status| {
             let at = Progress {
                 step: sight.step,
                 q: &*latest.borrow(),
@@ -255,7 +260,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         };
         let mut watch = Watch::new(&mut show);
         let run =
-            Run { oracle: &oracle, knowledge: &knowledge, start: &start, terms: &terms, max_steps, shared, probe };
+            Run { oracle: &oracle, assumptions: &assumptions, start: &start, terms: &terms, max_steps, shared, probe };
         let estimate = run.solve(&mut watch, &latest);
         // A dead operator's NaN may have caused any other error.
         oracle.check_alive()?;

@@ -1,9 +1,9 @@
 //! The classical rules for Tikhonov's λ.
 
 use super::gcv::Gcv;
-use super::tikhonov::{Factors, factors, least, residual};
-use super::whiteness::Correlations;
+use crate::diagnose::whiteness::Correlations;
 use crate::error::{Result, non_negative};
+use crate::infer::tikhonov::{Factors, factors, least, residual};
 use crate::operator::LinearOperator;
 use crate::space::{Scalar, Space};
 use crate::spectrum::krylov::{Krylov, Projection};
@@ -27,7 +27,7 @@ pub enum Choice {
 }
 
 impl Choice {
-    pub(super) fn validate(self) -> Result<()> {
+    pub(crate) fn validate(self) -> Result<()> {
         match self {
             Self::Fixed(lambda) => non_negative("λ", lambda).map(drop),
             Self::Discrepancy(level) => non_negative("the discrepancy level", level).map(drop),
@@ -36,7 +36,7 @@ impl Choice {
     }
 
     /// √λ for a basis of at least one step.
-    pub(super) fn damping<A: LinearOperator>(
+    pub(crate) fn damping<A: LinearOperator>(
         self,
         a: &A,
         krylov: &Krylov<A::Domain, A::Range>,

@@ -3,9 +3,9 @@
 //! The score is ‖r‖/(m − trace of the influence matrix). The basis follows the noise, so its own Ritz values make that
 //! trace far too small, and the rest of the spectrum has to be counted too.
 
-use super::krylov::unexplored::{Node, Side, Unexplored};
-use super::tikhonov::{dampings, factors, residual};
+use crate::engine::krylov::unexplored::{Node, Side, Unexplored};
 use crate::error::Result;
+use crate::infer::tikhonov::{dampings, factors, residual};
 use crate::operator::LinearOperator;
 use crate::space::{Space, precision};
 use crate::spectrum::krylov::{Krylov, Projection};
@@ -21,7 +21,7 @@ const FEWEST_STEPS: usize = 16;
 
 /// An estimate of all the singular values, renewed whenever the basis has doubled.
 #[derive(Clone, Default)]
-pub(super) struct Gcv {
+pub(crate) struct Gcv {
     spectrum: Vec<Node>,
     steps: usize,
 }

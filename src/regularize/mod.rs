@@ -4,42 +4,20 @@
 //! It pulls towards the start q₀, which is zero unless one is given.
 
 mod auto;
-pub(crate) mod check;
 mod choice;
-mod doubts;
-mod entries;
-mod estimate;
-mod evidence;
-mod exactness;
-mod factored;
-mod finding;
-#[cfg(feature = "inversion")]
-pub(crate) mod fixed;
-mod flattened;
 mod gcv;
 mod hybrid;
-mod knowledge;
-mod krylov;
-mod noise;
-mod noisy;
-mod prior;
-mod question;
-mod tikhonov;
-mod translation;
-mod warning;
-mod watch;
-mod whiteness;
 
+pub use crate::diagnose::warning::Warning;
+pub use crate::diagnose::whiteness::whiteness;
+pub use crate::infer::estimate::{Band, Coefficient, Estimate};
+pub use crate::statement::noise::NoiseKind;
+pub use crate::statement::prior::Prior;
+#[cfg(feature = "inversion")]
+pub(crate) use crate::{engine::plan::Shared, infer::estimate::Words, statement::assumptions::Assumptions};
 pub use auto::{Auto, auto};
 pub use choice::Choice;
-pub use estimate::{Band, Coefficient, Estimate};
 pub use hybrid::{Hybrid, HybridState};
-pub use noise::NoiseKind;
-pub use prior::Prior;
-pub use warning::Warning;
-pub use whiteness::whiteness;
-#[cfg(feature = "inversion")]
-pub(crate) use {estimate::Words, knowledge::Knowledge, noisy::Shared};
 
 use crate::error::{Result, positive};
 use crate::functional::{LeastSquares, Quadratic};

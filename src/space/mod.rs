@@ -6,6 +6,8 @@
 #[cfg(feature = "mpi")]
 mod distributed;
 mod euclidean;
+#[cfg(feature = "inversion")]
+pub(crate) mod host;
 mod product;
 mod real_view;
 mod sobolev;

@@ -1,0 +1,80 @@
+//! Whether a grid is too short for the data. What belongs beyond an end then gathers at it, or makes q ring there.
+
+use crate::instrument::kernel::nodes::Nodes;
+use crate::instrument::system::Origin;
+use crate::words::digits;
+
+/// The share of the grid that counts as its end.
+const END: f64 = 0.06;
+/// A heap with less than this share of the whole area does no harm.
+const SLIGHT: f64 = 0.03;
+/// Ringing is this much larger than q further in.
+const RINGING: f64 = 2.5;
+
+/// A warning for each end that is suspect. `sd` is that of each entry of q, if known.
+pub(crate) fn of(origin: &Origin, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
+    match origin {
+        Origin::Kernel { nodes, .. } => warnings("--grid", nodes, q, sd),
+        Origin::Separable([first, second]) => {
+            let columns = second.nodes.rule.nodes().len();
+            let down: Vec<f64> = q.chunks(columns).map(|row| row.iter().sum()).collect();
+            let across: Vec<f64> = (0..columns).map(|j| q[j..].iter().step_by(columns).sum()).collect();
+            [warnings("--grid", &first.nodes, &down, None), warnings("--grid2", &second.nodes, &across, None)].concat()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn warnings(flag: &str, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
+    let s = nodes.rule.nodes();
+    let lower: Vec<usize> = (0..q.len()).collect();
+    let upper: Vec<usize> = (0..q.len()).rev().collect();
+    let mut warnings = Vec::new();
+    for (name, inwards) in [("lower", lower), ("upper", upper)] {
+        let from_end: Vec<f64> = inwards.iter().map(|&j| q[j]).collect();
+        let doubt = sd.map_or(0.0, |sd| sd[inwards[0]]);
+        let symptom = match (rings(&from_end), piles_up(&from_end, nodes.logarithmic)) {
+            (true, _) => "rings",
+            (_, true) if from_end[0].abs() > doubt => "piles up",
+            _ => continue,
+        };
+        warnings.push(format!(
+            "the solution {symptom} at the {name} end of the grid, s = {}, so the grid may be too short: widen {flag}. \
+             A baseline or a series resistance gathers at an end too, and belongs in a --term",
+            digits(s[inwards[0]], 4)
+        ));
+    }
+    warnings
+}
+
+fn greatest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |top, value| value.abs().max(top))
+}
+
+/// Whether q swings through zero near its first entry, far more than it does further in.
+fn rings(q: &[f64]) -> bool {
+    let length = (2.0 * END * q.len() as f64) as usize;
+    if length < 3 {
+        return false;
+    }
+    let (end, middle) = (&q[..length], &q[2 * length..q.len() - 2 * length]);
+    let high = end.iter().copied().fold(0.0, f64::max);
+    let low = -end.iter().copied().fold(0.0, f64::min);
+    high.max(low) > RINGING * greatest(middle)
+        && high.min(low) > 0.1 * high.max(low)
+        && greatest(&end[..length / 2]) == high.max(low)
+}
+
+/// Whether a heap of some area has its top at the first entry. On a linear grid the integral may truly end there, so the
+/// heap must be steep too. A distribution over scales has no such end.
+fn piles_up(q: &[f64], logarithmic: bool) -> bool {
+    let end = (END * q.len() as f64).ceil() as usize;
+    let height = q[0].abs();
+    let Some(foot) = q.iter().position(|value| value * q[0].signum() < 0.5 * height) else { return false };
+    let is_top = q.len() >= 10 && greatest(&q[..foot]) <= 1.1 * height;
+    let area = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
+    let is_heavy = area(&q[..foot]) - 0.5 * height > SLIGHT * area(q);
+    is_top
+        && is_heavy
+        && if logarithmic { height > 0.25 * greatest(q) } else { foot <= end.div_ceil(2) && height == greatest(q) }
+}

@@ -1,0 +1,306 @@
+//! The priors, side by side under one model of the noise.
+
+use super::family::{Family, Kind};
+use super::matrix::{Matrix, Modes};
+use super::sharp_features::sharp_features;
+use super::whitened_svd::{Filtered, Projected};
+use crate::error::Result;
+use crate::infer::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
+use crate::infer::exactness::{Consistent, Solvable};
+use crate::infer::noise_fit::NoiseFit;
+use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
+use crate::machine::team;
+use crate::statement::noise::Covariance;
+use crate::statement::prior::Prior;
+use crate::statement::prior::envelope::Envelope;
+use crate::statement::prior::plain::{Ranked, Singular};
+use crate::statement::prior::smooth::Smooth;
+use crate::statement::prior::steps::Stairs;
+use crate::statement::scaled::ScaledProblem;
+use std::sync::Arc;
+
+/// No instrument has noise under this share of its signal.
+const DIGITS: f64 = 1e-9;
+/// From this ratio of the data's squared norm to s² on, the SVD by squares is too coarse.
+const CLEAN: f64 = 1e9;
+/// The γg that it does resolve.
+const COARSE: f64 = 1e12;
+/// The search goes on from priors that score within this of the best.
+const PROMISING: f64 = 6.0;
+/// The multiplications that a search may spend on its priors' first products, which makes about a second in all.
+const WORK: f64 = 1.5e9;
+/// The priors that it tries in any case, and at most.
+const FEWEST: usize = 6;
+const MOST: usize = 48;
+/// From so many multiplications on, the SVDs of one model of the noise take tenths of a second.
+const SLOW: f64 = 1e8;
+/// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
+const UNDER_AN_ENVELOPE: usize = 8;
+
+/// A prior that knows the grid.
+pub(super) type CandidatePrior = (Arc<Family>, Smooth);
+
+/// Such a prior, judged.
+pub(super) struct ScoredPrior {
+    pub family: Arc<Family>,
+    pub prior: Smooth,
+    pub modes: Arc<Svd>,
+    /// The data along the modes.
+    pub coefficients: Vec<f64>,
+    pub model: Model,
+    /// Whether the modes are resolved to rounding.
+    precise: bool,
+}
+
+impl ScoredPrior {
+    /// Its model again, for another likelihood or with what it expects of z.
+    pub fn remodel(&self, seen: &Projected, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
+        smooth_model(self.family.odds(self.prior), &self.modes, seen, likelihood, self.precise, reaches)
+    }
+}
+
+pub(super) struct Comparison<'a> {
+    pub problem: &'a ScaledProblem<'a>,
+    pub matrix: &'a Matrix,
+    pub whitened: Arc<Modes>,
+    pub seen: Projected,
+    spectrum: Ranked,
+    /// A model for each plain shape. Its lines are the frame's singular values, and then the null space.
+    pub plain: Vec<Model>,
+    /// The best first.
+    pub fields: Vec<ScoredPrior>,
+    precise: bool,
+}
+
+impl<'a> Comparison<'a> {
+    /// The plain priors, and these smooth ones. None if the model sees nothing of q.
+    pub fn new(
+        problem: &'a ScaledProblem<'a>,
+        matrix: &'a Matrix,
+        noise: &Covariance,
+        first_tries: &[CandidatePrior],
+    ) -> Result<Option<Self>> {
+        let whitened = matrix.whitened(noise, problem)?;
+        let whitened_svd = &whitened.whitened_svd;
+        if whitened_svd.rank() == 0 {
+            return Ok(None);
+        }
+        let seen = whitened_svd.project(problem);
+        let singular = |(&value, c): (&f64, &f64)| Singular { value, count: 1.0, square: c * c };
+        let mut values: Vec<Singular> = whitened_svd.svd.values.iter().zip(&seen.coefficients).map(singular).collect();
+        let unseen = problem.unknowns().min(whitened_svd.whitener.samples).saturating_sub(whitened_svd.rank());
+        values.push(Singular { value: 0.0, count: unseen as f64, square: 0.0 });
+        let spectrum = Ranked::new(values, problem.precision);
+        let plain = spectrum.models(&seen.likelihood);
+
+        let power = dot(&seen.coefficients, &seen.coefficients);
+        let is_clean = plain.iter().filter_map(Model::best).any(|best| power > CLEAN * best.noise);
+        let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > CLEAN / 100.0);
+        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
+        comparison.add(first_tries);
+        Ok(Some(comparison))
+    }
+
+    fn add(&mut self, priors: &[CandidatePrior]) {
+        let whitened = &*self.whitened;
+        let seen = &self.seen;
+        let precise = self.precise;
+        let judge = |&(ref family, prior): &CandidatePrior| {
+            let modes = whitened.modes(family, prior, precise)?;
+            let coefficients = times(modes.left.transpose(), &seen.coefficients);
+            let model = smooth_model(family.odds(prior), &modes, seen, &seen.likelihood, precise, None);
+            Some(ScoredPrior { family: family.clone(), prior, modes, coefficients, model, precise })
+        };
+        self.fields.extend(team::filter_map(priors, judge));
+        self.rank_the_fields();
+    }
+
+    /// The fields of one kind, the best first.
+    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &ScoredPrior> {
+        self.fields.iter().filter(move |field| field.family.kind == kind)
+    }
+
+    /// The priors that judge other models of the noise: the best so far, and the usual scouts.
+    pub fn noise_priors(&self) -> Vec<CandidatePrior> {
+        let is_judge = |(k, field): &(usize, &ScoredPrior)| {
+            let is_first_try = field.family.kind == Kind::Stationary && Smooth::first_tries().contains(&field.prior);
+            *k == 0 || (!self.is_slow() && (*k == 1 || is_first_try))
+        };
+        self.fields.iter().enumerate().filter(is_judge).map(|(_, field)| (field.family.clone(), field.prior)).collect()
+    }
+
+    /// Searches the smooth priors, as far as the problem's size allows, and looks for steps.
+    pub fn explore(&mut self) {
+        let Some(family) = &self.matrix.family else { return };
+        self.search(family, self.affordable());
+        self.fields.retain(|field| field.family.kind != Kind::Stepped);
+        if let Some(steps) = self.stairs().and_then(|stairs| stairs.steps()) {
+            self.add(&[(Arc::new(family.with_steps(steps)), Smooth::ROUGH)]);
+        }
+    }
+
+    /// None unless q is real and on one axis, and the user has not asked for a smooth one.
+    fn stairs(&self) -> Option<Stairs<'_>> {
+        let problem = self.problem;
+        let grid = problem.smooth_grid().filter(|grid| grid.axes.len() == 1 && problem.prior == Prior::Auto)?;
+        if grid.nodes() < problem.unknowns() {
+            return None;
+        }
+        let svd = &self.whitened.whitened_svd.svd;
+        let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
+        let spikes = product(seen.transpose(), self.matrix.basis().transpose());
+        let images = sums_from_the_right(&spikes, &problem.node_roots);
+        let Likelihood { floor, samples, .. } = self.seen.likelihood;
+        Some(Stairs::new(images, &self.seen.coefficients, floor, samples))
+    }
+
+    /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.
+    pub fn explore_under(&mut self, envelope: &Envelope) -> bool {
+        let Some(family) = self.matrix.family.as_ref().map(|family| Arc::new(family.under(envelope))) else {
+            return false;
+        };
+        let leaders = self.of_kind(Kind::Enveloped).chain(self.of_kind(Kind::Stationary));
+        let mut first: Vec<CandidatePrior> = leaders.take(2).map(|field| (family.clone(), field.prior)).collect();
+        first.dedup_by_key(|(_, prior)| *prior);
+        self.fields.retain(|field| field.family.kind != Kind::Enveloped);
+        self.add(&first);
+        self.search(&family, (self.affordable() / 2).min(UNDER_AN_ENVELOPE));
+        self.fields.first().is_some_and(|field| field.family.kind == Kind::Enveloped)
+    }
+
+    /// Whether a model takes so long that only the likeliest should be tried.
+    pub fn is_slow(&self) -> bool {
+        let (samples, rank) = (self.problem.data.len() as f64, self.matrix.rank() as f64);
+        (samples + 4.0 * rank) * rank * rank > SLOW
+    }
+
+    fn affordable(&self) -> usize {
+        let (unknowns, rank) = (self.problem.unknowns() as f64, self.matrix.rank() as f64);
+        ((WORK / (unknowns * unknowns * (rank + 30.0))) as usize).clamp(FEWEST, MOST)
+    }
+
+    /// Adds the neighbours of the lattice's promising priors, and theirs, until none is left.
+    fn search(&mut self, family: &Arc<Family>, budget: usize) {
+        let Some(grid) = self.problem.smooth_grid() else { return };
+        let is_here = |field: &&ScoredPrior| Arc::ptr_eq(&field.family, family);
+        let mut tried: Vec<Smooth> = self.fields.iter().filter(is_here).map(|field| field.prior).collect();
+        let mut expanded = Vec::new();
+        while tried.len() < budget {
+            let mut here = self.fields.iter().filter(is_here).peekable();
+            let limit = here.peek().map_or(0.0, |best| best.model.score() + PROMISING);
+            let next = here.find(|field| !expanded.contains(&field.prior));
+            let Some(next) = next.filter(|next| next.model.score() < limit) else { break };
+            expanded.push(next.prior);
+            let mut fresh = next.prior.neighbours(grid);
+            fresh.retain(|prior| !tried.contains(prior));
+            fresh.truncate(budget - tried.len());
+            tried.extend(&fresh);
+            self.add(&fresh.into_iter().map(|prior| (family.clone(), prior)).collect::<Vec<_>>());
+        }
+    }
+
+    /// The plain models, unless the user has ruled them out.
+    pub fn allowed_plain(&self) -> &[Model] {
+        if self.problem.prior == Prior::Smooth && !self.fields.is_empty() { &[] } else { &self.plain }
+    }
+
+    pub fn score(&self) -> f64 {
+        let models = self.allowed_plain().iter().chain(self.fields.iter().map(|field| &field.model));
+        together(models.map(Model::score).collect::<Vec<_>>().into_iter())
+    }
+
+    pub fn condition(&self) -> f64 {
+        let values = &self.whitened.whitened_svd.svd.values;
+        values[0] / values[values.len() - 1]
+    }
+
+    pub fn solvable(&self) -> Option<Solvable> {
+        let likelihood = Likelihood { stated: Stated::Nothing, ..self.seen.likelihood };
+        let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.problem.precision)?;
+        for field in &self.fields {
+            consistent.consider(&field.remodel(&self.seen, &likelihood, None));
+        }
+        consistent.verdict()
+    }
+
+    /// Whether the data's only noise is the rounding of their digits. They are then computed and not measured.
+    pub fn is_computed(&self) -> bool {
+        let likelihood = &self.seen.likelihood;
+        let spare = likelihood.samples - self.whitened.whitened_svd.rank() as f64;
+        spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= DIGITS * self.data_norm()
+    }
+
+    /// The norm of the whitened data.
+    pub fn data_norm(&self) -> f64 {
+        self.seen.likelihood.rounding / self.problem.precision
+    }
+
+    /// Keeps the data from overruling this s.
+    pub fn fix_the_noise(&mut self, level: f64) {
+        self.seen.likelihood.stated = Stated::Fixed(level);
+        self.plain = self.spectrum.models(&self.seen.likelihood);
+        for field in std::mem::take(&mut self.fields) {
+            let model = field.remodel(&self.seen, &self.seen.likelihood, None);
+            self.fields.push(ScoredPrior { model, ..field });
+        }
+        self.rank_the_fields();
+    }
+
+    fn rank_the_fields(&mut self) {
+        let mut scored: Vec<(f64, ScoredPrior)> =
+            self.fields.drain(..).map(|field| (field.model.score(), field)).collect();
+        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.fields.extend(scored.into_iter().map(|(_, field)| field));
+    }
+
+    /// The fit of the single best candidate, with the score of all.
+    pub fn verdict(&self) -> Option<NoiseFit> {
+        let whitened_svd = &self.whitened.whitened_svd;
+        let by_score = |a: &&Model, b: &&Model| a.score().total_cmp(&b.score());
+        let field = self.fields.first();
+        let plain = self.allowed_plain().iter().min_by(by_score);
+        let field = field.filter(|field| plain.is_none_or(|plain| field.model.score() < plain.score()));
+        let model = field.map(|field| &field.model).or(plain)?;
+        let best = model.modest()?;
+        let filter: Vec<f64> = model.lines.iter().map(|line| best.filter(line)).collect();
+        let kept = |coefficients: &[f64]| coefficients.iter().zip(&filter).map(|(c, f)| c * f).collect::<Vec<_>>();
+        let (left, coordinates) = match field {
+            Some(field) => (
+                product(whitened_svd.svd.left.as_ref(), field.modes.left.as_ref()),
+                times(field.family.seen_directions(field.prior, &field.modes)?.as_ref(), &kept(&field.coefficients)),
+            ),
+            None => (whitened_svd.svd.left.clone(), whitened_svd.invert(&kept(&self.seen.coefficients))),
+        };
+        let image = times(self.matrix.images.as_ref(), &coordinates);
+        let fit =
+            Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
+        let mut verdict = whitened_svd.verdict(self.problem, &fit);
+        if verdict.has_suspects(&whitened_svd.noise) {
+            verdict.rival = sharp_features(self.matrix, self.problem, &whitened_svd.whitener, &fit, &verdict);
+        }
+        Some(verdict)
+    }
+}
+
+/// `reaches` has each mode's, and then the variance that no mode sees. A score needs none of them.
+fn smooth_model(
+    odds: f64,
+    modes: &Svd,
+    seen: &Projected,
+    likelihood: &Likelihood,
+    precise: bool,
+    reaches: Option<&[f64]>,
+) -> Model {
+    let coefficients = times(modes.left.transpose(), &seen.coefficients);
+    let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
+    let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
+    let line =
+        |(j, c): (usize, &f64)| Line { gain: modes.values[j].powi(2), count: 1.0, square: c * c, reach: reach(j) };
+    let spectrum = Spectrum {
+        lines: coefficients.iter().enumerate().map(line).collect(),
+        unseen: reach(coefficients.len()),
+        resolution: if precise { f64::EPSILON.powi(-2) } else { COARSE },
+        odds,
+    };
+    Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })
+}

@@ -1,0 +1,280 @@
+//! The comparison of priors when q has bounds or a known total.
+//!
+//! Each prior gives its most probable z within the limits. Its strength and its weight come from the likelihood with
+//! that z's misfit, since limits can rule out what the free fit relied on.
+
+use super::active_set::{Minimum, minimize};
+use super::comparison::{Comparison, ScoredPrior};
+use super::family::{Kind, WHITE_PART};
+use super::mixture::{Component, second_moments};
+use super::propagation;
+use crate::infer::evidence::{Likelihood, Model, Profile};
+use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
+use crate::machine::team;
+use crate::statement::prior::Prior;
+use crate::statement::prior::smooth::Smooth;
+use crate::statement::scaled::Constraints;
+use faer::Mat;
+
+/// The greatest γg of a prior's first line. Beyond it the normal equations have lost their digits.
+const STRONGEST: f64 = 3e12;
+/// The least. The prior then allows next to no signal.
+const WEAKEST: f64 = 1e-3;
+/// The step in ln γ of the search for the strength.
+const STEP: f64 = 1.5;
+/// The multiplications that the priors may take together, and the number that are tried in any case and at most.
+const WORK: f64 = 4e8;
+const FEWEST: usize = 3;
+const MOST: usize = 6;
+/// The band comes from the priors of most weight, until they have this share of it, or are this many.
+const BAND_WEIGHT: f64 = 0.9;
+const BAND_PRIORS: usize = 4;
+
+pub(super) struct Constrained {
+    pub z: Vec<f64>,
+    pub level: f64,
+    /// The λ used, if there is one prior and it is Tikhonov's.
+    pub lambda: Option<f64>,
+    /// What the prior of most weight expects, or none for Tikhonov's.
+    pub smooth: Option<String>,
+    pub score: f64,
+    pub settled: bool,
+    pub second_moments: Option<Mat<f64>>,
+}
+
+/// ‖data − Bz‖² + floor, with its normal equations.
+struct Misfit<'a> {
+    /// Bᵀ.
+    transposed: Mat<f64>,
+    /// B's singular values.
+    values: &'a [f64],
+    data: &'a [f64],
+    gram: Mat<f64>,
+    projected: Vec<f64>,
+    likelihood: Likelihood,
+    constraints: &'a Constraints,
+}
+
+/// A prior, as its inverse covariance.
+struct Precision<'a> {
+    /// None for Tikhonov's.
+    field: Option<&'a ScoredPrior>,
+    precision: Mat<f64>,
+    /// Without the limits.
+    model: &'a Model,
+}
+
+/// The most probable z at one strength.
+struct Mode {
+    log_strength: f64,
+    minimum: Minimum,
+    profile: Profile,
+}
+
+impl Constrained {
+    /// `near` is an earlier estimate.
+    pub fn new(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Self {
+        Self::among(&penalties(comparison), comparison, constraints, near, true)
+    }
+
+    /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
+    pub fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
+        let penalties: Vec<Precision> = comparison
+            .fields
+            .iter()
+            .filter(|field| field.family.kind != Kind::Stepped)
+            .take(1)
+            .filter_map(smooth)
+            .chain([tikhonov(comparison)])
+            .collect();
+        Self::among(&penalties, comparison, constraints, near, false).z
+    }
+
+    fn among(
+        penalties: &[Precision],
+        comparison: &Comparison,
+        constraints: &Constraints,
+        free: &[f64],
+        band: bool,
+    ) -> Self {
+        let misfit = Misfit::new(comparison, constraints);
+        let modes: Vec<Mode> = team::map(penalties, |penalty| misfit.best_mode(penalty, free));
+        let odds = |penalty: &Precision| penalty.field.map_or(1.0, |field| field.family.odds(field.prior));
+        let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
+        let mut weighed: Vec<(f64, &Precision, &Mode)> = Vec::new();
+        for (penalty, mode) in penalties.iter().zip(&modes) {
+            weighed.push((odds(penalty) * (0.5 * (best - mode.profile.score)).exp(), penalty, mode));
+        }
+        weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // A prior of next to no weight would only blur the exact zeros of the others.
+        let heaviest = weighed[0].0;
+        weighed.retain(|(weight, ..)| *weight >= 1e-3 * heaviest);
+        let total: f64 = weighed.iter().map(|(weight, ..)| weight).sum();
+        weighed.iter_mut().for_each(|(weight, ..)| *weight /= total);
+
+        let mut z = vec![0.0; free.len()];
+        let mut log_noise = 0.0;
+        for (weight, _, mode) in &weighed {
+            axpy(*weight, &mode.minimum.z, &mut z);
+            log_noise += weight * mode.profile.noise.ln();
+        }
+        constraints.clamp(&mut z);
+        let (_, penalty, mode) = weighed[0];
+        Self {
+            level: (0.5 * log_noise).exp(),
+            lambda: (weighed.len() == 1 && penalty.field.is_none()).then(|| (-mode.log_strength).exp()),
+            smooth: penalty.field.map(|field| field.family.words(field.prior)),
+            score: best - 2.0 * total.ln() + comparison.whitened.whitened_svd.whitener.log_det,
+            settled: mode.minimum.settled,
+            second_moments: band.then(|| misfit.spread(&weighed, &z)).flatten(),
+            z,
+        }
+    }
+
+    /// The z within the limits that fits best, with as little regularisation as the arithmetic needs.
+    pub fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Self {
+        let misfit = Misfit::new(comparison, constraints);
+        let penalty = tikhonov(comparison);
+        let mode = misfit.mode(&penalty, misfit.strengths(&penalty).1, free);
+        Self {
+            level: 0.0,
+            lambda: Some((-mode.log_strength).exp()),
+            smooth: None,
+            score: mode.profile.score,
+            settled: mode.minimum.settled,
+            second_moments: None,
+            z: mode.minimum.z,
+        }
+    }
+}
+
+fn tikhonov<'a>(comparison: &'a Comparison) -> Precision<'a> {
+    let unknowns = comparison.problem.unknowns();
+    Precision { field: None, precision: Mat::identity(unknowns, unknowns), model: &comparison.plain[0] }
+}
+
+fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
+    Some(Precision { field: Some(field), precision: field.family.precision(field.prior)?, model: &field.model })
+}
+
+/// Tikhonov's prior, and the smooth ones that did best without the limits.
+fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
+    let affordable = (WORK / (comparison.problem.unknowns() as f64).powi(3)) as usize;
+    let count = affordable.clamp(FEWEST, MOST);
+    let each = count.div_ceil(2);
+    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped];
+    let mut chosen: Vec<&ScoredPrior> =
+        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
+    if count > FEWEST {
+        // The scouts differ most, so they are the likeliest to gain from the limits.
+        chosen.extend(
+            comparison
+                .of_kind(Kind::Stationary)
+                .skip(each)
+                .filter(|field| Smooth::first_tries().contains(&field.prior)),
+        );
+    }
+    let mut penalties: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
+    if comparison.problem.prior != Prior::Smooth || penalties.is_empty() {
+        penalties.push(tikhonov(comparison));
+    }
+    penalties
+}
+
+impl<'a> Misfit<'a> {
+    fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
+        let svd = &comparison.whitened.whitened_svd.svd;
+        let vectors = product(comparison.matrix.basis(), svd.right.as_ref());
+        let transposed = scale_columns(vectors.as_ref(), |j| svd.values[j]);
+        let data = &comparison.seen.coefficients;
+        Self {
+            gram: product(transposed.as_ref(), transposed.transpose()),
+            projected: times(transposed.as_ref(), data),
+            transposed,
+            values: &svd.values,
+            data,
+            likelihood: comparison.seen.likelihood,
+            constraints,
+        }
+    }
+
+    /// The factor from the γ of a penalty's model to that of its precision. A plain model's first gain is 1.
+    fn unit(&self, penalty: &Precision) -> f64 {
+        if penalty.field.is_some() { 1.0 } else { penalty.model.lines[0].reach }
+    }
+
+    /// The least and the greatest ln γ.
+    fn strengths(&self, penalty: &Precision) -> (f64, f64) {
+        let top = penalty.model.lines[0].gain / self.unit(penalty);
+        ((WEAKEST / top).ln(), (STRONGEST / top).ln())
+    }
+
+    fn hessian(&self, penalty: &Precision, log_strength: f64) -> Mat<f64> {
+        let lambda = (-log_strength).exp();
+        let mut hessian = copy(self.gram.as_ref());
+        for j in 0..hessian.ncols() {
+            axpy(lambda, penalty.precision.col_as_slice(j), hessian.col_as_slice_mut(j));
+        }
+        hessian
+    }
+
+    fn mode(&self, penalty: &Precision, log_strength: f64, start: &[f64]) -> Mode {
+        let minimum = minimize(&self.hessian(penalty, log_strength), &self.projected, self.constraints, start);
+        let residual = minus(self.data, &times(self.transposed.transpose(), &minimum.z));
+        let roughness = dot(&minimum.z, &times(penalty.precision.as_ref(), &minimum.z));
+        let misfit = self.likelihood.floor + dot(&residual, &residual) + roughness * (-log_strength).exp();
+
+        let strength = log_strength.exp() / self.unit(penalty);
+        // The white part adds to the gain of the mode of like rank, near enough.
+        let white = if penalty.field.is_some() { WHITE_PART } else { 0.0 };
+        let gain = |j: usize| penalty.model.lines.get(j).map_or(0.0, |line| line.gain) + white * self.values[j].powi(2);
+        let log_det: f64 = (0..self.values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
+        let profile = self.likelihood.profile(misfit, log_det);
+        Mode { log_strength, minimum, profile }
+    }
+
+    /// Walks from the strength that was best without the limits while the score falls, and ends at a parabola's vertex.
+    fn best_mode(&self, penalty: &Precision, start: &[f64]) -> Mode {
+        let (least, greatest) = self.strengths(penalty);
+        let first = penalty.model.best().map_or(least, |best| (best.strength * self.unit(penalty)).ln());
+        let mut best = self.mode(penalty, first.clamp(least, greatest), start);
+        // The scores one step below and above the best.
+        let mut beside = [None, None];
+        for (side, step) in [(0, -STEP), (1, STEP)] {
+            while beside[side].is_none() && (least..=greatest).contains(&(best.log_strength + step)) {
+                let next = self.mode(penalty, best.log_strength + step, &best.minimum.z);
+                if next.profile.score < best.profile.score {
+                    beside[1 - side] = Some(best.profile.score);
+                    best = next;
+                } else {
+                    beside[side] = Some(next.profile.score);
+                }
+            }
+        }
+        let [Some(below), Some(above)] = beside else { return best };
+        let shift = 0.5 * STEP * (below - above) / (below + above - 2.0 * best.profile.score);
+        if !shift.is_finite() {
+            return best;
+        }
+        let vertex = self.mode(penalty, best.log_strength + shift, &best.minimum.z);
+        if vertex.profile.score < best.profile.score { vertex } else { best }
+    }
+
+    fn spread(&self, weighed: &[(f64, &Precision, &Mode)], about: &[f64]) -> Option<Mat<f64>> {
+        let mut count = 0;
+        let mut covered = 0.0;
+        while count < weighed.len().min(BAND_PRIORS) && covered < BAND_WEIGHT {
+            covered += weighed[count].0;
+            count += 1;
+        }
+        let component = |(weight, penalty, mode): &(f64, &Precision, &Mode)| {
+            let hessian = self.hessian(penalty, mode.log_strength);
+            let found =
+                propagation::moments(&hessian, &self.projected, mode.profile.noise, self.constraints, &mode.minimum.z)?;
+            let belief = weight / covered;
+            Some(Component { belief, mean: found.mean, covariance: found.covariance * faer::Scale(belief) })
+        };
+        let components: Option<Vec<Component>> = team::map(&weighed[..count], component).into_iter().collect();
+        Some(second_moments(&components?, about))
+    }
+}

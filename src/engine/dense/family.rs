@@ -1,0 +1,178 @@
+//! The smooth priors as matrices, as they are or adapted to the data.
+
+use super::memo::Memo;
+use crate::machine::dense::{
+    Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
+};
+use crate::statement::grid::Grid;
+use crate::statement::prior::envelope::Envelope;
+use crate::statement::prior::smooth::Smooth;
+use crate::statement::prior::steps::Steps;
+use crate::words::counted;
+use faer::Mat;
+use std::sync::Arc;
+
+/// The variance of a white part under the limits. It keeps the inverse covariance within what the arithmetic resolves.
+pub(super) const WHITE_PART: f64 = 1e-6;
+
+/// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
+const DRIFT: f64 = 1e-5;
+
+/// Up to so many unknowns an uneven grid's correlations are kept. With more, their products take far longer than making
+/// them. Those of an even grid are made faster than new memory is.
+const KEPT: usize = 400;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Stationary,
+    Enveloped,
+    Stepped,
+}
+
+pub(super) struct Family {
+    pub kind: Kind,
+    grid: Grid,
+    /// Orthonormal columns that span all z which A sees.
+    basis: Arc<Mat<f64>>,
+    /// The standard deviation of each entry of z. Their mean square is 1.
+    sizes: Vec<f64>,
+    steps: Option<Steps>,
+    /// Those of the envelope or the steps.
+    odds: f64,
+    /// C, where CCᵀ is a prior's covariance of the coordinates in the basis.
+    roots: Memo<Smooth, Mat<f64>>,
+    /// Each prior's correlation, which all envelopes share.
+    correlations: Arc<Memo<Smooth, Mat<f64>>>,
+    /// Its inverse, likewise.
+    inverses: Arc<Memo<Smooth, Mat<f64>>>,
+}
+
+impl Family {
+    pub fn new(grid: Grid, basis: Arc<Mat<f64>>, node_roots: Vec<f64>) -> Self {
+        Self {
+            kind: Kind::Stationary,
+            grid,
+            basis,
+            sizes: node_roots,
+            steps: None,
+            odds: 1.0,
+            roots: Memo::new(),
+            correlations: Arc::new(Memo::new()),
+            inverses: Arc::new(Memo::new()),
+        }
+    }
+
+    pub fn under(&self, envelope: &Envelope) -> Self {
+        let sizes: Vec<f64> = self.sizes.iter().zip(&envelope.sizes).map(|(root, size)| root * size).collect();
+        let rms = (dot(&sizes, &sizes) / sizes.len() as f64).sqrt();
+        Self {
+            grid: self.grid.clone(),
+            basis: self.basis.clone(),
+            sizes: sizes.iter().map(|size| size / rms).collect(),
+            kind: Kind::Enveloped,
+            steps: None,
+            odds: envelope.odds,
+            roots: Memo::new(),
+            correlations: self.correlations.clone(),
+            inverses: self.inverses.clone(),
+        }
+    }
+
+    pub fn with_steps(&self, steps: Steps) -> Self {
+        let stationary = Self::new(self.grid.clone(), self.basis.clone(), self.sizes.clone());
+        Self { kind: Kind::Stepped, odds: steps.odds, steps: Some(steps), ..stationary }
+    }
+
+    pub fn odds(&self, prior: Smooth) -> f64 {
+        prior.odds() * self.odds
+    }
+
+    pub fn words(&self, prior: Smooth) -> String {
+        match (&self.steps, self.kind) {
+            (Some(steps), _) => format!("level but for {}", counted(steps.jumps, "jump")),
+            (None, Kind::Enveloped) => prior.words(&self.grid) + ", and large only in places",
+            (None, _) => prior.words(&self.grid),
+        }
+    }
+
+    /// A prior's correlation of z, with a white part of this variance.
+    fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
+        let is_kept = self.sizes.len() <= KEPT && !self.grid.is_even();
+        let kept = is_kept.then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior)))).flatten();
+        let mut correlation = kept.map_or_else(|| self.fresh_correlation(prior), |kept| copy(Mat::as_ref(&kept)));
+        (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
+        correlation
+    }
+
+    fn fresh_correlation(&self, prior: Smooth) -> Mat<f64> {
+        let mut field = prior.covariance(&self.grid);
+        if let Some(steps) = &self.steps {
+            field = steps.covariance() + field * faer::Scale(DRIFT);
+        }
+        let nodes = field.nrows();
+        if nodes == self.sizes.len() {
+            return field;
+        }
+        // The parts of a complex unknown are independent.
+        let mut correlation = Mat::zeros(self.sizes.len(), self.sizes.len());
+        for first in (0..self.sizes.len()).step_by(nodes) {
+            correlation.submatrix_mut(first, first, nodes, nodes).copy_from(&field);
+        }
+        correlation
+    }
+
+    /// A prior's covariance of z. Its white part outweighs the rounding of its eigenvalues.
+    pub fn covariance(&self, prior: Smooth) -> Mat<f64> {
+        let mut covariance = on_both_sides(self.correlation(prior, 0.0), &self.sizes);
+        let white = 64.0 * f64::EPSILON * self.sizes.len() as f64;
+        (0..self.sizes.len()).for_each(|j| covariance[(j, j)] += white);
+        covariance
+    }
+
+    /// A prior's inverse covariance of z, with its [`WHITE_PART`].
+    pub fn precision(&self, prior: Smooth) -> Option<Mat<f64>> {
+        let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, WHITE_PART)))?;
+        Some(on_both_sides(
+            copy(Mat::as_ref(&inverse)),
+            &self.sizes.iter().map(|size| size.recip()).collect::<Vec<_>>(),
+        ))
+    }
+
+    fn root(&self, prior: Smooth) -> Option<Arc<Mat<f64>>> {
+        self.roots.get(prior, || {
+            let spread = product(self.covariance(prior).as_ref(), Mat::as_ref(&self.basis));
+            cholesky(lower_product(self.basis.transpose(), spread.as_ref()))
+        })
+    }
+
+    /// The SVD of ΣVᵀC, which maps a prior's independent components to the coefficients in the frame of `svd`.
+    pub fn modes(&self, svd: &Svd, prior: Smooth, precise: bool) -> Option<Svd> {
+        let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
+        let map = times_lower(seen.transpose(), Mat::as_ref(&*self.root(prior)?));
+        if precise { Svd::new(map.as_ref(), f64::EPSILON) } else { Svd::by_squares(map.as_ref(), 0.0) }.ok()
+    }
+
+    /// For each mode, the z that the prior infers from a unit of signal along it, in the coordinates of the basis.
+    pub fn seen_directions(&self, prior: Smooth, modes: &Svd) -> Option<Mat<f64>> {
+        let components = scale_columns(modes.right.as_ref(), |j| modes.values[j].recip());
+        Some(product(Mat::as_ref(&*self.root(prior)?), components.as_ref()))
+    }
+
+    /// The same z whole, with what the prior expects of the part that A does not see.
+    pub fn directions(&self, prior: Smooth, modes: &Svd) -> Option<Mat<f64>> {
+        let spread = product(self.basis.transpose(), self.covariance(prior).as_ref());
+        let of_components = solve_lower(Mat::as_ref(&*self.root(prior)?), spread);
+        let components = scale_columns(modes.right.as_ref(), |j| modes.values[j].recip());
+        Some(product(of_components.transpose(), components.as_ref()))
+    }
+}
+
+/// DMD for the diagonal D of these `factors`.
+fn on_both_sides(mut matrix: Mat<f64>, factors: &[f64]) -> Mat<f64> {
+    for (j, column_factor) in factors.iter().enumerate() {
+        for (entry, row_factor) in matrix.col_as_slice_mut(j).iter_mut().zip(factors) {
+            *entry *= row_factor * column_factor;
+        }
+    }
+    matrix
+}

@@ -1,0 +1,72 @@
+//! The operator as a matrix, with the factorisations that do not depend on the data.
+
+use super::family::{Family, Kind};
+use super::memo::Memo;
+use super::whitened_svd::WhitenedSvd;
+use crate::error::Result;
+use crate::machine::dense::{Svd, product};
+use crate::statement::noise::Covariance;
+use crate::statement::prior::smooth::Smooth;
+use crate::statement::scaled::ScaledProblem;
+use faer::Mat;
+use std::sync::Arc;
+
+/// A frame in the coordinates of [`Matrix::basis`], with the SVDs that smooth priors have in it.
+pub(super) struct Modes {
+    pub whitened_svd: WhitenedSvd,
+    /// By the prior, and whether it is resolved to rounding.
+    modes: Memo<(Smooth, bool), Svd>,
+}
+
+impl Modes {
+    pub fn modes(&self, family: &Family, prior: Smooth, precise: bool) -> Option<Arc<Svd>> {
+        let make = || family.modes(&self.whitened_svd.svd, prior, precise);
+        // An adapted lattice belongs to one set of data.
+        if family.kind != Kind::Stationary { make().map(Arc::new) } else { self.modes.get((prior, precise), make) }
+    }
+}
+
+pub(super) struct Matrix {
+    /// Orthonormal columns that span all z which A sees above rounding.
+    pub basis: Arc<Mat<f64>>,
+    /// The samples of their images.
+    pub images: Mat<f64>,
+    /// The smooth priors, if any are to be compared.
+    pub family: Option<Arc<Family>>,
+    white: Arc<Modes>,
+}
+
+impl Matrix {
+    /// `entries` has the samples of each unknown's image.
+    pub fn new(entries: &Mat<f64>, problem: &ScaledProblem) -> Result<Self> {
+        let mut whitened_svd = WhitenedSvd::new(entries.as_ref(), &problem.white_noise(), problem)?;
+        let identity = Mat::identity(whitened_svd.rank(), whitened_svd.rank());
+        let basis = Arc::new(std::mem::replace(&mut whitened_svd.svd.right, identity));
+        let family =
+            problem.smooth_grid().map(|grid| Family::new(grid.clone(), basis.clone(), problem.node_roots.clone()));
+        Ok(Self {
+            images: product(entries.as_ref(), Mat::as_ref(&basis)),
+            family: family.map(Arc::new),
+            basis,
+            white: Arc::new(Modes { whitened_svd, modes: Memo::new() }),
+        })
+    }
+
+    pub fn basis(&self) -> faer::MatRef<'_, f64> {
+        Mat::as_ref(&self.basis)
+    }
+
+    pub fn rank(&self) -> usize {
+        self.basis.ncols()
+    }
+
+    pub fn whitened(&self, noise: &Covariance, problem: &ScaledProblem) -> Result<Arc<Modes>> {
+        if *noise == self.white.whitened_svd.noise {
+            return Ok(self.white.clone());
+        }
+        Ok(Arc::new(Modes {
+            whitened_svd: WhitenedSvd::new(self.images.as_ref(), noise, problem)?,
+            modes: Memo::new(),
+        }))
+    }
+}

@@ -1,0 +1,194 @@
+//! The comparison of models for a problem that is small enough to factorise. Every figure is then exact.
+
+mod active_set;
+mod average;
+mod cholesky_update;
+mod comparison;
+mod conclusion;
+mod constrained;
+mod family;
+mod matrix;
+mod memo;
+mod mixture;
+mod propagation;
+mod regression;
+mod sharp_features;
+mod whitened_svd;
+
+use super::watch::Watch;
+use crate::error::{Error, Result, ensure};
+use crate::infer::exactness::Solvable;
+use crate::infer::noise_choice;
+use crate::infer::noise_choice::Chosen;
+use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
+use crate::infer::posterior::{Posterior, Remark};
+use crate::machine::dense::{dot, minus, times};
+use crate::method::Stop;
+use crate::statement::noise::{Covariance, NoiseKind, Whitener};
+use crate::statement::prior::Prior;
+use crate::statement::prior::smooth::Smooth;
+use crate::statement::scaled::ScaledProblem;
+use comparison::{CandidatePrior, Comparison};
+use conclusion::conclude;
+use faer::Mat;
+use family::Family;
+use matrix::Matrix;
+use regression::Regression;
+use std::sync::Arc;
+
+/// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
+const UNKNOWNS: usize = 1024;
+const WORK: f64 = 4e9;
+
+pub(super) fn is_small(samples: usize, unknowns: usize) -> bool {
+    let (m, n) = (samples as f64, unknowns as f64);
+    let bytes = 8.0 * (8.0 * m * n + 100.0 * n * n);
+    unknowns <= UNKNOWNS && m * n * n.min(m) <= WORK && crate::machine::memory::fits("the factors", bytes).is_ok()
+}
+
+/// An operator's matrix and its factorisations. They serve any data with the same stated σ and terms.
+pub(super) struct Factorisation {
+    /// The samples of each unknown's image.
+    entries: Mat<f64>,
+    matrix: std::sync::OnceLock<Matrix>,
+}
+
+impl Factorisation {
+    /// Applies A once for each unknown. None if the run is interrupted meanwhile.
+    pub fn new(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
+        let mut entries = Mat::zeros(problem.data.len(), problem.unknowns());
+        let mut unit = vec![0.0; problem.unknowns()];
+        for j in 0..unit.len() {
+            unit[j] = 1.0;
+            entries.col_as_slice_mut(j).copy_from_slice(&problem.image(&unit));
+            unit[j] = 0.0;
+            if watch.poll().is_break() {
+                return Ok(None);
+            }
+        }
+        if !entries.is_all_finite() {
+            return Err(Error::not_finite("the operator's output"));
+        }
+        Ok(Some(Self { entries, matrix: std::sync::OnceLock::new() }))
+    }
+
+    pub fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+        let posterior = match Regression::find(&self.entries, problem)? {
+            Some(posterior) => Some(posterior),
+            None => {
+                let why = "needs more samples than unknowns, and columns that do not depend on each other";
+                ensure(problem.prior != Prior::Flat, "the flat prior", why)?;
+                self.compare(problem, watch)?
+            }
+        };
+        let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem, Stop::Converged)) };
+        let mut residual = minus(&problem.data, &times(self.entries.as_ref(), &posterior.z));
+        Whitener::new(&posterior.noise, &problem.terms)?.apply(&mut residual);
+        posterior.claimed = Some(dot(&residual, &residual).sqrt());
+        Ok(posterior)
+    }
+
+    fn matrix(&self, problem: &ScaledProblem) -> Result<&Matrix> {
+        if let Some(matrix) = self.matrix.get() {
+            return Ok(matrix);
+        }
+        let matrix = Matrix::new(&self.entries, problem)?;
+        Ok(self.matrix.get_or_init(|| matrix))
+    }
+
+    /// None if A is zero.
+    fn compare(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Posterior>> {
+        let matrix = self.matrix(problem)?;
+        let on =
+            |family: &Arc<Family>| Smooth::first_tries().into_iter().map(|prior| (family.clone(), prior)).collect();
+        let first_tries: Vec<CandidatePrior> = matrix.family.as_ref().map(on).unwrap_or_default();
+        let Some(mut white) = Comparison::new(problem, matrix, &problem.white_noise(), &first_tries)? else {
+            return Ok(None);
+        };
+        report_steps(&white, watch);
+        if watch.poll().is_continue() {
+            white.explore();
+        }
+        let solvable = white.solvable();
+        let Some((other, is_clear)) = under_other_noise(&white, solvable, watch)? else {
+            return Ok(Some(conclude(white, &self.entries, solvable).posterior));
+        };
+        let mut best = conclude(other, &self.entries, None);
+        best.posterior.remarks.extend(is_clear.then_some(Remark::ClearChoice));
+        if problem.noise == NoiseKind::Auto && best.is_in_doubt() {
+            let plainly = conclude(white, &self.entries, solvable);
+            if best.yields_to(&plainly) {
+                best = plainly;
+            }
+        }
+        Ok(Some(best.posterior))
+    }
+}
+
+/// The comparison under the noise that the data speak for, unless that is white, and whether they speak clearly.
+fn under_other_noise<'a>(
+    white: &Comparison<'a>,
+    solvable: Option<Solvable>,
+    watch: &mut Watch,
+) -> Result<Option<(Comparison<'a>, bool)>> {
+    if !has_kind_of_noise(white, solvable) {
+        return Ok(None);
+    }
+    let first_tries = white.noise_priors();
+    let mut judge = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
+    let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut judge)?;
+    if noise == white.whitened.whitened_svd.noise {
+        return Ok(None);
+    }
+    let mut other = Comparison::new(white.problem, white.matrix, &noise, &first_tries)?;
+    if let Some(other) = other.as_mut().filter(|_| !watch.is_interrupted()) {
+        other.explore();
+    }
+    Ok(other.map(|other| (other, is_clear)))
+}
+
+/// Shows the observer a step for each singular value: the least residual within reach of those so far.
+fn report_steps(comparison: &Comparison, watch: &mut Watch) {
+    let coefficients = &comparison.seen.coefficients;
+    for step in 1..=coefficients.len() {
+        let rest = &coefficients[step..];
+        let gradient: f64 =
+            rest.iter().zip(&comparison.whitened.whitened_svd.svd.values[step..]).map(|(c, s)| (c * s).powi(2)).sum();
+        if watch.step((comparison.seen.likelihood.floor + dot(rest, rest)).sqrt(), gradient.sqrt()).is_break() {
+            return;
+        }
+    }
+}
+
+/// False if the data are exact, or look so and have no grid to show more.
+fn has_kind_of_noise(comparison: &Comparison, solvable: Option<Solvable>) -> bool {
+    // Correlated or relative noise can leave nothing beyond A's reach, but those who state a σ for such data mean it.
+    let exact = comparison.is_computed() && (comparison.problem.stated.is_some() || solvable.is_some());
+    let hidden = solvable.is_some() && comparison.fields.is_empty();
+    comparison.problem.noise != NoiseKind::Auto || !(exact || hidden)
+}
+
+struct Scorer<'a, 'w> {
+    white: &'a Comparison<'a>,
+    first_tries: &'a [CandidatePrior],
+    could_be_exact: bool,
+    watch: &'a mut Watch<'w>,
+}
+
+impl NoiseEvidence for Scorer<'_, '_> {
+    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
+        if self.watch.poll().is_break() {
+            return Ok(None);
+        }
+        let comparison = Comparison::new(self.white.problem, self.white.matrix, noise, self.first_tries)?;
+        Ok(comparison.and_then(|comparison| comparison.verdict()))
+    }
+
+    fn is_slow(&self) -> bool {
+        self.white.is_slow()
+    }
+
+    fn could_be_exact(&self) -> bool {
+        self.could_be_exact
+    }
+}

@@ -1,0 +1,271 @@
+//! Least squares with standard errors, for a tall system whose few unknowns are no samples of one function.
+//!
+//! Such unknowns have units of their own, so no prior that treats them alike can be right. Everything here is done with
+//! the columns scaled to one length.
+
+use super::active_set::minimize;
+use super::mixture::{Component, second_moments};
+use super::propagation;
+use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
+use crate::error::Result;
+use crate::infer::evidence::{Likelihood, Profile, TRUST};
+use crate::infer::exactness::WELL_CONDITIONED;
+use crate::infer::noise_choice;
+use crate::infer::noise_choice::Chosen;
+use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
+use crate::infer::posterior::{Posterior, Remark, Spread};
+use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
+use crate::method::Stop;
+use crate::space::{DoubleDouble, Real};
+use crate::statement::noise::{Covariance, NoiseKind};
+use crate::statement::prior::Prior;
+use crate::statement::scaled::{Constraints, ScaledProblem, Total};
+use faer::Mat;
+
+/// Up to this many unknowns are few. Up to `MANY` can still be a regression, if every sign says so.
+const FEW: usize = 20;
+const MANY: usize = 200;
+/// People fit up to so many terms even where the data determine few of them.
+const POLYNOMIAL: usize = 12;
+/// A coefficient of this many standard errors is no noise.
+const SIGNIFICANT: f64 = 3.0;
+/// Standard errors under this share of the solution leave little for a prior to gain.
+const PRECISE: f64 = 0.1;
+/// Standard errors over this share of it deserve a warning, if much of the spectrum is lost in the noise.
+const VAGUE: f64 = 0.5;
+/// Columns whose lengths differ by this factor are in different units.
+const UNITS: f64 = 100.0;
+/// With fewer spare samples the residual says too little about the kind of noise.
+const SPARE: usize = 10;
+/// Each round of refinement gains the digits that the condition leaves, which are at least 2.
+const REFINEMENTS: usize = 8;
+
+pub(super) struct Regression<'a> {
+    problem: &'a ScaledProblem<'a>,
+    /// The powers of two that bring the columns to about unit length, with no rounding.
+    scales: Vec<f64>,
+    scaled: Mat<f64>,
+    has_intercept: bool,
+}
+
+/// The fit under one model of the noise, in scaled unknowns.
+struct Fit {
+    whitened_svd: WhitenedSvd,
+    coefficients: Vec<f64>,
+    solution: Vec<f64>,
+    spare: f64,
+    profile: Profile,
+    /// Whether the residual is only rounding.
+    exact: bool,
+}
+
+impl<'a> Regression<'a> {
+    /// The least-squares answer, if the system is a regression or the user has asked for it.
+    pub fn find(entries: &Mat<f64>, problem: &'a ScaledProblem<'a>) -> Result<Option<Posterior>> {
+        let (samples, unknowns) = entries.shape();
+        let tall = samples > unknowns + problem.terms.len();
+        let asked = problem.prior == Prior::Flat;
+        let open = problem.prior == Prior::Auto && problem.grid.is_none() && unknowns <= MANY;
+        if !(tall && (asked || open)) {
+            return Ok(None);
+        }
+        let regression = Self::new(entries, problem);
+        let Some(white) = regression.fit(&problem.white_noise())? else { return Ok(None) };
+        if !asked && !regression.is_recognised(&white) {
+            return Ok(None);
+        }
+        regression.posterior(white).map(Some)
+    }
+
+    fn new(entries: &Mat<f64>, problem: &'a ScaledProblem<'a>) -> Self {
+        let length = |j: usize| entries.col(j).norm_l2().max(f64::MIN_POSITIVE);
+        let scales: Vec<f64> = (0..entries.ncols()).map(|j| (-length(j).log2().round()).exp2()).collect();
+        let is_constant =
+            |column: &[f64]| column.iter().all(|entry| (entry - column[0]).abs() <= 1e-14 * column[0].abs());
+        let has_intercept = (0..entries.ncols()).any(|j| is_constant(entries.col_as_slice(j)));
+        Self { problem, scaled: scale_columns(entries.as_ref(), |j| scales[j]), scales, has_intercept }
+    }
+
+    /// None if the columns depend on each other.
+    fn fit(&self, noise: &Covariance) -> Result<Option<Fit>> {
+        let whitened_svd = WhitenedSvd::new(self.scaled.as_ref(), noise, self.problem)?;
+        if whitened_svd.rank() < self.scales.len() || whitened_svd.whitener.samples <= whitened_svd.rank() {
+            return Ok(None);
+        }
+        let seen = whitened_svd.project(self.problem);
+        let (solution, residual) = refined(
+            &whitened_svd,
+            &whitened(self.scaled.as_ref(), &whitened_svd.whitener),
+            &whitened_svd.whitened_data(self.problem),
+        );
+        let spare = seen.likelihood.samples - whitened_svd.rank() as f64;
+        let misfit = dot(&residual, &residual);
+        let log_det = whitened_svd.svd.values.iter().map(|value| 2.0 * value.ln()).sum();
+        let profile = Likelihood { samples: spare, ..seen.likelihood }.profile(misfit, log_det);
+        let exact = misfit.sqrt() <= 100.0 * seen.likelihood.rounding;
+        Ok(Some(Fit { whitened_svd, coefficients: seen.coefficients, solution, spare, profile, exact }))
+    }
+
+    fn is_recognised(&self, fit: &Fit) -> bool {
+        let unknowns = self.scales.len();
+        let least_scale = self.scales.iter().copied().fold(f64::MAX, f64::min);
+        let has_units = self.scales.iter().any(|scale| *scale > UNITS * least_scale);
+        if unknowns > FEW {
+            let errors = fit.factor();
+            let clear =
+                (0..unknowns).filter(|&j| fit.solution[j].abs() > SIGNIFICANT * errors.row(j).norm_l2()).count();
+            return fit.relative_error() <= PRECISE && (self.has_intercept || (has_units && 4 * clear >= 3 * unknowns));
+        }
+        // One coefficient of pure noise can be significant by chance, so most of the others must be too.
+        let reaches_the_end = fit.lost() <= if has_units { unknowns / 4 } else { 0 };
+        let determined = fit.relative_error() <= PRECISE || (reaches_the_end && 4 * fit.clear() >= 3 * unknowns);
+        // A sampled kernel can have a constant column too, such as exp(−xs) at s = 0.
+        let is_fit = self.has_intercept && (unknowns <= POLYNOMIAL || 2 * fit.clear() >= unknowns);
+        is_fit || fit.is_well_conditioned() || determined
+    }
+
+    fn posterior(mut self, white: Fit) -> Result<Posterior> {
+        let problem = self.problem;
+        let mut remarks = Vec::new();
+        let mut fit = white;
+        if !fit.exact && (fit.spare >= SPARE as f64 || problem.noise != NoiseKind::Auto) {
+            let Chosen { noise, is_clear } = noise_choice::choose(problem, &mut self)?;
+            // Whoever runs a regression expects ordinary least squares, unless they have named another noise.
+            if problem.noise == NoiseKind::Auto && noise.kind != NoiseKind::White {
+                remarks.extend(is_clear.then_some(Remark::OtherNoise(noise.kind)));
+            } else if noise != fit.whitened_svd.noise {
+                fit = self.fit(&noise)?.unwrap_or(fit);
+            }
+        }
+        if 4 * fit.clear() < 3 * self.scales.len() && fit.relative_error() > VAGUE && !fit.is_well_conditioned() {
+            remarks.push(Remark::PoorlyDetermined(fit.relative_error()));
+        }
+        let free_level = fit.profile.noise.sqrt();
+        let unscaled =
+            |solution: &[f64]| solution.iter().zip(&self.scales).map(|(x, scale)| x * scale).collect::<Vec<_>>();
+        let mut posterior = Posterior {
+            z: unscaled(&fit.solution),
+            stop: Stop::Converged,
+            noise: fit.whitened_svd.noise.clone(),
+            level: free_level,
+            free_level: Some(free_level),
+            lambda: 0.0,
+            prior: Prior::Flat,
+            expects: "nothing: this is least squares".into(),
+            spread: Some(Spread::Factor(
+                scale_columns(fit.factor().transpose(), |j| self.scales[j]).transpose().to_owned(),
+            )),
+            freedom: fit.spare + if problem.stated.is_some() { TRUST } else { 0.0 },
+            claimed: None,
+            remarks,
+        };
+        if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&posterior.z)) {
+            let (solution, settled, moments) = fit.within(&self.scaled_constraints(constraints));
+            posterior.z = unscaled(&solution);
+            posterior.stop = if settled { Stop::Converged } else { Stop::StepLimit };
+            let unscale = |moments: Mat<f64>| {
+                Mat::from_fn(moments.nrows(), moments.ncols(), |i, j| moments[(i, j)] * self.scales[i] * self.scales[j])
+            };
+            posterior.spread = moments.map(unscale).map(Spread::Covariance).or(posterior.spread);
+        }
+        Ok(posterior)
+    }
+
+    fn scaled_constraints(&self, constraints: &Constraints) -> Constraints {
+        let divided = |bounds: &[f64]| bounds.iter().zip(&self.scales).map(|(bound, scale)| bound / scale).collect();
+        let total = constraints.total.as_ref().map(|total| {
+            let direction: Vec<f64> = total.direction.iter().zip(&self.scales).map(|(d, scale)| d * scale).collect();
+            let length = dot(&direction, &direction).sqrt();
+            Total { direction: direction.iter().map(|d| d / length).collect(), value: total.value / length }
+        });
+        Constraints { lower: divided(&constraints.lower), upper: divided(&constraints.upper), total }
+    }
+}
+
+impl NoiseEvidence for Regression<'_> {
+    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
+        let Some(fit) = self.fit(noise)? else { return Ok(None) };
+        let filtered = Filtered {
+            left: fit.whitened_svd.svd.left.as_ref(),
+            filter: &vec![1.0; fit.solution.len()],
+            image: times(self.scaled.as_ref(), &fit.solution),
+            score: fit.profile.score,
+            level: fit.profile.noise.sqrt(),
+        };
+        Ok(Some(fit.whitened_svd.verdict(self.problem, &filtered)))
+    }
+}
+
+impl Fit {
+    /// F, where FFᵀ is the solution's covariance.
+    fn factor(&self) -> Mat<f64> {
+        scale_columns(self.whitened_svd.svd.right.as_ref(), |j| {
+            self.profile.noise.sqrt() / self.whitened_svd.svd.values[j]
+        })
+    }
+
+    fn relative_error(&self) -> f64 {
+        self.factor().norm_l2() / dot(&self.solution, &self.solution).sqrt()
+    }
+
+    fn is_well_conditioned(&self) -> bool {
+        let values = &self.whitened_svd.svd.values;
+        values[0] <= WELL_CONDITIONED * values[values.len() - 1]
+    }
+
+    /// The number of singular vectors along which the data are more than noise.
+    fn clear(&self) -> usize {
+        self.coefficients.iter().filter(|c| c.abs() >= SIGNIFICANT * self.profile.noise.sqrt()).count()
+    }
+
+    /// The number of singular vectors after the last one along which the data are more than noise.
+    fn lost(&self) -> usize {
+        self.coefficients.iter().rev().take_while(|c| c.abs() < SIGNIFICANT * self.profile.noise.sqrt()).count()
+    }
+
+    /// The solution within limits, whether it settled, and its error's second moments.
+    fn within(&self, constraints: &Constraints) -> (Vec<f64>, bool, Option<Mat<f64>>) {
+        let transposed = scale_columns(self.whitened_svd.svd.right.as_ref(), |j| self.whitened_svd.svd.values[j]);
+        let gram = product(transposed.as_ref(), transposed.transpose());
+        let projected = times(transposed.as_ref(), &self.coefficients);
+        let minimum = minimize(&gram, &projected, constraints, &self.solution);
+        let moments =
+            propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z).map(|found| {
+                second_moments(&[Component { belief: 1.0, mean: found.mean, covariance: found.covariance }], &minimum.z)
+            });
+        (minimum.z, minimum.settled, moments)
+    }
+}
+
+/// The least-squares x of Ax ≈ b and its residual r, to working precision however ill-conditioned A is. It refines
+/// r + Ax = b and Aᵀr = 0 together, with their defects in double-double (Björck, 1967).
+fn refined(whitened_svd: &WhitenedSvd, a: &Mat<f64>, b: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (left, values) = (whitened_svd.svd.left.as_ref(), &whitened_svd.svd.values);
+    let wide = DoubleDouble::from;
+    let mut x = vec![0.0; a.ncols()];
+    let mut r = vec![0.0; a.nrows()];
+    for _ in 0..REFINEMENTS {
+        let mut unmet: Vec<DoubleDouble> = b.iter().zip(&r).map(|(&b, &r)| wide(b) - wide(r)).collect();
+        let mut gradient = Vec::new();
+        for (j, &x) in x.iter().enumerate() {
+            let mut sum = DoubleDouble::ZERO;
+            for (i, &entry) in a.col_as_slice(j).iter().enumerate() {
+                unmet[i] -= wide(entry) * wide(x);
+                sum += wide(entry) * wide(r[i]);
+            }
+            gradient.push(sum.to_f64());
+        }
+        let unmet: Vec<f64> = unmet.into_iter().map(Real::to_f64).collect();
+        let mut along = times(left.transpose(), &unmet);
+        for (j, part) in times(whitened_svd.svd.right.transpose(), &gradient).into_iter().enumerate() {
+            along[j] += part / values[j];
+        }
+        let step = whitened_svd.invert(&along);
+        axpy(1.0, &step, &mut x);
+        axpy(1.0, &minus(&unmet, &times(left, &along)), &mut r);
+        if step.iter().zip(&x).all(|(step, x)| step.abs() <= 1e-13 * x.abs()) {
+            break;
+        }
+    }
+    (x, r)
+}

@@ -1,0 +1,69 @@
+//! Whether a surprising sample is rather the trace of a spike, a step or a kink in q, which no Gaussian prior expects either.
+
+use super::matrix::Matrix;
+use super::whitened_svd::{Filtered, whitened};
+use crate::infer::noise_fit::NoiseFit;
+use crate::machine::dense::{add_product, dot, product, scale_columns, sums_from_the_right};
+use crate::statement::noise::Whitener;
+use crate::statement::scaled::ScaledProblem;
+use faer::Mat;
+
+/// A feature and a sample are rivals if their surprises have this correlation.
+const ALIKE: f64 = 0.3;
+/// A real edge is seldom just one step or kink, so these explain a little less of it than they deserve credit for.
+const EDGE: f64 = 1.2;
+/// A feature that the fit absorbs but for this share cannot be told from rounding.
+const RESOLVED: f64 = 1e-11;
+
+/// The samples of a spike at each node, and on one axis of a step and a kink there too.
+fn features(matrix: &Matrix, problem: &ScaledProblem) -> Mat<f64> {
+    let spikes = product(matrix.images.as_ref(), matrix.basis().transpose());
+    if problem.grid.as_ref().is_none_or(|grid| grid.axes.len() > 1) {
+        return spikes;
+    }
+    let steps = sums_from_the_right(&spikes, &problem.node_roots);
+    let kinks = sums_from_the_right(&steps, &vec![1.0; steps.ncols()]);
+    faer::concat![[spikes, steps, kinks]]
+}
+
+/// For each sample, the greatest surprise of a feature that would show there.
+pub(super) fn sharp_features(
+    matrix: &Matrix,
+    problem: &ScaledProblem,
+    whitener: &Whitener,
+    fit: &Filtered,
+    verdict: &NoiseFit,
+) -> Vec<f64> {
+    let features = whitened(features(matrix, problem).as_ref(), whitener);
+    // What the fit would leave of each.
+    let mut left = features.clone();
+    let followed = scale_columns(fit.left, |j| -fit.filter[j]);
+    add_product(left.as_mut(), followed.as_ref(), product(fit.left.transpose(), features.as_ref()).as_ref());
+    let mut residual = verdict.residual.clone();
+    whitener.apply(&mut residual);
+    let sample_deviations: Vec<f64> = whitener
+        .squared_columns()
+        .iter()
+        .zip(&verdict.leverage)
+        .map(|(whole, followed)| (whole * (1.0 - followed)).sqrt())
+        .collect();
+
+    let mut sharp_features = vec![0.0; residual.len()];
+    for j in 0..features.ncols() {
+        let feature = features.col_as_slice(j);
+        let variance = dot(feature, left.col_as_slice(j));
+        if variance <= RESOLVED * dot(feature, feature) {
+            continue;
+        }
+        let favour = if j < problem.unknowns() { 1.0 } else { EDGE };
+        let surprise = favour * dot(feature, &residual).abs() / variance.sqrt();
+        let covariances = left.col_as_slice_mut(j);
+        whitener.apply_transpose(covariances);
+        for (i, rival) in sharp_features.iter_mut().enumerate() {
+            if covariances[i].abs() > ALIKE * variance.sqrt() * sample_deviations[i] {
+                *rival = surprise.max(*rival);
+            }
+        }
+    }
+    sharp_features
+}

@@ -1,0 +1,95 @@
+//! The operator's SVD once a model's noise is white.
+
+use crate::error::Result;
+use crate::infer::evidence::Likelihood;
+use crate::infer::noise_fit::NoiseFit;
+use crate::machine::dense::{Svd, axpy, dot, minus, times};
+use crate::statement::noise::{Covariance, Whitener};
+use crate::statement::scaled::ScaledProblem;
+use faer::{Mat, MatRef};
+
+/// WM = UΣVᵀ for a matrix M from some unknowns to the samples. It does not depend on the data.
+pub(super) struct WhitenedSvd {
+    pub noise: Covariance,
+    pub whitener: Whitener,
+    pub svd: Svd,
+}
+
+/// The data in a frame.
+pub(super) struct Projected {
+    /// Along the left singular vectors.
+    pub coefficients: Vec<f64>,
+    pub likelihood: Likelihood,
+}
+
+/// A fit that keeps the share `filter` of the whitened data along each column of `left`.
+pub(super) struct Filtered<'a> {
+    pub left: MatRef<'a, f64>,
+    pub filter: &'a [f64],
+    /// The samples of Az for its z.
+    pub image: Vec<f64>,
+    pub score: f64,
+    pub level: f64,
+}
+
+impl WhitenedSvd {
+    pub fn new(matrix: MatRef<f64>, noise: &Covariance, problem: &ScaledProblem) -> Result<Self> {
+        let whitener = Whitener::new(noise, &problem.terms)?;
+        // Smaller values are the operator's rounding errors, and the data along them are not signal.
+        let size = matrix.nrows().max(matrix.ncols()) as f64;
+        let rounding = (8.0 * size.sqrt()).min(128.0) * problem.precision;
+        let svd = Svd::new(whitened(matrix, &whitener).as_ref(), rounding)?;
+        Ok(Self { noise: noise.clone(), whitener, svd })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.svd.values.len()
+    }
+
+    pub fn whitened_data(&self, problem: &ScaledProblem) -> Vec<f64> {
+        let mut data = problem.data.clone();
+        self.whitener.apply(&mut data);
+        data
+    }
+
+    pub fn project(&self, problem: &ScaledProblem) -> Projected {
+        let data = self.whitened_data(problem);
+        let coefficients = times(self.svd.left.transpose(), &data);
+        let beyond = minus(&data, &times(self.svd.left.as_ref(), &coefficients));
+        let size =
+            |values: &[f64]| self.noise.kept().map(|i| (values[i] / self.noise.sizes[i]).powi(2)).sum::<f64>().sqrt();
+        let likelihood = Likelihood {
+            samples: self.whitener.samples as f64,
+            floor: dot(&beyond, &beyond),
+            rounding: problem.precision * size(&problem.data).max(size(&problem.measured)),
+            stated: problem.stated_for(&self.noise),
+        };
+        Projected { coefficients, likelihood }
+    }
+
+    /// The least-squares solution for data with these coefficients.
+    pub fn invert(&self, coefficients: &[f64]) -> Vec<f64> {
+        let divided: Vec<f64> = coefficients.iter().zip(&self.svd.values).map(|(c, value)| c / value).collect();
+        times(self.svd.right.as_ref(), &divided)
+    }
+
+    pub fn verdict(&self, problem: &ScaledProblem, fit: &Filtered) -> NoiseFit {
+        let mut followed = vec![0.0; problem.data.len()];
+        for (column, &filter) in fit.left.col_iter().zip(fit.filter).filter(|&(_, &filter)| filter > 1e-6) {
+            let mut back: Vec<f64> = column.iter().copied().collect();
+            self.whitener.apply_transpose(&mut back);
+            let squares: Vec<f64> = back.iter().map(|entry| entry * entry).collect();
+            axpy(filter, &squares, &mut followed);
+        }
+        let leverage = |i: usize, whole: f64| followed[i] / whole;
+        NoiseFit::new(problem, &self.whitener, &fit.image, fit.score, fit.level, leverage)
+    }
+}
+
+pub(super) fn whitened(matrix: MatRef<f64>, whitener: &Whitener) -> Mat<f64> {
+    let mut whitened = matrix.to_owned();
+    for j in 0..whitened.ncols() {
+        whitener.apply(whitened.col_as_slice_mut(j));
+    }
+    whitened
+}

@@ -1,0 +1,272 @@
+//! Growing a Krylov space until the filter that the data speak for has settled.
+
+use super::filter::{Facts, Filter};
+use super::unexplored::{Node, Side, Unexplored};
+use crate::engine::watch::Watch;
+use crate::error::{Result, finite};
+use crate::infer::exactness::WELL_CONDITIONED;
+use crate::infer::tikhonov::nearest_lambda;
+use crate::method::Stop;
+use crate::noise::parts;
+use crate::operator::LinearOperator;
+use crate::space::{Real, Space, VectorOf, precision};
+use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
+
+/// Problems with no more samples or unknowns than this are explored completely.
+const SMALL: usize = 400;
+/// Otherwise the first look at the spectrum comes after so many steps.
+const FIRST_LOOK: usize = 12;
+/// Each later one comes when the last estimate has converged, but only after a quarter more steps, and at the latest
+/// after twice as many.
+const LEAST_GROWTH: f64 = 1.25;
+/// A filter under this at the last Ritz value has fallen off within the spectrum that has been seen.
+const FALLEN: f64 = 0.25;
+/// A well-conditioned system is solved exactly, unless it is still unsolved after so many steps, and its filter has
+/// fallen as far as this.
+const TRUSTED_LOOK: usize = 48;
+const FALLEN_FAR: f64 = 0.05;
+/// With this many samples for each unknown, noise leaves a misfit that no q can remove.
+const TALL: f64 = 1.1;
+/// Noise of more than this share of the data's power may be signal that lies deeper in the spectrum.
+const MOSTLY_NOISE: f64 = 0.9;
+/// The noise moves the estimate by a squared standard deviation for each degree of freedom. Stopping may add this
+/// share of that, which changes the error by a percent.
+const UNCONVERGED: f64 = 0.02;
+/// The share of the degrees of freedom that the probe may overstate. Its bound is some ten times too high.
+const MISCOUNTED: f64 = 0.1;
+/// Neither need be finer than this, which is a small part of any score that decides something.
+const FINEST: f64 = 0.25;
+/// The change between two looks that counts as settled where the data may be exact: next to rounding.
+const SETTLED_EXACTLY: f64 = 1e-10;
+/// The probe takes so many steps before it is first asked, or one for so many of the basis.
+const FIRST_PROBE: usize = 2;
+const STEPS_PER_PROBE_STEP: usize = 8;
+/// It takes no more steps than the basis has, or than this.
+const LONG_PROBE: usize = 16;
+
+/// The default step limit. Reorthogonalisation grows with its square.
+const STEPS: usize = 1024;
+
+pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
+    match asked {
+        Some(steps) => fitting_steps(a, steps),
+        None => STEPS.min(affordable_steps(a)),
+    }
+}
+
+/// A whitened problem.
+pub(super) struct Task<'a, A: LinearOperator> {
+    pub a: &'a A,
+    pub data: &'a VectorOf<A::Range>,
+    pub start: &'a VectorOf<A::Domain>,
+    /// The samples that are left once terms and outliers have been taken out.
+    pub samples: usize,
+    /// The noise along a unit vector, if it has been stated.
+    pub stated: Option<f64>,
+    /// The rounding unit of the operator's arithmetic.
+    pub precision: f64,
+    pub knows_grid: bool,
+    pub probe_from: Side,
+    pub limit: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Inference<V> {
+    pub q: V,
+    pub stop: Stop,
+    pub steps: usize,
+    /// The noise's standard deviation along a unit vector of the range, or 0 if the data were taken as exact.
+    pub noise: f64,
+    /// √λ of the Tikhonov solution nearest `q`.
+    pub damping: f64,
+    /// ‖A‖.
+    pub norm: f64,
+    /// The ratio of the extreme Ritz values.
+    pub condition: f64,
+    /// Whether the data were taken as exact although noise in them could do harm.
+    pub fragile: bool,
+    pub score: f64,
+    /// The degrees of freedom that the fit has used.
+    pub fitted: f64,
+    pub is_noisy: bool,
+    /// ‖Aq − f‖ by the recurrence.
+    pub misfit: f64,
+    /// Rising singular values from about zero, each with the standard deviation of q along its vector.
+    pub deviations: Vec<(f64, f64)>,
+}
+
+impl<V> Inference<V> {
+    /// A bound on the squared distance, in the posterior's standard deviations, from Tikhonov's solution at this λ in
+    /// the basis to that in the whole space. It also bounds the error of the score.
+    fn unconverged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> f64 {
+        let gradient = krylov.b.solve(self.damping).gradient / self.damping;
+        (gradient * (krylov.first_residual() / self.noise)).powi(2)
+    }
+
+    fn has_converged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+        self.unconverged(krylov) <= FINEST.max(UNCONVERGED * self.fitted)
+    }
+
+    fn has_settled<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+        self.is_noisy && self.has_converged(krylov)
+    }
+}
+
+impl<A: LinearOperator> Task<'_, A> {
+    /// `offer` is given each new estimate.
+    pub fn infer(
+        &self,
+        watch: &mut Watch,
+        offer: &mut dyn FnMut(&VectorOf<A::Domain>),
+    ) -> Result<Inference<VectorOf<A::Domain>>> {
+        let space = self.a.domain();
+        let mut krylov = Krylov::new(self.a, self.start, self.data);
+        let scale = krylov.first_residual();
+        finite("the operator's output", krylov.b.solve(0.0).gradient + scale)?;
+        let data_norm = self.a.range().norm(self.data).to_f64();
+        let fits = scale <= 8.0 * self.precision * data_norm;
+        let mut found = self.nothing(if fits { 0.0 } else { scale }, krylov.norm());
+        let mut solved = fits || krylov.is_done();
+        let mut heard = watch.begin(scale, scale * krylov.norm());
+        let is_small = self.samples.min(space.dimension()) <= SMALL;
+        let mut earliest = if is_small { SMALL } else { FIRST_LOOK };
+        let mut latest = earliest;
+
+        while !solved && heard.is_continue() && krylov.steps() < self.limit {
+            while !solved && heard.is_continue() && krylov.steps() < latest.min(self.limit) {
+                krylov.grow(self.a);
+                let fit = krylov.b.solve(0.0);
+                let eps = precision::<A::Domain>().max(self.precision);
+                solved = krylov.is_done() || fit.residual <= eps || fit.gradient <= eps * krylov.norm() * fit.residual;
+                heard = watch.step(scale * fit.residual, scale * fit.gradient);
+                if krylov.steps() >= earliest && found.has_converged(&krylov) {
+                    break;
+                }
+            }
+            let is_last = solved || krylov.steps() >= self.limit;
+            let next = self.survey(&krylov, is_last, data_norm, watch)?;
+            heard = watch.poll();
+            // An interrupted run keeps its last full estimate, if it has one.
+            if heard.is_break() && found.steps > 0 {
+                break;
+            }
+            let change = (space.distance(&next.q, &found.q) / space.distance(&next.q, self.start)).to_f64();
+            solved |= next.has_settled(&krylov) || (krylov.steps() >= TRUSTED_LOOK && change < SETTLED_EXACTLY);
+            found = next;
+            offer(&found.q);
+            earliest = (LEAST_GROWTH * krylov.steps() as f64).ceil() as usize;
+            latest = 2 * krylov.steps();
+        }
+        found.stop = heard.break_value().unwrap_or(if solved { Stop::Converged } else { Stop::StepLimit });
+        Ok(found)
+    }
+
+    /// The inference from this basis. The probe goes on only while it matters: a longer one as a rule lowers λ, and
+    /// so will not settle a basis that has not settled already.
+    fn survey(
+        &self,
+        krylov: &Krylov<A::Domain, A::Range>,
+        is_last: bool,
+        data_norm: f64,
+        watch: &mut Watch,
+    ) -> Result<Inference<VectorOf<A::Domain>>> {
+        let ritz = self.without_rounding(krylov.project()?);
+        let Self { samples, stated, precision, knows_grid, .. } = *self;
+        let scale = krylov.first_residual();
+        let facts = Facts { samples, parts: parts::<A::Range>(), scale, data_norm, stated, precision, knows_grid };
+        let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
+        let Some(mut rest) = Unexplored::beside(self.a, krylov, self.probe_from) else { return Ok(infer(&[])) };
+        let most = krylov.steps().max(LONG_PROBE);
+        let mut heard =
+            rest.extend(FIRST_PROBE.max(krylov.steps() / STEPS_PER_PROBE_STEP), |_| false, &mut || watch.poll());
+        loop {
+            let found = infer(&rest.nodes()?);
+            let is_enough = |rest: &Unexplored<A>| {
+                found.noise > 0.0 && rest.excess(found.damping) <= FINEST.max(MISCOUNTED * found.fitted)
+            };
+            let is_over = heard.is_break() || rest.is_done() || rest.steps() >= most;
+            if is_over || is_enough(&rest) || !(is_last || found.has_settled(krylov)) {
+                return Ok(found);
+            }
+            heard = rest.extend(most.min(2 * rest.steps()), is_enough, &mut || watch.poll());
+        }
+    }
+
+    /// The start, with all of this misfit taken for noise.
+    fn nothing(&self, misfit: f64, norm: f64) -> Inference<VectorOf<A::Domain>> {
+        Inference {
+            q: self.start.clone(),
+            stop: Stop::Converged,
+            steps: 0,
+            noise: misfit / (self.samples as f64).sqrt(),
+            damping: 0.0,
+            norm,
+            condition: 1.0,
+            fragile: false,
+            score: f64::INFINITY,
+            fitted: 0.0,
+            is_noisy: false,
+            misfit,
+            deviations: Vec::new(),
+        }
+    }
+
+    fn real_samples(&self) -> f64 {
+        self.samples as f64 * parts::<A::Range>()
+    }
+
+    /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
+    /// conditioned is solved exactly, so it must go on.
+    fn is_noisy(&self, ritz: &Projection, look: &Filter) -> bool {
+        let last = ritz.values.len() - 1;
+        let is_tall = self.samples as f64 > TALL * self.a.domain().dimension() as f64;
+        let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
+            true => look.filter[last] < FALLEN,
+            false => look.filter[last] < FALLEN_FAR && ritz.values.len() >= TRUSTED_LOOK,
+        };
+        let mostly_signal = look.level.powi(2) * self.real_samples() < MOSTLY_NOISE;
+        look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
+    }
+
+    /// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
+    /// to fit much of the noise there, which would pass for signal.
+    fn without_rounding(&self, mut ritz: Projection) -> Projection {
+        let size = self.samples.max(self.a.domain().dimension()) as f64;
+        let rounding = (8.0 * size.sqrt()).min(128.0) * self.precision * ritz.values[0];
+        for (_, c) in ritz.values.iter().zip(&mut ritz.coefficients).filter(|(sigma, _)| **sigma < rounding) {
+            ritz.floor = ritz.floor.hypot(std::mem::take(c));
+        }
+        ritz
+    }
+
+    fn inference(
+        &self,
+        krylov: &Krylov<A::Domain, A::Range>,
+        ritz: &Projection,
+        look: &Filter,
+    ) -> Inference<VectorOf<A::Domain>> {
+        let scale = krylov.first_residual();
+        let top = ritz.values[0];
+        let mut q = self.start.clone();
+        krylov.correct(self.a.domain(), ritz, &look.filter, &mut q);
+        let values: Vec<f64> = ritz.values.iter().map(|value| (value / top).max(1e-100)).collect();
+        let kept = |j: usize| look.filter[j] * ritz.coefficients[j];
+        let coordinates: Vec<f64> = (0..values.len()).map(|j| kept(j) / values[j]).collect();
+        let left_over = (0..values.len()).fold(ritz.floor, |norm, j| norm.hypot(ritz.coefficients[j] - kept(j)));
+        Inference {
+            q,
+            stop: Stop::Converged,
+            steps: krylov.steps(),
+            noise: look.level * scale * parts::<A::Range>().sqrt(),
+            damping: top * nearest_lambda(&values, &ritz.coefficients, &coordinates).sqrt(),
+            norm: top,
+            condition: top / ritz.values[values.len() - 1],
+            fragile: look.fragile,
+            score: look.score + 2.0 * self.real_samples() * scale.ln(),
+            fitted: look.fitted,
+            is_noisy: self.is_noisy(ritz, look),
+            misfit: left_over * scale,
+            deviations: look.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
+        }
+    }
+}

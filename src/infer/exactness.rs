@@ -1,0 +1,101 @@
+//! Whether a system that can be solved exactly should be.
+//!
+//! Any square system of full rank is consistent, noise or not, so only the way that its data fall along the spectrum
+//! can show noise.
+
+use super::evidence::{Likelihood, Model, Stated};
+use crate::statement::prior::plain::{Ranked, Shape};
+
+/// With no grid, a system that is consistent and conditioned no worse than this is simply solved.
+pub(crate) const WELL_CONDITIONED: f64 = 30.0;
+/// Up to this condition, even data that look noisy are solved without a warning.
+const HARMLESS: f64 = 3.0;
+/// The score that noise must gain before it is believed in a consistent system.
+const CONVINCING: f64 = 12.0;
+/// The same in a well-conditioned system, where exact data are convincing by chance now and then.
+const BEYOND_DOUBT: f64 = 36.0;
+
+/// A system that should be solved exactly, unless a σ is stated.
+#[derive(Clone, Copy)]
+pub(crate) struct Solvable {
+    pub condition: f64,
+    looks_noisy: bool,
+}
+
+impl Solvable {
+    /// Whether noise in the data could do harm, given the least share of the data that a filter would have kept.
+    pub fn is_fragile(&self, least_filter: f64) -> bool {
+        self.condition > if self.looks_noisy && least_filter < 0.5 { HARMLESS } else { WELL_CONDITIONED }
+    }
+}
+
+/// The evidence of a consistent system.
+pub(crate) struct Consistent {
+    condition: f64,
+    likelihood: Likelihood,
+    with_noise: f64,
+    without_noise: f64,
+    knows_grid: bool,
+}
+
+impl Consistent {
+    /// None if no q of a plausible size fits the data to rounding. `condition` is that of the values above rounding.
+    pub fn new(spectrum: &Ranked, condition: f64, likelihood: &Likelihood, precision: f64) -> Option<Self> {
+        let fits = likelihood.floor.sqrt() <= 100.0 * likelihood.rounding * condition.min(1e4);
+        if !fits || condition > precision.powf(-0.5) {
+            return None;
+        }
+        let likelihood = Likelihood { stated: Stated::Nothing, ..*likelihood };
+        let models = spectrum.models(&likelihood);
+        let with_noise = models.iter().filter_map(Model::best).fold(f64::INFINITY, |least, best| best.score.min(least));
+
+        // Without noise the data go like any power of σ (a negative one for a differential operator) or of the rank.
+        let powers = (-20..=60).map(|tenths| f64::from(tenths) / 10.0);
+        let pure = powers.flat_map(|p| [Shape { order: p, decay: 0.0 }, Shape { order: 1.0, decay: p / 2.0 }]);
+        let mut without_noise = f64::INFINITY;
+        for shape in Shape::all().chain(pure) {
+            let values = spectrum.values.iter().enumerate().filter(|(_, singular)| singular.count > 0.0);
+            let lines = values.map(|(j, singular)| (spectrum.gain(shape, j), singular.count, singular.square));
+            // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.
+            let suspect = if 0.0 < shape.order && shape.order < 1.0 { CONVINCING } else { 0.0 };
+            without_noise = without_noise.min(noiseless_score(lines, &likelihood) + suspect);
+        }
+        Some(Self { condition, likelihood, with_noise, without_noise, knows_grid: false })
+    }
+
+    /// Hears a prior that knows the grid. Its model must have been made with no σ stated.
+    pub fn consider(&mut self, model: &Model) {
+        self.knows_grid = true;
+        self.with_noise = self.with_noise.min(model.best().map_or(f64::INFINITY, |best| best.score));
+        if model.lines.len() as f64 == self.likelihood.samples {
+            let lines = model.lines.iter().map(|line| (line.gain, line.count, line.square));
+            self.without_noise = self.without_noise.min(noiseless_score(lines, &self.likelihood));
+        }
+    }
+
+    /// For a solver that has a grid, and will try its priors only if there is noise.
+    pub fn with_grid(self, knows_grid: bool) -> Self {
+        Self { knows_grid, ..self }
+    }
+
+    pub fn verdict(&self) -> Option<Solvable> {
+        let case_for_noise = self.without_noise - self.with_noise;
+        let looks_noisy = case_for_noise >= BEYOND_DOUBT;
+        // A smooth q with a floor under it is noise. With no grid the floor may as well be a rough q.
+        let well_conditioned = self.condition <= WELL_CONDITIONED && !(self.knows_grid && looks_noisy);
+        (case_for_noise < CONVINCING || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
+    }
+}
+
+/// The score of lines (gain, count, square) that are all signal.
+fn noiseless_score(lines: impl Iterator<Item = (f64, f64, f64)>, likelihood: &Likelihood) -> f64 {
+    let mut misfit = 0.0;
+    let mut log_det = 0.0;
+    for (gain, count, square) in lines {
+        if square > 0.0 {
+            misfit += square / gain;
+        }
+        log_det += count * gain.ln();
+    }
+    likelihood.profile(misfit, log_det).score
+}

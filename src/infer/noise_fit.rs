@@ -1,0 +1,95 @@
+//! What the choice of a model of the noise needs to know from a solver.
+
+use crate::error::Result;
+use crate::machine::dense::minus;
+use crate::statement::noise::covariance::Covariance;
+use crate::statement::noise::whitener::Whitener;
+use crate::statement::scaled::ScaledProblem;
+
+/// How near to 1 a leverage can be told from it.
+const RESOLVED: f64 = 1e-12;
+/// A sample is a suspect from this many standard deviations on. Gaussian noise gets there once in 150,000.
+const SUSPECT: f64 = 4.5;
+/// The median of |N(0, 1)|.
+const MEDIAN: f64 = 0.6745;
+/// The surprise of a sample with this leverage is put down to q, unless the solver can tell more.
+const MOSTLY_SIGNAL: f64 = 0.9;
+
+/// How well the data are explained under one model of the noise.
+#[derive(Clone)]
+pub(crate) struct NoiseFit {
+    /// −2·ln(likelihood) of the samples that are kept, with the priors averaged over.
+    pub score: f64,
+    /// s.
+    pub level: f64,
+    /// The data less the fit.
+    pub residual: Vec<f64>,
+    /// For each sample, its distance from what the others predict, over that distance's standard deviation at s = 1.
+    pub surprise: Vec<f64>,
+    /// For each sample, the share of its own noise that the fit follows.
+    pub leverage: Vec<f64>,
+    /// For each sample, the surprise of a sharp feature of q that would explain it as well as an outlier.
+    pub rival: Vec<f64>,
+}
+
+impl NoiseFit {
+    /// The verdict on the z with this `image`, which the whitened data gave this `score`. `leverage` is told a sample
+    /// and the squared norm of its whitened unit vector.
+    pub fn new(
+        problem: &ScaledProblem,
+        whitener: &Whitener,
+        image: &[f64],
+        score: f64,
+        level: f64,
+        leverage: impl Fn(usize, f64) -> f64,
+    ) -> Self {
+        let residual = whitener.without_terms(minus(&problem.data, image), &problem.terms);
+        // The inverse covariance of the data, times the data, over the root of its diagonal.
+        let mut surprise = residual.clone();
+        whitener.apply(&mut surprise);
+        whitener.apply_transpose(&mut surprise);
+        let mut leverages = vec![0.0; residual.len()];
+        for (i, whole) in whitener.squared_columns().into_iter().enumerate() {
+            if whole > 0.0 {
+                leverages[i] = leverage(i, whole).min(1.0 - RESOLVED);
+                surprise[i] /= (whole * (1.0 - leverages[i])).sqrt();
+            }
+        }
+        let rival =
+            leverages.iter().map(|&leverage| if leverage < MOSTLY_SIGNAL { 0.0 } else { f64::INFINITY }).collect();
+        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, rival }
+    }
+
+    /// The surprise from which on a sample is a suspect.
+    pub fn suspect_from(&self, noise: &Covariance) -> f64 {
+        let mut sizes: Vec<f64> = noise.kept().map(|i| self.surprise[i].abs()).collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| SUSPECT * median / MEDIAN)
+    }
+
+    pub fn has_suspects(&self, noise: &Covariance) -> bool {
+        let limit = self.suspect_from(noise);
+        noise.kept().any(|i| self.surprise[i].abs() > limit)
+    }
+}
+
+/// A solver, as the choice sees it.
+pub(crate) trait NoiseEvidence {
+    /// None once the run has been interrupted.
+    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>>;
+
+    /// Whether the data can be fitted exactly, and show no floor of white noise.
+    fn could_be_exact(&self) -> bool {
+        false
+    }
+
+    /// The decades that the noise may span. With more, the smallest samples would outweigh the rest past rounding.
+    fn decades(&self) -> f64 {
+        6.0
+    }
+
+    /// Whether each verdict takes so long that only the likeliest models should get one.
+    fn is_slow(&self) -> bool {
+        false
+    }
+}

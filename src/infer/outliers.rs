@@ -1,0 +1,46 @@
+//! Samples that the rest of the data contradict.
+
+use super::noise_fit::NoiseFit;
+use crate::diagnose::residual::NEGLIGIBLE;
+use crate::machine::dense::dot;
+use crate::statement::noise::covariance::Covariance;
+
+/// More than this share of the samples are no outliers, but a wrong model.
+const SHARE: f64 = 0.15;
+/// A sample's surprise must beat that of any rival by more than rounding, or it may as well be signal.
+const MARGIN: f64 = 1.01;
+/// The score for believing in an outlier at all, besides that for its place: odds of 1 to 50.
+const DOUBT: f64 = 8.0;
+
+/// `noise` with the worst suspects set aside too, if there are any. An outlier drags its neighbours' predictions along,
+/// so only those near the worst go at once.
+pub(crate) fn set_aside(noise: &Covariance, verdict: &NoiseFit, data: &[f64]) -> Option<Covariance> {
+    let size = |i: usize| verdict.surprise.get(i).map_or(0.0, |z| z.abs());
+    let typical = (dot(data, data) / data.len() as f64).sqrt();
+    let limit = verdict.suspect_from(noise);
+    let peaks = |i: usize| size(i) >= size(i + 1) && size(i) >= size(i.wrapping_sub(1));
+    let is_large = |i: usize| size(i) * noise.sizes[i] > NEGLIGIBLE * data[i].abs().max(typical);
+    let is_suspect = |&i: &usize| size(i) > limit.max(MARGIN * verdict.rival[i]) && peaks(i) && is_large(i);
+    let mut suspects: Vec<usize> = noise.kept().filter(is_suspect).collect();
+    suspects.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+    let worst = size(*suspects.first()?);
+    suspects.retain(|&i| size(i) >= 0.5 * worst);
+    let room = ((SHARE * noise.sizes.len() as f64) as usize).saturating_sub(noise.outliers.len());
+    suspects.truncate(room);
+    if suspects.is_empty() {
+        return None;
+    }
+    suspects.extend(&noise.outliers);
+    suspects.sort_unstable();
+    Some(Covariance { outliers: suspects, ..noise.clone() })
+}
+
+/// The score of the samples that are set aside, each as a Gaussian of its own size.
+pub(crate) fn score(noise: &Covariance, verdict: &NoiseFit) -> f64 {
+    let for_the_place = 2.0 * (noise.sizes.len() as f64).ln();
+    let each = |&i: &usize| {
+        let size = verdict.residual[i].abs().max(verdict.level * noise.sizes[i]);
+        2.0 * size.ln() + 1.0 + for_the_place + DOUBT
+    };
+    noise.outliers.iter().map(each).sum()
+}

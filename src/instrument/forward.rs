@@ -1,0 +1,309 @@
+//! The forward models that an inversion can have, and how each becomes an operator.
+
+use super::data::{Data, real};
+use super::kernel::Kernel;
+use super::kernel::discretise::KernelMatrix;
+use super::kernel::nodes::Nodes;
+use super::log::Log;
+use super::reweighted::Reweighted;
+use super::separable::{Factor, Separable};
+use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
+use crate::error::{Error, Result, ensure, same_size};
+use crate::inversion::audit::Maker;
+use crate::inversion::run::Imaging;
+use crate::inversion::{ImageSource, Scan};
+use crate::io::{Compact, Input, Matrix, Values};
+use crate::noise::{Noise, Sigma};
+use crate::operator::{Complexified, LinearOperator, MatrixView, delegate};
+use crate::space::host::Host;
+use crate::space::{Complex, Euclidean, Space};
+use crate::study::Model;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The map A from the unknown q to the data f.
+pub struct Forward<'a>(Kind<'a>);
+
+enum Kind<'a> {
+    Matrix(Matrix),
+    View(MatrixView<'a>),
+    MatrixFile(Input),
+    Real(Operator<'a, f64>),
+    Complex(Operator<'a, Complex<f64>>),
+    Kernel { function: Kernel, nodes: Nodes },
+    Separable(Box<[Factor; 2]>),
+    Model(NamedModel),
+    Images(Imaging),
+}
+
+struct NamedModel {
+    name: String,
+    model: Arc<Model>,
+    noise: Noise,
+    seed: u64,
+}
+
+/// A forward model joined with its data.
+pub(crate) struct Built<'a> {
+    pub system: System<'a>,
+    pub origin: Origin,
+    /// For each entry of the system's data.
+    pub sigma: Sigma,
+}
+
+impl<'a> Forward<'a> {
+    /// f(x) = ∫K(x, s)q(s) ds with a real q. The data need their x, and may be complex.
+    pub fn kernel(kernel: Kernel, nodes: Nodes) -> Self {
+        Self(Kind::Kernel { function: kernel, nodes })
+    }
+
+    /// f(x₁, x₂) = ∫∫K₁(x₁, s₁)K₂(x₂, s₂)q(s₁, s₂) ds₁ds₂. The data are a [table](Data::read_table) with a row for each x₁.
+    pub fn separable(first: Factor, second: Factor) -> Self {
+        Self(Kind::Separable(Box::new([first, second])))
+    }
+
+    /// A dense or sparse matrix, real or complex.
+    pub fn matrix(matrix: Matrix) -> Self {
+        Self(Kind::Matrix(matrix))
+    }
+
+    /// A real dense matrix that is not copied.
+    pub fn matrix_view(matrix: MatrixView<'a>) -> Self {
+        Self(Kind::View(matrix))
+    }
+
+    /// The matrix in a file. It is read when the inversion runs, and each MPI rank keeps only its own rows.
+    pub fn matrix_file(input: Input) -> Self {
+        Self(Kind::MatrixFile(input))
+    }
+
+    /// Any real operator. With complex data the unknown is complex too.
+    pub fn operator(operator: impl LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a) -> Self {
+        Self(Kind::Real(Box::new(operator)))
+    }
+
+    /// Tomography. The scan brings its own data, and the answer is in attenuation per unit of length.
+    pub fn tomography(scan: Scan) -> Self {
+        Self(Kind::Images(Imaging::Scan(Box::new(scan))))
+    }
+
+    /// Deblurring of these `data`, in 1 to 3 dimensions. The response is scaled to sum 1, and its centre is the entry
+    /// at ⌊size/2⌋ on each axis. The answer has the data's shape and units.
+    pub fn blur(response: impl Into<ImageSource>, data: impl Into<ImageSource>) -> Self {
+        Self(Kind::Images(Imaging::Blur { data: Box::new(data.into()), response: Box::new(response.into()) }))
+    }
+
+    pub(crate) fn images(&self) -> Option<&Imaging> {
+        if let Kind::Images(images) = &self.0 { Some(images) } else { None }
+    }
+
+    /// Any complex operator.
+    pub fn complex_operator(
+        operator: impl LinearOperator<Domain = Euclidean<Complex<f64>>, Range = Euclidean<Complex<f64>>> + 'a,
+    ) -> Self {
+        Self(Kind::Complex(Box::new(operator)))
+    }
+
+    /// A [named model](Model::named), on its usual grid unless `cells` is given. It brings its own data.
+    pub fn model(name: &str, cells: Option<usize>) -> Result<Self> {
+        Self::noisy_model(name, cells, Noise::RelativeUniform(0.0), 0)
+    }
+
+    /// The same, with the noise that `seed` fixes added to its data.
+    pub fn noisy_model(name: &str, cells: Option<usize>, noise: Noise, seed: u64) -> Result<Self> {
+        let model = Arc::new(Model::build(name, cells)?);
+        Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
+    }
+
+    pub(crate) fn maker(&self) -> Maker {
+        match self.0 {
+            Kind::Matrix(_) | Kind::View(_) | Kind::MatrixFile(_) => Maker::Matrix,
+            Kind::Real(_) | Kind::Complex(_) => Maker::User,
+            _ => Maker::Us,
+        }
+    }
+
+    /// Whether its rows follow the data's x.
+    pub(crate) fn is_kernel(&self) -> bool {
+        matches!(self.0, Kind::Kernel { .. })
+    }
+
+    pub(crate) fn factors(&self) -> Option<[Factor; 2]> {
+        if let Kind::Separable(factors) = &self.0 { Some((**factors).clone()) } else { None }
+    }
+
+    pub(crate) fn brings_data(&self) -> bool {
+        matches!(self.0, Kind::Model(_))
+    }
+
+    /// This process's share of the problem. Without data it has the operator alone.
+    pub(crate) fn build(self, data: Option<Data>, sigma: Sigma, host: &Host, log: &mut Log) -> Result<Built<'a>> {
+        let splits = matches!(self.0, Kind::MatrixFile(_) | Kind::Kernel { .. });
+        ensure(splits || host.size() == 1, "MPI", "is for --matrix and --kernel; this problem runs in one process")?;
+        ensure(data.is_some() || host.size() == 1, "--data", "is needed under MPI, to share out the rows")?;
+        ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
+        let system = match self.0 {
+            Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
+            Kind::Separable(factors) => {
+                let separable = Separable::new(*factors, data, log)?;
+                return Ok(Built { system: separable.whole()?, origin: separable.origin(), sigma });
+            }
+            Kind::Images(images) => return Err(Error::invalid(images.name(), "is for solve, and has no spectrum")),
+            Kind::Model(model) => return model.build(data, sigma, log),
+            Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
+            Kind::Complex(operator) => with_complex(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
+            Kind::View(matrix) => with_view(matrix, data.map(|data| data.values), &sigma, 0)?,
+            Kind::Matrix(matrix) => with_matrix(matrix, data.map(|data| data.values), &sigma, 0)?,
+            Kind::MatrixFile(input) => matrix_file(&input, data, &sigma, host, log)?,
+        };
+        Ok(Built { system, origin: Origin::Matrix, sigma })
+    }
+}
+
+fn kernel(
+    function: &Kernel,
+    nodes: Nodes,
+    data: Option<Data>,
+    sigma: Sigma,
+    host: &Host,
+    log: &mut Log,
+) -> Result<Built<'static>> {
+    let Some(Data { x: Some(x), values, .. }) = data else {
+        return Err(Error::invalid("a kernel", "needs data with an x for each sample"));
+    };
+    same_size("x, one for each sample", values.len(), x.len())?;
+    let real_data = matches!(values, Values::Real(_));
+    let data = stacked(values);
+    let sigma = match sigma {
+        Sigma::PerSample(each) if each.len() < data.len() => Sigma::PerSample(each.repeat(2)),
+        sigma => sigma,
+    };
+    let rows = host.share(data.len());
+    let range = sample_space(&sigma, rows.clone())?;
+    let operator =
+        KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
+    let system = System::Real(Rows { operator, data: data[rows].to_vec() });
+    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma })
+}
+
+fn matrix_file(
+    input: &Input,
+    data: Option<Data>,
+    sigma: &Sigma,
+    host: &Host,
+    log: &mut Log,
+) -> Result<System<'static>> {
+    let rows = data.as_ref().map(|data| (data.values.len(), host.share(data.values.len())));
+    let first = rows.as_ref().map_or(0, |(_, mine)| mine.start);
+    let data = data.zip(rows.clone()).map(|(data, (_, mine))| part(&data.values, mine));
+    match log.keep("matrix", input, input.compact_matrix(rows)?) {
+        Compact::Wide(matrix) => with_matrix(matrix, data, sigma, first),
+        Compact::Narrow(matrix) => with_view(matrix, data, sigma, first),
+    }
+}
+
+fn part(values: &Values, rows: Range<usize>) -> Values {
+    match values {
+        Values::Real(values) => Values::Real(values[rows].to_vec()),
+        Values::Complex(values) => Values::Complex(values[rows].to_vec()),
+    }
+}
+
+/// The rows from `first` on, weighted by their σ.
+fn with_matrix(matrix: Matrix, data: Option<Values>, sigma: &Sigma, first: usize) -> Result<System<'static>> {
+    macro_rules! weighted {
+        ($matrix:ident) => {{
+            let rows = $matrix.range().dimension();
+            same_size("the data", rows, data.as_ref().map_or(rows, Values::len))?;
+            let domain = $matrix.domain().clone();
+            let range = match sigma {
+                Sigma::PerSample(_) => sample_space(sigma, first..first + rows)?,
+                _ => $matrix.range().clone(),
+            };
+            Box::new($matrix.between(domain, range)?)
+        }};
+    }
+    match matrix {
+        Matrix::Dense(a) => with_real(weighted!(a), data),
+        Matrix::Sparse(a) => with_real(weighted!(a), data),
+        Matrix::ComplexDense(a) => with_complex(weighted!(a), data),
+        Matrix::ComplexSparse(a) => with_complex(weighted!(a), data),
+    }
+}
+
+fn with_view<'a>(mut matrix: MatrixView<'a>, data: Option<Values>, sigma: &Sigma, first: usize) -> Result<System<'a>> {
+    let rows = matrix.range().dimension();
+    same_size("the data", rows, data.as_ref().map_or(rows, Values::len))?;
+    let is_weighted = matrix.weigh_samples(&sample_space(sigma, first..first + rows)?)?;
+    with_real(if is_weighted { Box::new(matrix) } else { weighted(Box::new(matrix), sigma, first)? }, data)
+}
+
+/// A σ for each sample takes the place of any weights that the operator gives them.
+fn weighted<'a, T: Number>(operator: Operator<'a, T>, sigma: &Sigma, first: usize) -> Result<Operator<'a, T>> {
+    if !matches!(sigma, Sigma::PerSample(_)) {
+        return Ok(operator);
+    }
+    let range = sample_space(sigma, first..first + operator.range().dimension())?;
+    Ok(Box::new(Reweighted::new(operator, range)?))
+}
+
+fn with_real(operator: Operator<'_, f64>, data: Option<Values>) -> Result<System<'_>> {
+    match data {
+        Some(Values::Complex(_)) => with_complex(Box::new(Complexified::new(operator)), data),
+        _ => rows(operator, data).map(System::Real),
+    }
+}
+
+fn with_complex(operator: Operator<'_, Complex<f64>>, data: Option<Values>) -> Result<System<'_>> {
+    rows(operator, data).map(System::Complex)
+}
+
+fn rows<T: Number>(operator: Operator<'_, T>, data: Option<Values>) -> Result<Rows<'_, T>> {
+    let data = data.map_or_else(|| operator.range().zeros(), |values| values.to_vec());
+    same_size("the data", operator.range().dimension(), data.len())?;
+    Ok(Rows { operator, data })
+}
+
+impl NamedModel {
+    fn build(self, data: Option<Data>, stated: Sigma, log: &mut Log) -> Result<Built<'static>> {
+        let Self { name, model, noise, seed } = self;
+        let is_own = data.is_none();
+        let clean = match data {
+            Some(data) => real("a model's data", data.values)?,
+            None => model.measured().to_vec(),
+        };
+        let range = model.operator().range();
+        let mut measured = clean.clone();
+        noise.add(range, &mut measured, seed)?;
+        let is_noisy = measured != clean;
+
+        let mut account = format!("{name}, {} unknowns", model.solution().len());
+        match noise {
+            Noise::RelativeUniform(level) if level > 0.0 && clean.iter().all(|&f| f == 0.0) => {
+                let advice =
+                    "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
+                log.warnings.push(advice.into());
+            }
+            _ if !is_noisy => {}
+            Noise::RelativeUniform(level) => account += &format!(", noise {level}, seed {seed}"),
+            other => account += &format!(", noise {other:?}, seed {seed}"),
+        }
+        log.read.push(("model", account));
+
+        let sigma = if is_own && !is_noisy && stated == Sigma::Unknown { Sigma::Exact } else { stated };
+        range.axpy(-1.0, &model.offset, &mut measured);
+        let rows = Rows { operator: Box::new(OfModel(model.clone())), data: measured };
+        Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma })
+    }
+}
+
+/// The operator of a model that the answer shares.
+struct OfModel(Arc<Model>);
+
+impl LinearOperator for OfModel {
+    type Domain = Euclidean;
+    type Range = Euclidean;
+    delegate!(self => self.0.operator());
+}
+
+crate::opaque::debug_by_name!([] Forward<'_>);

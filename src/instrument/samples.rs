@@ -1,0 +1,109 @@
+//! Which of the user's samples are used.
+
+use super::data::Data;
+use crate::error::{Result, ensure};
+use crate::inversion::settings::Settings;
+use crate::io::Values;
+use crate::noise::Sigma;
+use crate::space::Complex;
+use crate::words::{counted, digits};
+
+/// Samples are counted from 0 in the order of the data.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Samples {
+    /// How many the data had.
+    pub count: usize,
+    pub out_of_range: Vec<usize>,
+    pub missing: Vec<usize>,
+    /// The x and the value of each that is out of range, for the report.
+    pub unused: Vec<(f64, Complex<f64>)>,
+}
+
+impl Samples {
+    pub fn all(count: usize) -> Self {
+        Self { count, ..Self::default() }
+    }
+
+    /// Where the data have no x, it is the sample's number from 1.
+    pub fn choose(data: &Data, sigma: &Sigma, settings: &Settings) -> Result<Self> {
+        let mut samples = Self::all(data.values.len());
+        if !settings.skip_missing && settings.ranges.is_empty() {
+            return Ok(samples);
+        }
+        if let Some(x) = &data.x {
+            crate::error::same_size("x, one for each sample", samples.count, x.len())?;
+        }
+        let place = |k: usize| data.x.as_ref().map_or((k + 1) as f64, |x| x[k]);
+        let lacks_sigma = |k: usize| match sigma {
+            Sigma::PerSample(each) => {
+                each.iter().skip(k).step_by(samples.count).any(|sigma| *sigma == 0.0 || sigma.is_nan())
+            }
+            _ => false,
+        };
+        for (k, value) in data.values.to_vec::<Complex<f64>>().into_iter().enumerate() {
+            let is_outside = |(from, to): &(f64, f64)| place(k) < *from || place(k) > *to;
+            if settings.skip_missing && (place(k).is_nan() || value.is_nan() || lacks_sigma(k)) {
+                samples.missing.push(k);
+            } else if !settings.ranges.is_empty() && settings.ranges.iter().all(is_outside) {
+                samples.out_of_range.push(k);
+                samples.unused.push((place(k), value));
+            }
+        }
+        for &(from, to) in &settings.ranges {
+            let places = || (0..samples.count).map(place);
+            let span = [places().fold(f64::INFINITY, f64::min), places().fold(f64::NEG_INFINITY, f64::max)]
+                .map(|x| digits(x, 4));
+            let why = format_args!("holds no sample: x runs from {} to {}", span[0], span[1]);
+            ensure(places().any(|x| from <= x && x <= to), format_args!("--range {from}:{to}"), why)?;
+        }
+        ensure(!samples.numbers().is_empty(), "--skip-missing", "leaves no sample")?;
+        Ok(samples)
+    }
+
+    pub fn is_all(&self) -> bool {
+        self.out_of_range.is_empty() && self.missing.is_empty()
+    }
+
+    /// Those that are used, rising.
+    pub fn numbers(&self) -> Vec<usize> {
+        let is_used = |k: &usize| self.out_of_range.binary_search(k).is_err() && self.missing.binary_search(k).is_err();
+        (0..self.count).filter(is_used).collect()
+    }
+
+    /// A line for each reason that any were left out.
+    pub fn account(&self) -> Vec<(&'static str, String)> {
+        let reasons = [(&self.out_of_range, "out of range"), (&self.missing, "with a value missing")];
+        let line = |(numbers, why): (&Vec<usize>, &str)| {
+            ("left out", format!("{} {why}: {}", counted(numbers.len(), "sample"), listed(numbers)))
+        };
+        reasons.into_iter().filter(|(numbers, _)| !numbers.is_empty()).map(line).collect()
+    }
+}
+
+pub(crate) fn picked<T: Copy>(all: &[T], numbers: &[usize]) -> Vec<T> {
+    numbers.iter().map(|&k| all[k]).collect()
+}
+
+pub(crate) fn picked_values(values: &Values, numbers: &[usize]) -> Values {
+    match values {
+        Values::Real(values) => Values::Real(picked(values, numbers)),
+        Values::Complex(values) => Values::Complex(picked(values, numbers)),
+    }
+}
+
+/// The σ of some of `count` samples, for each part that has its own.
+pub(crate) fn picked_sigma(sigma: &Sigma, count: usize, numbers: &[usize]) -> Sigma {
+    match sigma {
+        Sigma::PerSample(each) => Sigma::PerSample(each.chunks(count).flat_map(|part| picked(part, numbers)).collect()),
+        sigma => sigma.clone(),
+    }
+}
+
+/// Rising numbers from 0 as people count them: "1, 5–9".
+pub(crate) fn listed(numbers: &[usize]) -> String {
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{}–{}", first + 1, last + 1),
+        _ => (run[0] + 1).to_string(),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}

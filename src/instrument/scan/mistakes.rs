@@ -1,0 +1,100 @@
+//! The usual mistakes with a scan, each told by name.
+
+use crate::error::{Error, Result, ensure, finite};
+use crate::instrument::source::is_line;
+use crate::instrument::statistics::{column, largest_size, mean, median, quantile, spread};
+use crate::io::Image;
+use crate::io::image::shape_in_words;
+
+/// Angles that span no more than a turn in radians, and a little, are no scan in degrees.
+const TURN_IN_RADIANS: f64 = 6.5;
+/// Fewer bins show nothing of an object.
+const FEWEST_BINS: usize = 4;
+
+pub(crate) fn angles(angles: Image) -> Result<Vec<f64>> {
+    let why = format_args!("is {}: give one angle a line", shape_in_words(angles.shape()));
+    ensure(is_line(angles.shape()), "--angles", why)?;
+    let angles = angles.into_values();
+    for (view, &angle) in angles.iter().enumerate() {
+        finite(format_args!("angle {}", view + 1), angle)?;
+    }
+    let span = quantile(angles.iter().copied(), 1.0) - quantile(angles.iter().copied(), 0.0);
+    ensure(span > 0.0, "--angles", "are all the same, and a scan needs several directions")?;
+    let why = format_args!("span only {span:.3}, so they seem to be in radians: give them in degrees");
+    ensure(span > TURN_IN_RADIANS, "--angles", why)?;
+    Ok(angles)
+}
+
+/// Slices, views and bins.
+pub(crate) fn sinogram_shape(shape: &[usize], angles: usize) -> Result<[usize; 3]> {
+    let why = match *shape {
+        [_, _, 3] | [_, _, _, 3] => "it seems to be in colour; save it as grey".into(),
+        [views, bins] if views == angles && bins >= FEWEST_BINS => return Ok([1, views, bins]),
+        [slices, views, bins] if views == angles && bins >= FEWEST_BINS => return Ok([slices, views, bins]),
+        [.., views, _] if views == angles => format!("it needs at least {FEWEST_BINS} bins"),
+        [_, bins] | [_, _, bins] if bins == angles => "it seems to be transposed; it needs a row for each angle".into(),
+        [views, _, _] if views == angles => {
+            "it seems to be a stack of projections; swap its first two axes, to slices × angles × bins".into()
+        }
+        [views, _] | [_, views, _] => format!("it has {views} rows, and needs one for each angle"),
+        _ => "it needs the axes angles × bins, or slices × angles × bins".into(),
+    };
+    Err(Error::invalid("the sinogram", format_args!("is {}, with {angles} angles: {why}", shape_in_words(shape))))
+}
+
+/// Refuses values that cannot be line integrals with a row for each angle.
+pub(crate) fn content(values: &[f64], bins: usize, are_counts: bool) -> Result<()> {
+    let usable = values.iter().filter(|value| value.is_finite()).count();
+    let cause = if are_counts { "are at or under the dark level, or in dead bins" } else { "are not finite" };
+    ensure(2 * usable > values.len(), "the sinogram", format_args!("most of its samples {cause}"))?;
+
+    let is_transposed = values.len() == bins * bins && has_even_columns(values, bins);
+    let why = "seems to be transposed: its columns have like sums and its rows do not; it needs a row for each angle";
+    ensure(!is_transposed, "the sinogram", why)?;
+
+    if has_bright_ends(values, bins) {
+        let why = match are_counts {
+            true => "is darkest at its ends, so it seems to be line integrals already: leave out --flat",
+            false => "is brightest at its ends, so it seems to be counts: give --flat (--flat 1 for transmission)",
+        };
+        return Err(Error::invalid("the sinogram", why));
+    }
+    Ok(())
+}
+
+/// Every view holds the whole object, so the sums of a sinogram's rows agree and those of its columns do not.
+fn has_even_columns(values: &[f64], bins: usize) -> bool {
+    /// Far from what a scan that is only cut off at the sides can give.
+    const CLEARLY: f64 = 5.0;
+
+    let rows: Vec<f64> = values.chunks(bins).map(|row| mean(row.iter().copied())).collect();
+    let columns: Vec<f64> = (0..bins).map(|bin| mean(column(values, bins, bin))).collect();
+    spread(&rows) > CLEARLY * spread(&columns)
+}
+
+/// Whether both ends of the detector are near the top of the values, as air is in counts.
+fn has_bright_ends(values: &[f64], bins: usize) -> bool {
+    /// The ends are so many standard deviations above the mean of the middle, which noise alone is not.
+    const CLEARLY: f64 = 0.8;
+
+    let level = |part: std::ops::Range<usize>| median(part.flat_map(|bin| column(values, bins, bin)));
+    let end = bins.div_ceil(20);
+    let ends = level(0..end).min(level(bins - end..bins));
+    let unit = largest_size(values);
+    let middle = unit * mean((bins / 4..bins - bins / 4).flat_map(|bin| column(values, bins, bin)).map(|f| f / unit));
+    let is_negative_object = middle < 0.0 && ends.abs() < -middle / 2.0;
+    ends - middle > CLEARLY * spread(values) && !is_negative_object
+}
+
+/// The widest range of directions, in degrees, that no view has. None if it is just the step between views.
+pub(crate) fn missing_wedge(angles: &[f64]) -> Option<f64> {
+    /// A narrower wedge leaves no mark that a penalty cannot mend.
+    const NARROWEST: f64 = 25.0;
+
+    let mut directions: Vec<f64> = angles.iter().map(|angle| angle.rem_euclid(180.0)).collect();
+    directions.sort_by(f64::total_cmp);
+    directions.push(directions[0] + 180.0);
+    let mut gaps: Vec<f64> = directions.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    gaps.sort_by(|a, b| b.total_cmp(a));
+    Some(gaps[0]).filter(|&widest| widest > NARROWEST && widest > 2.0 * gaps[1])
+}

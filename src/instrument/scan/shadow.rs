@@ -1,0 +1,76 @@
+//! How far from the axis an object reaches.
+
+use crate::instrument::statistics::{bridged, median, quantile};
+use crate::problem::radon::geometry::Geometry;
+
+/// A bin is in the shadow where it attenuates by this share of the most, and by this many times the noise.
+const FAINTEST: f64 = 0.05;
+const OVER_NOISE: f64 = 5.0;
+/// An object that is wider than the detector is given a grid this much wider. What lies further out is smooth enough
+/// in every view to be taken up by the rim.
+const OVERHANG: f64 = 1.5;
+
+/// The greatest attenuation of each bin, over views and slices.
+#[derive(Clone)]
+pub(crate) struct Shadow {
+    depth: Vec<f64>,
+    noise: f64,
+}
+
+impl Shadow {
+    pub fn new(bins: usize) -> Self {
+        Self { depth: vec![0.0; bins], noise: 0.0 }
+    }
+
+    pub fn add(&mut self, sinogram: &[f64]) {
+        /// The median size of a difference of two Gaussian samples, in standard deviations.
+        const MEDIAN_DIFFERENCE: f64 = 0.954;
+
+        let bins = self.depth.len();
+        let steps = sinogram.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        self.noise = self.noise.max(median(steps) / MEDIAN_DIFFERENCE);
+        for view in bridged(sinogram, bins).chunks(bins) {
+            for (bin, depth) in self.depth.iter_mut().enumerate() {
+                // The least of three neighbours, so that one wild sample casts no shadow.
+                let first = bin.saturating_sub(1).min(bins - 3);
+                *depth = depth.max(view[first..first + 3].iter().fold(f64::MAX, |least, f| least.min(f.abs())));
+            }
+        }
+    }
+
+    fn is_shaded(&self, bin: usize, deepest: f64) -> bool {
+        self.depth[bin] > (FAINTEST * deepest).max(OVER_NOISE * self.noise)
+    }
+
+    fn deepest(&self) -> f64 {
+        quantile(self.depth.iter().copied(), 1.0)
+    }
+
+    /// Whether the object reaches past an end of the detector.
+    pub fn is_cut_off(&self) -> bool {
+        self.is_shaded(0, self.deepest()) || self.is_shaded(self.depth.len() - 1, self.deepest())
+    }
+
+    /// The pixels along a side of a grid that holds the geometry's image and the whole object. A smaller one would have
+    /// to explain what lies outside it by false values inside.
+    pub fn grid(&self, geometry: &Geometry) -> usize {
+        /// For the faint edge of the shadow.
+        const MARGIN: f64 = 1.05;
+
+        let deepest = self.deepest();
+        let shaded = (0..self.depth.len()).filter(|&bin| self.is_shaded(bin, deepest));
+        let reach = shaded.map(|bin| (bin as f64 - geometry.centre).abs() + 0.5).fold(0.0, f64::max);
+        let mut radius = reach * geometry.bin_at_axis();
+        if radius <= geometry.size as f64 * geometry.pixel / 2.0 && !self.is_cut_off() {
+            return geometry.size;
+        }
+        radius *= if self.is_cut_off() { OVERHANG } else { MARGIN };
+        let rim = (radius.min(room(geometry)) / geometry.pixel - geometry.size as f64 / 2.0).max(0.0);
+        geometry.size.saturating_add((rim as usize).saturating_mul(2))
+    }
+}
+
+/// The half-width of the widest grid that leaves the source outside.
+pub(crate) fn room(geometry: &Geometry) -> f64 {
+    geometry.fan.map_or(f64::INFINITY, |fan| 0.99 * fan.source)
+}

@@ -1,0 +1,146 @@
+//! A problem once it is built, whatever it came from.
+
+use super::kernel::nodes::Nodes;
+use crate::error::{Error, Result, same_size};
+use crate::io::Values;
+use crate::noise::Sigma;
+use crate::operator::LinearOperator;
+use crate::report::page::numbers;
+use crate::space::{Complex, Euclidean, Scalar};
+use crate::study::{Field, Model};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) trait Number: Scalar<Real = f64> {}
+impl Number for f64 {}
+impl Number for Complex<f64> {}
+
+pub(crate) type Operator<'a, T> = Box<dyn LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>> + 'a>;
+
+/// This process's rows of A, and their data.
+pub(crate) struct Rows<'a, T: Scalar> {
+    pub operator: Operator<'a, T>,
+    pub data: Vec<T>,
+}
+
+pub(crate) enum System<'a> {
+    Real(Rows<'a, f64>),
+    Complex(Rows<'a, Complex<f64>>),
+}
+
+/// What the unknowns and the samples stand for.
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    Matrix,
+    /// Complex data are held as all real parts, then all imaginary parts.
+    Kernel {
+        nodes: Nodes,
+        x: Vec<f64>,
+    },
+    Separable([Axis; 2]),
+    Model(Arc<Model>),
+}
+
+/// One axis of a separable kernel.
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    pub nodes: Nodes,
+    pub x: Vec<f64>,
+}
+
+impl System<'_> {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Real(rows) => rows.data.len(),
+            Self::Complex(rows) => rows.data.len(),
+        }
+    }
+}
+
+/// The real parts, and then any imaginary ones.
+pub(crate) fn stacked(values: Values) -> Vec<f64> {
+    match values {
+        Values::Real(y) => y,
+        Values::Complex(y) => y.iter().map(|y| y.re).chain(y.iter().map(|y| y.im)).collect(),
+    }
+}
+
+impl Origin {
+    /// The shape of a separable kernel's unknowns.
+    pub fn table_shape(&self) -> Option<Vec<usize>> {
+        let Self::Separable(axes) = self else { return None };
+        Some(axes.iter().map(|axis| axis.nodes.rule.nodes().len()).collect())
+    }
+
+    /// The names and the coordinates of the samples' axes, if they have more than one.
+    pub fn sample_axes(&self) -> Option<(&'static [&'static str], Vec<Vec<f64>>)> {
+        match self {
+            Self::Separable([first, second]) => Some((&["x", "x2"], vec![first.x.clone(), second.x.clone()])),
+            Self::Model(model) => match model.record {
+                Some(record) => Some((
+                    &["time level, wall after wall", "node"],
+                    vec![numbers(record.levels), numbers(record.nodes)],
+                )),
+                None => (model.axes().len() > 1).then(|| (&["x", "y", "z"][..], model.axes().to_vec())),
+            },
+            _ => None,
+        }
+    }
+
+    /// `q` with its coordinates, where it has some.
+    pub fn field(&self, q: &[f64]) -> Result<Option<Field>> {
+        match self {
+            Self::Matrix => Ok(None),
+            Self::Kernel { nodes, .. } => {
+                Field::new(vec![nodes.rule.nodes().to_vec()], nodes.rule.weights().to_vec(), q.to_vec()).map(Some)
+            }
+            Self::Separable(axes) => {
+                let [first, second] = axes.each_ref().map(|axis| &axis.nodes.rule);
+                let weights =
+                    first.weights().iter().flat_map(|w| second.weights().iter().map(move |v| w * v)).collect();
+                Field::new(vec![first.nodes().to_vec(), second.nodes().to_vec()], weights, q.to_vec()).map(Some)
+            }
+            Self::Model(model) => model.field(q).map(Some),
+        }
+    }
+
+    /// The weight of each unknown in ∫q, or for a matrix in Σq.
+    pub fn weights(&self, unknowns: usize) -> Result<Vec<f64>> {
+        let Some(marks) = self.field(&vec![1.0; unknowns])? else { return Ok(vec![1.0; unknowns]) };
+        Ok(marks.weights.iter().zip(marks.values).filter(|&(_, mark)| mark == 1.0).map(|(weight, _)| *weight).collect())
+    }
+
+    /// The headers of a field's coordinates.
+    pub fn coordinate_names(&self, axes: usize) -> &'static [&'static str] {
+        match self {
+            Self::Kernel { .. } => &["s"],
+            Self::Separable(_) => &["s", "s2"],
+            _ => &["x", "y", "z"][..axes],
+        }
+    }
+
+    /// The coordinates in which lengths are measured, if the unknowns lie on a grid.
+    pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
+        match self {
+            Self::Matrix => None,
+            Self::Kernel { nodes, .. } => Some(vec![nodes.coordinates()]),
+            Self::Separable(axes) => Some(axes.iter().map(|axis| axis.nodes.coordinates()).collect()),
+            Self::Model(model) => Some(model.axes().to_vec()),
+        }
+    }
+}
+
+/// Keeps a weight, which is a square, above zero however large a σ is.
+const LEAST_WEIGHT: f64 = 1e-200;
+
+/// The space of the samples `rows`. With a σ for each it weighs them by 1/σ², scaled so that the largest weight is 1.
+pub(crate) fn sample_space<T: Number>(sigma: &Sigma, rows: Range<usize>) -> Result<Euclidean<T>> {
+    let Sigma::PerSample(all) = sigma else { return Ok(Euclidean::new(rows.len())) };
+    same_size("sigma, one for each sample", rows.end.max(all.len()), all.len())?;
+    if let Some(bad) = all.iter().position(|&sigma| !(sigma > 0.0 && sigma.is_finite())) {
+        let why = format_args!("must be positive, not {}", all[bad]);
+        return Err(Error::invalid(format_args!("sigma of sample {}", bad + 1), why));
+    }
+    let least = all.iter().copied().fold(f64::MAX, f64::min);
+    Euclidean::weighted(all[rows].iter().map(|sigma| (least / sigma).powi(2).max(LEAST_WEIGHT)).collect())
+}

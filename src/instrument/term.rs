@@ -1,0 +1,109 @@
+//! Functions of x that are added to the model with a free coefficient.
+
+use super::system::{Number, Origin};
+use crate::error::{Error, Result, ensure};
+use crate::io::Expression;
+use crate::operator::LinearOperator;
+use crate::space::{Complex, Real, Scalar, Space, VectorOf, normalize};
+use crate::words::digits;
+
+/// A term within this angle of the kernel at some s can be told from it only by data that are as precise.
+const ALIKE: f64 = 2e-3;
+/// The most unknowns whose columns are looked at.
+const COLUMNS: usize = 1024;
+
+/// A formula in `x`, such as `1` for a baseline. For a matrix, x is the sample's number from 1.
+///
+/// ```
+/// let inductance: illposed::inversion::Term = "2*pi*i*x".parse()?;
+/// assert!("x*s".parse::<illposed::inversion::Term>().is_err());
+/// # Ok::<(), illposed::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Term {
+    text: String,
+    formula: Expression,
+}
+
+impl std::str::FromStr for Term {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let term = Self { text: text.trim().into(), formula: text.parse()? };
+        let uses_s = text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == "s");
+        ensure(!uses_s, term.name(), "is a function of x alone, and cannot have s in it")?;
+        Ok(term)
+    }
+}
+
+impl std::fmt::Display for Term {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.text)
+    }
+}
+
+impl Term {
+    pub(crate) fn name(&self) -> String {
+        format!("--term {}", self.text)
+    }
+
+    /// A warning if these `samples` of the term are a column of `a`, or lie between two neighbours.
+    pub(crate) fn is_contained<A: LinearOperator>(
+        &self,
+        a: &A,
+        origin: &Origin,
+        samples: &VectorOf<A::Range>,
+    ) -> Result<Option<String>> {
+        let (domain, range) = (a.domain(), a.range());
+        let mut term = samples.clone();
+        normalize(range, &mut term);
+        let cosine = |one: &VectorOf<A::Range>, other| range.dot(one, other).re().to_f64();
+        let mut before = range.zeros();
+        for j in (0..domain.dimension()).filter(|_| domain.dimension() <= COLUMNS) {
+            let mut column = a.image(&domain.vector(|k| Scalar::of(f64::from(k == j))))?;
+            normalize(range, &mut column);
+            let this = cosine(&column, &term);
+            let last = cosine(&before, &term);
+            let between = range.dot(&column, &before).re().to_f64();
+            // The term's projection on the plane of the two, if it falls between them.
+            let (of_this, of_last) = (this - between * last, last - between * this);
+            let is_between =
+                matches!(origin, Origin::Kernel { .. }) && of_this * of_last > 0.0 && between < 1.0 - 1e-10;
+            let inside =
+                if is_between { (of_this * this + of_last * last) / (1.0 - between * between) } else { this * this };
+            // The kernel's path bends between two nodes, by less than the square of their angle.
+            let bend = if is_between { (0.5 * (1.0 - between * between)).min(10.0 * ALIKE) } else { 0.0 };
+            if 1.0 - inside < ALIKE.max(bend).powi(2) {
+                let place = match origin {
+                    Origin::Kernel { nodes, .. } => format!("the kernel at s = {}", digits(nodes.rule.nodes()[j], 3)),
+                    _ => format!("column {} of the matrix", j + 1),
+                };
+                let advice = "so the data cannot share out between the two: drop the term, or that part of the model";
+                return Ok(Some(format!("{} is the same as {place}, {advice}", self.name())));
+            }
+            before = column;
+        }
+        Ok(None)
+    }
+
+    /// The term at each of the system's samples. `numbers` are those that the samples had in the data, from 0.
+    pub(crate) fn samples<T: Number>(&self, origin: &Origin, numbers: &[usize], samples: usize) -> Result<Vec<T>> {
+        let places = match origin {
+            Origin::Kernel { x, .. } => x.clone(),
+            _ => numbers.iter().map(|&number| (number + 1) as f64).collect(),
+        };
+        let stacked = samples > places.len();
+        let mut values: Vec<Complex<f64>> = Vec::new();
+        for x in places {
+            let value = self.formula.at(x, 0.0);
+            ensure(value.is_finite(), self.name(), format_args!("is not finite at x = {x}"))?;
+            ensure(value.im == 0.0 || stacked || T::COMPLEX, self.name(), "is complex, and the data are real")?;
+            values.push(value);
+        }
+        let mut samples: Vec<T> = values.iter().map(|value| T::from_parts(value.re, value.im)).collect();
+        if stacked {
+            samples.extend(values.iter().map(|value| T::from_real(value.im)));
+        }
+        Ok(samples)
+    }
+}

@@ -1,0 +1,142 @@
+//! The answers for many curves.
+
+use super::answer::Answer;
+use super::page::{Figure, over, page};
+use super::table::Table;
+use crate::error::{Result, ensure};
+use crate::io::{Output, Values};
+use crate::plot::Plot;
+use crate::words::{counted, digits};
+use serde_json::{Value, json};
+
+/// The curves that a plot can tell apart.
+const DRAWN: usize = 10;
+
+/// What [`Inversion::run_each`](super::Inversion::run_each) found. It prints as a line for each curve.
+#[derive(Clone, Debug)]
+pub struct Answers {
+    pub(crate) answers: Vec<Answer>,
+    pub(crate) names: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Answers {
+    /// The answer for each curve, in their order. An interrupted run lacks the last ones.
+    pub fn as_slice(&self) -> &[Answer] {
+        &self.answers
+    }
+
+    /// The warnings, each with the curves that it is about.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn named(&self) -> impl Iterator<Item = (&String, &Answer)> {
+        self.names.iter().zip(&self.answers)
+    }
+
+    /// One JSON object: `curves` has each answer's, with its `name`.
+    pub fn json(&self) -> String {
+        let with_name = |(name, answer): (&String, &Answer)| {
+            let mut object = answer.object();
+            object["name"] = json!(name);
+            object
+        };
+        json!({"curves": self.named().map(with_name).collect::<Value>(), "warnings": self.warnings}).to_string()
+    }
+
+    /// Writes a column of q for each curve. A `.csv` begins with the coordinates and weights, and names its columns.
+    pub fn save(&self, output: &Output) -> Result<()> {
+        let first = &self.answers[0];
+        let mut table = Table::default();
+        let extension = output.extension();
+        if let (Some(field), "csv") = (first.field()?, extension.as_str()) {
+            table = first.coordinates()?;
+            table.push("weight", field.weights);
+        }
+        for (name, answer) in self.named() {
+            table.push_values(name, answer.solution());
+        }
+        ensure(!matches!(extension.as_str(), "tif" | "tiff" | "png"), "--out", "cannot be an image with --each")?;
+        output.write(|file| match extension.as_str() {
+            "csv" => table.write(file),
+            "npy" => table.write_npy(file),
+            "mtx" => table.write_matrix_market(file),
+            _ => table.write_plain(file),
+        })
+    }
+
+    /// Writes the coordinates, and `q`, `lower` and `upper` for each curve that has a band, with its name after a `_`.
+    pub fn save_band(&self, output: &Output) -> Result<()> {
+        let mut table = self.answers[0].coordinates()?;
+        for (name, answer) in self.named().filter(|(_, answer)| answer.band().is_some()) {
+            answer.add_band(&mut table, &format!("_{name}"))?;
+        }
+        output.write(|file| table.write(file))
+    }
+
+    /// Writes each curve's `data`, `fit` and `residual` in the same way. A sample that a curve lacks has empty cells.
+    pub fn save_fit(&self, output: &Output) -> Result<()> {
+        let count = self.answers[0].samples.count;
+        let mut table = Table::default();
+        let mut x = vec![f64::NAN; count];
+        for answer in &self.answers {
+            answer.samples.numbers().into_iter().zip(answer.places()).for_each(|(k, place)| x[k] = place);
+        }
+        let used: Vec<usize> = (0..count).filter(|&k| !x[k].is_nan()).collect();
+        table.push(self.answers[0].place_name(), used.iter().map(|&k| x[k]).collect());
+        for (name, answer) in self.named() {
+            let numbers = answer.samples.numbers();
+            let mut own = Table::default();
+            answer.add_fit(&mut own, &format!("_{name}"));
+            table.join(own, &used.iter().map(|k| numbers.binary_search(k).ok()).collect::<Vec<_>>());
+        }
+        output.write(|file| table.write(file))
+    }
+
+    /// A self-contained HTML page: the warnings, a line for each curve, and the solutions and residuals side by side.
+    pub fn report(&self) -> Result<String> {
+        let first = &self.answers[0];
+        let (mut solutions, nodes) = first.solution_axes("Solutions");
+        let mut residuals = first.sample_axes("Residuals", "data − fit");
+        let stride = self.answers.len().div_ceil(DRAWN);
+        for (name, answer) in self.named().step_by(stride) {
+            solutions = solutions.line(name, over(&nodes, &answer.solution().to_vec()));
+            residuals = residuals.points(name, over(&answer.places(), &answer.residual().to_vec()));
+        }
+        let caption = if stride > 1 { "Some of the curves, at even intervals." } else { "" };
+        let mut figures = vec![Figure::new(&solutions, caption)?, Figure::new(&residuals, caption)?];
+        if stride > 1 {
+            let all: Vec<f64> = self.answers.iter().flat_map(|answer| answer.solution().to_vec::<f64>()).collect();
+            figures.push(Figure::table("All solutions", ["curve", "node"], [self.answers.len(), nodes.len()], all)?);
+            let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), rms(&answer.residual())));
+            figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
+        }
+        Ok(page(&self.warnings, &self.lines(), figures))
+    }
+
+    fn lines(&self) -> Vec<(String, String)> {
+        let shared = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
+        let line = |(name, answer): (&String, &Answer)| {
+            let mut words = vec![answer.stop().to_string(), format!("rms {}", digits(rms(&answer.residual()), 3))];
+            let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "term" | "peak");
+            let lines = answer.lines().into_iter().filter(|(topic, _)| is_brief(topic));
+            words.extend(lines.map(|(topic, words)| format!("{topic} {words}")));
+            (name.clone(), words.join("; "))
+        };
+        let count = ("solved".to_string(), counted(self.answers.len(), "curve"));
+        shared.chain([count]).chain(self.named().map(line)).collect()
+    }
+}
+
+fn rms(values: &Values) -> f64 {
+    let squares: f64 = values.to_vec::<crate::space::Complex<f64>>().iter().map(|value| value.norm_sqr()).sum();
+    (squares / values.len() as f64).sqrt()
+}
+
+impl std::fmt::Display for Answers {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let lines: Vec<String> = self.lines().iter().map(|(topic, words)| format!("{topic:<9} {words}")).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}

@@ -1,0 +1,107 @@
+//! An answer that has a shape, as an array or a picture in a file.
+
+use super::answer::Answer;
+use crate::error::{Error, Result};
+use crate::instrument::system::{Origin, System};
+use crate::inversion::settings::Settings;
+use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
+use crate::io::{Output, Values};
+use crate::words::{counted, digits};
+use std::path::Path;
+
+fn no_picture() -> Error {
+    Error::invalid("a TIFF or a PNG", "needs a real unknown on a grid of 2 or 3 axes: give --shape, or write .npy")
+}
+
+/// Refuses, before the run, a destination that could not hold its answer.
+pub(crate) fn check_destination(settings: &Settings, origin: &Origin, system: &System) -> Result<()> {
+    let format = settings.destination.as_deref().and_then(ImageFormat::named);
+    let Some(format @ (ImageFormat::Tiff | ImageFormat::Png)) = format else { return Ok(()) };
+    let own_grid = || origin.axes().filter(|axes| axes.len() > 1);
+    let shape = settings.shape.clone().or_else(|| Some(own_grid()?.iter().map(Vec::len).collect()));
+    match (shape, system) {
+        (Some(shape), System::Real(_)) => format.check(&shape),
+        (Some(_), System::Complex(_)) => Err(no_picture()),
+        (None, _) => Ok(()),
+    }
+}
+
+impl Answer {
+    /// The solution's axes, the last running fastest, for an image or where a shape was given.
+    pub fn shape(&self) -> Option<&[usize]> {
+        self.shape.as_deref()
+    }
+
+    /// For a scan, the bin under the axis of rotation that was used, counted from 0.
+    pub fn centre(&self) -> Option<f64> {
+        self.restoration.as_ref()?.centre
+    }
+
+    /// Writes the solution with its shape, if the file's name asks for that. Returns whether it does.
+    pub(crate) fn save_shaped(&self, output: &Output) -> Result<bool> {
+        if let Some(path) = self.restoration.as_ref().and_then(|restoration| restoration.written.as_deref()) {
+            let why = format_args!("went to {} as they were solved, and the answer holds only one", path.display());
+            return if output.name() == path { Ok(true) } else { Err(Error::invalid("the stack's slices", why)) };
+        }
+        let Some(format) = ImageFormat::named(output.name()) else { return Ok(false) };
+        match (format, self.shape(), self.solution()) {
+            (ImageFormat::Npy, None, _) => return Ok(false),
+            _ if !self.has_picture() => return Ok(false),
+            (ImageFormat::Npy, Some(shape), Values::Complex(q)) => write_complex(output, shape, q)?,
+            _ => {
+                let (shape, values) = self.as_array()?;
+                write_whole(output, &shape, &values, self.levels(&values))?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// A solution with no picture is written as text under any name but `.npy`, `.csv` and `.mtx`.
+    fn has_picture(&self) -> bool {
+        self.shape.is_some() || self.origin.axes().is_some_and(|axes| axes.len() > 1)
+    }
+
+    /// A model's array includes its walls.
+    fn as_array(&self) -> Result<(Vec<usize>, Vec<f64>)> {
+        match (self.shape(), self.solution(), self.field()?) {
+            (Some(shape), Values::Real(q), _) => Ok((shape.to_vec(), q.clone())),
+            (None, _, Some(field)) => Ok((field.axes.iter().map(Vec::len).collect(), field.values)),
+            _ => Err(no_picture()),
+        }
+    }
+
+    fn own_levels(&self) -> Option<Levels> {
+        self.restoration.as_ref()?.levels
+    }
+
+    fn levels(&self, values: &[f64]) -> Levels {
+        self.own_levels().unwrap_or_else(|| Levels::spanning(values))
+    }
+
+    /// Adds to the warnings what a PNG at the `destination` does to the values.
+    pub(crate) fn bound_for(mut self, destination: Option<&Path>) -> Result<Self> {
+        let format = destination.and_then(ImageFormat::named);
+        if matches!(format, Some(ImageFormat::Png | ImageFormat::Tiff)) && !self.has_picture() {
+            self.log
+                .warnings
+                .push("--out holds text, since a picture needs a grid of 2 or 3 axes: give --shape".into());
+            return Ok(self);
+        }
+        if format != Some(ImageFormat::Png) {
+            return Ok(self);
+        }
+        let (_, values) = self.as_array()?;
+        let levels = self.levels(&values);
+        let top = levels.top;
+        let clipped = values.iter().filter(|&&value| !(0.0..=f64::from(top)).contains(&levels.integer(value))).count();
+        let change = if self.own_levels().is_none() {
+            format!("is rescaled, with 0 for {} and {top} for {}", digits(levels.black, 6), digits(levels.white, 6))
+        } else if clipped > 0 {
+            format!("has {} clipped to 0 or {top}", counted(clipped, "value"))
+        } else {
+            return Ok(self);
+        };
+        self.log.warnings.push(format!("the PNG {change}; .tif and .npy keep the values"));
+        Ok(self)
+    }
+}

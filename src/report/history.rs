@@ -1,0 +1,33 @@
+//! The residual at each step, for the report.
+
+/// More points than a plot can show. A longer run keeps every second step, then every fourth, and so on.
+const KEPT: usize = 1 << 16;
+
+#[derive(Clone, Debug)]
+pub(crate) struct History {
+    residuals: Vec<f64>,
+    stride: usize,
+}
+
+impl History {
+    pub fn new() -> Self {
+        Self { residuals: Vec::new(), stride: 1 }
+    }
+
+    /// A step that is seen again counts once.
+    pub fn record(&mut self, step: usize, residual: f64) {
+        if step != self.residuals.len() * self.stride {
+            return;
+        }
+        self.residuals.push(residual);
+        if self.residuals.len() == KEPT {
+            self.residuals = self.residuals.iter().copied().step_by(2).collect();
+            self.stride *= 2;
+        }
+    }
+
+    /// (step, residual).
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.residuals.iter().enumerate().map(|(k, &residual)| ((k * self.stride) as f64, residual))
+    }
+}

@@ -1,0 +1,170 @@
+//! The figures of an answer's report.
+
+use super::answer::{Answer, Picard};
+use super::page::{Figure, numbers, over, page};
+use crate::error::Result;
+use crate::instrument::samples::picked;
+use crate::instrument::system::Origin;
+use crate::io::Values;
+use crate::plot::Plot;
+use crate::study::Spread;
+
+/// Samples whose median x is under this share of the largest would crowd at the left of a linear axis.
+const CROWDED: f64 = 0.1;
+
+const RESIDUALS: &str = "With a good model these look like noise. A pattern is signal that the model has missed.";
+const BAND: &str =
+    "The shade is the 95% band. It holds if the model is right, and q is like one of the priors compared.";
+
+/// The real or the imaginary parts of a vector.
+struct Part {
+    /// Empty for a real vector.
+    name: &'static str,
+    values: Vec<f64>,
+}
+
+impl Part {
+    fn all(values: &Values) -> Vec<Self> {
+        match values {
+            Values::Real(values) => vec![Self { name: "", values: values.clone() }],
+            Values::Complex(values) => vec![
+                Self { name: "re", values: values.iter().map(|value| value.re).collect() },
+                Self { name: "im", values: values.iter().map(|value| value.im).collect() },
+            ],
+        }
+    }
+
+    fn label(&self, of: &str) -> String {
+        if self.name.is_empty() { of.into() } else { format!("{of} ({})", self.name) }
+    }
+}
+
+impl Answer {
+    /// A self-contained HTML page: the warnings, the summary, and plots of the solution, fit and residuals.
+    pub fn report(&self) -> Result<String> {
+        let figure = |(svg, caption)| Figure { svg, caption };
+        let mut figures = match self.solution_picture()? {
+            Some(picture) => vec![figure(picture)],
+            None => self.solution_figures()?,
+        };
+        match self.data_pictures()? {
+            Some(pictures) => figures.extend(pictures.map(figure)),
+            None => figures.extend(self.fit_figures()?),
+        }
+        figures.extend(self.trials_plot()?.map(figure));
+        if self.outcome.steps > 0 {
+            let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
+            figures
+                .push(Figure::new(&convergence, "The residual as the method saw it. It need not fall at every step.")?);
+        }
+        if let Some(picard) = &self.picard {
+            figures.push(picard_figure(picard)?);
+        }
+        Ok(page(self.warnings(), &self.lines(), figures))
+    }
+
+    fn solution_figures(&self) -> Result<Vec<Figure>> {
+        let shape = self.shape.as_ref().filter(|shape| shape.len() > 1);
+        let (names, axes): (&[&str], _) = match (&self.origin, self.field()?, shape) {
+            (Origin::Model(model), Some(field), _) if field.axes.len() > 1 => {
+                let truth = model.field(model.solution())?;
+                let found = Figure { svg: field.svg_beside(&truth, "Solution")?, caption: "" };
+                return Ok(vec![found, Figure { svg: truth.svg_beside(&field, "True solution")?, caption: "" }]);
+            }
+            (Origin::Separable(_), Some(field), _) => (&["s", "s2"], field.axes),
+            (_, _, Some(shape)) => (&["i", "j", "k"], shape.iter().copied().map(numbers).collect()),
+            _ => return Ok(vec![self.solution_curve()?]),
+        };
+        let mut figures = Vec::new();
+        let sd = self.band().map(|band| ("Standard deviation", &band.sd));
+        for (title, values) in [("Solution", self.solution())].into_iter().chain(sd) {
+            for part in Part::all(values) {
+                figures.push(Figure::map(&part.label(title), names, &axes, &part.values)?);
+            }
+        }
+        Ok(figures)
+    }
+
+    /// An empty plot for q, and where its entries lie.
+    pub(crate) fn solution_axes(&self, title: &str) -> (Plot, Vec<f64>) {
+        match &self.origin {
+            Origin::Kernel { nodes, .. } => {
+                let plot = Plot::new(title, "s", "q");
+                (if nodes.logarithmic { plot.log_x() } else { plot }, nodes.rule.nodes().to_vec())
+            }
+            Origin::Model(model) if model.axes().len() == 1 => (Plot::new(title, "x", "q"), model.axes()[0].clone()),
+            _ => (Plot::new(title, "entry", "q"), numbers(self.solution().len())),
+        }
+    }
+
+    fn solution_curve(&self) -> Result<Figure> {
+        let (mut plot, places) = self.solution_axes("Solution");
+        let edges = self.band().map(|band| (Part::all(&band.lower), Part::all(&band.upper)));
+        for (k, part) in Part::all(self.solution()).into_iter().enumerate() {
+            let label = if matches!(self.origin, Origin::Model(_)) { "found" } else { part.name };
+            plot = plot.line(label, over(&places, &part.values));
+            if let Some((lower, upper)) = &edges {
+                plot = plot.band((0..places.len()).map(|j| (places[j], lower[k].values[j], upper[k].values[j])));
+            }
+        }
+        if let Origin::Model(model) = &self.origin {
+            plot = plot.line("true", over(&places, model.solution()));
+        }
+        Figure::new(&plot, if edges.is_some() { BAND } else { "" })
+    }
+
+    /// An empty plot over the samples.
+    pub(crate) fn sample_axes(&self, title: &str, label: &str) -> Plot {
+        let plot = Plot::new(title, self.names.x.as_deref().unwrap_or(self.place_name()), label);
+        let spread = Spread::of(self.places().into_iter().chain(self.samples.unused.iter().map(|(x, _)| *x)));
+        let is_crowded = spread.quantile(0.0) > 0.0 && spread.median() < CROWDED * spread.quantile(1.0);
+        if is_crowded { plot.log_x() } else { plot }
+    }
+
+    /// The data with the fit, and their difference.
+    fn fit_figures(&self) -> Result<Vec<Figure>> {
+        if let Some((names, axes)) = self.origin.sample_axes().filter(|_| self.samples.is_all()) {
+            let map = |title, values: &Values| Figure::map(title, names, &axes, &values.to_vec());
+            let residuals = Figure { caption: RESIDUALS, ..map("Residuals", &self.residual())? };
+            return Ok(vec![map("Data", &self.data)?, map("Fit", &self.fit)?, residuals]);
+        }
+        let x = self.places();
+        let mut both = self.sample_axes("Data and fit", self.names.y.as_deref().unwrap_or("f"));
+        let mut residuals = self.sample_axes("Residuals", "data − fit");
+        let outliers = self.inferred.as_ref().map_or(&[][..], |inferred| &inferred.outliers);
+        let mut marked_data = Vec::new();
+        let mut marked_residuals = Vec::new();
+        let parts = Part::all(&self.data).into_iter().zip(Part::all(&self.fit)).zip(Part::all(&self.residual()));
+        for ((data, fit), residual) in parts {
+            both = both.points(&data.label("data"), over(&x, &data.values));
+            both = both.line(&fit.label("fit"), over(&x, &fit.values));
+            residuals = residuals.points(data.name, over(&x, &residual.values));
+            marked_data.extend(over(&picked(&x, outliers), &picked(&data.values, outliers)));
+            marked_residuals.extend(over(&picked(&x, outliers), &picked(&residual.values, outliers)));
+        }
+        if !self.samples.unused.is_empty() {
+            let is_complex = matches!(self.data, Values::Complex(_));
+            let unused = || self.samples.unused.iter();
+            let imaginary = unused().filter(|_| is_complex).map(|(x, value)| (*x, value.im));
+            both = both.points("left out", unused().map(|(x, value)| (*x, value.re)).chain(imaginary));
+        }
+        if !outliers.is_empty() {
+            both = both.crosses("outliers", marked_data);
+            residuals = residuals.crosses("outliers", marked_residuals);
+        }
+        Ok(vec![Figure::new(&both, "")?, Figure::new(&residuals, RESIDUALS)?])
+    }
+}
+
+fn picard_figure(Picard { singular_values, coefficients }: &Picard) -> Result<Figure> {
+    let k = numbers(singular_values.len());
+    let ratios: Vec<f64> = coefficients.iter().zip(singular_values).map(|(c, sigma)| c / sigma).collect();
+    let plot = Plot::new("Spectrum and Picard plot", "k", "size")
+        .log_y()
+        .line("singular value", over(&k, singular_values))
+        .points("data coefficient", over(&k, coefficients))
+        .points("their ratio", over(&k, &ratios));
+    let advice = "The data hold information while their coefficients fall faster than the singular values. \
+                  Where they level off is the noise.";
+    Figure::new(&plot, advice)
+}
