@@ -5,10 +5,13 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "a part serves only an `Inversion`"))]
 mod diagnose;
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "a part serves only an `Inversion`"))]
 mod engine;
 mod error;
 pub mod functional;
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "a part serves only an `Inversion`"))]
 mod infer;
 #[cfg(feature = "inversion")]
 mod instrument;
@@ -26,6 +29,7 @@ pub mod operator;
 pub mod options;
 #[cfg(feature = "plot")]
 pub mod plot;
+mod precision;
 pub mod problem;
 pub mod regularize;
 #[cfg(feature = "inversion")]
@@ -34,7 +38,10 @@ mod scalar;
 pub mod solve;
 pub mod space;
 pub mod spectrum;
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "a part serves only an `Inversion`"))]
 mod statement;
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "a part serves only an `Inversion`"))]
+mod statistics;
 pub mod study;
 pub mod verify;
 mod words;

@@ -5,22 +5,25 @@ macro_rules! named {
     (
         $(#[$doc:meta])*
         pub enum $Enum:ident as $what:literal { $($(#[$each:meta])* $Variant:ident = $name:literal),+ $(,)? }
+        $(unlisted { $(#[$more:meta])* $Unlisted:ident = $unlisted:literal, })?
     ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum $Enum {
-            $($(#[$each])* $Variant),+
+            $($(#[$each])* $Variant,)+
+            $($(#[$more])* $Unlisted,)?
         }
 
         impl $Enum {
-            /// Every value.
+            /// Every value that can be asked for by name.
             pub const ALL: &[Self] = &[$(Self::$Variant),+];
 
             /// The name that the command takes.
             pub fn name(self) -> &'static str {
                 match self {
-                    $(Self::$Variant => $name),+
+                    $(Self::$Variant => $name,)+
+                    $(Self::$Unlisted => $unlisted,)?
                 }
             }
         }

@@ -15,6 +15,21 @@ pub(crate) fn digits(value: f64, count: usize) -> String {
 /// "29.14 ± 0.05": the value to about the second digit of its standard deviation.
 #[cfg(feature = "inversion")]
 pub(crate) fn with_sd(value: f64, sd: f64) -> String {
+    if sd.is_nan() {
+        return digits(value, 4);
+    }
     let known = (value.abs().log10().floor() - sd.log10().floor() + 2.0).clamp(2.0, 10.0);
     format!("{} ± {}", digits(value, if known.is_nan() { 2 } else { known as usize }), digits(sd, 2))
+}
+
+/// The most items that a list in a message or in the summary shows.
+#[cfg(feature = "inversion")]
+pub(crate) const LISTED: usize = 12;
+
+/// "a, b, c", with "…" for the rest of a long list.
+#[cfg(feature = "inversion")]
+pub(crate) fn listing(mut items: impl Iterator<Item = String>) -> String {
+    let mut shown: Vec<String> = items.by_ref().take(LISTED).collect();
+    shown.extend(items.next().map(|_| "…".into()));
+    shown.join(", ")
 }

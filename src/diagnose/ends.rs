@@ -1,5 +1,6 @@
 //! Whether a grid is too short for the data. What belongs beyond an end then gathers at it, or makes q ring there.
 
+use crate::options::Setting;
 use crate::instrument::kernel::nodes::Nodes;
 use crate::instrument::system::Origin;
 use crate::words::digits;
@@ -14,18 +15,18 @@ const RINGING: f64 = 2.5;
 /// A warning for each end that is suspect. `sd` is that of each entry of q, if known.
 pub(crate) fn of(origin: &Origin, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
     match origin {
-        Origin::Kernel { nodes, .. } => warnings("--grid", nodes, q, sd),
+        Origin::Kernel { nodes, .. } => warnings(Setting::Grid, nodes, q, sd),
         Origin::Separable([first, second]) => {
             let columns = second.nodes.rule.nodes().len();
             let down: Vec<f64> = q.chunks(columns).map(|row| row.iter().sum()).collect();
             let across: Vec<f64> = (0..columns).map(|j| q[j..].iter().step_by(columns).sum()).collect();
-            [warnings("--grid", &first.nodes, &down, None), warnings("--grid2", &second.nodes, &across, None)].concat()
+            [warnings(Setting::Grid, &first.nodes, &down, None), warnings(Setting::Grid2, &second.nodes, &across, None)].concat()
         }
         _ => Vec::new(),
     }
 }
 
-fn warnings(flag: &str, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
+fn warnings(grid: Setting, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
     let s = nodes.rule.nodes();
     let lower: Vec<usize> = (0..q.len()).collect();
     let upper: Vec<usize> = (0..q.len()).rev().collect();
@@ -39,9 +40,9 @@ fn warnings(flag: &str, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<Str
             _ => continue,
         };
         warnings.push(format!(
-            "the solution {symptom} at the {name} end of the grid, s = {}, so the grid may be too short: widen {flag}. \
-             A baseline or a series resistance gathers at an end too, and belongs in a --term",
-            digits(s[inwards[0]], 4)
+            "the solution {symptom} at the {name} end of the grid, s = {}, so the grid may be too short: widen {grid}. \
+             A baseline or a series resistance gathers at an end too, and belongs in a {}",
+            digits(s[inwards[0]], 4), Setting::Term
         ));
     }
     warnings

@@ -1,8 +1,85 @@
-//! The checks of an answer.
+//! The checks of an answer, whatever engine found it. Each is written once, and gives a typed warning.
 
 #[cfg(feature = "inversion")]
 pub(crate) mod ends;
 pub(crate) mod operator;
 pub(crate) mod residual;
+pub(crate) mod scales;
 pub(crate) mod warning;
 pub(crate) mod whiteness;
+
+use crate::error::Result;
+use crate::infer::posterior::{Basis, Posterior};
+use crate::method::Stop;
+use crate::precision::NEGLIGIBLE;
+use crate::statement::noise::{NoiseKind, Whitener};
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::{norm, times_each};
+use residual::{Fit, neighbour_correlation};
+use warning::Warning;
+
+/// The engine's own warnings, and those that the `residual` gives, computed afresh.
+pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, residual: &[f64]) -> Result<Vec<Warning>> {
+    let whitener = Whitener::new(&posterior.noise, &problem.terms)?;
+    let mut whitened = whitener.whitened(residual);
+    let [measured, data] = [&problem.measured, &problem.data].map(|samples| whitener.whitened(samples));
+    let data_norm = problem.norm(measured.clone()).max(problem.norm(data));
+    let misfit = problem.norm(whitened.clone());
+    if let Some(doubt) = posterior.claimed.and_then(|claimed| operator::confirm(claimed, misfit, data_norm, problem.precision)) {
+        return Ok(vec![doubt]);
+    }
+    if posterior.stop == Stop::Interrupted {
+        return Ok(Vec::new());
+    }
+    let mut warnings = posterior.warnings.clone();
+    // A named method claims nothing of the noise, so its residual can contradict nothing.
+    if matches!(posterior.basis, Basis::Method) {
+        return Ok(warnings);
+    }
+
+    // A fit above a saturated sample is no misfit.
+    problem.assumptions.saturated.iter().for_each(|&sample| whitened[sample] = whitened[sample].max(0.0));
+    let layout = problem.layout();
+    let is_held_out = matches!(posterior.basis, Basis::Penalty(_));
+    let fit = Fit {
+        residual: &whitened,
+        data: &measured,
+        data_norm,
+        layout: &layout,
+        samples: whitener.samples as f64,
+        level: posterior.level,
+        free_level: posterior.free_level,
+        stated: problem.stated_level(&posterior.noise),
+        allows_for_the_model: is_held_out,
+    };
+    let is_explained = warnings.iter().any(|warning| matches!(warning, Warning::NotWhite(_)));
+    warnings.extend(fit.doubts().into_iter().filter(|doubt| !(is_explained && matches!(doubt, Warning::Correlated(_)))));
+    // Guarded samples were held out, so correlated noise has done no harm, and only its name is left to find.
+    let is_open = is_held_out && layout.guarded && problem.noise == NoiseKind::Auto;
+    if is_open && neighbour_correlation(&whitened, &layout, 1).is_some() {
+        posterior.noise.kind = NoiseKind::Correlated;
+        posterior.noise.name = NoiseKind::Correlated.to_string();
+    }
+    add_choices(problem, posterior, &mut warnings);
+    Ok(warnings)
+}
+
+/// The choices of a noise that the user should know of, because a wrong model would have led to them too.
+fn add_choices(problem: &ScaledProblem, posterior: &Posterior, warnings: &mut Vec<Warning>) {
+    let noise = &posterior.noise;
+    let level = posterior.free_level.unwrap_or(posterior.level) * (problem.data.len() as f64).sqrt();
+    if level <= NEGLIGIBLE * norm(&times_each(&problem.measured, &problem.sample_roots)) {
+        return;
+    }
+    let is_news = posterior.is_clear_choice && problem.noise == NoiseKind::Auto;
+    if let Some(&neighbours) = noise.correlations.first().filter(|_| is_news) {
+        warnings.retain(|warning| !matches!(warning, Warning::Correlated(_)));
+        warnings.push(Warning::Correlated(neighbours));
+    }
+    if problem.stated.is_some() && !noise.has_stated_sizes {
+        warnings.push(Warning::Overruled(noise.kind));
+    }
+    if !noise.outliers.is_empty() {
+        warnings.push(Warning::Outliers(posterior.outliers(problem).len()));
+    }
+}

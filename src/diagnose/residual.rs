@@ -1,88 +1,118 @@
 //! What speaks against the model, once the data have been fitted.
 
 use super::warning::Warning;
-use super::whiteness::Correlations;
-use crate::space::{Real, Space};
+use crate::infer::odds::{OUTLIER, SIGNIFICANT};
+use crate::precision::NEGLIGIBLE;
+use crate::statement::layout::Layout;
+use crate::statistics::{mean, norm, over, spread};
 
 /// A σ within 20% is as good as people know it.
-const KNOWN_TO: f64 = 1.2;
-/// Noise under this share of the data is their rounding, or the error of a quadrature, and has no pattern to speak of.
-pub(crate) const NEGLIGIBLE: f64 = 1e-5;
-/// Exact data that bounds leave unexplained to this share are just not on the grid's nodes.
+pub(crate) const KNOWN_TO: f64 = 1.2;
+/// A model on a grid may miss this share of the data, since the true q is not on its nodes.
 const OFF_THE_GRID: f64 = 0.01;
-/// Regularising correlates even white residuals a little, so it takes this much, and this chance, to count.
+/// Regularising correlates even white residuals a little, so it takes this much to count.
 const CORRELATED: f64 = 0.4;
-const BY_CHANCE: f64 = 1e-4;
 /// A misfit of this share of the data leaves next to nothing explained.
-const UNEXPLAINED: f64 = 0.95;
+pub(crate) const UNEXPLAINED: f64 = 0.95;
 
 /// A fit, with everything whitened. Levels are standard deviations along a unit vector.
-pub(crate) struct Fit<'a, S: Space> {
-    pub space: &'a S,
-    pub residual: &'a S::Vector,
+pub(crate) struct Fit<'a> {
+    pub residual: &'a [f64],
+    pub data: &'a [f64],
     pub data_norm: f64,
+    pub layout: &'a Layout,
     pub samples: f64,
     /// 0 if the data were taken as exact.
     pub level: f64,
     /// The level that the data show without bounds, if they show one.
     pub free_level: Option<f64>,
     pub stated: Option<f64>,
+    /// Whether the fit was chosen in a way that counts the model's error, and what neighbours share, as noise.
+    pub allows_for_the_model: bool,
 }
 
-impl<S: Space> Fit<'_, S> {
+impl Fit<'_> {
     pub fn doubts(&self) -> Vec<Warning> {
-        let misfit = self.space.norm(self.residual).to_f64();
-        let share = misfit / self.data_norm;
-        let root = self.samples.sqrt();
-        let exact =
-            self.level == 0.0 || self.free_level.is_some_and(|level| level * root <= NEGLIGIBLE * self.data_norm);
+        let share = norm(self.residual) / self.data_norm;
+        let is_rounding = |level: f64| level * self.samples.sqrt() <= NEGLIGIBLE * self.data_norm;
+        let is_exact = self.level == 0.0 || self.free_level.is_some_and(is_rounding);
         let mut doubts = Vec::new();
-        // The rest of the margin is three standard errors of a level.
-        let margin = KNOWN_TO + 3.0 / (2f64.sqrt() * root);
-        if let Some(allowed) = self.stated.or(self.free_level.filter(|_| !exact)) {
-            if misfit / root > margin * allowed && share > 0.01 * NEGLIGIBLE {
-                doubts.push(Warning::Misfit(misfit / root / allowed));
-            }
-        } else if exact && share > OFF_THE_GRID {
+        if let Some(allowed) = self.stated.or(self.free_level.filter(|_| !is_exact)) {
+            let ratio = norm(self.residual) / self.samples.sqrt() / allowed;
+            doubts.extend((ratio > self.margin() && share > 0.01 * NEGLIGIBLE).then_some(Warning::Misfit(ratio)));
+        } else if is_exact && share > OFF_THE_GRID {
             doubts.push(Warning::OutOfReach(share));
         }
-        if exact || share <= NEGLIGIBLE {
+        if is_exact || share <= NEGLIGIBLE {
             return doubts;
         }
-        if let Some(ratio) = self.stated.map(|stated| self.level / stated).filter(|ratio| ratio * margin < 0.9) {
-            doubts.push(Warning::Overstated(ratio));
-        }
-        let correlations = Correlations::of(self.space, self.residual);
-        let nearest = correlations.by_lag.iter().copied().take(2).fold(0.0, f64::max);
-        if nearest > CORRELATED && correlations.p_value() < BY_CHANCE {
-            doubts.push(Warning::Correlated(nearest));
-        }
-        if share > UNEXPLAINED {
-            doubts.push(Warning::NoSignal);
-        }
+        let ratio = self.stated.map(|stated| self.level / stated);
+        doubts.extend(ratio.filter(|ratio| ratio * self.margin() < 0.9).map(Warning::Overstated));
+        doubts.extend(self.pattern().map(Warning::Correlated));
+        doubts.extend(self.far_samples());
+        doubts.extend((share > UNEXPLAINED).then_some(Warning::NoSignal));
         doubts
     }
+
+    /// The factor by which a level may be off: as well as people know it, and what chance adds.
+    fn margin(&self) -> f64 {
+        KNOWN_TO + SIGNIFICANT / (2.0 * self.samples).sqrt()
+    }
+
+    fn pattern(&self) -> Option<f64> {
+        let at_lag = |lag| neighbour_correlation(self.residual, self.layout, lag);
+        if self.allows_for_the_model {
+            // On each side of an edge, and in each view of it.
+            at_lag(2).filter(|_| spread(self.residual) > 4.0 * OFF_THE_GRID * spread(self.data))
+        } else {
+            [1, 2].into_iter().filter_map(at_lag).reduce(f64::max)
+        }
+    }
+
+    /// Samples that are still in the fit, and twice as far from it as an outlier need be.
+    fn far_samples(&self) -> Option<Warning> {
+        let rms = norm(self.residual) / self.samples.sqrt();
+        let least = if self.allows_for_the_model { spread(self.data) } else { 0.0 };
+        let is_far = |&sample: &usize| self.residual[sample].abs() > (2.0 * OUTLIER * rms).max(least);
+        let far: Vec<usize> = (0..self.residual.len()).filter(is_far).collect();
+        let worst = far.iter().copied().max_by(|&i, &j| self.residual[i].abs().total_cmp(&self.residual[j].abs()))?;
+        Some(Warning::FarSamples { count: far.len(), worst: self.layout.places[worst] })
+    }
+}
+
+/// The greatest correlation of samples that are `lag` apart along an axis, if it is large and no chance.
+pub(crate) fn neighbour_correlation(residual: &[f64], layout: &Layout, lag: usize) -> Option<f64> {
+    let array = layout.spread_out(&over(residual, norm(residual)));
+    let along = |axis: usize| {
+        let stride: usize = layout.shape[axis + 1..].iter().product();
+        let has_neighbour = |&place: &usize| layout.indices(place)[axis] + lag < layout.shape[axis];
+        residual.len() as f64 * mean((0..array.len()).filter(has_neighbour).map(|k| array[k] * array[k + lag * stride]))
+    };
+    // Axes whose samples are held out one at a time, such as a scan's views, share the model's error by design.
+    let axes = (0..3).filter(|&axis| layout.patch[axis] == layout.patch[2]);
+    let by_chance = OUTLIER / (residual.len() as f64).sqrt();
+    axes.map(along).filter(|&correlation| correlation > CORRELATED.max(by_chance)).reduce(f64::max)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Fit, Warning};
-    use crate::space::Euclidean;
+    use super::{Fit, Layout, Warning};
 
     /// A level from 200 samples has a standard error of 5%, so 20% and three of those are allowed.
     #[test]
     fn a_misfit_is_told_once_chance_cannot_explain_it() {
         let warns = |level: f64| {
-            let residual = (0..200).map(|i| if i % 4 < 2 { level } else { -level }).collect();
-            let space = &Euclidean::<f64>::new(200);
+            let residual: Vec<f64> = (0..200).map(|i| if i % 4 < 2 { level } else { -level }).collect();
             let fit = Fit {
-                space,
                 residual: &residual,
+                data: &residual,
                 data_norm: 1e3,
+                layout: &Layout::row(200),
                 samples: 200.0,
                 level,
                 free_level: None,
                 stated: Some(1.0),
+                allows_for_the_model: false,
             };
             matches!(fit.doubts()[..], [Warning::Misfit(_)])
         };

@@ -1,9 +1,11 @@
 //! Reasons to doubt an answer, each with its likely cause and what to do.
 
+use crate::options::Setting;
 use crate::statement::noise::NoiseKind;
 use crate::words::{counted, digits};
 
-/// A reason to doubt an [`Estimate`](super::Estimate).
+/// A reason to doubt an [`Estimate`](crate::regularize::Estimate) or an `Answer`. It prints as a sentence that says what
+/// to do. Those from `Input` on come only from an `Answer`, whose text has the particulars.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -20,11 +22,11 @@ pub enum Warning {
     Correlated(f64),
     /// The fit explains next to none of the data.
     NoSignal,
-    /// With noisy data, the step limit came before the answer settled.
+    /// The step limit came before the answer settled, or before the models could be compared.
     Unsettled,
     /// The noise is of this kind, and not shaped as the stated σ is.
     Overruled(NoiseKind),
-    /// So many samples were set aside: see [`Estimate::outliers`](super::Estimate::outliers).
+    /// So many samples were set aside: see [`Estimate::outliers`](crate::regularize::Estimate::outliers).
     Outliers(usize),
     /// The data can be fitted exactly, but within the bounds and the total this share of them cannot.
     OutOfReach(f64),
@@ -36,6 +38,56 @@ pub enum Warning {
     Adjoint(f64),
     /// The residual, computed afresh, is this share of the data: far more than the method believed.
     Unconfirmed(f64),
+    /// There was too little memory to factorise the problem, so fewer models were compared.
+    MemoryLimit,
+    /// Samples lie far off the fit, and were not set aside.
+    #[non_exhaustive]
+    FarSamples {
+        /// How many.
+        count: usize,
+        /// The farthest, counted from 0.
+        worst: usize,
+    },
+    /// A named method's residual did not come down to the stated noise.
+    NoiseNotReached,
+    /// The columns' lengths differ so much that a named method stopped short of least squares.
+    ColumnScales,
+    /// Within bounds the arithmetic resolves no λ under this, so this was used.
+    LambdaRaised(f64),
+    /// The way that a file was read, or what it holds, should be checked.
+    Input,
+    /// The kernel's matrix may be inaccurate.
+    Kernel,
+    /// The solution piles up or rings at an end of the grid.
+    GridTooShort,
+    /// A term cannot be told from a part of the model.
+    TermInModel,
+    /// Samples had no usable value, and were left out.
+    SetAside,
+    /// A scan's views or a blur's response leave a part of the answer in doubt.
+    Geometry,
+    /// Some slices were not solved.
+    Unsolved,
+    /// The solution's file does not hold the values as they are.
+    Output,
+    /// The method needs an exact fit, and the data have none.
+    Inconsistent,
+    /// The method diverged.
+    Diverged,
+    /// The run was interrupted.
+    Interrupted,
+}
+
+impl Warning {
+    /// A stable name, such as `not-exact` for `NotExact`.
+    pub fn kind(&self) -> String {
+        let mut name = String::new();
+        for letter in format!("{self:?}").chars().take_while(char::is_ascii_alphabetic) {
+            name.extend((letter.is_ascii_uppercase() && !name.is_empty()).then_some('-'));
+            name.push(letter.to_ascii_lowercase());
+        }
+        name
+    }
 }
 
 impl std::fmt::Display for Warning {
@@ -63,8 +115,9 @@ impl std::fmt::Display for Warning {
             ),
             Self::Correlated(c) => write!(
                 f,
-                "neighbouring residuals are correlated ({c:.2}). If the data were smoothed or resampled, say so with \
-                 --noise correlated; otherwise the model may not fit them: look at the residuals"
+                "neighbouring residuals are correlated ({c:.2}). If the data were smoothed or resampled, say so with {}; \
+                 otherwise the model may not fit them: check it and the bounds, and look at the residuals",
+                Setting::Noise.with(NoiseKind::Correlated)
             ),
             Self::NoSignal => write!(
                 f,
@@ -72,17 +125,17 @@ impl std::fmt::Display for Warning {
             ),
             Self::Unsettled => write!(
                 f,
-                "the step limit came before the answer settled: raise --max-iter, or the memory if that set it"
+                "the step limit came before the answer settled: raise {}, or the memory if that set it", Setting::MaxIter
             ),
             Self::Overruled(kind) => write!(
                 f,
-                "the stated sigma was overruled: the noise is of the kind `{kind}`. --noise white keeps to the sigma"
+                "the stated sigma was overruled: the noise is of the kind `{kind}`. {} keeps to the sigma", Setting::Noise.with(NoiseKind::White)
             ),
             Self::Outliers(count) => write!(
                 f,
-                "{} set aside, as the rest of the data contradict {}. Naming a --noise keeps every sample",
+                "{} set aside, as the rest of the data contradict {}. Naming a {} keeps every sample",
                 counted(count, "outlier"),
-                if count == 1 { "it" } else { "them" }
+                if count == 1 { "it" } else { "them" }, Setting::Noise
             ),
             Self::OutOfReach(share) => write!(
                 f,
@@ -92,13 +145,13 @@ impl std::fmt::Display for Warning {
             Self::PoorlyDetermined(share) => write!(
                 f,
                 "this is least squares, whose standard errors are {}% of the solution. \
-                 If the unknowns are samples of a function, give --shape or --prior plain",
-                percent(share)
+                 If the unknowns are samples of a function, give {} or {}",
+                percent(share), Setting::Shape, Setting::Prior.with("plain")
             ),
             Self::NotWhite(kind) => write!(
                 f,
                 "this is ordinary least squares, but the residuals look like noise of the kind `{kind}`, so the standard \
-                 errors may be off. A column may be missing; otherwise give --noise {kind}"
+                 errors may be off. A column may be missing; otherwise give {}", Setting::Noise.with(kind)
             ),
             Self::Adjoint(ratio) => write!(
                 f,
@@ -112,6 +165,36 @@ impl std::fmt::Display for Warning {
                  The operator may not be linear, or its adjoint wrong; verify::operator tells",
                 percent(share)
             ),
+            Self::MemoryLimit => f.write_str(
+                "the memory limit left no room to factorise this problem, so fewer models were compared, and the answer \
+                 may be worse: free some memory, or raise the limit",
+            ),
+            Self::FarSamples { count, worst } => write!(
+                f,
+                "some samples lie far off the fit, and were not set aside: {count}, of which number {} (from 1) is the \
+                 farthest. If they are faults, leave them out as NaN",
+                worst + 1
+            ),
+            Self::NoiseNotReached => f.write_str(
+                "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise",
+            ),
+            Self::ColumnScales => write!(
+                f,
+                "the columns' scales differ so much that this method stopped short of least squares: scale the columns \
+                 to one length, or use {}",
+                Setting::Method.with("auto")
+            ),
+            Self::LambdaRaised(least) => {
+                write!(f, "within bounds the arithmetic resolves no λ under {}, so that was used", digits(least, 2))
+            }
+            Self::Inconsistent => write!(
+                f,
+                "the data are inconsistent, and this method needs an exact fit: try {}, or lsqr for least squares",
+                Setting::Method.with("auto")
+            ),
+            Self::Diverged => f.write_str("the method diverged"),
+            Self::Interrupted => f.write_str("interrupted: this is the answer so far"),
+            _ => write!(f, "a warning of the kind `{}`: the answer's text has the particulars", self.kind()),
         }
     }
 }

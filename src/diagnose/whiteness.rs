@@ -19,7 +19,7 @@ pub fn whiteness<S: Space>(space: &S, residual: &S::Vector) -> f64 {
 
 /// A residual's autocorrelations from lag 1 on.
 pub(crate) struct Correlations {
-    pub by_lag: Vec<f64>,
+    by_lag: Vec<f64>,
     samples: f64,
 }
 
@@ -57,7 +57,7 @@ impl Correlations {
         n * (n + 2.0) * self.by_lag.iter().zip(1..).map(|(c, lag)| c * c / (n - f64::from(lag))).sum::<f64>()
     }
 
-    pub(crate) fn p_value(&self) -> f64 {
+    fn p_value(&self) -> f64 {
         ChiSquared::new(self.by_lag.len() as f64).map_or(1.0, |chi| chi.sf(self.statistic()))
     }
 }

@@ -1,6 +1,11 @@
-//! Keeping the observer informed while models are compared.
+//! Keeping the observer informed while an engine works.
 
+use crate::functional::Counts;
 use crate::method::{Step, Stop, stop_if};
+use crate::space::Space;
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::times_each;
+use std::ops::ControlFlow;
 
 /// What the observer is shown.
 #[derive(Clone, Copy, Default)]
@@ -8,55 +13,78 @@ pub(crate) struct Status {
     pub step: usize,
     pub residual: f64,
     pub gradient: f64,
-    /// Whether all ranks are sure to come by here, so that they can vote on stopping.
-    pub together: bool,
 }
 
+/// It also gets the work so far, and a way to make the latest estimate.
+pub(crate) type Observer<'a, V> = dyn FnMut(Status, Counts, &dyn Fn() -> V) -> ControlFlow<()> + 'a;
+
 pub(crate) struct Watch<'a> {
-    /// Returns whether to stop.
-    show: &'a mut dyn FnMut(Status) -> bool,
-    latest: Status,
-    begun: bool,
+    problem: &'a ScaledProblem<'a>,
+    /// Is given the latest z too, and returns whether this process wants to stop.
+    show: &'a mut dyn FnMut(Status, &[f64]) -> bool,
+    status: Status,
+    estimate: Vec<f64>,
+    /// Whether all ranks are sure to come by, so that they can vote on stopping.
+    together: bool,
     interrupted: bool,
-    /// The size of a unit of the residual, and of the gradient, as the solver reports them.
-    pub units: (f64, f64),
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(show: &'a mut dyn FnMut(Status) -> bool) -> Self {
-        let latest = Status { together: true, ..Status::default() };
-        Self { show, latest, begun: false, interrupted: false, units: (1.0, 1.0) }
+    pub fn new(problem: &'a ScaledProblem<'a>, show: &'a mut dyn FnMut(Status, &[f64]) -> bool) -> Self {
+        let estimate = vec![0.0; problem.unknowns()];
+        Self { problem, show, status: Status::default(), estimate, together: true, interrupted: false }
     }
 
-    /// The start, unless one has been shown. Later solves of other models begin again, but the steps count on.
-    pub fn begin(&mut self, residual: f64, gradient: f64) -> Step {
-        if !std::mem::replace(&mut self.begun, true) {
-            self.latest.residual = residual * self.units.0;
-            self.latest.gradient = gradient * self.units.1;
-        }
+    /// Shows the start as step 0.
+    pub fn begin(&mut self) -> Step {
+        let ScaledProblem { operator, domain, range, data, sample_roots, .. } = self.problem;
+        let residual = range.share(times_each(data, sample_roots));
+        let mut gradient = domain.zeros();
+        operator.apply_adjoint(&residual, &mut gradient);
+        self.note(0, range.norm(&residual), domain.norm(&gradient));
         self.poll()
     }
 
+    /// One more step. Later solves of other models count on.
     pub fn step(&mut self, residual: f64, gradient: f64) -> Step {
-        self.latest.step += 1;
-        self.latest.residual = residual * self.units.0;
-        self.latest.gradient = gradient * self.units.1;
+        self.note(self.status.step + 1, residual, gradient);
         self.poll()
     }
 
     /// Shows the latest step again, amid work that is none. Once it has said to stop, it always does.
     pub fn poll(&mut self) -> Step {
-        self.interrupted = self.interrupted || (self.show)(self.latest);
+        let ScaledProblem { domain, range, .. } = self.problem;
+        if !self.interrupted {
+            let wants_to_stop = (self.show)(self.status, &self.estimate);
+            let is_alone = !domain.is_split && !range.is_split;
+            self.interrupted = if self.together { domain.any(wants_to_stop) } else { is_alone && wants_to_stop };
+        }
         stop_if(self.interrupted, Stop::Interrupted)
+    }
+
+    /// Shows a step of a `Solver`, which holds its own vote. Returns whether this process wants to stop.
+    pub fn relay(&mut self, step: usize, residual: f64, gradient: f64) -> bool {
+        self.note(step, residual, gradient);
+        (self.show)(self.status, &self.estimate)
+    }
+
+    fn note(&mut self, step: usize, residual: f64, gradient: f64) {
+        let units = self.problem.units;
+        self.status = Status { step, residual: residual * units.sample, gradient: gradient * units.sample * units.gain };
+    }
+
+    /// Gives the observer a new z to ask for.
+    pub fn offer(&mut self, z: Vec<f64>) {
+        self.estimate = z;
     }
 
     /// From here on each rank works alone.
     pub fn part(&mut self) {
-        self.latest.together = false;
+        self.together = false;
     }
 
     pub fn steps(&self) -> usize {
-        self.latest.step
+        self.status.step
     }
 
     pub fn is_interrupted(&self) -> bool {

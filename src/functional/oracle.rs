@@ -21,6 +21,16 @@ pub struct Counts {
 }
 
 impl Counts {
+    /// The work of two runs.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            forward: self.forward + other.forward,
+            adjoint: self.adjoint + other.adjoint,
+            values: self.values + other.values,
+            gradients: self.gradients + other.gradients,
+        }
+    }
+
     /// Applications of A and of A* together.
     pub fn applications(&self) -> usize {
         self.forward + self.adjoint
@@ -36,11 +46,7 @@ pub struct Oracle<'a, P> {
 
 impl<'a, P> Oracle<'a, P> {
     pub(crate) fn new(problem: &'a P) -> Self {
-        Self::resumed(problem, Counts::default())
-    }
-
-    pub(crate) fn resumed(problem: &'a P, spent: Counts) -> Self {
-        Self { problem, counts: Cell::new(spent) }
+        Self { problem, counts: Cell::default() }
     }
 
     pub(crate) fn counts(&self) -> Counts {
@@ -49,12 +55,7 @@ impl<'a, P> Oracle<'a, P> {
 
     /// The problem, for a call that does this `work`.
     fn charge(&self, work: Counts) -> &'a P {
-        let mut counts = self.counts.get();
-        counts.forward += work.forward;
-        counts.adjoint += work.adjoint;
-        counts.values += work.values;
-        counts.gradients += work.gradients;
-        self.counts.set(counts);
+        self.counts.set(self.counts.get().plus(work));
         self.problem
     }
 }

@@ -1,5 +1,8 @@
-//! What [`Auto`](super::Auto) returns.
+//! The one result of every engine.
 
+use faer::Mat;
+use crate::statement::prior::penalty::Tuning;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::posterior::Spread;
 use crate::diagnose::warning::Warning;
 use crate::error::{Result, same_size};
@@ -7,7 +10,7 @@ use crate::solve::Outcome;
 use crate::statement::noise::NoiseKind;
 use crate::statement::prior::Prior;
 
-/// What [`Auto`](super::Auto) found.
+/// What [`Auto`](crate::regularize::Auto) found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimate<V> {
@@ -15,7 +18,8 @@ pub struct Estimate<V> {
     pub outcome: Outcome<V>,
     /// The noise inferred: the standard deviation of a typical sample, or 0 for exact data.
     pub sigma: f64,
-    /// The Tikhonov λ whose solution is nearest; with bounds and no grid, the λ used. 0 for exact data.
+    /// The Tikhonov λ whose solution is nearest; with bounds and no grid, the λ used. For a penalty, its strength.
+    /// 0 for exact data.
     pub lambda: f64,
     /// Reasons to doubt the solution.
     pub warnings: Vec<Warning>,
@@ -29,40 +33,71 @@ pub struct Estimate<V> {
     pub band: Option<Band<V>>,
     /// The coefficient of each free term.
     pub terms: Vec<Coefficient>,
-    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the summary has words"))]
-    pub(crate) words: Words,
+    pub(crate) account: Account,
 }
 
-/// What was assumed and found, for people.
+/// How the estimate came about, for the summary and the report.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only the summary has words"))]
-pub(crate) struct Words {
+pub(crate) struct Account {
+    pub engine: &'static str,
+    pub algorithm: Option<&'static str>,
+    /// False if the prior and the noise played no part: for a named method, and for data that are as exact as stated.
+    pub is_inferred: bool,
+    /// What the prior expects, and the noise that was found, in words.
     pub prior: String,
     pub noise: String,
+    pub tuned: Option<Tuned>,
+    /// Aq and the terms, whole.
+    pub fit: Vec<f64>,
+}
+
+/// The choice of a penalty.
+#[derive(Clone, Debug)]
+pub(crate) struct Tuned {
+    pub chosen: Tuning,
+    /// All that were tried, in order. There are none if the strength was given.
+    pub trials: Vec<Trial>,
+    /// Those of the problem's penalties.
+    pub names: Vec<String>,
+    /// Whether the stated bounds have q ≥ 0.
+    pub is_nonnegative: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trial {
+    pub tuning: Tuning,
+    /// The root of the mean weighted square of its errors on the held-out samples.
+    pub misfit: f64,
 }
 
 impl<V> Estimate<V> {
-    /// An estimate with the plain prior and white noise.
-    pub(crate) fn plain(outcome: Outcome<V>, sigma: f64, lambda: f64, words: Words) -> Self {
+    /// The engine that computed it: `dense`, `krylov`, `proximal`, `exact` for MEM on exact data, or `named` for a
+    /// method that the user has named.
+    pub fn engine(&self) -> &'static str {
+        self.account.engine
+    }
+
+    /// That of MEM for exact data.
+    pub(crate) fn exact(outcome: Outcome<V>, fit: Vec<f64>, warnings: Vec<Warning>) -> Self {
         Self {
             outcome,
-            sigma,
-            lambda,
-            warnings: Vec::new(),
+            sigma: 0.0,
+            lambda: 0.0,
+            warnings,
             prior: Prior::Plain,
             noise: NoiseKind::White,
             outliers: Vec::new(),
             band: None,
             terms: Vec::new(),
-            words,
+            account: Account { engine: "exact", algorithm: Some("MEM with full memory"), fit, ..Account::default() },
         }
     }
 
     pub(crate) fn map<W>(self, mut convert: impl FnMut(V) -> W) -> Estimate<W> {
-        let Self { outcome, sigma, lambda, warnings, prior, noise, outliers, band, terms, words } = self;
+        let Self { outcome, sigma, lambda, warnings, prior, noise, outliers, band, terms, account } = self;
         let outcome = outcome.map(&mut convert);
         let band = band.map(|band| band.map(convert));
-        Estimate { outcome, sigma, lambda, warnings, prior, noise, outliers, band, terms, words }
+        Estimate { outcome, sigma, lambda, warnings, prior, noise, outliers, band, terms, account }
     }
 }
 
@@ -72,7 +107,7 @@ impl<V> Estimate<V> {
 pub struct Coefficient {
     /// The estimate.
     pub value: f64,
-    /// Its standard deviation.
+    /// Its standard deviation. It is NaN where q has none, as under a penalty or a named method.
     pub sd: f64,
 }
 
@@ -98,9 +133,40 @@ pub struct Band<V> {
     pub upper: V,
     /// The root of each entry's expected squared error. For a regression it is the standard error.
     pub sd: V,
-    pub(crate) spread: Spread,
+    spread: Spread,
     /// The q for a unit of each entry of the spread's unknown.
-    pub(crate) units: Vec<f64>,
+    units: Vec<f64>,
+    /// The degrees of freedom with which the size of the spread is known.
+    freedom: f64,
+}
+
+impl Band<Vec<f64>> {
+    pub(crate) fn new(q: &[f64], spread: Spread, units: Vec<f64>, freedom: f64, (lower, upper): (f64, f64)) -> Self {
+        let reach = StudentsT::new(0.0, 1.0, freedom.clamp(1.0, 1e4)).map_or(1.96, |t| t.inverse_cdf(0.975));
+        let sd: Vec<f64> = units.iter().enumerate().map(|(j, unit)| unit * spread.at(j)).collect();
+        let edge = |side: f64| q.iter().zip(&sd).map(|(q, sd)| (q + side * reach * sd).clamp(lower, upper)).collect();
+        Self { lower: edge(-1.0), upper: edge(1.0), sd, spread, units, freedom }
+    }
+
+    /// The band of some of the entries.
+    pub(crate) fn only(self, entries: &[usize]) -> Self {
+        let pick = |all: Vec<f64>| entries.iter().map(|&j| all[j]).collect::<Vec<_>>();
+        let spread = match &self.spread {
+            Spread::Covariance(all) => Spread::Covariance(Mat::from_fn(entries.len(), entries.len(), |i, j| all[(entries[i], entries[j])])),
+            Spread::Factor(all) => Spread::Factor(Mat::from_fn(entries.len(), all.ncols(), |i, j| all[(entries[i], j)])),
+        };
+        Self { spread, units: pick(self.units.clone()), ..self.map(pick) }
+    }
+
+    /// The band of `mapped`, which the linear `map` has made of this band's estimate.
+    pub(crate) fn through(self, map: &dyn Fn(&mut [f64]), mapped: &[f64], bounds: (f64, f64)) -> Self {
+        let spread = self.spread.through(&|z| {
+            z.iter_mut().zip(&self.units).for_each(|(z, unit)| *z *= unit);
+            map(z);
+            z.iter_mut().zip(&self.units).for_each(|(z, unit)| *z /= unit);
+        });
+        Self::new(mapped, spread, self.units, self.freedom, bounds)
+    }
 }
 
 impl<V> Band<V> {
@@ -117,7 +183,7 @@ impl<V> Band<V> {
     }
 
     pub(crate) fn map<W>(self, mut convert: impl FnMut(V) -> W) -> Band<W> {
-        let Self { lower, upper, sd, spread, units } = self;
-        Band { lower: convert(lower), upper: convert(upper), sd: convert(sd), spread, units }
+        let Self { lower, upper, sd, spread, units, freedom } = self;
+        Band { lower: convert(lower), upper: convert(upper), sd: convert(sd), spread, units, freedom }
     }
 }

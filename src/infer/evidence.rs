@@ -5,10 +5,10 @@
 //! keeps the share γg/(1 + γg) of the data there, which is the filter. The strength γ is averaged over, and the
 //! noise s is the one that fits best. A score is −2·ln(likelihood), so lower is better.
 
+use super::odds::DECISIVE;
+
 /// A stated σ counts as much as this many samples of pure noise.
 pub(crate) const TRUST: f64 = 20.0;
-/// The score that the data must gain to overrule what the user has stated: odds of 3000 to 1.
-pub(crate) const OVERRULE: f64 = 16.0;
 /// A candidate that scores this much worse than the best has a weight under 1e-6.
 const NEGLIGIBLE: f64 = 28.0;
 /// Scores within this of each other are as good as equal.
@@ -49,6 +49,12 @@ pub(crate) enum Stated {
     About(f64),
     /// A level that they cannot, because they have no sample to spare or show no noise at all.
     Fixed(f64),
+}
+
+impl Stated {
+    pub fn about(level: Option<f64>) -> Self {
+        level.map_or(Self::Nothing, Self::About)
+    }
 }
 
 /// A model at one strength.
@@ -97,7 +103,7 @@ impl Likelihood {
             Stated::About(level) => with_trust(TRUST, level),
             Stated::Fixed(level) => return with_trust(1e4 * self.samples, level),
         };
-        let overruling = Profile { score: free.score + OVERRULE, ..free };
+        let overruling = Profile { score: free.score + DECISIVE, ..free };
         if overruling.score < trusting.score { overruling } else { trusting }
     }
 }

@@ -1,11 +1,14 @@
-//! Comparing priors, noises and strengths.
+//! From a problem to its estimate, and the statistics that the engines share.
 
+mod conclusion;
 pub(crate) mod estimate;
 pub(crate) mod evidence;
 pub(crate) mod exactness;
 pub(crate) mod noise_choice;
 pub(crate) mod noise_fit;
-pub(crate) mod noise_sizes;
-pub(crate) mod outliers;
+mod noise_sizes;
+pub(crate) mod odds;
+mod outliers;
 pub(crate) mod posterior;
+pub(crate) mod solve;
 pub(crate) mod tikhonov;

@@ -1,33 +1,23 @@
 //! The search for the model of the noise that the data speak for.
 
-use super::evidence::OVERRULE;
+use super::odds::{DECISIVE, FEWEST_SAMPLES, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::noise_fit::{NoiseEvidence, NoiseFit};
 use super::noise_sizes;
-use super::noise_sizes::Law;
 use super::outliers;
-use crate::diagnose::residual::NEGLIGIBLE;
+use crate::precision::NEGLIGIBLE;
 use crate::error::Result;
 use crate::machine::dense::dot;
-use crate::statement::noise::correlated::{FAMILIES, Family};
-use crate::statement::noise::covariance::{Covariance, NoiseKind};
+use crate::statement::noise::{CandidateNoise, Covariance, NoiseKind};
 use crate::statement::scaled::ScaledProblem;
 
-/// The score that another kind must gain on white noise, since it has a shape or a width to choose: odds of 1 to 12.
-const DOUBT: f64 = 5.0;
-/// With this much more the choice is clear. White noise gets there in under 1% of runs.
-const CLEAR: f64 = 8.0;
 /// A smooth signal is correlated too, and could pass for noise whole. So noise of more than about this share of the data
 /// is doubted, by the score below times ln(1 + (share/LOUD)²), and from the last share on it is ruled out.
 const LOUD: f64 = 0.2;
 const DOUBT_OF_LOUD: f64 = 30.0;
 const TOO_LOUD: f64 = 0.6;
-/// A refit that gains less than this has settled.
-const SETTLED: f64 = 2.0;
 /// Each round lowers a floor by about a decade, or sets aside outliers down to half the size.
 const ROUNDS: usize = 10;
 const SLOW_ROUNDS: usize = 3;
-/// Fewer samples than this cannot show a kind of noise, or that one of them is an outlier.
-const FEWEST: usize = 10;
 /// A slow model is tried only if it promises this score for each sample. With less, the weights are within a factor of
 /// about 1.3 of the right ones, which costs next to nothing.
 const WORTHWHILE: f64 = 0.1;
@@ -56,29 +46,28 @@ pub(crate) struct Chosen {
 /// The best model among the kinds that the question allows.
 pub(crate) fn choose(problem: &ScaledProblem, judge: &mut dyn NoiseEvidence) -> Result<Chosen> {
     let plainly = Chosen { noise: problem.white_noise(), is_clear: false };
-    let too_few = problem.noise == NoiseKind::Auto && problem.data.len() < FEWEST;
-    if problem.noise == NoiseKind::White || too_few {
+    let too_few = problem.noise == NoiseKind::Auto && problem.data.len() < FEWEST_SAMPLES;
+    let has_own = !problem.assumptions.noises.is_empty();
+    if (problem.noise == NoiseKind::White && !has_own) || too_few {
         return Ok(plainly);
     }
-    let mut search = Search { problem, judge };
+    let mut search = Search { candidates: CandidateNoise::all(problem, judge.decades()), problem, judge };
     let Some(white) = search.attempt(problem.white_noise())? else { return Ok(plainly) };
-    let best = match problem.noise {
-        NoiseKind::Auto => Some(search.best_of_all(white.clone())?),
-        NoiseKind::Correlated => search.correlated(&white, true)?,
-        kind => {
-            let mut best: Option<Tried> = None;
-            for law in Law::all(problem).filter(|law| law.kind() == kind) {
-                best = search.level(law, &white, f64::NEG_INFINITY)?.map(|next| better(next, best.clone())).or(best);
-            }
-            best
+    let mut best = None;
+    if problem.noise == NoiseKind::Auto {
+        best = Some(search.best_of_all(white.clone())?);
+    } else {
+        for candidate in search.candidates.clone() {
+            best = search.tune(&candidate, &white)?.map(|next| better(next, best.clone())).or(best);
         }
-    };
-    Ok(best.map_or(plainly, |best| Chosen { is_clear: best.score < white.score - CLEAR, noise: best.noise }))
+    }
+    Ok(best.map_or(plainly, |best| Chosen { is_clear: best.score < white.score - STRONG, noise: best.noise }))
 }
 
 struct Search<'a> {
     problem: &'a ScaledProblem<'a>,
     judge: &'a mut dyn NoiseEvidence,
+    candidates: Vec<CandidateNoise>,
 }
 
 impl Search<'_> {
@@ -90,14 +79,14 @@ impl Search<'_> {
         let Some(verdict) = self.judge.judge(&noise)? else { return Ok(None) };
         let mut score = verdict.score + outliers::score(&noise, &verdict);
         if noise.kind != NoiseKind::White {
-            score += DOUBT;
+            score += POSITIVE;
         }
         // With no floor in sight, correlated noise and a rough q differ only in what the priors happen to lack.
         if noise.kind == NoiseKind::Correlated && self.judge.could_be_exact() {
-            score += CLEAR;
+            score += STRONG;
         }
-        if self.problem.stated.is_some() && !noise.keeps_stated_sizes() {
-            score += OVERRULE;
+        if self.problem.stated.is_some() && !noise.has_stated_sizes {
+            score += DECISIVE;
         }
         let share = self.share_of_noise(&noise, &verdict);
         score += DOUBT_OF_LOUD * (share / LOUD).powi(2).ln_1p();
@@ -134,54 +123,61 @@ impl Search<'_> {
 
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
-        let least_gain = if self.judge.is_slow() { DOUBT + WORTHWHILE * self.problem.data.len() as f64 } else { DOUBT };
-        for law in self.laws(white) {
-            let tried = self.level(law, white, least_gain)?;
+        let least_gain = if self.judge.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
+        let (own, ours): (Vec<_>, Vec<_>) = self.candidates.iter().cloned().partition(|noise| noise.kind == NoiseKind::Custom);
+        let (correlated, independent): (Vec<_>, Vec<_>) = ours.into_iter().partition(CandidateNoise::is_correlated);
+        for candidate in self.promising(independent, white)? {
+            let tried = self.level(&candidate, white, least_gain)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
         if may_be_correlated(&best.verdict, self.judge.is_slow()) {
-            let tried = self.correlated(white, false)?;
+            let tried = self.correlated(&correlated, white)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
+        }
+        for candidate in own {
+            best = better(best, self.tune(&candidate, white)?);
         }
         Ok(best)
     }
 
-    /// The laws to try. A slow judge gets only the most promising.
-    fn laws(&self, white: &Tried) -> Vec<Law> {
+    /// The best variant of a model that is to be tried in any case.
+    fn tune(&mut self, candidate: &CandidateNoise, white: &Tried) -> Result<Option<Tried>> {
+        let has_sizes = candidate.sizes(candidate.first, &self.problem.measured, self.problem)?.is_some();
+        match has_sizes && !candidate.is_correlated() {
+            true => self.level(candidate, white, f64::NEG_INFINITY),
+            false => self.climb(candidate, white),
+        }
+    }
+
+    /// The kinds of independent noise to try. A slow engine gets only the most promising.
+    fn promising(&self, candidates: Vec<CandidateNoise>, white: &Tried) -> Result<Vec<CandidateNoise>> {
         // Exact data are small where q is, which would pass for noise that grows with them.
         if self.judge.could_be_exact() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         if !self.judge.is_slow() {
-            return Law::all(self.problem).collect();
+            return Ok(candidates);
         }
-        let promise = |law| {
-            Some((
-                law,
-                noise_sizes::propose(law, self.judge.decades(), self.problem, &white.noise, &white.verdict)?.gain,
-            ))
-        };
-        Law::all(self.problem)
-            .filter_map(promise)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(law, _)| law)
-            .into_iter()
-            .collect()
+        let mut promises = Vec::new();
+        for candidate in candidates {
+            let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.verdict)?;
+            promises.extend(proposal.map(|proposal| (proposal.gain, candidate)));
+        }
+        Ok(promises.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate).into_iter().collect())
     }
 
     /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
-    fn level(&mut self, law: Law, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
+    fn level(&mut self, candidate: &CandidateNoise, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
             let from = latest.as_ref().unwrap_or(white);
-            let decades = self.judge.decades();
-            let proposal = noise_sizes::propose(law, decades, self.problem, &from.noise, &from.verdict);
+            let proposal = noise_sizes::propose(candidate, self.problem, &from.noise, &from.verdict)?;
             let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
             let Some(next) = self.attempt(proposal.noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
             let is_hopeless = self.judge.is_slow() && next.score > white.score;
             latest = Some(better(next, latest));
-            if gain < SETTLED || is_hopeless {
+            if gain < SLIGHT || is_hopeless {
                 break;
             }
             if !self.judge.is_slow() {
@@ -191,30 +187,35 @@ impl Search<'_> {
         Ok(latest)
     }
 
-    /// The best of the families. Unless `thorough`, the others are tried only if the first finds something.
-    fn correlated(&mut self, white: &Tried, thorough: bool) -> Result<Option<Tried>> {
-        let Some(mut best) = self.climb(&FAMILIES[0], white)? else { return Ok(None) };
-        let least_gain = if self.judge.is_slow() { 3.0 * WORTHWHILE * self.problem.data.len() as f64 } else { SETTLED };
+    /// The best of the families. The others are tried only if the first finds something.
+    fn correlated(&mut self, families: &[CandidateNoise], white: &Tried) -> Result<Option<Tried>> {
+        let Some(mut best) = self.climb(&families[0], white)? else { return Ok(None) };
+        let least_gain = if self.judge.is_slow() { 3.0 * WORTHWHILE * self.problem.data.len() as f64 } else { SLIGHT };
         let gains = best.verdict.score < white.verdict.score - least_gain;
         // A fit that follows most of the noise hides all of it but the frequencies where smoothed noise has none.
         let hidden = followed(&white.verdict) > 2.0 * SPARING && !self.judge.is_slow();
-        if thorough || gains || hidden {
-            for family in &FAMILIES[1..] {
+        if gains || hidden {
+            for family in &families[1..] {
                 best = better(best, self.climb(family, white)?);
             }
         }
         Ok(Some(best))
     }
 
-    /// Walks the family's widths for as long as the score falls.
-    fn climb(&mut self, family: &Family, white: &Tried) -> Result<Option<Tried>> {
-        let Some(mut best) = self.attempt(family.at(family.first, &white.noise))? else { return Ok(None) };
-        let wider: Vec<usize> = (family.first + 1..family.widths.len()).collect();
+    /// Walks the model's variants for as long as the score falls.
+    fn climb(&mut self, family: &CandidateNoise, white: &Tried) -> Result<Option<Tried>> {
+        let problem = self.problem;
+        let at = |variant: usize| -> Result<Covariance> {
+            let sizes = family.sizes(variant, &white.verdict.signal(problem), problem)?;
+            Ok(Covariance { outliers: white.noise.outliers.clone(), ..family.covariance(variant, sizes.as_deref(), problem) })
+        };
+        let Some(mut best) = self.attempt(at(family.first)?)? else { return Ok(None) };
+        let wider: Vec<usize> = (family.first + 1..family.model.variants()).collect();
         let narrower: Vec<usize> = (0..family.first).rev().collect();
         for rungs in [wider, narrower] {
             let before = best.score;
             for rung in rungs {
-                match self.attempt(family.at(rung, &white.noise))? {
+                match self.attempt(at(rung)?)? {
                     Some(next) if next.score <= best.score => best = next,
                     _ => break,
                 }
@@ -253,69 +254,8 @@ fn may_be_correlated(verdict: &NoiseFit, is_slow: bool) -> bool {
     let neighbours = dot(z, &z[1..]) / dot(z, z);
     let by_chance = (z.len() as f64).sqrt().recip();
     if is_slow {
-        neighbours > (3.0 * by_chance).max(WORTHWHILE)
+        neighbours > (SIGNIFICANT * by_chance).max(WORTHWHILE)
     } else {
         followed(verdict) > SPARING || neighbours > by_chance
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Covariance, NoiseEvidence, NoiseFit, NoiseKind, Result, ScaledProblem, choose};
-    use crate::operator::Identity;
-    use crate::regularize::Prior;
-    use crate::space::Euclidean;
-
-    /// Finds each model a little better than the last, and all far worse than white noise.
-    struct Unconvinced<'a> {
-        signal: &'a [f64],
-        is_slow: bool,
-        verdicts: usize,
-    }
-
-    impl NoiseEvidence for Unconvinced<'_> {
-        fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
-            self.verdicts += 1;
-            let score = if noise.kind == NoiseKind::White { 0.0 } else { 1e3 - 10.0 * self.verdicts as f64 };
-            let residual: Vec<f64> = self.signal.iter().map(|f| 1e-3 * f).collect();
-            let zeros = vec![0.0; residual.len()];
-            Ok(Some(NoiseFit {
-                score,
-                level: 1.0,
-                surprise: residual.clone(),
-                residual,
-                leverage: zeros.clone(),
-                rival: zeros,
-            }))
-        }
-
-        fn is_slow(&self) -> bool {
-            self.is_slow
-        }
-    }
-
-    #[test]
-    fn a_slow_judge_is_not_asked_again_about_a_hopeless_kind() {
-        let signal: Vec<f64> = (1..=30).map(f64::from).collect();
-        let problem = ScaledProblem {
-            operator: &Identity(Euclidean::new(30)),
-            data: signal.clone(),
-            measured: signal.clone(),
-            sample_roots: vec![1.0; 30],
-            node_roots: vec![1.0; 30],
-            complex_samples: false,
-            precision: f64::EPSILON,
-            stated: None,
-            grid: None,
-            prior: Prior::Auto,
-            noise: NoiseKind::Relative,
-            terms: Vec::new(),
-            constraints: None,
-        };
-        for (is_slow, verdicts) in [(true, 2), (false, 1 + super::ROUNDS)] {
-            let mut judge = Unconvinced { signal: &signal, is_slow, verdicts: 0 };
-            choose(&problem, &mut judge).unwrap();
-            assert_eq!(judge.verdicts, verdicts);
-        }
     }
 }

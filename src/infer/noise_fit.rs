@@ -1,17 +1,15 @@
 //! What the choice of a model of the noise needs to know from a solver.
 
+use super::odds::{MEDIAN_SIZE, OUTLIER};
+use crate::precision::RESOLVED;
 use crate::error::Result;
 use crate::machine::dense::minus;
-use crate::statement::noise::covariance::Covariance;
-use crate::statement::noise::whitener::Whitener;
+use crate::statement::noise::Covariance;
+use crate::statement::noise::Whitener;
 use crate::statement::scaled::ScaledProblem;
 
-/// How near to 1 a leverage can be told from it.
-const RESOLVED: f64 = 1e-12;
-/// A sample is a suspect from this many standard deviations on. Gaussian noise gets there once in 150,000.
-const SUSPECT: f64 = 4.5;
-/// The median of |N(0, 1)|.
-const MEDIAN: f64 = 0.6745;
+/// The decades that sizes of the noise may span. With more, the smallest samples would outweigh the rest past rounding.
+pub(crate) const DECADES: f64 = 6.0;
 /// The surprise of a sample with this leverage is put down to q, unless the solver can tell more.
 const MOSTLY_SIGNAL: f64 = 0.9;
 
@@ -64,7 +62,12 @@ impl NoiseFit {
     pub fn suspect_from(&self, noise: &Covariance) -> f64 {
         let mut sizes: Vec<f64> = noise.kept().map(|i| self.surprise[i].abs()).collect();
         sizes.sort_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| SUSPECT * median / MEDIAN)
+        sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| OUTLIER * median / MEDIAN_SIZE)
+    }
+
+    /// The samples of the fit.
+    pub fn signal(&self, problem: &ScaledProblem) -> Vec<f64> {
+        minus(&problem.measured, &self.residual)
     }
 
     pub fn has_suspects(&self, noise: &Covariance) -> bool {
@@ -83,9 +86,9 @@ pub(crate) trait NoiseEvidence {
         false
     }
 
-    /// The decades that the noise may span. With more, the smallest samples would outweigh the rest past rounding.
+    /// The decades that sizes of the noise may span.
     fn decades(&self) -> f64 {
-        6.0
+        DECADES
     }
 
     /// Whether each verdict takes so long that only the likeliest models should get one.

@@ -1,16 +1,15 @@
 //! Samples that the rest of the data contradict.
 
+use super::odds::STRONG;
 use super::noise_fit::NoiseFit;
-use crate::diagnose::residual::NEGLIGIBLE;
+use crate::precision::NEGLIGIBLE;
 use crate::machine::dense::dot;
-use crate::statement::noise::covariance::Covariance;
+use crate::statement::noise::Covariance;
 
 /// More than this share of the samples are no outliers, but a wrong model.
 const SHARE: f64 = 0.15;
 /// A sample's surprise must beat that of any rival by more than rounding, or it may as well be signal.
 const MARGIN: f64 = 1.01;
-/// The score for believing in an outlier at all, besides that for its place: odds of 1 to 50.
-const DOUBT: f64 = 8.0;
 
 /// `noise` with the worst suspects set aside too, if there are any. An outlier drags its neighbours' predictions along,
 /// so only those near the worst go at once.
@@ -40,7 +39,7 @@ pub(crate) fn score(noise: &Covariance, verdict: &NoiseFit) -> f64 {
     let for_the_place = 2.0 * (noise.sizes.len() as f64).ln();
     let each = |&i: &usize| {
         let size = verdict.residual[i].abs().max(verdict.level * noise.sizes[i]);
-        2.0 * size.ln() + 1.0 + for_the_place + DOUBT
+        2.0 * size.ln() + 1.0 + for_the_place + STRONG
     };
     noise.outliers.iter().map(each).sum()
 }

@@ -1,5 +1,9 @@
-//! What a solver found, still in the units of its question.
+//! What an engine found, still in the units of the scaled problem.
 
+use super::estimate::Tuned;
+use crate::diagnose::warning::Warning;
+use crate::solve::Outcome;
+use crate::statistics::{norm, times_each};
 use crate::machine::dense::{dot, times};
 use crate::method::Stop;
 use crate::statement::noise::Covariance;
@@ -9,6 +13,7 @@ use faer::Mat;
 
 pub(crate) struct Posterior {
     pub z: Vec<f64>,
+    pub basis: Basis,
     pub stop: Stop,
     pub noise: Covariance,
     /// s, or 0 if the data were taken as exact.
@@ -25,7 +30,26 @@ pub(crate) struct Posterior {
     pub freedom: f64,
     /// The norm of the whitened residual, as the solver reckons it.
     pub claimed: Option<f64>,
-    pub remarks: Vec<Remark>,
+    /// The data less the fit, if the engine has fitted the terms in its own way.
+    pub residual: Option<Vec<f64>>,
+    /// Whether the data leave no doubt that the noise is not white.
+    pub is_clear_choice: bool,
+    /// Those that only the engine can see.
+    pub warnings: Vec<Warning>,
+    /// What ran, where the method's name does not say.
+    pub algorithm: Option<&'static str>,
+    /// The steps and the work, if they are those of one method.
+    pub run: Option<Outcome<()>>,
+}
+
+/// What has decided how closely the data are fitted.
+pub(crate) enum Basis {
+    /// The evidence of Gaussian models.
+    Evidence,
+    /// A penalty, whose strength was given or chosen on held-out samples.
+    Penalty(Tuned),
+    /// The steps and the stop of a named method.
+    Method,
 }
 
 impl Posterior {
@@ -35,12 +59,12 @@ impl Posterior {
         if let Some(constraints) = &problem.constraints {
             z = constraints.nearest(z);
         }
-        let weighted: Vec<f64> = problem.data.iter().zip(&problem.sample_roots).map(|(f, root)| f * root).collect();
         Self {
             z,
+            basis: Basis::Evidence,
             stop,
             noise: problem.white_noise(),
-            level: (dot(&weighted, &weighted) / weighted.len() as f64).sqrt(),
+            level: norm(&times_each(&problem.data, &problem.sample_roots)) / (problem.data.len() as f64).sqrt(),
             free_level: None,
             lambda: 0.0,
             prior: Prior::Plain,
@@ -48,22 +72,22 @@ impl Posterior {
             spread: None,
             freedom: f64::INFINITY,
             claimed: None,
-            remarks: Vec::new(),
+            residual: None,
+            is_clear_choice: false,
+            warnings: Vec::new(),
+            algorithm: None,
+            run: None,
         }
     }
-}
 
-/// What only the solver can see.
-#[derive(Clone, Copy)]
-pub(crate) enum Remark {
-    /// The data were taken as exact, and noise in them would grow by up to this factor.
-    Fragile(f64),
-    /// The data leave no doubt that the noise is not white.
-    ClearChoice,
-    /// A regression's standard errors are this share of its solution.
-    PoorlyDetermined(f64),
-    /// A regression's residuals look like this other kind of noise.
-    OtherNoise(crate::statement::noise::NoiseKind),
+    /// The samples that were set aside. A complex one counts once, whichever part is off.
+    pub fn outliers(&self, problem: &ScaledProblem) -> Vec<usize> {
+        let samples = problem.data.len() / if problem.complex_samples { 2 } else { 1 };
+        let mut outliers: Vec<usize> = self.noise.outliers.iter().map(|k| k % samples).collect();
+        outliers.sort_unstable();
+        outliers.dedup();
+        outliers
+    }
 }
 
 /// The second moments of the error.
@@ -85,6 +109,18 @@ impl Spread {
             }
         };
         variance.max(0.0).sqrt()
+    }
+
+    /// The spread of Mz, for the linear `map` M.
+    pub fn through(&self, map: &dyn Fn(&mut [f64])) -> Self {
+        let columns = |mut matrix: Mat<f64>| {
+            (0..matrix.ncols()).for_each(|j| map(matrix.col_as_slice_mut(j)));
+            matrix
+        };
+        match self {
+            Self::Covariance(covariance) => Self::Covariance(columns(columns(covariance.clone()).transpose().to_owned())),
+            Self::Factor(factor) => Self::Factor(columns(factor.clone())),
+        }
     }
 
     /// The standard deviation of one entry.

@@ -1,33 +1,31 @@
 //! A column of σ that is the root of the counts, zeros included.
 
+use crate::statement::assumptions::Assumptions;
 use super::data::Data;
 use super::log::Log;
-use crate::inversion::names::MethodName;
-use crate::inversion::settings::Settings;
 use crate::io::Values;
 use crate::noise::Sigma;
-use crate::regularize::NoiseKind;
+use crate::statement::noise::NoiseKind;
 
 /// σ² may be this far from a multiple of the count, for the digits that it was printed with.
 const PRINTED: f64 = 0.1;
 
 /// An empty channel is not known exactly, so such a σ only says that the data are counts. Any other σ stays as it is.
-pub(crate) fn with_zeros(sigma: Sigma, data: &Data, settings: &mut Settings, log: &mut Log) -> Sigma {
-    let (Sigma::PerSample(each), Values::Real(counts)) = (&sigma, data.values()) else { return sigma };
+pub(crate) fn with_zeros(data: &Data, assumptions: &mut Assumptions, infers_noise: bool, log: &mut Log) {
+    let (Sigma::PerSample(each), Values::Real(counts)) = (&assumptions.sigma, data.values()) else { return };
     let gain = each.iter().map(|sigma| sigma * sigma).sum::<f64>() / counts.iter().sum::<f64>();
     let is_root =
         |(sigma, count): (&f64, &f64)| *sigma >= 0.0 && (sigma * sigma - gain * count).abs() <= PRINTED * gain * count;
     if !(each.contains(&0.0) && gain > 0.0 && each.len() == counts.len() && each.iter().zip(counts).all(is_root)) {
-        return sigma;
+        return;
     }
-    if settings.method() == MethodName::Auto
-        && matches!(settings.noise, None | Some(NoiseKind::Auto | NoiseKind::Counts))
-    {
+    if infers_noise && matches!(assumptions.noise(), NoiseKind::Auto | NoiseKind::Counts) {
         log.read.push(("sigma", "the root of the data, so they are taken as counts".into()));
-        settings.noise = Some(NoiseKind::Counts);
-        return Sigma::Unknown;
+        assumptions.noise = Some(NoiseKind::Counts);
+        assumptions.sigma = Sigma::Unknown;
+        return;
     }
     log.read.push(("sigma", "the root of the data, with that of the least count for empty channels".into()));
     let least = each.iter().copied().filter(|&sigma| sigma > 0.0).fold(f64::MAX, f64::min);
-    Sigma::PerSample(each.iter().map(|sigma| sigma.max(least)).collect())
+    assumptions.sigma = Sigma::PerSample(each.iter().map(|sigma| sigma.max(least)).collect());
 }

@@ -1,5 +1,7 @@
 //! What was measured.
 
+use crate::diagnose::warning::Warning;
+use crate::options::Setting;
 use super::log::Log;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, Heading, Input, Loaded, Pick, Values};
@@ -125,15 +127,15 @@ impl Data {
         data.names.y = (!names.is_empty()).then(|| names.join(", "));
         data.values = joined(found.into_iter().map(|(_, values)| values).collect())?;
         if is_zero(&data.values) {
-            data.log.warnings.push(format!("{}: {}", input.path().display(), about_zeros(input, &headings)));
+            data.log.warn_that(Warning::Input, format!("{}: {}", input.path().display(), about_zeros(input, &headings)));
         }
         Ok(data)
     }
 
-    /// A curve for each column in the `list`, such as `2-9` or `all`, for [`run_each`](super::Inversion::run_each).
+    /// A curve for each column in the `list`, such as `2-9` or `all`, for [`run_each`](crate::inversion::Inversion::run_each).
     /// They share the x and the σ of `columns`.
     pub fn read_each(input: &Input, columns: &Columns, list: &str) -> Result<Vec<Self>> {
-        ensure(columns.y.is_none(), "--each", "names the columns of f, and so does --y")?;
+        ensure(columns.y.is_none(), Setting::Each, format_args!("names the columns of f, and so does {}", Setting::Y))?;
         let (loaded, sigmas) = columns.read(input, vec![Column::Several(list.into())])?;
         let (shared, found) = Self::without_values(input, columns, loaded, sigmas)?;
         let curve = |(heading, values): (Heading, Values)| {
@@ -143,7 +145,7 @@ impl Data {
         Ok(found.into_iter().map(curve).collect())
     }
 
-    /// All the numbers of a table or a matrix, row by row, for a [separable](super::Forward::separable) kernel.
+    /// All the numbers of a table or a matrix, row by row, for a [separable](crate::inversion::Forward::separable) kernel.
     pub fn read_table(input: &Input) -> Result<Self> {
         let mut log = Log::default();
         let columns = log.keep("data", input, input.columns(&Pick::All)?);
@@ -177,7 +179,7 @@ impl Data {
         Ok((data, found))
     }
 
-    /// A solution as [`Answer::save`](super::Answer::save) writes it, in any format but PNG, for use as a start.
+    /// A solution as [`Answer::save`](crate::inversion::Answer::save) writes it, in any format but PNG, for use as a start.
     pub fn read_solution(input: &Input) -> Result<Self> {
         let mut log = Log::default();
         if let Some(array) = input.shaped()? {
@@ -204,7 +206,7 @@ fn about_zeros(input: &Input, read: &[Heading]) -> String {
     if let Ok(all) = input.columns(&Pick::These(vec![Column::Several("all".into())])) {
         let mut others = all.headings.iter().zip(&all.content);
         if let Some((other, _)) = others.find(|(heading, values)| !read.contains(heading) && !is_zero(values)) {
-            advice += &format!(", and {other} is not: if that is the signal, give --y {}", other.number);
+            advice += &format!(", and {other} is not: if that is the signal, give {}", Setting::Y.with(other.number));
         }
     }
     advice

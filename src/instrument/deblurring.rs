@@ -1,98 +1,87 @@
-//! From blurred data to the scene under them, plane by plane.
+//! Blurred data as a problem for each plane.
 
+use super::data::Data;
+use super::data_set::DataSet;
+use super::image::{Canvas, Exposure};
 use super::log::Log;
 use super::response::Planes;
+use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::source::ImageSource;
-use super::statistics::{bridged, neighbour_correlation, presence, quantile, weights};
-use crate::engine::proximal::{Penalised, Restored, Structure};
-use crate::error::{Result, ensure};
-use crate::inversion::restoration::{Found, Restoration};
-use crate::inversion::runner::Runner;
-use crate::io::image::{ImageFormat, Levels};
+use crate::diagnose::warning::Warning;
+use crate::error::{Result, same_size};
+use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::machine::memory::fits;
+use crate::noise::Sigma;
+use crate::operator::LinearOperator;
 use crate::problem::Blur;
-use crate::regularize::NoiseKind;
+use crate::space::Space;
+use crate::statement::assumptions::Assumptions;
+use crate::statistics::quantile;
 use crate::words::{counted, digits};
 
-/// So many samples at the greatest value, and so many times those at the next, are a detector's limit and no chance.
-const PILE: usize = 8;
-const PILE_RATIO: usize = 3;
-/// A residual whose neighbours are more alike than this is of correlated noise.
-const CORRELATED: f64 = 0.2;
-
-pub(crate) fn solve(data: &ImageSource, response: &ImageSource, runner: &mut Runner, log: &mut Log) -> Result<Found> {
-    let image = data.whole("data", log)?;
-    let shape = image.shape().to_vec();
-    let planes = Planes::new(&shape, &response.whole("psf", log)?, log)?;
-    if let Some(format) = runner.settings.destination.as_deref().and_then(ImageFormat::named) {
-        format.check(&shape)?;
-    }
-    fits("the image", 32.0 * image.values().len() as f64)?;
-    let data: Vec<f64> = image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
-    let ceiling = ceiling(&data);
-    let set_aside = tell_of_gaps(&data, ceiling, log);
-
-    let mut solution = vec![0.0; data.len()];
-    let mut fit = vec![0.0; data.len()];
-    let mut first: Option<Restoration> = None;
-    for (frame, channel) in (0..planes.frames).flat_map(|frame| (0..planes.channels).map(move |k| (frame, k))) {
-        let places = planes.places(frame, channel);
-        let values: Vec<f64> = places.clone().map(|place| data[place]).collect();
-        let blur = Blur::new(&planes.responses[channel], &planes.response_shape, &planes.shape)?;
-        let structure = first.as_ref().map(|first| first.settings[0].structure);
-        let restored = solve_plane(&blur, &values, &planes.shape, ceiling, structure, runner)?;
-        for ((place, q), &fitted) in places.zip(blur.crop(&restored.outcome.solution)?).zip(&restored.fit) {
-            solution[place] = q;
-            fit[place] = fitted;
-        }
-        match &mut first {
-            Some(first) => first.settings.push(restored.setting),
-            None => first = Some(Restoration::of(&restored, noise_of(runner.settings.noise, &values, &restored.fit))),
-        }
-    }
-    let mut restoration = first.expect("an image has at least one plane");
-    restoration.levels = Levels::holding(&data);
-    restoration.data_shape = Some(shape.clone());
-    Ok(Found { solution, shape: Some(shape), data, fit, set_aside, restoration })
-}
-
-/// Later planes keep the first one's `structure`, so that all look alike, and find their own strength.
-fn solve_plane(
-    blur: &Blur,
-    values: &[f64],
-    shape: &[usize],
+pub(crate) struct Blurred {
+    pub shape: Vec<usize>,
+    /// NaN where a sample has no value, or is out of range.
+    pub data: Vec<f64>,
+    pub planes: Planes,
+    /// The samples that have no value or are saturated.
+    pub set_aside: Vec<usize>,
     ceiling: Option<f64>,
-    structure: Option<Structure>,
-    runner: &mut Runner,
-) -> Result<Restored> {
-    ensure(values.iter().any(|value| value.is_finite()), "the data", "have no finite value in a plane")?;
-    let width = shape[shape.len() - 1];
-    let is_counts = runner.settings.noise == Some(NoiseKind::Counts);
-    let weights = if is_counts { weights(values, width, |counts| counts) } else { presence(values) };
-    let saturated: Vec<usize> = (0..values.len()).filter(|&sample| Some(values[sample]) == ceiling).collect();
-    // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
-    let patch = vec![shape.len().min(2); shape.len()];
-    let problem = Penalised::new(blur, values, blur.scene_shape())
-        .weights(&weights)
-        .saturated(&saturated)
-        .patches(shape, &patch, true)
-        .start(blur.extend(&bridged(values, width))?);
-    let mut problem = runner.set_up(problem, true);
-    if structure.is_some() {
-        problem = problem.structures(structure.as_slice());
-    }
-    // A fit above a saturated sample is no misfit.
-    let measured: Vec<f64> = values.iter().map(|&f| if Some(f) == ceiling { f64::NAN } else { f }).collect();
-    runner.run(problem, &measured)
+    patch: Vec<usize>,
 }
 
-/// The value at which the detector saturates, if the data reach it.
+impl Blurred {
+    pub fn read(data: &ImageSource, response: &ImageSource, selection: &Selection, log: &mut Log) -> Result<Self> {
+        let image = data.whole("data", log)?;
+        let shape = image.shape().to_vec();
+        let planes = Planes::new(&shape, &response.whole("psf", log)?, log)?;
+        fits("the image", 32.0 * image.values().len() as f64)?;
+        let mut data: Vec<f64> = image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
+        let ceiling = ceiling(&data);
+        let set_aside = tell_of_gaps(&data, ceiling, log);
+        if !selection.ranges.is_empty() {
+            let ranges = Selection { skip_missing: false, ..selection.clone() };
+            let samples = Samples::choose(&Data::new(data.clone()), &Sigma::Unknown, &ranges)?;
+            samples.out_of_range.iter().for_each(|&k| data[k] = f64::NAN);
+            log.read.extend(samples.account());
+        }
+        let patch = vec![planes.shape.len().min(2); planes.shape.len()];
+        Ok(Self { shape, data, planes, set_aside, ceiling, patch })
+    }
+
+    pub fn blur(&self, plane: usize) -> Result<Blur> {
+        let Planes { responses, response_shape, shape, channels, .. } = &self.planes;
+        Blur::new(&responses[plane % channels], response_shape, shape)
+    }
+
+    pub fn data_set<'a>(&'a self, plane: usize, blur: &'a Blur, stated: &Assumptions, skip_missing: bool) -> Result<DataSet<'a>> {
+        if let Sigma::PerSample(each) = &stated.sigma {
+            same_size("sigma, one for each sample", self.data.len(), each.len())?;
+        }
+        let places = self.planes.places(plane);
+        let mut values = picked(&self.data, &places);
+        let mut assumptions = Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
+        let saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
+        assumptions.saturated = saturated;
+        if !assumptions.is_image {
+            // Least squares cannot state an inequality.
+            assumptions.saturated.iter().for_each(|&k| values[k] = f64::NAN);
+        }
+        let shown = blur.crop(&blur.domain().vector(|node| node as f64))?.iter().map(|&node| node as usize).collect();
+        let canvas = Canvas { grid: blur.scene_shape().to_vec(), shown, x: None };
+        // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
+        let exposure = Exposure { operator: Box::new(blur), values, shape: &self.planes.shape, patch: &self.patch, guarded: true };
+        exposure.data_set(&canvas, assumptions, skip_missing)
+    }
+}
+
+/// The value at which the detector saturates, if the data reach it: its full scale, or a value where samples pile up.
 fn ceiling(data: &[f64]) -> Option<f64> {
     let count = |value: f64| data.iter().filter(|&&other| other == value).count();
     let top = quantile(data.iter().copied(), 1.0);
     let next = quantile(data.iter().copied().filter(|&value| value < top), 1.0);
     let is_full_scale = [8, 10, 12, 14, 16].iter().any(|bits| top == f64::from((1 << bits) - 1));
-    let is_piled = count(top) >= PILE && count(top) > PILE_RATIO * count(next);
+    let is_piled = count(top) >= FEWEST_SAMPLES && count(top) as f64 > SIGNIFICANT * count(next) as f64;
     (next.is_finite() && (is_full_scale || is_piled)).then_some(top)
 }
 
@@ -101,21 +90,12 @@ fn tell_of_gaps(data: &[f64], ceiling: Option<f64>, log: &mut Log) -> Vec<usize>
     let set_aside: Vec<usize> = (0..data.len()).filter(|&k| data[k].is_nan() || Some(data[k]) == ceiling).collect();
     let missing = data.iter().filter(|value| value.is_nan()).count();
     if missing > 0 {
-        log.warnings.push(format!("set aside {} with no finite value", counted(missing, "sample")));
+        log.warn_that(Warning::SetAside, format!("set aside {} with no finite value", counted(missing, "sample")));
     }
     if let Some(ceiling) = ceiling {
         let saturated = counted(set_aside.len() - missing, "saturated sample");
-        log.warnings
-            .push(format!("set aside {saturated}: the fit there is only kept at {} or more", digits(ceiling, 6)));
+        let words = format!("set aside {saturated}, which only say that the signal is {} or more", digits(ceiling, 6));
+        log.warn_that(Warning::SetAside, words);
     }
     set_aside
-}
-
-fn noise_of(named: Option<NoiseKind>, data: &[f64], fit: &[f64]) -> NoiseKind {
-    let residual: Vec<f64> = data.iter().zip(fit).map(|(data, fit)| data - fit).collect();
-    match named {
-        None | Some(NoiseKind::Auto) if neighbour_correlation(&residual) > CORRELATED => NoiseKind::Correlated,
-        None | Some(NoiseKind::Auto) => NoiseKind::White,
-        Some(kind) => kind,
-    }
 }

@@ -5,13 +5,15 @@ use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
 use super::kernel::nodes::Nodes;
 use super::log::Log;
-use super::reweighted::Reweighted;
-use super::separable::{Factor, Separable};
+use super::rows::weighted;
+use super::separable::Factor;
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
 use crate::error::{Error, Result, ensure, same_size};
-use crate::inversion::audit::Maker;
-use crate::inversion::run::Imaging;
-use crate::inversion::{ImageSource, Scan};
+use super::image::Imaging;
+use super::scan::Scan;
+use super::source::ImageSource;
+use crate::diagnose::warning::Warning;
+use crate::options::{Setting, Stated};
 use crate::io::{Compact, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};
 use crate::operator::{Complexified, LinearOperator, MatrixView, delegate};
@@ -49,6 +51,8 @@ pub(crate) struct Built<'a> {
     pub origin: Origin,
     /// For each entry of the system's data.
     pub sigma: Sigma,
+    /// Whether the system's real samples are the parts of complex ones.
+    pub is_paired: bool,
 }
 
 impl<'a> Forward<'a> {
@@ -115,12 +119,30 @@ impl<'a> Forward<'a> {
         Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
     }
 
-    pub(crate) fn maker(&self) -> Maker {
-        match self.0 {
-            Kind::Matrix(_) | Kind::View(_) | Kind::MatrixFile(_) => Maker::Matrix,
-            Kind::Real(_) | Kind::Complex(_) => Maker::User,
-            _ => Maker::Us,
-        }
+    /// The options that describe it, for the table of conflicts.
+    pub(crate) fn stated(&self, has_data: bool) -> Stated {
+        use Setting::*;
+        let mut stated = Stated::default();
+        stated.note_if(has_data, Data);
+        let settings: &[Setting] = match &self.0 {
+            Kind::MatrixFile(_) => &[Matrix],
+            Kind::Matrix(_) | Kind::View(_) | Kind::Real(_) | Kind::Complex(_) => &[InMemory],
+            Kind::Kernel { .. } => &[Kernel, Grid],
+            Kind::Separable(_) => &[Kernel, Grid, Kernel2, Grid2, Axis, Axis2],
+            Kind::Model(model) if model.noise == crate::noise::Noise::RelativeUniform(0.0) => &[Model],
+            Kind::Model(_) => &[Model, AddNoise],
+            Kind::Images(Imaging::Blur { .. }) => {
+                stated.note(Data, if has_data { "twice" } else { "" });
+                &[Psf]
+            }
+            Kind::Images(Imaging::Scan(scan)) => {
+                stated.note_if(scan.flat.is_some(), Flat);
+                stated.note_if(scan.dark.is_some(), Dark);
+                &[Sinogram, Angles]
+            }
+        };
+        settings.iter().for_each(|&setting| stated.note(setting, ""));
+        stated
     }
 
     /// Whether its rows follow the data's x.
@@ -133,22 +155,16 @@ impl<'a> Forward<'a> {
     }
 
     pub(crate) fn brings_data(&self) -> bool {
-        matches!(self.0, Kind::Model(_))
+        matches!(self.0, Kind::Model(_) | Kind::Images(_))
     }
 
     /// This process's share of the problem. Without data it has the operator alone.
     pub(crate) fn build(self, data: Option<Data>, sigma: Sigma, host: &Host, log: &mut Log) -> Result<Built<'a>> {
-        let splits = matches!(self.0, Kind::MatrixFile(_) | Kind::Kernel { .. });
-        ensure(splits || host.size() == 1, "MPI", "is for --matrix and --kernel; this problem runs in one process")?;
-        ensure(data.is_some() || host.size() == 1, "--data", "is needed under MPI, to share out the rows")?;
+        ensure(data.is_some() || host.size() == 1, Setting::Data, "is needed under MPI, to share out the rows")?;
         ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
         let system = match self.0 {
             Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
-            Kind::Separable(factors) => {
-                let separable = Separable::new(*factors, data, log)?;
-                return Ok(Built { system: separable.whole()?, origin: separable.origin(), sigma });
-            }
-            Kind::Images(images) => return Err(Error::invalid(images.name(), "is for solve, and has no spectrum")),
+            Kind::Separable(_) | Kind::Images(_) => unreachable!("tables and images have builders of their own"),
             Kind::Model(model) => return model.build(data, sigma, log),
             Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
             Kind::Complex(operator) => with_complex(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
@@ -156,7 +172,7 @@ impl<'a> Forward<'a> {
             Kind::Matrix(matrix) => with_matrix(matrix, data.map(|data| data.values), &sigma, 0)?,
             Kind::MatrixFile(input) => matrix_file(&input, data, &sigma, host, log)?,
         };
-        Ok(Built { system, origin: Origin::Matrix, sigma })
+        Ok(Built { system, origin: Origin::Matrix, sigma, is_paired: false })
     }
 }
 
@@ -183,7 +199,7 @@ fn kernel(
     let operator =
         KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
     let system = System::Real(Rows { operator, data: data[rows].to_vec() });
-    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma })
+    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma, is_paired: !real_data })
 }
 
 fn matrix_file(
@@ -238,15 +254,6 @@ fn with_view<'a>(mut matrix: MatrixView<'a>, data: Option<Values>, sigma: &Sigma
     with_real(if is_weighted { Box::new(matrix) } else { weighted(Box::new(matrix), sigma, first)? }, data)
 }
 
-/// A σ for each sample takes the place of any weights that the operator gives them.
-fn weighted<'a, T: Number>(operator: Operator<'a, T>, sigma: &Sigma, first: usize) -> Result<Operator<'a, T>> {
-    if !matches!(sigma, Sigma::PerSample(_)) {
-        return Ok(operator);
-    }
-    let range = sample_space(sigma, first..first + operator.range().dimension())?;
-    Ok(Box::new(Reweighted::new(operator, range)?))
-}
-
 fn with_real(operator: Operator<'_, f64>, data: Option<Values>) -> Result<System<'_>> {
     match data {
         Some(Values::Complex(_)) => with_complex(Box::new(Complexified::new(operator)), data),
@@ -282,7 +289,7 @@ impl NamedModel {
             Noise::RelativeUniform(level) if level > 0.0 && clean.iter().all(|&f| f == 0.0) => {
                 let advice =
                     "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
-                log.warnings.push(advice.into());
+                log.warn_that(Warning::Input, advice);
             }
             _ if !is_noisy => {}
             Noise::RelativeUniform(level) => account += &format!(", noise {level}, seed {seed}"),
@@ -293,7 +300,7 @@ impl NamedModel {
         let sigma = if is_own && !is_noisy && stated == Sigma::Unknown { Sigma::Exact } else { stated };
         range.axpy(-1.0, &model.offset, &mut measured);
         let rows = Rows { operator: Box::new(OfModel(model.clone())), data: measured };
-        Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma })
+        Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma, is_paired: false })
     }
 }
 

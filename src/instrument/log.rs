@@ -1,13 +1,17 @@
-//! The account of an inversion's input.
+//! The account of an inversion's input, and its warnings.
 
+use crate::diagnose::warning::Warning;
 use crate::io::{Input, Loaded};
+use crate::options::Front;
 
 /// What was read, and what the user should check.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     /// Each input's role, and how it was read.
     pub read: Vec<(&'static str, String)>,
-    pub warnings: Vec<String>,
+    warnings: Vec<Warning>,
+    /// The words for each of those.
+    texts: Vec<String>,
 }
 
 impl Log {
@@ -15,13 +19,41 @@ impl Log {
         let name = input.path().display();
         self.read.push((role, format!("{name}: {}", loaded.summary)));
         for warning in loaded.warnings {
-            self.warnings.push(format!("{name}: {warning}"));
+            self.warn_that(Warning::Input, format!("{name}: {warning}"));
         }
         loaded.content
+    }
+
+    /// A warning in its own words, unless there is one of its kind already.
+    pub fn warn(&mut self, warning: Warning) {
+        if self.warnings.iter().all(|known| known.kind() != warning.kind()) {
+            self.warn_that(warning, warning.to_string());
+        }
+    }
+
+    /// A warning whose `text` has particulars.
+    pub fn warn_that(&mut self, warning: Warning, text: impl Into<String>) {
+        self.warnings.push(warning);
+        self.texts.push(text.into());
     }
 
     pub fn append(&mut self, other: &Self) {
         self.read.extend_from_slice(&other.read);
         self.warnings.extend_from_slice(&other.warnings);
+        self.texts.extend_from_slice(&other.texts);
+    }
+
+    /// Names the options as the users of this `front` know them.
+    pub fn spell(&mut self, front: Front) {
+        let accounts = self.read.iter_mut().map(|(_, account)| account);
+        accounts.chain(&mut self.texts).for_each(|text| *text = front.spell(text));
+    }
+
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub fn texts(&self) -> &[String] {
+        &self.texts
     }
 }

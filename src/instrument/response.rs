@@ -1,5 +1,6 @@
 //! A measured response, checked, and matched with the axes of the data.
 
+use crate::diagnose::warning::Warning;
 use super::log::Log;
 use super::source::is_line;
 use crate::error::{Error, Result, ensure};
@@ -55,10 +56,10 @@ impl Planes {
     }
 
     /// Where a plane's entries are in the data.
-    pub fn places(&self, frame: usize, channel: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+    pub fn places(&self, plane: usize) -> Vec<usize> {
         let entries: usize = self.shape.iter().product();
-        let channels = self.channels;
-        (frame * entries..(frame + 1) * entries).map(move |entry| entry * channels + channel)
+        let (frame, channel) = (plane / self.channels, plane % self.channels);
+        (frame * entries..(frame + 1) * entries).map(|entry| entry * self.channels + channel).collect()
     }
 }
 
@@ -83,7 +84,7 @@ fn check_centre(response: &[f64], shape: &[usize], log: &mut Log) {
         let stands_out = response[peak] * response.iter().filter(|&&weight| weight > 0.0).count() as f64 > 3.0;
         if centroid.abs() > far || (stands_out && off(peak).abs() > 1.5 * far) {
             let shift = digits(if centroid.abs() > far { centroid } else { off(peak) }.abs(), 2);
-            log.warnings.push(format!(
+            log.warn_that(Warning::Geometry, format!(
                 "the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋: \
                  the answer is shifted by as much"
             ));

@@ -2,11 +2,19 @@
 
 use super::data::Data;
 use crate::error::{Result, ensure};
-use crate::inversion::settings::Settings;
+use crate::options::Setting;
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::space::Complex;
-use crate::words::{counted, digits};
+use crate::words::{counted, digits, listing};
+
+/// Which samples the user wants.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// With none, all are in range.
+    pub ranges: Vec<(f64, f64)>,
+    pub skip_missing: bool,
+}
 
 /// Samples are counted from 0 in the order of the data.
 #[derive(Clone, Debug, Default)]
@@ -25,9 +33,9 @@ impl Samples {
     }
 
     /// Where the data have no x, it is the sample's number from 1.
-    pub fn choose(data: &Data, sigma: &Sigma, settings: &Settings) -> Result<Self> {
+    pub fn choose(data: &Data, sigma: &Sigma, selection: &Selection) -> Result<Self> {
         let mut samples = Self::all(data.values.len());
-        if !settings.skip_missing && settings.ranges.is_empty() {
+        if !selection.skip_missing && selection.ranges.is_empty() {
             return Ok(samples);
         }
         if let Some(x) = &data.x {
@@ -42,21 +50,21 @@ impl Samples {
         };
         for (k, value) in data.values.to_vec::<Complex<f64>>().into_iter().enumerate() {
             let is_outside = |(from, to): &(f64, f64)| place(k) < *from || place(k) > *to;
-            if settings.skip_missing && (place(k).is_nan() || value.is_nan() || lacks_sigma(k)) {
+            if selection.skip_missing && (place(k).is_nan() || value.is_nan() || lacks_sigma(k)) {
                 samples.missing.push(k);
-            } else if !settings.ranges.is_empty() && settings.ranges.iter().all(is_outside) {
+            } else if !selection.ranges.is_empty() && selection.ranges.iter().all(is_outside) {
                 samples.out_of_range.push(k);
                 samples.unused.push((place(k), value));
             }
         }
-        for &(from, to) in &settings.ranges {
+        for &(from, to) in &selection.ranges {
             let places = || (0..samples.count).map(place);
             let span = [places().fold(f64::INFINITY, f64::min), places().fold(f64::NEG_INFINITY, f64::max)]
                 .map(|x| digits(x, 4));
             let why = format_args!("holds no sample: x runs from {} to {}", span[0], span[1]);
-            ensure(places().any(|x| from <= x && x <= to), format_args!("--range {from}:{to}"), why)?;
+            ensure(places().any(|x| from <= x && x <= to), Setting::Range.with(format_args!("{from}:{to}")), why)?;
         }
-        ensure(!samples.numbers().is_empty(), "--skip-missing", "leaves no sample")?;
+        ensure(!samples.numbers().is_empty(), Setting::SkipMissing, "leaves no sample")?;
         Ok(samples)
     }
 
@@ -99,11 +107,15 @@ pub(crate) fn picked_sigma(sigma: &Sigma, count: usize, numbers: &[usize]) -> Si
     }
 }
 
-/// Rising numbers from 0 as people count them: "1, 5–9".
+/// Rising numbers as they are, in runs: "0, 5–9".
+pub(crate) fn runs(numbers: &[usize]) -> String {
+    listing(numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    }))
+}
+
+/// The same as people count them, from 1.
 pub(crate) fn listed(numbers: &[usize]) -> String {
-    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
-        [first, .., last] => format!("{}–{}", first + 1, last + 1),
-        _ => (run[0] + 1).to_string(),
-    });
-    runs.collect::<Vec<_>>().join(", ")
+    runs(&numbers.iter().map(|k| k + 1).collect::<Vec<_>>())
 }

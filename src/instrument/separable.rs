@@ -8,31 +8,30 @@ use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
 use super::kernel::nodes::Nodes;
 use super::log::Log;
-use super::samples::Samples;
+use super::forward::Built;
+use super::rows::weighted;
+use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::system::{Axis, Origin, Rows, System};
 use crate::error::{Result, ensure, finite};
 use crate::io::{Input, Pick};
-use crate::machine::dense::{Svd, dot, minus, product};
+use crate::machine::dense::{Svd, minus, product};
 use crate::noise::Sigma;
 use crate::operator::{DenseMatrix, Kronecker, LinearOperator};
-use crate::regularize::Warning;
-use crate::report::answer::Answer;
+use crate::diagnose::residual::Fit;
+use crate::infer::estimate::Estimate;
+use crate::options::Setting;
+use crate::statement::layout::Layout;
+use crate::statistics::norm;
 use crate::space::{Euclidean, Space};
-use crate::words::{counted, digits};
+use crate::words::digits;
 use faer::{Mat, MatRef};
 
 /// Singular values under this share of the largest carry less signal than any measurement has noise.
 const CUT: f64 = 1e-8;
 /// With fewer samples outside the ranges, they say too little of the noise.
 const SPARE: usize = 100;
-/// A stated σ within this factor is as good as people know it.
-const KNOWN_TO: f64 = 1.3;
-/// Gaussian noise passes so many standard deviations once in 500 million samples.
-const FAR: f64 = 6.0;
-/// Residuals that are correlated more than this are not the white noise that was assumed.
-const CORRELATED: f64 = 0.2;
 
-/// One factor of a [separable](super::Forward::separable) kernel: K(x, s), the nodes of its s, and its x.
+/// One factor of a [separable](crate::inversion::Forward::separable) kernel: K(x, s), the nodes of its s, and its x.
 #[derive(Clone, Debug)]
 pub struct Factor {
     kernel: Kernel,
@@ -77,24 +76,27 @@ impl Factor {
     }
 }
 
-/// The problem with its matrices.
+/// The problem with its matrices. Rows of the table that are out of range are not in the first.
 pub(crate) struct Separable {
     factors: [Factor; 2],
     entries: [Mat<f64>; 2],
-    data: Vec<f64>,
+    pub samples: Samples,
+    /// Those that are used, and their σ.
+    pub data: Vec<f64>,
+    sigma: Sigma,
+    /// Their places in the rows that are left.
+    places: Vec<usize>,
 }
 
 impl Separable {
-    pub fn new(factors: [Factor; 2], data: Option<Data>, log: &mut Log) -> Result<Self> {
-        let entries = [factors[0].entries(log)?, factors[1].entries(log)?];
+    /// A sample's x is that of its row.
+    pub fn new(factors: [Factor; 2], data: Option<Data>, sigma: &Sigma, selection: &Selection, log: &mut Log) -> Result<Self> {
+        let [first, second] = [factors[0].entries(log)?, factors[1].entries(log)?];
         let (rows, columns) = (factors[0].x.len(), factors[1].x.len());
         crate::machine::memory::fits("the table of data", 8.0 * rows as f64 * columns as f64)?;
         if let Some(&[down, across]) = data.as_ref().and_then(|data| data.shape.as_deref()) {
-            let advice = if [across, down] == [rows, columns] {
-                ": --axis is for its rows, so swap the two kernels"
-            } else {
-                ""
-            };
+            let swap = format!(": {} is for its rows, so swap the two kernels", Setting::Axis);
+            let advice = if [across, down] == [rows, columns] { &swap } else { "" };
             let why = format_args!("is {down} × {across}, and the axes call for {rows} × {columns}{advice}");
             ensure([down, across] == [rows, columns], "the table of data", why)?;
         }
@@ -104,25 +106,55 @@ impl Separable {
         };
         let why = format_args!("hold {} values, and the axes call for {rows} × {columns}", data.len());
         ensure(data.len() == rows * columns, "the data", why)?;
+
+        let x = factors[0].x.iter().flat_map(|&x| std::iter::repeat_n(x, columns)).collect();
+        let samples = Samples::choose(&Data::new(data.clone()).at(x), sigma, selection)?;
+        let kept = samples.numbers();
+        let by_row: Vec<&[usize]> = kept.chunk_by(|a, b| a / columns == b / columns).collect();
+        let places = by_row.iter().enumerate().flat_map(|(row, kept)| kept.iter().map(move |k| row * columns + k % columns));
+        let first = Mat::from_fn(by_row.len(), first.ncols(), |row, j| first[(by_row[row][0] / columns, j)]);
+        let (data, sigma) = (picked(&data, &kept), picked_sigma(sigma, samples.count, &kept));
         finite("the data", data.iter().sum())?;
-        Ok(Self { factors, entries, data })
+        Ok(Self { factors, entries: [first, second], samples, data, sigma, places: places.collect() })
     }
 
-    pub fn origin(&self) -> Origin {
-        Origin::Separable(self.factors.clone().map(|Factor { nodes, x, .. }| Axis { nodes, x }))
+    fn shape(&self) -> [usize; 2] {
+        self.entries.each_ref().map(Mat::nrows)
     }
 
-    fn system(&self, entries: [MatRef<f64>; 2], data: Vec<f64>) -> Result<System<'static>> {
+    fn has_gaps(&self) -> bool {
+        self.data.len() < self.shape().iter().product()
+    }
+
+    fn rows(&self, entries: [MatRef<f64>; 2], data: Vec<f64>) -> Result<Rows<'static, f64>> {
         let operator = Kronecker::new(self.factors[0].operator(entries[0])?, self.factors[1].operator(entries[1])?)?;
-        Ok(System::Real(Rows { operator: Box::new(operator), data }))
+        Ok(Rows { operator: Box::new(operator), data })
     }
 
-    pub fn whole(&self) -> Result<System<'static>> {
-        self.system([self.entries[0].as_ref(), self.entries[1].as_ref()], self.data.clone())
+    fn built(&self, rows: Rows<'static, f64>, sigma: Sigma) -> Built<'static> {
+        let origin = Origin::Separable(self.factors.clone().map(|Factor { nodes, x, .. }| Axis { nodes, x }));
+        Built { system: System::Real(rows), origin, sigma, is_paired: false }
     }
 
-    /// The problem in the kernels' ranges, with the σ of what lies outside. None if too little does.
-    pub fn compressed(&self, stated: &Sigma, log: &mut Log) -> Result<Option<(System<'static>, Sigma)>> {
+    fn layout(&self) -> Layout {
+        Layout::new(&self.shape(), &[1, 1], false, self.places.clone())
+    }
+
+    pub fn whole(&self) -> Result<Built<'static>> {
+        let mut rows = self.rows(self.entries.each_ref().map(Mat::as_ref), self.layout().spread_out(&self.data))?;
+        if self.has_gaps() {
+            rows = rows.only(&self.places)?;
+        }
+        rows.operator = weighted(rows.operator, &self.sigma, 0)?;
+        Ok(self.built(rows, self.sigma.clone()))
+    }
+
+    /// The problem in the kernels' ranges, with the σ of what lies outside. None if too little does, or if gaps or
+    /// weights keep the problem from being a product.
+    pub fn compressed(&self, log: &mut Log) -> Result<Option<Built<'static>>> {
+        if self.has_gaps() || !matches!(self.sigma, Sigma::Unknown | Sigma::Uniform(_)) {
+            return Ok(None);
+        }
         let [first, second] = [0, 1].map(|axis| Svd::new(self.entries[axis].as_ref(), CUT).map(|svd| svd.left));
         let ranges = [first?, second?];
         let kept = ranges[0].ncols() * ranges[1].ncols();
@@ -131,65 +163,35 @@ impl Separable {
         }
         let coordinates = both_sides([ranges[0].transpose(), ranges[1].transpose()], &self.data);
         let outside = minus(&self.data, &both_sides([ranges[0].as_ref(), ranges[1].as_ref()], &coordinates));
-        let norm = |values: &Vec<f64>| Euclidean::new(values.len()).norm(values);
         let sigma =
             (norm(&outside) / ((self.data.len() - kept) as f64).sqrt()).max(CUT * norm(&coordinates) / kept as f64);
         if sigma == 0.0 {
             return Ok(None);
         }
-        if let Sigma::Uniform(stated) = *stated {
-            let ratio = sigma / stated;
-            log.warnings.extend((ratio > KNOWN_TO).then(|| Warning::Misfit(ratio).to_string()));
-            log.warnings.extend((ratio * KNOWN_TO < 1.0).then(|| Warning::Overstated(ratio).to_string()));
-        }
-        log.read.push((
-            "kernels",
-            format!("of rank {} and {}, to which the data were compressed", ranges[0].ncols(), ranges[1].ncols()),
-        ));
+        let ranks = format!("of rank {} and {}, to which the data were compressed", ranges[0].ncols(), ranges[1].ncols());
+        log.read.push(("kernels", ranks));
         let [first, second] = [0, 1].map(|axis| product(ranges[axis].transpose(), self.entries[axis].as_ref()));
-        Ok(Some((self.system([first.as_ref(), second.as_ref()], coordinates)?, Sigma::Uniform(sigma))))
+        Ok(Some(self.built(self.rows([first.as_ref(), second.as_ref()], coordinates)?, Sigma::Uniform(sigma))))
     }
 
-    /// Puts the whole data and fit in the answer to the compressed problem.
-    pub fn expand(self, answer: &mut Answer) {
-        let fit = self.fit(&answer.solution().to_vec());
-        answer.log.warnings.extend(self.doubts(&fit));
-        if let Some(inferred) = &mut answer.inferred {
-            inferred.words.noise = format!("taken to be independent, with sigma {}", digits(inferred.sigma, 3));
+    /// Gives the estimate from the compressed problem its whole fit, and the warnings that only that can show.
+    pub fn expand(&self, estimate: &mut Estimate<Vec<f64>>) {
+        estimate.account.fit = both_sides(self.entries.each_ref().map(Mat::as_ref), &estimate.outcome.solution);
+        estimate.account.noise = format!("taken to be independent, with sigma {}", digits(estimate.sigma, 3));
+        let fit = Fit {
+            residual: &minus(&self.data, &estimate.account.fit),
+            data: &self.data,
+            data_norm: norm(&self.data),
+            layout: &self.layout(),
+            samples: self.data.len() as f64,
+            level: estimate.sigma,
+            free_level: None,
+            stated: if let Sigma::Uniform(stated) = self.sigma { Some(stated) } else { None },
+            allows_for_the_model: false,
+        };
+        if estimate.outcome.stop != crate::Stop::Interrupted {
+            estimate.warnings.splice(0..0, fit.doubts());
         }
-        answer.samples = Samples::all(fit.len());
-        answer.fit = fit.into();
-        answer.data = self.data.into();
-    }
-
-    fn fit(&self, q: &[f64]) -> Vec<f64> {
-        both_sides([self.entries[0].as_ref(), self.entries[1].as_ref()], q)
-    }
-
-    /// What the whole residual shows that the compressed one could not.
-    fn doubts(&self, fit: &[f64]) -> Vec<String> {
-        let residual = minus(&self.data, fit);
-        let power = dot(&residual, &residual);
-        if power <= 1e-10 * dot(&self.data, &self.data) {
-            return Vec::new();
-        }
-        let mut doubts = Vec::new();
-        let rms = (power / residual.len() as f64).sqrt();
-        let far = residual.iter().filter(|residual| residual.abs() > FAR * rms).count();
-        if far > 0 {
-            let far = counted(far, "sample");
-            doubts.push(format!(
-                "{far} lie over {FAR} times the noise from the fit, and were not set aside: look at the residuals"
-            ));
-        }
-        let correlation = |lag: usize| dot(&residual, residual.get(lag..).unwrap_or(&[])) / power;
-        let neighbours = correlation(1).max(correlation(self.factors[1].x.len()));
-        if neighbours > CORRELATED.max(4.0 / (residual.len() as f64).sqrt()) {
-            let advice =
-                "and the noise was taken as white: the model may not fit, and the answer is less certain than it seems";
-            doubts.push(format!("neighbouring residuals are correlated ({}), {advice}", digits(neighbours, 2)));
-        }
-        doubts
     }
 }
 

@@ -1,11 +1,12 @@
 //! A problem once it is built, whatever it came from.
 
+use super::image::Canvas;
+use crate::space::Space;
 use super::kernel::nodes::Nodes;
 use crate::error::{Error, Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
-use crate::report::page::numbers;
 use crate::space::{Complex, Euclidean, Scalar};
 use crate::study::{Field, Model};
 use std::ops::Range;
@@ -39,6 +40,8 @@ pub(crate) enum Origin {
     },
     Separable([Axis; 2]),
     Model(Arc<Model>),
+    /// One slice of a scan, or one plane of a blur.
+    Image(Canvas),
 }
 
 /// One axis of a separable kernel.
@@ -55,6 +58,24 @@ impl System<'_> {
             Self::Complex(rows) => rows.data.len(),
         }
     }
+
+    pub fn unknowns(&self) -> usize {
+        match self {
+            Self::Real(rows) => rows.operator.domain().dimension(),
+            Self::Complex(rows) => rows.operator.domain().dimension(),
+        }
+    }
+
+    pub fn is_complex(&self) -> bool {
+        matches!(self, Self::Complex(_))
+    }
+
+    pub fn borrowed(&self) -> System<'_> {
+        match self {
+            Self::Real(rows) => System::Real(Rows { operator: Box::new(&*rows.operator), data: rows.data.clone() }),
+            Self::Complex(rows) => System::Complex(Rows { operator: Box::new(&*rows.operator), data: rows.data.clone() }),
+        }
+    }
 }
 
 /// The real parts, and then any imaginary ones.
@@ -65,7 +86,30 @@ pub(crate) fn stacked(values: Values) -> Vec<f64> {
     }
 }
 
+/// The inverse of [`stacked`].
+pub(crate) fn unstacked(parts: Vec<f64>, is_complex: bool) -> Values {
+    if !is_complex {
+        return Values::Real(parts);
+    }
+    let (re, im) = parts.split_at(parts.len() / 2);
+    Values::Complex(re.iter().zip(im).map(|(&re, &im)| Complex::new(re, im)).collect())
+}
+
+/// 1, 2, …, `count`.
+pub(crate) fn numbers(count: usize) -> Vec<f64> {
+    (1..=count).map(|k| k as f64).collect()
+}
+
 impl Origin {
+    /// The x of the samples with these numbers, out of `count`. Where they have none, it is their number from 1.
+    pub fn x(&self, numbers: &[usize], count: usize) -> Vec<f64> {
+        match self {
+            Self::Kernel { x, .. } => x.clone(),
+            Self::Image(Canvas { x: Some(x), .. }) => numbers.iter().map(|k| x[k / (count / x.len())]).collect(),
+            _ => numbers.iter().map(|&number| (number + 1) as f64).collect(),
+        }
+    }
+
     /// The shape of a separable kernel's unknowns.
     pub fn table_shape(&self) -> Option<Vec<usize>> {
         let Self::Separable(axes) = self else { return None };
@@ -90,7 +134,7 @@ impl Origin {
     /// `q` with its coordinates, where it has some.
     pub fn field(&self, q: &[f64]) -> Result<Option<Field>> {
         match self {
-            Self::Matrix => Ok(None),
+            Self::Matrix | Self::Image(_) => Ok(None),
             Self::Kernel { nodes, .. } => {
                 Field::new(vec![nodes.rule.nodes().to_vec()], nodes.rule.weights().to_vec(), q.to_vec()).map(Some)
             }
@@ -104,8 +148,11 @@ impl Origin {
         }
     }
 
-    /// The weight of each unknown in ∫q, or for a matrix in Σq.
+    /// The weight of each unknown in ∫q, or for a matrix in Σq. An image's total is that of the pixels that are shown.
     pub fn weights(&self, unknowns: usize) -> Result<Vec<f64>> {
+        if let Self::Image(canvas) = self {
+            return Ok((0..unknowns).map(|node| f64::from(canvas.shown.binary_search(&node).is_ok())).collect());
+        }
         let Some(marks) = self.field(&vec![1.0; unknowns])? else { return Ok(vec![1.0; unknowns]) };
         Ok(marks.weights.iter().zip(marks.values).filter(|&(_, mark)| mark == 1.0).map(|(weight, _)| *weight).collect())
     }
@@ -123,6 +170,7 @@ impl Origin {
     pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
         match self {
             Self::Matrix => None,
+            Self::Image(canvas) => Some(canvas.grid.iter().copied().map(numbers).collect()),
             Self::Kernel { nodes, .. } => Some(vec![nodes.coordinates()]),
             Self::Separable(axes) => Some(axes.iter().map(|axis| axis.nodes.coordinates()).collect()),
             Self::Model(model) => Some(model.axes().to_vec()),

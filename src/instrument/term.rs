@@ -1,6 +1,9 @@
 //! Functions of x that are added to the model with a free coefficient.
 
-use super::system::{Number, Origin};
+use crate::engine::dense::UNKNOWNS;
+use super::data_set::DataSet;
+use super::system::Origin;
+use crate::options::Setting;
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;
 use crate::operator::LinearOperator;
@@ -9,10 +12,9 @@ use crate::words::digits;
 
 /// A term within this angle of the kernel at some s can be told from it only by data that are as precise.
 const ALIKE: f64 = 2e-3;
-/// The most unknowns whose columns are looked at.
-const COLUMNS: usize = 1024;
+const ADVICE: &str = "so the data cannot share out between the two: drop the term, or that part of the model";
 
-/// A formula in `x`, such as `1` for a baseline. For a matrix, x is the sample's number from 1.
+/// A formula in `x`, such as `1` for a baseline. For a scan x is the angle, and for a matrix the sample's number from 1.
 ///
 /// ```
 /// let inductance: illposed::inversion::Term = "2*pi*i*x".parse()?;
@@ -44,22 +46,31 @@ impl std::fmt::Display for Term {
 
 impl Term {
     pub(crate) fn name(&self) -> String {
-        format!("--term {}", self.text)
+        Setting::Term.with(&self.text)
     }
 
     /// A warning if these `samples` of the term are a column of `a`, or lie between two neighbours.
     pub(crate) fn is_contained<A: LinearOperator>(
         &self,
         a: &A,
-        origin: &Origin,
+        set: &DataSet,
         samples: &VectorOf<A::Range>,
     ) -> Result<Option<String>> {
-        let (domain, range) = (a.domain(), a.range());
+        let (domain, range, origin) = (a.domain(), a.range(), &set.origin);
+        // Each column costs an application of A.
+        let columns = if domain.dimension() <= UNKNOWNS { domain.dimension() } else { 0 };
         let mut term = samples.clone();
         normalize(range, &mut term);
-        let cosine = |one: &VectorOf<A::Range>, other| range.dot(one, other).re().to_f64();
+        let cosine = |one: &VectorOf<A::Range>, other: &VectorOf<A::Range>| range.dot(one, other).re().to_f64();
+        if columns == 0 || set.assumptions.is_image {
+            // A prior on differences leaves a constant q free, as the term is.
+            let mut level = a.image(&domain.vector(|_| Scalar::ONE))?;
+            normalize(range, &mut level);
+            let is_level = 1.0 - cosine(&level, &term).powi(2) < ALIKE * ALIKE;
+            return Ok(is_level.then(|| format!("{} is the same as a constant q, {ADVICE}", self.name())));
+        }
         let mut before = range.zeros();
-        for j in (0..domain.dimension()).filter(|_| domain.dimension() <= COLUMNS) {
+        for j in 0..columns {
             let mut column = a.image(&domain.vector(|k| Scalar::of(f64::from(k == j))))?;
             normalize(range, &mut column);
             let this = cosine(&column, &term);
@@ -78,32 +89,23 @@ impl Term {
                     Origin::Kernel { nodes, .. } => format!("the kernel at s = {}", digits(nodes.rule.nodes()[j], 3)),
                     _ => format!("column {} of the matrix", j + 1),
                 };
-                let advice = "so the data cannot share out between the two: drop the term, or that part of the model";
-                return Ok(Some(format!("{} is the same as {place}, {advice}", self.name())));
+                return Ok(Some(format!("{} is the same as {place}, {ADVICE}", self.name())));
             }
             before = column;
         }
         Ok(None)
     }
 
-    /// The term at each of the system's samples. `numbers` are those that the samples had in the data, from 0.
-    pub(crate) fn samples<T: Number>(&self, origin: &Origin, numbers: &[usize], samples: usize) -> Result<Vec<T>> {
-        let places = match origin {
-            Origin::Kernel { x, .. } => x.clone(),
-            _ => numbers.iter().map(|&number| (number + 1) as f64).collect(),
-        };
-        let stacked = samples > places.len();
+    /// The term's real parts and then any imaginary ones, at the samples that had these `numbers` in the data.
+    pub(crate) fn samples(&self, set: &DataSet, numbers: &[usize]) -> Result<Vec<f64>> {
         let mut values: Vec<Complex<f64>> = Vec::new();
-        for x in places {
+        for x in set.origin.x(numbers, set.samples.count) {
             let value = self.formula.at(x, 0.0);
             ensure(value.is_finite(), self.name(), format_args!("is not finite at x = {x}"))?;
-            ensure(value.im == 0.0 || stacked || T::COMPLEX, self.name(), "is complex, and the data are real")?;
+            ensure(value.im == 0.0 || set.has_complex_samples(), self.name(), "is complex, and the data are real")?;
             values.push(value);
         }
-        let mut samples: Vec<T> = values.iter().map(|value| T::from_parts(value.re, value.im)).collect();
-        if stacked {
-            samples.extend(values.iter().map(|value| T::from_real(value.im)));
-        }
-        Ok(samples)
+        let imaginary = values.iter().filter(|_| set.has_complex_samples()).map(|value| value.im);
+        Ok(values.iter().map(|value| value.re).chain(imaginary).collect())
     }
 }

@@ -1,25 +1,28 @@
 //! Many curves with one operator. It is built and factorised once.
 
-use super::job::Job;
-use super::run;
+use super::job::{Job, Run};
+use super::progress::Observer;
+use super::settings::Settings;
+use super::single;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::data::Data;
+use crate::instrument::data_set::DataSet;
+use crate::instrument::log::Log;
 use crate::instrument::samples::{Samples, picked, picked_sigma, picked_values};
-use crate::instrument::system::{Origin, Rows, System, stacked};
+use crate::instrument::system::{Origin, System, stacked};
 use crate::io::Values;
+use crate::machine::dense::minus;
 use crate::method::Stop;
-use crate::regularize::Shared;
+use crate::noise::Sigma;
+use crate::options::Setting;
 use crate::report::answer::Answer;
 use crate::report::answers::Answers;
 use crate::space::Complex;
-use crate::words::counted;
-
-/// The most names that a warning lists.
-const NAMED: usize = 8;
+use crate::words::{LISTED, counted};
 
 /// Data of the curves' shape that lack no sample, for building the operator.
 pub(crate) fn template(curves: &[Data]) -> Result<Data> {
-    let first = curves.first().ok_or_else(|| Error::invalid("--each", "names no curve"))?;
+    let first = curves.first().ok_or_else(|| Error::invalid(Setting::Each, "names no curve"))?;
     let bits = |data: &Data| data.x.iter().flatten().map(|x| x.to_bits()).collect::<Vec<_>>();
     let is_alike = |curve: &Data| {
         let same_kind = std::mem::discriminant(&curve.values) == std::mem::discriminant(&first.values);
@@ -44,16 +47,14 @@ fn value(values: &Values, k: usize) -> Complex<f64> {
     }
 }
 
-pub(crate) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<Answers> {
-    let shared = Shared::default();
-    let common = job.samples.numbers();
+/// `common` is the data set of the curves' template.
+pub(super) fn solve(common: &DataSet, curves: &[Data], settings: &Settings, observer: &mut Observer, log: &Log) -> Result<Answers> {
     let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
     let names: Vec<String> = curves.iter().zip(1..).map(name).collect();
     let about = |name: &str, error: Error| Error::invalid(format_args!("curve {name}"), error);
     let choose = |(curve, name): (&Data, &String)| {
-        let mut samples =
-            Samples::choose(curve, &crate::noise::Sigma::Unknown, &job.settings).map_err(|error| about(name, error))?;
-        samples.missing.extend(&job.samples.missing);
+        let mut samples = Samples::choose(curve, &Sigma::Unknown, &settings.selection).map_err(|error| about(name, error))?;
+        samples.missing.extend(&common.samples.missing);
         samples.missing.sort_unstable();
         samples.missing.dedup();
         Ok(samples)
@@ -62,31 +63,15 @@ pub(crate) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<A
 
     let mut answers: Vec<Answer> = Vec::new();
     for ((curve, samples), name) in curves.iter().zip(chosen).zip(&names) {
-        let kept: Vec<usize> = samples.numbers().iter().filter_map(|k| common.binary_search(k).ok()).collect();
-        let mut own = job.again();
-        own.samples = samples;
-        let mut system = borrowed(&system, picked_values(&curve.values, &common));
-        let alone = Shared::default();
-        let is_whole = kept.len() == common.len();
-        if !is_whole {
-            let parts = system.rows() / common.len();
-            system = system.only(
-                &(0..parts)
-                    .flat_map(|part| kept.iter().map(move |k| (part, k)))
-                    .map(|(part, k)| part * common.len() + k)
-                    .collect::<Vec<_>>(),
-            )?;
-            own.sigma = picked_sigma(&own.sigma, common.len(), &kept);
-            own.settings.imaginary_sigma = own.settings.imaginary_sigma.map(|each| picked(&each, &kept));
-            if let Origin::Kernel { x, .. } = &mut own.origin {
-                *x = picked(x, &kept);
-            }
-        }
-        let answer =
-            run::or_job(system, own, if is_whole { &shared } else { &alone }).map_err(|error| about(name, error))?;
-        let interrupted = answer.stop() == Stop::Interrupted;
+        let is_whole = samples.numbers() == common.samples.numbers();
+        let computation = if is_whole { settings.computation.clone() } else { settings.computation.afresh() };
+        let run = Run { start: None, computation, is_repeated: !answers.is_empty() };
+        let job = Job::new(settings, observer, log.clone());
+        let mut answer = single::solve(&of_curve(common, curve, samples)?, job, run).map_err(|error| about(name, error))?;
+        answer.log.spell(settings.front);
+        let is_interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);
-        if interrupted {
+        if is_interrupted {
             break;
         }
     }
@@ -97,12 +82,26 @@ pub(crate) fn solve(system: System, mut job: Job, curves: Vec<Data>) -> Result<A
     Ok(Answers { answers, names, warnings })
 }
 
-/// The same operator with other data.
-fn borrowed<'s>(system: &'s System, values: Values) -> System<'s> {
-    match system {
-        System::Real(rows) => System::Real(Rows { operator: Box::new(&*rows.operator), data: stacked(values) }),
-        System::Complex(rows) => System::Complex(Rows { operator: Box::new(&*rows.operator), data: values.to_vec() }),
+/// The common operator with one curve's data, less the rows of any samples that it lacks.
+fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<DataSet<'s>> {
+    let numbers = common.samples.numbers();
+    let values = picked_values(&curve.values, &numbers);
+    let mut set = common.borrowed();
+    match (&mut set.system, &common.origin) {
+        (System::Real(rows), Origin::Model(model)) => rows.data = minus(&stacked(values), &picked(&model.offset, &numbers)),
+        (System::Real(rows), _) => rows.data = stacked(values),
+        (System::Complex(rows), _) => rows.data = values.to_vec(),
     }
+    let kept: Vec<usize> = samples.numbers().iter().filter_map(|k| numbers.binary_search(k).ok()).collect();
+    if kept.len() < numbers.len() {
+        let rows: Vec<usize> = (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
+        set.system = set.system.only(&rows)?;
+        set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
+        if let Origin::Kernel { x, .. } = &mut set.origin {
+            *x = picked(x, &kept);
+        }
+    }
+    Ok(DataSet { samples, ..set })
 }
 
 /// Each warning once, with the curves that have it.
@@ -118,7 +117,7 @@ fn gathered(answers: &[Answer], names: &[String]) -> Vec<String> {
     }
     let line = |(warning, curves): (&String, Vec<&str>)| match curves.len() {
         count if count == answers.len() && count > 1 => format!("every curve: {warning}"),
-        count if count > NAMED => format!("{} and {} more: {warning}", curves[..NAMED].join(", "), count - NAMED),
+        count if count > LISTED => format!("{} and {} more: {warning}", curves[..LISTED].join(", "), count - LISTED),
         _ => format!("{}: {warning}", curves.join(", ")),
     };
     all.into_iter().map(line).collect()

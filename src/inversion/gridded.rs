@@ -5,7 +5,7 @@ use super::runner::Runner;
 use crate::engine::proximal::Penalised;
 use crate::error::{Result, ensure};
 use crate::instrument::log::Log;
-use crate::instrument::statistics::{presence, weights};
+use crate::statistics::{presence, weights};
 use crate::instrument::system::Rows;
 use crate::noise::Sigma;
 use crate::regularize::{NoiseKind, Prior};

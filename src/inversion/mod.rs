@@ -1,7 +1,7 @@
-//! From a question to an answer: all that the command does, for Rust programs.
+//! From a problem to its answer: all that the command does, for Rust programs.
 //!
 //! An [`Inversion`] describes a problem: the [`Forward`] model, the [`Data`], what is known of the noise and of q, and
-//! the method. It runs to an [`Answer`]. Its settings are the command's flags, and errors name them so.
+//! the method. It runs to an [`Answer`]. Its settings are the command's flags.
 //!
 //! ```
 //! use illposed::inversion::{Columns, Data, Forward, Inversion};
@@ -14,21 +14,16 @@
 //! # Ok::<(), illposed::Error>(())
 //! ```
 
-pub(crate) mod audit;
-pub(crate) mod automatic;
-pub(crate) mod dispatch;
-pub(crate) mod each;
-pub(crate) mod gridded;
-pub(crate) mod job;
-pub(crate) mod names;
-pub(crate) mod prepare;
-pub(crate) mod progress;
-pub(crate) mod refusals;
-pub(crate) mod restoration;
-pub(crate) mod run;
-pub(crate) mod runner;
-pub(crate) mod settings;
-pub(crate) mod stack;
+mod each;
+mod images;
+mod job;
+mod progress;
+mod settings;
+mod single;
+mod smoothing;
+mod spectrum;
+mod stack;
+mod start;
 
 pub use crate::instrument::data::{Columns, Data};
 pub use crate::instrument::forward::Forward;
@@ -42,15 +37,22 @@ pub use crate::instrument::{scan::Scan, source::ImageSource};
 pub use crate::report::answer::{Answer, Eigenvalues};
 pub use crate::report::answers::Answers;
 pub use crate::report::peaks::Peak;
-pub use names::{MethodName, RuleName};
+pub use crate::engine::named::names::{MethodName, RuleName};
 pub use progress::Progress;
 
 use crate::error::{Result, ensure};
-use crate::instrument::system::System;
+use crate::functional::Penalty;
+use crate::instrument::deblurring::Blurred;
+use crate::instrument::image::Imaging;
+use crate::instrument::log::Log;
+use crate::instrument::scan::tomography::Tomograph;
 use crate::noise::Sigma;
-use crate::regularize::{NoiseKind, Prior, Shared};
-use crate::space::host::Host;
-use prepare::Prepared;
+use crate::options::{Front, Setting};
+use crate::regularize::{NoiseKind, NoiseModel, Prior, PriorModel};
+use crate::statement::noise::CandidateNoise;
+use crate::statement::prior::penalty::CandidatePenalty;
+use job::{Job, Run};
+use std::rc::Rc;
 use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
@@ -61,9 +63,7 @@ pub struct Inversion<'a> {
     forward: Forward<'a>,
     data: Option<Data>,
     sigma: Option<Sigma>,
-    start: Option<Data>,
     settings: Settings,
-    host: Host,
     observer: Box<Observer<'a>>,
 }
 
@@ -74,9 +74,7 @@ impl<'a> Inversion<'a> {
             forward,
             data: None,
             sigma: None,
-            start: None,
             settings: Settings::default(),
-            host: Host::default(),
             observer: Box::new(|_| ControlFlow::Continue(())),
         }
     }
@@ -94,34 +92,35 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Keeps the samples with `from` ≤ x ≤ `to`, and those of any other range. Without x it is the sample's number from 1.
+    /// Keeps the samples with `from` ≤ x ≤ `to`, and those of any other range. 
+    /// For a scan x is the angle, and for a separable kernel that of the row. Otherwise it is the sample's number from 1.
     pub fn range(mut self, from: f64, to: f64) -> Self {
-        self.settings.ranges.push((from, to));
+        self.settings.selection.ranges.push((from, to));
         self
     }
 
     /// Leaves out the samples with a NaN or with σ = 0. A file gives NaN for its gaps if it is
     /// [told to](crate::io::Input::keep_missing).
     pub fn skip_missing(mut self) -> Self {
-        self.settings.skip_missing = true;
+        self.settings.selection.skip_missing = true;
         self
     }
 
     /// Keeps q ≥ 0.
     pub fn nonnegative(mut self) -> Self {
-        self.settings.nonnegative = true;
+        self.settings.assumptions.nonnegative = true;
         self
     }
 
     /// Keeps `lower` ≤ q ≤ `upper`. Either may be infinite.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
-        self.settings.bounds = Some((lower, upper));
+        self.settings.assumptions.bounds = Some((lower, upper));
         self
     }
 
-    /// Keeps ∫q = `total`; for a matrix or an operator, Σq.
+    /// Keeps ∫q = `total`; for a matrix, an operator or each plane of an image, Σq.
     pub fn total(mut self, total: f64) -> Self {
-        self.settings.total = Some(total);
+        self.settings.assumptions.total = Some(total);
         self
     }
 
@@ -133,13 +132,31 @@ impl<'a> Inversion<'a> {
 
     /// Fixes the kind of prior.
     pub fn prior(mut self, prior: Prior) -> Self {
-        self.settings.prior = Some(prior);
+        self.settings.assumptions.prior = Some(prior);
         self
     }
 
     /// Fixes the kind of noise. No sample is then set aside as an outlier.
     pub fn noise(mut self, kind: NoiseKind) -> Self {
-        self.settings.noise = Some(kind);
+        self.settings.assumptions.noise = Some(kind);
+        self
+    }
+
+    /// Adds a Gaussian prior of your own. It takes the place of ours, unless [`prior`](Self::prior) names some too.
+    pub fn prior_model(mut self, prior: impl PriorModel + 'static) -> Self {
+        self.settings.assumptions.priors.push(Rc::new(prior));
+        self
+    }
+
+    /// Adds a penalty of your own, in the same way. Its strength is chosen on samples that are kept from the fit.
+    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + 'static) -> Self {
+        self.settings.assumptions.penalties.push(CandidatePenalty::own(name, penalty));
+        self
+    }
+
+    /// Adds a kind of noise of your own. It takes the place of ours, unless [`noise`](Self::noise) names some too.
+    pub fn noise_model(mut self, noise: impl NoiseModel + 'static) -> Self {
+        self.settings.assumptions.noises.push(CandidateNoise::new(NoiseKind::Custom, noise));
         self
     }
 
@@ -151,7 +168,7 @@ impl<'a> Inversion<'a> {
 
     /// Asks for a [band](Answer::band) even if the problem is large, which takes some 40 times as long.
     pub fn band(mut self) -> Self {
-        self.settings.band = true;
+        self.settings.computation.band = true;
         self
     }
 
@@ -161,57 +178,57 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Sets the first iterate, which any regularisation pulls towards.
+    /// Sets the first iterate, which is also the reference model: every prior and every λ is about q less this.
     pub fn start(mut self, start: Data) -> Self {
-        self.start = Some(start);
+        self.settings.start = Some(start);
         self
     }
 
     /// Chooses the method. The default is [`MethodName::Auto`], unless another setting calls for another.
     pub fn method(mut self, method: MethodName) -> Self {
-        self.settings.method = Some(method);
+        self.settings.computation.method = Some(method);
         self
     }
 
     /// Sets the steps that MEM remembers. `usize::MAX` keeps all that fit.
     pub fn memory(mut self, steps: usize) -> Self {
-        self.settings.memory = Some(steps);
+        self.settings.computation.memory = Some(steps);
         self
     }
 
     /// Restarts the method every so many steps.
     pub fn restart(mut self, steps: usize) -> Self {
-        self.settings.restart = Some(steps);
+        self.settings.computation.restart = Some(steps);
         self
     }
 
     /// Sets the step limit.
     pub fn max_steps(mut self, steps: usize) -> Self {
-        self.settings.max_steps = Some(steps);
+        self.settings.computation.max_steps = Some(steps);
         self
     }
 
     /// Sets the [relative tolerance](crate::Solver::tolerance).
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.settings.tolerance = Some(tolerance);
+        self.settings.computation.tolerance = Some(tolerance);
         self
     }
 
     /// Minimises ½‖Aq − f‖² + ½λ‖q − start‖².
     pub fn tikhonov(mut self, lambda: f64) -> Self {
-        self.settings.tikhonov = Some(lambda);
+        self.settings.computation.tikhonov = Some(lambda);
         self
     }
 
     /// Sets how [`MethodName::Hybrid`] picks λ.
     pub fn rule(mut self, rule: RuleName) -> Self {
-        self.settings.rule = Some(rule);
+        self.settings.computation.rule = Some(rule);
         self
     }
 
-    /// Fixes λ of the prior `edges` or `sparse`, or for an image `smooth`, which is otherwise chosen from the data.
+    /// Fixes λ of the prior `edges`, `smooth` or `sparse`, or of your own penalty, which is otherwise chosen from the data.
     pub fn strength(mut self, strength: f64) -> Self {
-        self.settings.strength = Some(strength);
+        self.settings.assumptions.strength = Some(strength);
         self
     }
 
@@ -238,59 +255,88 @@ impl<'a> Inversion<'a> {
     /// Splits a kernel or a matrix file over MPI ranks. Each must run the same inversion, and gets the whole answer.
     #[cfg(feature = "mpi")]
     pub fn across(mut self, ranks: &crate::space::Ranks) -> Self {
-        self.host.ranks = Some(ranks.clone());
+        self.settings.host.ranks = Some(ranks.clone());
         self
     }
 
     /// Says who reads the warnings, so that they name options as that front does. It is no part of the API.
     #[doc(hidden)]
-    pub fn front(self, _front: crate::options::Front) -> Self {
+    pub fn front(mut self, front: Front) -> Self {
+        self.settings.front = front;
         self
     }
 
     /// Solves.
     pub fn run(mut self) -> Result<Answer> {
-        let destination = self.settings.destination.clone();
-        if let Some(images) = self.forward.images() {
-            let extras = [
-                ("other data", self.data.is_some()),
-                ("--sigma", self.sigma.is_some()),
-                ("--start", self.start.is_some()),
-            ];
-            let answer = images.run(&self.settings, &extras, &self.host, &mut self.observer)?;
-            return answer.bound_for(destination.as_deref());
-        }
-        let has_data = ensure(self.data.is_some() || self.forward.brings_data(), "--data", "is needed to solve");
-        self.host.agree(self.settings.check().and(has_data))?;
-        let Prepared { system, job, compressed } = self.prepare()?;
-        crate::report::arrays::check_destination(&job.settings, &job.origin, &system)?;
-        let mut answer = run::or_job(system, job, &Shared::default())?;
-        if let Some(separable) = compressed {
-            separable.expand(&mut answer);
-        }
-        answer.bound_for(destination.as_deref())
+        let mut log = self.begin(false)?;
+        let Self { forward, data, settings, mut observer, .. } = self;
+        ensure(data.is_some() || forward.brings_data(), Setting::Data, "is needed to solve")?;
+        let answer = match forward.images() {
+            Some(Imaging::Scan(scan)) => images::scan(scan, Job::new(&settings, &mut observer, log))?,
+            Some(Imaging::Blur { data, response }) => {
+                let blurred = Blurred::read(data, response, &settings.selection, &mut log)?;
+                images::blur(blurred, Job::new(&settings, &mut observer, log))?
+            }
+            None => {
+                let set = single::build(forward, data, &settings, &mut log)?;
+                crate::report::arrays::check_destination(settings.destination.as_deref(), settings.shape.clone(), &set)?;
+                let run = Run { computation: settings.computation.clone(), ..Run::default() };
+                single::solve(&set, Job::new(&settings, &mut observer, log), run)?
+            }
+        };
+        let mut answer = answer.bound_for(settings.destination.as_deref())?;
+        answer.log.spell(settings.front);
+        Ok(answer)
     }
 
     /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.
     /// The answers are those of single runs, but the operator is built and factorised only once.
     pub fn run_each(mut self, curves: Vec<Data>) -> Result<Answers> {
-        self.settings.check()?;
-        ensure(self.host.size() == 1, "--each", "does not run under MPI: give each process its own columns")?;
-        let takes_curves = !self.forward.brings_data() && self.forward.factors().is_none();
-        ensure(takes_curves, "--each", "is for a matrix, an operator or a kernel in one dimension")?;
         self.data = Some(each::template(&curves)?);
-        let Prepared { system, job, .. } = self.prepare()?;
-        each::solve(system, job, curves)
+        let mut log = self.begin(true)?;
+        let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
+        each::solve(&common, &curves, &self.settings, &mut self.observer, &log)
     }
 
-    /// The `count` largest eigenvalues of A*A. Only a kernel needs data, for their x.
+    /// The `count` largest eigenvalues of A*A; for a stack or a colour image, of one slice or plane. Only a kernel needs
+    /// data, for their x.
     pub fn spectrum(self, count: usize) -> Result<Eigenvalues> {
-        // A method other than `auto` gets the operator whole.
-        let Prepared { system, job, .. } = self.method(MethodName::Lsqr).prepare()?;
-        match system {
-            System::Real(rows) => job.spectrum(rows, count),
-            System::Complex(rows) => job.spectrum(rows, count),
-        }
+        // Only the samples and their weights bear on it, and a named method gets the operator whole.
+        let Settings { assumptions, selection, host, front, .. } = self.settings;
+        let sigma = crate::statement::assumptions::Assumptions { sigma: assumptions.sigma, ..Default::default() };
+        let settings = Settings { assumptions: sigma, selection, host, front, ..Settings::default() };
+        let mut plain = Self { settings, ..self }.method(MethodName::Lsqr);
+        let mut log = plain.begin(false)?;
+        let Self { forward, data, settings, mut observer, .. } = plain;
+        let Settings { assumptions, selection, .. } = &settings;
+        let mut found = match forward.images() {
+            Some(Imaging::Scan(scan)) => {
+                let mut tomograph = Tomograph::open(scan, selection, &|_| Ok(()), &mut log)?;
+                let slice = tomograph.sinograms.slice(tomograph.fullest)?;
+                spectrum::eigenvalues(&tomograph.slicer.data_set(&slice, assumptions, selection)?, count, &mut observer, log)?
+            }
+            Some(Imaging::Blur { data, response }) => {
+                let blurred = Blurred::read(data, response, selection, &mut log)?;
+                let blur = blurred.blur(0)?;
+                spectrum::eigenvalues(&blurred.data_set(0, &blur, assumptions, selection.skip_missing)?, count, &mut observer, log)?
+            }
+            None => spectrum::eigenvalues(&single::build(forward, data, &settings, &mut log)?, count, &mut observer, log)?,
+        };
+        found.log.spell(settings.front);
+        Ok(found)
+    }
+
+    /// Settles which σ holds, and checks the options against the table of conflicts. Returns what has been read so far.
+    fn begin(&mut self, is_each: bool) -> Result<Log> {
+        crate::machine::pool::start();
+        let of_data = self.data.as_ref().map(|data| data.sigma.clone());
+        self.settings.assumptions.sigma = self.sigma.take().or(of_data).unwrap_or_default();
+        let mut stated = self.forward.stated(self.data.is_some());
+        stated.note_if(is_each, Setting::Each);
+        self.settings.host.agree(self.settings.check(stated))?;
+        let mut log = Log::default();
+        self.data.iter().chain(&self.settings.start).for_each(|data| log.append(&data.log));
+        Ok(log)
     }
 }
 

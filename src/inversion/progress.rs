@@ -17,13 +17,8 @@ pub struct Progress<'a> {
 }
 
 impl Progress<'_> {
-    /// A step with no iterate to show.
-    pub(crate) fn bare(step: usize, residual_norm: f64) -> Self {
-        Self { step, residual_norm, solution: &|| None }
-    }
-
-    /// A copy of the iterate; for `auto` with noise, of the latest estimate. There is none under MPI, for an image, for
-    /// the priors `edges` and `sparse`, or for a fixed λ with q ≥ 0.
+    /// A copy of the iterate; for `auto` with noise, of the latest estimate. There is none under MPI, or for a
+    /// scan or a blur.
     pub fn solution(&self) -> Option<Values> {
         (self.solution)()
     }

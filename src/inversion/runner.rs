@@ -5,7 +5,7 @@ use super::settings::Settings;
 use crate::engine::proximal::{Penalised, Restored, Structure};
 use crate::error::Result;
 use crate::functional::Counts;
-use crate::instrument::statistics::{largest_size, neighbour_correlation, quantile, spread};
+use crate::statistics::{largest_size, neighbour_correlation, quantile, spread};
 use crate::method::Stop;
 use crate::regularize::Prior;
 use crate::report::history::History;

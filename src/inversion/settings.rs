@@ -1,138 +1,61 @@
-//! What the user has said about q and about the method.
+//! What the user has said, besides the forward model and the data.
 
-use super::names::{MethodName, RuleName};
-use crate::error::{Error, Result, ensure, non_negative};
+use crate::engine::named::names::MethodName;
+use crate::engine::plan::Computation;
+use crate::error::{Result, ensure};
+use crate::instrument::data::Data;
+use crate::instrument::data_set::Order;
+use crate::instrument::samples::Selection;
 use crate::instrument::term::Term;
-use crate::regularize::{NoiseKind, Prior};
+use crate::options::{Front, Setting, Stated};
+use crate::space::host::Host;
+use crate::statement::assumptions::Assumptions;
+use std::path::PathBuf;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub method: Option<MethodName>,
-    /// `usize::MAX` for all that fits.
-    pub memory: Option<usize>,
-    pub restart: Option<usize>,
-    pub max_steps: Option<usize>,
-    pub tolerance: Option<f64>,
-    pub nonnegative: bool,
-    pub bounds: Option<(f64, f64)>,
-    pub total: Option<f64>,
+#[derive(Clone, Default)]
+pub(super) struct Settings {
+    pub assumptions: Assumptions,
+    pub computation: Computation,
+    pub selection: Selection,
     pub shape: Option<Vec<usize>>,
-    pub prior: Option<Prior>,
-    pub noise: Option<NoiseKind>,
     pub terms: Vec<Term>,
-    pub ranges: Vec<(f64, f64)>,
-    pub skip_missing: bool,
-    /// For a complex unknown, where the imaginary parts of the samples have a σ of their own.
-    pub imaginary_sigma: Option<Vec<f64>>,
-    pub band: bool,
+    pub start: Option<Data>,
     pub smooth: Option<f64>,
-    pub tikhonov: Option<f64>,
-    pub rule: Option<RuleName>,
     pub picard: bool,
-    pub strength: Option<f64>,
-    pub destination: Option<std::path::PathBuf>,
+    pub destination: Option<PathBuf>,
+    pub host: Host,
+    pub front: Front,
 }
 
 impl Settings {
-    /// The method asked for, or the one that the other settings call for.
-    pub fn method(&self) -> MethodName {
-        if let Some(method) = self.method {
-            method
-        } else if self.memory.is_some() || self.restart.is_some() {
-            MethodName::Mem
-        } else if self.tikhonov.is_some() || self.rule.is_some() {
-            MethodName::Hybrid
-        } else {
-            MethodName::Auto
-        }
+    pub fn is_auto(&self) -> bool {
+        self.computation.method() == MethodName::Auto
     }
 
-    /// The lower and the upper bound on q.
-    pub fn constraints(&self) -> (f64, f64) {
-        let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
+    /// Refuses values that mean nothing, and then options that do not go together or with what is `stated` already.
+    pub fn check(&self, mut stated: Stated) -> Result<()> {
+        for (from, to) in &self.selection.ranges {
+            ensure(from <= to, Setting::Range.with(format_args!("{from}:{to}")), "is empty: its lower end comes first")?;
+        }
+        self.assumptions.check(&mut stated)?;
+        self.computation.check(&mut stated)?;
+        stated.note_if(self.shape.is_some(), Setting::Shape);
+        stated.note_if(!self.terms.is_empty(), Setting::Term);
+        stated.note_if(self.smooth.is_some(), Setting::Smooth);
+        stated.note_if(self.host.size() > 1, Setting::Mpi);
+        stated.check()
     }
 
-    /// Whether the prior is one that only the penalised solver knows.
-    pub fn has_penalty(&self) -> bool {
-        matches!(self.prior, Some(Prior::Edges | Prior::Sparse))
+    pub fn order(&self) -> Order<'_> {
+        let may_compress = self.is_auto() && self.terms.is_empty() && self.assumptions.penalties().is_empty();
+        let Self { assumptions, selection, host, .. } = self;
+        Order { assumptions, selection, host, infers_noise: self.is_auto(), may_compress }
     }
 
-    /// Whether q ≥ 0 is asked for, and no other bound.
-    pub fn is_nonnegative(&self) -> bool {
-        self.constraints() == (0.0, f64::INFINITY)
-    }
-
-    /// Whether there is a bound other than q ≥ 0.
-    fn has_other_bounds(&self) -> bool {
-        !self.is_nonnegative() && self.constraints() != (f64::NEG_INFINITY, f64::INFINITY)
-    }
-
-    /// The flags that only `auto` honours, and whether `--smooth` rules each out.
-    fn for_auto(&self) -> impl Iterator<Item = (&'static str, bool)> {
-        let all = [
-            ("--bounds", self.has_other_bounds(), true),
-            ("--total", self.total.is_some(), true),
-            ("--prior", self.prior.is_some_and(|prior| prior != Prior::Auto), self.prior != Some(Prior::Plain)),
-            ("--noise", self.noise.is_some_and(|noise| !matches!(noise, NoiseKind::Auto | NoiseKind::White)), false),
-            ("--term", !self.terms.is_empty(), false),
-            ("--band", self.band, true),
-        ];
-        all.into_iter().filter(|(_, given, _)| *given).map(|(flag, _, ruled_out)| (flag, ruled_out))
-    }
-
-    /// An error that names a setting which the method cannot honour.
-    pub fn check(&self) -> Result<()> {
-        use MethodName::{Auto, Hybrid, Mem};
-        let method = self.method();
-        let refuse = |flag, users| Err(Error::invalid(flag, format_args!("is for {users}, not for {method}")));
-        if self.memory.is_some() && method != Mem {
-            return refuse("--memory", "mem");
-        }
-        if self.rule.is_some() && method != Hybrid {
-            return refuse("--rule", "hybrid");
-        }
-        let fixed = method == Hybrid && self.tikhonov.is_some();
-        if self.is_nonnegative() && method != Auto && !fixed && !method.is_first_order() {
-            return refuse("--nonneg", "auto, landweber, agd, stm, astm, and hybrid with --tikhonov");
-        }
-        if let Some((lower, upper)) = self.bounds {
-            ensure(
-                lower < upper,
-                "--bounds",
-                format_args!("the lower one, {lower}, must lie below the upper one, {upper}"),
-            )?;
-            ensure(
-                !self.nonnegative || upper > 0.0,
-                "--bounds",
-                format_args!("end at {upper}, which --nonneg rules out"),
-            )?;
-        }
-        for (from, to) in &self.ranges {
-            ensure(from <= to, format_args!("--range {from}:{to}"), "is empty: its lower end comes first")?;
-        }
-        for (flag, ruled_out) in self.for_auto() {
-            if method != Auto {
-                return refuse(flag, "auto");
-            }
-            ensure(
-                self.smooth.is_none() || !ruled_out,
-                flag,
-                "does not go with --smooth: use --prior smooth for that",
-            )?;
-        }
-        if self.restart.is_some() && matches!(method, Auto | Hybrid) {
-            return refuse("--restart", "every method but auto and hybrid");
-        }
-        if let Some(lambda) = self.tikhonov {
-            non_negative("--tikhonov", lambda)?;
-            if method == Auto {
-                return refuse("--tikhonov", "every method but auto");
-            }
-            if self.rule.is_some() {
-                return Err(Error::invalid("--rule", "chooses λ, which --tikhonov has fixed"));
-            }
-        }
-        Ok(())
+    /// The assumptions for a scan or a blur, whose priors are penalties unless another way is asked for.
+    pub fn for_an_image(&self) -> Assumptions {
+        let as_image = Assumptions { is_image: true, ..self.assumptions.clone() };
+        let is_image = self.is_auto() && self.smooth.is_none() && !as_image.penalties().is_empty();
+        Assumptions { is_image, ..as_image }
     }
 }

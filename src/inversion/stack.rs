@@ -1,6 +1,6 @@
 //! A stack's slices, solved in rounds of one for each rank, and passed on in their order.
 
-use super::runner::Runner;
+use super::job::Job;
 use crate::error::Result;
 use crate::io::Output;
 use crate::io::image::write_pages;
@@ -10,30 +10,29 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 /// Gives a slice's image, or None if it has no data.
-type Solve<'s, 'r> = &'s mut dyn FnMut(usize, &mut Runner<'r>) -> Result<Option<Vec<f64>>>;
+type Solve<'s, 'r, 'o> = &'s mut dyn FnMut(usize, &mut Job<'r, 'o>) -> Result<Option<Vec<f64>>>;
 
-pub(crate) struct Rounds<'s, 'r> {
+pub(crate) struct Rounds<'s, 'r, 'o> {
     shape: [usize; 3],
     /// The slice that is solved already, and its image.
     known: (usize, Vec<f64>),
-    solve: Solve<'s, 'r>,
-    runner: &'s mut Runner<'r>,
-    host: &'s Host,
+    solve: Solve<'s, 'r, 'o>,
+    job: &'s mut Job<'r, 'o>,
+    host: &'r Host,
     waiting: VecDeque<Vec<f64>>,
     /// Whether all ranks know of a failure, and so none waits for the others.
     has_failed: bool,
     pub unsolved: Vec<usize>,
 }
 
-impl<'s, 'r> Rounds<'s, 'r> {
+impl<'s, 'r, 'o> Rounds<'s, 'r, 'o> {
     pub fn new(
         shape: [usize; 3],
         known: (usize, Vec<f64>),
-        solve: Solve<'s, 'r>,
-        runner: &'s mut Runner<'r>,
-        host: &'s Host,
+        solve: Solve<'s, 'r, 'o>,
+        job: &'s mut Job<'r, 'o>,
     ) -> Self {
-        Self { shape, known, solve, runner, host, waiting: VecDeque::new(), has_failed: false, unsolved: Vec::new() }
+        Self { shape, known, solve, host: &job.settings.host, job, waiting: VecDeque::new(), has_failed: false, unsolved: Vec::new() }
     }
 
     /// The whole volume, or None once the first rank has written it to the `destination`.
@@ -72,17 +71,17 @@ impl<'s, 'r> Rounds<'s, 'r> {
         let slice = first + self.rank();
         let solved = if slice == self.known.0 {
             Ok(Some(self.known.1.clone()))
-        } else if slice >= self.shape[0] || self.runner.is_interrupted() {
+        } else if slice >= self.shape[0] || self.job.is_interrupted() {
             Ok(None)
         } else {
             // Half a slice would pass for a whole one.
-            (self.solve)(slice, self.runner).map(|image| image.filter(|_| !self.runner.is_interrupted()))
+            (self.solve)(slice, self.job).map(|image| image.filter(|_| !self.job.is_interrupted()))
         };
         let mine = self.host.agree(solved).inspect_err(|_| self.has_failed = true)?;
         let mine = mine.unwrap_or_else(|| vec![f64::NAN; pixels]);
         self.waiting = self.host.concatenate(&mine).chunks(pixels).map(<[f64]>::to_vec).collect();
-        if self.host.concatenate(&[f64::from(self.runner.is_interrupted())]).contains(&1.0) {
-            self.runner.stop = Stop::Interrupted;
+        if self.host.concatenate(&[f64::from(self.job.is_interrupted())]).contains(&1.0) {
+            self.job.stop = Stop::Interrupted;
         }
         Ok(())
     }

@@ -24,6 +24,7 @@ mod mem_limits;
 mod method_x;
 mod noise_aware;
 mod polyak;
+pub(crate) mod proximal;
 mod stm;
 
 pub use boxed::BoxedMethod;
@@ -39,6 +40,7 @@ pub use mem::Mem;
 pub use method_x::MethodX;
 pub use noise_aware::NoiseAwareMem;
 pub use polyak::Polyak;
+pub use proximal::Proximal;
 pub use stm::Stm;
 
 use crate::error::Result;

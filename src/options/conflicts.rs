@@ -51,7 +51,7 @@ const TABLE: &[Row] = &[
     // The forward model and its data.
     excludes(FORWARD_MODELS, FORWARD_MODELS, "a problem has one forward model"),
     needs(&[Any(Kernel)], &[Any(Grid)], "an integral is taken over nodes"),
-    needs(&[Any(Kernel)], &[Any(Data)], "its rows lie at the data's x"),
+    needs(&[Any(Kernel)], &[Any(Data), Any(Kernel2)], "its rows lie at the data's x"),
     needs(&[Any(Grid), Any(Kernel2)], &[Any(Kernel)], "it is part of an integral equation"),
     needs(SECOND_FACTOR, &[Any(Kernel2)], "it is part of a separable kernel"),
     needs(&[Any(Kernel2)], &[Any(Grid2)], "an integral is taken over nodes"),
@@ -69,6 +69,7 @@ const TABLE: &[Row] = &[
     needs(&[Any(X)], &[Any(Kernel)], "only a kernel depends on x"),
     needs(&[Any(Y), Any(SigmaColumn), Any(Each), Any(Lines)], &[Any(Data)], "it chooses from the data's file"),
     excludes(&[Any(Each)], &[Any(Y)], "both name the columns of f"),
+    excludes(&[Any(Each)], &[Any(AddNoise)], "a seed gives the noise of one curve"),
     excludes(&[Any(Shape)], WITH_A_GRID, "that problem has a grid of its own"),
     // The noise.
     excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
@@ -105,7 +106,8 @@ const TABLE: &[Row] = &[
         unless: &[Is(Prior, &["plain", "flat"]), Any(Smooth), Any(PriorModel)],
         why: "an image's prior is a penalty, which gives the most probable q and no Gaussian posterior",
     },
-    excludes(CONSTRAINTS, &[Any(Complex)], "bounds and a total are real"),
+    excludes(&[Any(Band)], &[Any(Stack)], "each is a problem of its own, with its own posterior: solve one at a time"),
+    excludes(CONSTRAINTS, &[Any(Complex)], "bounds and a total need a real unknown"),
     // Named methods.
     excludes(&[Any(Memory)], &[Except(Method, &["mem"])], "only mem remembers its steps"),
     excludes(&[Any(Rule)], &[Any(Tikhonov)], "the rule chooses λ, which is fixed already"),
@@ -135,12 +137,7 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Model), Any(Kernel2), Any(Psf)], &[Any(Mpi)], "its operator computes all its rows together"),
     excludes(&[Any(InMemory)], &[Any(Mpi)], "every rank would hold all its rows"),
     excludes(&[Any(Each)], &[Any(Mpi)], "the curves are separate problems: give each process its own columns"),
-    Row {
-        these: &[Is(Sinogram, &["read"])],
-        with: &[Any(Mpi)],
-        unless: &[Any(Stack)],
-        why: "the ranks share out the slices, and this is one",
-    },
+    excludes(&[Any(OneSlice)], &[Any(Mpi)], "the ranks share out the slices of a stack"),
 ];
 
 /// The options that have been given, each with its value as text where a row may ask for it.
@@ -154,6 +151,18 @@ impl Stated {
         self.0.push((setting, value.to_string()));
     }
 
+    /// Notes an option if it `is_given`.
+    pub fn note_if(&mut self, is_given: bool, setting: Setting) {
+        self.note_value(setting, is_given.then_some(""));
+    }
+
+    /// Notes an option if it has a value.
+    pub fn note_value(&mut self, setting: Setting, value: Option<impl ToString>) {
+        if let Some(value) = value {
+            self.note(setting, value);
+        }
+    }
+
     /// Whether the option has been given.
     pub fn has(&self, setting: Setting) -> bool {
         self.value(setting).is_some()
@@ -161,16 +170,6 @@ impl Stated {
 
     fn value(&self, setting: Setting) -> Option<&str> {
         self.0.iter().find(|(known, _)| *known == setting).map(|(_, value)| value.as_str())
-    }
-
-    /// The method that is named, or else the one that the other options call for.
-    pub(crate) fn method(&self) -> &str {
-        match self.value(Method) {
-            Some(method) => method,
-            None if self.has(Memory) || self.has(Restart) => "mem",
-            None if self.has(Tikhonov) || self.has(Rule) => "hybrid",
-            None => "auto",
-        }
     }
 
     /// The first row of the table that the options break, as an error.
@@ -200,7 +199,7 @@ impl Stated {
     fn matches(&self, patterns: Patterns) -> impl Iterator<Item = String> {
         patterns.iter().filter_map(|&pattern| {
             let (Any(setting) | Is(setting, _) | Except(setting, _)) = pattern;
-            let value = if setting == Method { self.method() } else { self.value(setting)? };
+            let value = self.value(setting)?;
             let fits = match pattern {
                 Any(_) => true,
                 Is(_, values) => values.contains(&value),

@@ -1,29 +1,21 @@
 //! An answer without tuning.
 
-use crate::diagnose::operator;
-use crate::diagnose::operator::Probe;
-use crate::diagnose::warning::Warning;
-use crate::engine::plan::{Run, Shared};
-use crate::engine::watch::{Status, Watch};
-use crate::error::{Result, ensure, non_negative};
-use crate::functional::{Counts, Oracle, Quadratic};
-use crate::infer::estimate::{Estimate, Words};
-use crate::method::{Mem, Stop};
-use crate::noise::{Sigma, parts};
-use crate::operator::LinearOperator;
-use crate::solve::{Progress, Solver, default_tolerance};
-use crate::space::{Real, Space, VectorOf, precision};
-use crate::statement::assumptions::Assumptions;
-use crate::statement::entries;
-use crate::statement::noise::NoiseKind;
-use crate::statement::prior::Prior;
-use std::cell::RefCell;
+use crate::engine::plan::Computation;
+use crate::engine::watch::Status;
+use crate::error::{Error, Result};
+use crate::functional::{Counts, Penalty, Quadratic};
+use crate::infer::estimate::Estimate;
+use crate::infer::solve::solve;
+use crate::noise::Sigma;
+use crate::options::Setting;
+use crate::solve::Progress;
+use crate::space::{Space, VectorOf};
+use crate::statement::Problem;
+use crate::statement::noise::{CandidateNoise, NoiseKind, NoiseModel};
+use crate::statement::prior::penalty::CandidatePenalty;
+use crate::statement::prior::{Prior, PriorModel};
 use std::ops::ControlFlow;
-
-/// The default step limit with exact data.
-const EXACT_STEPS: usize = 1500;
-/// Data that were said to be exact may be off by this share, for the digits that they were saved with.
-const ROUNDED: f64 = 1e-6;
+use std::rc::Rc;
 
 /// Solves with nothing known about the noise: [`Auto`] with its defaults.
 ///
@@ -46,7 +38,7 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 /// Each model is a [`Prior`] with a [`NoiseKind`]. The data choose the noise, and the priors' estimates are averaged by
 /// how likely each makes the data. Give it the [`grid`](Auto::grid) if q lies on one: that gains most. A stated σ sets
 /// the samples' relative weights, and is a strong hint at the level, which the data can overrule. Exact data go to
-/// [`Mem::capped`].
+/// [`Mem::capped`](crate::Mem::capped).
 ///
 /// ```
 /// use illposed::{DenseMatrix, LeastSquares, noise::Sigma, regularize::Auto};
@@ -58,217 +50,136 @@ type Observer<'a, S> = Box<dyn FnMut(&Progress<S>) -> ControlFlow<()> + 'a>;
 /// ```
 #[must_use = "it does nothing until `run`"]
 pub struct Auto<'a, P: Quadratic> {
-    problem: &'a P,
-    assumptions: Assumptions,
-    start: VectorOf<P::Domain>,
-    terms: Vec<VectorOf<P::Range>>,
-    max_steps: Option<usize>,
-    tolerance: f64,
-    observer: Observer<'a, P::Domain>,
-    shared: Option<&'a Shared>,
+    problem: Problem<'a, P>,
+    computation: Computation,
+    observer: Option<Observer<'a, P::Domain>>,
 }
 
 impl<'a, P: Quadratic> Auto<'a, P> {
     /// Starts from zero, with nothing known about the noise.
     pub fn new(problem: &'a P) -> Self {
-        Self {
-            problem,
-            assumptions: Assumptions::default(),
-            start: problem.space().zeros(),
-            terms: Vec::new(),
-            max_steps: None,
-            tolerance: default_tolerance::<P::Domain>(),
-            observer: Box::new(|_: &Progress<_>| ControlFlow::Continue(())),
-            shared: None,
-        }
+        let start = problem.space().zeros();
+        let problem = Problem { system: problem, start, terms: Vec::new(), assumptions: Default::default() };
+        Self { problem, computation: Computation::default(), observer: None }
     }
 
     /// States the noise.
     pub fn sigma(mut self, sigma: Sigma) -> Self {
-        self.assumptions.sigma = sigma;
+        self.problem.assumptions.sigma = sigma;
         self
     }
 
     /// Fixes the kind of noise. No sample is then set aside.
     pub fn noise(mut self, kind: NoiseKind) -> Self {
-        self.assumptions.noise = kind;
+        self.problem.assumptions.noise = Some(kind);
         self
     }
 
     /// Says that the unknowns lie on the grid with these rising coordinates on 1 to 3 axes, the last axis fastest.
     pub fn grid(mut self, axes: &[impl AsRef<[f64]>]) -> Self {
-        self.assumptions.axes = Some(axes.iter().map(|axis| axis.as_ref().to_vec()).collect());
+        self.problem.assumptions.axes = Some(axes.iter().map(|axis| axis.as_ref().to_vec()).collect());
         self
     }
 
     /// Fixes the kind of prior.
     pub fn prior(mut self, prior: Prior) -> Self {
-        self.assumptions.prior = prior;
+        self.problem.assumptions.prior = Some(prior);
         self
     }
 
-    /// Sets the first iterate, which the regularisation pulls towards.
-    pub fn start(self, start: VectorOf<P::Domain>) -> Self {
-        Self { start, ..self }
+    /// Adds a Gaussian prior of your own. It takes the place of ours, unless [`prior`](Auto::prior) names some too.
+    pub fn prior_model(mut self, prior: impl PriorModel + 'static) -> Self {
+        self.problem.assumptions.priors.push(Rc::new(prior));
+        self
+    }
+
+    /// Adds a penalty of your own, in the same way. Its strength is chosen on samples that are kept from the fit.
+    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + 'static) -> Self {
+        self.problem.assumptions.penalties.push(CandidatePenalty::own(name, penalty));
+        self
+    }
+
+    /// Fixes the strength of the one penalty.
+    pub fn strength(mut self, strength: f64) -> Self {
+        self.problem.assumptions.strength = Some(strength);
+        self
+    }
+
+    /// Adds a kind of noise of your own. It takes the place of ours, unless [`noise`](Auto::noise) names some too.
+    pub fn noise_model(mut self, noise: impl NoiseModel + 'static) -> Self {
+        self.problem.assumptions.noises.push(CandidateNoise::new(NoiseKind::Custom, noise));
+        self
+    }
+
+    /// Sets the first iterate, which is also the reference model: every prior is about q less this.
+    pub fn start(mut self, start: VectorOf<P::Domain>) -> Self {
+        self.problem.start = start;
+        self
     }
 
     /// Asks for q ≥ 0. The unknown must be real, in a space that only weighs its entries.
     pub fn nonnegative(mut self) -> Self {
-        self.assumptions.lower = self.assumptions.lower.max(0.0);
+        self.problem.assumptions.nonnegative = true;
         self
     }
 
     /// Asks for `lower` ≤ q ≤ `upper`, as [`nonnegative`](Auto::nonnegative) does for its bound. Either may be infinite.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
-        self.assumptions.lower = lower;
-        self.assumptions.upper = upper;
+        self.problem.assumptions.nonnegative = false;
+        self.problem.assumptions.bounds = Some((lower, upper));
         self
     }
 
     /// Asks for Σ wⱼqⱼ = `total`, with the weights of q's space.
     pub fn total(mut self, total: f64) -> Self {
-        self.assumptions.total = Some(total);
+        self.problem.assumptions.total = Some(total);
         self
     }
 
     /// Adds a multiple of these samples to the model, such as a baseline. Its real coefficient is free of any prior.
     pub fn term(mut self, samples: VectorOf<P::Range>) -> Self {
-        self.terms.push(samples);
+        self.problem.terms.push(samples);
         self
     }
 
     /// Asks for a [`Band`](super::Band) even if the problem is large. That takes some 40 times as long.
     pub fn band(mut self) -> Self {
-        self.assumptions.band = true;
+        self.computation.band = true;
         self
     }
 
-    /// Constraints the steps of each Krylov solve. By default they are 1,500 for exact data and otherwise 1,024, or what fits
-    /// in memory. A small problem is factorised instead, unless it has more unknowns than this.
-    pub fn max_steps(self, max_steps: usize) -> Self {
-        Self { max_steps: Some(max_steps), ..self }
+    /// Limits the steps of each iterative solve. By default they are 1,500 for exact data and otherwise 1,024, or what
+    /// fits in memory. A small problem is factorised whatever the limit.
+    pub fn max_steps(mut self, max_steps: usize) -> Self {
+        self.computation.max_steps = Some(max_steps);
+        self
     }
 
-    /// Sets [`Solver::tolerance`] for exact data. With noise the data decide when to stop.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+    /// Sets [`Solver::tolerance`](crate::Solver::tolerance) for exact data. With noise the data decide when to stop.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.computation.tolerance = Some(tolerance);
+        self
     }
 
     /// Shows `observer` the progress; `Break` ends the run with the answer so far. Under noise it sees the
     /// least residual within reach and the latest estimate, and may see a step more than once.
     pub fn observe(self, observer: impl FnMut(&Progress<P::Domain>) -> ControlFlow<()> + 'a) -> Self {
-        Self { observer: Box::new(observer), ..self }
-    }
-
-    #[cfg(feature = "inversion")]
-    pub(crate) fn knowing(self, assumptions: Assumptions, shared: &'a Shared) -> Self {
-        Self { assumptions, shared: Some(shared), ..self }
+        Self { observer: Some(Box::new(observer)), ..self }
     }
 
     /// Solves.
     pub fn run(mut self) -> Result<Estimate<VectorOf<P::Domain>>> {
-        self.check_input()?;
-        let oracle = Oracle::new(self.problem);
-        let probe = Probe::of(&oracle)?;
-        let said_exact = self.assumptions.sigma == Sigma::Exact;
-        let mut spent = oracle.counts();
-        let mut estimate = None;
-        if said_exact
-            && !self.assumptions.has_constraints()
-            && self.terms.is_empty()
-            && self.assumptions.prior != Prior::Flat
-        {
-            estimate = self.exactly(&probe, &mut spent)?;
-        }
-        let data_norm = self.problem.operator().range().norm(self.problem.data()).to_f64();
-        let mut estimate = match estimate {
-            Some(estimate) => estimate,
-            None => self.under_noise(&probe, spent)?,
+        let mut show = |status: Status, counts: Counts, solution: &dyn Fn() -> VectorOf<P::Domain>| {
+            let Some(observer) = &mut self.observer else { return ControlFlow::Continue(()) };
+            let Status { step, residual, gradient } = status;
+            let value = 0.5 * residual * residual;
+            observer(&Progress { step, q: &solution(), value, residual_norm: residual, gradient_norm: gradient, counts })
         };
-        if said_exact && estimate.sigma > 0.0 && estimate.outcome.residual_norm > ROUNDED * data_norm {
-            estimate.warnings.insert(0, Warning::NotExact);
-        }
-        estimate.warnings.splice(0..0, probe.warning());
-        Ok(estimate)
-    }
-
-    fn check_input(&self) -> Result<()> {
-        let range = self.problem.operator().range();
-        self.problem.space().check("the start", &self.start)?;
-        self.assumptions.sigma.check(range)?;
-        self.assumptions.check()?;
-        for (term, number) in self.terms.iter().zip(1..) {
-            range.check(&format!("term {number}"), term)?;
-        }
-        non_negative("the tolerance", self.tolerance)?;
-        let constraints = if self.assumptions.is_sign_alone() { "q ≥ 0" } else { "a bound or a total" };
-        ensure(!self.assumptions.has_constraints() || parts::<P::Domain>() == 1.0, constraints, "needs a real unknown")
-    }
-
-    /// MEM's answer, unless the data prove not to be exact.
-    fn exactly(&mut self, probe: &Probe, spent: &mut Counts) -> Result<Option<Estimate<VectorOf<P::Domain>>>> {
-        let mut outcome = Solver::new(self.problem, Mem::capped(self.problem.space()))
-            .start(self.start.clone())
-            .tolerance(self.tolerance)
-            .max_steps(self.max_steps.unwrap_or(EXACT_STEPS))
-            .observe(&mut self.observer)
-            .run()?;
-        spent.forward += outcome.counts.forward;
-        spent.adjoint += outcome.counts.adjoint;
-        let ran_away = outcome.stop == Stop::StepLimit && outcome.solution_step < outcome.steps;
-        if outcome.stop == Stop::Inconsistent || ran_away {
-            return Ok(None);
-        }
-        let oracle = Oracle::resumed(self.problem, *spent);
-        let range = oracle.range();
-        let residual = range.distance(&oracle.image(&outcome.solution)?, oracle.data()).to_f64();
-        let data_norm = range.norm(oracle.data()).to_f64();
-        let doubt = operator::confirm(
-            outcome.residual_norm,
-            residual,
-            data_norm.max(outcome.residual_norm),
-            precision::<P::Domain>(),
-        );
-        if doubt.is_some() || probe.is_ruinous() {
-            outcome.stop = operator::failed(outcome.stop);
-            outcome.residual_norm = residual;
-        }
-        outcome.counts = oracle.counts();
-        let mut estimate = Estimate::plain(outcome, 0.0, 0.0, Words::default());
-        estimate.warnings.extend(doubt);
-        Ok(Some(estimate))
-    }
-
-    fn under_noise(self, probe: &Probe, spent: Counts) -> Result<Estimate<VectorOf<P::Domain>>> {
-        let Self { problem, assumptions, start, terms, max_steps, mut observer, shared, .. } = self;
-        let oracle = Oracle::resumed(problem, spent);
-        let space = oracle.domain();
-        let split = entries::is_split(space) || entries::is_split(oracle.range());
-        let latest = RefCell::new(start.clone());
-        let mut show = |sight: Status| {
-            let at = Progress {
-                step: sight.step,
-                q: &*latest.borrow(),
-                value: 0.5 * sight.residual * sight.residual,
-                residual_norm: sight.residual,
-                gradient_norm: sight.gradient,
-                counts: oracle.counts(),
-            };
-            let wants_to_stop = observer(&at).is_break();
-            let may_stop = sight.together || !split;
-            oracle.check_alive().is_err() || may_stop && space.any(wants_to_stop)
-        };
-        let mut watch = Watch::new(&mut show);
-        let run =
-            Run { oracle: &oracle, assumptions: &assumptions, start: &start, terms: &terms, max_steps, shared, probe };
-        let estimate = run.solve(&mut watch, &latest);
-        // A dead operator's NaN may have caused any other error.
-        oracle.check_alive()?;
-        let mut estimate = estimate?;
-        estimate.outcome.steps = watch.steps();
-        estimate.outcome.solution_step = watch.steps();
-        estimate.outcome.counts = oracle.counts();
-        Ok(estimate)
+        solve(&self.problem, &self.computation, &mut show).map_err(|error| match error {
+            // Here the grid has a method of another name.
+            Error::Invalid { what, why } => Error::invalid(what, why.replace(&Setting::Shape.to_string(), "`grid()`")),
+            error => error,
+        })
     }
 }
 

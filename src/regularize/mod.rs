@@ -11,10 +11,8 @@ mod hybrid;
 pub use crate::diagnose::warning::Warning;
 pub use crate::diagnose::whiteness::whiteness;
 pub use crate::infer::estimate::{Band, Coefficient, Estimate};
-pub use crate::statement::noise::NoiseKind;
-pub use crate::statement::prior::Prior;
-#[cfg(feature = "inversion")]
-pub(crate) use crate::{engine::plan::Shared, infer::estimate::Words, statement::assumptions::Assumptions};
+pub use crate::statement::noise::{NoiseKind, NoiseModel};
+pub use crate::statement::prior::{Prior, PriorModel};
 pub use auto::{Auto, auto};
 pub use choice::Choice;
 pub use hybrid::{Hybrid, HybridState};

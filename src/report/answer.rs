@@ -8,24 +8,23 @@ use crate::instrument::data::Names;
 use crate::instrument::kernel::nodes::Nodes;
 use crate::instrument::log::Log;
 use crate::instrument::samples::{Samples, picked};
-use crate::instrument::system::Origin;
+use crate::instrument::system::{Origin, numbers};
 use crate::instrument::term::Term;
-use crate::inversion::automatic::Inferred;
-use crate::inversion::names::MethodName;
-use crate::inversion::restoration::Restoration;
+use crate::engine::named::names::MethodName;
+use crate::io::image::Levels;
+use crate::statement::prior::penalty::Tuning;
 use crate::io::Values;
 use crate::method::Stop;
-use crate::regularize::{Band, Coefficient, NoiseKind, Prior};
-use crate::solve::Outcome;
+use crate::regularize::{Band, Coefficient, Estimate, NoiseKind, Prior, Warning};
 use crate::space::Complex;
 use crate::study::Field;
 
-/// The solution of an [`Inversion`](super::Inversion), with all that is needed to judge it.
+/// The solution of an [`Inversion`](crate::inversion::Inversion), with all that is needed to judge it.
 ///
 /// It prints as the command's summary. Read [`warnings`](Answer::warnings) before you trust it.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub(crate) outcome: Outcome<Values>,
+    pub(crate) estimate: Estimate<Values>,
     pub(crate) data: Values,
     pub(crate) fit: Values,
     pub(crate) samples: Samples,
@@ -35,16 +34,27 @@ pub struct Answer {
     pub(crate) shape: Option<Vec<usize>>,
     pub(crate) log: Log,
     pub(crate) method: MethodName,
-    pub(crate) algorithm: Option<&'static str>,
-    pub(crate) inferred: Option<Inferred<Values>>,
-    /// That of `hybrid`.
-    pub(crate) lambda: Option<f64>,
     pub(crate) terms: Vec<Term>,
     pub(crate) seconds: f64,
     pub(crate) traffic: Option<serde_json::Value>,
     pub(crate) history: History,
     pub(crate) picard: Option<Picard>,
-    pub(crate) restoration: Option<Restoration>,
+    pub(crate) image: Option<ImageFacts>,
+}
+
+/// What a scan or a blur adds to its answer.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ImageFacts {
+    pub data_shape: Vec<usize>,
+    pub centre: Option<f64>,
+    /// The data's own, where a PNG can keep them.
+    pub levels: Option<Levels>,
+    /// Where a stack's slices went, if the answer holds only one of them.
+    pub written: Option<std::path::PathBuf>,
+    /// The penalties of the planes after the first.
+    pub later: Vec<Tuning>,
+    /// More lines for the summary.
+    pub notes: Vec<(&'static str, String)>,
 }
 
 /// The leading singular values, and the data's coefficients along their vectors.
@@ -57,7 +67,7 @@ pub(crate) struct Picard {
 impl Answer {
     /// q.
     pub fn solution(&self) -> &Values {
-        &self.outcome.solution
+        &self.estimate.outcome.solution
     }
 
     /// q with its coordinates and weights, if it lies on a grid. That of a model includes its Dirichlet walls.
@@ -69,7 +79,7 @@ impl Answer {
     pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
         let places = |nodes: &Nodes| nodes.rule.nodes().to_vec();
         match &self.origin {
-            Origin::Matrix => None,
+            Origin::Matrix | Origin::Image(_) => None,
             Origin::Kernel { nodes, .. } => Some(vec![places(nodes)]),
             Origin::Separable(axes) => Some(axes.iter().map(|axis| places(&axis.nodes)).collect()),
             Origin::Model(model) => Some(model.axes().to_vec()),
@@ -83,53 +93,54 @@ impl Answer {
 
     /// Why the run ended.
     pub fn stop(&self) -> Stop {
-        self.outcome.stop
+        self.estimate.outcome.stop
     }
 
     /// The steps that it took.
     pub fn steps(&self) -> usize {
-        self.outcome.steps
+        self.estimate.outcome.steps
     }
 
     /// The applications of A and of A*, each counted.
     pub fn applications(&self) -> usize {
-        self.outcome.counts.applications()
+        self.estimate.outcome.counts.applications()
     }
 
     /// The λ that `hybrid` used. For `auto` it is the Tikhonov λ whose solution is nearest, or the strength of a
     /// prior that keeps edges.
     pub fn lambda(&self) -> Option<f64> {
-        self.inferred.as_ref().map(|inferred| inferred.lambda).or(self.lambda)
+        let has_one = self.inferred().is_some() || self.method == MethodName::Hybrid;
+        Some(self.estimate.lambda).filter(|lambda| has_one && !lambda.is_nan())
     }
 
     /// The standard deviation of a typical sample, if it was inferred.
     pub fn sigma(&self) -> Option<f64> {
-        self.inferred.as_ref().map(|inferred| inferred.sigma)
+        self.inferred().map(|inferred| inferred.sigma)
     }
 
-    /// The 95% band, if the method was `auto` and the problem small, or if it was [asked for](super::Inversion::band).
+    /// The 95% band, if the method was `auto` and the problem small, or if it was [asked for](crate::inversion::Inversion::band).
     pub fn band(&self) -> Option<&Band<Values>> {
-        self.inferred.as_ref()?.band.as_ref()
+        self.inferred()?.band.as_ref()
     }
 
     /// The kind of prior that `auto` gave most weight.
     pub fn prior(&self) -> Option<Prior> {
-        self.inferred.as_ref().map(|inferred| inferred.prior)
+        self.inferred().map(|inferred| inferred.prior)
     }
 
     /// The kind of noise that `auto` chose.
     pub fn noise(&self) -> Option<NoiseKind> {
-        self.inferred.as_ref().map(|inferred| inferred.noise)
+        self.inferred().map(|inferred| inferred.noise)
     }
 
     /// The samples that `auto` set aside, counted from 0 in the data as they were given.
     pub fn outliers(&self) -> Vec<usize> {
-        self.inferred.as_ref().map_or_else(Vec::new, |inferred| picked(&self.samples.numbers(), &inferred.outliers))
+        picked(&self.samples.numbers(), &self.estimate.outliers)
     }
 
-    /// The coefficient of each [term](super::Inversion::term).
+    /// The coefficient of each [term](crate::inversion::Inversion::term).
     pub fn terms(&self) -> &[Coefficient] {
-        self.inferred.as_ref().map_or(&[], |inferred| &inferred.terms)
+        &self.estimate.terms
     }
 
     /// The samples that were out of range or missing, counted from 0.
@@ -146,8 +157,8 @@ impl Answer {
 
     /// Finds the peaks, and any sign that the grid is too short.
     pub(crate) fn examine(&mut self) -> Result<()> {
-        let Values::Real(q) = &self.outcome.solution else { return Ok(()) };
-        let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(super::page::numbers).collect());
+        let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(()) };
+        let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(numbers).collect());
         if let Some([places]) = self.origin.axes().or_else(numbered).as_deref() {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
             let weights = &self.origin.weights(q.len())?;
@@ -155,17 +166,16 @@ impl Answer {
         }
         if self.stop() != Stop::Interrupted {
             let sd = self.band().map(|band| band.sd.to_vec());
-            self.log.warnings.extend(ends::of(&self.origin, q, sd.as_deref()));
+            for words in ends::of(&self.origin, q, sd.as_deref()) {
+                self.log.warn_that(Warning::GridTooShort, words);
+            }
         }
         Ok(())
     }
 
     /// The x of each sample that was used, or else its number from 1.
     pub(crate) fn places(&self) -> Vec<f64> {
-        match &self.origin {
-            Origin::Kernel { x, .. } => x.clone(),
-            _ => self.samples.numbers().iter().map(|&number| (number + 1) as f64).collect(),
-        }
+        self.origin.x(&self.samples.numbers(), self.samples.count)
     }
 
     pub(crate) fn place_name(&self) -> &'static str {
@@ -184,11 +194,26 @@ impl Answer {
 
     /// Reasons to doubt the solution, or the way that the input was read.
     pub fn warnings(&self) -> &[String] {
-        &self.log.warnings
+        self.log.texts()
+    }
+
+    /// The same [warnings](Answer::warnings) as values, in the same order, for a program to match on.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        self.log.warnings()
+    }
+
+    /// The [engine](Estimate::engine) that computed it.
+    pub fn engine(&self) -> &'static str {
+        self.estimate.engine()
+    }
+
+    /// The estimate, if a prior and the noise have had a part in it.
+    pub(crate) fn inferred(&self) -> Option<&Estimate<Values>> {
+        self.estimate.account.is_inferred.then_some(&self.estimate)
     }
 }
 
-/// The leading eigenvalues of A*A, from [`Inversion::spectrum`](super::Inversion::spectrum). It prints as a table.
+/// The leading eigenvalues of A*A, from [`Inversion::spectrum`](crate::inversion::Inversion::spectrum). It prints as a table.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Eigenvalues {
@@ -202,7 +227,7 @@ pub struct Eigenvalues {
 impl Eigenvalues {
     /// Reasons to doubt the values, or the way that the input was read.
     pub fn warnings(&self) -> &[String] {
-        &self.log.warnings
+        self.log.texts()
     }
 
     /// One JSON object, with `eigenvalues` and `converged`.

@@ -1,5 +1,6 @@
 //! The answers for many curves.
 
+use crate::options::Setting;
 use super::answer::Answer;
 use super::page::{Figure, over, page};
 use super::table::Table;
@@ -12,7 +13,7 @@ use serde_json::{Value, json};
 /// The curves that a plot can tell apart.
 const DRAWN: usize = 10;
 
-/// What [`Inversion::run_each`](super::Inversion::run_each) found. It prints as a line for each curve.
+/// What [`Inversion::run_each`](crate::inversion::Inversion::run_each) found. It prints as a line for each curve.
 #[derive(Clone, Debug)]
 pub struct Answers {
     pub(crate) answers: Vec<Answer>,
@@ -57,7 +58,7 @@ impl Answers {
         for (name, answer) in self.named() {
             table.push_values(name, answer.solution());
         }
-        ensure(!matches!(extension.as_str(), "tif" | "tiff" | "png"), "--out", "cannot be an image with --each")?;
+        ensure(!matches!(extension.as_str(), "tif" | "tiff" | "png"), Setting::Out, format_args!("cannot be an image with {}", Setting::Each))?;
         output.write(|file| match extension.as_str() {
             "csv" => table.write(file),
             "npy" => table.write_npy(file),

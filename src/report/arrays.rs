@@ -2,24 +2,26 @@
 
 use super::answer::Answer;
 use crate::error::{Error, Result};
-use crate::instrument::system::{Origin, System};
-use crate::inversion::settings::Settings;
+use crate::diagnose::warning::Warning;
+use crate::instrument::data_set::DataSet;
+use crate::instrument::system::System;
+use crate::options::Setting;
 use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
 use crate::words::{counted, digits};
 use std::path::Path;
 
 fn no_picture() -> Error {
-    Error::invalid("a TIFF or a PNG", "needs a real unknown on a grid of 2 or 3 axes: give --shape, or write .npy")
+    Error::invalid("a TIFF or a PNG", format_args!("needs a real unknown on a grid of 2 or 3 axes: give {}, or write .npy", Setting::Shape))
 }
 
 /// Refuses, before the run, a destination that could not hold its answer.
-pub(crate) fn check_destination(settings: &Settings, origin: &Origin, system: &System) -> Result<()> {
-    let format = settings.destination.as_deref().and_then(ImageFormat::named);
+pub(crate) fn check_destination(destination: Option<&Path>, shape: Option<Vec<usize>>, set: &DataSet) -> Result<()> {
+    let format = destination.and_then(ImageFormat::named);
     let Some(format @ (ImageFormat::Tiff | ImageFormat::Png)) = format else { return Ok(()) };
-    let own_grid = || origin.axes().filter(|axes| axes.len() > 1);
-    let shape = settings.shape.clone().or_else(|| Some(own_grid()?.iter().map(Vec::len).collect()));
-    match (shape, system) {
+    let own_grid = || set.origin.axes().filter(|axes| axes.len() > 1);
+    let shape = shape.or_else(|| Some(own_grid()?.iter().map(Vec::len).collect()));
+    match (shape, &set.system) {
         (Some(shape), System::Real(_)) => format.check(&shape),
         (Some(_), System::Complex(_)) => Err(no_picture()),
         (None, _) => Ok(()),
@@ -34,12 +36,12 @@ impl Answer {
 
     /// For a scan, the bin under the axis of rotation that was used, counted from 0.
     pub fn centre(&self) -> Option<f64> {
-        self.restoration.as_ref()?.centre
+        self.image.as_ref()?.centre
     }
 
     /// Writes the solution with its shape, if the file's name asks for that. Returns whether it does.
     pub(crate) fn save_shaped(&self, output: &Output) -> Result<bool> {
-        if let Some(path) = self.restoration.as_ref().and_then(|restoration| restoration.written.as_deref()) {
+        if let Some(path) = self.image.as_ref().and_then(|image| image.written.as_deref()) {
             let why = format_args!("went to {} as they were solved, and the answer holds only one", path.display());
             return if output.name() == path { Ok(true) } else { Err(Error::invalid("the stack's slices", why)) };
         }
@@ -71,7 +73,7 @@ impl Answer {
     }
 
     fn own_levels(&self) -> Option<Levels> {
-        self.restoration.as_ref()?.levels
+        self.image.as_ref()?.levels
     }
 
     fn levels(&self, values: &[f64]) -> Levels {
@@ -82,9 +84,8 @@ impl Answer {
     pub(crate) fn bound_for(mut self, destination: Option<&Path>) -> Result<Self> {
         let format = destination.and_then(ImageFormat::named);
         if matches!(format, Some(ImageFormat::Png | ImageFormat::Tiff)) && !self.has_picture() {
-            self.log
-                .warnings
-                .push("--out holds text, since a picture needs a grid of 2 or 3 axes: give --shape".into());
+            let words = format!("{} holds text, since a picture needs a grid of 2 or 3 axes: give {}", Setting::Out, Setting::Shape);
+            self.log.warn_that(Warning::Output, words);
             return Ok(self);
         }
         if format != Some(ImageFormat::Png) {
@@ -101,7 +102,7 @@ impl Answer {
         } else {
             return Ok(self);
         };
-        self.log.warnings.push(format!("the PNG {change}; .tif and .npy keep the values"));
+        self.log.warn_that(Warning::Output, format!("the PNG {change}; .tif and .npy keep the values"));
         Ok(self)
     }
 }

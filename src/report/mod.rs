@@ -6,6 +6,7 @@ pub(crate) mod arrays;
 pub(crate) mod history;
 pub(crate) mod page;
 pub(crate) mod peaks;
+mod penalty;
 pub(crate) mod picture;
 pub(crate) mod pictures;
 pub(crate) mod plots;

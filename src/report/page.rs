@@ -1,5 +1,6 @@
 //! One HTML page that needs nothing else.
 
+use crate::instrument::system::numbers;
 use crate::error::Result;
 use crate::plot::Plot;
 use crate::study::Field;
@@ -76,9 +77,4 @@ pub(crate) fn over(x: &[f64], y: &[f64]) -> Vec<(f64, f64)> {
     let mut points: Vec<_> = x.iter().copied().zip(y.iter().copied()).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points
-}
-
-/// 1, 2, …, `count`.
-pub(crate) fn numbers(count: usize) -> Vec<f64> {
-    (1..=count).map(|k| k as f64).collect()
 }

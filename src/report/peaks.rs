@@ -1,5 +1,6 @@
 //! The peaks of a q on one axis.
 
+use crate::infer::odds::SIGNIFICANT;
 use crate::error::Result;
 use crate::io::Values;
 use crate::regularize::Band;
@@ -8,11 +9,10 @@ use crate::regularize::Band;
 const SHOULDER: f64 = 0.05;
 /// A peak with less than this share of the whole area is not listed.
 const SLIGHT: f64 = 0.005;
-/// Nor is one under this share, unless its area is so many standard deviations.
+/// Nor is one under this share, unless its area is significant.
 const SMALL: f64 = 0.05;
-const SIGNIFICANT: f64 = 3.0;
 
-/// A peak of the solution. Standard deviations are those of the [band](super::Answer::band), to first order.
+/// A peak of the solution. Standard deviations are those of the [band](crate::inversion::Answer::band), to first order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Peak {

@@ -1,7 +1,7 @@
 //! An array as a picture in the report.
 
 use crate::error::{Error, Result};
-use crate::instrument::statistics::{mean, quantile};
+use crate::statistics::{mean, quantile};
 use crate::words::digits;
 use base64::Engine;
 

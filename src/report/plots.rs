@@ -1,10 +1,10 @@
 //! The figures of an answer's report.
 
 use super::answer::{Answer, Picard};
-use super::page::{Figure, numbers, over, page};
+use super::page::{Figure, over, page};
 use crate::error::Result;
 use crate::instrument::samples::picked;
-use crate::instrument::system::Origin;
+use crate::instrument::system::{Origin, numbers};
 use crate::io::Values;
 use crate::plot::Plot;
 use crate::study::Spread;
@@ -51,8 +51,8 @@ impl Answer {
             Some(pictures) => figures.extend(pictures.map(figure)),
             None => figures.extend(self.fit_figures()?),
         }
-        figures.extend(self.trials_plot()?.map(figure));
-        if self.outcome.steps > 0 {
+        figures.extend(self.trials_plot()?);
+        if self.estimate.outcome.steps > 0 {
             let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
             figures
                 .push(Figure::new(&convergence, "The residual as the method saw it. It need not fall at every step.")?);
@@ -131,7 +131,7 @@ impl Answer {
         let x = self.places();
         let mut both = self.sample_axes("Data and fit", self.names.y.as_deref().unwrap_or("f"));
         let mut residuals = self.sample_axes("Residuals", "data − fit");
-        let outliers = self.inferred.as_ref().map_or(&[][..], |inferred| &inferred.outliers);
+        let outliers = &self.estimate.outliers;
         let mut marked_data = Vec::new();
         let mut marked_residuals = Vec::new();
         let parts = Part::all(&self.data).into_iter().zip(Part::all(&self.fit)).zip(Part::all(&self.residual()));

@@ -1,18 +1,18 @@
 //! What an answer has to say, as lines for people and as JSON.
 
+use crate::statistics::norm;
 use super::answer::Answer;
 use super::peaks::Peak;
 use crate::instrument::samples::listed;
 use crate::instrument::system::Origin;
 use crate::io::Values;
-use crate::regularize::Prior;
+use crate::regularize::{Prior, Warning};
 use crate::space::{Complex, Euclidean, Space};
 use crate::words::{counted, digits, with_sd};
 use serde_json::{Map, Value, json};
 
 /// The most coefficients of a regression that the summary lists.
 const LISTED: usize = 30;
-const LISTED_PEAKS: usize = 12;
 
 /// The sizes that both forms give.
 struct Figures {
@@ -28,8 +28,7 @@ fn complex(values: &Values) -> Vec<Complex<f64>> {
 }
 
 fn in_words(peak: &Peak) -> String {
-    let figure =
-        |value, sd: Option<f64>| sd.filter(|&sd| sd > 0.0).map_or_else(|| digits(value, 4), |sd| with_sd(value, sd));
+    let figure = |value, sd: Option<f64>| with_sd(value, sd.filter(|&sd| sd > 0.0).unwrap_or(f64::NAN));
     let position = figure(peak.position, peak.position_sd);
     format!("at {position}, width {}, area {}", figure(peak.width, peak.width_sd), figure(peak.area, peak.area_sd))
 }
@@ -68,13 +67,14 @@ impl Answer {
             error: None,
         };
         if let Origin::Model(model) = &self.origin {
-            figures.residual_norm = model.operator().range().distance(&self.fit.to_vec(), &self.data.to_vec());
+            let weights = self.samples.numbers().into_iter().map(|k| model.operator().range().weight(k).sqrt());
+            figures.residual_norm = norm(&residual.iter().zip(weights).map(|(r, root)| r.re * root).collect::<Vec<_>>());
             figures.error = Some(model.error(&self.solution().to_vec()));
         }
         figures
     }
 
-    /// The summary as one JSON object, with all digits. Its keys are those of `--json`.
+    /// The summary as one JSON object, with all digits. The manual of the command lists its keys.
     pub fn json(&self) -> String {
         self.object().to_string()
     }
@@ -84,18 +84,20 @@ impl Answer {
         let read: Map<_, _> = self.log.read.iter().map(|(role, account)| (role.to_string(), json!(account))).collect();
         let mut object = json!({
             "method": self.method.name(),
-            "iterations": self.outcome.steps,
-            "stop": self.outcome.stop,
+            "engine": self.engine(),
+            "iterations": self.estimate.outcome.steps,
+            "stop": self.estimate.outcome.stop,
             "residual_norm": figures.residual_norm,
-            "applications": self.outcome.counts.applications(),
+            "applications": self.estimate.outcome.counts.applications(),
             "seconds": self.seconds,
-            "solution_iteration": self.outcome.solution_step,
+            "solution_iteration": self.estimate.outcome.solution_step,
             "solution_norm": figures.solution_norm,
             "residual_rms": figures.residual_rms,
             "samples": self.data.len(),
             "unknowns": self.solution().len(),
             "read": read,
             "warnings": self.warnings(),
+            "warning_kinds": self.typed_warnings().iter().map(Warning::kind).collect::<Value>(),
         });
         if let Some(sigma) = self.sigma() {
             object["sigma"] = json!(sigma);
@@ -103,10 +105,12 @@ impl Answer {
         if let Some(lambda) = self.lambda() {
             object["lambda"] = json!(lambda);
         }
-        if let Some(inferred) = &self.inferred {
+        if let Some(inferred) = self.inferred() {
             object["prior"] = json!(inferred.prior.name());
             object["noise"] = json!(inferred.noise.name());
             object["outliers"] = self.outliers().iter().map(|sample| sample + 1).collect();
+        }
+        if self.inferred().is_some() || !self.terms.is_empty() {
             let terms = self.terms.iter().zip(self.terms());
             object["terms"] = terms
                 .map(|(term, found)| json!({"term": term.to_string(), "value": found.value, "sd": found.sd}))
@@ -121,7 +125,7 @@ impl Answer {
         if let Some(error) = figures.error {
             object["error"] = json!(error);
         }
-        if let Some(algorithm) = self.algorithm {
+        if let Some(algorithm) = self.estimate.account.algorithm {
             object["algorithm"] = json!(algorithm);
         }
         if let Some(traffic) = &self.traffic {
@@ -142,17 +146,22 @@ impl Answer {
         let mut lines = self.log.read.clone();
         lines.extend(self.samples.account());
         lines.push(("method", self.method_in_words()));
+        lines.push(("engine", self.engine().into()));
         lines.push(("stop", self.stop_in_words()));
-        let applications = counted(self.outcome.counts.applications(), "application");
+        let applications = counted(self.estimate.outcome.counts.applications(), "application");
         lines.push(("work", format!("{applications} of A and A* in {} s", digits(self.seconds, 2))));
         let residual = format!("{} (rms {})", digits(figures.residual_norm, 4), digits(figures.residual_rms, 3));
         lines.push(("residual", residual));
         let values = counted(self.solution().len(), "value");
         lines.push(("solution", format!("{values}, of norm {}", digits(figures.solution_norm, 4))));
-        lines.extend(self.lambda.map(|lambda| ("lambda", digits(lambda, 3))));
+        lines.extend(self.lambda().filter(|_| self.inferred().is_none()).map(|lambda| ("lambda", digits(lambda, 3))));
         lines.extend(self.findings());
+        for (term, found) in self.terms.iter().zip(self.terms()) {
+            lines.push(("term", format!("{term}: {}", with_sd(found.value, found.sd))));
+        }
+        lines.extend(self.image.iter().flat_map(|image| image.notes.clone()));
         match self.peaks() {
-            peaks if peaks.len() > LISTED_PEAKS => lines.push(("peaks", format!("{}: --json lists them", peaks.len()))),
+            peaks if peaks.len() > crate::words::LISTED => lines.push(("peaks", format!("{}: the JSON lists them", peaks.len()))),
             peaks => lines.extend(peaks.iter().map(|peak| ("peak", in_words(peak)))),
         }
         if let Some(error) = figures.error {
@@ -163,21 +172,19 @@ impl Answer {
 
     /// What `auto` assumed and found.
     fn findings(&self) -> Vec<(&'static str, String)> {
-        if let Some(restoration) = &self.restoration {
-            return restoration.lines();
-        }
-        let Some(inferred) = &self.inferred else { return Vec::new() };
+        let Some(inferred) = self.inferred() else { return Vec::new() };
         let mut lines = Vec::new();
-        match inferred.prior {
-            Prior::Flat => lines.push(("prior", "none: the unknowns are few and well determined".into())),
+        match (inferred.prior, &inferred.account.tuned) {
+            (_, Some(tuned)) => lines.push(("prior", self.penalty_in_words(tuned))),
+            (Prior::Flat, _) => lines.push(("prior", "none: the unknowns are few and well determined".into())),
             _ => lines.push((
                 "prior",
-                format!("q is {} (nearest lambda {})", inferred.words.prior, digits(inferred.lambda, 2)),
+                format!("q is {} (nearest lambda {})", inferred.account.prior, digits(inferred.lambda, 2)),
             )),
         }
-        lines.push(("noise", inferred.words.noise.clone()));
+        lines.push(("noise", inferred.account.noise.clone()));
         let outliers = self.outliers();
-        if !outliers.is_empty() {
+        if !outliers.is_empty() && self.image.is_none() {
             lines.push(("outliers", format!("{} set aside: {}", counted(outliers.len(), "sample"), listed(&outliers))));
         }
         match (self.solution(), self.band().map(|band| &band.sd)) {
@@ -197,21 +204,18 @@ impl Answer {
             }
             (_, None) => {}
         }
-        for (term, found) in self.terms.iter().zip(self.terms()) {
-            lines.push(("term", format!("{term}: {}", with_sd(found.value, found.sd))));
-        }
         lines
     }
 
     fn method_in_words(&self) -> String {
-        match self.algorithm {
+        match self.estimate.account.algorithm {
             Some(algorithm) => format!("{} ({algorithm})", self.method),
             None => self.method.to_string(),
         }
     }
 
     fn stop_in_words(&self) -> String {
-        let outcome = &self.outcome;
+        let outcome = &self.estimate.outcome;
         let mut words = format!("{} after {}", outcome.stop, counted(outcome.steps, "step"));
         if outcome.solution_step < outcome.steps {
             words += &format!("; the answer is that of step {}", outcome.solution_step);

@@ -20,8 +20,9 @@ impl Answer {
         let mut table = Table::default();
         match &self.origin {
             Origin::Separable([first, second]) => {
-                table.push("x", first.x.iter().flat_map(|&x| std::iter::repeat_n(x, second.x.len())).collect());
-                table.push("x2", second.x.repeat(first.x.len()));
+                let (numbers, columns) = (self.samples.numbers(), second.x.len());
+                table.push("x", numbers.iter().map(|k| first.x[k / columns]).collect());
+                table.push("x2", numbers.iter().map(|k| second.x[k % columns]).collect());
             }
             _ => table.push(self.place_name(), self.places()),
         }

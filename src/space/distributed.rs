@@ -216,6 +216,9 @@ impl<S: Space<Scalar: Scalar<Real = f64>>> Space for Distributed<S> {
     fn any(&self, flag: bool) -> bool {
         self.ranks.sum(f64::from(flag)) > 0.0
     }
+    fn sum_over_processes(&self, values: &mut [f64]) {
+        self.ranks.sum_each(values);
+    }
     fn halo(&self, x: &S::Vector, count: usize) -> Vec<(usize, S::Scalar)> {
         let (mut tail, share) = (Vec::new(), self.share());
         self.map(&mut x.clone(), &mut |i, entry| {

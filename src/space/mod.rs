@@ -127,6 +127,9 @@ pub trait Space: Clone {
     fn any(&self, flag: bool) -> bool {
         flag
     }
+    /// Adds up `values` over the processes that share the space. It is no part of the API.
+    #[doc(hidden)]
+    fn sum_over_processes(&self, _values: &mut [f64]) {}
     /// The last `count` entries of each other process's part of `x`, with their indices, for sums over neighbours.
     fn halo(&self, _x: &Self::Vector, _count: usize) -> Vec<(usize, Self::Scalar)> {
         Vec::new()

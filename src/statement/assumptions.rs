@@ -1,71 +1,116 @@
-//! What the user knows of q and of the noise.
+//! What is known of q and of the noise. Vectors here are whole, with all real parts before any imaginary ones.
 
-use super::noise::NoiseKind;
-use super::prior::Prior;
-use crate::error::{Result, ensure, finite};
+use super::layout::Layout;
+use super::noise::{CandidateNoise, NoiseKind};
+use super::prior::penalty::{CandidatePenalty, Carried};
+use super::prior::{Prior, PriorModel};
+use crate::error::{Result, ensure, finite, non_negative};
 use crate::noise::Sigma;
+use crate::options::{Setting, Stated};
+use std::rc::Rc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Default)]
 pub(crate) struct Assumptions {
+    /// A σ for each complex sample serves both of its parts, unless there is one for each part.
     pub sigma: Sigma,
-    /// Where the imaginary parts of complex samples have their own.
-    pub imaginary_sigma: Option<Vec<f64>>,
-    pub noise: NoiseKind,
-    pub prior: Prior,
+    pub noise: Option<NoiseKind>,
+    /// Models of the noise that the user or the instrument has added.
+    pub noises: Vec<CandidateNoise>,
+    /// How the samples lie, if not in one row.
+    pub layout: Option<Layout>,
+    /// Whether real samples are the real parts and then the imaginary parts of half as many.
+    pub paired: bool,
+    /// The samples that only say that the signal is at least as large.
+    pub saturated: Vec<usize>,
+
+    pub prior: Option<Prior>,
+    /// The user's own Gaussian priors and penalties.
+    pub priors: Vec<Rc<dyn PriorModel>>,
+    pub penalties: Vec<CandidatePenalty>,
+    /// The factor of the one penalty, if it is not to be chosen.
+    pub strength: Option<f64>,
+    /// What an earlier plane or slice of the same object has settled.
+    pub carried: Option<Carried>,
     pub axes: Option<Vec<Vec<f64>>>,
-    pub lower: f64,
-    pub upper: f64,
+    /// An image's priors are penalties, and it may turn out to be non-negative.
+    pub is_image: bool,
+
+    pub nonnegative: bool,
+    pub bounds: Option<(f64, f64)>,
     pub total: Option<f64>,
     /// The weights of that total, if they are not those of q's space.
     pub quadrature: Option<Vec<f64>>,
-    /// Whether real samples are the real parts and then the imaginary parts of half as many.
-    pub paired: bool,
-    /// Whether a large problem should get a band too.
-    pub band: bool,
-}
-
-impl Default for Assumptions {
-    fn default() -> Self {
-        Self {
-            sigma: Sigma::Unknown,
-            imaginary_sigma: None,
-            noise: NoiseKind::Auto,
-            prior: Prior::Auto,
-            axes: None,
-            lower: f64::NEG_INFINITY,
-            upper: f64::INFINITY,
-            total: None,
-            quadrature: None,
-            paired: false,
-            band: false,
-        }
-    }
 }
 
 impl Assumptions {
+    /// Models of the user's own take the place of ours, unless `Auto` is asked for too.
+    pub fn prior(&self) -> Prior {
+        let has_own = !self.priors.is_empty() || !self.penalties.is_empty();
+        self.prior.unwrap_or(if has_own { Prior::Custom } else { Prior::Auto })
+    }
+
+    pub fn noise(&self) -> NoiseKind {
+        self.noise.or(self.noises.first().map(|noise| noise.kind)).unwrap_or(NoiseKind::Auto)
+    }
+
+    /// The penalties to compare, the likeliest first. There are none if the priors are Gaussian.
+    pub fn penalties(&self) -> Vec<CandidatePenalty> {
+        let is_penalised = self.strength.is_some() || !self.penalties.is_empty() || self.is_image;
+        let ours: &[Prior] = match self.prior() {
+            _ if !self.priors.is_empty() => &[],
+            Prior::Edges => &[Prior::Edges],
+            Prior::Sparse => &[Prior::Sparse],
+            Prior::Smooth if is_penalised => &[Prior::Smooth],
+            Prior::Auto if is_penalised && self.axes.is_some() => &[Prior::Edges, Prior::Smooth, Prior::Sparse],
+            Prior::Auto if is_penalised => &[Prior::Sparse],
+            _ => &[],
+        };
+        ours.iter().map(|&prior| CandidatePenalty::Ours(prior)).chain(self.penalties.iter().cloned()).collect()
+    }
+
+    /// The lower and the upper bound on q.
+    pub fn interval(&self) -> (f64, f64) {
+        let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
+    }
+
     pub fn has_bounds(&self) -> bool {
-        self.lower > f64::NEG_INFINITY || self.upper < f64::INFINITY
+        self.interval() != (f64::NEG_INFINITY, f64::INFINITY)
     }
 
     pub fn has_constraints(&self) -> bool {
         self.has_bounds() || self.total.is_some()
     }
 
-    /// Whether the only limit, if any, is q ≥ 0.
-    pub fn is_sign_alone(&self) -> bool {
-        self.total.is_none() && self.upper == f64::INFINITY && (self.lower == 0.0 || self.lower == f64::NEG_INFINITY)
+    pub fn has_sigma(&self) -> bool {
+        matches!(self.sigma, Sigma::Uniform(_) | Sigma::PerSample(_))
     }
 
-    pub fn check(&self) -> Result<()> {
-        let why = format_args!("the lower one, {}, must lie below the upper one, {}", self.lower, self.upper);
-        ensure(self.lower < self.upper, "the bounds", why)?;
-        if let Some(total) = self.total {
-            finite("the total", total)?;
+    /// Refuses values that mean nothing, and notes the rest for the table of conflicts.
+    pub fn check(&self, stated: &mut Stated) -> Result<()> {
+        if let Some((lower, upper)) = self.bounds {
+            let why = format_args!("the lower one, {lower}, must lie below the upper one, {upper}");
+            ensure(lower < upper, Setting::Bounds, why)?;
+            let why = format_args!("end at {upper}, which {} rules out", Setting::Nonneg);
+            ensure(!self.nonnegative || upper > 0.0, Setting::Bounds, why)?;
         }
-        ensure(self.prior != Prior::Smooth || self.axes.is_some(), "the smooth prior", "needs a grid: give --shape")?;
-        let is_penalty = matches!(self.prior, Prior::Edges | Prior::Sparse);
-        ensure(!is_penalty, format_args!("the prior {}", self.prior), "is for an `Inversion`")?;
-        let noisy = self.sigma != Sigma::Exact || matches!(self.noise, NoiseKind::Auto | NoiseKind::White);
-        ensure(noisy, format_args!("{} noise", self.noise), "contradicts a sigma of 0")
+        finite(Setting::Total, self.total.unwrap_or(0.0))?;
+        non_negative(Setting::Strength, self.strength.unwrap_or(0.0))?;
+        let is_open = self.strength.is_some() && self.penalties().len() > 1 && !self.penalties.is_empty();
+        ensure(!is_open, Setting::Strength, "is the factor of one penalty, and several are to be compared")?;
+
+        stated.note_if(self.has_sigma(), Setting::Sigma);
+        stated.note_value(Setting::Sigma, (self.sigma == Sigma::Exact).then_some(0));
+        stated.note_value(Setting::Noise, self.noise);
+        stated.note_if(self.noises.iter().any(|noise| noise.kind == NoiseKind::Custom), Setting::NoiseModel);
+        stated.note_value(Setting::Prior, self.prior);
+        stated.note_if(!self.priors.is_empty(), Setting::PriorModel);
+        stated.note_if(!self.penalties.is_empty(), Setting::Penalty);
+        stated.note_if(self.strength.is_some(), Setting::Strength);
+        stated.note_if(self.axes.is_some(), Setting::Shape);
+        stated.note_if(self.nonnegative, Setting::Nonneg);
+        stated.note_if(self.bounds.is_some_and(|(lower, upper)| lower.is_finite() || upper.is_finite()), Setting::Bounds);
+        stated.note_if(self.total.is_some(), Setting::Total);
+        Ok(())
     }
 }

@@ -1,70 +1,222 @@
 //! Any space's vectors as plain real numbers: all real parts, and then any imaginary parts.
+//!
+//! A vector is *whole* if it has every entry. Under MPI a long history of vectors is kept as each rank's *share*.
 
 use crate::noise::{parts, unit_norm};
-use crate::space::{Real, Scalar, Space, precision};
+use crate::space::{Euclidean, Real, Scalar, Space, precision};
 
-/// The number of real entries of a vector.
-pub(crate) fn count<S: Space>(space: &S) -> usize {
-    space.dimension() * parts::<S>() as usize
-}
-
-/// Whether no process holds all the entries.
-pub(crate) fn is_split<S: Space>(space: &S) -> bool {
-    space.local_dimension() < space.dimension()
-}
-
-/// Calls `take` with each real entry of `x` and its place, those of other processes too.
-pub(crate) fn read<S: Space>(space: &S, x: &mut S::Vector, mut take: impl FnMut(usize, f64)) {
+/// The whole of `x`, with the entries of other processes.
+pub(crate) fn gather<S: Space>(space: &S, x: &S::Vector) -> Vec<f64> {
     let size = space.dimension();
-    let mut both = |i: usize, entry: S::Scalar| {
-        take(i, entry.re().to_f64());
+    let mut entries = vec![0.0; size * parts::<S>() as usize];
+    let mut take = |i: usize, entry: S::Scalar| {
+        entries[i] = entry.re().to_f64();
         if S::Scalar::COMPLEX {
-            take(size + i, entry.im().to_f64());
+            entries[size + i] = entry.im().to_f64();
         }
         entry
     };
-    space.map(x, &mut both);
+    space.map(&mut x.clone(), &mut take);
     // Even where one process holds every entry, the others need them.
     for (i, entry) in space.halo(x, size) {
-        both(i, entry);
+        take(i, entry);
     }
-}
-
-pub(crate) fn gather<S: Space>(space: &S, x: &S::Vector) -> Vec<f64> {
-    let mut entries = vec![0.0; count(space)];
-    read(space, &mut x.clone(), |k, entry| entries[k] = entry);
     entries
 }
 
-/// Gives `x` the real entries `entry(k)`.
-pub(crate) fn write<S: Space>(space: &S, x: &mut S::Vector, entry: impl Fn(usize) -> f64) {
-    let size = space.dimension();
-    space.map(x, &mut |i, _| {
-        let im = if S::Scalar::COMPLEX { entry(size + i) } else { 0.0 };
-        Scalar::from_parts(Real::from_f64(entry(i)), Real::from_f64(im))
-    });
-}
-
-pub(crate) fn scatter<S: Space>(space: &S, entries: &[f64]) -> S::Vector {
-    let mut x = space.zeros();
-    write(space, &mut x, |k| entries[k]);
-    x
+pub(crate) fn scatter<S: Space>(space: &S, whole: &[f64]) -> S::Vector {
+    let imaginary = |i: usize| if S::Scalar::COMPLEX { whole[space.dimension() + i] } else { 0.0 };
+    space.vector(|i| Scalar::from_parts(Real::from_f64(whole[i]), Real::from_f64(imaginary(i))))
 }
 
 /// √w for each real entry, if the inner product only weighs the entries.
-pub(crate) fn roots<S: Space>(space: &S) -> Option<Vec<f64>> {
+fn roots<S: Space>(space: &S) -> Option<Vec<f64>> {
     let common = unit_norm(space);
-    let common = if (common - 1.0).abs() < 1e3 * precision::<S>() { 1.0 } else { common };
+    let common = if (common - 1.0).abs() < crate::precision::ROUNDINGS * precision::<S>() { 1.0 } else { common };
     let mut roots = gather(space, &space.vector(|i| Scalar::of(space.weight(i).sqrt())));
     roots.truncate(space.dimension());
     let roots: Vec<f64> = roots.iter().map(|root| root * common).collect::<Vec<_>>().repeat(parts::<S>() as usize);
 
-    let mut probe = space.zeros();
-    write(space, &mut probe, |k| ((k * k) as f64 + 1.0).sin() / roots[k]);
-    let expected = (0..roots.len()).map(|k| ((k * k) as f64 + 1.0).sin().powi(2)).sum::<f64>().sqrt();
-    let only_weighs =
-        (space.norm(&probe).to_f64() - expected).abs() <= precision::<S>().max(f64::EPSILON).sqrt() * expected;
-    only_weighs.then_some(roots)
+    let probe = Euclidean::<f64>::new(roots.len()).random(1);
+    let divided: Vec<f64> = probe.iter().zip(&roots).map(|(entry, root)| entry / root).collect();
+    let (found, expected) = (space.norm(&scatter(space, &divided)).to_f64(), crate::statistics::norm(&probe));
+    ((found - expected).abs() <= precision::<S>().max(f64::EPSILON).sqrt() * expected).then_some(roots)
+}
+
+/// The coordinates √w·x of one of a problem's spaces.
+pub(crate) struct Coordinates<'a, S> {
+    space: &'a S,
+    /// √w, whole. They are all 1 unless the inner product `only_weighs` the entries.
+    pub roots: Vec<f64>,
+    pub only_weighs: bool,
+    /// Where each entry of this process's share lies in the whole.
+    places: Vec<usize>,
+    share_roots: Vec<f64>,
+}
+
+impl<'a, S: Space> Coordinates<'a, S> {
+    pub fn of(space: &'a S) -> Self {
+        let mut places = Vec::new();
+        space.vector(|i| {
+            places.push(i);
+            Scalar::ZERO
+        });
+        if S::Scalar::COMPLEX {
+            places.extend(places.clone().iter().map(|i| space.dimension() + i));
+        }
+        let roots = roots(space);
+        let only_weighs = roots.is_some();
+        let roots = roots.unwrap_or_else(|| vec![1.0; space.dimension() * parts::<S>() as usize]);
+        Self { space, share_roots: places.iter().map(|&k| roots[k]).collect(), roots, only_weighs, places }
+    }
+
+    /// x ← factor·share/√w.
+    pub fn write(&self, share: &[f64], factor: f64, x: &mut S::Vector) {
+        let part = |k: usize| Real::from_f64(share[k] / self.share_roots[k] * factor);
+        let mut k = 0;
+        self.space.map(x, &mut |_, _| {
+            let imaginary = if S::Scalar::COMPLEX { part(share.len() / 2 + k) } else { Scalar::ZERO };
+            k += 1;
+            Scalar::from_parts(part(k - 1), imaginary)
+        });
+    }
+
+    /// share ← factor·√w·x.
+    pub fn read(&self, x: &mut S::Vector, factor: f64, share: &mut [f64]) {
+        let half = share.len() / 2;
+        let mut k = 0;
+        self.space.map(x, &mut |_, entry| {
+            share[k] = entry.re().to_f64() * factor * self.share_roots[k];
+            if S::Scalar::COMPLEX {
+                share[half + k] = entry.im().to_f64() * factor * self.share_roots[k];
+            }
+            k += 1;
+            entry
+        });
+    }
+
+    pub fn shares(&self) -> Shares<'_> {
+        // A space of the user's that is split may not know how to add up over its processes.
+        let mut count = [self.places.len() as f64];
+        self.space.sum_over_processes(&mut count);
+        Shares {
+            home: self,
+            places: &self.places,
+            plain: Euclidean::new(self.places.len()),
+            dimension: self.roots.len(),
+            largest: self.space.local_dimension() * parts::<S>() as usize,
+            is_split: self.space.any(self.places.len() < self.roots.len()),
+            is_plain: self.only_weighs && count[0] == self.roots.len() as f64,
+            only_weighs: self.only_weighs,
+        }
+    }
+
+    fn vector(&self, share: &[f64]) -> S::Vector {
+        let mut x = self.space.zeros();
+        self.write(share, 1.0, &mut x);
+        x
+    }
+}
+
+/// What shares need of the space that they stand for.
+trait Home {
+    fn dot(&self, x: &[f64], y: &[f64]) -> f64;
+    fn whole(&self, share: &[f64]) -> Vec<f64>;
+    fn sum(&self, values: &mut [f64]);
+    fn any(&self, flag: bool) -> bool;
+}
+
+impl<S: Space> Home for Coordinates<'_, S> {
+    fn dot(&self, x: &[f64], y: &[f64]) -> f64 {
+        self.space.dot(&self.vector(x), &self.vector(y)).re().to_f64()
+    }
+    fn whole(&self, share: &[f64]) -> Vec<f64> {
+        gather(self.space, &self.vector(share)).iter().zip(&self.roots).map(|(x, root)| x * root).collect()
+    }
+    fn sum(&self, values: &mut [f64]) {
+        self.space.sum_over_processes(values);
+    }
+    fn any(&self, flag: bool) -> bool {
+        self.space.any(flag)
+    }
+}
+
+/// The space whose vectors are this process's shares of the coordinates. In one process a share is the whole.
+#[derive(Clone)]
+pub(crate) struct Shares<'a> {
+    home: &'a dyn Home,
+    places: &'a [usize],
+    plain: Euclidean,
+    dimension: usize,
+    largest: usize,
+    /// Whether some process lacks an entry.
+    pub is_split: bool,
+    /// Whether an inner product is the sum of the plain ones of all shares.
+    is_plain: bool,
+    pub only_weighs: bool,
+}
+
+impl Shares<'_> {
+    pub fn whole(&self, share: Vec<f64>) -> Vec<f64> {
+        if self.is_split { self.home.whole(&share) } else { share }
+    }
+
+    pub fn share(&self, whole: Vec<f64>) -> Vec<f64> {
+        if self.is_split { self.places.iter().map(|&k| whole[k]).collect() } else { whole }
+    }
+}
+
+impl Space for Shares<'_> {
+    type Scalar = f64;
+    type Vector = Vec<f64>;
+
+    fn dimension(&self) -> usize {
+        self.dimension
+    }
+    fn zeros(&self) -> Vec<f64> {
+        self.plain.zeros()
+    }
+    fn dot(&self, x: &Vec<f64>, y: &Vec<f64>) -> f64 {
+        if !self.is_plain {
+            return self.home.dot(x, y);
+        }
+        let mut sum = [self.plain.dot(x, y)];
+        self.home.sum(&mut sum);
+        sum[0]
+    }
+    fn axpby(&self, a: f64, x: &Vec<f64>, b: f64, y: &mut Vec<f64>) {
+        self.plain.axpby(a, x, b, y);
+    }
+    fn scale(&self, a: f64, x: &mut Vec<f64>) {
+        self.plain.scale(a, x);
+    }
+    fn map(&self, x: &mut Vec<f64>, f: &mut dyn FnMut(usize, f64) -> f64) {
+        x.iter_mut().zip(self.places).for_each(|(x, &k)| *x = f(k, *x));
+    }
+    fn project_out(&self, basis: &[Vec<f64>], x: &mut Vec<f64>, c: &mut [f64]) {
+        if self.is_plain && !self.is_split {
+            return self.plain.project_out(basis, x, c);
+        }
+        let dot = |b| if self.is_plain { self.plain.dot(b, x) } else { self.home.dot(b, x) };
+        basis.iter().zip(&mut *c).for_each(|(b, c)| *c = dot(b));
+        if self.is_plain {
+            self.home.sum(c);
+        }
+        basis.iter().zip(&*c).rev().for_each(|(b, &c)| self.axpy(-c, b, x));
+    }
+    fn local_dimension(&self) -> usize {
+        self.largest
+    }
+    fn any(&self, flag: bool) -> bool {
+        self.home.any(flag)
+    }
+    fn halo(&self, x: &Vec<f64>, _: usize) -> Vec<(usize, f64)> {
+        self.whole(x.clone()).into_iter().enumerate().filter(|(k, _)| self.places.binary_search(k).is_err()).collect()
+    }
+    fn check(&self, what: &str, x: &Vec<f64>) -> crate::Result<()> {
+        let is_broken = self.any(!x.iter().all(|entry| entry.is_finite()));
+        if is_broken { Err(crate::Error::not_finite(what)) } else { Ok(()) }
+    }
 }
 
 #[cfg(test)]

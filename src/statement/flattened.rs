@@ -1,15 +1,19 @@
-//! Any operator as one between plain real vectors, with a norm of about 1.
+//! Any operator as one between shares of plain real numbers, with a norm of about 1.
 
-use super::entries::{read, roots, write};
-use crate::operator::LinearOperator;
+use super::entries::Coordinates;
+use crate::error::{Failure, Result};
+use crate::operator::{LinearOperator, StepLength};
 use crate::space::{Euclidean, Scalar, Space, VectorOf};
 use std::cell::RefCell;
+
+/// It maps [shares](super::entries::Shares), and its own spaces only give their lengths.
+pub(crate) type Flat<'a> = dyn LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a;
 
 /// z ↦ √w·A(z/√v)/gain, for the weights v of the unknowns and w of the samples.
 pub(crate) struct Flattened<'a, A: LinearOperator> {
     operator: &'a A,
-    pub node_roots: Vec<f64>,
-    pub sample_roots: Vec<f64>,
+    pub unknowns: Coordinates<'a, A::Domain>,
+    pub samples: Coordinates<'a, A::Range>,
     pub gain: f64,
     domain: Euclidean,
     range: Euclidean,
@@ -29,36 +33,20 @@ pub(crate) fn binade(size: f64) -> f64 {
 }
 
 impl<'a, A: LinearOperator> Flattened<'a, A> {
-    /// None unless both inner products only weigh the entries. `norm` is about ‖A‖.
-    pub fn new(operator: &'a A, norm: f64) -> Option<Self> {
+    /// `norm` is about ‖A‖.
+    pub fn new(operator: &'a A, norm: f64) -> Self {
         let (domain, range) = (operator.domain(), operator.range());
-        let (node_roots, sample_roots) = roots(domain).zip(roots(range))?;
+        let (unknowns, samples) = (Coordinates::of(domain), Coordinates::of(range));
         let work = Work { q: domain.zeros(), gradient: domain.zeros(), data: range.zeros(), image: range.zeros() };
-        Some(Self {
+        Self {
             operator,
-            domain: Euclidean::new(node_roots.len()),
-            range: Euclidean::new(sample_roots.len()),
-            node_roots,
-            sample_roots,
+            domain: Euclidean::new(unknowns.shares().zeros().len()),
+            range: Euclidean::new(samples.shares().zeros().len()),
+            unknowns,
+            samples,
             gain: binade(norm),
             work: RefCell::new(work),
-        })
-    }
-
-    fn write_unknowns(&self, z: &[f64], q: &mut VectorOf<A::Domain>) {
-        write(self.operator.domain(), q, |k| z[k] / self.node_roots[k] / self.gain);
-    }
-
-    fn read_unknowns(&self, gradient: &mut VectorOf<A::Domain>, out: &mut [f64]) {
-        read(self.operator.domain(), gradient, |k, entry| out[k] = entry / self.gain * self.node_roots[k]);
-    }
-
-    fn write_samples(&self, y: &[f64], samples: &mut VectorOf<A::Range>) {
-        write(self.operator.range(), samples, |k| y[k] / self.sample_roots[k]);
-    }
-
-    fn read_samples(&self, samples: &mut VectorOf<A::Range>, out: &mut [f64]) {
-        read(self.operator.range(), samples, |k, entry| out[k] = entry * self.sample_roots[k]);
+        }
     }
 }
 
@@ -74,22 +62,37 @@ impl<A: LinearOperator> LinearOperator for Flattened<'_, A> {
     }
     fn apply(&self, z: &Vec<f64>, out: &mut Vec<f64>) {
         let Work { q, image, .. } = &mut *self.work.borrow_mut();
-        self.write_unknowns(z, q);
+        self.unknowns.write(z, self.gain.recip(), q);
         self.operator.apply(q, image);
-        self.read_samples(image, out);
+        self.samples.read(image, 1.0, out);
     }
     fn apply_adjoint(&self, y: &Vec<f64>, out: &mut Vec<f64>) {
         let Work { gradient, data, .. } = &mut *self.work.borrow_mut();
-        self.write_samples(y, data);
+        self.samples.write(y, 1.0, data);
         self.operator.apply_adjoint(data, gradient);
-        self.read_unknowns(gradient, out);
+        self.unknowns.read(gradient, self.gain.recip(), out);
     }
     fn residual_and_gradient(&self, z: &Vec<f64>, beta: f64, f: &Vec<f64>, r: &mut Vec<f64>, g: &mut Vec<f64>) {
         let Work { q, gradient, data, image } = &mut *self.work.borrow_mut();
-        self.write_unknowns(z, q);
-        self.write_samples(f, data);
+        self.unknowns.write(z, self.gain.recip(), q);
+        self.samples.write(f, 1.0, data);
         self.operator.residual_and_gradient(q, Scalar::of(beta), data, image, gradient);
-        self.read_samples(image, r);
-        self.read_unknowns(gradient, g);
+        self.samples.read(image, 1.0, r);
+        self.unknowns.read(gradient, self.gain.recip(), g);
+    }
+    fn line_step(&self, p: &Vec<f64>, length: StepLength<Euclidean>, w: &mut Vec<f64>, r: &mut Vec<f64>, g: &mut Vec<f64>) {
+        let Work { q, gradient, data, image } = &mut *self.work.borrow_mut();
+        self.unknowns.write(p, self.gain.recip(), q);
+        self.samples.write(r, 1.0, data);
+        let mut length = |image: &VectorOf<A::Range>| {
+            self.samples.read(&mut image.clone(), 1.0, w);
+            Scalar::of(length(w))
+        };
+        self.operator.line_step(q, &mut length, image, data, gradient);
+        self.samples.read(data, 1.0, r);
+        self.unknowns.read(gradient, self.gain.recip(), g);
+    }
+    fn check_alive(&self) -> Result<(), Failure> {
+        self.operator.check_alive()
     }
 }

@@ -1,29 +1,37 @@
-//! A problem as the comparison of models sees it: real numbers of about 1, whatever spaces and units it came in.
+//! A problem as the engines see it: real numbers of about 1, whatever spaces and units it came in.
 //!
 //! The unknown is z = √w·(q − q₀)/unit, so that its plain norm is that of q's space. Samples keep their own weights
-//! apart, because a model of the noise speaks of the samples as they were measured.
+//! apart, because a model of the noise speaks of the samples as they were measured. All vectors here are whole.
 
+use super::assumptions::Assumptions;
+use super::constraints::Constraints;
+use super::entries::Shares;
+use super::flattened::Flat;
 use super::grid::Grid;
+use super::layout::Layout;
 use super::noise::{Covariance, NoiseKind};
 use super::prior::Prior;
-use crate::infer::evidence::Stated;
-use crate::machine::dense::{axpy, dot};
-use crate::operator::LinearOperator;
-use crate::space::Euclidean;
-
-pub(crate) type Flat<'a> = dyn LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a;
+use crate::space::Space;
+use crate::statistics::over_each;
+use std::borrow::Cow;
 
 pub(crate) struct ScaledProblem<'a> {
-    /// z ↦ √w·samples.
+    /// z ↦ √w·samples, from the `domain` to the `range`.
     pub operator: &'a Flat<'a>,
+    pub domain: Shares<'a>,
+    pub range: Shares<'a>,
     /// f − Aq₀.
     pub data: Vec<f64>,
     /// f.
     pub measured: Vec<f64>,
+    /// The z of q = 0.
+    pub zero: Vec<f64>,
     /// √w of the samples.
     pub sample_roots: Vec<f64>,
     /// √w of the unknowns, over its root mean square.
     pub node_roots: Vec<f64>,
+    /// The real numbers in an unknown.
+    pub parts: usize,
     /// Whether the samples are the real parts and then the imaginary parts of half as many.
     pub complex_samples: bool,
     /// The rounding unit of the operator's arithmetic.
@@ -36,63 +44,28 @@ pub(crate) struct ScaledProblem<'a> {
     /// The samples of each free term.
     pub terms: Vec<Vec<f64>>,
     pub constraints: Option<Constraints>,
+    /// In the problem's own units.
+    pub assumptions: &'a Assumptions,
+    pub units: Units,
 }
 
-/// lower ≤ z ≤ upper, and perhaps a known sum.
-#[derive(Clone)]
-pub(crate) struct Constraints {
-    pub lower: Vec<f64>,
-    pub upper: Vec<f64>,
-    pub total: Option<Total>,
-}
-
-/// ⟨direction, z⟩ = value, for a direction of unit length.
-#[derive(Clone)]
-pub(crate) struct Total {
-    pub direction: Vec<f64>,
-    pub value: f64,
-}
-
-impl Constraints {
-    pub fn clamp(&self, z: &mut [f64]) {
-        for (j, z) in z.iter_mut().enumerate() {
-            *z = z.clamp(self.lower[j], self.upper[j]);
-        }
-    }
-
-    /// The point within the limits that is nearest z.
-    pub fn nearest(&self, z: Vec<f64>) -> Vec<f64> {
-        let moved = |shift: f64| {
-            let mut moved = z.clone();
-            if let Some(total) = &self.total {
-                axpy(shift, &total.direction, &mut moved);
-            }
-            self.clamp(&mut moved);
-            moved
-        };
-        let Some(total) = &self.total else { return moved(0.0) };
-        // The total rises with the shift along its direction.
-        let is_short = |shift: f64| dot(&total.direction, &moved(shift)) < total.value;
-        let mut reach = (dot(&z, &z).sqrt() + total.value.abs()).max(f64::MIN_POSITIVE);
-        while reach < 1e300 && (is_short(reach) || !is_short(-reach)) {
-            reach *= 4.0;
-        }
-        let (mut below, mut above) = (-reach, reach);
-        for _ in 0..f64::MANTISSA_DIGITS + 10 {
-            let middle = (below + above) / 2.0;
-            if is_short(middle) { below = middle } else { above = middle }
-        }
-        moved(above)
-    }
-
-    pub fn admit(&self, z: &[f64]) -> bool {
-        self.total.is_none() && z.iter().enumerate().all(|(j, z)| (self.lower[j]..=self.upper[j]).contains(z))
-    }
+/// What 1 stands for.
+#[derive(Clone, Copy)]
+pub(crate) struct Units {
+    pub sample: f64,
+    /// What A has been divided by.
+    pub gain: f64,
+    /// The q for a unit of z at a node whose root is 1.
+    pub unknown: f64,
 }
 
 impl ScaledProblem<'_> {
     pub fn unknowns(&self) -> usize {
         self.node_roots.len()
+    }
+
+    pub fn layout(&self) -> Cow<'_, Layout> {
+        self.assumptions.layout.as_ref().map_or_else(|| Cow::Owned(Layout::row(self.data.len())), Cow::Borrowed)
     }
 
     /// Independent noise of the stated sizes. With none stated it is white in the inner product of the samples.
@@ -103,31 +76,35 @@ impl ScaledProblem<'_> {
 
     /// The s that the stated σ means for this model.
     pub fn stated_level(&self, noise: &Covariance) -> Option<f64> {
-        self.stated.as_ref().filter(|_| noise.keeps_stated_sizes()).map(|sigmas| sigmas[0] / noise.sizes[0])
-    }
-
-    pub fn stated_for(&self, noise: &Covariance) -> Stated {
-        self.stated_level(noise).map_or(Stated::Nothing, Stated::About)
+        self.stated.as_ref().filter(|_| noise.has_stated_sizes).map(|sigmas| sigmas[0] / noise.sizes[0])
     }
 
     /// The samples of Az.
-    pub fn image(&self, z: &Vec<f64>) -> Vec<f64> {
-        let mut image = vec![0.0; self.data.len()];
-        self.operator.apply(z, &mut image);
-        image.iter_mut().zip(&self.sample_roots).for_each(|(y, root)| *y /= root);
-        image
+    pub fn image(&self, z: &[f64]) -> Vec<f64> {
+        let mut image = self.range.zeros();
+        self.operator.apply(&self.domain.share(z.to_vec()), &mut image);
+        over_each(&self.range.whole(image), &self.sample_roots)
     }
 
     /// The transpose of [`image`](Self::image).
     pub fn preimage(&self, samples: &[f64]) -> Vec<f64> {
-        let weighted = samples.iter().zip(&self.sample_roots).map(|(y, root)| y / root).collect();
-        let mut z = vec![0.0; self.unknowns()];
-        self.operator.apply_adjoint(&weighted, &mut z);
-        z
+        let mut z = self.domain.zeros();
+        self.operator.apply_adjoint(&self.range.share(over_each(samples, &self.sample_roots)), &mut z);
+        self.domain.whole(z)
     }
 
-    /// The grid, if priors that know it are to be compared.
+    /// The norm of samples that have been weighted or whitened.
+    pub fn norm(&self, weighted: Vec<f64>) -> f64 {
+        self.range.norm(&self.range.share(weighted))
+    }
+
+    /// The grid, if our priors that know it are to be compared.
     pub fn smooth_grid(&self) -> Option<&Grid> {
         self.grid.as_ref().filter(|grid| grid.nodes() > 1 && matches!(self.prior, Prior::Auto | Prior::Smooth))
+    }
+
+    /// Whether the priors that know no grid are to be compared.
+    pub fn allows_plain(&self) -> bool {
+        !matches!(self.prior, Prior::Smooth | Prior::Custom)
     }
 }

@@ -1,4 +1,4 @@
-//! Laws to run on any space, operator, functional or method, ours or yours.
+//! Laws to run on any space, operator, functional, method, prior or noise, ours or yours.
 //!
 //! Each check is seeded, and returns the first [`Violation`]. Tolerances follow from the scalar's precision
 //! and, for methods, from the conditioning of the step. With the `proptest` feature, [`strategy`] makes problems to check on.
@@ -13,6 +13,7 @@
 
 mod experiment;
 mod functional;
+mod models;
 mod operator;
 mod penalty;
 mod reference;
@@ -25,6 +26,7 @@ mod violation;
 
 pub use experiment::Experiment;
 pub use functional::{error_identity, gradient};
+pub use models::{noise, prior};
 pub use operator::{adjoint_defect, affine, operator};
 pub use penalty::proximal;
 pub use space::space;

@@ -57,6 +57,8 @@ pub enum Law {
     Proximal,
     /// For a penalty: ‖prox(v) − prox(w)‖² ≤ ⟨prox(v) − prox(w), v − w⟩.
     FirmlyNonexpansive,
+    /// For a prior or a model of the noise: what it states is a covariance, and not zero.
+    Covariance,
 }
 
 /// A broken law. An operator that fails breaks [`Law::ValidInput`], and its error is the `source`.

@@ -2,7 +2,7 @@
 
 use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
-use crate::statement::scaled::{Constraints, Total};
+use crate::statement::constraints::{Constraints, Total};
 use faer::{Mat, MatRef};
 
 /// A gradient under this share of b is rounding.
@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
     fn new(h: &'a Mat<f64>, constraints: &'a Constraints, start: &[f64]) -> Self {
         let mut z = start.to_vec();
         constraints.clamp(&mut z);
-        let inside = (0..z.len()).filter(|&j| constraints.lower[j] < z[j] && z[j] < constraints.upper[j]).collect();
+        let inside = (0..z.len()).filter(|&j| constraints.is_free(j, &z)).collect();
         Self { h, constraints, z, free: Factor::new(h, inside) }
     }
 

@@ -56,8 +56,7 @@ impl Average {
         let heaviest = placed.iter().zip(&smooth_moments).max_by(|a, b| a.1.vote.total_cmp(&b.1.vote));
         let smooth_vote: f64 = smooth_moments.iter().map(|moments| moments.vote).sum();
         if let Some((placed, _)) = heaviest.filter(|_| smooth_vote > 0.5) {
-            average.prior = Prior::Smooth;
-            average.expects = placed.field.family.words(placed.field.prior);
+            (average.prior, average.expects) = placed.field.family.describe(placed.field.prior);
         }
         for (placed, moments) in placed.into_iter().zip(&smooth_moments) {
             average.add_smooth(placed, moments);

@@ -124,7 +124,7 @@ impl<'a> Comparison<'a> {
     pub fn noise_priors(&self) -> Vec<CandidatePrior> {
         let is_judge = |(k, field): &(usize, &ScoredPrior)| {
             let is_first_try = field.family.kind == Kind::Stationary && Smooth::first_tries().contains(&field.prior);
-            *k == 0 || (!self.is_slow() && (*k == 1 || is_first_try))
+            *k == 0 || field.family.kind == Kind::Own || (!self.is_slow() && (*k == 1 || is_first_try))
         };
         self.fields.iter().enumerate().filter(is_judge).map(|(_, field)| (field.family.clone(), field.prior)).collect()
     }
@@ -201,7 +201,7 @@ impl<'a> Comparison<'a> {
 
     /// The plain models, unless the user has ruled them out.
     pub fn allowed_plain(&self) -> &[Model] {
-        if self.problem.prior == Prior::Smooth && !self.fields.is_empty() { &[] } else { &self.plain }
+        if !self.problem.allows_plain() && !self.fields.is_empty() { &[] } else { &self.plain }
     }
 
     pub fn score(&self) -> f64 {

@@ -1,18 +1,19 @@
 //! From the priors under one model of the noise to the estimate: exact, averaged, or within limits.
 
+use crate::diagnose::warning::Warning;
 use super::average::Average;
 use super::comparison::Comparison;
 use super::constrained::Constrained;
-use crate::diagnose::residual::NEGLIGIBLE;
+use crate::precision::NEGLIGIBLE;
 use crate::infer::evidence::Stated;
 use crate::infer::exactness::{Solvable, WELL_CONDITIONED};
-use crate::infer::posterior::{Posterior, Remark, Spread};
+use crate::infer::posterior::{Posterior, Spread};
 use crate::infer::tikhonov::nearest_lambda;
 use crate::machine::dense::{axpy, dot, minus, times};
 use crate::method::Stop;
 use crate::statement::prior::envelope::Envelope;
 use crate::statement::prior::{Prior, plain};
-use crate::statement::scaled::Constraints;
+use crate::statement::constraints::Constraints;
 use faer::Mat;
 
 /// A misfit under this share of the data is what the least regularisation leaves.
@@ -127,7 +128,7 @@ fn level_within_constraints(
     let constraints =
         broken_constraints(comparison, &average.estimate).filter(|_| !has_spare && comparison.condition() <= FLAT)?;
     let z = Constrained::least_squares(comparison, constraints, &average.estimate).z;
-    let free = (0..z.len()).filter(|&j| constraints.lower[j] < z[j] && z[j] < constraints.upper[j]).count();
+    let free = (0..z.len()).filter(|&j| constraints.is_free(j, &z)).count();
     let missed = unfitted(comparison, entries, &z);
     let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
     let spare = likelihood.samples - free as f64;
@@ -161,30 +162,28 @@ fn averaged(comparison: &Comparison, average: &Average) -> Posterior {
     let is_shown = average.fitted <= 0.5 * likelihood.samples || (is_clean && has_spare);
     Posterior {
         z: average.estimate.clone(),
-        stop: Stop::Converged,
         noise: comparison.whitened.whitened_svd.noise.clone(),
         level: average.level,
         free_level: is_shown.then_some(average.level),
         lambda: nearest(comparison, &average.estimate),
         prior: average.prior,
         expects: average.expects.clone(),
-        spread: None,
         freedom: likelihood.samples,
-        claimed: None,
-        remarks: Vec::new(),
+        ..Posterior::nothing(comparison.problem, Stop::Converged)
     }
 }
 
 fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Constrained) -> Posterior {
+    let (prior, expects) = constrained.smooth.unwrap_or((Prior::Plain, plain::SMALL.into()));
     Posterior {
         lambda: constrained.lambda.unwrap_or_else(|| nearest(comparison, &constrained.z)),
         z: constrained.z,
         level: constrained.level,
         stop: if constrained.settled { Stop::Converged } else { Stop::StepLimit },
         spread: constrained.second_moments.map(Spread::Covariance),
-        prior: if constrained.smooth.is_some() { Prior::Smooth } else { Prior::Plain },
-        expects: constrained.smooth.unwrap_or(plain::SMALL.into()),
-        remarks: Vec::new(),
+        prior,
+        expects,
+        warnings: Vec::new(),
         ..free
     }
 }
@@ -193,7 +192,7 @@ fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Con
 /// conditioned and has no grid.
 fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solvable: Solvable) -> Option<Posterior> {
     let mut posterior = Posterior { level: 0.0, lambda: 0.0, ..averaged(comparison, average) };
-    posterior.remarks.extend(solvable.is_fragile(average.least_filter).then_some(Remark::Fragile(solvable.condition)));
+    posterior.warnings.extend(solvable.is_fragile(average.least_filter).then_some(Warning::TakenAsExact(solvable.condition)));
     // The least change that fits the data. A second pass takes out the first one's rounding.
     for _ in 0..2 {
         let change = comparison.whitened.whitened_svd.invert(&unfitted(comparison, entries, &posterior.z));

@@ -13,7 +13,7 @@ use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, time
 use crate::machine::team;
 use crate::statement::prior::Prior;
 use crate::statement::prior::smooth::Smooth;
-use crate::statement::scaled::Constraints;
+use crate::statement::constraints::Constraints;
 use faer::Mat;
 
 /// The greatest γg of a prior's first line. Beyond it the normal equations have lost their digits.
@@ -35,8 +35,8 @@ pub(super) struct Constrained {
     pub level: f64,
     /// The λ used, if there is one prior and it is Tikhonov's.
     pub lambda: Option<f64>,
-    /// What the prior of most weight expects, or none for Tikhonov's.
-    pub smooth: Option<String>,
+    /// The prior of most weight and what it expects, or none for Tikhonov's.
+    pub smooth: Option<(Prior, String)>,
     pub score: f64,
     pub settled: bool,
     pub second_moments: Option<Mat<f64>>,
@@ -123,7 +123,7 @@ impl Constrained {
         Self {
             level: (0.5 * log_noise).exp(),
             lambda: (weighed.len() == 1 && penalty.field.is_none()).then(|| (-mode.log_strength).exp()),
-            smooth: penalty.field.map(|field| field.family.words(field.prior)),
+            smooth: penalty.field.map(|field| field.family.describe(field.prior)),
             score: best - 2.0 * total.ln() + comparison.whitened.whitened_svd.whitener.log_det,
             settled: mode.minimum.settled,
             second_moments: band.then(|| misfit.spread(&weighed, &z)).flatten(),
@@ -162,7 +162,7 @@ fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
     let affordable = (WORK / (comparison.problem.unknowns() as f64).powi(3)) as usize;
     let count = affordable.clamp(FEWEST, MOST);
     let each = count.div_ceil(2);
-    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped];
+    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::Own];
     let mut chosen: Vec<&ScoredPrior> =
         kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
     if count > FEWEST {
@@ -175,7 +175,7 @@ fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
         );
     }
     let mut penalties: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
-    if comparison.problem.prior != Prior::Smooth || penalties.is_empty() {
+    if comparison.problem.allows_plain() || penalties.is_empty() {
         penalties.push(tikhonov(comparison));
     }
     penalties

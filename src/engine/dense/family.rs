@@ -1,5 +1,9 @@
-//! The smooth priors as matrices, as they are or adapted to the data.
+//! Gaussian priors as matrices: ours, as they are or adapted to the data, and the user's.
 
+use crate::statistics::{over, times_each};
+use crate::statement::prior::Prior;
+use crate::statement::prior::PriorModel;
+use crate::statement::scaled::ScaledProblem;
 use super::memo::Memo;
 use crate::machine::dense::{
     Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
@@ -18,97 +22,98 @@ pub(super) const WHITE_PART: f64 = 1e-6;
 /// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
 const DRIFT: f64 = 1e-5;
 
-/// Up to so many unknowns an uneven grid's correlations are kept. With more, their products take far longer than making
-/// them. Those of an even grid are made faster than new memory is.
-const KEPT: usize = 400;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Stationary,
     Enveloped,
     Stepped,
+    /// The user's.
+    Own,
+}
+
+/// Where a family's correlations come from.
+#[derive(Clone)]
+enum Source {
+    /// Each of our smooth priors has its own on the grid.
+    Grid(Grid),
+    /// The family has one member, with this correlation and description.
+    Fixed(Mat<f64>, String),
 }
 
 pub(super) struct Family {
     pub kind: Kind,
-    grid: Grid,
+    source: Source,
     /// Orthonormal columns that span all z which A sees.
     basis: Arc<Mat<f64>>,
     /// The standard deviation of each entry of z. Their mean square is 1.
     sizes: Vec<f64>,
-    steps: Option<Steps>,
     /// Those of the envelope or the steps.
     odds: f64,
     /// C, where CCᵀ is a prior's covariance of the coordinates in the basis.
     roots: Memo<Smooth, Mat<f64>>,
-    /// Each prior's correlation, which all envelopes share.
-    correlations: Arc<Memo<Smooth, Mat<f64>>>,
-    /// Its inverse, likewise.
+    /// The inverse of each prior's correlation, which all envelopes share.
     inverses: Arc<Memo<Smooth, Mat<f64>>>,
 }
 
 impl Family {
     pub fn new(grid: Grid, basis: Arc<Mat<f64>>, node_roots: Vec<f64>) -> Self {
-        Self {
-            kind: Kind::Stationary,
-            grid,
-            basis,
-            sizes: node_roots,
-            steps: None,
-            odds: 1.0,
-            roots: Memo::new(),
-            correlations: Arc::new(Memo::new()),
-            inverses: Arc::new(Memo::new()),
-        }
+        Self::of(Kind::Stationary, Source::Grid(grid), basis, node_roots)
+    }
+
+    fn of(kind: Kind, source: Source, basis: Arc<Mat<f64>>, sizes: Vec<f64>) -> Self {
+        Self { kind, source, basis, sizes, odds: 1.0, roots: Memo::new(), inverses: Arc::new(Memo::new()) }
+    }
+
+    pub fn own(prior: &dyn PriorModel, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
+        let nodes = prior.dimension();
+        let mut root = Mat::<f64>::identity(nodes, nodes);
+        (0..nodes).for_each(|j| prior.apply(root.col_as_slice_mut(j)));
+        // To a mean variance of 1.
+        let unit = root.norm_l2() / (nodes as f64).sqrt();
+        let root = scale_columns(root.as_ref(), |_| unit.recip());
+        let source = Source::Fixed(product(root.as_ref(), root.transpose()), prior.name());
+        Self::of(Kind::Own, source, basis, problem.node_roots.clone())
     }
 
     pub fn under(&self, envelope: &Envelope) -> Self {
-        let sizes: Vec<f64> = self.sizes.iter().zip(&envelope.sizes).map(|(root, size)| root * size).collect();
-        let rms = (dot(&sizes, &sizes) / sizes.len() as f64).sqrt();
-        Self {
-            grid: self.grid.clone(),
-            basis: self.basis.clone(),
-            sizes: sizes.iter().map(|size| size / rms).collect(),
-            kind: Kind::Enveloped,
-            steps: None,
-            odds: envelope.odds,
-            roots: Memo::new(),
-            correlations: self.correlations.clone(),
-            inverses: self.inverses.clone(),
-        }
+        let sizes = times_each(&self.sizes, &envelope.sizes);
+        let sizes = over(&sizes, (dot(&sizes, &sizes) / sizes.len() as f64).sqrt());
+        let family = Self::of(Kind::Enveloped, self.source.clone(), self.basis.clone(), sizes);
+        Self { odds: envelope.odds, inverses: self.inverses.clone(), ..family }
     }
 
     pub fn with_steps(&self, steps: Steps) -> Self {
-        let stationary = Self::new(self.grid.clone(), self.basis.clone(), self.sizes.clone());
-        Self { kind: Kind::Stepped, odds: steps.odds, steps: Some(steps), ..stationary }
+        let correlation = steps.covariance() + self.on_nodes(Smooth::ROUGH) * faer::Scale(DRIFT);
+        let source = Source::Fixed(correlation, format!("level but for {}", counted(steps.jumps, "jump")));
+        Self { odds: steps.odds, ..Self::of(Kind::Stepped, source, self.basis.clone(), self.sizes.clone()) }
     }
 
     pub fn odds(&self, prior: Smooth) -> f64 {
         prior.odds() * self.odds
     }
 
-    pub fn words(&self, prior: Smooth) -> String {
-        match (&self.steps, self.kind) {
-            (Some(steps), _) => format!("level but for {}", counted(steps.jumps, "jump")),
-            (None, Kind::Enveloped) => prior.words(&self.grid) + ", and large only in places",
-            (None, _) => prior.words(&self.grid),
+    /// The kind of a prior, and what it expects.
+    pub fn describe(&self, prior: Smooth) -> (Prior, String) {
+        let words = match (&self.source, self.kind) {
+            (Source::Fixed(_, words), _) => words.clone(),
+            (Source::Grid(grid), Kind::Enveloped) => prior.words(grid) + ", and large only in places",
+            (Source::Grid(grid), _) => prior.words(grid),
+        };
+        (if self.kind == Kind::Own { Prior::Custom } else { Prior::Smooth }, words)
+    }
+
+    fn on_nodes(&self, prior: Smooth) -> Mat<f64> {
+        match &self.source {
+            Source::Grid(grid) => prior.covariance(grid),
+            Source::Fixed(correlation, _) => copy(correlation.as_ref()),
         }
     }
 
     /// A prior's correlation of z, with a white part of this variance.
     fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
-        let is_kept = self.sizes.len() <= KEPT && !self.grid.is_even();
-        let kept = is_kept.then(|| self.correlations.get(prior, || Some(self.fresh_correlation(prior)))).flatten();
-        let mut correlation = kept.map_or_else(|| self.fresh_correlation(prior), |kept| copy(Mat::as_ref(&kept)));
-        (0..self.sizes.len()).for_each(|j| correlation[(j, j)] += white);
-        correlation
-    }
-
-    fn fresh_correlation(&self, prior: Smooth) -> Mat<f64> {
-        let mut field = prior.covariance(&self.grid);
-        if let Some(steps) = &self.steps {
-            field = steps.covariance() + field * faer::Scale(DRIFT);
-        }
+        let mut field = self.on_nodes(prior);
+        (0..field.nrows()).for_each(|j| field[(j, j)] += white);
         let nodes = field.nrows();
         if nodes == self.sizes.len() {
             return field;

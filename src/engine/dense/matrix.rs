@@ -1,5 +1,6 @@
 //! The operator as a matrix, with the factorisations that do not depend on the data.
 
+use super::comparison::CandidatePrior;
 use super::family::{Family, Kind};
 use super::memo::Memo;
 use super::whitened_svd::WhitenedSvd;
@@ -33,6 +34,8 @@ pub(super) struct Matrix {
     pub images: Mat<f64>,
     /// The smooth priors, if any are to be compared.
     pub family: Option<Arc<Family>>,
+    /// The user's own priors.
+    own: Vec<Arc<Family>>,
     white: Arc<Modes>,
 }
 
@@ -47,9 +50,16 @@ impl Matrix {
         Ok(Self {
             images: product(entries.as_ref(), Mat::as_ref(&basis)),
             family: family.map(Arc::new),
+            own: problem.assumptions.priors.iter().map(|prior| Arc::new(Family::own(&**prior, basis.clone(), problem))).collect(),
             basis,
             white: Arc::new(Modes { whitened_svd, modes: Memo::new() }),
         })
+    }
+
+    /// The priors with which a search begins.
+    pub fn first_tries(&self) -> Vec<CandidatePrior> {
+        let ours = self.family.iter().flat_map(|family| Smooth::first_tries().into_iter().map(|prior| (family.clone(), prior)));
+        ours.chain(self.own.iter().map(|family| (family.clone(), Smooth::ROUGH))).collect()
     }
 
     pub fn basis(&self) -> faer::MatRef<'_, f64> {

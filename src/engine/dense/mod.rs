@@ -1,4 +1,4 @@
-//! The comparison of models for a problem that is small enough to factorise. Every figure is then exact.
+//! The engine for a problem that is small enough to factorise. Every figure is then exact.
 
 mod active_set;
 mod average;
@@ -15,47 +15,81 @@ mod regression;
 mod sharp_features;
 mod whitened_svd;
 
+use super::Engine;
+use crate::diagnose::warning::Warning;
+use std::cell::OnceCell;
+use std::rc::Rc;
 use super::watch::Watch;
 use crate::error::{Error, Result, ensure};
 use crate::infer::exactness::Solvable;
 use crate::infer::noise_choice;
 use crate::infer::noise_choice::Chosen;
 use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
-use crate::infer::posterior::{Posterior, Remark};
+use crate::infer::posterior::{Posterior};
 use crate::machine::dense::{dot, minus, times};
 use crate::method::Stop;
 use crate::statement::noise::{Covariance, NoiseKind, Whitener};
 use crate::statement::prior::Prior;
-use crate::statement::prior::smooth::Smooth;
 use crate::statement::scaled::ScaledProblem;
 use comparison::{CandidatePrior, Comparison};
 use conclusion::conclude;
 use faer::Mat;
-use family::Family;
 use matrix::Matrix;
 use regression::Regression;
-use std::sync::Arc;
 
 /// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
-const UNKNOWNS: usize = 1024;
+pub(crate) const UNKNOWNS: usize = 1024;
 const WORK: f64 = 4e9;
 
-pub(super) fn is_small(samples: usize, unknowns: usize) -> bool {
+pub(super) fn is_quick(samples: usize, unknowns: usize) -> bool {
     let (m, n) = (samples as f64, unknowns as f64);
-    let bytes = 8.0 * (8.0 * m * n + 100.0 * n * n);
-    unknowns <= UNKNOWNS && m * n * n.min(m) <= WORK && crate::machine::memory::fits("the factors", bytes).is_ok()
+    unknowns <= UNKNOWNS && m * n * n.min(m) <= WORK
+}
+
+pub(super) fn fits_in_memory(samples: usize, unknowns: usize) -> bool {
+    let (m, n) = (samples as f64, unknowns as f64);
+    crate::machine::memory::fits("the factors", 8.0 * (8.0 * m * n + 100.0 * n * n)).is_ok()
+}
+
+/// The factorisations of one operator, for runs that differ only in their data.
+#[derive(Clone, Default)]
+pub(crate) struct Shared(Rc<OnceCell<Factorisation>>);
+
+pub(super) struct Dense<'a>(pub &'a Shared);
+
+impl Engine for Dense<'_> {
+    fn name(&self) -> &'static str {
+        "dense"
+    }
+
+    fn uses_adjoint(&self) -> bool {
+        false
+    }
+
+    fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+        let Shared(kept) = self.0;
+        let factorisation = match kept.get() {
+            Some(factorisation) => factorisation,
+            None => match Factorisation::new(problem, watch)? {
+                Some(factorisation) => kept.get_or_init(|| factorisation),
+                None => return Ok(Posterior::nothing(problem, Stop::Interrupted)),
+            },
+        };
+        watch.part();
+        factorisation.solve(problem, watch)
+    }
 }
 
 /// An operator's matrix and its factorisations. They serve any data with the same stated σ and terms.
-pub(super) struct Factorisation {
+struct Factorisation {
     /// The samples of each unknown's image.
     entries: Mat<f64>,
-    matrix: std::sync::OnceLock<Matrix>,
+    matrix: OnceCell<Matrix>,
 }
 
 impl Factorisation {
     /// Applies A once for each unknown. None if the run is interrupted meanwhile.
-    pub fn new(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
+    fn new(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
         let mut entries = Mat::zeros(problem.data.len(), problem.unknowns());
         let mut unit = vec![0.0; problem.unknowns()];
         for j in 0..unit.len() {
@@ -69,10 +103,10 @@ impl Factorisation {
         if !entries.is_all_finite() {
             return Err(Error::not_finite("the operator's output"));
         }
-        Ok(Some(Self { entries, matrix: std::sync::OnceLock::new() }))
+        Ok(Some(Self { entries, matrix: OnceCell::new() }))
     }
 
-    pub fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+    fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let posterior = match Regression::find(&self.entries, problem)? {
             Some(posterior) => Some(posterior),
             None => {
@@ -85,6 +119,7 @@ impl Factorisation {
         let mut residual = minus(&problem.data, &times(self.entries.as_ref(), &posterior.z));
         Whitener::new(&posterior.noise, &problem.terms)?.apply(&mut residual);
         posterior.claimed = Some(dot(&residual, &residual).sqrt());
+        posterior.warnings.extend((posterior.stop == Stop::StepLimit).then_some(Warning::Unsettled));
         Ok(posterior)
     }
 
@@ -99,10 +134,7 @@ impl Factorisation {
     /// None if A is zero.
     fn compare(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Posterior>> {
         let matrix = self.matrix(problem)?;
-        let on =
-            |family: &Arc<Family>| Smooth::first_tries().into_iter().map(|prior| (family.clone(), prior)).collect();
-        let first_tries: Vec<CandidatePrior> = matrix.family.as_ref().map(on).unwrap_or_default();
-        let Some(mut white) = Comparison::new(problem, matrix, &problem.white_noise(), &first_tries)? else {
+        let Some(mut white) = Comparison::new(problem, matrix, &problem.white_noise(), &matrix.first_tries())? else {
             return Ok(None);
         };
         report_steps(&white, watch);
@@ -114,7 +146,7 @@ impl Factorisation {
             return Ok(Some(conclude(white, &self.entries, solvable).posterior));
         };
         let mut best = conclude(other, &self.entries, None);
-        best.posterior.remarks.extend(is_clear.then_some(Remark::ClearChoice));
+        best.posterior.is_clear_choice = is_clear;
         if problem.noise == NoiseKind::Auto && best.is_in_doubt() {
             let plainly = conclude(white, &self.entries, solvable);
             if best.yields_to(&plainly) {

@@ -5,7 +5,7 @@
 
 use super::active_set::with_spring;
 use crate::machine::dense::{axpy, cholesky, copy, dot, gram_of_lower, invert_lower, times};
-use crate::statement::scaled::Constraints;
+use crate::statement::constraints::Constraints;
 use faer::Mat;
 
 const ROUNDS: usize = 40;
@@ -39,7 +39,7 @@ pub(super) fn moments(
     if let Some(total) = &constraints.total {
         let along = dot(&total.direction, &times(h.as_ref(), &total.direction));
         h = with_spring(h.as_ref(), &total.direction, 1e3 * along);
-        let free = (0..size).filter(|&j| constraints.lower[j] < mode[j] && mode[j] < constraints.upper[j]);
+        let free = (0..size).filter(|&j| constraints.is_free(j, mode));
         let (pull, length) = free.fold((0.0, 0.0), |(pull, length), j| {
             (pull + slope[j] * total.direction[j], length + total.direction[j].powi(2))
         });

@@ -3,6 +3,7 @@
 //! Such unknowns have units of their own, so no prior that treats them alike can be right. Everything here is done with
 //! the columns scaled to one length.
 
+use crate::diagnose::warning::Warning;
 use super::active_set::minimize;
 use super::mixture::{Component, second_moments};
 use super::propagation;
@@ -13,13 +14,14 @@ use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::noise_choice;
 use crate::infer::noise_choice::Chosen;
 use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
-use crate::infer::posterior::{Posterior, Remark, Spread};
+use crate::infer::posterior::{Posterior, Spread};
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
 use crate::method::Stop;
 use crate::space::{DoubleDouble, Real};
 use crate::statement::noise::{Covariance, NoiseKind};
 use crate::statement::prior::Prior;
-use crate::statement::scaled::{Constraints, ScaledProblem, Total};
+use crate::statement::constraints::Constraints;
+use crate::statement::scaled::ScaledProblem;
 use faer::Mat;
 
 /// Up to this many unknowns are few. Up to `MANY` can still be a regression, if every sign says so.
@@ -65,7 +67,7 @@ impl<'a> Regression<'a> {
         let (samples, unknowns) = entries.shape();
         let tall = samples > unknowns + problem.terms.len();
         let asked = problem.prior == Prior::Flat;
-        let open = problem.prior == Prior::Auto && problem.grid.is_none() && unknowns <= MANY;
+        let open = problem.prior == Prior::Auto && problem.grid.is_none() && problem.assumptions.priors.is_empty() && unknowns <= MANY;
         if !(tall && (asked || open)) {
             return Ok(None);
         }
@@ -96,7 +98,7 @@ impl<'a> Regression<'a> {
         let (solution, residual) = refined(
             &whitened_svd,
             &whitened(self.scaled.as_ref(), &whitened_svd.whitener),
-            &whitened_svd.whitened_data(self.problem),
+            &whitened_svd.whitener.whitened(&self.problem.data),
         );
         let spare = seen.likelihood.samples - whitened_svd.rank() as f64;
         let misfit = dot(&residual, &residual);
@@ -126,41 +128,39 @@ impl<'a> Regression<'a> {
 
     fn posterior(mut self, white: Fit) -> Result<Posterior> {
         let problem = self.problem;
-        let mut remarks = Vec::new();
+        let mut warnings = Vec::new();
         let mut fit = white;
         if !fit.exact && (fit.spare >= SPARE as f64 || problem.noise != NoiseKind::Auto) {
             let Chosen { noise, is_clear } = noise_choice::choose(problem, &mut self)?;
             // Whoever runs a regression expects ordinary least squares, unless they have named another noise.
-            if problem.noise == NoiseKind::Auto && noise.kind != NoiseKind::White {
-                remarks.extend(is_clear.then_some(Remark::OtherNoise(noise.kind)));
+            if problem.noise == NoiseKind::Auto && !matches!(noise.kind, NoiseKind::White | NoiseKind::Custom) {
+                warnings.extend(is_clear.then_some(Warning::NotWhite(noise.kind)));
             } else if noise != fit.whitened_svd.noise {
                 fit = self.fit(&noise)?.unwrap_or(fit);
             }
         }
         if 4 * fit.clear() < 3 * self.scales.len() && fit.relative_error() > VAGUE && !fit.is_well_conditioned() {
-            remarks.push(Remark::PoorlyDetermined(fit.relative_error()));
+            warnings.push(Warning::PoorlyDetermined(fit.relative_error()));
         }
         let free_level = fit.profile.noise.sqrt();
         let unscaled =
             |solution: &[f64]| solution.iter().zip(&self.scales).map(|(x, scale)| x * scale).collect::<Vec<_>>();
         let mut posterior = Posterior {
             z: unscaled(&fit.solution),
-            stop: Stop::Converged,
             noise: fit.whitened_svd.noise.clone(),
             level: free_level,
             free_level: Some(free_level),
-            lambda: 0.0,
             prior: Prior::Flat,
             expects: "nothing: this is least squares".into(),
             spread: Some(Spread::Factor(
                 scale_columns(fit.factor().transpose(), |j| self.scales[j]).transpose().to_owned(),
             )),
             freedom: fit.spare + if problem.stated.is_some() { TRUST } else { 0.0 },
-            claimed: None,
-            remarks,
+            warnings,
+            ..Posterior::nothing(problem, Stop::Converged)
         };
         if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&posterior.z)) {
-            let (solution, settled, moments) = fit.within(&self.scaled_constraints(constraints));
+            let (solution, settled, moments) = fit.within(&constraints.for_scaled(&self.scales));
             posterior.z = unscaled(&solution);
             posterior.stop = if settled { Stop::Converged } else { Stop::StepLimit };
             let unscale = |moments: Mat<f64>| {
@@ -169,16 +169,6 @@ impl<'a> Regression<'a> {
             posterior.spread = moments.map(unscale).map(Spread::Covariance).or(posterior.spread);
         }
         Ok(posterior)
-    }
-
-    fn scaled_constraints(&self, constraints: &Constraints) -> Constraints {
-        let divided = |bounds: &[f64]| bounds.iter().zip(&self.scales).map(|(bound, scale)| bound / scale).collect();
-        let total = constraints.total.as_ref().map(|total| {
-            let direction: Vec<f64> = total.direction.iter().zip(&self.scales).map(|(d, scale)| d * scale).collect();
-            let length = dot(&direction, &direction).sqrt();
-            Total { direction: direction.iter().map(|d| d / length).collect(), value: total.value / length }
-        });
-        Constraints { lower: divided(&constraints.lower), upper: divided(&constraints.upper), total }
     }
 }
 

@@ -1,7 +1,8 @@
 //! The operator's SVD once a model's noise is white.
 
+use crate::precision::least_singular_value;
 use crate::error::Result;
-use crate::infer::evidence::Likelihood;
+use crate::infer::evidence::{Likelihood, Stated};
 use crate::infer::noise_fit::NoiseFit;
 use crate::machine::dense::{Svd, axpy, dot, minus, times};
 use crate::statement::noise::{Covariance, Whitener};
@@ -36,8 +37,7 @@ impl WhitenedSvd {
     pub fn new(matrix: MatRef<f64>, noise: &Covariance, problem: &ScaledProblem) -> Result<Self> {
         let whitener = Whitener::new(noise, &problem.terms)?;
         // Smaller values are the operator's rounding errors, and the data along them are not signal.
-        let size = matrix.nrows().max(matrix.ncols()) as f64;
-        let rounding = (8.0 * size.sqrt()).min(128.0) * problem.precision;
+        let rounding = least_singular_value(matrix.nrows().max(matrix.ncols()), problem.precision);
         let svd = Svd::new(whitened(matrix, &whitener).as_ref(), rounding)?;
         Ok(Self { noise: noise.clone(), whitener, svd })
     }
@@ -46,14 +46,8 @@ impl WhitenedSvd {
         self.svd.values.len()
     }
 
-    pub fn whitened_data(&self, problem: &ScaledProblem) -> Vec<f64> {
-        let mut data = problem.data.clone();
-        self.whitener.apply(&mut data);
-        data
-    }
-
     pub fn project(&self, problem: &ScaledProblem) -> Projected {
-        let data = self.whitened_data(problem);
+        let data = self.whitener.whitened(&problem.data);
         let coefficients = times(self.svd.left.transpose(), &data);
         let beyond = minus(&data, &times(self.svd.left.as_ref(), &coefficients));
         let size =
@@ -62,7 +56,7 @@ impl WhitenedSvd {
             samples: self.whitener.samples as f64,
             floor: dot(&beyond, &beyond),
             rounding: problem.precision * size(&problem.data).max(size(&problem.measured)),
-            stated: problem.stated_for(&self.noise),
+            stated: Stated::about(problem.stated_level(&self.noise)),
         };
         Projected { coefficients, likelihood }
     }

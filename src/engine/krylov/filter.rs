@@ -6,18 +6,27 @@ use crate::infer::exactness::Consistent;
 use crate::spectrum::krylov::Projection;
 use crate::statement::prior::plain::{Ranked, Singular};
 
-/// What a look needs to know of a whitened problem.
+/// The filters that are compared.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Family {
+    /// Those of all the plain priors.
+    Plain,
+    /// Tikhonov's alone, which is that of a prior as it stands.
+    Tikhonov,
+    /// None: least squares.
+    Flat,
+}
+
+/// What the choice of a filter needs to know of a whitened problem.
 #[derive(Clone, Copy)]
 pub(super) struct Facts {
     pub samples: usize,
-    /// The real numbers in a sample.
-    pub parts: f64,
-    /// The first residual's norm.
-    pub scale: f64,
-    pub data_norm: f64,
+    pub unknowns: usize,
+    /// In units of the first residual.
     pub stated: Option<f64>,
     pub precision: f64,
     pub knows_grid: bool,
+    pub family: Family,
 }
 
 /// The average of the plain priors. It is in units of the first residual and of the largest Ritz value.
@@ -34,19 +43,21 @@ pub(super) struct Filter {
 
 impl Facts {
     pub fn look(&self, ritz: &Projection, rest: &[Node]) -> Filter {
-        let Self { parts, scale, data_norm, .. } = *self;
+        if self.family == Family::Flat {
+            return self.least_squares(ritz);
+        }
         let top = ritz.values[0];
         let seen = ritz.values.iter().zip(&ritz.coefficients).map(|(value, c)| (*value, 1.0, c * c));
         let unseen = rest.iter().map(|node| (node.value, node.count, 0.0));
         let null_space = (0.0, 0.0, 0.0);
-        let singular = |(value, count, square)| Singular { value: value / top, count: count * parts, square };
+        let singular = |(value, count, square)| Singular { value: value / top, count, square };
         let spectrum = Ranked::new(seen.chain(unseen).chain([null_space]).map(singular).collect(), self.precision);
-        let stated = self.stated.map(|noise| noise / scale / parts.sqrt());
+        let stated = self.stated;
         let mut likelihood = Likelihood {
-            samples: self.samples as f64 * parts,
+            samples: self.samples as f64,
             floor: ritz.floor.powi(2),
-            rounding: (self.precision * (data_norm / scale).max(1.0)).min(0.1),
-            stated: stated.map_or(Stated::Nothing, Stated::About),
+            rounding: self.precision,
+            stated: Stated::about(stated),
         };
         let last = ritz.values.len() - 1;
         let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, self.precision);
@@ -54,7 +65,8 @@ impl Facts {
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = Stated::Fixed(level);
         }
-        let mut look = average(&spectrum, &spectrum.models(&likelihood));
+        let models = spectrum.models(&likelihood);
+        let mut look = average(&spectrum, if self.family == Family::Plain { &models } else { &models[..1] });
         look.filter.truncate(ritz.values.len());
         if let (Some(solvable), None) = (solvable, stated) {
             look.fragile = solvable.is_fragile(look.filter.iter().copied().fold(1.0, f64::min));
@@ -62,6 +74,20 @@ impl Facts {
             look.level = 0.0;
         }
         look
+    }
+
+    fn least_squares(&self, ritz: &Projection) -> Filter {
+        let spare = (self.samples - self.unknowns) as f64;
+        let level = ritz.floor / spare.sqrt();
+        let values = ritz.values.iter().rev().map(|value| value / ritz.values[0]);
+        Filter {
+            filter: vec![1.0; ritz.values.len()],
+            level,
+            fragile: false,
+            score: 2.0 * spare * level.max(f64::MIN_POSITIVE).ln(),
+            fitted: self.unknowns as f64,
+            deviations: values.map(|value| (value, level / value)).collect(),
+        }
     }
 }
 

@@ -1,5 +1,8 @@
 //! Growing a Krylov space until the filter that the data speak for has settled.
 
+use super::STEPS;
+use super::filter::Family;
+use crate::precision::least_singular_value;
 use super::filter::{Facts, Filter};
 use super::unexplored::{Node, Side, Unexplored};
 use crate::engine::watch::Watch;
@@ -7,9 +10,10 @@ use crate::error::{Result, finite};
 use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::tikhonov::nearest_lambda;
 use crate::method::Stop;
-use crate::noise::parts;
 use crate::operator::LinearOperator;
-use crate::space::{Real, Space, VectorOf, precision};
+use crate::space::Space;
+use crate::engine::preconditioned::Preconditioned;
+use crate::statement::entries::Shares;
 use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
 
 /// Problems with no more samples or unknowns than this are explored completely.
@@ -44,8 +48,6 @@ const STEPS_PER_PROBE_STEP: usize = 8;
 /// It takes no more steps than the basis has, or than this.
 const LONG_PROBE: usize = 16;
 
-/// The default step limit. Reorthogonalisation grows with its square.
-const STEPS: usize = 1024;
 
 pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
     match asked {
@@ -55,24 +57,19 @@ pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>
 }
 
 /// A whitened problem.
-pub(super) struct Task<'a, A: LinearOperator> {
-    pub a: &'a A,
-    pub data: &'a VectorOf<A::Range>,
-    pub start: &'a VectorOf<A::Domain>,
-    /// The samples that are left once terms and outliers have been taken out.
-    pub samples: usize,
+pub(super) struct Task<'a> {
+    pub a: &'a Preconditioned<'a>,
+    pub family: Family,
     /// The noise along a unit vector, if it has been stated.
     pub stated: Option<f64>,
-    /// The rounding unit of the operator's arithmetic.
-    pub precision: f64,
-    pub knows_grid: bool,
-    pub probe_from: Side,
     pub limit: usize,
 }
 
+type Basis<'a> = Krylov<Shares<'a>, Shares<'a>>;
+
 #[derive(Clone)]
-pub(super) struct Inference<V> {
-    pub q: V,
+pub(super) struct Inference {
+    pub q: Vec<f64>,
     pub stop: Stop,
     pub steps: usize,
     /// The noise's standard deviation along a unit vector of the range, or 0 if the data were taken as exact.
@@ -95,40 +92,35 @@ pub(super) struct Inference<V> {
     pub deviations: Vec<(f64, f64)>,
 }
 
-impl<V> Inference<V> {
+impl Inference {
     /// A bound on the squared distance, in the posterior's standard deviations, from Tikhonov's solution at this λ in
     /// the basis to that in the whole space. It also bounds the error of the score.
-    fn unconverged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> f64 {
+    fn unconverged(&self, krylov: &Basis) -> f64 {
         let gradient = krylov.b.solve(self.damping).gradient / self.damping;
         (gradient * (krylov.first_residual() / self.noise)).powi(2)
     }
 
-    fn has_converged<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+    fn has_converged(&self, krylov: &Basis) -> bool {
         self.unconverged(krylov) <= FINEST.max(UNCONVERGED * self.fitted)
     }
 
-    fn has_settled<D: Space, R: Space<Scalar = D::Scalar>>(&self, krylov: &Krylov<D, R>) -> bool {
+    fn has_settled(&self, krylov: &Basis) -> bool {
         self.is_noisy && self.has_converged(krylov)
     }
 }
 
-impl<A: LinearOperator> Task<'_, A> {
-    /// `offer` is given each new estimate.
-    pub fn infer(
-        &self,
-        watch: &mut Watch,
-        offer: &mut dyn FnMut(&VectorOf<A::Domain>),
-    ) -> Result<Inference<VectorOf<A::Domain>>> {
+impl<'a> Task<'a> {
+    /// `offers` says whether the observer is to see each new estimate.
+    pub fn infer(&self, watch: &mut Watch, offers: bool) -> Result<Inference> {
+        let problem = self.a.problem;
         let space = self.a.domain();
-        let mut krylov = Krylov::new(self.a, self.start, self.data);
+        let mut krylov = Krylov::new(self.a, &space.zeros(), &self.a.whitened(&problem.data));
         let scale = krylov.first_residual();
         finite("the operator's output", krylov.b.solve(0.0).gradient + scale)?;
-        let data_norm = self.a.range().norm(self.data).to_f64();
-        let fits = scale <= 8.0 * self.precision * data_norm;
-        let mut found = self.nothing(if fits { 0.0 } else { scale }, krylov.norm());
-        let mut solved = fits || krylov.is_done();
-        let mut heard = watch.begin(scale, scale * krylov.norm());
-        let is_small = self.samples.min(space.dimension()) <= SMALL;
+        let mut found = self.nothing(scale, krylov.norm());
+        let mut solved = scale == 0.0 || krylov.is_done();
+        let mut heard = watch.poll();
+        let is_small = self.samples().min(space.dimension()) <= SMALL;
         let mut earliest = if is_small { SMALL } else { FIRST_LOOK };
         let mut latest = earliest;
 
@@ -136,7 +128,7 @@ impl<A: LinearOperator> Task<'_, A> {
             while !solved && heard.is_continue() && krylov.steps() < latest.min(self.limit) {
                 krylov.grow(self.a);
                 let fit = krylov.b.solve(0.0);
-                let eps = precision::<A::Domain>().max(self.precision);
+                let eps = problem.precision;
                 solved = krylov.is_done() || fit.residual <= eps || fit.gradient <= eps * krylov.norm() * fit.residual;
                 heard = watch.step(scale * fit.residual, scale * fit.gradient);
                 if krylov.steps() >= earliest && found.has_converged(&krylov) {
@@ -144,16 +136,18 @@ impl<A: LinearOperator> Task<'_, A> {
                 }
             }
             let is_last = solved || krylov.steps() >= self.limit;
-            let next = self.survey(&krylov, is_last, data_norm, watch)?;
+            let next = self.survey(&krylov, is_last, watch)?;
             heard = watch.poll();
             // An interrupted run keeps its last full estimate, if it has one.
             if heard.is_break() && found.steps > 0 {
                 break;
             }
-            let change = (space.distance(&next.q, &found.q) / space.distance(&next.q, self.start)).to_f64();
+            let change = space.distance(&next.q, &found.q) / space.norm(&next.q);
             solved |= next.has_settled(&krylov) || (krylov.steps() >= TRUSTED_LOOK && change < SETTLED_EXACTLY);
             found = next;
-            offer(&found.q);
+            if offers {
+                watch.offer(self.a.field(&found.q));
+            }
             earliest = (LEAST_GROWTH * krylov.steps() as f64).ceil() as usize;
             latest = 2 * krylov.steps();
         }
@@ -165,23 +159,30 @@ impl<A: LinearOperator> Task<'_, A> {
     /// so will not settle a basis that has not settled already.
     fn survey(
         &self,
-        krylov: &Krylov<A::Domain, A::Range>,
+        krylov: &Basis<'a>,
         is_last: bool,
-        data_norm: f64,
         watch: &mut Watch,
-    ) -> Result<Inference<VectorOf<A::Domain>>> {
+    ) -> Result<Inference> {
         let ritz = self.without_rounding(krylov.project()?);
-        let Self { samples, stated, precision, knows_grid, .. } = *self;
-        let scale = krylov.first_residual();
-        let facts = Facts { samples, parts: parts::<A::Range>(), scale, data_norm, stated, precision, knows_grid };
+        let problem = self.a.problem;
+        let facts = Facts {
+            samples: self.samples(),
+            unknowns: problem.unknowns(),
+            stated: self.stated.map(|level| level / krylov.first_residual()),
+            precision: problem.precision,
+            knows_grid: problem.smooth_grid().is_some(),
+            family: self.family,
+        };
+        // The smaller space has less of a null space to tell from the rest.
+        let side = if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
         let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
-        let Some(mut rest) = Unexplored::beside(self.a, krylov, self.probe_from) else { return Ok(infer(&[])) };
+        let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
         let most = krylov.steps().max(LONG_PROBE);
         let mut heard =
             rest.extend(FIRST_PROBE.max(krylov.steps() / STEPS_PER_PROBE_STEP), |_| false, &mut || watch.poll());
         loop {
             let found = infer(&rest.nodes()?);
-            let is_enough = |rest: &Unexplored<A>| {
+            let is_enough = |rest: &Unexplored<_>| {
                 found.noise > 0.0 && rest.excess(found.damping) <= FINEST.max(MISCOUNTED * found.fitted)
             };
             let is_over = heard.is_break() || rest.is_done() || rest.steps() >= most;
@@ -193,12 +194,12 @@ impl<A: LinearOperator> Task<'_, A> {
     }
 
     /// The start, with all of this misfit taken for noise.
-    fn nothing(&self, misfit: f64, norm: f64) -> Inference<VectorOf<A::Domain>> {
+    fn nothing(&self, misfit: f64, norm: f64) -> Inference {
         Inference {
-            q: self.start.clone(),
+            q: self.a.domain().zeros(),
             stop: Stop::Converged,
             steps: 0,
-            noise: misfit / (self.samples as f64).sqrt(),
+            noise: misfit / (self.samples() as f64).sqrt(),
             damping: 0.0,
             norm,
             condition: 1.0,
@@ -211,28 +212,29 @@ impl<A: LinearOperator> Task<'_, A> {
         }
     }
 
-    fn real_samples(&self) -> f64 {
-        self.samples as f64 * parts::<A::Range>()
+    /// Those that are left once terms and outliers have been taken out.
+    fn samples(&self) -> usize {
+        self.a.whitener.samples
     }
 
     /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
     /// conditioned is solved exactly, so it must go on.
     fn is_noisy(&self, ritz: &Projection, look: &Filter) -> bool {
         let last = ritz.values.len() - 1;
-        let is_tall = self.samples as f64 > TALL * self.a.domain().dimension() as f64;
+        let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
         let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
             true => look.filter[last] < FALLEN,
             false => look.filter[last] < FALLEN_FAR && ritz.values.len() >= TRUSTED_LOOK,
         };
-        let mostly_signal = look.level.powi(2) * self.real_samples() < MOSTLY_NOISE;
-        look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
+        let mostly_signal = look.level.powi(2) * (self.samples() as f64) < MOSTLY_NOISE;
+        self.family != Family::Flat && look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 
     /// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
     /// to fit much of the noise there, which would pass for signal.
     fn without_rounding(&self, mut ritz: Projection) -> Projection {
-        let size = self.samples.max(self.a.domain().dimension()) as f64;
-        let rounding = (8.0 * size.sqrt()).min(128.0) * self.precision * ritz.values[0];
+        let size = self.samples().max(self.a.domain().dimension());
+        let rounding = least_singular_value(size, self.a.problem.precision) * ritz.values[0];
         for (_, c) in ritz.values.iter().zip(&mut ritz.coefficients).filter(|(sigma, _)| **sigma < rounding) {
             ritz.floor = ritz.floor.hypot(std::mem::take(c));
         }
@@ -241,13 +243,13 @@ impl<A: LinearOperator> Task<'_, A> {
 
     fn inference(
         &self,
-        krylov: &Krylov<A::Domain, A::Range>,
+        krylov: &Basis<'a>,
         ritz: &Projection,
         look: &Filter,
-    ) -> Inference<VectorOf<A::Domain>> {
+    ) -> Inference {
         let scale = krylov.first_residual();
         let top = ritz.values[0];
-        let mut q = self.start.clone();
+        let mut q = self.a.domain().zeros();
         krylov.correct(self.a.domain(), ritz, &look.filter, &mut q);
         let values: Vec<f64> = ritz.values.iter().map(|value| (value / top).max(1e-100)).collect();
         let kept = |j: usize| look.filter[j] * ritz.coefficients[j];
@@ -257,12 +259,12 @@ impl<A: LinearOperator> Task<'_, A> {
             q,
             stop: Stop::Converged,
             steps: krylov.steps(),
-            noise: look.level * scale * parts::<A::Range>().sqrt(),
+            noise: look.level * scale,
             damping: top * nearest_lambda(&values, &ritz.coefficients, &coordinates).sqrt(),
             norm: top,
             condition: top / ritz.values[values.len() - 1],
             fragile: look.fragile,
-            score: look.score + 2.0 * self.real_samples() * scale.ln(),
+            score: look.score + 2.0 * (self.samples() as f64) * scale.ln(),
             fitted: look.fitted,
             is_noisy: self.is_noisy(ritz, look),
             misfit: left_over * scale,

@@ -4,7 +4,7 @@
 //! gives such a product in about as many steps as the estimate took.
 
 use super::inference::Inference;
-use super::preconditioned::Preconditioned;
+use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::Result;
 use crate::infer::posterior::Spread;
@@ -20,9 +20,10 @@ pub(super) const DRAWS: usize = 32;
 const FEWEST_STEPS: usize = 32;
 
 /// None if the run is interrupted.
-pub(super) fn spread(model: &Preconditioned, found: &Inference<Vec<f64>>, watch: &mut Watch) -> Result<Option<Spread>> {
+pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watch) -> Result<Option<Spread>> {
     let Some(&(_, unseen)) = found.deviations.first() else { return Ok(None) };
     let unknowns = model.domain().dimension();
+    // Every rank has the same share of the memory, so all decide alike.
     crate::machine::memory::fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
     let steps = FEWEST_STEPS.max(found.steps * 5 / 4);
     let adjoint = model.adjoint();
@@ -39,7 +40,7 @@ pub(super) fn spread(model: &Preconditioned, found: &Inference<Vec<f64>>, watch:
         let mut coordinates =
             ritz.svd.left(|j| (deviation(&found.deviations, ritz.values[j]) - unseen) * ritz.coefficients[j]);
         coordinates[0] += unseen;
-        let mut error = vec![0.0; unknowns];
+        let mut error = model.domain().zeros();
         for (coordinate, vector) in coordinates.iter().zip(&krylov.us) {
             axpy(coordinate * krylov.first_residual() / (DRAWS as f64).sqrt(), vector, &mut error);
         }

@@ -1,7 +1,10 @@
 //! Samples that a fit does not see, and how well it predicts them.
 
-use super::misfit::{Misfit, huber};
-use crate::error::{Result, ensure, same_size};
+use super::misfit::{Whitened, huber};
+use crate::error::{Result, ensure};
+use crate::options::Setting;
+use crate::statement::layout::Layout;
+use crate::statistics::mean;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
 
 /// A fit is judged on this many samples where there are so many. Smaller problems take several folds to get there.
@@ -15,91 +18,59 @@ const LEAST_PATCHES: usize = 8;
 /// In root mean squares of the held-out residuals. Gaussian noise gets past it once in 2000 samples.
 const OUTLIER: f64 = 3.5;
 
-/// How the samples lie, and so which are held out together.
-#[derive(Clone, Debug)]
-pub(super) struct Patches {
-    data: [usize; 3],
-    patch: [usize; 3],
-    /// Whether a patch's neighbours are kept from the fit too, since their noise may tell of its own.
-    pub guarded: bool,
-}
-
 /// One split of the samples.
 pub(super) struct Fold {
-    /// Zero where the fit must not look.
-    pub weights: Vec<f64>,
-    judges: Vec<usize>,
+    /// 1 for each sample that the fit sees, and 0 for the others.
+    pub seen: Vec<f64>,
+    held_out: Vec<usize>,
 }
 
-impl Patches {
-    /// From the data's shape, a patch's, and whether to guard. Without those, a row of single, guarded samples.
-    pub fn new(layout: Option<(&[usize], &[usize], bool)>, samples: usize) -> Result<Self> {
-        let Some((shape, patch, guarded)) = layout else {
-            return Ok(Self { data: [1, 1, samples], patch: [1; 3], guarded: true });
-        };
-        let matched = shape.len() <= 3 && patch.len() == shape.len() && !patch.contains(&0);
-        ensure(matched, "a patch", "needs a positive size on each of the data's axes, which are at most 3")?;
-        same_size("the data's shape", samples, shape.iter().fold(1, |all: usize, &size| all.saturating_mul(size)))?;
-        let mut patches = Self { data: [1; 3], patch: [1; 3], guarded };
-        patches.data[3 - shape.len()..].copy_from_slice(shape);
-        patches.patch[3 - shape.len()..].copy_from_slice(patch);
-        Ok(patches)
+/// The same splits for the same layout: of each run of patches, every fold takes one at random. If they are `guarded`,
+/// a patch's neighbours are kept from the fit too, since their noise may tell of its own.
+pub(super) fn folds(layout: &Layout, guarded: bool) -> Result<Vec<Fold>> {
+    let mut patches = patches(layout);
+    let why = format_args!("has too few samples to be chosen from; give {}", Setting::Strength);
+    ensure(patches.len() >= LEAST_PATCHES, "the penalty's strength", why)?;
+
+    let has_area = layout.shape.iter().filter(|&&size| size > 1).count() > 1;
+    let period = if guarded && has_area { GUARDED_PERIOD } else { PERIOD }.min(patches.len());
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+    patches.chunks_mut(period).for_each(|run| run.shuffle(&mut rng));
+    let count = (JUDGES * period).div_ceil(layout.places.len()).min(MOST_FOLDS).min(period);
+    let held_out = |k| patches.iter().skip(k).step_by(period).flatten().copied().collect();
+    Ok((0..count).map(|k| Fold::new(layout, held_out(k), usize::from(guarded))).collect())
+}
+
+/// The samples of each patch that has any.
+fn patches(layout: &Layout) -> Vec<Vec<usize>> {
+    let counts: [usize; 3] = std::array::from_fn(|axis| layout.shape[axis].div_ceil(layout.patch[axis]));
+    let mut patches = vec![Vec::new(); counts.iter().product()];
+    for (sample, &place) in layout.places.iter().enumerate() {
+        let at = layout.indices(place);
+        patches[(0..3).fold(0, |patch, axis| patch * counts[axis] + at[axis] / layout.patch[axis])].push(sample);
     }
+    patches.retain(|patch| !patch.is_empty());
+    patches
+}
 
-    /// The same splits for the same layout: of each run of patches, every fold takes one at random.
-    pub fn folds(&self, weights: &[f64]) -> Result<Vec<Fold>> {
-        let mut patches = self.tiles();
-        for patch in &mut patches {
-            patch.retain(|&sample| weights[sample] > 0.0);
-        }
-        patches.retain(|patch| !patch.is_empty());
-        let why = "has too few samples to be chosen from; give --strength";
-        ensure(patches.len() >= LEAST_PATCHES, "the penalty's strength", why)?;
-
-        let has_area = self.data.iter().filter(|&&size| size > 1).count() > 1;
-        let period = if self.guarded && has_area { GUARDED_PERIOD } else { PERIOD }.min(patches.len());
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
-        patches.chunks_mut(period).for_each(|run| run.shuffle(&mut rng));
-        let samples: usize = patches.iter().map(Vec::len).sum();
-        let count = (JUDGES * period).div_ceil(samples).min(MOST_FOLDS).min(period);
-        let fold = |k| self.fold(patches.iter().skip(k).step_by(period).flatten().copied().collect(), weights);
-        Ok((0..count).map(fold).collect())
-    }
-
-    fn tiles(&self) -> Vec<Vec<usize>> {
-        let counts: [usize; 3] = std::array::from_fn(|axis| self.data[axis].div_ceil(self.patch[axis]));
-        let mut tiles = vec![Vec::new(); counts.iter().product()];
-        for sample in 0..self.data.iter().product() {
-            let at = self.place(sample);
-            let tile = (0..3).fold(0, |tile, axis| tile * counts[axis] + at[axis] / self.patch[axis]);
-            tiles[tile].push(sample);
-        }
-        tiles
-    }
-
-    fn place(&self, sample: usize) -> [usize; 3] {
-        let [_, rows, columns] = self.data;
-        [sample / (rows * columns), sample / columns % rows, sample % columns]
-    }
-
-    fn fold(&self, judges: Vec<usize>, weights: &[f64]) -> Fold {
-        let mut weights = weights.to_vec();
-        let guard = usize::from(self.guarded);
-        for &sample in &judges {
-            let at = self.place(sample);
-            let around = |axis: usize| at[axis].saturating_sub(guard)..self.data[axis].min(at[axis] + guard + 1);
+impl Fold {
+    fn new(layout: &Layout, held_out: Vec<usize>, guard: usize) -> Self {
+        let shape = layout.shape;
+        let mut seen = vec![1.0; shape.iter().product()];
+        for &sample in &held_out {
+            let at = layout.indices(layout.places[sample]);
+            let around = |axis: usize| at[axis].saturating_sub(guard)..shape[axis].min(at[axis] + guard + 1);
             for i in around(0) {
                 for j in around(1) {
-                    let line = (i * self.data[1] + j) * self.data[2];
-                    weights[line..][around(2)].fill(0.0);
+                    seen[(i * shape[1] + j) * shape[2]..][around(2)].fill(0.0);
                 }
             }
         }
-        Fold { weights, judges }
+        Self { seen: layout.places.iter().map(|&place| seen[place]).collect(), held_out }
     }
 }
 
-/// A fit's weighted residuals.
+/// A fit's whitened residuals.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Score {
     held_out: Vec<f64>,
@@ -108,10 +79,10 @@ pub(super) struct Score {
 }
 
 impl Score {
-    pub fn add(&mut self, fold: &Fold, misfit: &Misfit, image: &[f64]) {
-        let residual = |sample: usize| misfit.weights[sample].sqrt() * misfit.residual(image, sample);
-        self.held_out.extend(fold.judges.iter().copied().map(residual));
-        let seen = (0..image.len()).filter(|&sample| fold.weights[sample] > 0.0);
+    pub fn add(&mut self, fold: &Fold, whitened: &Whitened, image: &[f64]) {
+        let residual = |sample: usize| whitened.residual(image, sample);
+        self.held_out.extend(fold.held_out.iter().copied().map(residual));
+        let seen = (0..image.len()).filter(|&sample| fold.seen[sample] > 0.0);
         self.seen.push(mean(seen.map(|sample| residual(sample).powi(2))));
     }
 
@@ -157,9 +128,4 @@ pub(super) struct Excess {
     pub share: f64,
     /// In standard errors.
     pub errors: f64,
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (total, count) = values.fold((0.0, 0.0), |(total, count), value| (total + value, count + 1.0));
-    total / count
 }

@@ -1,141 +1,93 @@
-//! The data's part of the objective, in units that bring the data and the operator to a size of about 1.
+//! The data's part of a penalised objective.
+//!
+//! The unknown x is q less the start, in one unit for all nodes, and then a coefficient for each whitened term. Huber's
+//! loss and saturation do not commute with projecting the terms out, so those coefficients are solved for.
 
-use super::setting::Setting;
-use super::structure::Structure;
-use crate::error::{Error, Result};
-use crate::functional::Counts;
-use crate::machine::kernel::update;
-use crate::operator::LinearOperator;
-use crate::space::{Euclidean, Space, normalize};
-use std::cell::Cell;
+use crate::error::Result;
+use crate::machine::dense::{axpy, dot};
+use crate::machine::kernel::sum;
+use crate::method::proximal::{Misfit, Point};
+use crate::statement::noise::{Covariance, Whitener};
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::times_each;
 
-pub(super) type Operator<'a> = &'a dyn LinearOperator<Domain = Euclidean, Range = Euclidean>;
-
-/// ½Σwᵢrᵢ² with r = Aq − f. Gradients are those of the plain inner product, in which the proximal maps work.
-pub(super) struct Misfit<'a> {
-    operator: Operator<'a>,
+/// The whitened problem.
+pub(super) struct Whitened<'a> {
+    pub problem: &'a ScaledProblem<'a>,
+    whitener: Whitener,
     data: Vec<f64>,
     /// The largest residual that counts: 0 for a saturated sample, which any higher fit agrees with, and else ∞.
     caps: Vec<f64>,
-    /// The range's own weights included.
-    pub weights: Vec<f64>,
-    data_unit: f64,
-    operator_unit: f64,
-    counts: Cell<Counts>,
 }
 
-/// A q with its image Aq.
-#[derive(Clone)]
-pub(super) struct Point {
-    pub q: Vec<f64>,
-    pub image: Vec<f64>,
-}
+impl<'a> Whitened<'a> {
+    pub fn new(problem: &'a ScaledProblem<'a>, noise: &Covariance) -> Result<Self> {
+        let whitener = Whitener::new(noise, &problem.terms)?;
+        let mut caps = vec![f64::INFINITY; problem.data.len()];
+        problem.assumptions.saturated.iter().for_each(|&sample| caps[sample] = 0.0);
+        Ok(Self { problem, data: whitener.whitened(&problem.data), whitener, caps })
+    }
 
-impl<'a> Misfit<'a> {
-    /// A sample of no weight may hold anything.
-    pub fn new(operator: Operator<'a>, data: &[f64], weights: &[f64], saturated: &[usize]) -> Result<Self> {
-        let range = operator.range();
-        let mut data: Vec<f64> = data.iter().zip(weights).map(|(&f, &w)| if w > 0.0 { f } else { 0.0 }).collect();
-        range.check("the data", &data)?;
-        let largest = data.iter().fold(0.0, |largest: f64, f| largest.max(f.abs()));
-        let data_unit = if largest.is_normal() { largest } else { 1.0 };
-        data.iter_mut().for_each(|f| *f /= data_unit);
-        let mut caps = vec![f64::INFINITY; data.len()];
-        for &sample in saturated {
-            caps[sample] = 0.0;
+    pub fn samples(&self) -> usize {
+        self.data.len()
+    }
+
+    /// The z of x.
+    pub fn z(&self, x: &[f64]) -> Vec<f64> {
+        times_each(x, &self.problem.node_roots)
+    }
+
+    pub fn image(&self, x: &[f64]) -> Vec<f64> {
+        let mut image = self.problem.image(&self.z(x));
+        self.whitener.apply(&mut image);
+        for (coefficient, term) in x[self.problem.unknowns()..].iter().zip(self.whitener.basis()) {
+            axpy(*coefficient, term, &mut image);
         }
-        let weights = weights.iter().enumerate().map(|(i, weight)| weight * range.weight(i)).collect();
-        let mut misfit = Self { operator, data, caps, weights, data_unit, operator_unit: 1.0, counts: Cell::default() };
-        misfit.operator_unit = misfit.gain()?;
-        Ok(misfit)
+        image
     }
 
-    /// ‖A‖ from below, by one step of the power method.
-    fn gain(&self) -> Result<f64> {
-        let mut direction = self.operator.domain().zeros();
-        self.transpose(&mut self.operator.range().random(0), &mut direction);
-        normalize(&Euclidean::new(direction.len()), &mut direction);
-        let gain = Euclidean::new(self.data.len()).norm(&self.point(direction).image);
-        self.check_alive()?;
-        if gain.is_normal() { Ok(gain) } else { Err(Error::invalid("the operator", "is zero, or not finite")) }
+    /// The transpose of [`image`](Self::image).
+    pub fn preimage(&self, mut forces: Vec<f64>) -> Vec<f64> {
+        let of_terms: Vec<f64> = self.whitener.basis().iter().map(|term| dot(term, &forces)).collect();
+        self.whitener.apply_transpose(&mut forces);
+        let mut x = times_each(&self.problem.preimage(&forces), &self.problem.node_roots);
+        x.extend(of_terms);
+        x
     }
 
-    pub fn check_alive(&self) -> Result<()> {
-        Ok(self.operator.check_alive()?)
-    }
-
-    pub fn counts(&self) -> Counts {
-        self.counts.get()
-    }
-
-    /// One of our units of f, in the caller's.
-    pub fn data_unit(&self) -> f64 {
-        self.data_unit
-    }
-
-    /// One of our units of q, in the caller's.
-    pub fn solution_unit(&self) -> f64 {
-        self.data_unit / self.operator_unit
-    }
-
-    /// One of our units of λ, in the caller's.
-    pub fn strength_unit(&self, structure: Structure) -> f64 {
-        match structure {
-            Structure::Edges | Structure::Sparse => self.data_unit * self.operator_unit,
-            Structure::Smooth => self.operator_unit * self.operator_unit,
-        }
-    }
-
-    /// The caller's setting in our units.
-    pub fn inward(&self, setting: Setting) -> Setting {
-        Setting {
-            structure: setting.structure,
-            strength: setting.strength / self.strength_unit(setting.structure),
-            bounds: setting.bounds.map(|bound| bound / self.solution_unit()),
-            outlier: setting.outlier / self.data_unit,
-        }
-    }
-
-    pub fn point(&self, q: Vec<f64>) -> Point {
-        let mut point = Point { q, image: vec![0.0; self.data.len()] };
-        self.apply(&mut point);
-        point
-    }
-
-    /// Brings a point's image up to date.
-    pub fn apply(&self, point: &mut Point) {
-        self.operator.apply(&point.q, &mut point.image);
-        self.operator.range().scale(1.0 / self.operator_unit, &mut point.image);
-        self.counts.set(Counts { forward: self.counts().forward + 1, ..self.counts() });
-    }
-
-    /// out ← Aᵀp. It uses up p.
-    pub fn transpose(&self, p: &mut Vec<f64>, out: &mut Vec<f64>) {
-        self.operator.range().unweigh(p);
-        self.operator.apply_adjoint(p, out);
-        let domain = self.operator.domain();
-        if let Some(weights) = domain.weights() {
-            update(weights, out, |weight, entry| weight * entry);
-        }
-        domain.scale(1.0 / self.operator_unit, out);
-        self.counts.set(Counts { adjoint: self.counts().adjoint + 1, ..self.counts() });
-    }
-
+    /// The fit less the data, as far as that counts.
     pub fn residual(&self, image: &[f64], sample: usize) -> f64 {
         let residual = image[sample] - self.data[sample];
         if residual > self.caps[sample] { self.caps[sample] } else { residual }
     }
 
-    /// Huber's loss of the weighted residuals. `forces` gets its derivatives, whose transpose is the gradient.
-    pub fn value(&self, image: &[f64], weights: &[f64], outlier: f64, forces: &mut [f64]) -> f64 {
-        let mut value = 0.0;
-        for (sample, (force, weight)) in forces.iter_mut().zip(weights).enumerate() {
-            let root = weight.sqrt();
-            let residual = root * self.residual(image, sample);
-            *force = root * residual.clamp(-outlier, outlier);
-            value += huber(residual, outlier);
-        }
-        value
+    /// The data less the fit.
+    pub fn unexplained(&self, image: &[f64]) -> Vec<f64> {
+        crate::machine::dense::minus(&self.data, image)
+    }
+}
+
+/// Huber's loss of the residuals that are seen.
+pub(super) struct Loss<'a> {
+    pub whitened: &'a Whitened<'a>,
+    /// 1 for each sample that is seen, and 0 for the others.
+    pub seen: &'a [f64],
+    pub outlier: f64,
+}
+
+impl Misfit for Loss<'_> {
+    fn update(&self, point: &mut Point) {
+        point.image = self.whitened.image(&point.q);
+    }
+    fn misfit(&self, image: &[f64]) -> f64 {
+        (0..image.len()).map(|i| self.seen[i] * huber(self.whitened.residual(image, i), self.outlier)).sum()
+    }
+    fn gradient(&self, image: &[f64], out: &mut Vec<f64>) {
+        let force = |i: usize| self.seen[i] * self.whitened.residual(image, i).clamp(-self.outlier, self.outlier);
+        *out = self.whitened.preimage((0..image.len()).map(force).collect());
+    }
+    fn curvature(&self, from: &[f64], to: &[f64]) -> f64 {
+        sum((from, to, self.seen), |from, to, seen| seen * (to - from) * (to - from))
     }
 }
 

@@ -1,243 +1,158 @@
-//! Least squares with a penalty that keeps edges, smooths or thins out, and whose strength is chosen from the data.
+//! The engine for priors that are penalties. It minimises ½Σwᵢ(Aq − f)ᵢ² + λR(q − q₀) within the constraints.
 //!
-//! [`Penalised`] minimises ½Σwᵢ(Aq − f)ᵢ² + λR(q) within bounds, for any real operator whose unknowns lie on a grid.
-//! It keeps some samples from the fit, and takes the penalty and the λ that predict them best.
+//! A penalty has no evidence to compare. So some samples are kept from the fit, and the penalty and the λ that predict
+//! them best are taken.
 
-mod descent;
 mod hold_out;
+mod minimiser;
 mod misfit;
-mod restored;
+mod penalty;
 mod search;
-mod setting;
-mod structure;
-#[cfg(test)]
-mod tests;
 
-pub use restored::Restored;
-pub use setting::{Setting, Trial};
-pub use structure::Structure;
-
-use crate::error::{Index, Result, ensure, non_negative, same_size};
+use super::Engine;
+use super::plan::Computation;
+use super::watch::Watch;
+use crate::diagnose::warning::Warning;
+use crate::error::Result;
+use crate::infer::estimate::{Trial, Tuned};
+use crate::infer::posterior::{Basis, Posterior};
 use crate::machine::memory::fits;
 use crate::method::Stop;
-use crate::operator::LinearOperator;
-use crate::space::{Euclidean, Space};
-use descent::{Descent, Effort, Goal, Halt, Observer};
-use hold_out::Patches;
-use misfit::{Misfit, Operator};
-use restored::{End, Record};
-use search::{Options, Search};
-use std::ops::ControlFlow;
+use crate::method::proximal::Point;
+use crate::statement::noise::{Covariance, NoiseKind};
+use crate::statement::prior::penalty::{CandidatePenalty, Carried, Tuning};
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
+use minimiser::{Effort, Halt, Minimiser};
+use misfit::Whitened;
+use search::Search;
 
 /// The vectors of each space that a run with one fold holds at once.
 const VECTORS: f64 = 24.0;
-/// A trial may take this many steps times the entries of q and f, within these limits.
-const TRIAL_WORK: usize = 500_000;
-const FEWEST_STEPS: usize = 100;
-const MOST_STEPS: usize = 1000;
+/// A trial takes up to this many steps, and ten times as many if the problem has few entries. The answer may take ten
+/// times a trial's. Small problems are often the worst conditioned, and their steps are cheap.
+const TRIAL_STEPS: usize = 100;
+const FEW_ENTRIES: usize = 500;
 
-/// A penalised least-squares problem. By default the penalty is [`Structure::Edges`], and there are no bounds.
-#[must_use = "it does nothing until `run`"]
-pub struct Penalised<'a> {
-    operator: Operator<'a>,
-    data: &'a [f64],
-    shape: &'a [usize],
-    weights: Option<&'a [f64]>,
-    saturated: &'a [usize],
-    structures: &'a [Structure],
-    given: Given,
-    bounds: [f64; 2],
-    may_be_nonnegative: bool,
-    start: Option<Vec<f64>>,
-    patches: Option<(&'a [usize], &'a [usize], bool)>,
-    max_steps: Option<usize>,
-    tolerance: Option<f64>,
-    observer: Box<Observer<'a>>,
-}
+pub(super) struct Penalised<'a>(pub &'a Computation);
 
-/// What is fixed, and so not chosen from the data.
-#[derive(Clone, Copy)]
-enum Given {
-    Nothing,
-    Strength(f64),
-    Setting(Setting),
-}
-
-impl<'a> Penalised<'a> {
-    /// The problem Aq = f for a q of this shape, the last axis running fastest.
-    pub fn new(
-        operator: &'a dyn LinearOperator<Domain = Euclidean, Range = Euclidean>,
-        data: &'a [f64],
-        shape: &'a [usize],
-    ) -> Self {
-        Self {
-            operator,
-            data,
-            shape,
-            weights: None,
-            saturated: &[],
-            structures: &[Structure::Edges],
-            given: Given::Nothing,
-            bounds: [f64::NEG_INFINITY, f64::INFINITY],
-            may_be_nonnegative: false,
-            start: None,
-            patches: None,
-            max_steps: None,
-            tolerance: None,
-            observer: Box::new(|_, _| ControlFlow::Continue(())),
-        }
+impl Engine for Penalised<'_> {
+    fn name(&self) -> &'static str {
+        "proximal"
     }
 
-    /// Weighs the samples, on top of any weights of the range. A sample of weight 0 is left out, and may be NaN.
-    pub fn weights(self, weights: &'a [f64]) -> Self {
-        Self { weights: Some(weights), ..self }
-    }
+    fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+        let entries = problem.unknowns() + problem.data.len();
+        fits("the penalised problem", VECTORS * 8.0 * entries as f64)?;
+        let noise = problem.assumed_noise()?;
+        let whitened = &Whitened::new(problem, &noise)?;
+        let penalties = &problem.assumptions.penalties();
+        let units = Units::new(problem, &noise, penalties);
+        let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
+        let mut minimiser = Minimiser { whitened, penalties, watch, lipschitz };
+        let mut point = self.first_point(whitened);
 
-    /// Names samples, counted from 0, that only say that Aq is at least as large there.
-    pub fn saturated(self, samples: &'a [usize]) -> Self {
-        Self { saturated: samples, ..self }
-    }
+        let usual_steps = (10 * TRIAL_STEPS * FEW_ENTRIES / entries).clamp(TRIAL_STEPS, 10 * TRIAL_STEPS);
+        let tolerance = self.0.tolerance.unwrap_or(1.0 / usual_steps as f64);
+        let trial = Effort { steps: self.0.max_steps.unwrap_or(usual_steps), tolerance: 3.0 * tolerance };
+        let last = Effort { steps: self.0.max_steps.unwrap_or(10 * usual_steps), tolerance };
 
-    /// Sets the penalties to compare. The first is kept unless another is clearly better.
-    pub fn structures(self, structures: &'a [Structure]) -> Self {
-        Self { structures, ..self }
-    }
-
-    /// Fixes λ for the first penalty, so that nothing is compared.
-    pub fn strength(self, strength: f64) -> Self {
-        Self { given: Given::Strength(strength), ..self }
-    }
-
-    /// Uses the setting that another run has chosen, its bounds included: for the next slice of a volume, say.
-    pub fn setting(self, setting: Setting) -> Self {
-        Self { given: Given::Setting(setting), ..self }
-    }
-
-    /// Keeps lower ≤ qᵢ ≤ upper. A bound may be infinite.
-    pub fn bounds(self, lower: f64, upper: f64) -> Self {
-        Self { bounds: [lower, upper], ..self }
-    }
-
-    /// Also tries q ≥ 0, and keeps it if it predicts better.
-    pub fn try_nonnegative(self) -> Self {
-        Self { may_be_nonnegative: true, ..self }
-    }
-
-    /// Sets the first iterate. The penalty does not pull towards it.
-    pub fn start(self, start: Vec<f64>) -> Self {
-        Self { start: Some(start), ..self }
-    }
-
-    /// Says that the data are an array of this `shape`, to be held out in boxes of the shape `patch`. If `guarded`,
-    /// the samples around a box are kept from the fit too, so that noise which neighbours share is not taken for
-    /// signal. The default is a row of single, guarded samples.
-    pub fn patches(self, shape: &'a [usize], patch: &'a [usize], guarded: bool) -> Self {
-        Self { patches: Some((shape, patch, guarded)), ..self }
-    }
-
-    /// Sets the step limit of each minimisation.
-    pub fn max_steps(self, steps: usize) -> Self {
-        Self { max_steps: Some(steps), ..self }
-    }
-
-    /// Sets the share of the misfit's gradient that the penalty and the bounds may leave unbalanced at the end.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
-    }
-
-    /// Shows `observer` each step's number and residual. `Break` ends the run with the best answer so far.
-    pub fn observe(self, observer: impl FnMut(usize, f64) -> ControlFlow<()> + 'a) -> Self {
-        Self { observer: Box::new(observer), ..self }
-    }
-
-    /// Chooses the setting, unless it is given, and then solves with all samples.
-    pub fn run(mut self) -> Result<Restored> {
-        self.check()?;
-        let weights = self.weights.map_or_else(|| vec![1.0; self.data.len()], <[f64]>::to_vec);
-        let misfit = Misfit::new(self.operator, self.data, &weights, self.saturated)?;
-        let given = self.first_setting();
-        let mut setting = misfit.inward(given);
-        let start = self.start.take().unwrap_or_else(|| self.operator.domain().zeros());
-        let [lower, upper] = given.bounds;
-        let mut point = misfit.point(start.iter().map(|q| q.clamp(lower, upper) / misfit.solution_unit()).collect());
-        let [trying, finishing] = self.efforts();
-        let patches = Patches::new(self.patches, self.data.len())?;
-        let mut descent = Descent::new(&misfit, &point, &mut *self.observer);
-
-        let mut record = Record { trials: Vec::new(), sigma: None };
+        let given = given(problem).map(|tuning| units.inward(tuning));
+        let mut tuning = given.unwrap_or(Tuning { penalty: 0, strength: 0.0, nonnegative: false, outlier: f64::INFINITY });
+        let mut found = Posterior { noise, ..Posterior::nothing(problem, Stop::Converged) };
+        let mut held_out_level = None;
+        let mut trials = Vec::new();
         let mut searched = Ok(());
-        if let Given::Nothing = self.given {
-            let may_be_nonnegative = self.may_be_nonnegative && lower < 0.0 && upper > 0.0;
-            let options = Options { structures: self.structures, bounds: setting.bounds, may_be_nonnegative };
-            let mut search = Search::new(&mut descent, self.shape, &patches, trying)?;
-            searched = search.choose(&options, &point);
-            record.trials = search.trials;
+        let mut is_cut_short = false;
+        let guarded = problem.layout().guarded || found.noise.kind == NoiseKind::Correlated;
+        if given.is_none() {
+            let mut search = Search::new(&mut minimiser, guarded, trial)?;
+            searched = search.choose(&point);
+            is_cut_short = search.has_run_out && trial.steps < usual_steps;
+            trials = search.trials;
             if let Some(mut leader) = search.leader {
-                setting = leader.setting;
+                tuning = leader.tuning;
                 point = leader.points.swap_remove(0);
-                record.sigma = Some(leader.score.noise()).filter(|sigma| sigma.is_finite());
+                held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
             }
         }
 
-        let mut penalty = setting.structure.penalty(self.shape, setting.bounds)?;
-        let Setting { strength, outlier, .. } = setting;
-        let mut goal = Goal { weights: &misfit.weights, penalty: &mut *penalty, strength, outlier };
-        let finished = searched.and_then(|()| descent.minimise(&mut goal, &mut point, finishing));
-        let (stop, imbalance) = match finished {
-            Ok(imbalance) if imbalance <= finishing.tolerance => (Stop::Converged, imbalance),
-            Ok(imbalance) => (Stop::StepLimit, imbalance),
-            Err(Halt::Interrupted) => (Stop::Interrupted, f64::INFINITY),
+        let all = vec![1.0; whitened.samples()];
+        match searched.and_then(|()| minimiser.minimise(tuning, &all, &mut point, last)) {
+            Ok(imbalance) => {
+                found.stop = if imbalance <= tolerance { Stop::Converged } else { Stop::StepLimit };
+                // Within ten times the usual tolerance the answer looks like the minimum.
+                is_cut_short |= imbalance > tolerance.max(10.0 / TRIAL_STEPS as f64);
+                found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
+            }
+            Err(Halt::Interrupted) => found.stop = Stop::Interrupted,
             Err(Halt::Failed(error)) => return Err(error),
+        }
+
+        let residual = whitened.unexplained(&point.image);
+        let chosen = units.outward(tuning);
+        let outward = |trial: Trial| Trial { tuning: units.outward(trial.tuning), misfit: trial.misfit * units.residual };
+        let names = penalties.iter().map(CandidatePenalty::name).collect();
+        let is_nonnegative = problem.assumptions.interval().0 == 0.0;
+        let tuned = Tuned { chosen, trials: trials.into_iter().map(outward).collect(), names, is_nonnegative };
+        Ok(Posterior {
+            z: whitened.z(&point.q),
+            level: held_out_level.unwrap_or(norm(&residual) / (residual.len() as f64).sqrt()),
+            prior: penalties[tuning.penalty].prior(),
+            residual: Some(times_each(&residual, &found.noise.sizes)),
+            basis: Basis::Penalty(tuned),
+            algorithm: Some("composite STM"),
+            ..found
+        })
+    }
+}
+
+impl Penalised<'_> {
+    fn first_point(&self, whitened: &Whitened) -> Point {
+        let problem = whitened.problem;
+        let mut x = vec![0.0; problem.unknowns()];
+        if let Some(guess) = &self.0.guess {
+            x = over_each(&problem.zero, &problem.node_roots);
+            x.iter_mut().zip(guess).for_each(|(x, q)| *x += q / problem.units.unknown);
+        }
+        x.resize(x.len() + problem.terms.len(), 0.0);
+        Point { image: whitened.image(&x), q: x }
+    }
+}
+
+/// The tuning, if it is not to be chosen.
+fn given(problem: &ScaledProblem) -> Option<Tuning> {
+    match (problem.assumptions.carried, problem.assumptions.strength) {
+        (Some(Carried::Tuning(tuning)), _) => Some(tuning),
+        (_, strength) => Some(Tuning { penalty: 0, strength: strength?, nonnegative: false, outlier: f64::INFINITY }),
+    }
+}
+
+/// What 1 stands for in the user's objective, whose greatest weight is that of the samples' space.
+struct Units {
+    residual: f64,
+    /// For each penalty.
+    strengths: Vec<f64>,
+}
+
+impl Units {
+    fn new(problem: &ScaledProblem, noise: &Covariance, penalties: &[CandidatePenalty]) -> Self {
+        let least_size = quantile(noise.sizes.iter().copied(), 0.0);
+        let residual = problem.units.sample * least_size * largest_size(&problem.sample_roots);
+        let per_unknown = residual / problem.units.unknown;
+        let strength = |penalty: &CandidatePenalty| match penalty.degree() {
+            Some(2) => per_unknown * per_unknown,
+            Some(_) => residual * per_unknown,
+            None => residual * residual,
         };
-        let end = End { point, setting, stop, steps: descent.steps, imbalance };
-        Ok(Restored::new(&misfit, end, record, given.bounds))
+        Self { residual, strengths: penalties.iter().map(strength).collect() }
     }
 
-    /// The setting as far as it is given.
-    fn first_setting(&self) -> Setting {
-        let open =
-            Setting { structure: self.structures[0], strength: 0.0, bounds: self.bounds, outlier: f64::INFINITY };
-        match self.given {
-            Given::Nothing => open,
-            Given::Strength(strength) => Setting { strength, ..open },
-            Given::Setting(setting) => setting,
-        }
+    fn inward(&self, tuning: Tuning) -> Tuning {
+        Tuning { strength: tuning.strength / self.strengths[tuning.penalty], outlier: tuning.outlier / self.residual, ..tuning }
     }
 
-    fn check(&self) -> Result<()> {
-        let (domain, range) = (self.operator.domain(), self.operator.range());
-        let nodes = self.shape.iter().fold(1, |nodes: usize, &size| nodes.saturating_mul(size));
-        same_size("the shape's nodes", domain.dimension(), nodes)?;
-        same_size("the data", range.dimension(), self.data.len())?;
-        fits("the penalised problem", VECTORS * 8.0 * (nodes + self.data.len()) as f64)?;
-        ensure(!self.structures.is_empty(), "the penalties to compare", "are none")?;
-        let Setting { strength, bounds: [lower, upper], outlier, .. } = self.first_setting();
-        crate::functional::L1::new(nodes).within(lower, upper)?;
-        non_negative("the strength", strength)?;
-        ensure(outlier > 0.0, "the size of an outlier", "must be positive")?;
-        if let Some(weights) = self.weights {
-            same_size("the weights", self.data.len(), weights.len())?;
-            for (sample, &weight) in weights.iter().enumerate() {
-                non_negative(format_args!("the weight at {}", Index(sample)), weight)?;
-            }
-            ensure(weights.iter().any(|&weight| weight > 0.0), "the weights", "leave no sample")?;
-        }
-        let known = self.saturated.iter().all(|&sample| sample < self.data.len());
-        ensure(known, "a saturated sample", "lies past the end of the data")?;
-        if let Some(start) = &self.start {
-            domain.check("the start", start)?;
-        }
-        non_negative("the tolerance", self.tolerance.unwrap_or(0.0)).map(drop)
-    }
-
-    /// For a trial, and for the answer. Small problems are often the worst conditioned, and their steps are cheap.
-    fn efforts(&self) -> [Effort; 2] {
-        let entries = self.operator.domain().dimension() + self.data.len();
-        let steps = (TRIAL_WORK / entries).clamp(FEWEST_STEPS, MOST_STEPS);
-        let tolerance = self.tolerance.unwrap_or(1.0 / steps as f64);
-        [
-            Effort { steps: self.max_steps.unwrap_or(steps), tolerance: 3.0 * tolerance },
-            Effort { steps: self.max_steps.unwrap_or(10 * steps), tolerance },
-        ]
+    fn outward(&self, tuning: Tuning) -> Tuning {
+        Tuning { strength: tuning.strength * self.strengths[tuning.penalty], outlier: tuning.outlier * self.residual, ..tuning }
     }
 }

@@ -1,15 +1,17 @@
-//! The choice of a setting by how well its fit predicts held-out samples.
+//! The choice of a tuning by how well its fit predicts held-out samples.
 //!
 //! No noise level enters: on measured data the model's own error often exceeds the noise, and held-out samples
 //! feel both.
 
-use super::descent::{Descent, Effort, Goal, Halt, length};
-use super::hold_out::{Fold, Patches, Score};
-use super::misfit::Point;
-use super::setting::{Setting, Trial};
-use super::structure::Structure;
+use super::hold_out::{Fold, Score, folds};
+use super::minimiser::{Effort, Halt, Minimiser};
 use crate::error::Result;
+use crate::functional::Penalty;
+use crate::infer::estimate::Trial;
+use crate::method::proximal::Point;
 use crate::space::{Euclidean, Space};
+use crate::statement::prior::penalty::{Carried, Tuning};
+use crate::statistics::norm;
 
 /// The steps with no penalty that give a first idea of the noise, and of whether q ≥ 0 holds.
 const PILOT: Effort = Effort { steps: 20, tolerance: 0.0 };
@@ -31,124 +33,118 @@ const HOPE: f64 = 4.0;
 const LEAST_SLACK: f64 = 0.01;
 const SLACK: f64 = 0.45;
 
-/// A setting with its fit on each fold.
+/// A tuning with its fit on each fold.
 #[derive(Clone)]
 pub(super) struct Candidate {
-    pub setting: Setting,
+    pub tuning: Tuning,
     pub points: Vec<Point>,
     pub score: Score,
     /// What the last fold's fit has left unbalanced.
     imbalance: f64,
 }
 
-/// What the search may choose from.
-pub(super) struct Options<'a> {
-    /// The first is kept unless another is clearly better.
-    pub structures: &'a [Structure],
-    pub bounds: [f64; 2],
-    /// Whether to try q ≥ 0 as well.
-    pub may_be_nonnegative: bool,
-}
-
-/// The best candidate of a structure, and the strength to use.
+/// The best candidate of a penalty, and the strength to use.
 struct Choice {
     best: Candidate,
     strength: f64,
 }
 
-pub(super) struct Search<'s, 'a> {
-    descent: &'s mut Descent<'a>,
-    shape: &'s [usize],
+pub(super) struct Search<'s, 'a, 'w> {
+    minimiser: &'s mut Minimiser<'a, 'w>,
     folds: Vec<Fold>,
     guarded: bool,
     effort: Effort,
     pub trials: Vec<Trial>,
+    /// Whether a trial has ended at its step limit.
+    pub has_run_out: bool,
     /// The best so far.
     pub leader: Option<Candidate>,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
-    pub fn new(descent: &'s mut Descent<'a>, shape: &'s [usize], patches: &Patches, effort: Effort) -> Result<Self> {
-        let folds = patches.folds(&descent.misfit.weights)?;
-        Ok(Self { descent, shape, folds, guarded: patches.guarded, effort, trials: Vec::new(), leader: None })
+impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
+    pub fn new(minimiser: &'s mut Minimiser<'a, 'w>, guarded: bool, effort: Effort) -> Result<Self> {
+        let folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
+        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), has_run_out: false, leader: None })
     }
 
-    /// Leaves the choice as the leader.
-    pub fn choose(&mut self, options: &Options, start: &Point) -> Result<(), Halt> {
-        let signed = [options.bounds[0].max(0.0), options.bounds[1]];
-        let mut pilot = self.pilot(options.structures[0], options.bounds, start)?;
-        if options.may_be_nonnegative {
-            let rival = self.pilot(options.structures[0], signed, start)?;
+    /// Leaves the choice as the leader. The first penalty is kept unless another is clearly better.
+    pub fn choose(&mut self, start: &Point) -> Result<(), Halt> {
+        let assumptions = self.minimiser.whitened.problem.assumptions;
+        let penalties = match assumptions.carried {
+            Some(Carried::Penalty(penalty)) => penalty..penalty + 1,
+            _ => 0..self.minimiser.penalties.len(),
+        };
+        let has_open_sign = assumptions.bounds.is_none() && !assumptions.nonnegative;
+        let may_be_nonnegative = assumptions.is_image && has_open_sign && assumptions.total.is_none_or(|total| total > 0.0);
+
+        let mut pilot = self.pilot(penalties.start, false, start)?;
+        if may_be_nonnegative {
+            let rival = self.pilot(penalties.start, true, start)?;
             if rival.beats(&pilot) {
                 pilot = rival;
             }
         }
-        let first = self.first_rung(pilot, options.structures[0])?;
+        let first = self.first_rung(pilot, penalties.start)?;
         let mut choice = self.climb(first, None)?;
 
-        if options.may_be_nonnegative {
+        if may_be_nonnegative {
             let mut rival = choice.best.clone();
-            rival.setting.bounds = if rival.setting.bounds == signed { options.bounds } else { signed };
+            rival.tuning.nonnegative = !rival.tuning.nonnegative;
             self.fit(&mut rival, self.effort)?;
             if rival.clearly_beats(&choice.best) {
                 choice = self.climb(rival, None)?;
             }
         }
-        for &structure in &options.structures[1..] {
-            let first = self.first_rung(choice.best.clone(), structure)?;
+        for penalty in penalties.skip(1) {
+            let first = self.first_rung(choice.best.clone(), penalty)?;
             let rival = self.climb(first, Some(&choice.best))?;
             if rival.best.clearly_beats(&choice.best) {
                 choice = rival;
             }
         }
-        choice.best.setting.strength = choice.strength;
+        choice.best.tuning.strength = choice.strength;
         self.leader = Some(choice.best);
         Ok(())
     }
 
-    fn pilot(&mut self, structure: Structure, bounds: [f64; 2], start: &Point) -> Result<Candidate, Halt> {
-        let setting = Setting { structure, strength: 0.0, bounds, outlier: f64::INFINITY };
-        let mut pilot = Candidate {
-            setting,
-            points: vec![start.clone(); self.folds.len()],
-            score: Score::default(),
-            imbalance: 1.0,
-        };
+    fn pilot(&mut self, penalty: usize, nonnegative: bool, start: &Point) -> Result<Candidate, Halt> {
+        let tuning = Tuning { penalty, strength: 0.0, nonnegative, outlier: f64::INFINITY };
+        let points = vec![start.clone(); self.folds.len()];
+        let mut pilot = Candidate { tuning, points, score: Score::default(), imbalance: 1.0 };
         let fitted = self.fit(&mut pilot, PILOT);
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
         fitted.map(|()| pilot)
     }
 
-    /// A first fit with `structure`, starting with the fits of another candidate.
-    fn first_rung(&mut self, mut candidate: Candidate, structure: Structure) -> Result<Candidate, Halt> {
-        candidate.setting.structure = structure;
-        candidate.setting.strength = self.first_strength(&candidate)?;
+    /// A first fit with a `penalty`, starting with the fits of another candidate.
+    fn first_rung(&mut self, mut candidate: Candidate, penalty: usize) -> Result<Candidate, Halt> {
+        candidate.tuning.penalty = penalty;
+        candidate.tuning.strength = self.first_strength(&candidate)?;
         self.fit(&mut candidate, self.effort)?;
         Ok(candidate)
     }
 
     /// The strength at which the penalty pulls on an entry as hard as noise of the held-out errors' size does.
     fn first_strength(&self, from: &Candidate) -> Result<f64, Halt> {
-        let misfit = self.descent.misfit;
-        let q = &from.points[0].q;
-        let nodes = q.len() as f64;
-        let mut noise = Euclidean::<f64>::new(misfit.weights.len()).random(0);
-        noise.iter_mut().zip(&misfit.weights).for_each(|(noise, weight)| *noise *= weight.sqrt());
-        let mut pull = q.clone();
-        misfit.transpose(&mut noise, &mut pull);
-        let pull = from.score.rms().max(f64::EPSILON) * length(&pull) / nodes.sqrt();
-        if from.setting.structure != Structure::Smooth {
-            return Ok(pull);
-        }
-        let roughness = Structure::Smooth.penalty(self.shape, from.setting.bounds)?.value(q);
-        Ok(pull / (2.0 * roughness / nodes).sqrt().max(pull))
+        let whitened = self.minimiser.whitened;
+        let x = &from.points[0].q;
+        let nodes = x.len() as f64;
+        let noise = Euclidean::<f64>::new(whitened.samples()).random(0);
+        let pull = from.score.rms().max(f64::EPSILON) * norm(&whitened.preimage(noise)) / nodes.sqrt();
+        let value = self.minimiser.penalty(from.tuning)?.value(x);
+        let slope = match self.minimiser.penalties[from.tuning.penalty].degree() {
+            Some(1) => 1.0,
+            Some(_) => (2.0 * value / nodes).sqrt().max(pull),
+            None => value / x.iter().map(|x| x.abs()).sum::<f64>(),
+        };
+        Ok(if slope.is_normal() { pull / slope.abs() } else { pull })
     }
 
     /// Goes down the ladder of strengths and then up, until the best has a worse one on each side, or until there is
     /// no hope of reaching the `champion`.
     fn climb(&mut self, first: Candidate, champion: Option<&Candidate>) -> Result<Choice, Halt> {
-        let mut rungs = vec![(first.setting.strength, first.score.clone())];
+        let mut rungs = vec![(first.tuning.strength, first.score.clone())];
         let mut best = first.clone();
         for ratio in [1.0 / RUNG, RUNG] {
             let mut walker = first.clone();
@@ -158,9 +154,9 @@ impl<'s, 'a> Search<'s, 'a> {
                 if (best.clearly_beats(&walker) && !may_serve) || idle == PATIENCE {
                     break;
                 }
-                walker.setting.strength *= ratio;
+                walker.tuning.strength *= ratio;
                 self.fit(&mut walker, self.effort)?;
-                rungs.push((walker.setting.strength, walker.score.clone()));
+                rungs.push((walker.tuning.strength, walker.score.clone()));
                 let gain = -walker.score.against(&best.score).share;
                 if gain > 0.0 {
                     best.clone_from(&walker);
@@ -183,9 +179,9 @@ impl<'s, 'a> Search<'s, 'a> {
     /// Held-out samples see q only through A, which hides much of the noise that too weak a penalty lets in. So
     /// among strengths that they can hardly tell apart the strongest is the safest.
     fn strongest_as_good(&self, rungs: &[(f64, Score)], best: &Candidate) -> f64 {
-        let mut good = best.setting.strength;
+        let mut good = best.tuning.strength;
         let mut good_lag = 0.0;
-        for (strength, score) in rungs.iter().filter(|rung| rung.0 > best.setting.strength) {
+        for (strength, score) in rungs.iter().filter(|rung| rung.0 > best.tuning.strength) {
             let lag = self.lag(score, &best.score);
             if lag > 1.0 {
                 return good * RUNG.powf((1.0 - good_lag) / (lag - good_lag));
@@ -205,22 +201,20 @@ impl<'s, 'a> Search<'s, 'a> {
         excess.errors.min((excess.share.max(0.0) / slack).sqrt()).max(0.0)
     }
 
-    /// Brings each fold's fit to the candidate's setting, and scores them.
+    /// Brings each fold's fit to the candidate's tuning, and scores them.
     fn fit(&mut self, candidate: &mut Candidate, effort: Effort) -> Result<(), Halt> {
-        let is_pilot = candidate.setting.strength == 0.0;
+        let is_pilot = candidate.tuning.strength == 0.0;
         if let Some(leader) = self.leader.as_ref().filter(|_| !is_pilot) {
-            candidate.setting.outlier = leader.score.outlier();
+            candidate.tuning.outlier = leader.score.outlier();
         }
-        let Setting { structure, strength, bounds, outlier } = candidate.setting;
-        let mut penalty = structure.penalty(self.shape, bounds)?;
         candidate.score = Score::default();
         for (fold, point) in self.folds.iter().zip(&mut candidate.points) {
-            let mut goal = Goal { weights: &fold.weights, penalty: &mut *penalty, strength, outlier };
-            candidate.imbalance = self.descent.minimise(&mut goal, point, effort)?;
-            candidate.score.add(fold, self.descent.misfit, &point.image);
+            candidate.imbalance = self.minimiser.minimise(candidate.tuning, &fold.seen, point, effort)?;
+            candidate.score.add(fold, self.minimiser.whitened, &point.image);
         }
         if !is_pilot {
-            self.trials.push(Trial { setting: candidate.setting, misfit: candidate.score.rms() });
+            self.has_run_out |= candidate.imbalance > effort.tolerance;
+            self.trials.push(Trial { tuning: candidate.tuning, misfit: candidate.score.rms() });
         }
         if self.leader.as_ref().is_none_or(|leader| candidate.beats(leader)) {
             self.leader = Some(candidate.clone());

@@ -3,6 +3,8 @@
 //! A kernel that the grid resolves is sampled at the nodes. Any other is integrated over the cells, in every row: rows
 //! made in different ways would disagree about q, and the inversion would take that for a signal.
 
+use crate::diagnose::warning::Warning;
+use crate::options::Setting;
 use super::Kernel;
 use super::nodes::Nodes;
 use super::toeplitz::{Border, Toeplitz};
@@ -58,7 +60,7 @@ impl Kernel {
             let mut log = Log::default();
             let matrix = KernelMatrix { function: self, nodes, x, real_data: !is_complex, rows: 0..rows };
             let operator = matrix.operator(Euclidean::new(rows), &mut log)?;
-            Ok(Discretised { operator, is_complex, warnings: log.warnings })
+            Ok(Discretised { operator, is_complex, warnings: log.texts().to_vec() })
         };
         build(false).or_else(|_: Error| build(true))
     }
@@ -96,7 +98,7 @@ impl KernelMatrix<'_> {
             Err(no_integral) => {
                 let advice = "It was sampled at the nodes, which gives a principal value only if each x lies midway \
                               between two";
-                log.warnings.push(format!("{no_integral}. {advice}"));
+                log.warn_that(Warning::Kernel, format!("{no_integral}. {advice}"));
                 return build(Rule::Samples).map_err(|error| self.explain(error));
             }
         };
@@ -157,7 +159,7 @@ impl KernelMatrix<'_> {
             return Ok(Rule::Samples);
         }
         if let Some(k) = errors.iter().position(|&error| error > INTEGRATION_ERROR) {
-            log.warnings.push(format!(
+            log.warn_that(Warning::Kernel, format!(
                 "the kernel at x = {} varies too fast to be integrated, and its row may be {}% off: refine the grid",
                 self.row(trial_rows[k]).x,
                 digits(100.0 * errors[k], 1),
@@ -286,7 +288,7 @@ impl Row<'_> {
     fn fault(&self, s: f64, why: &str) -> Error {
         let value = self.kernel.function.at(self.x, s);
         let why = match self.kernel.real_data && value.is_finite() && value.im != 0.0 {
-            true => "is complex, and the data are real: give --y RE,IM, or take re(…) or im(…) of the kernel",
+            true => &format!("is complex, and the data are real: give {}, or take re(…) or im(…) of the kernel", Setting::Y.with("RE,IM")),
             false => why,
         };
         Error::invalid(format_args!("the kernel at x = {}, s = {s}", self.x), why)

@@ -10,7 +10,7 @@ use super::opposites;
 use super::shadow::room;
 use crate::error::Result;
 use crate::functional::LeastSquares;
-use crate::instrument::statistics::{bridged, largest_size, median};
+use crate::statistics::{bridged, largest_size, median};
 use crate::method::Cgls;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;

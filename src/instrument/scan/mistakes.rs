@@ -1,8 +1,9 @@
 //! The usual mistakes with a scan, each told by name.
 
+use crate::options::Setting;
 use crate::error::{Error, Result, ensure, finite};
 use crate::instrument::source::is_line;
-use crate::instrument::statistics::{column, largest_size, mean, median, quantile, spread};
+use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
 
@@ -13,15 +14,15 @@ const FEWEST_BINS: usize = 4;
 
 pub(crate) fn angles(angles: Image) -> Result<Vec<f64>> {
     let why = format_args!("is {}: give one angle a line", shape_in_words(angles.shape()));
-    ensure(is_line(angles.shape()), "--angles", why)?;
+    ensure(is_line(angles.shape()), Setting::Angles, why)?;
     let angles = angles.into_values();
     for (view, &angle) in angles.iter().enumerate() {
         finite(format_args!("angle {}", view + 1), angle)?;
     }
     let span = quantile(angles.iter().copied(), 1.0) - quantile(angles.iter().copied(), 0.0);
-    ensure(span > 0.0, "--angles", "are all the same, and a scan needs several directions")?;
+    ensure(span > 0.0, Setting::Angles, "are all the same, and a scan needs several directions")?;
     let why = format_args!("span only {span:.3}, so they seem to be in radians: give them in degrees");
-    ensure(span > TURN_IN_RADIANS, "--angles", why)?;
+    ensure(span > TURN_IN_RADIANS, Setting::Angles, why)?;
     Ok(angles)
 }
 
@@ -54,8 +55,8 @@ pub(crate) fn content(values: &[f64], bins: usize, are_counts: bool) -> Result<(
 
     if has_bright_ends(values, bins) {
         let why = match are_counts {
-            true => "is darkest at its ends, so it seems to be line integrals already: leave out --flat",
-            false => "is brightest at its ends, so it seems to be counts: give --flat (--flat 1 for transmission)",
+            true => format!("is darkest at its ends, so it seems to be line integrals already: leave out {}", Setting::Flat),
+            false => format!("is brightest at its ends, so it seems to be counts: give {} ({} for transmission)", Setting::Flat, Setting::Flat.with(1)),
         };
         return Err(Error::invalid("the sinogram", why));
     }

@@ -1,6 +1,6 @@
 //! The centre of rotation from rays that a scan has measured twice, once each way.
 
-use crate::instrument::statistics::{mean, median};
+use crate::statistics::{mean, median};
 use crate::problem::radon::geometry::Geometry;
 
 /// A view stands in for a direction this many of the scan's steps away, so that a half turn's ends make a pair.

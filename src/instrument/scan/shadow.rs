@@ -1,6 +1,6 @@
 //! How far from the axis an object reaches.
 
-use crate::instrument::statistics::{bridged, median, quantile};
+use crate::statistics::{bridged, median, quantile};
 use crate::problem::radon::geometry::Geometry;
 
 /// A bin is in the shadow where it attenuates by this share of the most, and by this many times the noise.

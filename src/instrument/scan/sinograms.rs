@@ -1,11 +1,13 @@
 //! From a scan's files to line integrals, one slice at a time.
 
+use crate::options::Setting;
+use crate::instrument::samples::picked;
 use super::Scan;
 use super::mistakes;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::log::Log;
 use crate::instrument::source::{ImageSource, is_line};
-use crate::instrument::statistics::{column, mean, median};
+use crate::statistics::{column, mean, median};
 use crate::io::image::{Pages, shape_in_words};
 
 /// A bin whose beam is under this share of the typical one is dead.
@@ -21,6 +23,9 @@ pub(crate) struct Slice {
     pub dead_bins: Vec<usize>,
     /// The samples in other bins that have no value: not finite, or at or under the dark level.
     pub lost: Vec<usize>,
+    /// The number of each sample in the file, and the derivative of its line integral by its value there.
+    pub numbers: Vec<usize>,
+    pub slopes: Vec<f64>,
 }
 
 pub(crate) struct Sinograms<'a> {
@@ -28,6 +33,8 @@ pub(crate) struct Sinograms<'a> {
     pub slices: usize,
     pub is_stack: bool,
     pub views: usize,
+    /// The samples of a slice that are in range: whole views.
+    pub kept: Vec<usize>,
     pub bins: usize,
     flat: Option<Frames<'a>>,
     dark: Option<Frames<'a>>,
@@ -45,11 +52,10 @@ enum Frames<'a> {
 
 impl<'a> Sinograms<'a> {
     pub fn open(scan: &'a Scan, angles: usize, log: &mut Log) -> Result<Self> {
-        ensure(scan.flat.is_some() || scan.dark.is_none(), "--dark", "needs --flat")?;
         let pages = scan.sinogram.pages("sinogram", log)?;
         let [slices, views, bins] = mistakes::sinogram_shape(pages.shape(), angles)?;
         let is_stack = pages.shape().len() == 3;
-        let mut sinograms = Self { pages, slices, is_stack, views, bins, flat: None, dark: None, warnings: Vec::new() };
+        let mut sinograms = Self { pages, slices, is_stack, views, kept: Vec::new(), bins, flat: None, dark: None, warnings: Vec::new() };
         sinograms.flat = scan.flat.as_ref().map(|flat| sinograms.frames("flat", flat, log)).transpose()?;
         sinograms.dark = scan.dark.as_ref().map(|dark| sinograms.frames("dark", dark, log)).transpose()?;
         Ok(sinograms)
@@ -75,7 +81,7 @@ impl<'a> Sinograms<'a> {
             false => format!("frames × {}", self.bins),
         };
         let why = format_args!("is {}, and the sinogram needs {wanted}", shape_in_words(&shape));
-        Err(Error::invalid(format_args!("--{role}"), why))
+        Err(Error::invalid(if role == "flat" { Setting::Flat } else { Setting::Dark }, why))
     }
 
     pub fn are_counts(&self) -> bool {
@@ -84,7 +90,10 @@ impl<'a> Sinograms<'a> {
 
     pub fn slice(&mut self, slice: usize) -> Result<Slice> {
         let warnings = &mut self.warnings;
-        let mut values = if self.is_stack { self.pages.page(slice, warnings)? } else { self.pages.all(warnings)? };
+        let page = if self.is_stack { self.pages.page(slice, warnings)? } else { self.pages.all(warnings)? };
+        let mut values = picked(&page, &self.kept);
+        let views = values.len() / self.bins;
+        let mut slopes = vec![1.0; values.len()];
         let mut dead = stuck_bins(&values, self.bins);
         if let Some(flat) = &mut self.flat {
             let flat = flat.of(slice, self.bins, warnings)?;
@@ -92,12 +101,13 @@ impl<'a> Sinograms<'a> {
                 Some(dark) => dark.of(slice, self.bins, warnings)?,
                 None => vec![0.0; self.bins],
             };
+            slopes = values.iter().zip(dark.iter().cycle()).map(|(count, dark)| (count - dark).recip()).collect();
             attenuate(&mut values, &flat, &dark, &mut dead)?;
         }
         for (bin, dead) in dead.iter_mut().enumerate() {
             let missing = column(&values, self.bins, bin).filter(|value| !value.is_finite()).count();
-            *dead |= missing as f64 > if self.flat.is_some() { MOSTLY_DARK } else { 1.0 } * self.views as f64;
-            *dead |= missing == self.views;
+            *dead |= missing as f64 > if self.flat.is_some() { MOSTLY_DARK } else { 1.0 } * views as f64;
+            *dead |= missing == views;
         }
         let mut lost = Vec::new();
         for (sample, value) in values.iter_mut().enumerate() {
@@ -108,7 +118,8 @@ impl<'a> Sinograms<'a> {
                 lost.push(sample);
             }
         }
-        Ok(Slice { values, dead_bins: (0..self.bins).filter(|&bin| dead[bin]).collect(), lost })
+        let numbers = self.kept.iter().map(|k| slice * page.len() + k).collect();
+        Ok(Slice { values, numbers, slopes, dead_bins: (0..self.bins).filter(|&bin| dead[bin]).collect(), lost })
     }
 }
 
@@ -129,7 +140,7 @@ fn averaged(frames: &[f64], bins: usize) -> Vec<f64> {
 fn attenuate(counts: &mut [f64], flat: &[f64], dark: &[f64], dead: &mut [bool]) -> Result<()> {
     let beam: Vec<f64> = flat.iter().zip(dark).map(|(flat, dark)| flat - dark).collect();
     let typical = median(beam.iter().copied());
-    ensure(typical > 0.0, "--flat", "is not above the dark level: are the two swapped?")?;
+    ensure(typical > 0.0, Setting::Flat, "is not above the dark level: are the two swapped?")?;
     for (dead, &beam) in dead.iter_mut().zip(&beam) {
         *dead |= beam.is_nan() || beam < FAINTEST_BEAM * typical;
     }

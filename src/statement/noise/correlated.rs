@@ -1,21 +1,21 @@
 //! Noise that is alike in neighbouring samples.
 
-use super::covariance::{Covariance, NoiseKind};
+use super::{CandidateNoise, NoiseKind, NoiseModel};
 use std::f64::consts::PI;
 
 /// The lags that a prediction looks back over. Longer ones follow from these, as in any autoregression.
 const LAGS: usize = 48;
 
 /// A way for noise to become correlated, at a ladder of widths in samples.
-pub(crate) struct Family {
-    pub widths: &'static [f64],
+struct Family {
+    widths: &'static [f64],
     /// The width to try first.
-    pub first: usize,
+    first: usize,
     /// The correlations from a lag of 1 on.
     correlations: fn(f64) -> Vec<f64>,
 }
 
-pub(crate) const FAMILIES: [Family; 5] = [
+const FAMILIES: [Family; 5] = [
     // A drift, or an instrument with a time constant.
     Family {
         widths: &[0.55, 0.9, 1.45, 2.4, 4.5, 9.5, 20.0, 50.0],
@@ -53,10 +53,21 @@ fn with_white(share: f64, correlation: impl Fn(f64) -> f64) -> Vec<f64> {
     (1..=LAGS).map(|lag| (1.0 - share) * correlation(lag as f64)).collect()
 }
 
-impl Family {
-    /// `independent` with the correlation of one rung.
-    pub fn at(&self, rung: usize, independent: &Covariance) -> Covariance {
-        let correlations = (self.correlations)(self.widths[rung]);
-        Covariance { kind: NoiseKind::Correlated, correlations, ..independent.clone() }
+pub(super) fn candidates() -> impl Iterator<Item = CandidateNoise> {
+    let candidate = |family: Family| CandidateNoise { first: family.first, ..CandidateNoise::new(NoiseKind::Correlated, family) };
+    FAMILIES.into_iter().map(candidate)
+}
+
+impl NoiseModel for Family {
+    fn name(&self) -> String {
+        NoiseKind::Correlated.to_string()
+    }
+
+    fn variants(&self) -> usize {
+        self.widths.len()
+    }
+
+    fn correlations(&self, variant: usize) -> Vec<f64> {
+        (self.correlations)(self.widths[variant])
     }
 }

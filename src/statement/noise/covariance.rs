@@ -1,28 +1,17 @@
 //! One model of the noise, up to its size s.
 
+use super::NoiseKind;
 use std::sync::Arc;
-
-crate::named::named! {
-    /// The kinds of noise that [`Auto`](super::super::Auto) compares. As text each has the name that `--noise` takes.
-    pub enum NoiseKind as "noise" {
-        /// All the others, and a search for outliers.
-        Auto = "auto",
-        /// Independent, and of one size or of the stated σ for each sample.
-        White = "white",
-        /// Independent, and in proportion to the signal.
-        Relative = "relative",
-        /// Independent, with a variance in proportion to the signal.
-        Counts = "counts",
-        /// Alike in neighbouring samples, as after smoothing or resampling.
-        Correlated = "correlated",
-    }
-}
 
 /// Sample i has the standard deviation s·sizeᵢ, and samples k apart have the k-th correlation.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Covariance {
     pub kind: NoiseKind,
+    /// That of its model.
+    pub name: String,
     pub sizes: Arc<[f64]>,
+    /// Whether a σ that the user has stated is the s of this model.
+    pub has_stated_sizes: bool,
     /// From a lag of 1 on. Empty for independent samples.
     pub correlations: Vec<f64>,
     /// The samples that are left out, rising.
@@ -37,12 +26,7 @@ impl Covariance {
         let squares: f64 = sizes.iter().zip(roots).map(|(size, root)| (size * root / top).powi(2)).sum();
         let rms = top * (squares / sizes.len() as f64).sqrt();
         let sizes = sizes.iter().map(|size| size / rms).collect();
-        Self { kind, sizes, correlations: Vec::new(), outliers: Vec::new() }
-    }
-
-    /// Whether a σ that the user has stated is the s of this model.
-    pub fn keeps_stated_sizes(&self) -> bool {
-        matches!(self.kind, NoiseKind::White | NoiseKind::Correlated)
+        Self { kind, name: kind.to_string(), sizes, has_stated_sizes: kind == NoiseKind::White, correlations: Vec::new(), outliers: Vec::new() }
     }
 
     /// The samples that are not outliers.

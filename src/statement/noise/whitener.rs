@@ -1,11 +1,10 @@
 //! The map that turns a model's noise into white noise, and takes out what free terms and outliers explain.
 
+use crate::precision::RESOLVED;
 use super::covariance::Covariance;
 use crate::error::{Result, ensure};
 use crate::machine::dense::{axpy, dot};
 
-/// A term with less than this share of its norm outside the earlier ones cannot be told from them.
-const DISTINCT: f64 = 1e-10;
 
 /// y ↦ PRD⁻¹y. D holds the sizes, R removes the correlation, and P projects off the whitened terms.
 pub(crate) struct Whitener {
@@ -34,6 +33,8 @@ impl Whitener {
             samples: count,
             log_det: 0.0,
         };
+        let is_definite = whitener.rows.iter().all(|row| row[0].is_finite());
+        ensure(is_definite, format_args!("the noise `{}`", noise.name), "has correlations that no noise can have")?;
         let independent = noise.correlations.is_empty();
         if independent {
             noise.outliers.iter().for_each(|&i| whitener.weights[i] = 0.0);
@@ -64,7 +65,7 @@ impl Whitener {
         let mut coordinates = self.project(&mut term);
         axpy(1.0, &self.project(&mut term), &mut coordinates);
         let norm = dot(&term, &term).sqrt();
-        if norm <= DISTINCT * before {
+        if norm <= RESOLVED * before {
             return false;
         }
         term.iter_mut().for_each(|entry| *entry /= norm);
@@ -100,6 +101,12 @@ impl Whitener {
     pub fn apply(&self, y: &mut [f64]) {
         self.decorrelate(y);
         self.project(y);
+    }
+
+    pub fn whitened(&self, samples: &[f64]) -> Vec<f64> {
+        let mut samples = samples.to_vec();
+        self.apply(&mut samples);
+        samples
     }
 
     pub fn apply_transpose(&self, y: &mut [f64]) {
@@ -154,6 +161,11 @@ impl Whitener {
         estimator
     }
 
+    /// An orthonormal basis of the whitened terms.
+    pub fn basis(&self) -> &[Vec<f64>] {
+        &self.basis
+    }
+
     /// The coefficient's variance over s², if q were known.
     pub fn term_variance(&self, term: usize) -> f64 {
         let dual = self.dual(term);
@@ -171,7 +183,7 @@ impl Whitener {
 }
 
 /// Row k gives a sample less its best prediction from the k before it, at unit variance (Levinson and Durbin).
-fn predictors(correlations: &[f64]) -> Vec<Vec<f64>> {
+pub(crate) fn predictors(correlations: &[f64]) -> Vec<Vec<f64>> {
     let mut rows = vec![vec![1.0]];
     let mut filter = vec![1.0];
     let mut variance = 1.0;

@@ -1,13 +1,14 @@
-//! What is expected of q before the data are seen.
+//! What is expected of q before the data are seen. Every prior is about q less the start.
 
 pub(crate) mod envelope;
+pub(crate) mod penalty;
 pub(crate) mod plain;
 pub(crate) mod smooth;
 pub(crate) mod smoothing;
 pub(crate) mod steps;
 
 crate::named::named! {
-    /// The priors that [`Auto`](super::Auto) compares. As text each has the name that `--prior` takes.
+    /// The priors that [`Auto`](crate::regularize::Auto) compares. Each parses from its name.
     pub enum Prior as "prior" {
         /// All that the problem allows.
         Auto = "auto",
@@ -15,11 +16,47 @@ crate::named::named! {
         Plain = "plain",
         /// Neighbouring nodes of the grid have like values.
         Smooth = "smooth",
-        /// Even regions with sharp borders: total variation. This and `Sparse` are for an `Inversion`.
+        /// Even regions with sharp borders: total variation.
         Edges = "edges",
         /// q is zero but for a few entries.
         Sparse = "sparse",
         /// Nothing is expected: least squares, as in a regression.
         Flat = "flat",
     }
+    unlisted {
+        /// A [`PriorModel`] or a [`Penalty`](crate::functional::Penalty) of your own.
+        Custom = "custom",
+    }
+}
+
+/// A Gaussian prior: q less the start is Lx for white noise x, so that its covariance is LLᵀ times a factor that is
+/// inferred. The parts of a complex q each get it. Check one with [`verify::prior`](crate::verify::prior).
+///
+/// ```
+/// use illposed::regularize::PriorModel;
+///
+/// /// A random walk.
+/// struct Walk(usize);
+///
+/// impl PriorModel for Walk {
+///     fn name(&self) -> String { "a random walk".into() }
+///     fn dimension(&self) -> usize { self.0 }
+///     fn apply(&self, x: &mut [f64]) { (1..x.len()).for_each(|j| x[j] += x[j - 1]) }
+///     fn apply_transpose(&self, x: &mut [f64]) { (1..x.len()).rev().for_each(|j| x[j - 1] += x[j]) }
+/// }
+/// illposed::verify::prior(&Walk(20), 0)?;
+/// # Ok::<(), illposed::verify::Violation>(())
+/// ```
+pub trait PriorModel {
+    /// What the summary says that q is.
+    fn name(&self) -> String;
+
+    /// The number of entries of q.
+    fn dimension(&self) -> usize;
+
+    /// x ← Lx.
+    fn apply(&self, x: &mut [f64]);
+
+    /// x ← Lᵀx, in the plain inner product.
+    fn apply_transpose(&self, x: &mut [f64]);
 }

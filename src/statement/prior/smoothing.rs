@@ -3,49 +3,28 @@
 //! Along each axis the map is a few exponential filters, so it costs a few passes over q. With one filter the field is
 //! Matérn's of order ½, and each further one gives it a derivative.
 
+use super::PriorModel;
 use crate::statement::grid::Grid;
 use crate::words::digits;
 
-pub(crate) struct Smoothing<'a> {
-    grid: &'a Grid,
+pub(crate) struct Smoothing {
+    grid: Grid,
     filters: usize,
     lengths: Vec<f64>,
     /// For each axis, the correlation across each of its gaps.
     links: Vec<Vec<f64>>,
 }
 
-impl<'a> Smoothing<'a> {
+impl Smoothing {
     /// The prior with so many filters, at least two, whose fields vary as fast, along each axis, as `like` does.
-    pub fn like(grid: &'a Grid, filters: usize, like: &[f64]) -> Self {
+    pub fn like(grid: &Grid, filters: usize, like: &[f64]) -> Self {
         // A field of k > 1 filters of length ℓ has ‖q‖/‖q′‖ = ℓ√(2k − 3). An estimate is smoother than the truth where
         // the data are weak, but the prior's length should rather be too long than too short.
         let factor = 1.5 / (2.0 * filters as f64 - 3.0).sqrt();
         let lengths: Vec<f64> = (0..grid.axes.len()).map(|axis| factor * grid.natural_length(axis, like)).collect();
         let links =
             |(axis, length): (&Vec<f64>, &f64)| axis.windows(2).map(|gap| ((gap[0] - gap[1]) / length).exp()).collect();
-        Self { grid, filters, links: grid.axes.iter().zip(&lengths).map(links).collect(), lengths }
-    }
-
-    pub fn words(&self) -> String {
-        let lengths: Vec<String> = self.lengths.iter().map(|length| digits(*length, 2)).collect();
-        let how = if self.filters > 2 { "very smooth" } else { "fairly smooth" };
-        format!("{how} over a length of {}", lengths.join(" × "))
-    }
-
-    pub fn apply(&self, x: &mut [f64]) {
-        for axis in 0..self.links.len() {
-            for filter in 0..self.filters {
-                self.pass(axis, filter, false, x);
-            }
-        }
-    }
-
-    pub fn apply_transpose(&self, x: &mut [f64]) {
-        for axis in 0..self.links.len() {
-            for filter in (0..self.filters).rev() {
-                self.pass(axis, filter, true, x);
-            }
-        }
+        Self { grid: grid.clone(), filters, links: grid.axes.iter().zip(&lengths).map(links).collect(), lengths }
     }
 
     /// xᵢ ← ρ·x_before + c·xᵢ along an axis, or its transpose. The filters run up and down in turn. The first has the c
@@ -73,4 +52,33 @@ impl<'a> Smoothing<'a> {
             }
         }
     }
+}
+
+impl PriorModel for Smoothing {
+    fn name(&self) -> String {
+        let lengths: Vec<String> = self.lengths.iter().map(|length| digits(*length, 2)).collect();
+        let how = if self.filters > 2 { "very smooth" } else { "fairly smooth" };
+        format!("{how} over a length of {}", lengths.join(" × "))
+    }
+
+    fn dimension(&self) -> usize {
+        self.grid.nodes()
+    }
+
+    fn apply(&self, x: &mut [f64]) {
+        for axis in 0..self.links.len() {
+            for filter in 0..self.filters {
+                self.pass(axis, filter, false, x);
+            }
+        }
+    }
+
+    fn apply_transpose(&self, x: &mut [f64]) {
+        for axis in 0..self.links.len() {
+            for filter in (0..self.filters).rev() {
+                self.pass(axis, filter, true, x);
+            }
+        }
+    }
+
 }

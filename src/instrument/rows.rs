@@ -1,15 +1,26 @@
-//! An operator without some of its rows.
+//! An operator with only some of its rows, or with other weights for them.
 
+use crate::noise::Sigma;
 use super::samples::picked;
-use super::system::{Number, Operator, Rows, System};
+use super::system::{Number, Operator, Rows, System, sample_space};
 use crate::error::{Failure, Result};
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 
+/// Some rows of an operator, with the adjoint that the weights of the `range` call for.
 struct Selected<'a, T: Number> {
     whole: Operator<'a, T>,
     rows: Vec<usize>,
     range: Euclidean<T>,
+}
+
+/// A σ for each sample, from the `first` on, takes the place of any weights that the operator gives them.
+pub(crate) fn weighted<'a, T: Number>(whole: Operator<'a, T>, sigma: &Sigma, first: usize) -> Result<Operator<'a, T>> {
+    if !matches!(sigma, Sigma::PerSample(_)) {
+        return Ok(whole);
+    }
+    let count = whole.range().dimension();
+    Ok(Box::new(Selected { range: sample_space(sigma, first..first + count)?, rows: (0..count).collect(), whole }))
 }
 
 impl<'a> System<'a> {
@@ -22,7 +33,7 @@ impl<'a> System<'a> {
 }
 
 impl<T: Number> Rows<'_, T> {
-    fn only(self, rows: &[usize]) -> Result<Self> {
+    pub fn only(self, rows: &[usize]) -> Result<Self> {
         let range = match self.operator.range().weights() {
             Some(weights) => Euclidean::weighted(picked(weights, rows))?,
             None => Euclidean::new(rows.len()),
@@ -49,7 +60,9 @@ impl<T: Number> LinearOperator for Selected<'_, T> {
     }
     fn apply_adjoint(&self, p: &Vec<T>, out: &mut Vec<T>) {
         let mut all = self.whole.range().zeros();
-        p.iter().zip(&self.rows).for_each(|(&p, &row)| all[row] = p);
+        for (i, &row) in self.rows.iter().enumerate() {
+            all[row] = p[i].times(self.range.weight(i) / self.whole.range().weight(row));
+        }
         self.whole.apply_adjoint(&all, out);
     }
     fn check_alive(&self) -> Result<(), Failure> {

@@ -3,7 +3,7 @@
 use crate::named::named;
 
 named! {
-    /// How an [`Inversion`](super::Inversion) solves. As text each has the name that `--method` takes.
+    /// How an [`Inversion`](crate::inversion::Inversion) solves. Each parses from its name.
     pub enum MethodName as "method" {
         /// [`Auto`](crate::regularize::Auto), which needs no tuning.
         Auto = "auto",

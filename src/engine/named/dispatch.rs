@@ -1,0 +1,201 @@
+//! From a method's name to its run.
+
+use super::names::{MethodName, RuleName};
+use super::{FULL_MEMORY_STEPS, STEPS};
+use crate::engine::plan::Computation;
+use crate::engine::preconditioned::Preconditioned;
+use crate::engine::watch::Watch;
+use crate::error::Result;
+use crate::functional::{Constraint, Objective, Quadratic, Regularized};
+use crate::machine::dense::{axpy, minus};
+use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm};
+use crate::precision::RESOLVED;
+use crate::regularize::{Choice, Hybrid, damped};
+use crate::solve::{Outcome, Restart, Rule, Solver};
+use crate::space::{Space, VectorOf};
+use crate::statement::constraints::Constraints;
+use crate::statement::entries::Shares;
+use std::ops::ControlFlow;
+
+/// The vector that a method iterates on.
+trait Unknown {
+    fn x(&self) -> &[f64];
+}
+
+impl Unknown for Vec<f64> {
+    fn x(&self) -> &[f64] {
+        self
+    }
+}
+
+/// x with the slack of a damped problem.
+impl Unknown for (Vec<f64>, Vec<f64>) {
+    fn x(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+pub(super) struct Dispatch<'a, 'w> {
+    pub computation: &'a Computation,
+    pub model: &'a Preconditioned<'a>,
+    /// The z of x = 0.
+    pub origin: &'a [f64],
+    pub bounds: Option<&'a Constraints>,
+    pub lambda: Option<f64>,
+    /// The residual that the stated noise explains.
+    pub discrepancy: Option<f64>,
+    pub watch: &'a mut Watch<'w>,
+}
+
+pub(super) struct Run {
+    pub outcome: Outcome<Vec<f64>>,
+    /// What ran, where the method's name does not say.
+    pub algorithm: Option<&'static str>,
+    /// That of `hybrid`.
+    pub lambda: Option<f64>,
+}
+
+impl<'a> Dispatch<'a, '_> {
+    pub fn z(&self, x: &[f64]) -> Vec<f64> {
+        let mut z = self.model.field(x);
+        axpy(1.0, self.origin, &mut z);
+        z
+    }
+
+    pub fn run(&mut self, system: &impl Quadratic<Domain = Shares<'a>, Range = Shares<'a>>, start: Vec<f64>) -> Result<Run> {
+        let method = self.computation.method();
+        if method == MethodName::Hybrid {
+            return self.hybrid(system, start);
+        }
+        // Plain MEM's residual need never come down to the noise.
+        if let Some(level) = self.discrepancy.filter(|_| method == MethodName::Mem && self.computation.memory.is_none()) {
+            let outcome = self.solver(system, NoiseAwareMem::new(level), start).run()?;
+            return Ok(Run { outcome, algorithm: Some("noise-aware MEM"), lambda: None });
+        }
+        let slack = self.model.problem.range.zeros();
+        let outcome = match (method.is_first_order(), self.lambda.filter(|&lambda| lambda > 0.0)) {
+            (true, None) => self.first_order(system, start)?,
+            (true, Some(lambda)) => self.first_order(&Regularized::new(system, lambda, start.clone())?, start)?,
+            (false, None) => self.krylov(system, start)?,
+            (false, Some(lambda)) => self.krylov(&damped(system, lambda)?, (start, slack))?.map(|(x, _)| x),
+        };
+        Ok(Run { outcome, algorithm: None, lambda: None })
+    }
+
+    fn hybrid(&mut self, system: &impl Quadratic<Domain = Shares<'a>>, start: Vec<f64>) -> Result<Run> {
+        // The discrepancy level sets λ here, and does not stop the run.
+        let choice = match (self.lambda, self.computation.rule, self.discrepancy.take()) {
+            (Some(lambda), ..) => Choice::Fixed(lambda),
+            (_, None | Some(RuleName::Discrepancy), Some(level)) => Choice::Discrepancy(level),
+            (_, Some(RuleName::LCurve), _) => Choice::LCurve,
+            (_, Some(RuleName::QuasiOptimality), _) => Choice::QuasiOptimality,
+            (_, Some(RuleName::Whiteness), _) => Choice::Whiteness,
+            _ => Choice::Gcv,
+        };
+        let mut run = self.solver(system, Hybrid::new(choice), start).begin()?;
+        while run.step().is_none() {}
+        let latest = run.state().lambda();
+        let outcome = run.finish();
+        // A run that falls back on an earlier step has not kept that step's λ.
+        let lambda = (outcome.steps > 0 && outcome.solution_step == outcome.steps).then_some(latest);
+        Ok(Run { outcome, algorithm: None, lambda })
+    }
+
+    fn first_order(&mut self, system: &impl Objective<Domain = Shares<'a>>, start: Vec<f64>) -> Result<Outcome<Vec<f64>>> {
+        let set = Feasible { bounds: self.bounds, origin: self.origin };
+        match self.computation.method() {
+            MethodName::Landweber => self.solver(system, GradientDescent::new().within(set), start).run(),
+            MethodName::Agd => self.solver(system, GradientDescent::adaptive().within(set), start).run(),
+            MethodName::Stm => self.solver(system, Stm::new().within(set), start).run(),
+            _ => self.solver(system, Stm::adaptive().within(set), start).run(),
+        }
+    }
+
+    fn krylov<P: Quadratic<Domain: Space<Vector: Unknown>>>(
+        &mut self,
+        system: &P,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        let cgls = match self.computation.method() {
+            MethodName::Mem => {
+                let mem = match self.computation.memory {
+                    None | Some(usize::MAX) => Mem::capped(system.space()),
+                    Some(memory) => Mem::fitting(memory, system.space()),
+                };
+                return self.solver(system, mem, start).run();
+            }
+            MethodName::Lsqr => return self.solver(system, Lsqr::new(), start).run(),
+            MethodName::Lsmr => return self.solver(system, Lsmr::new(), start).run(),
+            MethodName::Polyak => return self.solver(system, Polyak::new(), start).run(),
+            MethodName::HeavyBall => return self.solver(system, HeavyBall::new(), start).run(),
+            MethodName::CgPr => Cgls::polak_ribiere(),
+            MethodName::CgOrthogonal => Cgls::orthogonal_steps(),
+            MethodName::Steepest => Cgls::steepest(),
+            _ => Cgls::new(),
+        };
+        self.solver(system, cgls, start).run()
+    }
+
+    fn solver<'s, P: Objective<Domain: Space<Vector: Unknown>>, M: Method<P>>(
+        &'s mut self,
+        system: &'s P,
+        method: M,
+        start: VectorOf<P::Domain>,
+    ) -> Solver<'s, P, M> {
+        let mut solver = Solver::new(system, method).start(start).max_steps(self.step_limit());
+        if let Some(tolerance) = self.tolerance() {
+            solver = solver.tolerance(tolerance);
+        }
+        if let Some(period) = self.computation.restart {
+            solver = solver.restart(Restart::Every(period));
+        }
+        if let Some(level) = self.discrepancy {
+            solver = solver.stop(Rule::Discrepancy(level));
+        }
+        solver.observe(|at| {
+            // Under MPI the iterate would cost an exchange at every step.
+            if !self.model.problem.domain.is_split {
+                let z = self.z(at.q.x());
+                self.watch.offer(z);
+            }
+            match self.watch.relay(at.step, at.residual_norm, at.gradient_norm) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        })
+    }
+
+    fn step_limit(&self) -> usize {
+        let Computation { memory, restart, max_steps, .. } = *self.computation;
+        let keeps_every_step = match self.computation.method() {
+            MethodName::Hybrid => true,
+            MethodName::Mem => memory.is_none_or(|memory| memory == usize::MAX) && restart.is_none(),
+            _ => false,
+        };
+        max_steps.unwrap_or(if keeps_every_step { FULL_MEMORY_STEPS } else { STEPS })
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        match self.computation.method() {
+            MethodName::Mem | MethodName::Cgls | MethodName::Lsqr | MethodName::Lsmr => self.computation.tolerance,
+            // These cannot tell when they are done, and would circle at the level of rounding.
+            _ => self.computation.tolerance.or(Some(RESOLVED)),
+        }
+    }
+}
+
+/// The bounds and the total, or no constraint, as one type, so that each method is compiled once.
+struct Feasible<'a> {
+    bounds: Option<&'a Constraints>,
+    origin: &'a [f64],
+}
+
+impl<'a> Constraint<Shares<'a>> for Feasible<'_> {
+    fn project(&self, space: &Shares<'a>, x: &mut Vec<f64>) {
+        if let Some(constraints) = self.bounds {
+            let mut z = space.whole(std::mem::take(x));
+            axpy(1.0, self.origin, &mut z);
+            *x = space.share(minus(&constraints.nearest(z), self.origin));
+        }
+    }
+}

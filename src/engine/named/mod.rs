@@ -1,0 +1,136 @@
+//! The engine that runs the method which the user has named. It has no prior: its steps and its stop regularise.
+//!
+//! The method sees the whitened problem, so that weights, terms and a total hold for every method. Its unknown is q
+//! itself and not q less the start, since its rules for stopping measure the residual against the whole data.
+
+mod dispatch;
+pub(crate) mod names;
+
+use super::Engine;
+use super::constrained::{Constrained, least_damping};
+use super::plan::Computation;
+use super::preconditioned::Preconditioned;
+use super::watch::Watch;
+use crate::diagnose::residual::KNOWN_TO;
+use crate::diagnose::scales::is_misled_by_scales;
+use crate::diagnose::warning::Warning;
+use crate::error::Result;
+use crate::functional::{LeastSquares, Quadratic};
+use crate::infer::posterior::{Basis, Posterior};
+use crate::machine::dense::{axpy, dot, minus};
+use crate::method::Stop;
+use crate::noise::Sigma;
+use crate::precision::COMPUTED;
+use crate::space::Euclidean;
+use crate::spectrum::operator_norm;
+use crate::statement::constraints::Constraints;
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::over;
+use dispatch::Dispatch;
+use names::MethodName;
+
+/// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
+const CONFIDENCE: f64 = 0.99;
+/// The default step limit of methods that keep every step, whose cost grows with its square, and of the others.
+pub(super) const FULL_MEMORY_STEPS: usize = 1500;
+const STEPS: usize = 20_000;
+
+pub(super) struct Named<'a>(pub &'a Computation);
+
+impl Engine for Named<'_> {
+    fn name(&self) -> &'static str {
+        "named"
+    }
+
+    fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+        let computation = self.0;
+        let noise = problem.assumed_noise()?;
+        let mut posterior = Posterior { basis: Basis::Method, level: 0.0, noise, ..Posterior::nothing(problem, Stop::Converged) };
+        let lambda = computation.tikhonov.map(|lambda| (lambda / problem.units.gain / problem.units.gain).min(f64::MAX));
+        let bounds = problem.constraints.as_ref().filter(|constraints| constraints.has_bounds());
+        let bounds_for_hybrid = bounds.filter(|_| computation.method() == MethodName::Hybrid);
+        if let (Some(lambda), Some(_)) = (lambda, bounds_for_hybrid) {
+            posterior.lambda = lambda;
+        } else {
+            self.iterate(problem, lambda, &mut posterior, watch)?;
+        }
+        if let Some(constraints) = bounds_for_hybrid.filter(|_| posterior.stop != Stop::Interrupted) {
+            self.within(problem, constraints, &mut posterior, watch)?;
+        }
+        // A user who has set the limit of a plain method is stopping it early on purpose.
+        let is_meant = computation.max_steps.is_some() && lambda.is_none_or(|lambda| lambda == 0.0);
+        posterior.warnings.extend((posterior.stop == Stop::StepLimit && !is_meant).then_some(Warning::Unsettled));
+        Ok(posterior)
+    }
+}
+
+impl Named<'_> {
+    fn iterate(&self, problem: &ScaledProblem, lambda: Option<f64>, found: &mut Posterior, watch: &mut Watch) -> Result<()> {
+        let computation = self.0;
+        let mut model = Preconditioned::new(problem, None, &found.noise)?;
+        let (bounds, total) = match &problem.constraints {
+            Some(constraints) if constraints.has_bounds() => (Some(constraints), None),
+            constraints => (None, constraints.as_ref().and_then(|constraints| constraints.total.as_ref())),
+        };
+        // z = origin + field(x). A total alone fixes one coordinate, and leaves a linear problem for the others.
+        let mut origin = problem.zero.clone();
+        let mut data = problem.measured.clone();
+        if let Some(total) = total {
+            model.fixed = Some(&total.direction);
+            axpy(total.value - dot(&total.direction, &origin), &total.direction, &mut origin);
+            data = minus(&data, &problem.image(&minus(&origin, &problem.zero)));
+        }
+        let start = model.field_transpose(over(&origin, -1.0));
+        let system = LeastSquares::new(&model, model.whitened(&data))?;
+
+        let is_plain = lambda.is_none_or(|lambda| lambda == 0.0);
+        let stated = problem.stated_level(&problem.white_noise()).filter(|_| is_plain);
+        let white = Euclidean::<f64>::new(model.whitener.samples.max(1));
+        let discrepancy = stated.map(|level| Sigma::Uniform(level).bound(&white, CONFIDENCE)).transpose()?;
+        let mut dispatch = Dispatch { computation, model: &model, origin: &origin, bounds, lambda, discrepancy, watch };
+        let run = dispatch.run(&system, start)?;
+        let outcome = run.outcome;
+
+        found.z = dispatch.z(&outcome.solution);
+        found.stop = outcome.stop;
+        found.lambda = run.lambda.unwrap_or(f64::NAN);
+        found.algorithm = run.algorithm;
+        // With a λ the method's residual is that of another system.
+        found.claimed = is_plain.then_some(outcome.residual_norm);
+        let is_missed = discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + (KNOWN_TO - 1.0) / 10.0));
+        if is_missed && computation.rule.is_none() && outcome.stop != Stop::Interrupted {
+            found.warnings.push(Warning::NoiseNotReached);
+        }
+        let is_least_squares = outcome.stop == Stop::Converged && is_plain && bounds.is_none() && run.lambda.is_none();
+        // Samples of one function have one unit, and the columns of a table need not.
+        let may_be_misled = is_least_squares && computation.tolerance.is_none() && problem.grid.is_none();
+        if may_be_misled && is_misled_by_scales(&model, system.data(), &outcome.solution)? {
+            found.warnings.push(Warning::ColumnScales);
+            found.stop = Stop::Failed;
+        }
+        found.run = Some(outcome.map(drop));
+        Ok(())
+    }
+
+    /// Tikhonov's problem within bounds, at the λ that has been given or found without them.
+    fn within(&self, problem: &ScaledProblem, constraints: &Constraints, found: &mut Posterior, watch: &mut Watch) -> Result<()> {
+        let model = &Preconditioned::new(problem, None, &found.noise)?;
+        let norm = operator_norm(model)?;
+        let least = least_damping(norm, problem.precision).powi(2).max(f64::MIN_POSITIVE);
+        if 0.0 < found.lambda && found.lambda < least {
+            found.warnings.push(Warning::LambdaRaised(least * problem.units.gain.powi(2)));
+        }
+        found.lambda = found.lambda.max(least);
+        let tolerance = self.0.tolerance.unwrap_or(COMPUTED);
+        let last_step = self.0.max_steps.unwrap_or(usize::MAX);
+        let solver = Constrained { model, constraints, norm, damping: found.lambda.sqrt(), tolerance, last_step };
+        if watch.steps() == 0 && watch.begin().is_break() {
+            return Ok(());
+        }
+        (found.z, found.stop) = solver.solve(problem.domain.share(found.z.clone()), watch);
+        found.algorithm = Some("augmented Lagrangian");
+        found.claimed = None;
+        found.run = None;
+        Ok(())
+    }
+}

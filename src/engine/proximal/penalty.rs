@@ -1,0 +1,89 @@
+//! One of the problem's penalties as a function of the engine's unknown, with the bounds and the total.
+
+use crate::error::Result;
+use crate::functional::Penalty;
+use crate::machine::dense::{axpy, minus};
+use crate::method::proximal::SWEEPS;
+use crate::statement::constraints::Constraints;
+use crate::statement::prior::penalty::CandidatePenalty;
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::{over, over_each};
+
+pub(super) struct Assembled {
+    /// One for the real parts, and one for any imaginary parts. The terms' coefficients come after those, and are free.
+    parts: Vec<Box<dyn Penalty>>,
+    /// The q for a unit of x, if the penalty depends on its units, and otherwise 1.
+    unit: f64,
+    /// Those that the penalty does not keep itself.
+    constraints: Option<Constraints>,
+    /// Their multipliers, from the last proximal map.
+    shifts: Vec<f64>,
+}
+
+impl Assembled {
+    /// `nonnegative` adds q ≥ 0 to the problem's constraints.
+    pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
+        let unknowns = problem.unknowns();
+        let free = || Constraints { lower: vec![f64::NEG_INFINITY; unknowns], upper: vec![f64::INFINITY; unknowns], total: None };
+        let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
+        if nonnegative {
+            constraints.lower = over_each(&problem.zero, &problem.node_roots);
+        }
+        let is_interval = !constraints.has_bounds() || problem.zero.iter().all(|&zero| zero == 0.0);
+        let keeps_bounds = is_interval && candidate.degree().is_some();
+        let interval = if keeps_bounds { (constraints.lower[0], constraints.upper[0]) } else { (f64::NEG_INFINITY, f64::INFINITY) };
+        let is_left = constraints.total.is_some() || (constraints.has_bounds() && !keeps_bounds);
+
+        let row = || vec![unknowns / problem.parts];
+        let shape = problem.grid.as_ref().map_or_else(row, |grid| grid.axes.iter().map(Vec::len).collect());
+        Ok(Self {
+            parts: (0..problem.parts).map(|_| candidate.build(&shape, interval)).collect::<Result<_>>()?,
+            unit: if candidate.degree().is_some() { 1.0 } else { problem.units.unknown },
+            shifts: vec![0.0; if is_left { unknowns } else { 0 }],
+            constraints: is_left.then_some(constraints),
+        })
+    }
+
+    /// The proximal map of the penalty alone.
+    fn shrink(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
+        let nodes = self.parts[0].dimension();
+        for ((part, point), out) in self.parts.iter_mut().zip(point.chunks(nodes)).zip(out.chunks_mut(nodes)) {
+            if self.unit == 1.0 {
+                part.proximal(length, point, sweeps, out);
+            } else {
+                part.proximal(length * self.unit * self.unit, &over(point, self.unit.recip()), sweeps, out);
+                out.iter_mut().for_each(|q| *q /= self.unit);
+            }
+        }
+    }
+}
+
+impl Penalty for Assembled {
+    fn dimension(&self) -> usize {
+        self.parts.len() * self.parts[0].dimension()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        let of_part = |(part, x): (&dyn Penalty, &[f64])| match self.unit {
+            1.0 => part.value(x),
+            unit => part.value(&over(x, unit.recip())),
+        };
+        self.parts.iter().map(Box::as_ref).zip(x.chunks(self.parts[0].dimension())).map(of_part).sum()
+    }
+
+    /// With constraints, the penalty's map and the projection take turns, as in Dykstra's algorithm (Bauschke and
+    /// Combettes, *A Dykstra-like algorithm for two monotone operators*). Each call goes on from the last one's shifts.
+    fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
+        let (point, coefficients) = point.split_at(self.dimension());
+        let (out, free) = out.split_at_mut(point.len());
+        free.copy_from_slice(coefficients);
+        let Some(constraints) = self.constraints.take() else { return self.shrink(length, point, sweeps, out) };
+        for _ in 0..sweeps {
+            self.shrink(length, &minus(point, &self.shifts), SWEEPS, out);
+            axpy(1.0, out, &mut self.shifts);
+            out.copy_from_slice(&constraints.nearest(self.shifts.clone()));
+            axpy(-1.0, out, &mut self.shifts);
+        }
+        self.constraints = Some(constraints);
+    }
+}

@@ -1,0 +1,134 @@
+//! A forward model joined with its data: the samples that are used, their σ, and the operator for them.
+
+use super::counting;
+use super::data::{Data, Names};
+use super::forward::{Built, Forward};
+use super::log::Log;
+use super::samples::{Samples, Selection, picked, picked_sigma, picked_values};
+use super::separable::Separable;
+use super::system::{Origin, System, unstacked};
+use crate::error::{Result, same_size};
+use crate::io::Values;
+use crate::noise::Sigma;
+use crate::space::host::Host;
+use crate::statement::assumptions::Assumptions;
+use crate::statement::noise::NoiseKind;
+
+/// A problem as an instrument gives it.
+pub(crate) struct DataSet<'a> {
+    /// This process's rows, if the `host` has several.
+    pub system: System<'a>,
+    pub host: Host,
+    pub origin: Origin,
+    pub samples: Samples,
+    pub names: Names,
+    /// The user's, with what the instrument knows.
+    pub assumptions: Assumptions,
+    /// The whole problem, if the system is a compressed one.
+    pub whole: Option<Separable>,
+}
+
+/// What the user has said that bears on the building.
+pub(crate) struct Order<'o> {
+    pub assumptions: &'o Assumptions,
+    pub selection: &'o Selection,
+    pub host: &'o Host,
+    /// Whether the noise is to be inferred, as it is unless a method is named.
+    pub infers_noise: bool,
+    /// Whether the answer would be the same from the data's coordinates in the operator's range.
+    pub may_compress: bool,
+}
+
+impl Order<'_> {
+    /// Without data the set has the operator alone, or a model's own data.
+    pub fn build<'a>(&self, forward: Forward<'a>, data: Option<Data>, log: &mut Log) -> Result<DataSet<'a>> {
+        let mut assumptions = self.assumptions.clone();
+        let names = data.as_ref().map(|data| data.names.clone()).unwrap_or_default();
+        if let Some(data) = &data {
+            if let Sigma::PerSample(each) = &assumptions.sigma {
+                let has_parts = matches!(data.values, Values::Complex(_)) && each.len() == 2 * data.values.len();
+                same_size("sigma, one for each sample", data.values.len(), each.len() / if has_parts { 2 } else { 1 })?;
+            }
+            counting::with_zeros(data, &mut assumptions, self.infers_noise, log);
+        }
+        let sigma = std::mem::take(&mut assumptions.sigma);
+        let mut whole = None;
+        let (built, samples) = match (forward.factors(), data) {
+            (Some(factors), data) => {
+                let separable = Separable::new(factors, data, &sigma, self.selection, log)?;
+                let is_white = matches!(assumptions.noise(), NoiseKind::Auto | NoiseKind::White) && assumptions.noises.is_empty();
+                let compressed = if self.may_compress && is_white { separable.compressed(log)? } else { None };
+                let samples = separable.samples.clone();
+                match compressed {
+                    Some(built) => {
+                        assumptions.noise = Some(NoiseKind::White);
+                        whole = Some(separable);
+                        (built, samples)
+                    }
+                    None => (separable.whole()?, samples),
+                }
+            }
+            (None, Some(data)) if forward.is_kernel() => self.kernel(forward, data, &sigma, log)?,
+            (None, data) => self.fixed_rows(forward, data, sigma, log)?,
+        };
+        let Built { system, origin, sigma, is_paired } = built;
+        let assumptions = Assumptions { sigma, axes: origin.axes(), paired: is_paired, ..assumptions };
+        Ok(DataSet { system, host: self.host.clone(), origin, samples, names, assumptions, whole })
+    }
+
+    /// A kernel is only built where there are samples.
+    fn kernel<'a>(&self, forward: Forward<'a>, mut data: Data, sigma: &Sigma, log: &mut Log) -> Result<(Built<'a>, Samples)> {
+        let samples = Samples::choose(&data, sigma, self.selection)?;
+        let kept = samples.numbers();
+        if !samples.is_all() {
+            data.x = data.x.map(|x| picked(&x, &kept));
+            data.values = picked_values(&data.values, &kept);
+        }
+        Ok((forward.build(Some(data), picked_sigma(sigma, samples.count, &kept), self.host, log)?, samples))
+    }
+
+    /// A matrix or an operator has a row for every sample, and loses those that are not used afterwards.
+    fn fixed_rows<'a>(&self, forward: Forward<'a>, data: Option<Data>, mut sigma: Sigma, log: &mut Log) -> Result<(Built<'a>, Samples)> {
+        let samples = data.as_ref().map(|data| Samples::choose(data, &sigma, self.selection)).transpose()?;
+        if let (Sigma::PerSample(each), Some(samples)) = (&mut sigma, &samples) {
+            // A sample that is left out may have no σ.
+            let kept = samples.numbers();
+            for k in (0..each.len()).filter(|k| kept.binary_search(&(k % samples.count)).is_err()) {
+                each[k] = each[k - k % samples.count + kept[0]];
+            }
+        }
+        let mut built = forward.build(data, sigma, self.host, log)?;
+        let numbered = || Samples::choose(&Data::new(vec![0.0; built.system.rows()]), &Sigma::Unknown, self.selection);
+        let samples = samples.map_or_else(numbered, Ok)?;
+        if !samples.is_all() {
+            let (kept, mine) = (samples.numbers(), self.host.share(samples.count));
+            let rows: Vec<usize> = kept.iter().filter(|k| mine.contains(k)).map(|k| k - mine.start).collect();
+            built.system = built.system.only(&rows)?;
+            built.sigma = picked_sigma(&built.sigma, samples.count, &kept);
+        }
+        Ok((built, samples))
+    }
+}
+
+impl DataSet<'_> {
+    /// The same, with this one's operator.
+    pub fn borrowed(&self) -> DataSet<'_> {
+        let Self { host, origin, samples, names, assumptions, .. } = self;
+        let (host, origin, samples, names) = (host.clone(), origin.clone(), samples.clone(), names.clone());
+        DataSet { system: self.system.borrowed(), host, origin, samples, names, assumptions: assumptions.clone(), whole: None }
+    }
+
+    /// The samples that are used, from all ranks.
+    pub fn measured(&self) -> Values {
+        match (&self.whole, &self.system) {
+            (Some(separable), _) => separable.data.clone().into(),
+            (None, System::Real(rows)) => unstacked(self.host.concatenate(&rows.data), self.assumptions.paired),
+            (None, System::Complex(rows)) => self.host.concatenate(&rows.data).into(),
+        }
+    }
+
+    /// Whether the samples are complex, whatever the unknown is.
+    pub fn has_complex_samples(&self) -> bool {
+        self.assumptions.paired || self.system.is_complex()
+    }
+}

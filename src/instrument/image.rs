@@ -1,0 +1,66 @@
+//! What scans and blurs share: an image that is solved for on a larger grid, from an array with gaps.
+
+use super::data_set::DataSet;
+use super::rows::weighted;
+use super::samples::{Samples, picked_sigma};
+use super::system::{Operator, Origin, Rows, System};
+use crate::error::{Result, ensure};
+use crate::noise::Sigma;
+use crate::space::host::Host;
+use crate::statement::assumptions::Assumptions;
+use crate::statement::layout::Layout;
+
+/// A forward model that brings its own data, as images.
+#[derive(Clone, Debug)]
+pub(crate) enum Imaging {
+    Scan(Box<super::scan::Scan>),
+    Blur { data: Box<super::source::ImageSource>, response: Box<super::source::ImageSource> },
+}
+
+/// The grid that is solved for, and the part of it that is the answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Canvas {
+    pub grid: Vec<usize>,
+    /// The node of each pixel of the answer.
+    pub shown: Vec<usize>,
+    /// The x of each row of the data, if they have one.
+    pub x: Option<Vec<f64>>,
+}
+
+/// One slice's or one plane's samples.
+pub(crate) struct Exposure<'a> {
+    pub operator: Operator<'a, f64>,
+    /// NaN where there is no value.
+    pub values: Vec<f64>,
+    pub shape: &'a [usize],
+    /// Those of [`Layout`].
+    pub patch: &'a [usize],
+    pub guarded: bool,
+}
+
+impl<'a> Exposure<'a> {
+    /// The `assumptions` have a σ and any saturated samples for the whole array.
+    pub fn data_set(self, canvas: &Canvas, mut assumptions: Assumptions, skip_missing: bool) -> Result<DataSet<'a>> {
+        let lacks_sigma = |k: usize| match &assumptions.sigma {
+            Sigma::PerSample(each) => skip_missing && (each[k] == 0.0 || each[k].is_nan()),
+            _ => false,
+        };
+        let missing = (0..self.values.len()).filter(|&k| self.values[k].is_nan() || lacks_sigma(k)).collect();
+        let samples = Samples { missing, ..Samples::all(self.values.len()) };
+        let kept = samples.numbers();
+        ensure(!kept.is_empty(), "the data", "have no finite value in a plane")?;
+        assumptions.sigma = picked_sigma(&assumptions.sigma, samples.count, &kept);
+        assumptions.saturated = assumptions.saturated.iter().filter_map(|k| kept.binary_search(k).ok()).collect();
+
+        let mut rows = Rows { operator: self.operator, data: self.values };
+        if !samples.is_all() {
+            rows = rows.only(&kept)?;
+        }
+        rows.operator = weighted(rows.operator, &assumptions.sigma, 0)?;
+        let origin = Origin::Image(canvas.clone());
+        assumptions.axes = origin.axes();
+        assumptions.layout = Some(Layout::new(self.shape, self.patch, self.guarded, kept));
+        let (system, names) = (System::Real(rows), Default::default());
+        Ok(DataSet { system, host: Host::default(), origin, samples, names, assumptions, whole: None })
+    }
+}

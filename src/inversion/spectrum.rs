@@ -1,0 +1,47 @@
+//! The leading singular values of a problem's operator.
+
+use super::progress::{Observer, Progress};
+use crate::diagnose::warning::Warning;
+use crate::error::Result;
+use crate::functional::Quadratic;
+use crate::instrument::data_set::DataSet;
+use crate::instrument::log::Log;
+use crate::instrument::system::{Number, Rows, System};
+use crate::precision::VISIBLE;
+use crate::report::answer::{Eigenvalues, Picard};
+use crate::space::host::Host;
+use crate::spectrum::{Lanczos, Spectrum, picard};
+
+/// The singular values in a report. They may cost three times as many steps.
+const PICARD_VALUES: usize = 40;
+
+pub(super) fn eigenvalues(set: &DataSet, count: usize, observer: &mut Observer, mut log: Log) -> Result<Eigenvalues> {
+    let (values, converged) = match &set.system {
+        System::Real(rows) => leading(rows, &set.host, count, observer)?,
+        System::Complex(rows) => leading(rows, &set.host, count, observer)?,
+    };
+    if !converged {
+        log.warn_that(Warning::Unsettled, "the step limit came first, so these are lower bounds");
+    }
+    Ok(Eigenvalues { values, converged, log })
+}
+
+#[cfg_attr(not(feature = "mpi"), allow(unused_variables, reason = "the host is one process"))]
+fn leading<T: Number>(rows: &Rows<T>, host: &Host, count: usize, observer: &mut Observer) -> Result<(Vec<f64>, bool)> {
+    #[cfg(feature = "mpi")]
+    if let Some(ranks) = &host.ranks {
+        let found = Lanczos::new(count).run(&crate::operator::RowSplit::new(ranks, &*rows.operator)?)?;
+        return Ok((found.values, found.converged));
+    }
+    let goes_on = &mut |step| observer(&Progress { step, residual_norm: f64::NAN, solution: &|| None }).is_continue();
+    let Spectrum { values, converged, .. } = Lanczos::new(count).run_while(&rows.operator, goes_on)?;
+    Ok((values, converged))
+}
+
+pub(super) fn picard_plot<P: Quadratic>(problem: &P) -> Result<Picard> {
+    let spectrum = Lanczos::new(PICARD_VALUES).max_steps(3 * PICARD_VALUES).tolerance(VISIBLE).run(problem.operator())?;
+    Ok(Picard {
+        singular_values: spectrum.values.iter().map(|value| value.sqrt()).collect(),
+        coefficients: picard(problem.operator(), problem.data(), &spectrum)?,
+    })
+}

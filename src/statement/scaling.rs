@@ -1,0 +1,118 @@
+//! From a problem in its own spaces and units to a [`ScaledProblem`], and from that one's unknown back to q.
+
+use crate::precision::ROUNDING;
+use super::Problem;
+use super::assumptions::Assumptions;
+use super::constraints::{Constraints, Total};
+use super::entries::gather;
+use super::flattened::{Flattened, binade};
+use super::grid::Grid;
+use super::noise::NoiseKind;
+use super::scaled::{ScaledProblem, Units};
+use crate::error::{Result, ensure, same_size};
+use crate::functional::{Oracle, Quadratic};
+use crate::machine::dense::{dot, minus};
+use crate::noise::{Sigma, parts};
+use crate::operator::LinearOperator;
+use crate::options::Setting;
+use crate::space::precision;
+use crate::statistics::{largest_size, norm, over, over_each, times_each};
+use crate::words::digits;
+
+pub(crate) struct Scaling<'a> {
+    pub problem: ScaledProblem<'a>,
+    start: Vec<f64>,
+    /// The q for a unit of each z.
+    pub units: Vec<f64>,
+    /// What each term has been divided by.
+    pub term_scales: Vec<f64>,
+}
+
+impl<'a> Scaling<'a> {
+    pub fn new<P: Quadratic>(given: &'a Problem<P>, operator: &'a Flattened<Oracle<P>>, a: &Oracle<P>) -> Result<Self> {
+        let assumptions = &given.assumptions;
+        let (node_roots, sample_roots) = (&operator.unknowns.roots, &operator.samples.roots);
+        let start = gather(a.domain(), &given.start);
+        let measured = gather(a.range(), a.data());
+        let mut data = measured.clone();
+        if start.iter().any(|&q| q != 0.0) {
+            data = minus(&measured, &gather(a.range(), &a.image(&given.start)?));
+        }
+
+        let sample = binade(norm(&times_each(&data, sample_roots)).max(norm(&times_each(&measured, sample_roots))));
+        let units: Vec<f64> = node_roots.iter().map(|root| sample / operator.gain / root).collect();
+        let why = "is beyond the range of floating-point numbers: rescale the operator or the data";
+        ensure(units.iter().all(|unit| unit.is_normal()), "the solution", why)?;
+        let mean_root = norm(node_roots) / (units.len() as f64).sqrt();
+        let terms: Vec<Vec<f64>> = given.terms.iter().map(|term| gather(a.range(), term)).collect();
+        let term_scales: Vec<f64> = terms.iter().map(|term| binade(largest_size(term))).collect();
+
+        let parts = parts::<P::Domain>() as usize;
+        for prior in &assumptions.priors {
+            same_size(&format!("the prior `{}`", prior.name()), units.len() / parts, prior.dimension())?;
+        }
+        // An inner product that mixes the entries leaves them no grid and no noise of their own.
+        let has_entries = operator.unknowns.only_weighs && operator.samples.only_weighs;
+        let axes = assumptions.axes.clone().filter(|_| has_entries);
+        let constraints = assumptions.has_constraints().then(|| constraints(assumptions, &start, &units, node_roots));
+        let problem = ScaledProblem {
+            operator,
+            domain: operator.unknowns.shares(),
+            range: operator.samples.shares(),
+            stated: sigmas(&assumptions.sigma, data.len()).map(|sigmas| over(&sigmas, sample)),
+            data: over(&data, sample),
+            measured: over(&measured, sample),
+            zero: over(&over_each(&start, &units), -1.0),
+            sample_roots: sample_roots.clone(),
+            node_roots: over(node_roots, mean_root),
+            parts,
+            complex_samples: parts == 2 || assumptions.paired,
+            precision: precision::<P::Domain>().max(f64::EPSILON),
+            grid: axes.map(|axes| Grid::new(axes, units.len() / parts)).transpose()?,
+            prior: assumptions.prior(),
+            noise: if has_entries { assumptions.noise() } else { NoiseKind::White },
+            terms: terms.iter().zip(&term_scales).map(|(term, &scale)| over(term, scale)).collect(),
+            constraints: constraints.transpose()?,
+            assumptions,
+            units: Units { sample, gain: operator.gain, unknown: sample / operator.gain / mean_root },
+        };
+        Ok(Self { problem, start, units, term_scales })
+    }
+
+    /// The q of z.
+    pub fn solution(&self, z: &[f64]) -> Vec<f64> {
+        let (lower, upper) = self.problem.assumptions.interval();
+        let is_met = |floor: f64, z: f64| z <= floor + ROUNDING * floor.abs();
+        let entry = |j: usize| match &self.problem.constraints {
+            // A bound that is met must be met exactly.
+            Some(constraints) if is_met(constraints.lower[j], z[j]) => lower,
+            Some(constraints) if is_met(-constraints.upper[j], -z[j]) => upper,
+            _ => (self.start[j] + z[j] * self.units[j]).clamp(lower, upper),
+        };
+        (0..z.len()).map(entry).collect()
+    }
+}
+
+/// σ for each of so many real samples, if it has been stated.
+fn sigmas(sigma: &Sigma, samples: usize) -> Option<Vec<f64>> {
+    match sigma {
+        Sigma::Uniform(sigma) => Some(vec![*sigma; samples]),
+        Sigma::PerSample(each) => Some(each.repeat(samples / each.len())),
+        _ => None,
+    }
+}
+
+fn constraints(assumptions: &Assumptions, start: &[f64], units: &[f64], node_roots: &[f64]) -> Result<Constraints> {
+    let (lower, upper) = assumptions.interval();
+    let of_z = |bound: f64| start.iter().zip(units).map(|(start, unit)| (bound - start) / unit).collect();
+    let mut constraints = Constraints { lower: of_z(lower), upper: of_z(upper), total: None };
+    if let Some(total) = assumptions.total {
+        let weights = assumptions.quadrature.clone().unwrap_or_else(|| times_each(node_roots, node_roots));
+        let measure: f64 = weights.iter().sum();
+        let (least, most) = (lower * measure, upper * measure);
+        let why = format_args!("is {total}, and the bounds allow only {} to {}", digits(least, 6), digits(most, 6));
+        ensure(least < total && total < most, Setting::Total, why)?;
+        constraints.total = Some(Total::new(times_each(&weights, units), total - dot(&weights, start)));
+    }
+    Ok(constraints)
+}
