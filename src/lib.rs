@@ -30,6 +30,9 @@ pub mod problem;
 pub mod regularize;
 #[cfg(feature = "inversion")]
 mod report;
+#[cfg(feature = "inversion")]
+#[doc(hidden)]
+pub mod request;
 mod scalar;
 pub mod solve;
 pub mod space;

@@ -1,19 +1,17 @@
-//! The `illposed` command. It only turns flags into an `Inversion`, and its answer into files and an exit status.
+//! The `illposed` command. It only turns flags into a `Request`, and its answer into text and an exit status.
 //!
 //! It is here, and not in the binary, so that the Python wheel can hold it too. It is no part of the API.
 
-mod args;
-mod images;
+mod flags;
 mod launcher;
 mod output;
-mod question;
 mod watch;
 
 use crate::Result;
-use args::{Cli, Command};
-use clap::Parser;
+use crate::options::Front;
+use crate::request::{Prepared, Request, Solved};
+use clap::ArgMatches;
 use launcher::Launcher;
-use output::Outputs;
 use std::ffi::OsString;
 use watch::Watch;
 
@@ -30,9 +28,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
             return BAD_INPUT;
         }
     };
-    let done = match Cli::try_parse_from(words) {
-        Ok(Cli { command: Command::Solve(args) }) => solve(&launcher, &args),
-        Ok(Cli { command: Command::Spectrum(args) }) => spectrum(&launcher, &args),
+    let done = match flags::parser().try_get_matches_from(words) {
+        Ok(matches) => perform(&launcher, &matches),
         Err(usage) => {
             if launcher.is_root() {
                 usage.print().ok();
@@ -47,26 +44,41 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     BAD_INPUT
 }
 
-fn solve(launcher: &Launcher, args: &args::Solve) -> Result<()> {
-    let outputs = launcher.agree(launcher.is_root().then(|| Outputs::new(args)).transpose())?;
-    let inversion = launcher.spread(launcher.agree(question::to_solve(args))?);
-    let mut watch = Watch::new(launcher.is_root(), args.method.max_iter);
-    let inversion = inversion.observe(move |at| watch.see(at.step, at.residual_norm));
-    if let Some(curves) = launcher.agree(question::curves(args))? {
-        let answers = inversion.run_each(curves)?;
-        return outputs.map_or(Ok(()), |outputs| outputs.deliver_each(&answers));
+fn perform(launcher: &Launcher, matches: &ArgMatches) -> Result<()> {
+    let Some((task, matches)) = matches.subcommand() else { return Ok(()) };
+    let request = launcher.agree(Request::new(Front::Command, flags::values(matches)))?;
+    let as_json = matches.get_flag(flags::JSON);
+    if task == flags::SPECTRUM {
+        let count = matches.get_one::<u32>(flags::COUNT).map_or(0, |&count| count as usize);
+        spectrum(launcher, request, count, as_json)
+    } else {
+        solve(launcher, request, as_json)
     }
-    let answer = inversion.run()?;
-    launcher.agree(outputs.map_or(Ok(()), |outputs| outputs.deliver(&answer)))
 }
 
-fn spectrum(launcher: &Launcher, args: &args::Spectrum) -> Result<()> {
-    let inversion = launcher.spread(launcher.agree(question::problem(&args.problem))?);
-    let eigenvalues = inversion.spectrum(args.count as usize)?;
+fn prepare(launcher: &Launcher, request: Request) -> Result<Prepared<'static>> {
+    let prepared = launcher.agree(request.prepare(None))?;
+    if launcher.is_root() {
+        output::warn(&prepared.warnings);
+    }
+    Ok(Prepared { inversion: launcher.spread(prepared.inversion), ..prepared })
+}
+
+fn solve(launcher: &Launcher, request: Request, as_json: bool) -> Result<()> {
+    let outputs = launcher.agree(launcher.is_root().then(|| request.outputs()).transpose())?;
+    let step_limit = launcher.agree(request.step_limit())?;
+    let Prepared { inversion, curves, .. } = prepare(launcher, request)?;
+    let mut watch = Watch::new(launcher.is_root(), step_limit);
+    let solved = Solved::run(inversion.observe(move |at| watch.see(at.step, at.residual_norm)), curves)?;
+    launcher.agree(outputs.map_or(Ok(()), |outputs| output::deliver(&solved, &outputs, as_json)))
+}
+
+fn spectrum(launcher: &Launcher, request: Request, count: usize, as_json: bool) -> Result<()> {
+    let eigenvalues = prepare(launcher, request)?.inversion.spectrum(count)?;
     let mut printed = Ok(());
     if launcher.is_root() {
         output::warn(eigenvalues.warnings());
-        printed = if args.json { output::print(eigenvalues.json()) } else { output::print(&eigenvalues) };
+        printed = if as_json { output::print(eigenvalues.json()) } else { output::print(&eigenvalues) };
     }
     launcher.agree(printed)
 }

@@ -1,4 +1,4 @@
-//! Each option, declared once: its names in `table`, and the options that it does not go with in `conflicts`.
+//! Each option, declared once: its names, value and help in `table`, and the options that it does not go with in `conflicts`.
 //!
 //! The library names an option as Rust does, and each front respells that as its own flag or keyword.
 
@@ -8,4 +8,4 @@ mod table;
 
 pub use conflicts::Stated;
 pub use spelling::Front;
-pub use table::Setting;
+pub use table::{Declaration, Heading, Kind, Setting};

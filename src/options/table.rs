@@ -1,32 +1,146 @@
-//! The table of options.
+//! The table of options. The command's flags and Python's keywords are made from it.
+
+/// What an option's value is. It tells the command how to take it, and Python which objects to convert.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// It is on or off, and has no value.
+    Flag,
+    /// A real number.
+    Number,
+    /// A whole number.
+    Count,
+    /// A whole number, or `all`.
+    Limit,
+    /// Two numbers, as `A,B`.
+    Pair,
+    /// `LOW:HIGH`, where either end may be left out.
+    Interval,
+    /// The same, any number of times.
+    Intervals,
+    /// The sizes of axes, as `45x20`.
+    Shape,
+    /// Ranges of lines, as `12-40,42-`.
+    Lines,
+    /// A word, perhaps one of a list.
+    Name,
+    /// Formulas in x, any number of times.
+    Formulas,
+    /// A formula in x and s, or code.
+    Kernel,
+    /// Nodes, as `lin:A:B:N` or `log:A:B:N`.
+    Grid,
+    /// Columns of the data's file, by number or by name.
+    Columns,
+    /// A column of the data's file, or an array if the data are one.
+    ColumnOrArray,
+    /// Columns of the data's file, or `all`.
+    ColumnsOrAll,
+    /// A file, or a matrix or an operator in memory.
+    Operator,
+    /// A file, or an array of real numbers.
+    Reals,
+    /// A file, or an array that may be complex.
+    Array,
+    /// The same, or one number for all entries.
+    NumberOrArray,
+    /// A file to write.
+    Output,
+    /// The same, where Python may ask for the content alone.
+    OutputOrFlag,
+}
+
+/// The parts of the help.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "`title` says it")]
+pub enum Heading {
+    Problem,
+    Data,
+    Images,
+    Known,
+    Method,
+    Output,
+}
+
+impl Heading {
+    /// As the help prints it.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Problem => "Problem",
+            Self::Data => "Data",
+            Self::Images => "Images",
+            Self::Known => "What is known",
+            Self::Method => "Method",
+            Self::Output => "Output",
+        }
+    }
+}
+
+/// All that a front needs to offer an option.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    /// The part of the help that lists it.
+    pub heading: Heading,
+    /// What its value is.
+    pub kind: Kind,
+    /// What the command's help calls the value.
+    pub value_name: &'static str,
+    /// Whether `spectrum` takes it, as `solve` does.
+    pub is_for_spectrum: bool,
+    /// It names other options as Rust does, and a front respells them.
+    pub help: String,
+}
+
+// Which tasks take an option.
+const BOTH: bool = true;
+const SOLVE: bool = false;
 
 /// Defines [`Setting`] from a row for each option, and one for each trait of a problem that can rule an option out.
 macro_rules! settings {
-    (options { $($Option:ident: $flag:literal, $rust:literal;)+ } traits { $($Trait:ident: $words:literal;)+ }) => {
+    (
+        $($heading:ident {
+            $($Option:ident: $flag:literal, $rust:literal, $Kind:ident $($value:literal)?, $tasks:ident, $help:literal;)+
+        })+
+        [traits] { $($Trait:ident: $words:literal;)+ }
+    ) => {
         /// Something that can be said of a problem.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         #[allow(missing_docs, reason = "the table has each one's help")]
         pub enum Setting {
-            $($Option,)+
+            $($($Option,)+)+
             $($Trait,)+
         }
 
         impl Setting {
             /// Those that the command and Python take.
-            pub const OPTIONS: &[Self] = &[$(Self::$Option),+];
+            pub const OPTIONS: &[Self] = &[$($(Self::$Option),+),+];
 
             /// The flag without its dashes. Python's keyword has `_` for `-`.
             pub fn flag(self) -> Option<&'static str> {
                 match self {
-                    $(Self::$Option => Some($flag),)+
+                    $($(Self::$Option => Some($flag),)+)+
                     _ => None,
                 }
             }
 
-            /// The method or the item that sets it in Rust, or else its description.
+            /// The rest of an option's row. A trait has none.
+            pub fn declaration(self) -> Option<Declaration> {
+                use Setting::*;
+                match self {
+                    $($($Option => Some(Declaration {
+                        heading: Heading::$heading,
+                        kind: Kind::$Kind,
+                        value_name: concat!($($value)?),
+                        is_for_spectrum: $tasks,
+                        help: format!($help),
+                    }),)+)+
+                    _ => None,
+                }
+            }
+
+            /// The method or the item that sets it in Rust, or else its description. No two are the same.
             pub(super) fn in_rust(self) -> &'static str {
                 match self {
-                    $(Self::$Option => $rust,)+
+                    $($(Self::$Option => $rust,)+)+
                     $(Self::$Trait => $words,)+
                 }
             }
@@ -34,64 +148,106 @@ macro_rules! settings {
     };
 }
 
+// A row has the flag, the name in Rust, the value's kind and name, the tasks, and the help.
 settings! {
-    options {
-        Matrix: "matrix", "Forward::matrix";
-        Kernel: "kernel", "Forward::kernel";
-        Grid: "grid", "Nodes::new";
-        Kernel2: "kernel2", "Forward::separable";
-        Grid2: "grid2", "Factor::new";
-        Axis: "axis", "Factor::x";
-        Axis2: "axis2", "Factor::x2";
-        Model: "model", "Forward::model";
-        Cells: "cells", "Model::with_cells";
-        AddNoise: "add-noise", "Forward::noisy_model";
-        Seed: "seed", "Noise::add";
-        Data: "data", "data";
-        X: "x", "Columns::x";
-        Y: "y", "Columns::y";
-        Sigma: "sigma", "sigma";
-        SigmaColumn: "sigma-column", "Columns::sigma";
-        Range: "range", "range";
-        SkipMissing: "skip-missing", "skip_missing";
-        Lines: "lines", "Layout::lines";
-        MatrixLines: "matrix-lines", "Input::layout";
-        Delimiter: "delimiter", "Layout::delimiter";
-        Decimal: "decimal", "Layout::decimal";
-        Each: "each", "run_each";
-        Psf: "psf", "Forward::blur";
-        Sinogram: "sinogram", "Forward::tomography";
-        Angles: "angles", "Scan::new";
-        Centre: "centre", "Scan::centre";
-        Flat: "flat", "Scan::flat";
-        Dark: "dark", "Scan::dark";
-        Bin: "bin", "Scan::bin";
-        Size: "size", "Scan::size";
-        Pixel: "pixel", "Scan::pixel";
-        Fan: "fan", "Scan::fan";
-        Nonneg: "nonneg", "nonnegative";
-        Bounds: "bounds", "bounds";
-        Total: "total", "total";
-        Shape: "shape", "shape";
-        Prior: "prior", "prior";
-        Strength: "strength", "strength";
-        Noise: "noise", "noise";
-        Term: "term", "term";
-        Method: "method", "method";
-        Memory: "memory", "memory";
-        Restart: "restart", "restart";
-        MaxIter: "max-iter", "max_steps";
-        Tol: "tol", "tolerance";
-        Start: "start", "start";
-        Smooth: "smooth", "smooth";
-        Tikhonov: "tikhonov", "tikhonov";
-        Rule: "rule", "rule";
-        Out: "out", "destination";
-        Band: "band", "band";
-        Fit: "fit", "Answer::save_fit";
-        Report: "report", "Answer::report";
+    Problem {
+        Matrix: "matrix", "Forward::matrix", Operator "FILE", BOTH,
+            "The matrix A: Matrix Market, .npy or a text table";
+        Kernel: "kernel", "Forward::kernel", Kernel "EXPR", BOTH, "K in f(x) = ∫K(x, s) q(s) ds, such as 'exp(-x/s)'";
+        Grid: "grid", "Nodes", Grid "GRID", BOTH,
+            "The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s)";
+        Kernel2: "kernel2", "Forward::separable", Kernel "EXPR", BOTH,
+            "The second factor of a separable kernel, in x and s too. The data are then a table";
+        Grid2: "grid2", "the second `Factor`'s nodes", Grid "GRID", BOTH, "The nodes of its s";
+        Axis: "axis", "the first `Factor`'s x", Reals "FILE", BOTH, "The x of the table's rows, for {Kernel}";
+        Axis2: "axis2", "the second `Factor`'s x", Reals "FILE", BOTH, "The x of its columns, for {Kernel2}";
+        Model: "model", "Forward::model", Name "NAME", BOTH,
+            "A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all";
+        Cells: "cells", "the model's `cells`", Count "P", BOTH, "The model's cells along each axis";
+        AddNoise: "add-noise", "Forward::noisy_model", Number "LEVEL", BOTH,
+            "Multiply the model's data by 1 + LEVEL·U[-1, 1]";
+        Seed: "seed", "the model's `seed`", Count "N", BOTH, "The seed of that noise [default: 0]";
     }
-    traits {
+    Data {
+        Data: "data", "data", Array "FILE", BOTH, "The data f";
+        X: "x", "Columns::x", ColumnOrArray "COL", BOTH, "The column of x, by number from 1 or by name [default: 1]";
+        Y: "y", "Columns::y", Columns "COL", BOTH,
+            "The column of f, or RE,IM [default: the only one, or 2 with a kernel]";
+        Sigma: "sigma", "sigma", NumberOrArray "S|FILE", BOTH,
+            "The samples' standard deviation, or one for each in the data's shape; 0 says that the data are exact";
+        SigmaColumn: "sigma-column", "Columns::sigma", Columns "COL", BOTH,
+            "The column with each sample's standard deviation, or RE,IM";
+        Range: "range", "range", Intervals "A:B", BOTH,
+            "Keep the samples with x in this range; either end may be empty. For a matrix x is the sample's number \
+             from 1, for a scan the angle, and for a separable kernel {Axis}. Repeatable";
+        SkipMissing: "skip-missing", "skip_missing", Flag, BOTH,
+            "Leave out the samples with an empty cell, NaN or a sigma of 0, and list them";
+        Lines: "lines", "Layout::lines", Lines "RANGES", BOTH, "The lines of the data file to read, such as 12-40,42-";
+        MatrixLines: "matrix-lines", "the matrix's `Layout`", Lines "RANGES", BOTH,
+            "The same for a matrix in a text table";
+        Delimiter: "delimiter", "Layout::delimiter", Name "DELIMITER", BOTH,
+            "What parts the cells of text tables: comma, semicolon, tab, space or bar";
+        Decimal: "decimal", "Layout::decimal", Name "DECIMAL", BOTH, "Their decimal mark: point or comma";
+        Each: "each", "run_each", ColumnsOrAll "COLS", SOLVE, "Solve for each of these columns, such as 2-9 or all";
+    }
+    Images {
+        Psf: "psf", "Forward::blur", Reals "FILE", BOTH,
+            "The response that has blurred {Data}, in 1 to 3 dimensions: TIFF, PNG, .npy or a table";
+        Sinogram: "sinogram", "Forward::tomography", Reals "FILE", BOTH,
+            "A scan, with a row for each angle; or a stack of them";
+        Angles: "angles", "Scan::new", Reals "ANGLES", BOTH,
+            "Its angles in degrees: lin:A:B:N with both ends, or a file";
+        Centre: "centre", "Scan::centre", Number "C", BOTH,
+            "The bin under the axis of rotation, from 0 [default: found from the data]";
+        Flat: "flat", "Scan::flat", Reals "FILE|LEVEL", BOTH,
+            "The sinogram is counts, and these are the counts without the object: frames, or one level";
+        Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The counts without the beam";
+        Bin: "bin", "Scan::bin", Number "W", BOTH, "The width of a bin [default: 1]";
+        Size: "size", "Scan::size", Count "N", BOTH,
+            "The pixels along a side of the image [default: the number of bins]";
+        Pixel: "pixel", "Scan::pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
+        Fan: "fan", "Scan::fan", Pair "SOURCE,DETECTOR", BOTH,
+            "A flat fan beam: the source's distances to the axis and to the detector";
+    }
+    Known {
+        Nonneg: "nonneg", "nonnegative", Flag, SOLVE, "Keep q ≥ 0";
+        Bounds: "bounds", "bounds", Interval "LO:HI", SOLVE, "Keep q between these; either may be empty";
+        Total: "total", "total", Number "T", SOLVE, "Keep ∫q at this; for a matrix, Σq";
+        Shape: "shape", "shape", Shape "SHAPE", SOLVE,
+            "The regular grid of a matrix's unknowns, such as 200 or 45x20, the last axis fastest";
+        Prior: "prior", "prior", Name "NAME", SOLVE, "What to expect of q [default: auto]";
+        Strength: "strength", "strength", Number "LAMBDA", SOLVE,
+            "The strength λ of edges or sparse, or of smooth for an image [default: chosen from the data]";
+        Noise: "noise", "noise", Name "NAME", SOLVE, "The kind of noise; naming one keeps every sample [default: auto]";
+        Term: "term", "term", Formulas "EXPR", SOLVE,
+            "Add this function of x to the model, with a free coefficient: 1 is a baseline. Repeatable";
+    }
+    Method {
+        Method: "method", "method", Name "NAME", SOLVE, "How to solve [default: auto]";
+        Memory: "memory", "memory", Limit "M", SOLVE,
+            "The steps that mem remembers: a number, or all (up to 2 GiB) [default: all]";
+        Restart: "restart", "restart", Count "N", SOLVE, "Restart every so many steps";
+        MaxIter: "max-iter", "max_steps", Count "N", SOLVE,
+            "The step limit [default: 1500 with full memory, 1024 for auto with noise, otherwise 20000]";
+        Tol: "tol", "tolerance", Number "T", SOLVE,
+            "The relative tolerance; 0 runs to the limit unless the method breaks down";
+        Start: "start", "start", Array "FILE", SOLVE,
+            "The first iterate, and the reference model that any prior or λ pulls towards";
+        Smooth: "smooth", "smooth", Number "LENGTH", SOLVE,
+            "Seek a q that is smooth over this length, in s, ln s, or entries for a matrix";
+        Tikhonov: "tikhonov", "tikhonov", Number "LAMBDA", SOLVE, "Minimise ½‖Aq - f‖² + ½λ‖q - start‖²";
+        Rule: "rule", "rule", Name "RULE", SOLVE,
+            "How hybrid picks λ [default: discrepancy with a sigma, otherwise gcv]";
+    }
+    Output {
+        Out: "out", "destination", Output "FILE", SOLVE,
+            "Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line";
+        Band: "band", "band", OutputOrFlag "FILE.csv", SOLVE,
+            "Write q with its 95% band. A large problem takes some 40 times as long for it";
+        Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
+        Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page of plots";
+    }
+    [traits] {
         PriorModel: "`prior_model()`";
         NoiseModel: "`noise_model()`";
         Penalty: "`penalty()`";

@@ -175,6 +175,91 @@ fn bad_input_exits_with_2_and_leaves_the_output_alone() {
 }
 
 #[test]
+fn flags_that_describe_no_problem_or_two_are_refused_before_any_file_is_read() {
+    let folder = Folder::with(&[]);
+    let cases = [
+        ("--data f", "give a matrix with --matrix"),
+        ("--matrix a --model shaw", "--matrix: does not go with --model"),
+        ("--kernel x --data f", "--kernel: needs --grid"),
+        ("--matrix a --data f --cells 3", "--cells: needs --model"),
+        ("--psf p --data f --center 3", "--centre: needs --sinogram"),
+        ("--matrix a --data f --sigma 1 --sigma-column 2", "--sigma-column: does not go with --sigma"),
+    ];
+    for task in ["solve", "spectrum"] {
+        for (arguments, cause) in cases {
+            let message = folder.refusal(&format!("{task} {arguments}"));
+            assert!(message.contains(cause), "{task} {arguments}: {message}");
+        }
+    }
+}
+
+#[test]
+fn a_message_names_the_flag() {
+    let folder = Folder::with(&[("a.txt", "1 0\n0 2\n"), ("f.txt", "1\n2\n"), ("bad.txt", "1\n2\n3o\n4\n5\n")]);
+    let cases = [
+        ("--data bad.txt", "leave it out with --lines 1-2,4-"),
+        ("--data a.txt", "with --y (or --decimal comma,"),
+        ("--data f.txt --max-iter 2.5", "--max-iter: must be a whole number"),
+        ("--data f.txt --bounds 1", "--bounds: must be LOW:HIGH"),
+        ("--data f.txt --sigma 0,01", "--sigma: must be a number or a file"),
+    ];
+    for (arguments, cause) in cases {
+        let message = folder.refusal(&format!("solve --matrix a.txt {arguments}"));
+        assert!(message.contains(cause), "{arguments}: {message}");
+    }
+}
+
+#[test]
+fn a_file_gives_each_sample_its_sigma() {
+    let folder = Folder::with(&[
+        ("a.txt", "1\n1\n1\n"),
+        ("f.txt", "1\n6\n100\n"),
+        ("column.txt", "0.1\n0.2\n1e9\n"),
+        ("row.txt", "0.1 0.2 1e9\n"),
+        ("gap.txt", "0.1\n0.2\nnan\n"),
+        ("short.txt", "1\n2\n"),
+    ]);
+    let solve = "solve --matrix a.txt --data f.txt --method lsqr --out q.csv --sigma";
+    for sigma in ["column.txt", "row.txt", "gap.txt --skip-missing"] {
+        folder.json(&format!("{solve} {sigma}"));
+        // The weighted mean is (1 + 6/4)/(1 + 1/4).
+        assert!(gap(&folder.column("q.csv", "q"), &[2.0]) < 1e-9, "{sigma}");
+    }
+    assert!(folder.refusal(&format!("{solve} short.txt")).contains("expected 3 values, found 2"));
+    assert!(folder.refusal(&format!("{solve} row.txt --fit row.txt")).contains("the same file as --sigma"));
+}
+
+#[test]
+fn a_table_of_sigmas_must_have_the_axes_of_the_data() {
+    let folder = Folder::with(&[
+        ("x.txt", "1\n2\n"),
+        ("x2.txt", "1\n2\n3\n"),
+        ("psf.txt", "1 1\n1 1\n"),
+        ("f.txt", "1 2 3\n4 5 6\n"),
+        ("transposed.txt", "1 1\n1 1\n1 1\n"),
+    ]);
+    for problem in [
+        "--kernel x*s --grid lin:0:1:3 --axis x.txt --kernel2 x+s --grid2 lin:0:1:3 --axis2 x2.txt --data f.txt",
+        "--psf psf.txt --data f.txt",
+        "--sinogram f.txt --angles x.txt",
+    ] {
+        let message = folder.refusal(&format!("solve {problem} --sigma transposed.txt"));
+        assert!(message.contains("--sigma is 3 × 2") && message.contains("is 2 × 3"), "{message}");
+    }
+}
+
+#[test]
+fn a_named_model_takes_other_data() {
+    let folder = Folder::with(&[]);
+    let solve = "solve --model shaw --cells 20 --method lsqr --max-iter 4 --out q.csv";
+    folder.json(&format!("{solve} --fit fit.csv"));
+    let own = folder.column("q.csv", "q");
+    folder.table("f.txt", folder.column("fit.csv", "data").iter().map(|f| vec![0.0, 2.0 * f]));
+    folder.json(&format!("{solve} --data f.txt --y 2"));
+    assert!(gap(&folder.column("q.csv", "q"), &own.iter().map(|q| 2.0 * q).collect::<Vec<_>>()) < 1e-9);
+}
+
+#[test]
 fn a_report_is_self_contained_and_keeps_names_as_text() {
     let folder = Folder::with(&[("<b>.csv", "t,<script>alert(1)</script>\n1,0.5\n2,0.3\n3,0.2\n4,0.15\n")]);
     for (problem, figures) in [

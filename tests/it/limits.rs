@@ -182,7 +182,7 @@ fn a_header_past_its_limit_is_never_read_as_data() {
     ];
     for (case, read) in past.into_iter().enumerate() {
         let message = read.map(|read| read.summary).unwrap_err().to_string();
-        assert!(message.contains("--lines"), "{case}: {message}");
+        assert!(message.contains("Layout::lines"), "{case}: {message}");
     }
 }
 

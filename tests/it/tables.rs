@@ -114,32 +114,34 @@ fn particular_habits() {
 fn what_is_ambiguous_is_refused_with_its_line_and_its_flag() {
     let cases = [
         ("1,10\n2,\n3,30\n4,40", "line 2", "empty"),
-        ("1,10\n2,20\n3,30\n4,4o\n5,50", "line 4", "--lines"),
-        ("1,1o\n2,20\n3,30\n4,40", "line 1", "--lines"),
-        ("1 10 5\n2 20 5\n3 30 5\n4 40", "line 4", "--lines"),
-        ("1,10\n2,20\n3,3,5\n4,40\n5,50", "line 3", "--lines"),
-        ("1,10\n2,20\noverload\n4,40\n5,50\n6,60", "line 3", "--lines"),
+        ("1,10\n2,20\n3,30\n4,4o\n5,50", "line 4", "Layout::lines"),
+        ("1,1o\n2,20\n3,30\n4,40", "line 1", "Layout::lines"),
+        ("1 10 5\n2 20 5\n3 30 5\n4 40", "line 4", "Layout::lines"),
+        ("1,10\n2,20\n3,3,5\n4,40\n5,50", "line 3", "Layout::lines"),
+        ("1,10\n2,20\noverload\n4,40\n5,50\n6,60", "line 3", "Layout::lines"),
         ("1,10\n2,20\n3,nan\n4,40", "line 3", "not finite"),
         ("t,y\n1,10\n2,20\n3,30\n\nt,y\n1,11\n2,21", "line 6", "two tables"),
         ("1,10\n2,20\n3,30\n\n1,11\n2,21", "line 5", "two tables"),
         ("1,10\n2,20\n3,30\n4,40\n5,50\nfit\n1,2,3\n4,5,6\n7,8,9", "line 7", "second table"),
         ("t\ta\tb\n1\t9\t\n2\t\t70\n3\t4\t\n4\t\t20", "line 3", "empty"),
-        ("1;10\n2;20\n#WERT!;30\n4;40\n5;50", "line 3", "--lines"),
-        ("1 9\n2 7\n3 4\n4 2 changed to 5 V", "line 4", "--lines"),
-        ("1 9\n2 7\n3 4\n***** 2", "line 4", "--lines"),
-        ("~0.5,9\n2,7\n3,4\n4,1", "line 1", "--lines"),
+        ("1;10\n2;20\n#WERT!;30\n4;40\n5;50", "line 3", "Layout::lines"),
+        ("1 9\n2 7\n3 4\n4 2 changed to 5 V", "line 4", "Layout::lines"),
+        ("1 9\n2 7\n3 4\n***** 2", "line 4", "Layout::lines"),
+        ("~0.5,9\n2,7\n3,4\n4,1", "line 1", "Layout::lines"),
         ("a,1,8\nb,2,7\nc,3,6\nd,4,5\nPeaks\npos,h\n1.5,2\n2.5,3\n3.5,1", "line 2", "second table"),
-        ("0.5,77.8 1.0,60.6\n1.5,47.2 2.0,36.7", "line 1", "--delimiter"),
-        ("1\t1,250\n2\t2,500", "line 1", "--decimal"),
-        ("1, 9\n1,5, 7,25\n2,5, 4,5\n3,5, 2,5", "line 2", "--delimiter"),
-        ("0,5, 9,1\n1,5, 7,2\n2,5, 4,3", "line 1", "--delimiter"),
-        ("0,5,\t9,1\n1,5,\t7,2,\n2,5,\t4,3", "line 1", "--delimiter"),
+        ("0.5,77.8 1.0,60.6\n1.5,47.2 2.0,36.7", "line 1", "Layout::delimiter"),
+        ("1\t1,250\n2\t2,500", "line 1", "Layout::decimal"),
+        ("1, 9\n1,5, 7,25\n2,5, 4,5\n3,5, 2,5", "line 2", "Layout::delimiter"),
+        ("0,5, 9,1\n1,5, 7,2\n2,5, 4,3", "line 1", "Layout::delimiter"),
+        ("0,5,\t9,1\n1,5,\t7,2,\n2,5,\t4,3", "line 1", "Layout::delimiter"),
     ];
     for (text, line, cause) in cases {
         let message = read_with(text, Layout::default(), &two()).expect_err(text).to_string();
         assert!(message.contains(line) && message.contains(cause), "{text}: {message}");
     }
-    assert!(read_with("1,10\n2,20\n3,30", Layout::default(), &Pick::Only).unwrap_err().to_string().contains("--y"));
+    assert!(
+        read_with("1,10\n2,20\n3,30", Layout::default(), &Pick::Only).unwrap_err().to_string().contains("`Columns::y`")
+    );
     assert!(
         read_with("y,y\n1,2", Layout::default(), &Pick::named(&["y"])).unwrap_err().to_string().contains("both named")
     );

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::lines::Lines;
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
+use crate::options::Setting;
 use crate::words::counted;
 use std::collections::VecDeque;
 
@@ -71,7 +72,8 @@ pub(super) fn choose(source: &Source, layout: &Layout, pick: &Pick, failure: Err
     let [k] = fitting[..] else {
         let mut list: Vec<String> = tables.iter().take(SHOWN).map(Table::describe).collect();
         list.extend((tables.len() > SHOWN).then(|| "…".into()));
-        let advice = "Choose one by names that only its columns have, or with --lines FIRST-LAST";
+        let lines = Setting::Lines.with("FIRST-LAST");
+        let advice = format!("Choose one by names that only its columns have, or with {lines}");
         let why = format_args!("a second table begins here. The file has {}. {advice}", list.join("; "));
         return Err(malformed(tables[1].first, why));
     };

@@ -19,6 +19,7 @@ use super::{Matrix, Values, malformed};
 use crate::error::Result;
 use crate::machine::memory;
 use crate::operator::DenseMatrix;
+use crate::options::Setting;
 use scan::{Row, scan};
 
 /// Reads the file as one table, or if it has several, the one that `pick` names.
@@ -45,8 +46,11 @@ pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<L
         let loaded = scan(source, layout, pick, &mut |row| {
             let x = row.cells[0].0;
             if row.cells.len() > 1 && !x.is_nan() && sweep.starts_again(x) && row.follows_gap {
-                let why = "after a gap the first column read starts again, so there are two tables: \
-                           choose with --lines FIRST-LAST, or take both with --lines 1-";
+                let (one, both) = (Setting::Lines.with("FIRST-LAST"), Setting::Lines.with("1-"));
+                let why = format_args!(
+                    "after a gap the first column read starts again, so there are two tables: \
+                     choose with {one}, or take both with {both}"
+                );
                 return Err(malformed(row.line, why));
             }
             memory::reserve("the table", &mut lines, 1)?;

@@ -3,6 +3,7 @@
 use super::cell::Kind;
 use crate::error::{Error, Result};
 use crate::io::{malformed, quoted};
+use crate::options::Setting;
 use crate::words::counted;
 
 /// One column of a table.
@@ -79,9 +80,11 @@ impl Pick {
                 .iter()
                 .find_map(|names| Self::named(names).resolve(kinds, headers).ok())
                 .ok_or_else(|| fail("a start needs one column, or `q`, or `re` and `im`".into())),
-            Self::Only => Err(fail(
-                "say which column holds the data with --y (or --decimal comma, if that is what the commas are)".into(),
-            )),
+            Self::Only => Err(fail(format!(
+                "say which column holds the data with {} (or {}, if that is what the commas are)",
+                Setting::Y,
+                Setting::Decimal.with("comma")
+            ))),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::cell::{self, Dialect, Kind};
 use super::survey::Block;
 use crate::error::{Error, Result};
 use crate::io::{malformed, quoted};
+use crate::options::Setting;
 
 pub(super) struct Shape<'a> {
     pub block: &'a Block,
@@ -83,14 +84,9 @@ impl Shape<'_> {
 }
 
 pub(super) fn settle(line: usize, why: impl std::fmt::Display) -> Error {
-    malformed(
-        line,
-        format_args!(
-            "{why}: mend it, or leave it out with --lines {}{}-",
-            if line > 1 { format!("1-{},", line - 1) } else { String::new() },
-            line + 1
-        ),
-    )
+    let before = if line > 1 { format!("1-{},", line - 1) } else { String::new() };
+    let others = Setting::Lines.with(format_args!("{before}{}-", line + 1));
+    malformed(line, format_args!("{why}: mend it, or leave it out with {others}"))
 }
 
 /// The lines on one side of the table, fed in from the table outwards.
@@ -149,9 +145,8 @@ impl Margin {
             }
             (None, Some(_)) if numbers == 0 || (self.above && shape.is_prose(line)) => {}
             (None, Some((line, fault))) if self.count < 2 || self.stray_row || shape.block.rows < 3 => {
-                let choice = format_args!(
-                    "If there are two tables, choose one with --lines FIRST-LAST. If this is a broken row"
-                );
+                let lines = Setting::Lines.with("FIRST-LAST");
+                let choice = format_args!("If there are two tables, choose one with {lines}. If this is a broken row");
                 return Err(settle(*line, format_args!("{fault}, yet line {number} is a row again. {choice}")));
             }
             (None, _) => {
@@ -164,7 +159,8 @@ impl Margin {
         }
         // A header's "name, value, value" lines are a table only if they outnumber the rows.
         if alike >= 3 && (!labelled || (numbers > 1 && alike >= shape.block.rows)) {
-            return Err(malformed(number, "there is a second table here: choose one with --lines FIRST-LAST"));
+            let lines = Setting::Lines.with("FIRST-LAST");
+            return Err(malformed(number, format_args!("there is a second table here: choose one with {lines}")));
         }
         self.count += 1;
         Ok(())

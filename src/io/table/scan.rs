@@ -12,6 +12,7 @@ use crate::io::lines::Lines;
 use crate::io::loaded::{Heading, Loaded};
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
+use crate::options::Setting;
 use crate::words::counted;
 
 /// The summary lists no more columns, and no more lines passed over, than these.
@@ -40,7 +41,9 @@ pub(super) fn scan(
     let mut block = Block::find(&sample, layout, pick.wants_one(), &mut account.warnings).map_err(|error| {
         let is_all_text = sample.iter().all(|line| !line.text.trim_start().starts_with(|c: char| c.is_ascii_digit()));
         match cut_at {
-            Some(line) if is_all_text => malformed(line, format_args!("{error}, and {TOO_LONG}. Say --lines FIRST-")),
+            Some(line) if is_all_text => {
+                malformed(line, format_args!("{error}, and {TOO_LONG}. Say {}", Setting::Lines.with("FIRST-")))
+            }
             _ => error,
         }
     })?;

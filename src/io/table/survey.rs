@@ -7,6 +7,7 @@ use crate::io::lines::Lines;
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
 use crate::machine::memory;
+use crate::options::Setting;
 use std::ops::Range;
 
 /// The survey ends after this many lines that begin with a digit, or this many bytes. No header may be longer.
@@ -170,7 +171,10 @@ impl Block {
         }) {
             return Err(malformed(
                 line.number,
-                "its numbers are parted in two ways: put one row on each line, or say --delimiter",
+                format_args!(
+                    "its numbers are parted in two ways: put one row on each line, or say {}",
+                    Setting::Delimiter
+                ),
             ));
         }
 
@@ -186,7 +190,11 @@ impl Block {
         if let Some(line) = best.rows(sample).take_while(|_| in_doubt).find(tight) {
             return Err(malformed(
                 line.number,
-                "its commas may mark both decimals and columns: part the columns by semicolons, or say --delimiter comma if all are whole numbers",
+                format_args!(
+                    "its commas may mark both decimals and columns: part the columns by semicolons, \
+                     or say {} if all are whole numbers",
+                    Setting::Delimiter.with("comma")
+                ),
             ));
         }
 
@@ -213,7 +221,8 @@ impl Block {
             return Ok(single);
         }
         if wants_one && !counting && !two_names {
-            warnings.push("its commas were read as decimal marks; --delimiter comma reads two columns".into());
+            let remedy = Setting::Delimiter.with("comma");
+            warnings.push(format!("its commas were read as decimal marks; {remedy} reads two columns"));
             return Ok(single);
         }
         Ok(pair)
@@ -304,8 +313,10 @@ impl Block {
             Some((line, text)) => Err(malformed(
                 line,
                 format_args!(
-                    "the comma in {} may mark decimals or thousands: say --decimal comma or --decimal point",
-                    quoted(text)
+                    "the comma in {} may mark decimals or thousands: say {} or {}",
+                    quoted(text),
+                    Setting::Decimal.with("comma"),
+                    Setting::Decimal.with("point")
                 ),
             )),
             None => Ok(if votes[1] > votes[0] { ',' } else { '.' }),

@@ -1,0 +1,81 @@
+//! The forward model that the options describe.
+
+use super::given::Given;
+use super::options::Options;
+use super::text;
+use crate::error::Result;
+use crate::inversion::{Factor, Forward, ImageSource, Scan};
+use crate::io::Image;
+use crate::noise::Noise;
+use crate::options::Setting;
+
+pub(super) fn build(options: &Options) -> Result<Forward<'static>> {
+    if let Some(matrix) = options.get(Setting::Matrix) {
+        Ok(Forward::matrix_file(options.table(matrix)?))
+    } else if let Some(name) = options.get(Setting::Model) {
+        model(name.text()?, options)
+    } else if let Some(response) = options.get(Setting::Psf) {
+        Ok(Forward::blur(image(response, options)?, image(options.needed(Setting::Data)?, options)?))
+    } else if let Some(sinogram) = options.get(Setting::Sinogram) {
+        scan(sinogram, options).map(Forward::tomography)
+    } else if options.has(Setting::Kernel2) {
+        let first = factor(options, Setting::Kernel, Setting::Grid, Setting::Axis)?;
+        let second = factor(options, Setting::Kernel2, Setting::Grid2, Setting::Axis2)?;
+        Ok(Forward::separable(first, second))
+    } else {
+        Ok(Forward::kernel(options.needed(Setting::Kernel)?.kernel()?, options.needed(Setting::Grid)?.typed()?))
+    }
+}
+
+fn model(name: &str, options: &Options) -> Result<Forward<'static>> {
+    let cells = options.read(Setting::Cells, Given::count)?;
+    let level = options.read(Setting::AddNoise, Given::non_negative)?.unwrap_or(0.0);
+    let seed = options.read(Setting::Seed, Given::count)?.unwrap_or(0);
+    Forward::noisy_model(name, cells, Noise::RelativeUniform(level), seed)
+}
+
+fn factor(options: &Options, kernel: Setting, grid: Setting, axis: Setting) -> Result<Factor> {
+    Ok(Factor::new(options.needed(kernel)?.kernel()?, options.needed(grid)?.typed()?, options.vector(axis)?))
+}
+
+fn scan(sinogram: &Given, options: &Options) -> Result<Scan> {
+    let angles = angles(options.needed(Setting::Angles)?, options)?;
+    let mut scan = Scan::new(image(sinogram, options)?, angles);
+    for given in options.iter() {
+        scan = match given.setting {
+            Setting::Centre => scan.centre(given.number()?),
+            Setting::Flat => scan.flat(level_or_image(given, options)?),
+            Setting::Dark => scan.dark(level_or_image(given, options)?),
+            Setting::Bin => scan.bin(given.number()?),
+            Setting::Size => scan.size(given.count()?),
+            Setting::Pixel => scan.pixel(given.number()?),
+            Setting::Fan => {
+                let (source, detector) = given.parse(text::pair)?;
+                scan.fan(source, detector)
+            }
+            _ => scan,
+        };
+    }
+    Ok(scan)
+}
+
+fn angles(given: &Given, options: &Options) -> Result<ImageSource> {
+    if given.text().is_ok_and(|text| text.starts_with("lin:")) {
+        return Ok(given.parse(text::even_angles)?.into());
+    }
+    image(given, options)
+}
+
+fn level_or_image(given: &Given, options: &Options) -> Result<ImageSource> {
+    match given.number() {
+        Ok(level) if level.is_finite() => Ok(level.into()),
+        _ => image(given, options),
+    }
+}
+
+fn image(given: &Given, options: &Options) -> Result<ImageSource> {
+    let Some(array) = given.array() else { return Ok(options.table(given)?.into()) };
+    // A single number is an image of one entry.
+    let shape = if array.shape.is_empty() { vec![1] } else { array.shape.clone() };
+    Ok(Image::new(shape, given.reals(&array.values)?)?.into())
+}

@@ -1,0 +1,120 @@
+//! The options that were given, and whether they describe one forward model and its data.
+
+use super::given::{Given, Value};
+use super::text::{self, Parsed};
+use crate::error::{Error, Result, ensure};
+use crate::inversion::{MethodName, RuleName};
+use crate::io::{Input, Layout, Pick};
+use crate::options::{Heading, Setting, Stated};
+use crate::regularize::{NoiseKind, Prior};
+
+/// The names that an option takes. There are none if its value is not one of a list.
+pub fn choices(setting: Setting) -> Vec<&'static str> {
+    match setting {
+        Setting::Method => MethodName::ALL.iter().map(|method| method.name()).collect(),
+        Setting::Prior => Prior::ALL.iter().map(|prior| prior.name()).collect(),
+        Setting::Noise => NoiseKind::ALL.iter().map(|noise| noise.name()).collect(),
+        Setting::Rule => RuleName::ALL.iter().map(|rule| rule.name()).collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Options(Vec<Given>);
+
+impl Options {
+    pub fn checked(values: impl IntoIterator<Item = (Setting, Value)>) -> Result<Self> {
+        let options = Self(values.into_iter().map(|(setting, value)| Given::new(setting, value)).collect());
+        options.check_forward_model()?;
+        options.check_description()?;
+        options.check_files()?;
+        Ok(options)
+    }
+
+    /// An `Inversion` cannot lack one, so the table of conflicts has no row for this.
+    fn check_forward_model(&self) -> Result<()> {
+        use Setting::{Kernel, Matrix, Model, Psf, Sinogram};
+        let has_one = [Matrix, Kernel, Model, Psf, Sinogram].into_iter().any(|setting| self.has(setting));
+        ensure(
+            has_one,
+            "the problem",
+            format_args!("give a matrix with {Matrix}, or else {Kernel}, {Model}, {Psf} or {Sinogram}"),
+        )
+    }
+
+    /// An `Inversion` applies the table of conflicts, but never sees the options that its forward model and data were
+    /// made from. So their rows are applied here.
+    fn check_description(&self) -> Result<()> {
+        let mut stated = Stated::default();
+        for given in self.iter() {
+            let heading = given.setting.declaration().map(|declared| declared.heading);
+            if matches!(heading, Some(Heading::Problem | Heading::Data | Heading::Images)) {
+                stated.note(given.setting, "");
+            }
+        }
+        stated.check()
+    }
+
+    /// What is in memory has no lines, and no columns to choose from.
+    fn check_files(&self) -> Result<()> {
+        use Setting::{Data, Lines, Matrix, MatrixLines, SigmaColumn, Y};
+        for (setting, source) in [(Y, Data), (SigmaColumn, Data), (Lines, Data), (MatrixLines, Matrix)] {
+            let is_file = self.get(source).and_then(Given::path).is_some();
+            ensure(is_file || !self.has(setting), setting, format_args!("is for {source} in a file"))?;
+        }
+        Ok(())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Given> {
+        self.0.iter()
+    }
+
+    pub fn get(&self, setting: Setting) -> Option<&Given> {
+        self.iter().find(|given| given.setting == setting)
+    }
+
+    pub fn has(&self, setting: Setting) -> bool {
+        self.get(setting).is_some()
+    }
+
+    /// An option that another one needs. The table of conflicts has seen to it that it is there.
+    pub fn needed(&self, setting: Setting) -> Result<&Given> {
+        self.get(setting).ok_or_else(|| Error::invalid(setting, "is needed"))
+    }
+
+    /// The option's value, if it is given.
+    pub fn read<'a, T>(&'a self, setting: Setting, read: impl Fn(&'a Given) -> Result<T>) -> Result<Option<T>> {
+        self.get(setting).map(read).transpose()
+    }
+
+    /// All the items of an option whose values are lists. It may be given several times.
+    pub fn list<T>(&self, setting: Setting, parser: fn(&str) -> Parsed<Vec<T>>) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        for given in self.iter().filter(|given| given.setting == setting) {
+            items.extend(given.parse(parser)?);
+        }
+        Ok(items)
+    }
+
+    /// An option's file, with what the other options say of text tables.
+    pub fn table(&self, given: &Given) -> Result<Input> {
+        let mut layout = Layout::default();
+        layout.lines = match given.setting {
+            Setting::Data => self.list(Setting::Lines, text::lines)?,
+            Setting::Matrix => self.list(Setting::MatrixLines, text::lines)?,
+            _ => Vec::new(),
+        };
+        layout.delimiter = self.read(Setting::Delimiter, |given| given.parse(text::delimiter))?;
+        layout.decimal = self.read(Setting::Decimal, |given| given.parse(text::decimal))?;
+        Ok(given.open()?.layout(layout))
+    }
+
+    /// The numbers in an option's array, or in its file's only column or only row.
+    pub fn vector(&self, setting: Setting) -> Result<Vec<f64>> {
+        let given = self.needed(setting)?;
+        match given.array() {
+            Some(array) => given.reals(&array.values),
+            None => given.reals(&self.table(given)?.columns(&Pick::Only)?.content[0]),
+        }
+    }
+}

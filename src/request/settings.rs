@@ -1,0 +1,66 @@
+//! The setter of `Inversion` that each option calls.
+
+use super::given::Given;
+use super::options::Options;
+use super::text;
+use crate::error::Result;
+use crate::inversion::{self, Inversion};
+use crate::options::Setting::*;
+
+pub(super) fn apply<'a>(inversion: Inversion<'a>, options: &Options) -> Result<Inversion<'a>> {
+    options.iter().try_fold(inversion, |inversion, given| set(inversion, given, options))
+}
+
+fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result<Inversion<'a>> {
+    Ok(match given.setting {
+        Range => {
+            let (from, to) = given.parse(text::interval)?;
+            inversion.range(from, to)
+        }
+        SkipMissing => inversion.skip_missing(),
+        Nonneg => inversion.nonnegative(),
+        Bounds => {
+            let (lower, upper) = given.parse(text::interval)?;
+            inversion.bounds(lower, upper)
+        }
+        Total => inversion.total(given.number()?),
+        Shape => inversion.shape(&options.list(Shape, text::shape)?),
+        Prior => inversion.prior(given.typed()?),
+        Strength => inversion.strength(given.non_negative()?),
+        Noise => inversion.noise(given.typed()?),
+        // A term's errors name it already.
+        Term => inversion.term(given.text()?.parse()?),
+        Method => inversion.method(given.typed()?),
+        Memory => inversion.memory(given.parse(text::limit)?),
+        Restart => inversion.restart(given.count()?),
+        MaxIter => inversion.max_steps(given.count()?),
+        Tol => inversion.tolerance(given.non_negative()?),
+        Start => inversion.start(start(given)?),
+        Smooth => inversion.smooth(given.number()?),
+        Tikhonov => inversion.tikhonov(given.non_negative()?),
+        Rule => inversion.rule(given.typed()?),
+        Out => match given.path() {
+            Some(path) => inversion.destination(path),
+            None => inversion,
+        },
+        Band => inversion.band(),
+        // The report of several curves has no Picard plot.
+        Report if !options.has(Each) => inversion.picard(),
+        Report | Fit => inversion,
+        // `forward.rs` reads these.
+        Matrix | MatrixLines | Kernel | Grid | Kernel2 | Grid2 | Axis | Axis2 => inversion,
+        Model | Cells | AddNoise | Seed => inversion,
+        Psf | Sinogram | Angles | Centre | Flat | Dark | Bin | Size | Pixel | Fan => inversion,
+        // `data.rs` and `sigma.rs` read these.
+        Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,
+        // These are traits of a problem, which no front gives.
+        PriorModel | NoiseModel | Penalty | Complex | InnerProduct | InMemory | Stack | Mpi => inversion,
+    })
+}
+
+fn start(given: &Given) -> Result<inversion::Data> {
+    match given.array() {
+        Some(array) => Ok(inversion::Data::new(array.values.clone())),
+        None => inversion::Data::read_solution(&given.open()?),
+    }
+}
