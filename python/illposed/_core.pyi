@@ -5,18 +5,21 @@ from ._arrays import Array, Path
 from ._errors import Broken
 from ._kernel import Rows
 from ._maps import Map
+from ._values import Value
 
 __all__ = [
     "Answer",
+    "Declaration",
     "Grid",
     "Model",
     "Operator",
     "VERSION",
     "add_noise",
     "blur",
-    "check_output",
     "command",
+    "declarations",
     "eigenpairs",
+    "even_angles",
     "heat",
     "helmholtz",
     "kernel",
@@ -57,6 +60,19 @@ class Answer:
     def sd_of(self, coefficients: Array) -> float: ...
 
 @final
+class Declaration:
+    @property
+    def keyword(self) -> str: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def help(self) -> str: ...
+    @property
+    def choices(self) -> list[str]: ...
+    @property
+    def is_for_spectrum(self) -> bool: ...
+
+@final
 class Model:
     def __new__(cls, name: str, cells: int | None) -> Model: ...
     @property
@@ -77,10 +93,11 @@ class Grid:
 
 def command(words: list[str]) -> int: ...
 def solve(
-    map: Map | None, keywords: dict[str, Any], callback: Callable[[int, float, Array | None], bool] | None
-) -> Answer: ...
-def spectrum(map: Map | None, keywords: dict[str, Any], count: int) -> tuple[list[float], list[str]]: ...
-def check_output(name: str, path: Path, others: list[tuple[str, Path]]) -> None: ...
+    map: Map | None, options: list[tuple[str, Value]], callback: Callable[[int, float, Array | None], bool] | None
+) -> tuple[Answer, list[str]]: ...
+def spectrum(map: Map | None, options: list[tuple[str, Value]], count: int) -> tuple[list[float], list[str]]: ...
+def declarations() -> list[Declaration]: ...
+def even_angles(text: str) -> list[float]: ...
 def eigenpairs(map: Map, count: int) -> tuple[list[float], Array, bool]: ...
 def verify(map: Map, seed: int) -> Broken | None: ...
 def verify_mem(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class IllposedWarning(UserWarning):
-    """A reason to doubt an answer. It names an option as the command does: `--max-iter` is `max_iter`."""
+    """A reason to doubt an answer. `Result.warning_kinds` has a stable name for each."""
 
 
 class Violation(AssertionError):

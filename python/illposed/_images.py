@@ -24,8 +24,6 @@ GENERAL = {
     "term",
     "each",
 }
-# No scanner has more, and a slip of the keyboard should not fill the memory.
-MOST_ANGLES = 1_000_000
 
 
 def is_for_images(given: dict[str, Any]) -> bool:
@@ -115,12 +113,4 @@ def as_data(data: Array, operator: Operator) -> Array:
 
 
 def angles_of(angles: Any) -> Array:
-    if not isinstance(angles, str):
-        return line("angles", reals("angles", angles))
-    try:
-        kind, first, last, number = angles.split(":")
-        if kind == "lin" and 2 <= int(number) <= MOST_ANGLES:
-            return float(first) + (float(last) - float(first)) * np.arange(int(number)) / (int(number) - 1)
-    except ValueError:
-        pass
-    raise ValueError(f"angles must be lin:A:B:N, with A and B in degrees and N from 2 to {MOST_ANGLES}")
+    return np.array(_core.even_angles(angles)) if isinstance(angles, str) else line("angles", reals("angles", angles))

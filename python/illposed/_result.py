@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +34,12 @@ class Coefficient:
     term: str
     value: float
     sd: float
+    """NaN if the way that it was found gives none."""
+
+
+def coefficient(term: str, value: float, sd: float | None) -> Coefficient:
+    """JSON has no NaN, and writes null for it."""
+    return Coefficient(term, value, math.nan if sd is None else sd)
 
 
 class Reported:
@@ -40,12 +47,15 @@ class Reported:
 
     warnings: list[str]
     """Reasons to doubt the answer. Read them before you trust it."""
+    warning_kinds: list[str]
+    """A name for each of them that a program can test for, since it stays when the wording changes."""
 
     def __init__(self, answer: _core.Answer) -> None:
         self._answer: _core.Answer | None = answer
         self._summary, self._json = answer.summary(), answer.json()
         self._report: str | None = None
-        self.warnings = self.json()["warnings"]
+        facts = self.json()
+        self.warnings, self.warning_kinds = facts["warnings"], facts.get("warning_kinds", [])
 
     def __repr__(self) -> str:
         return "\n".join([self._summary, *(f"warning: {warning}" for warning in self.warnings)])
@@ -118,6 +128,8 @@ class Result(Reported):
     stop: str
     """Why the run ended: "converged", "discrepancy", "step-limit", "failed", "interrupted", …"""
     method: str
+    engine: str | None
+    """Which engine computed the answer."""
     prior: str | None
     """The kind of prior that the default gave most weight."""
     noise: str | None
@@ -151,11 +163,11 @@ class Result(Reported):
         self.lambda_ = facts.get("lambda")
         for name in "stop", "method", "residual_norm", "iterations", "applications", "seconds":
             setattr(self, name, facts[name])
-        for name in "sigma", "prior", "noise", "centre", "error":
+        for name in "engine", "sigma", "prior", "noise", "centre", "error":
             setattr(self, name, facts.get(name))
         self.outliers = np.array(facts.get("outliers", []), dtype=int) - 1
         self.left_out = np.array(facts.get("left_out", []), dtype=int) - 1
-        self.terms = [Coefficient(**term) for term in facts.get("terms", [])]
+        self.terms = [coefficient(**term) for term in facts.get("terms", [])]
         self.peaks = [Peak(**peak) for peak in facts.get("peaks", [])]
 
     def sd_of(self, coefficients: ArrayLike) -> float:

@@ -10,24 +10,24 @@ from ._arrays import Array, doubles, reals
 from ._arrays import count as whole
 from ._errors import violation, warn
 from ._kernel import Kernel
+from ._keywords import OPTIONS, refuse_unknown
 from ._maps import as_map
 from ._operator import Operator
-from ._question import OF_PROBLEMS, question
+from ._question import question
 
 
 def spectrum(A: Any = None, count: int = 10, **problem: Any) -> Array:
     """The `count` largest eigenvalues of A*A, descending: the squared singular values.
 
-    A is as for `solve`, whose keywords for a kernel or a named model serve too. For one of our operators, A* is the
-    adjoint in the model's own inner products.
+    A is as for `solve`, whose keywords for a forward model and its data serve too. For one of our operators, A* is
+    the adjoint in the model's own inner products.
     """
-    if unknown := sorted(problem.keys() - OF_PROBLEMS - {"matrix", "data", "sigma", "range", "delimiter", "decimal"}):
-        raise TypeError(f"spectrum() got an unexpected keyword argument {unknown[0]!r}")
+    refuse_unknown("spectrum", problem, ["f", *(name for name, option in OPTIONS.items() if option.is_for_spectrum)])
     # A kernel gets its x with its data.
     if problem.keys().isdisjoint({"f", "data"}) and (isinstance(A, Kernel) or "x" in problem):
         problem["f"] = np.zeros(A.shape[0] if isinstance(A, Kernel) else np.size(problem["x"]))
     asked = question({"A": A, **problem})
-    values, warnings = _core.spectrum(asked.map, asked.keywords, whole("count", count, least=1))
+    values, warnings = _core.spectrum(asked.map, asked.options, whole("count", count, least=1))
     warn(warnings)
     return np.array(values)
 

@@ -1,10 +1,10 @@
 //! NumPy's arrays, in and out.
 
 use illposed::Complex;
-use illposed::io::{Image, Values};
+use illposed::io::Values;
+use illposed::request::Array;
 use numpy::{Element, IntoPyArray, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use std::path::PathBuf;
 
 /// A copy of an array's entries, the last axis fastest.
 pub fn entries<T: Element + Copy>(array: &Bound<PyAny>) -> PyResult<Vec<T>> {
@@ -29,27 +29,17 @@ impl FromPyObject<'_, '_> for Reals {
     }
 }
 
-/// Numbers, or the file that holds them.
-pub enum Source {
-    Array { shape: Vec<usize>, values: Values },
-    File(PathBuf),
-}
+/// A copy of an array of `float64` or `complex128`, with its shape.
+pub struct Doubles(pub Array);
 
-impl FromPyObject<'_, '_> for Source {
+impl FromPyObject<'_, '_> for Doubles {
     type Error = PyErr;
 
     fn extract(given: Borrowed<PyAny>) -> PyResult<Self> {
         if let Ok(array) = given.extract::<PyReadonlyArrayDyn<f64>>() {
-            Ok(Self::Array { shape: array.shape().to_vec(), values: Values::Real(entries(&given)?) })
-        } else if let Ok(array) = given.extract::<PyReadonlyArrayDyn<Complex<f64>>>() {
-            Ok(Self::Array { shape: array.shape().to_vec(), values: Values::Complex(entries(&given)?) })
-        } else {
-            given.extract().map(Self::File)
+            return Ok(Self(Array { shape: array.shape().to_vec(), values: Values::Real(entries(&given)?) }));
         }
+        let array = given.extract::<PyReadonlyArrayDyn<Complex<f64>>>()?;
+        Ok(Self(Array { shape: array.shape().to_vec(), values: Values::Complex(entries(&given)?) }))
     }
-}
-
-/// A single number is an image of one entry.
-pub fn image(shape: Vec<usize>, values: &Values) -> illposed::Result<Image> {
-    Image::new(if shape.is_empty() { vec![1] } else { shape }, values.to_vec())
 }

@@ -1,6 +1,7 @@
 //! Computing without the GIL, and calling back into Python meanwhile.
 
 use illposed::Error;
+use illposed::options::Front;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -52,11 +53,12 @@ pub fn detached<R: Send>(py: Python, work: impl FnOnce(&Arc<Caller>) -> illposed
     }
 }
 
-/// An `OSError` if the system has refused a file, and otherwise a `ValueError`.
+/// An `OSError` if the system has refused a file, and otherwise a `ValueError`. It names options as keywords.
 pub fn exception(error: Error) -> PyErr {
     let cause = if let Error::File { cause, .. } = &error { cause } else { &error };
+    let message = Front::Python.spell(&error.to_string());
     match cause {
-        Error::Io(refusal) => std::io::Error::new(refusal.kind(), error.to_string()).into(),
-        _ => PyValueError::new_err(error.to_string()),
+        Error::Io(refusal) => std::io::Error::new(refusal.kind(), message).into(),
+        _ => PyValueError::new_err(message),
     }
 }

@@ -1,6 +1,6 @@
 //! Checks and studies of an operator alone: its laws, those of MEM on it, and its eigenvectors.
 
-use crate::arrays::{Source, array};
+use crate::arrays::{Doubles, array};
 use crate::caller::{Caller, detached};
 use crate::map::{Boxed, Built, Lent, Map};
 use illposed::io::{Matrix, Values};
@@ -120,13 +120,13 @@ impl Trial {
 pub fn verify_mem(
     py: Python,
     map: Lent,
-    solution: Option<Source>,
+    solution: Option<Doubles>,
     memory: Option<usize>,
     steps: usize,
     seed: u64,
 ) -> PyResult<(Vec<String>, Option<Broken>)> {
     let map = map.map()?;
-    let solution = if let Some(Source::Array { values, .. }) = solution { Some(values.to_vec()) } else { None };
+    let solution = solution.map(|Doubles(array)| array.values.to_vec());
     let trial = Trial { solution, memory: memory.unwrap_or(usize::MAX), steps, seed };
     let verdict = detached(py, |caller| in_its_precision!(map, caller, a => trial.check(a)))?;
     Ok((trial.laws().into_iter().map(name).collect(), verdict.err().map(broken)))

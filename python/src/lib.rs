@@ -5,14 +5,15 @@
 mod answer;
 mod arrays;
 mod caller;
-mod forward;
+mod kernel;
 mod keywords;
 mod laws;
 mod map;
 mod models;
 mod operator;
+mod options;
 mod physics;
-mod question;
+mod solve;
 
 #[pyo3::pymodule]
 mod _core {
@@ -20,12 +21,13 @@ mod _core {
 
     #[pymodule_export]
     use crate::{
-        answer::{Answer, check_output},
+        answer::Answer,
         laws::{eigenpairs, verify, verify_mem},
         models::{Model, add_noise, model_names},
         operator::Operator,
-        physics::{Grid, blur, heat, helmholtz, kernel, radon, thermoacoustic},
-        question::{solve, spectrum},
+        options::{Declaration, declarations},
+        physics::{Grid, blur, even_angles, heat, helmholtz, kernel, radon, thermoacoustic},
+        solve::{solve, spectrum},
     };
 
     #[pymodule_export]

@@ -1,6 +1,6 @@
 //! The named models, and seeded noise.
 
-use crate::arrays::{Reals, Source, array};
+use crate::arrays::{Doubles, Reals, array};
 use crate::caller::{detached, exception};
 use crate::operator::Operator;
 use illposed::io::Values;
@@ -60,7 +60,7 @@ pub fn model_names() -> Vec<&'static str> {
 #[pyfunction]
 pub fn add_noise<'py>(
     py: Python<'py>,
-    data: Source,
+    data: Doubles,
     kind: &str,
     level: f64,
     share: f64,
@@ -79,7 +79,7 @@ pub fn add_noise<'py>(
                 ));
             }
         };
-        let Source::Array { mut values, .. } = data else { return Err(Error::invalid("the data", "must be an array")) };
+        let mut values = data.0.values;
         match &mut values {
             Values::Real(data) => noise.add(&Euclidean::new(data.len()), data, seed)?,
             Values::Complex(data) => noise.add(&Euclidean::new(data.len()), data, seed)?,

@@ -2,9 +2,11 @@
 
 use crate::arrays::{Reals, entries};
 use crate::caller::{Caller, detached, exception};
-use crate::keywords::{KernelSource, keywords};
+use crate::kernel::KernelSource;
+use crate::keywords::keywords;
 use crate::operator::Operator;
 use illposed::inversion::Nodes;
+use illposed::options::{Front, Setting};
 use illposed::problem::{self, Blur, Boundary, Heat, Helmholtz, Radon, Thermoacoustic, Wall};
 use illposed::{Error, Result};
 use pyo3::call::PyCallArgs;
@@ -22,8 +24,16 @@ pub fn kernel(
     detached(py, |caller| {
         let nodes: Nodes = grid.parse()?;
         let built = kernel.kernel(caller)?.discretise(&nodes, &x.0)?;
-        Ok((Operator::new(built.operator), nodes.quadrature().nodes().to_vec(), built.is_complex, built.warnings))
+        let warnings = built.warnings.iter().map(|warning| Front::Python.spell(warning)).collect();
+        Ok((Operator::new(built.operator), nodes.quadrature().nodes().to_vec(), built.is_complex, warnings))
     })
+}
+
+/// The angles of `lin:A:B:N`.
+#[pyfunction]
+pub fn even_angles(text: &str) -> PyResult<Vec<f64>> {
+    let refusal = |wanted| exception(Error::invalid(Setting::Angles, format_args!("must be {wanted}")));
+    illposed::request::even_angles(text).map_err(refusal)
 }
 
 keywords! {

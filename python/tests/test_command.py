@@ -62,6 +62,8 @@ def test_single_precision_and_a_sigma_for_each_sample(command, blur):
     a, sigma = a.astype(np.float32), np.linspace(0.005, 0.02, 60)
     of_command = command("--matrix a.npy --data f.npy --sigma-column 2 --method lsqr", a=a, f=np.c_[f, sigma])
     assert_same(illposed.solve(a, f, sigma, method="lsqr"), of_command)
+    np.save("sigma.npy", sigma)
+    assert_same(illposed.solve(a, f, "sigma.npy", method="lsqr"), of_command)
 
 
 def test_a_kernel_with_its_band_and_files(command):
@@ -110,7 +112,7 @@ def test_a_separable_kernel(command):
     of_command = command(factor.format("", 6) + factor.format(2, 7) + "--data f.npy", x=first, x2=second, f=table)
     kernels = {"kernel": "exp(-x/s)", "grid": "log:0.03:1:6", "kernel2": "exp(-x/s)", "grid2": "log:0.03:1:7"}
     assert_same(illposed.solve(f=table, axis=first, axis2="x2.npy", **kernels), of_command)
-    with pytest.raises(ValueError, match="axis has 12 values"):
+    with pytest.raises(ValueError, match="12 × 30, with a row for each of `axis`"):
         illposed.solve(f=table.T, axis=first, axis2=second, **kernels)
 
 

@@ -105,7 +105,7 @@ def test_a_result_prints_shows_and_saves_itself(blur):
 
 
 def test_a_file_that_cannot_be_written_does_not_cost_the_answer():
-    with pytest.warns(illposed.IllposedWarning, match="out was not written"):
+    with pytest.warns(illposed.IllposedWarning, match="`out` was not written"):
         Path("gone").mkdir()
         remove = lambda at: at.step == 0 and Path("gone").rmdir()  # noqa: E731
         assert illposed.solve(A, np.ones(12), method="lsqr", out="gone/q.npy", callback=remove).stop == "converged"
