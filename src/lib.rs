@@ -34,6 +34,9 @@ pub mod problem;
 pub mod regularize;
 #[cfg(feature = "inversion")]
 mod report;
+#[cfg(feature = "inversion")]
+#[doc(hidden)]
+pub mod request;
 mod scalar;
 pub mod solve;
 pub mod space;
