@@ -1,8 +1,8 @@
 //! Whether a grid is too short for the data. What belongs beyond an end then gathers at it, or makes q ring there.
 
-use crate::options::Setting;
 use crate::instrument::kernel::nodes::Nodes;
 use crate::instrument::system::Origin;
+use crate::options::Setting;
 use crate::words::digits;
 
 /// The share of the grid that counts as its end.
@@ -20,7 +20,8 @@ pub(crate) fn of(origin: &Origin, q: &[f64], sd: Option<&[f64]>) -> Vec<String> 
             let columns = second.nodes.rule.nodes().len();
             let down: Vec<f64> = q.chunks(columns).map(|row| row.iter().sum()).collect();
             let across: Vec<f64> = (0..columns).map(|j| q[j..].iter().step_by(columns).sum()).collect();
-            [warnings(Setting::Grid, &first.nodes, &down, None), warnings(Setting::Grid2, &second.nodes, &across, None)].concat()
+            [warnings(Setting::Grid, &first.nodes, &down, None), warnings(Setting::Grid2, &second.nodes, &across, None)]
+                .concat()
         }
         _ => Vec::new(),
     }
@@ -42,7 +43,8 @@ fn warnings(grid: Setting, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<
         warnings.push(format!(
             "the solution {symptom} at the {name} end of the grid, s = {}, so the grid may be too short: widen {grid}. \
              A baseline or a series resistance gathers at an end too, and belongs in a {}",
-            digits(s[inwards[0]], 4), Setting::Term
+            digits(s[inwards[0]], 4),
+            Setting::Term
         ));
     }
     warnings

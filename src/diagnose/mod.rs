@@ -25,7 +25,9 @@ pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, resid
     let [measured, data] = [&problem.measured, &problem.data].map(|samples| whitener.whitened(samples));
     let data_norm = problem.norm(measured.clone()).max(problem.norm(data));
     let misfit = problem.norm(whitened.clone());
-    if let Some(doubt) = posterior.claimed.and_then(|claimed| operator::confirm(claimed, misfit, data_norm, problem.precision)) {
+    if let Some(doubt) =
+        posterior.claimed.and_then(|claimed| operator::confirm(claimed, misfit, data_norm, problem.precision))
+    {
         return Ok(vec![doubt]);
     }
     if posterior.stop == Stop::Interrupted {
@@ -53,7 +55,8 @@ pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, resid
         allows_for_the_model: is_held_out,
     };
     let is_explained = warnings.iter().any(|warning| matches!(warning, Warning::NotWhite(_)));
-    warnings.extend(fit.doubts().into_iter().filter(|doubt| !(is_explained && matches!(doubt, Warning::Correlated(_)))));
+    warnings
+        .extend(fit.doubts().into_iter().filter(|doubt| !(is_explained && matches!(doubt, Warning::Correlated(_)))));
     // Guarded samples were held out, so correlated noise has done no harm, and only its name is left to find.
     let is_open = is_held_out && layout.guarded && problem.noise == NoiseKind::Auto;
     if is_open && neighbour_correlation(&whitened, &layout, 1).is_some() {

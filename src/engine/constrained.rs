@@ -110,9 +110,10 @@ impl<'a> Sprung<'a> {
         let Constrained { model, constraints, norm: size, damping, .. } = *problem;
         let unknowns = model.problem.unknowns();
         let typical_gain = norm(&model.field(&model.domain().vector(|_| 1.0))) / (unknowns as f64).sqrt();
-        let total_spring = constraints.total.as_ref().map_or(0.0, |total| {
-            STIFF * size / model.domain().norm(&model.field_transpose(total.direction.clone()))
-        });
+        let total_spring = constraints
+            .total
+            .as_ref()
+            .map_or(0.0, |total| STIFF * size / model.domain().norm(&model.field_transpose(total.direction.clone())));
         Self {
             problem,
             stiffness: size.max(STIFF * damping) / typical_gain,

@@ -105,7 +105,14 @@ impl<'a> LinearOperator for Preconditioned<'a> {
             self.apply_adjoint(r, g);
         }
     }
-    fn line_step(&self, p: &Vec<f64>, length: StepLength<Shares<'a>>, w: &mut Vec<f64>, r: &mut Vec<f64>, g: &mut Vec<f64>) {
+    fn line_step(
+        &self,
+        p: &Vec<f64>,
+        length: StepLength<Shares<'a>>,
+        w: &mut Vec<f64>,
+        r: &mut Vec<f64>,
+        g: &mut Vec<f64>,
+    ) {
         if self.is_direct() {
             return self.problem.operator.line_step(p, length, w, r, g);
         }

@@ -70,7 +70,8 @@ impl<'a> Watch<'a> {
 
     fn note(&mut self, step: usize, residual: f64, gradient: f64) {
         let units = self.problem.units;
-        self.status = Status { step, residual: residual * units.sample, gradient: gradient * units.sample * units.gain };
+        self.status =
+            Status { step, residual: residual * units.sample, gradient: gradient * units.sample * units.gain };
     }
 
     /// Gives the observer a new z to ask for.

@@ -25,7 +25,8 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     }
     let whitener = Whitener::new(&posterior.noise, &problem.terms)?;
     let unexplained = minus(&problem.data, &problem.image(&posterior.z));
-    let residual = posterior.residual.take().unwrap_or_else(|| whitener.without_terms(unexplained.clone(), &problem.terms));
+    let residual =
+        posterior.residual.take().unwrap_or_else(|| whitener.without_terms(unexplained.clone(), &problem.terms));
     let fit = minus(&problem.measured, &residual);
 
     let warnings = diagnose::warnings(problem, &mut posterior, &residual)?;
@@ -97,7 +98,10 @@ fn noise_in_words(problem: &ScaledProblem, posterior: &Posterior, fit: &[f64], s
         }
         (NoiseKind::Relative, _) => {
             let least = digits(scale * level * quantile(noise.sizes.iter().copied(), 0.0), 2);
-            format!("growing with the signal, from {least} to {}% of its peak", digits(100.0 * at_peak / fit[peak].abs(), 2))
+            format!(
+                "growing with the signal, from {least} to {}% of its peak",
+                digits(100.0 * at_peak / fit[peak].abs(), 2)
+            )
         }
         (NoiseKind::Counts, _) if problem.assumptions.noises.is_empty() => {
             let gain = scale * at_peak * at_peak / fit[peak].abs();
@@ -106,7 +110,9 @@ fn noise_in_words(problem: &ScaledProblem, posterior: &Posterior, fit: &[f64], s
         (NoiseKind::Correlated, _) => {
             format!("sigma {sigma}, with a correlation of {:.2} between neighbours", noise.correlations[0])
         }
-        (NoiseKind::White, Some(stated)) => format!("independent, {} times the stated sigma", digits(level / stated, 2)),
+        (NoiseKind::White, Some(stated)) => {
+            format!("independent, {} times the stated sigma", digits(level / stated, 2))
+        }
         (NoiseKind::White, None) => format!("independent, with sigma {sigma}"),
         _ => format!("{}, with sigma {sigma} in a typical sample", noise.name),
     }

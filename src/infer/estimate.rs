@@ -1,14 +1,14 @@
 //! The one result of every engine.
 
-use faer::Mat;
-use crate::statement::prior::penalty::Tuning;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::posterior::Spread;
 use crate::diagnose::warning::Warning;
 use crate::error::{Result, same_size};
 use crate::solve::Outcome;
 use crate::statement::noise::NoiseKind;
 use crate::statement::prior::Prior;
+use crate::statement::prior::penalty::Tuning;
+use faer::Mat;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// What [`Auto`](crate::regularize::Auto) found.
 #[derive(Clone, Debug)]
@@ -152,8 +152,12 @@ impl Band<Vec<f64>> {
     pub(crate) fn only(self, entries: &[usize]) -> Self {
         let pick = |all: Vec<f64>| entries.iter().map(|&j| all[j]).collect::<Vec<_>>();
         let spread = match &self.spread {
-            Spread::Covariance(all) => Spread::Covariance(Mat::from_fn(entries.len(), entries.len(), |i, j| all[(entries[i], entries[j])])),
-            Spread::Factor(all) => Spread::Factor(Mat::from_fn(entries.len(), all.ncols(), |i, j| all[(entries[i], j)])),
+            Spread::Covariance(all) => {
+                Spread::Covariance(Mat::from_fn(entries.len(), entries.len(), |i, j| all[(entries[i], entries[j])]))
+            }
+            Spread::Factor(all) => {
+                Spread::Factor(Mat::from_fn(entries.len(), all.ncols(), |i, j| all[(entries[i], j)]))
+            }
         };
         Self { spread, units: pick(self.units.clone()), ..self.map(pick) }
     }

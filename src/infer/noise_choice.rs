@@ -1,12 +1,12 @@
 //! The search for the model of the noise that the data speak for.
 
-use super::odds::{DECISIVE, FEWEST_SAMPLES, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::noise_fit::{NoiseEvidence, NoiseFit};
 use super::noise_sizes;
+use super::odds::{DECISIVE, FEWEST_SAMPLES, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::outliers;
-use crate::precision::NEGLIGIBLE;
 use crate::error::Result;
 use crate::machine::dense::dot;
+use crate::precision::NEGLIGIBLE;
 use crate::statement::noise::{CandidateNoise, Covariance, NoiseKind};
 use crate::statement::scaled::ScaledProblem;
 
@@ -123,8 +123,10 @@ impl Search<'_> {
 
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
-        let least_gain = if self.judge.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
-        let (own, ours): (Vec<_>, Vec<_>) = self.candidates.iter().cloned().partition(|noise| noise.kind == NoiseKind::Custom);
+        let least_gain =
+            if self.judge.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
+        let (own, ours): (Vec<_>, Vec<_>) =
+            self.candidates.iter().cloned().partition(|noise| noise.kind == NoiseKind::Custom);
         let (correlated, independent): (Vec<_>, Vec<_>) = ours.into_iter().partition(CandidateNoise::is_correlated);
         for candidate in self.promising(independent, white)? {
             let tried = self.level(&candidate, white, least_gain)?;
@@ -163,7 +165,12 @@ impl Search<'_> {
             let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.verdict)?;
             promises.extend(proposal.map(|proposal| (proposal.gain, candidate)));
         }
-        Ok(promises.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate).into_iter().collect())
+        Ok(promises
+            .into_iter()
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, candidate)| candidate)
+            .into_iter()
+            .collect())
     }
 
     /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
@@ -207,7 +214,10 @@ impl Search<'_> {
         let problem = self.problem;
         let at = |variant: usize| -> Result<Covariance> {
             let sizes = family.sizes(variant, &white.verdict.signal(problem), problem)?;
-            Ok(Covariance { outliers: white.noise.outliers.clone(), ..family.covariance(variant, sizes.as_deref(), problem) })
+            Ok(Covariance {
+                outliers: white.noise.outliers.clone(),
+                ..family.covariance(variant, sizes.as_deref(), problem)
+            })
         };
         let Some(mut best) = self.attempt(at(family.first)?)? else { return Ok(None) };
         let wider: Vec<usize> = (family.first + 1..family.model.variants()).collect();

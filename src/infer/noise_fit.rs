@@ -1,9 +1,9 @@
 //! What the choice of a model of the noise needs to know from a solver.
 
 use super::odds::{MEDIAN_SIZE, OUTLIER};
-use crate::precision::RESOLVED;
 use crate::error::Result;
 use crate::machine::dense::minus;
+use crate::precision::RESOLVED;
 use crate::statement::noise::Covariance;
 use crate::statement::noise::Whitener;
 use crate::statement::scaled::ScaledProblem;

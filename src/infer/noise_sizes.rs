@@ -2,8 +2,8 @@
 //!
 //! The sizes depend on the signal, which is the latest fit, so a few rounds of fitting settle both.
 
-use crate::error::Result;
 use super::noise_fit::NoiseFit;
+use crate::error::Result;
 use crate::statement::noise::{CandidateNoise, Covariance};
 use crate::statement::scaled::ScaledProblem;
 
@@ -37,7 +37,10 @@ pub(crate) fn propose(
         }
     }
     Ok(best.map(|(least, variant, sizes)| Proposal {
-        noise: Covariance { outliers: current.outliers.clone(), ..candidate.covariance(variant, Some(&sizes), problem) },
+        noise: Covariance {
+            outliers: current.outliers.clone(),
+            ..candidate.covariance(variant, Some(&sizes), problem)
+        },
         gain: score(&errors, &current.sizes, current) - least,
     }))
 }

@@ -1,9 +1,9 @@
 //! Samples that the rest of the data contradict.
 
-use super::odds::STRONG;
 use super::noise_fit::NoiseFit;
-use crate::precision::NEGLIGIBLE;
+use super::odds::STRONG;
 use crate::machine::dense::dot;
+use crate::precision::NEGLIGIBLE;
 use crate::statement::noise::Covariance;
 
 /// More than this share of the samples are no outliers, but a wrong model.

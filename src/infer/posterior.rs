@@ -2,13 +2,13 @@
 
 use super::estimate::Tuned;
 use crate::diagnose::warning::Warning;
-use crate::solve::Outcome;
-use crate::statistics::{norm, times_each};
 use crate::machine::dense::{dot, times};
 use crate::method::Stop;
+use crate::solve::Outcome;
 use crate::statement::noise::Covariance;
 use crate::statement::prior::Prior;
 use crate::statement::scaled::ScaledProblem;
+use crate::statistics::{norm, times_each};
 use faer::Mat;
 
 pub(crate) struct Posterior {
@@ -118,7 +118,9 @@ impl Spread {
             matrix
         };
         match self {
-            Self::Covariance(covariance) => Self::Covariance(columns(columns(covariance.clone()).transpose().to_owned())),
+            Self::Covariance(covariance) => {
+                Self::Covariance(columns(columns(covariance.clone()).transpose().to_owned()))
+            }
             Self::Factor(factor) => Self::Factor(columns(factor.clone())),
         }
     }

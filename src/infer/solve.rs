@@ -79,7 +79,11 @@ fn check<P: Quadratic>(problem: &Problem<P>, computation: &Computation, has_entr
 }
 
 /// The estimate for exact data, checked against the operator itself.
-fn confirmed<P: Quadratic>(mut outcome: Outcome<VectorOf<P::Domain>>, a: &Oracle<P>, probe: &Probe) -> Result<Found<P>> {
+fn confirmed<P: Quadratic>(
+    mut outcome: Outcome<VectorOf<P::Domain>>,
+    a: &Oracle<P>,
+    probe: &Probe,
+) -> Result<Found<P>> {
     let image = a.image(&outcome.solution)?;
     let residual = a.range().distance(&image, a.data()).to_f64();
     let data_norm = a.range().norm(a.data()).to_f64().max(outcome.residual_norm);

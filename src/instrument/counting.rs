@@ -1,10 +1,10 @@
 //! A column of σ that is the root of the counts, zeros included.
 
-use crate::statement::assumptions::Assumptions;
 use super::data::Data;
 use super::log::Log;
 use crate::io::Values;
 use crate::noise::Sigma;
+use crate::statement::assumptions::Assumptions;
 use crate::statement::noise::NoiseKind;
 
 /// σ² may be this far from a multiple of the count, for the digits that it was printed with.

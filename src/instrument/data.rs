@@ -1,11 +1,11 @@
 //! What was measured.
 
-use crate::diagnose::warning::Warning;
-use crate::options::Setting;
 use super::log::Log;
+use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, Heading, Input, Loaded, Pick, Values};
 use crate::noise::Sigma;
+use crate::options::Setting;
 use crate::space::Complex;
 
 /// The samples f, with their x if a kernel needs them, and what is known of their noise.
@@ -127,7 +127,8 @@ impl Data {
         data.names.y = (!names.is_empty()).then(|| names.join(", "));
         data.values = joined(found.into_iter().map(|(_, values)| values).collect())?;
         if is_zero(&data.values) {
-            data.log.warn_that(Warning::Input, format!("{}: {}", input.path().display(), about_zeros(input, &headings)));
+            data.log
+                .warn_that(Warning::Input, format!("{}: {}", input.path().display(), about_zeros(input, &headings)));
         }
         Ok(data)
     }

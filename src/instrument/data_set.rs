@@ -56,7 +56,8 @@ impl Order<'_> {
         let (built, samples) = match (forward.factors(), data) {
             (Some(factors), data) => {
                 let separable = Separable::new(factors, data, &sigma, self.selection, log)?;
-                let is_white = matches!(assumptions.noise(), NoiseKind::Auto | NoiseKind::White) && assumptions.noises.is_empty();
+                let is_white =
+                    matches!(assumptions.noise(), NoiseKind::Auto | NoiseKind::White) && assumptions.noises.is_empty();
                 let compressed = if self.may_compress && is_white { separable.compressed(log)? } else { None };
                 let samples = separable.samples.clone();
                 match compressed {
@@ -77,7 +78,13 @@ impl Order<'_> {
     }
 
     /// A kernel is only built where there are samples.
-    fn kernel<'a>(&self, forward: Forward<'a>, mut data: Data, sigma: &Sigma, log: &mut Log) -> Result<(Built<'a>, Samples)> {
+    fn kernel<'a>(
+        &self,
+        forward: Forward<'a>,
+        mut data: Data,
+        sigma: &Sigma,
+        log: &mut Log,
+    ) -> Result<(Built<'a>, Samples)> {
         let samples = Samples::choose(&data, sigma, self.selection)?;
         let kept = samples.numbers();
         if !samples.is_all() {
@@ -88,7 +95,13 @@ impl Order<'_> {
     }
 
     /// A matrix or an operator has a row for every sample, and loses those that are not used afterwards.
-    fn fixed_rows<'a>(&self, forward: Forward<'a>, data: Option<Data>, mut sigma: Sigma, log: &mut Log) -> Result<(Built<'a>, Samples)> {
+    fn fixed_rows<'a>(
+        &self,
+        forward: Forward<'a>,
+        data: Option<Data>,
+        mut sigma: Sigma,
+        log: &mut Log,
+    ) -> Result<(Built<'a>, Samples)> {
         let samples = data.as_ref().map(|data| Samples::choose(data, &sigma, self.selection)).transpose()?;
         if let (Sigma::PerSample(each), Some(samples)) = (&mut sigma, &samples) {
             // A sample that is left out may have no σ.
@@ -115,7 +128,15 @@ impl DataSet<'_> {
     pub fn borrowed(&self) -> DataSet<'_> {
         let Self { host, origin, samples, names, assumptions, .. } = self;
         let (host, origin, samples, names) = (host.clone(), origin.clone(), samples.clone(), names.clone());
-        DataSet { system: self.system.borrowed(), host, origin, samples, names, assumptions: assumptions.clone(), whole: None }
+        DataSet {
+            system: self.system.borrowed(),
+            host,
+            origin,
+            samples,
+            names,
+            assumptions: assumptions.clone(),
+            whole: None,
+        }
     }
 
     /// The samples that are used, from all ranks.

@@ -36,7 +36,8 @@ impl Blurred {
         let shape = image.shape().to_vec();
         let planes = Planes::new(&shape, &response.whole("psf", log)?, log)?;
         fits("the image", 32.0 * image.values().len() as f64)?;
-        let mut data: Vec<f64> = image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
+        let mut data: Vec<f64> =
+            image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
         let ceiling = ceiling(&data);
         let set_aside = tell_of_gaps(&data, ceiling, log);
         if !selection.ranges.is_empty() {
@@ -54,13 +55,20 @@ impl Blurred {
         Blur::new(&responses[plane % channels], response_shape, shape)
     }
 
-    pub fn data_set<'a>(&'a self, plane: usize, blur: &'a Blur, stated: &Assumptions, skip_missing: bool) -> Result<DataSet<'a>> {
+    pub fn data_set<'a>(
+        &'a self,
+        plane: usize,
+        blur: &'a Blur,
+        stated: &Assumptions,
+        skip_missing: bool,
+    ) -> Result<DataSet<'a>> {
         if let Sigma::PerSample(each) = &stated.sigma {
             same_size("sigma, one for each sample", self.data.len(), each.len())?;
         }
         let places = self.planes.places(plane);
         let mut values = picked(&self.data, &places);
-        let mut assumptions = Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
+        let mut assumptions =
+            Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
         let saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
         assumptions.saturated = saturated;
         if !assumptions.is_image {
@@ -70,7 +78,8 @@ impl Blurred {
         let shown = blur.crop(&blur.domain().vector(|node| node as f64))?.iter().map(|&node| node as usize).collect();
         let canvas = Canvas { grid: blur.scene_shape().to_vec(), shown, x: None };
         // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
-        let exposure = Exposure { operator: Box::new(blur), values, shape: &self.planes.shape, patch: &self.patch, guarded: true };
+        let exposure =
+            Exposure { operator: Box::new(blur), values, shape: &self.planes.shape, patch: &self.patch, guarded: true };
         exposure.data_set(&canvas, assumptions, skip_missing)
     }
 }

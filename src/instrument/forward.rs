@@ -1,22 +1,22 @@
 //! The forward models that an inversion can have, and how each becomes an operator.
 
 use super::data::{Data, real};
+use super::image::Imaging;
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
 use super::kernel::nodes::Nodes;
 use super::log::Log;
 use super::rows::weighted;
-use super::separable::Factor;
-use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
-use crate::error::{Error, Result, ensure, same_size};
-use super::image::Imaging;
 use super::scan::Scan;
+use super::separable::Factor;
 use super::source::ImageSource;
+use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
 use crate::diagnose::warning::Warning;
-use crate::options::{Setting, Stated};
+use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};
 use crate::operator::{Complexified, LinearOperator, MatrixView, delegate};
+use crate::options::{Setting, Stated};
 use crate::space::host::Host;
 use crate::space::{Complex, Euclidean, Space};
 use crate::study::Model;

@@ -1,8 +1,8 @@
 //! A measured response, checked, and matched with the axes of the data.
 
-use crate::diagnose::warning::Warning;
 use super::log::Log;
 use super::source::is_line;
+use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
@@ -84,10 +84,13 @@ fn check_centre(response: &[f64], shape: &[usize], log: &mut Log) {
         let stands_out = response[peak] * response.iter().filter(|&&weight| weight > 0.0).count() as f64 > 3.0;
         if centroid.abs() > far || (stands_out && off(peak).abs() > 1.5 * far) {
             let shift = digits(if centroid.abs() > far { centroid } else { off(peak) }.abs(), 2);
-            log.warn_that(Warning::Geometry, format!(
-                "the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋: \
+            log.warn_that(
+                Warning::Geometry,
+                format!(
+                    "the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋: \
                  the answer is shifted by as much"
-            ));
+                ),
+            );
             return;
         }
     }

@@ -1,9 +1,9 @@
 //! An operator with only some of its rows, or with other weights for them.
 
-use crate::noise::Sigma;
 use super::samples::picked;
 use super::system::{Number, Operator, Rows, System, sample_space};
 use crate::error::{Failure, Result};
+use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 

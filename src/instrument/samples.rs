@@ -2,9 +2,9 @@
 
 use super::data::Data;
 use crate::error::{Result, ensure};
-use crate::options::Setting;
 use crate::io::Values;
 use crate::noise::Sigma;
+use crate::options::Setting;
 use crate::space::Complex;
 use crate::words::{counted, digits, listing};
 

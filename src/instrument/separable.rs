@@ -4,25 +4,25 @@
 //! ranges, as Venkataramanan, Song and Hürlimann (2002) do. What lies outside is pure noise, and gives its level.
 
 use super::data::Data;
+use super::forward::Built;
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
 use super::kernel::nodes::Nodes;
 use super::log::Log;
-use super::forward::Built;
 use super::rows::weighted;
 use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::system::{Axis, Origin, Rows, System};
+use crate::diagnose::residual::Fit;
 use crate::error::{Result, ensure, finite};
+use crate::infer::estimate::Estimate;
 use crate::io::{Input, Pick};
 use crate::machine::dense::{Svd, minus, product};
 use crate::noise::Sigma;
 use crate::operator::{DenseMatrix, Kronecker, LinearOperator};
-use crate::diagnose::residual::Fit;
-use crate::infer::estimate::Estimate;
 use crate::options::Setting;
+use crate::space::{Euclidean, Space};
 use crate::statement::layout::Layout;
 use crate::statistics::norm;
-use crate::space::{Euclidean, Space};
 use crate::words::digits;
 use faer::{Mat, MatRef};
 
@@ -90,7 +90,13 @@ pub(crate) struct Separable {
 
 impl Separable {
     /// A sample's x is that of its row.
-    pub fn new(factors: [Factor; 2], data: Option<Data>, sigma: &Sigma, selection: &Selection, log: &mut Log) -> Result<Self> {
+    pub fn new(
+        factors: [Factor; 2],
+        data: Option<Data>,
+        sigma: &Sigma,
+        selection: &Selection,
+        log: &mut Log,
+    ) -> Result<Self> {
         let [first, second] = [factors[0].entries(log)?, factors[1].entries(log)?];
         let (rows, columns) = (factors[0].x.len(), factors[1].x.len());
         crate::machine::memory::fits("the table of data", 8.0 * rows as f64 * columns as f64)?;
@@ -111,7 +117,8 @@ impl Separable {
         let samples = Samples::choose(&Data::new(data.clone()).at(x), sigma, selection)?;
         let kept = samples.numbers();
         let by_row: Vec<&[usize]> = kept.chunk_by(|a, b| a / columns == b / columns).collect();
-        let places = by_row.iter().enumerate().flat_map(|(row, kept)| kept.iter().map(move |k| row * columns + k % columns));
+        let places =
+            by_row.iter().enumerate().flat_map(|(row, kept)| kept.iter().map(move |k| row * columns + k % columns));
         let first = Mat::from_fn(by_row.len(), first.ncols(), |row, j| first[(by_row[row][0] / columns, j)]);
         let (data, sigma) = (picked(&data, &kept), picked_sigma(sigma, samples.count, &kept));
         finite("the data", data.iter().sum())?;
@@ -168,7 +175,8 @@ impl Separable {
         if sigma == 0.0 {
             return Ok(None);
         }
-        let ranks = format!("of rank {} and {}, to which the data were compressed", ranges[0].ncols(), ranges[1].ncols());
+        let ranks =
+            format!("of rank {} and {}, to which the data were compressed", ranges[0].ncols(), ranges[1].ncols());
         log.read.push(("kernels", ranks));
         let [first, second] = [0, 1].map(|axis| product(ranges[axis].transpose(), self.entries[axis].as_ref()));
         Ok(Some(self.built(self.rows([first.as_ref(), second.as_ref()], coordinates)?, Sigma::Uniform(sigma))))

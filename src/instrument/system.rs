@@ -1,12 +1,12 @@
 //! A problem once it is built, whatever it came from.
 
 use super::image::Canvas;
-use crate::space::Space;
 use super::kernel::nodes::Nodes;
 use crate::error::{Error, Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
+use crate::space::Space;
 use crate::space::{Complex, Euclidean, Scalar};
 use crate::study::{Field, Model};
 use std::ops::Range;
@@ -73,7 +73,9 @@ impl System<'_> {
     pub fn borrowed(&self) -> System<'_> {
         match self {
             Self::Real(rows) => System::Real(Rows { operator: Box::new(&*rows.operator), data: rows.data.clone() }),
-            Self::Complex(rows) => System::Complex(Rows { operator: Box::new(&*rows.operator), data: rows.data.clone() }),
+            Self::Complex(rows) => {
+                System::Complex(Rows { operator: Box::new(&*rows.operator), data: rows.data.clone() })
+            }
         }
     }
 }

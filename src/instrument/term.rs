@@ -1,12 +1,12 @@
 //! Functions of x that are added to the model with a free coefficient.
 
-use crate::engine::dense::UNKNOWNS;
 use super::data_set::DataSet;
 use super::system::Origin;
-use crate::options::Setting;
+use crate::engine::dense::UNKNOWNS;
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;
 use crate::operator::LinearOperator;
+use crate::options::Setting;
 use crate::space::{Complex, Real, Scalar, Space, VectorOf, normalize};
 use crate::words::digits;
 

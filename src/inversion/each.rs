@@ -48,12 +48,19 @@ fn value(values: &Values, k: usize) -> Complex<f64> {
 }
 
 /// `common` is the data set of the curves' template.
-pub(super) fn solve(common: &DataSet, curves: &[Data], settings: &Settings, observer: &mut Observer, log: &Log) -> Result<Answers> {
+pub(super) fn solve(
+    common: &DataSet,
+    curves: &[Data],
+    settings: &Settings,
+    observer: &mut Observer,
+    log: &Log,
+) -> Result<Answers> {
     let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
     let names: Vec<String> = curves.iter().zip(1..).map(name).collect();
     let about = |name: &str, error: Error| Error::invalid(format_args!("curve {name}"), error);
     let choose = |(curve, name): (&Data, &String)| {
-        let mut samples = Samples::choose(curve, &Sigma::Unknown, &settings.selection).map_err(|error| about(name, error))?;
+        let mut samples =
+            Samples::choose(curve, &Sigma::Unknown, &settings.selection).map_err(|error| about(name, error))?;
         samples.missing.extend(&common.samples.missing);
         samples.missing.sort_unstable();
         samples.missing.dedup();
@@ -67,7 +74,8 @@ pub(super) fn solve(common: &DataSet, curves: &[Data], settings: &Settings, obse
         let computation = if is_whole { settings.computation.clone() } else { settings.computation.afresh() };
         let run = Run { start: None, computation, is_repeated: !answers.is_empty() };
         let job = Job::new(settings, observer, log.clone());
-        let mut answer = single::solve(&of_curve(common, curve, samples)?, job, run).map_err(|error| about(name, error))?;
+        let mut answer =
+            single::solve(&of_curve(common, curve, samples)?, job, run).map_err(|error| about(name, error))?;
         answer.log.spell(settings.front);
         let is_interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);
@@ -88,13 +96,16 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
     let values = picked_values(&curve.values, &numbers);
     let mut set = common.borrowed();
     match (&mut set.system, &common.origin) {
-        (System::Real(rows), Origin::Model(model)) => rows.data = minus(&stacked(values), &picked(&model.offset, &numbers)),
+        (System::Real(rows), Origin::Model(model)) => {
+            rows.data = minus(&stacked(values), &picked(&model.offset, &numbers))
+        }
         (System::Real(rows), _) => rows.data = stacked(values),
         (System::Complex(rows), _) => rows.data = values.to_vec(),
     }
     let kept: Vec<usize> = samples.numbers().iter().filter_map(|k| numbers.binary_search(k).ok()).collect();
     if kept.len() < numbers.len() {
-        let rows: Vec<usize> = (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
+        let rows: Vec<usize> =
+            (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
         set.system = set.system.only(&rows)?;
         set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
         if let Origin::Kernel { x, .. } = &mut set.origin {

@@ -16,7 +16,6 @@ use crate::io::Values;
 use crate::io::image::{ImageFormat, Levels};
 use crate::machine::dense::axpy;
 use crate::machine::memory::fits;
-use crate::operator::LinearOperator;
 use crate::options::{Setting, Stated};
 use crate::report::answer::{Answer, ImageFacts};
 use crate::statement::assumptions::Assumptions;
@@ -36,12 +35,19 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
         facts.note_if(host.size() > 1, Setting::Mpi);
         facts.note_if(settings.computation.band, Setting::Band);
         facts.check()?;
-        format.map_or_else(|| fits("the image", 16.0 * shape.iter().map(|&size| size as f64).product::<f64>()), |format| format.check(shape))
+        format.map_or_else(
+            || fits("the image", 16.0 * shape.iter().map(|&size| size as f64).product::<f64>()),
+            |format| format.check(shape),
+        )
     };
     let mut tomograph = host.agree(Tomograph::open(scan, &settings.selection, &check, &mut job.log))?;
     let (shape, fullest) = (tomograph.shape.clone(), tomograph.fullest);
     let slice_shape = shape[shape.len() - 2..].to_vec();
-    let start = settings.start.as_ref().map(|start| start::of_image(start, &[shape.clone(), slice_shape.clone()])).transpose()?;
+    let start = settings
+        .start
+        .as_ref()
+        .map(|start| start::of_image(start, &[shape.clone(), slice_shape.clone()]))
+        .transpose()?;
     let slicer = &tomograph.slicer;
     let run = |slice: usize, is_repeated| {
         let mine = start.as_ref().and_then(|start| start.chunks(slicer.canvas.shown.len()).cycle().nth(slice));
@@ -53,11 +59,19 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
     let mut estimate = host.agree(job.solve(&set, run(fullest, false)))?;
     let fit = finish(&mut estimate, &set, &slicer.radon, &job)?;
     estimate.outliers = set_aside(&set, &estimate);
-    let mut facts = ImageFacts { data_shape: slicer.shape.to_vec(), centre: Some(tomograph.centre), notes: tomograph.notes, ..Default::default() };
+    let mut facts = ImageFacts {
+        data_shape: slicer.shape.to_vec(),
+        centre: Some(tomograph.centre),
+        notes: tomograph.notes,
+        ..Default::default()
+    };
     let mut answer_shape = slice_shape;
 
     if let [slices, rows, columns] = shape[..] {
-        let carried = Assumptions { carried: estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen)), ..stated };
+        let carried = Assumptions {
+            carried: estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen)),
+            ..stated
+        };
         let mut solve = |k: usize, job: &mut Job| {
             let slice = tomograph.sinograms.slice(k)?;
             if slice.values.iter().all(|value| value.is_nan()) {
@@ -67,14 +81,18 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
             Ok(Some(picked(&estimate.outcome.solution, &slicer.canvas.shown)))
         };
         let destination = settings.destination.clone().filter(|_| format.is_some());
-        let mut rounds = Rounds::new([slices, rows, columns], (fullest, estimate.outcome.solution.clone()), &mut solve, &mut job);
+        let mut rounds =
+            Rounds::new([slices, rows, columns], (fullest, estimate.outcome.solution.clone()), &mut solve, &mut job);
         match rounds.deliver(destination.as_deref())? {
             Some(volume) => (estimate.outcome.solution, answer_shape) = (volume, shape.clone()),
             None => facts.written = destination,
         }
         let unsolved = rounds.unsolved;
         if !unsolved.is_empty() {
-            job.log.warn_that(Warning::Unsolved, format!("slices {} (from 0) were not solved, and hold NaN", runs(&unsolved)));
+            job.log.warn_that(
+                Warning::Unsolved,
+                format!("slices {} (from 0) were not solved, and hold NaN", runs(&unsolved)),
+            );
         }
         let basis = format!("the choices, the fit and its figures are those of slice {fullest} (from 0)");
         facts.notes.push(("stack", format!("{}; {basis}", counted(slices, "slice"))));
@@ -94,10 +112,15 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     facts.note_if(planes > 1, Setting::Stack);
     facts.note_if(settings.computation.band, Setting::Band);
     facts.check()?;
-    let start = settings.start.as_ref().map(|start| start::of_image(start, std::slice::from_ref(&blurred.shape))).transpose()?;
+    let start = settings
+        .start
+        .as_ref()
+        .map(|start| start::of_image(start, std::slice::from_ref(&blurred.shape)))
+        .transpose()?;
 
     let mut stated = settings.for_an_image();
-    let mut facts = ImageFacts { data_shape: blurred.shape.clone(), levels: Levels::holding(&blurred.data), ..Default::default() };
+    let mut facts =
+        ImageFacts { data_shape: blurred.shape.clone(), levels: Levels::holding(&blurred.data), ..Default::default() };
     let (mut solution, mut fit) = (blurred.data.clone(), blurred.data.clone());
     let mut outliers = blurred.set_aside.clone();
     let blurs = (0..blurred.planes.channels).map(|channel| blurred.blur(channel)).collect::<Result<Vec<_>>>()?;
@@ -112,7 +135,9 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
             None => run.computation.guess = Some(blur.extend(&bridged(&picked(&blurred.data, &places), width))?),
         }
         let mut estimate = job.solve(&set, run)?;
-        for ((&place, fitted), q) in places.iter().zip(finish(&mut estimate, &set, blur, &job)?).zip(&estimate.outcome.solution) {
+        for ((&place, fitted), q) in
+            places.iter().zip(finish(&mut estimate, &set, blur, &job)?).zip(&estimate.outcome.solution)
+        {
             (solution[place], fit[place]) = (*q, fitted);
         }
         outliers.extend(picked(&places, &picked(&set.samples.numbers(), &estimate.outliers)));

@@ -89,7 +89,13 @@ impl<'a, 'o> Job<'a, 'o> {
         Ok(estimate)
     }
 
-    fn place<T: Number>(&mut self, rows: &Rows<T>, set: &DataSet, run: Run, smoothing: Option<&Smoothing>) -> Result<Estimate<Vec<f64>>> {
+    fn place<T: Number>(
+        &mut self,
+        rows: &Rows<T>,
+        set: &DataSet,
+        run: Run,
+        smoothing: Option<&Smoothing>,
+    ) -> Result<Estimate<Vec<f64>>> {
         #[cfg(feature = "mpi")]
         if let Some(ranks) = &set.host.ranks {
             let operator = crate::operator::RowSplit::new(ranks, &*rows.operator)?;
@@ -98,7 +104,14 @@ impl<'a, 'o> Job<'a, 'o> {
         self.run(&&*rows.operator, rows.data.clone(), set, run, smoothing)
     }
 
-    fn run<V, A>(&mut self, a: &A, data: V, set: &DataSet, run: Run, smoothing: Option<&Smoothing>) -> Result<Estimate<Vec<f64>>>
+    fn run<V, A>(
+        &mut self,
+        a: &A,
+        data: V,
+        set: &DataSet,
+        run: Run,
+        smoothing: Option<&Smoothing>,
+    ) -> Result<Estimate<Vec<f64>>>
     where
         A: LinearOperator<Domain: Space<Vector = V>, Range: Space<Vector = V>>,
     {
@@ -107,7 +120,9 @@ impl<'a, 'o> Job<'a, 'o> {
         let mut terms = Vec::new();
         for term in &self.settings.terms {
             let samples = scatter(range, &term.samples(set, &set.samples.numbers())?);
-            if !run.is_repeated && let Some(words) = term.is_contained(a, set, &samples)? {
+            if !run.is_repeated
+                && let Some(words) = term.is_contained(a, set, &samples)?
+            {
                 self.log.warn_that(Warning::TermInModel, words);
             }
             terms.push(samples);

@@ -25,6 +25,7 @@ mod spectrum;
 mod stack;
 mod start;
 
+pub use crate::engine::named::names::{MethodName, RuleName};
 pub use crate::instrument::data::{Columns, Data};
 pub use crate::instrument::forward::Forward;
 pub use crate::instrument::kernel::Kernel;
@@ -37,7 +38,6 @@ pub use crate::instrument::{scan::Scan, source::ImageSource};
 pub use crate::report::answer::{Answer, Eigenvalues};
 pub use crate::report::answers::Answers;
 pub use crate::report::peaks::Peak;
-pub use crate::engine::named::names::{MethodName, RuleName};
 pub use progress::Progress;
 
 use crate::error::{Result, ensure};
@@ -52,10 +52,10 @@ use crate::regularize::{NoiseKind, NoiseModel, Prior, PriorModel};
 use crate::statement::noise::CandidateNoise;
 use crate::statement::prior::penalty::CandidatePenalty;
 use job::{Job, Run};
-use std::rc::Rc;
 use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 /// A problem to solve. With nothing but a forward model and data, the rest is chosen from the data.
 #[must_use = "it does nothing until `run`"]
@@ -92,7 +92,7 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Keeps the samples with `from` ≤ x ≤ `to`, and those of any other range. 
+    /// Keeps the samples with `from` ≤ x ≤ `to`, and those of any other range.
     /// For a scan x is the angle, and for a separable kernel that of the row. Otherwise it is the sample's number from 1.
     pub fn range(mut self, from: f64, to: f64) -> Self {
         self.settings.selection.ranges.push((from, to));
@@ -279,7 +279,11 @@ impl<'a> Inversion<'a> {
             }
             None => {
                 let set = single::build(forward, data, &settings, &mut log)?;
-                crate::report::arrays::check_destination(settings.destination.as_deref(), settings.shape.clone(), &set)?;
+                crate::report::arrays::check_destination(
+                    settings.destination.as_deref(),
+                    settings.shape.clone(),
+                    &set,
+                )?;
                 let run = Run { computation: settings.computation.clone(), ..Run::default() };
                 single::solve(&set, Job::new(&settings, &mut observer, log), run)?
             }
@@ -313,14 +317,26 @@ impl<'a> Inversion<'a> {
             Some(Imaging::Scan(scan)) => {
                 let mut tomograph = Tomograph::open(scan, selection, &|_| Ok(()), &mut log)?;
                 let slice = tomograph.sinograms.slice(tomograph.fullest)?;
-                spectrum::eigenvalues(&tomograph.slicer.data_set(&slice, assumptions, selection)?, count, &mut observer, log)?
+                spectrum::eigenvalues(
+                    &tomograph.slicer.data_set(&slice, assumptions, selection)?,
+                    count,
+                    &mut observer,
+                    log,
+                )?
             }
             Some(Imaging::Blur { data, response }) => {
                 let blurred = Blurred::read(data, response, selection, &mut log)?;
                 let blur = blurred.blur(0)?;
-                spectrum::eigenvalues(&blurred.data_set(0, &blur, assumptions, selection.skip_missing)?, count, &mut observer, log)?
+                spectrum::eigenvalues(
+                    &blurred.data_set(0, &blur, assumptions, selection.skip_missing)?,
+                    count,
+                    &mut observer,
+                    log,
+                )?
             }
-            None => spectrum::eigenvalues(&single::build(forward, data, &settings, &mut log)?, count, &mut observer, log)?,
+            None => {
+                spectrum::eigenvalues(&single::build(forward, data, &settings, &mut log)?, count, &mut observer, log)?
+            }
         };
         found.log.spell(settings.front);
         Ok(found)

@@ -35,7 +35,11 @@ impl Settings {
     /// Refuses values that mean nothing, and then options that do not go together or with what is `stated` already.
     pub fn check(&self, mut stated: Stated) -> Result<()> {
         for (from, to) in &self.selection.ranges {
-            ensure(from <= to, Setting::Range.with(format_args!("{from}:{to}")), "is empty: its lower end comes first")?;
+            ensure(
+                from <= to,
+                Setting::Range.with(format_args!("{from}:{to}")),
+                "is empty: its lower end comes first",
+            )?;
         }
         self.assumptions.check(&mut stated)?;
         self.computation.check(&mut stated)?;

@@ -39,7 +39,8 @@ fn leading<T: Number>(rows: &Rows<T>, host: &Host, count: usize, observer: &mut 
 }
 
 pub(super) fn picard_plot<P: Quadratic>(problem: &P) -> Result<Picard> {
-    let spectrum = Lanczos::new(PICARD_VALUES).max_steps(3 * PICARD_VALUES).tolerance(VISIBLE).run(problem.operator())?;
+    let spectrum =
+        Lanczos::new(PICARD_VALUES).max_steps(3 * PICARD_VALUES).tolerance(VISIBLE).run(problem.operator())?;
     Ok(Picard {
         singular_values: spectrum.values.iter().map(|value| value.sqrt()).collect(),
         coefficients: picard(problem.operator(), problem.data(), &spectrum)?,

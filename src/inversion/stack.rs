@@ -32,7 +32,16 @@ impl<'s, 'r, 'o> Rounds<'s, 'r, 'o> {
         solve: Solve<'s, 'r, 'o>,
         job: &'s mut Job<'r, 'o>,
     ) -> Self {
-        Self { shape, known, solve, host: &job.settings.host, job, waiting: VecDeque::new(), has_failed: false, unsolved: Vec::new() }
+        Self {
+            shape,
+            known,
+            solve,
+            host: &job.settings.host,
+            job,
+            waiting: VecDeque::new(),
+            has_failed: false,
+            unsolved: Vec::new(),
+        }
     }
 
     /// The whole volume, or None once the first rank has written it to the `destination`.

@@ -30,7 +30,11 @@ pub(super) fn of_data_set(start: &Data, set: &DataSet) -> Result<Vec<f64>> {
 pub(super) fn of_image(start: &Data, shapes: &[Vec<usize>]) -> Result<Vec<f64>> {
     check_axes(start, shapes)?;
     let sizes: Vec<usize> = shapes.iter().map(|shape| shape.iter().product()).collect();
-    same_size("the start", sizes.iter().copied().find(|&size| size == start.values.len()).unwrap_or(sizes[0]), start.values.len())?;
+    same_size(
+        "the start",
+        sizes.iter().copied().find(|&size| size == start.values.len()).unwrap_or(sizes[0]),
+        start.values.len(),
+    )?;
     real("the start of a real problem", start.values.clone())
 }
 

@@ -159,7 +159,13 @@ impl Descent {
     }
 
     /// Moves `at`, where the last step ended, towards the minimum of the misfit + strength·penalty.
-    pub fn step(&mut self, misfit: &dyn Misfit, penalty: &mut dyn Penalty, strength: f64, at: &mut Point) -> Result<Stepped> {
+    pub fn step(
+        &mut self,
+        misfit: &dyn Misfit,
+        penalty: &mut dyn Penalty,
+        strength: f64,
+        at: &mut Point,
+    ) -> Result<Stepped> {
         misfit.gradient(&self.y.image, &mut self.gradient);
         let moved = self.find_next(misfit, penalty, strength)?;
         std::mem::swap(at, &mut self.next);

@@ -212,12 +212,12 @@ settings! {
     Known {
         Nonneg: "nonneg", "nonnegative", Flag, SOLVE, "Keep q ≥ 0";
         Bounds: "bounds", "bounds", Interval "LO:HI", SOLVE, "Keep q between these; either may be empty";
-        Total: "total", "total", Number "T", SOLVE, "Keep ∫q at this; for a matrix, Σq";
+        Total: "total", "total", Number "T", SOLVE, "Keep ∫q at this; for a matrix or an image, Σq";
         Shape: "shape", "shape", Shape "SHAPE", SOLVE,
             "The regular grid of a matrix's unknowns, such as 200 or 45x20, the last axis fastest";
         Prior: "prior", "prior", Name "NAME", SOLVE, "What to expect of q [default: auto]";
         Strength: "strength", "strength", Number "LAMBDA", SOLVE,
-            "The strength λ of edges or sparse, or of smooth for an image [default: chosen from the data]";
+            "The strength λ of edges, smooth or sparse [default: chosen from the data]";
         Noise: "noise", "noise", Name "NAME", SOLVE, "The kind of noise; naming one keeps every sample [default: auto]";
         Term: "term", "term", Formulas "EXPR", SOLVE,
             "Add this function of x to the model, with a free coefficient: 1 is a baseline. Repeatable";
@@ -228,7 +228,8 @@ settings! {
             "The steps that mem remembers: a number, or all (up to 2 GiB) [default: all]";
         Restart: "restart", "restart", Count "N", SOLVE, "Restart every so many steps";
         MaxIter: "max-iter", "max_steps", Count "N", SOLVE,
-            "The step limit [default: 1500 with full memory, 1024 for auto with noise, otherwise 20000]";
+            "The step limit of each iterative solve [default: 1500 with full memory, 20000 for other named methods, and \
+             by the problem's size for auto]";
         Tol: "tol", "tolerance", Number "T", SOLVE,
             "The relative tolerance; 0 runs to the limit unless the method breaks down";
         Start: "start", "start", Array "FILE", SOLVE,
@@ -254,7 +255,8 @@ settings! {
         Complex: "a complex unknown";
         InnerProduct: "an inner product that does more than weigh the entries";
         InMemory: "a matrix or an operator in memory";
-        Stack: "a stack of sinograms";
+        Stack: "several slices or planes";
+        OneSlice: "a single sinogram";
         Mpi: "MPI";
     }
 }

@@ -173,7 +173,14 @@ impl<'a, P: Quadratic> Auto<'a, P> {
             let Some(observer) = &mut self.observer else { return ControlFlow::Continue(()) };
             let Status { step, residual, gradient } = status;
             let value = 0.5 * residual * residual;
-            observer(&Progress { step, q: &solution(), value, residual_norm: residual, gradient_norm: gradient, counts })
+            observer(&Progress {
+                step,
+                q: &solution(),
+                value,
+                residual_norm: residual,
+                gradient_norm: gradient,
+                counts,
+            })
         };
         solve(&self.problem, &self.computation, &mut show).map_err(|error| match error {
             // Here the grid has a method of another name.

@@ -3,6 +3,7 @@
 use super::history::History;
 use super::peaks::{Curve, Peak};
 use crate::diagnose::ends;
+use crate::engine::named::names::MethodName;
 use crate::error::Result;
 use crate::instrument::data::Names;
 use crate::instrument::kernel::nodes::Nodes;
@@ -10,13 +11,12 @@ use crate::instrument::log::Log;
 use crate::instrument::samples::{Samples, picked};
 use crate::instrument::system::{Origin, numbers};
 use crate::instrument::term::Term;
-use crate::engine::named::names::MethodName;
-use crate::io::image::Levels;
-use crate::statement::prior::penalty::Tuning;
 use crate::io::Values;
+use crate::io::image::Levels;
 use crate::method::Stop;
 use crate::regularize::{Band, Coefficient, Estimate, NoiseKind, Prior, Warning};
 use crate::space::Complex;
+use crate::statement::prior::penalty::Tuning;
 use crate::study::Field;
 
 /// The solution of an [`Inversion`](crate::inversion::Inversion), with all that is needed to judge it.

@@ -1,11 +1,11 @@
 //! The answers for many curves.
 
-use crate::options::Setting;
 use super::answer::Answer;
 use super::page::{Figure, over, page};
 use super::table::Table;
 use crate::error::{Result, ensure};
 use crate::io::{Output, Values};
+use crate::options::Setting;
 use crate::plot::Plot;
 use crate::words::{counted, digits};
 use serde_json::{Value, json};
@@ -58,7 +58,11 @@ impl Answers {
         for (name, answer) in self.named() {
             table.push_values(name, answer.solution());
         }
-        ensure(!matches!(extension.as_str(), "tif" | "tiff" | "png"), Setting::Out, format_args!("cannot be an image with {}", Setting::Each))?;
+        ensure(
+            !matches!(extension.as_str(), "tif" | "tiff" | "png"),
+            Setting::Out,
+            format_args!("cannot be an image with {}", Setting::Each),
+        )?;
         output.write(|file| match extension.as_str() {
             "csv" => table.write(file),
             "npy" => table.write_npy(file),

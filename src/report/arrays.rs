@@ -1,18 +1,21 @@
 //! An answer that has a shape, as an array or a picture in a file.
 
 use super::answer::Answer;
-use crate::error::{Error, Result};
 use crate::diagnose::warning::Warning;
+use crate::error::{Error, Result};
 use crate::instrument::data_set::DataSet;
 use crate::instrument::system::System;
-use crate::options::Setting;
 use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
+use crate::options::Setting;
 use crate::words::{counted, digits};
 use std::path::Path;
 
 fn no_picture() -> Error {
-    Error::invalid("a TIFF or a PNG", format_args!("needs a real unknown on a grid of 2 or 3 axes: give {}, or write .npy", Setting::Shape))
+    Error::invalid(
+        "a TIFF or a PNG",
+        format_args!("needs a real unknown on a grid of 2 or 3 axes: give {}, or write .npy", Setting::Shape),
+    )
 }
 
 /// Refuses, before the run, a destination that could not hold its answer.
@@ -84,7 +87,11 @@ impl Answer {
     pub(crate) fn bound_for(mut self, destination: Option<&Path>) -> Result<Self> {
         let format = destination.and_then(ImageFormat::named);
         if matches!(format, Some(ImageFormat::Png | ImageFormat::Tiff)) && !self.has_picture() {
-            let words = format!("{} holds text, since a picture needs a grid of 2 or 3 axes: give {}", Setting::Out, Setting::Shape);
+            let words = format!(
+                "{} holds text, since a picture needs a grid of 2 or 3 axes: give {}",
+                Setting::Out,
+                Setting::Shape
+            );
             self.log.warn_that(Warning::Output, words);
             return Ok(self);
         }

@@ -1,7 +1,7 @@
 //! The peaks of a q on one axis.
 
-use crate::infer::odds::SIGNIFICANT;
 use crate::error::Result;
+use crate::infer::odds::SIGNIFICANT;
 use crate::io::Values;
 use crate::regularize::Band;
 

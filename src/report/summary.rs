@@ -1,6 +1,5 @@
 //! What an answer has to say, as lines for people and as JSON.
 
-use crate::statistics::norm;
 use super::answer::Answer;
 use super::peaks::Peak;
 use crate::instrument::samples::listed;
@@ -8,6 +7,7 @@ use crate::instrument::system::Origin;
 use crate::io::Values;
 use crate::regularize::{Prior, Warning};
 use crate::space::{Complex, Euclidean, Space};
+use crate::statistics::norm;
 use crate::words::{counted, digits, with_sd};
 use serde_json::{Map, Value, json};
 
@@ -68,7 +68,8 @@ impl Answer {
         };
         if let Origin::Model(model) = &self.origin {
             let weights = self.samples.numbers().into_iter().map(|k| model.operator().range().weight(k).sqrt());
-            figures.residual_norm = norm(&residual.iter().zip(weights).map(|(r, root)| r.re * root).collect::<Vec<_>>());
+            figures.residual_norm =
+                norm(&residual.iter().zip(weights).map(|(r, root)| r.re * root).collect::<Vec<_>>());
             figures.error = Some(model.error(&self.solution().to_vec()));
         }
         figures
@@ -161,7 +162,9 @@ impl Answer {
         }
         lines.extend(self.image.iter().flat_map(|image| image.notes.clone()));
         match self.peaks() {
-            peaks if peaks.len() > crate::words::LISTED => lines.push(("peaks", format!("{}: the JSON lists them", peaks.len()))),
+            peaks if peaks.len() > crate::words::LISTED => {
+                lines.push(("peaks", format!("{}: the JSON lists them", peaks.len())))
+            }
             peaks => lines.extend(peaks.iter().map(|peak| ("peak", in_words(peak)))),
         }
         if let Some(error) = figures.error {

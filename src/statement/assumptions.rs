@@ -109,7 +109,8 @@ impl Assumptions {
         stated.note_if(self.strength.is_some(), Setting::Strength);
         stated.note_if(self.axes.is_some(), Setting::Shape);
         stated.note_if(self.nonnegative, Setting::Nonneg);
-        stated.note_if(self.bounds.is_some_and(|(lower, upper)| lower.is_finite() || upper.is_finite()), Setting::Bounds);
+        stated
+            .note_if(self.bounds.is_some_and(|(lower, upper)| lower.is_finite() || upper.is_finite()), Setting::Bounds);
         stated.note_if(self.total.is_some(), Setting::Total);
         Ok(())
     }

@@ -80,7 +80,14 @@ impl<A: LinearOperator> LinearOperator for Flattened<'_, A> {
         self.samples.read(image, 1.0, r);
         self.unknowns.read(gradient, self.gain.recip(), g);
     }
-    fn line_step(&self, p: &Vec<f64>, length: StepLength<Euclidean>, w: &mut Vec<f64>, r: &mut Vec<f64>, g: &mut Vec<f64>) {
+    fn line_step(
+        &self,
+        p: &Vec<f64>,
+        length: StepLength<Euclidean>,
+        w: &mut Vec<f64>,
+        r: &mut Vec<f64>,
+        g: &mut Vec<f64>,
+    ) {
         let Work { q, gradient, data, image } = &mut *self.work.borrow_mut();
         self.unknowns.write(p, self.gain.recip(), q);
         self.samples.write(r, 1.0, data);

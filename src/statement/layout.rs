@@ -16,7 +16,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(shape: &[usize], patch: &[usize], guarded: bool, places: Vec<usize>) -> Self {
-        let padded = |sizes: &[usize]| std::array::from_fn(|axis| (axis + sizes.len()).checked_sub(3).map_or(1, |k| sizes[k]));
+        let padded =
+            |sizes: &[usize]| std::array::from_fn(|axis| (axis + sizes.len()).checked_sub(3).map_or(1, |k| sizes[k]));
         Self { shape: padded(shape), patch: padded(patch), guarded, places }
     }
 

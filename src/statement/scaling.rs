@@ -1,6 +1,5 @@
 //! From a problem in its own spaces and units to a [`ScaledProblem`], and from that one's unknown back to q.
 
-use crate::precision::ROUNDING;
 use super::Problem;
 use super::assumptions::Assumptions;
 use super::constraints::{Constraints, Total};
@@ -15,6 +14,7 @@ use crate::machine::dense::{dot, minus};
 use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
 use crate::options::Setting;
+use crate::precision::ROUNDING;
 use crate::space::precision;
 use crate::statistics::{largest_size, norm, over, over_each, times_each};
 use crate::words::digits;

@@ -1,19 +1,19 @@
 //! From the priors under one model of the noise to the estimate: exact, averaged, or within limits.
 
-use crate::diagnose::warning::Warning;
 use super::average::Average;
 use super::comparison::Comparison;
 use super::constrained::Constrained;
-use crate::precision::NEGLIGIBLE;
+use crate::diagnose::warning::Warning;
 use crate::infer::evidence::Stated;
 use crate::infer::exactness::{Solvable, WELL_CONDITIONED};
 use crate::infer::posterior::{Posterior, Spread};
 use crate::infer::tikhonov::nearest_lambda;
 use crate::machine::dense::{axpy, dot, minus, times};
 use crate::method::Stop;
+use crate::precision::NEGLIGIBLE;
+use crate::statement::constraints::Constraints;
 use crate::statement::prior::envelope::Envelope;
 use crate::statement::prior::{Prior, plain};
-use crate::statement::constraints::Constraints;
 use faer::Mat;
 
 /// A misfit under this share of the data is what the least regularisation leaves.
@@ -192,7 +192,9 @@ fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Con
 /// conditioned and has no grid.
 fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solvable: Solvable) -> Option<Posterior> {
     let mut posterior = Posterior { level: 0.0, lambda: 0.0, ..averaged(comparison, average) };
-    posterior.warnings.extend(solvable.is_fragile(average.least_filter).then_some(Warning::TakenAsExact(solvable.condition)));
+    posterior
+        .warnings
+        .extend(solvable.is_fragile(average.least_filter).then_some(Warning::TakenAsExact(solvable.condition)));
     // The least change that fits the data. A second pass takes out the first one's rounding.
     for _ in 0..2 {
         let change = comparison.whitened.whitened_svd.invert(&unfitted(comparison, entries, &posterior.z));

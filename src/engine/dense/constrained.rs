@@ -11,9 +11,9 @@ use super::propagation;
 use crate::infer::evidence::{Likelihood, Model, Profile};
 use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
 use crate::machine::team;
+use crate::statement::constraints::Constraints;
 use crate::statement::prior::Prior;
 use crate::statement::prior::smooth::Smooth;
-use crate::statement::constraints::Constraints;
 use faer::Mat;
 
 /// The greatest γg of a prior's first line. Beyond it the normal equations have lost their digits.

@@ -1,17 +1,17 @@
 //! Gaussian priors as matrices: ours, as they are or adapted to the data, and the user's.
 
-use crate::statistics::{over, times_each};
-use crate::statement::prior::Prior;
-use crate::statement::prior::PriorModel;
-use crate::statement::scaled::ScaledProblem;
 use super::memo::Memo;
 use crate::machine::dense::{
     Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
 };
 use crate::statement::grid::Grid;
+use crate::statement::prior::Prior;
+use crate::statement::prior::PriorModel;
 use crate::statement::prior::envelope::Envelope;
 use crate::statement::prior::smooth::Smooth;
 use crate::statement::prior::steps::Steps;
+use crate::statement::scaled::ScaledProblem;
+use crate::statistics::{over, times_each};
 use crate::words::counted;
 use faer::Mat;
 use std::sync::Arc;
@@ -21,7 +21,6 @@ pub(super) const WHITE_PART: f64 = 1e-6;
 
 /// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
 const DRIFT: f64 = 1e-5;
-
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {

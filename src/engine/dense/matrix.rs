@@ -50,7 +50,12 @@ impl Matrix {
         Ok(Self {
             images: product(entries.as_ref(), Mat::as_ref(&basis)),
             family: family.map(Arc::new),
-            own: problem.assumptions.priors.iter().map(|prior| Arc::new(Family::own(&**prior, basis.clone(), problem))).collect(),
+            own: problem
+                .assumptions
+                .priors
+                .iter()
+                .map(|prior| Arc::new(Family::own(&**prior, basis.clone(), problem)))
+                .collect(),
             basis,
             white: Arc::new(Modes { whitened_svd, modes: Memo::new() }),
         })
@@ -58,7 +63,10 @@ impl Matrix {
 
     /// The priors with which a search begins.
     pub fn first_tries(&self) -> Vec<CandidatePrior> {
-        let ours = self.family.iter().flat_map(|family| Smooth::first_tries().into_iter().map(|prior| (family.clone(), prior)));
+        let ours = self
+            .family
+            .iter()
+            .flat_map(|family| Smooth::first_tries().into_iter().map(|prior| (family.clone(), prior)));
         ours.chain(self.own.iter().map(|family| (family.clone(), Smooth::ROUGH))).collect()
     }
 

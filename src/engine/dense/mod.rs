@@ -16,16 +16,14 @@ mod sharp_features;
 mod whitened_svd;
 
 use super::Engine;
-use crate::diagnose::warning::Warning;
-use std::cell::OnceCell;
-use std::rc::Rc;
 use super::watch::Watch;
+use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::infer::exactness::Solvable;
 use crate::infer::noise_choice;
 use crate::infer::noise_choice::Chosen;
 use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
-use crate::infer::posterior::{Posterior};
+use crate::infer::posterior::Posterior;
 use crate::machine::dense::{dot, minus, times};
 use crate::method::Stop;
 use crate::statement::noise::{Covariance, NoiseKind, Whitener};
@@ -36,6 +34,8 @@ use conclusion::conclude;
 use faer::Mat;
 use matrix::Matrix;
 use regression::Regression;
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 /// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
 pub(crate) const UNKNOWNS: usize = 1024;

@@ -3,11 +3,11 @@
 //! Such unknowns have units of their own, so no prior that treats them alike can be right. Everything here is done with
 //! the columns scaled to one length.
 
-use crate::diagnose::warning::Warning;
 use super::active_set::minimize;
 use super::mixture::{Component, second_moments};
 use super::propagation;
 use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
+use crate::diagnose::warning::Warning;
 use crate::error::Result;
 use crate::infer::evidence::{Likelihood, Profile, TRUST};
 use crate::infer::exactness::WELL_CONDITIONED;
@@ -18,9 +18,9 @@ use crate::infer::posterior::{Posterior, Spread};
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
 use crate::method::Stop;
 use crate::space::{DoubleDouble, Real};
+use crate::statement::constraints::Constraints;
 use crate::statement::noise::{Covariance, NoiseKind};
 use crate::statement::prior::Prior;
-use crate::statement::constraints::Constraints;
 use crate::statement::scaled::ScaledProblem;
 use faer::Mat;
 
@@ -67,7 +67,10 @@ impl<'a> Regression<'a> {
         let (samples, unknowns) = entries.shape();
         let tall = samples > unknowns + problem.terms.len();
         let asked = problem.prior == Prior::Flat;
-        let open = problem.prior == Prior::Auto && problem.grid.is_none() && problem.assumptions.priors.is_empty() && unknowns <= MANY;
+        let open = problem.prior == Prior::Auto
+            && problem.grid.is_none()
+            && problem.assumptions.priors.is_empty()
+            && unknowns <= MANY;
         if !(tall && (asked || open)) {
             return Ok(None);
         }

@@ -1,10 +1,10 @@
 //! The operator's SVD once a model's noise is white.
 
-use crate::precision::least_singular_value;
 use crate::error::Result;
 use crate::infer::evidence::{Likelihood, Stated};
 use crate::infer::noise_fit::NoiseFit;
 use crate::machine::dense::{Svd, axpy, dot, minus, times};
+use crate::precision::least_singular_value;
 use crate::statement::noise::{Covariance, Whitener};
 use crate::statement::scaled::ScaledProblem;
 use faer::{Mat, MatRef};

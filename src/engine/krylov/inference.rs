@@ -2,19 +2,19 @@
 
 use super::STEPS;
 use super::filter::Family;
-use crate::precision::least_singular_value;
 use super::filter::{Facts, Filter};
 use super::unexplored::{Node, Side, Unexplored};
+use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::{Result, finite};
 use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::tikhonov::nearest_lambda;
 use crate::method::Stop;
 use crate::operator::LinearOperator;
+use crate::precision::least_singular_value;
 use crate::space::Space;
-use crate::engine::preconditioned::Preconditioned;
-use crate::statement::entries::Shares;
 use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
+use crate::statement::entries::Shares;
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
@@ -47,7 +47,6 @@ const FIRST_PROBE: usize = 2;
 const STEPS_PER_PROBE_STEP: usize = 8;
 /// It takes no more steps than the basis has, or than this.
 const LONG_PROBE: usize = 16;
-
 
 pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
     match asked {
@@ -157,12 +156,7 @@ impl<'a> Task<'a> {
 
     /// The inference from this basis. The probe goes on only while it matters: a longer one as a rule lowers λ, and
     /// so will not settle a basis that has not settled already.
-    fn survey(
-        &self,
-        krylov: &Basis<'a>,
-        is_last: bool,
-        watch: &mut Watch,
-    ) -> Result<Inference> {
+    fn survey(&self, krylov: &Basis<'a>, is_last: bool, watch: &mut Watch) -> Result<Inference> {
         let ritz = self.without_rounding(krylov.project()?);
         let problem = self.a.problem;
         let facts = Facts {
@@ -174,7 +168,8 @@ impl<'a> Task<'a> {
             family: self.family,
         };
         // The smaller space has less of a null space to tell from the rest.
-        let side = if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
+        let side =
+            if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
         let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
         let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
         let most = krylov.steps().max(LONG_PROBE);
@@ -241,12 +236,7 @@ impl<'a> Task<'a> {
         ritz
     }
 
-    fn inference(
-        &self,
-        krylov: &Basis<'a>,
-        ritz: &Projection,
-        look: &Filter,
-    ) -> Inference {
+    fn inference(&self, krylov: &Basis<'a>, ritz: &Projection, look: &Filter) -> Inference {
         let scale = krylov.first_residual();
         let top = ritz.values[0];
         let mut q = self.a.domain().zeros();

@@ -53,7 +53,10 @@ impl Engine for Iterative<'_> {
         }
         let Solved { prior, root, noise, found, z } = search.best;
         let is_unsettled = found.stop == Stop::StepLimit || search.is_cut_short;
-        let warnings = [found.fragile.then_some(Warning::TakenAsExact(found.condition)), is_unsettled.then_some(Warning::Unsettled)];
+        let warnings = [
+            found.fragile.then_some(Warning::TakenAsExact(found.condition)),
+            is_unsettled.then_some(Warning::Unsettled),
+        ];
         Ok(Posterior {
             z,
             noise,

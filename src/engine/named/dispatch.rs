@@ -62,13 +62,18 @@ impl<'a> Dispatch<'a, '_> {
         z
     }
 
-    pub fn run(&mut self, system: &impl Quadratic<Domain = Shares<'a>, Range = Shares<'a>>, start: Vec<f64>) -> Result<Run> {
+    pub fn run(
+        &mut self,
+        system: &impl Quadratic<Domain = Shares<'a>, Range = Shares<'a>>,
+        start: Vec<f64>,
+    ) -> Result<Run> {
         let method = self.computation.method();
         if method == MethodName::Hybrid {
             return self.hybrid(system, start);
         }
         // Plain MEM's residual need never come down to the noise.
-        if let Some(level) = self.discrepancy.filter(|_| method == MethodName::Mem && self.computation.memory.is_none()) {
+        if let Some(level) = self.discrepancy.filter(|_| method == MethodName::Mem && self.computation.memory.is_none())
+        {
             let outcome = self.solver(system, NoiseAwareMem::new(level), start).run()?;
             return Ok(Run { outcome, algorithm: Some("noise-aware MEM"), lambda: None });
         }
@@ -101,7 +106,11 @@ impl<'a> Dispatch<'a, '_> {
         Ok(Run { outcome, algorithm: None, lambda })
     }
 
-    fn first_order(&mut self, system: &impl Objective<Domain = Shares<'a>>, start: Vec<f64>) -> Result<Outcome<Vec<f64>>> {
+    fn first_order(
+        &mut self,
+        system: &impl Objective<Domain = Shares<'a>>,
+        start: Vec<f64>,
+    ) -> Result<Outcome<Vec<f64>>> {
         let set = Feasible { bounds: self.bounds, origin: self.origin };
         match self.computation.method() {
             MethodName::Landweber => self.solver(system, GradientDescent::new().within(set), start).run(),

@@ -45,8 +45,10 @@ impl Engine for Named<'_> {
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let computation = self.0;
         let noise = problem.assumed_noise()?;
-        let mut posterior = Posterior { basis: Basis::Method, level: 0.0, noise, ..Posterior::nothing(problem, Stop::Converged) };
-        let lambda = computation.tikhonov.map(|lambda| (lambda / problem.units.gain / problem.units.gain).min(f64::MAX));
+        let mut posterior =
+            Posterior { basis: Basis::Method, level: 0.0, noise, ..Posterior::nothing(problem, Stop::Converged) };
+        let lambda =
+            computation.tikhonov.map(|lambda| (lambda / problem.units.gain / problem.units.gain).min(f64::MAX));
         let bounds = problem.constraints.as_ref().filter(|constraints| constraints.has_bounds());
         let bounds_for_hybrid = bounds.filter(|_| computation.method() == MethodName::Hybrid);
         if let (Some(lambda), Some(_)) = (lambda, bounds_for_hybrid) {
@@ -65,7 +67,13 @@ impl Engine for Named<'_> {
 }
 
 impl Named<'_> {
-    fn iterate(&self, problem: &ScaledProblem, lambda: Option<f64>, found: &mut Posterior, watch: &mut Watch) -> Result<()> {
+    fn iterate(
+        &self,
+        problem: &ScaledProblem,
+        lambda: Option<f64>,
+        found: &mut Posterior,
+        watch: &mut Watch,
+    ) -> Result<()> {
         let computation = self.0;
         let mut model = Preconditioned::new(problem, None, &found.noise)?;
         let (bounds, total) = match &problem.constraints {
@@ -97,7 +105,8 @@ impl Named<'_> {
         found.algorithm = run.algorithm;
         // With a λ the method's residual is that of another system.
         found.claimed = is_plain.then_some(outcome.residual_norm);
-        let is_missed = discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + (KNOWN_TO - 1.0) / 10.0));
+        let is_missed =
+            discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + (KNOWN_TO - 1.0) / 10.0));
         if is_missed && computation.rule.is_none() && outcome.stop != Stop::Interrupted {
             found.warnings.push(Warning::NoiseNotReached);
         }
@@ -113,7 +122,13 @@ impl Named<'_> {
     }
 
     /// Tikhonov's problem within bounds, at the λ that has been given or found without them.
-    fn within(&self, problem: &ScaledProblem, constraints: &Constraints, found: &mut Posterior, watch: &mut Watch) -> Result<()> {
+    fn within(
+        &self,
+        problem: &ScaledProblem,
+        constraints: &Constraints,
+        found: &mut Posterior,
+        watch: &mut Watch,
+    ) -> Result<()> {
         let model = &Preconditioned::new(problem, None, &found.noise)?;
         let norm = operator_norm(model)?;
         let least = least_damping(norm, problem.precision).powi(2).max(f64::MIN_POSITIVE);

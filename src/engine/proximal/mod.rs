@@ -58,7 +58,8 @@ impl Engine for Penalised<'_> {
         let last = Effort { steps: self.0.max_steps.unwrap_or(10 * usual_steps), tolerance };
 
         let given = given(problem).map(|tuning| units.inward(tuning));
-        let mut tuning = given.unwrap_or(Tuning { penalty: 0, strength: 0.0, nonnegative: false, outlier: f64::INFINITY });
+        let mut tuning =
+            given.unwrap_or(Tuning { penalty: 0, strength: 0.0, nonnegative: false, outlier: f64::INFINITY });
         let mut found = Posterior { noise, ..Posterior::nothing(problem, Stop::Converged) };
         let mut held_out_level = None;
         let mut trials = Vec::new();
@@ -91,7 +92,8 @@ impl Engine for Penalised<'_> {
 
         let residual = whitened.unexplained(&point.image);
         let chosen = units.outward(tuning);
-        let outward = |trial: Trial| Trial { tuning: units.outward(trial.tuning), misfit: trial.misfit * units.residual };
+        let outward =
+            |trial: Trial| Trial { tuning: units.outward(trial.tuning), misfit: trial.misfit * units.residual };
         let names = penalties.iter().map(CandidatePenalty::name).collect();
         let is_nonnegative = problem.assumptions.interval().0 == 0.0;
         let tuned = Tuned { chosen, trials: trials.into_iter().map(outward).collect(), names, is_nonnegative };
@@ -149,10 +151,18 @@ impl Units {
     }
 
     fn inward(&self, tuning: Tuning) -> Tuning {
-        Tuning { strength: tuning.strength / self.strengths[tuning.penalty], outlier: tuning.outlier / self.residual, ..tuning }
+        Tuning {
+            strength: tuning.strength / self.strengths[tuning.penalty],
+            outlier: tuning.outlier / self.residual,
+            ..tuning
+        }
     }
 
     fn outward(&self, tuning: Tuning) -> Tuning {
-        Tuning { strength: tuning.strength * self.strengths[tuning.penalty], outlier: tuning.outlier * self.residual, ..tuning }
+        Tuning {
+            strength: tuning.strength * self.strengths[tuning.penalty],
+            outlier: tuning.outlier * self.residual,
+            ..tuning
+        }
     }
 }

@@ -24,14 +24,22 @@ impl Assembled {
     /// `nonnegative` adds q ≥ 0 to the problem's constraints.
     pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
         let unknowns = problem.unknowns();
-        let free = || Constraints { lower: vec![f64::NEG_INFINITY; unknowns], upper: vec![f64::INFINITY; unknowns], total: None };
+        let free = || Constraints {
+            lower: vec![f64::NEG_INFINITY; unknowns],
+            upper: vec![f64::INFINITY; unknowns],
+            total: None,
+        };
         let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
         if nonnegative {
             constraints.lower = over_each(&problem.zero, &problem.node_roots);
         }
         let is_interval = !constraints.has_bounds() || problem.zero.iter().all(|&zero| zero == 0.0);
         let keeps_bounds = is_interval && candidate.degree().is_some();
-        let interval = if keeps_bounds { (constraints.lower[0], constraints.upper[0]) } else { (f64::NEG_INFINITY, f64::INFINITY) };
+        let interval = if keeps_bounds {
+            (constraints.lower[0], constraints.upper[0])
+        } else {
+            (f64::NEG_INFINITY, f64::INFINITY)
+        };
         let is_left = constraints.total.is_some() || (constraints.has_bounds() && !keeps_bounds);
 
         let row = || vec![unknowns / problem.parts];

@@ -75,7 +75,8 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             _ => 0..self.minimiser.penalties.len(),
         };
         let has_open_sign = assumptions.bounds.is_none() && !assumptions.nonnegative;
-        let may_be_nonnegative = assumptions.is_image && has_open_sign && assumptions.total.is_none_or(|total| total > 0.0);
+        let may_be_nonnegative =
+            assumptions.is_image && has_open_sign && assumptions.total.is_none_or(|total| total > 0.0);
 
         let mut pilot = self.pilot(penalties.start, false, start)?;
         if may_be_nonnegative {

@@ -3,15 +3,15 @@
 //! A kernel that the grid resolves is sampled at the nodes. Any other is integrated over the cells, in every row: rows
 //! made in different ways would disagree about q, and the inversion would take that for a signal.
 
-use crate::diagnose::warning::Warning;
-use crate::options::Setting;
 use super::Kernel;
 use super::nodes::Nodes;
 use super::toeplitz::{Border, Toeplitz};
+use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure, finite};
 use crate::instrument::log::Log;
 use crate::machine::{memory, team};
 use crate::operator::{DenseMatrix, Numbering};
+use crate::options::Setting;
 use crate::problem::cells;
 use crate::problem::cells::{Comparison, Integrals, Integrand, NoIntegral};
 use crate::space::{Complex, Euclidean};
@@ -288,7 +288,10 @@ impl Row<'_> {
     fn fault(&self, s: f64, why: &str) -> Error {
         let value = self.kernel.function.at(self.x, s);
         let why = match self.kernel.real_data && value.is_finite() && value.im != 0.0 {
-            true => &format!("is complex, and the data are real: give {}, or take re(…) or im(…) of the kernel", Setting::Y.with("RE,IM")),
+            true => &format!(
+                "is complex, and the data are real: give {}, or take re(…) or im(…) of the kernel",
+                Setting::Y.with("RE,IM")
+            ),
             false => why,
         };
         Error::invalid(format_args!("the kernel at x = {}, s = {s}", self.x), why)

@@ -10,11 +10,11 @@ use super::opposites;
 use super::shadow::room;
 use crate::error::Result;
 use crate::functional::LeastSquares;
-use crate::statistics::{bridged, largest_size, median};
 use crate::method::Cgls;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
 use crate::solve::Solver;
+use crate::statistics::{bridged, largest_size, median};
 
 /// The coarsest copy has at least this many bins, and the finest at most that many.
 const COARSEST: usize = 32;

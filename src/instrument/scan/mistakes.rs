@@ -1,11 +1,11 @@
 //! The usual mistakes with a scan, each told by name.
 
-use crate::options::Setting;
 use crate::error::{Error, Result, ensure, finite};
 use crate::instrument::source::is_line;
-use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
+use crate::options::Setting;
+use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 
 /// Angles that span no more than a turn in radians, and a little, are no scan in degrees.
 const TURN_IN_RADIANS: f64 = 6.5;
@@ -55,8 +55,14 @@ pub(crate) fn content(values: &[f64], bins: usize, are_counts: bool) -> Result<(
 
     if has_bright_ends(values, bins) {
         let why = match are_counts {
-            true => format!("is darkest at its ends, so it seems to be line integrals already: leave out {}", Setting::Flat),
-            false => format!("is brightest at its ends, so it seems to be counts: give {} ({} for transmission)", Setting::Flat, Setting::Flat.with(1)),
+            true => {
+                format!("is darkest at its ends, so it seems to be line integrals already: leave out {}", Setting::Flat)
+            }
+            false => format!(
+                "is brightest at its ends, so it seems to be counts: give {} ({} for transmission)",
+                Setting::Flat,
+                Setting::Flat.with(1)
+            ),
         };
         return Err(Error::invalid("the sinogram", why));
     }

@@ -1,7 +1,7 @@
 //! The centre of rotation from rays that a scan has measured twice, once each way.
 
-use crate::statistics::{mean, median};
 use crate::problem::radon::geometry::Geometry;
+use crate::statistics::{mean, median};
 
 /// A view stands in for a direction this many of the scan's steps away, so that a half turn's ends make a pair.
 const NEAR: f64 = 1.5;

@@ -1,7 +1,7 @@
 //! How far from the axis an object reaches.
 
-use crate::statistics::{bridged, median, quantile};
 use crate::problem::radon::geometry::Geometry;
+use crate::statistics::{bridged, median, quantile};
 
 /// A bin is in the shadow where it attenuates by this share of the most, and by this many times the noise.
 const FAINTEST: f64 = 0.05;

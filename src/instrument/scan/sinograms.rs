@@ -1,14 +1,14 @@
 //! From a scan's files to line integrals, one slice at a time.
 
-use crate::options::Setting;
-use crate::instrument::samples::picked;
 use super::Scan;
 use super::mistakes;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::log::Log;
+use crate::instrument::samples::picked;
 use crate::instrument::source::{ImageSource, is_line};
-use crate::statistics::{column, mean, median};
 use crate::io::image::{Pages, shape_in_words};
+use crate::options::Setting;
+use crate::statistics::{column, mean, median};
 
 /// A bin whose beam is under this share of the typical one is dead.
 const FAINTEST_BEAM: f64 = 0.02;
@@ -38,7 +38,7 @@ pub(crate) struct Sinograms<'a> {
     pub bins: usize,
     flat: Option<Frames<'a>>,
     dark: Option<Frames<'a>>,
-    /// What the readers have warned of since the files were opened.
+    /// What the readers have warned of, past what they said on opening the files.
     pub warnings: Vec<String>,
 }
 
@@ -55,13 +55,23 @@ impl<'a> Sinograms<'a> {
         let pages = scan.sinogram.pages("sinogram", log)?;
         let [slices, views, bins] = mistakes::sinogram_shape(pages.shape(), angles)?;
         let is_stack = pages.shape().len() == 3;
-        let mut sinograms = Self { pages, slices, is_stack, views, kept: Vec::new(), bins, flat: None, dark: None, warnings: Vec::new() };
+        let mut sinograms = Self {
+            pages,
+            slices,
+            is_stack,
+            views,
+            kept: Vec::new(),
+            bins,
+            flat: None,
+            dark: None,
+            warnings: Vec::new(),
+        };
         sinograms.flat = scan.flat.as_ref().map(|flat| sinograms.frames("flat", flat, log)).transpose()?;
         sinograms.dark = scan.dark.as_ref().map(|dark| sinograms.frames("dark", dark, log)).transpose()?;
         Ok(sinograms)
     }
 
-    fn frames(&self, role: &'static str, source: &'a ImageSource, log: &mut Log) -> Result<Frames<'a>> {
+    fn frames(&mut self, role: &'static str, source: &'a ImageSource, log: &mut Log) -> Result<Frames<'a>> {
         let mut pages = source.pages(role, log)?;
         let shape = pages.shape().to_vec();
         let entries: usize = shape.iter().product();
@@ -70,11 +80,11 @@ impl<'a> Sinograms<'a> {
             return Ok(Frames::EachSlice(pages));
         }
         if entries == 1 {
-            return Ok(Frames::Shared(pages.all(&mut log.warnings)?.repeat(self.bins)));
+            return Ok(Frames::Shared(pages.all(&mut self.warnings)?.repeat(self.bins)));
         }
         let is_one_row = has_bins && is_line(&shape[..shape.len() - 1]);
         if is_one_row || (is_line(&shape) && entries == self.bins) {
-            return Ok(Frames::Shared(averaged(&pages.all(&mut log.warnings)?, self.bins)));
+            return Ok(Frames::Shared(averaged(&pages.all(&mut self.warnings)?, self.bins)));
         }
         let wanted = match self.is_stack {
             true => format!("{} × frames × {}", self.slices, self.bins),

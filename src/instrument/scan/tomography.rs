@@ -67,7 +67,12 @@ pub(crate) struct Tomograph<'a> {
 
 impl<'a> Tomograph<'a> {
     /// `check` may refuse the answer's shape, before any long work.
-    pub fn open(scan: &'a Scan, selection: &Selection, check: &dyn Fn(&[usize]) -> Result<()>, log: &mut Log) -> Result<Self> {
+    pub fn open(
+        scan: &'a Scan,
+        selection: &Selection,
+        check: &dyn Fn(&[usize]) -> Result<()>,
+        log: &mut Log,
+    ) -> Result<Self> {
         let angles = mistakes::angles(scan.angles.whole("angles", log)?)?;
         let mut sinograms = Sinograms::open(scan, angles.len(), log)?;
         let bins = sinograms.bins;
@@ -98,7 +103,13 @@ impl<'a> Tomograph<'a> {
 }
 
 /// Finds the centre of rotation unless it `is_given`, and says where it came from.
-fn settle_centre(geometry: &mut Geometry, is_given: bool, slice: &Slice, shadow: &Shadow, log: &mut Log) -> Result<&'static str> {
+fn settle_centre(
+    geometry: &mut Geometry,
+    is_given: bool,
+    slice: &Slice,
+    shadow: &Shadow,
+    log: &mut Log,
+) -> Result<&'static str> {
     let wedge = mistakes::missing_wedge(&geometry.angles);
     if let Some(missing) = wedge.map(|wedge| digits(wedge, 3)) {
         let words = format!("no view lies in {missing}° of the 180°: edges along those directions are guesses");
@@ -148,7 +159,10 @@ impl Survey {
     fn tell(&self, fullest: &Slice, are_counts: bool, log: &mut Log) {
         if !self.dead_bins.is_empty() {
             let bins: Vec<usize> = self.dead_bins.iter().copied().collect();
-            log.warn_that(Warning::SetAside, format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins)));
+            log.warn_that(
+                Warning::SetAside,
+                format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins)),
+            );
         }
         if self.lost > 0 {
             let cause = if are_counts { "at or under the dark level" } else { "with no finite value" };

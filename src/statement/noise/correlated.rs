@@ -54,7 +54,8 @@ fn with_white(share: f64, correlation: impl Fn(f64) -> f64) -> Vec<f64> {
 }
 
 pub(super) fn candidates() -> impl Iterator<Item = CandidateNoise> {
-    let candidate = |family: Family| CandidateNoise { first: family.first, ..CandidateNoise::new(NoiseKind::Correlated, family) };
+    let candidate =
+        |family: Family| CandidateNoise { first: family.first, ..CandidateNoise::new(NoiseKind::Correlated, family) };
     FAMILIES.into_iter().map(candidate)
 }
 

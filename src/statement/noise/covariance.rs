@@ -26,7 +26,14 @@ impl Covariance {
         let squares: f64 = sizes.iter().zip(roots).map(|(size, root)| (size * root / top).powi(2)).sum();
         let rms = top * (squares / sizes.len() as f64).sqrt();
         let sizes = sizes.iter().map(|size| size / rms).collect();
-        Self { kind, name: kind.to_string(), sizes, has_stated_sizes: kind == NoiseKind::White, correlations: Vec::new(), outliers: Vec::new() }
+        Self {
+            kind,
+            name: kind.to_string(),
+            sizes,
+            has_stated_sizes: kind == NoiseKind::White,
+            correlations: Vec::new(),
+            outliers: Vec::new(),
+        }
     }
 
     /// The samples that are not outliers.

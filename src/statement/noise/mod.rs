@@ -109,7 +109,9 @@ impl CandidateNoise {
 
     /// The sizes for a scaled `signal`, the greatest being 1.
     pub fn sizes(&self, variant: usize, signal: &[f64], problem: &ScaledProblem) -> Result<Option<Vec<f64>>> {
-        let Some(sizes) = self.model.sizes(variant, &over(signal, problem.units.sample.recip())) else { return Ok(None) };
+        let Some(sizes) = self.model.sizes(variant, &over(signal, problem.units.sample.recip())) else {
+            return Ok(None);
+        };
         let what = format!("the sizes of the noise `{}`", self.model.name());
         same_size(&what, signal.len(), sizes.len())?;
         ensure(sizes.iter().all(|&size| size > 0.0 && size.is_finite()), what, "must be positive and finite")?;

@@ -1,10 +1,9 @@
 //! The map that turns a model's noise into white noise, and takes out what free terms and outliers explain.
 
-use crate::precision::RESOLVED;
 use super::covariance::Covariance;
 use crate::error::{Result, ensure};
 use crate::machine::dense::{axpy, dot};
-
+use crate::precision::RESOLVED;
 
 /// y ↦ PRD⁻¹y. D holds the sizes, R removes the correlation, and P projects off the whitened terms.
 pub(crate) struct Whitener {

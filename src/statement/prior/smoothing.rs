@@ -80,5 +80,4 @@ impl PriorModel for Smoothing {
             }
         }
     }
-
 }
