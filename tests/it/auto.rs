@@ -1,6 +1,6 @@
 //! The answer without tuning.
 
-use crate::common::{consistent, gap, random_matrix};
+use crate::common::{at_most, consistent, gap, random_matrix};
 use illposed::functional::NonNegative;
 use illposed::method::Stm;
 use illposed::noise::{Noise, Sigma};
@@ -42,7 +42,9 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
         let (runs, spread) = (ratios.len(), Spread::of(ratios));
         let [median, high, worst] = [0.5, 0.95, 1.0].map(|p| spread.quantile(p));
         println!("sigma {sigma}: {runs} runs, median {median:.2}, 95th percentile {high:.2}, worst {worst:.1}");
-        assert!(median <= 1.15 && high <= 3.0);
+        at_most(median, 1.15);
+        at_most(high, 3.0);
+        at_most(worst, 10.0);
     }
 }
 
@@ -50,9 +52,8 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
 #[ignore = "seconds in release mode"]
 fn noisy_thermoacoustics() {
     let model = Model::named("thermoacoustic-2").unwrap();
-    assert!(
-        model.error(&auto(&model.noisy(Noise::RelativeUniform(0.005), 0).unwrap()).unwrap().outcome.solution) <= 3e-3
-    );
+    let problem = model.noisy(Noise::RelativeUniform(0.005), 0).unwrap();
+    at_most(model.error(&auto(&problem).unwrap().outcome.solution), 3e-3);
 }
 
 proptest! {
@@ -101,7 +102,7 @@ fn a_misfit_under_the_constraint_reveals_noise_that_a_free_fit_hides() {
         let mut data = a.image(&solution).unwrap();
         Noise::Gaussian(0.01 * rms(&data)).add(a.range(), &mut data, seed).unwrap();
         let estimate = Auto::new(&LeastSquares::new(&a, data).unwrap()).nonnegative().run().unwrap();
-        assert!(gap(&estimate.outcome.solution, &solution) < 0.2, "{seed}: {estimate:?}");
+        at_most(gap(&estimate.outcome.solution, &solution), 0.18);
     }
 }
 
@@ -128,13 +129,9 @@ fn a_large_mild_problem_is_not_fooled_by_its_basis() {
         .run()
         .unwrap();
     let estimate = auto(&problem).unwrap();
-    assert!(
-        estimate.outcome.steps <= 256
-            && gap(&estimate.outcome.solution, &solution) < 1.3 * best
-            && (estimate.sigma / 1e-3 - 1.0).abs() < 0.05,
-        "{:?}",
-        estimate.sigma
-    );
+    assert!(estimate.outcome.steps <= 256);
+    at_most(gap(&estimate.outcome.solution, &solution) / best, 1.05);
+    at_most((estimate.sigma / 1e-3 - 1.0).abs(), 0.005);
 }
 
 #[test]
@@ -142,7 +139,8 @@ fn it_reports_the_noise_and_doubts_a_model_that_does_not_fit() {
     let model = Model::named("gravity").unwrap();
     let problem = model.noisy(Noise::Gaussian(0.01), 0).unwrap();
     let run = |sigma| Auto::new(&problem).sigma(sigma).run().unwrap();
-    assert!(run(Sigma::Unknown).warnings.is_empty() && (run(Sigma::Unknown).sigma - 0.01).abs() < 1e-3);
+    assert!(run(Sigma::Unknown).warnings.is_empty());
+    at_most((run(Sigma::Unknown).sigma - 0.01).abs(), 5.5e-4);
     assert!(matches!(run(Sigma::Uniform(0.001)).warnings[..], [Warning::Misfit(9.0..11.0)]));
     assert!(matches!(run(Sigma::Uniform(0.1)).warnings[..], [Warning::Overstated(_)]));
     assert_eq!(run(Sigma::Exact).warnings, [Warning::NotExact]);
@@ -170,9 +168,9 @@ fn a_sigma_for_each_sample_discounts_the_bad_ones() {
         .collect();
     let problem = LeastSquares::new(model.operator(), data).unwrap();
     let (blind, told) = (auto(&problem).unwrap(), Auto::new(&problem).sigma(Sigma::PerSample(sigmas)).run().unwrap());
-    assert!(
-        model.error(&told.outcome.solution) < 0.2 * model.error(&blind.outcome.solution) && told.warnings.is_empty()
-    );
+    at_most(model.error(&told.outcome.solution) / model.error(&blind.outcome.solution), 0.12);
+    at_most(model.error(&told.outcome.solution), 7.7e-3);
+    assert!(told.warnings.is_empty());
 }
 
 #[test]
@@ -183,12 +181,16 @@ fn complex_data_have_a_sigma_for_each_part() {
     Noise::Gaussian(0.01).add(a.range(), &mut data, 0).unwrap();
     let problem = LeastSquares::new(a, data).unwrap();
     let estimate = Auto::new(&problem).sigma(Sigma::Uniform(0.01)).run().unwrap();
-    assert!((estimate.sigma - 0.01).abs() < 7e-4 && estimate.warnings.is_empty());
+    at_most((estimate.sigma - 0.01).abs(), 1.5e-4);
+    assert!(estimate.warnings.is_empty());
+    at_most(model.error(&estimate.outcome.solution.iter().map(|q| (q.re - q.im) / 2.0).collect()), 0.107);
 }
 
 #[test]
 fn the_non_negative_solution_meets_its_optimality_conditions() {
-    for (name, level) in [("blur", 1e-2), ("wing", 1e-3), ("inverse-laplace", 1e-5), ("inverse-heat", 1e-2)] {
+    for (name, level, most) in
+        [("blur", 1e-2, 0.081), ("wing", 1e-3, 0.22), ("inverse-laplace", 1e-5, 0.28), ("inverse-heat", 1e-2, 0.056)]
+    {
         let model = Model::with_cells(name, 80).unwrap();
         let problem = model.noisy(Noise::Gaussian(level * rms(model.measured())), 1).unwrap();
         let estimate = Auto::new(&problem).nonnegative().run().unwrap();
@@ -203,6 +205,7 @@ fn the_non_negative_solution_meets_its_optimality_conditions() {
         let projected: Vec<f64> = gradient.iter().zip(q).map(|(&g, &q)| if q > 0.0 { g } else { g.min(0.0) }).collect();
         assert!(estimate.outcome.stop == Stop::Converged && q.iter().all(|&q| q >= 0.0) && q.contains(&0.0), "{name}");
         assert!(space.norm(&projected) / estimate.lambda < 1e-3 * space.norm(q), "{name}");
+        at_most(model.error(q), most);
         assert!(
             value
                 <= (1.0 + 1e-9)
@@ -213,13 +216,12 @@ fn the_non_negative_solution_meets_its_optimality_conditions() {
 
 #[test]
 fn singular_values_at_the_rounding_level_carry_no_signal() {
-    for (name, most) in [("fredholm-k1", 0.25), ("fredholm-k3", 0.05)] {
+    for (name, most) in [("fredholm-k1", 0.155), ("fredholm-k3", 8.5e-3)] {
         let model = Model::named(name).unwrap();
         let problem = model.noisy(Noise::RelativeUniform(0.05), 0).unwrap();
         for threads in [1, 2] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let error = model.error(&pool.install(|| auto(&problem).unwrap().outcome.solution));
-            assert!(error < most, "{name} on {threads} threads: {error}");
+            at_most(model.error(&pool.install(|| auto(&problem).unwrap().outcome.solution)), most);
         }
     }
 }
@@ -231,7 +233,7 @@ fn a_slightly_tall_system_has_its_noise_counted_by_its_shape() {
         let mut data = a.image(&vec![1.0; columns]).unwrap();
         Noise::Gaussian(1e-3).add(a.range(), &mut data, 3).unwrap();
         let ratio = rms(&data[columns..]).recip() * auto(&LeastSquares::new(a, data).unwrap()).unwrap().sigma;
-        assert!(ratio < 1.1, "{rows} × {columns}: {ratio}");
+        at_most((ratio - 1.0).abs(), 0.031);
     }
 }
 
@@ -246,7 +248,7 @@ fn a_well_conditioned_system_that_looks_noisy_is_solved_with_a_warning() {
     Noise::Gaussian(sigma).add(a.range(), &mut data, 0).unwrap();
     let problem = LeastSquares::new(a, data).unwrap();
     assert!(matches!(auto(&problem).unwrap().warnings[..], [Warning::TakenAsExact(..30.0)]));
-    assert!(gap(&Auto::new(&problem).sigma(Sigma::Uniform(sigma)).run().unwrap().outcome.solution, &solution) < 0.1);
+    at_most(gap(&Auto::new(&problem).sigma(Sigma::Uniform(sigma)).run().unwrap().outcome.solution, &solution), 0.047);
 }
 
 #[test]
@@ -258,5 +260,7 @@ fn noise_in_a_few_samples_of_an_ill_conditioned_system_is_seen() {
         Noise::Gaussian(0.03 * rms(&data)).add(a.range(), &mut data, seed).unwrap();
         gap(&auto(&LeastSquares::new(&a, data).unwrap()).unwrap().outcome.solution, &solution)
     });
-    assert!(Spread::of(errors).quantile(0.75) < 1.0);
+    let errors = Spread::of(errors);
+    at_most(errors.median(), 0.22);
+    at_most(errors.quantile(0.75), 0.3);
 }

@@ -1,6 +1,6 @@
 //! Inputs of the kinds that users bring, each with its right answer. The files are in tests/data/cases.
 
-use crate::common::{Folder, gap};
+use crate::common::{Folder, at_most, gap};
 use crate::simulated::{bell, near};
 use serde_json::Value;
 
@@ -76,7 +76,7 @@ fn small_systems_and_regressions_get_least_squares() {
 fn resampled_data_have_correlated_noise() {
     for sigma in ["", "--sigma 0.01"] {
         let solved = solve(&format!("{BLUR} --grid lin:0:100:201 --data resampled.csv {sigma}"));
-        assert!(solved.error(0.0, |s| bell(s, 40.0, 4.0) + 0.6 * bell(s, 55.0, 4.0)) < 0.08);
+        at_most(solved.error(0.0, |s| bell(s, 40.0, 4.0) + 0.6 * bell(s, 55.0, 4.0)), 0.044);
         assert_eq!(solved.json["noise"], "correlated");
     }
 }
@@ -84,32 +84,34 @@ fn resampled_data_have_correlated_noise() {
 #[test]
 fn relative_noise_is_fitted_over_all_decades() {
     let solved = solve("--kernel i*x*s/(1+i*x*s) --grid log:1e-5:1e5:100 --y 2,3 --nonneg --data relative-noise.csv");
-    assert!(
-        solved.relative_misfit("_re") < 0.03 && solved.relative_misfit("_im") < 0.03 && solved.warnings().is_empty()
-    );
+    at_most(solved.relative_misfit("_re"), 0.0185);
+    at_most(solved.relative_misfit("_im"), 0.0185);
+    assert_eq!(solved.warnings(), "");
 }
 
 #[test]
 fn a_weak_peak_of_counts_is_found() {
     for sigma in ["", "--sigma-column 3"] {
         let solved = solve(&format!("{BLUR} --grid lin:0:100:101 --data counts.csv {sigma}"));
-        assert!(solved.error(50.0, |s| 100.0 * bell(s, 65.0, 3.0)) < 0.2 && solved.json["noise"] == "counts");
-        assert!(solved.error(0.0, |s| 1e4 * bell(s, 30.0, 3.0) + 100.0 * bell(s, 65.0, 3.0)) < 0.03);
+        assert_eq!(solved.json["noise"], "counts");
+        at_most(solved.error(50.0, |s| 100.0 * bell(s, 65.0, 3.0)), 0.087);
+        at_most(solved.error(0.0, |s| 1e4 * bell(s, 30.0, 3.0) + 100.0 * bell(s, 65.0, 3.0)), 0.0195);
     }
 }
 
 #[test]
 fn weights_given_as_sigma_are_overruled() {
     let solved = solve(&format!("{DECAY} --grid log:1e-4:1e3:71 --sigma-column 2 --data weights-as-sigma.csv"));
-    assert!(solved.warnings().contains("overruled") && solved.relative_misfit("") < 0.02, "{}", solved.json);
+    assert!(solved.warnings().contains("overruled"), "{}", solved.json);
+    at_most(solved.relative_misfit(""), 0.0167);
 }
 
 #[test]
 fn exact_data_raise_no_alarm() {
     let solved = solve(&format!("{RC} --data exact-rc.csv"));
     assert!(solved.warnings().is_empty() && solved.json["peaks"].as_array().unwrap().len() == 1, "{}", solved.json);
-    near(&solved.json["peaks"][0]["area"], 200.0, 1.0);
-    near(&solved.json["peaks"][0]["position"], 0.2, 0.004);
+    near(&solved.json["peaks"][0]["area"], 200.0, 0.02);
+    near(&solved.json["peaks"][0]["position"], 0.2, 6e-4);
 }
 
 #[test]
@@ -127,13 +129,17 @@ fn a_fixed_lambda_with_the_sign_converges() {
 
 #[test]
 fn gcv_does_not_get_worse_with_more_steps() {
-    for (name, seed) in [("gravity", 3), ("deriv2", 0), ("deriv2", 1), ("deriv2", 2), ("shaw", 1)] {
+    for (name, seed, most) in
+        [("gravity", 3, 0.042), ("deriv2", 0, 0.162), ("deriv2", 1, 0.137), ("deriv2", 2, 0.144), ("shaw", 1, 0.131)]
+    {
         let error = |steps| {
             let arguments =
                 format!("solve --model {name} --add-noise 0.01 --seed {seed} --rule gcv --max-iter {steps}");
             Folder::with(&[]).json(&arguments)["error"].as_f64().unwrap()
         };
-        assert!(error(1500) < 1.5 * error(12) && error(1500) < 0.3, "{name} {seed}: {} {}", error(12), error(1500));
+        let (early, late) = (error(12), error(1500));
+        at_most(late / early, 1.15);
+        at_most(late, most);
     }
 }
 
@@ -142,7 +148,8 @@ fn a_grid_that_is_too_short_is_named() {
     let short = solve(&format!("{BLUR} --grid lin:0:100:201 --data grid-edge.csv"));
     assert!(short.warnings().contains("the grid may be too short"), "{}", short.json);
     let wide = solve(&format!("{BLUR} --grid lin:-20:120:201 --data grid-edge.csv"));
-    assert!(wide.error(-20.0, |_| 1.0) < 0.02 && wide.warnings().is_empty(), "{}", wide.json);
+    at_most(wide.error(-20.0, |_| 1.0), 2.3e-3);
+    assert_eq!(wide.warnings(), "");
     assert!(solve(&format!("{DECAY} --grid log:1e-3:0.04:60 --data baseline.csv")).warnings().contains("upper end"));
 }
 
@@ -153,23 +160,26 @@ fn a_baseline_is_a_term() {
     for (column, offset) in [(3, -0.005), (4, 0.02)] {
         let solved = solve(&format!("{decay} --y {column} --term 1"));
         let term = &solved.json["terms"][0];
-        near(&term["value"], offset, (2.0 * term["sd"].as_f64().unwrap()).min(0.005));
-        assert!(gap(&solved.q(), &without.q()) < 0.25 && solved.warnings().is_empty(), "{}", solved.json);
+        near(&term["value"], offset, (2.0 * term["sd"].as_f64().unwrap()).min(0.003));
+        at_most(gap(&solved.q(), &without.q()), 0.055);
+        at_most((solved.area() - 1.0).abs(), 5e-3);
+        assert_eq!(solved.warnings(), "");
     }
 }
 
 #[test]
 fn so_are_a_series_resistance_and_inductance() {
     let solved = solve(&format!("{RC} --data series-terms.csv --term 1 --term 2*pi*i*x"));
-    near(&solved.json["terms"][0]["value"], 0.015, 1.5e-4);
-    near(&solved.json["terms"][1]["value"], 1.5e-7, 1.5e-9);
-    near(&solved.json["residual_rms"], 3e-5, 1e-5);
-    assert!((solved.area() - 0.02).abs() < 2e-4 && solved.warnings().is_empty(), "{}", solved.json);
+    near(&solved.json["terms"][0]["value"], 0.015, 3.3e-5);
+    near(&solved.json["terms"][1]["value"], 1.5e-7, 1e-10);
+    near(&solved.json["residual_rms"], 3e-5, 4.6e-6);
+    at_most((solved.area() - 0.02).abs(), 6e-5);
+    assert_eq!(solved.warnings(), "");
 }
 
 #[test]
 fn a_column_of_zeros_names_the_other() {
     let decay = format!("{DECAY} --grid log:0.1:1e4:60 --data zero-column.csv");
     assert!(solve(&decay).warnings().contains("Real is not: if that is the signal, give --y 3"));
-    assert!((solve(&format!("{decay} --y 3")).area() - 100.0).abs() < 1.0);
+    at_most((solve(&format!("{decay} --y 3")).area() - 100.0).abs(), 0.04);
 }

@@ -40,6 +40,14 @@ pub fn gap<T: Scalar<Real = f64>>(x: &[T], y: &[T]) -> f64 {
     space.distance(&x.to_vec(), &y.to_vec()) / space.norm(&y.to_vec()).max(f64::MIN_POSITIVE)
 }
 
+/// Checks a figure of accuracy. Its limit lies about a tenth above the measured value, which `--nocapture` shows.
+/// An error that is small only by the luck of one draw has more room.
+#[track_caller]
+pub fn at_most(figure: f64, limit: f64) {
+    println!("{}: {figure:.3e}, at most {limit:.3e}", std::panic::Location::caller());
+    assert!(figure <= limit, "{figure} is over its limit of {limit}");
+}
+
 /// The least-squares solution, by faer's QR.
 pub fn by_qr(a: faer::MatRef<f64>, data: &[f64]) -> Vec<f64> {
     use faer::linalg::solvers::SolveLstsq;

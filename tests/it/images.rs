@@ -1,6 +1,6 @@
 //! Scans, blurs and the priors `edges` and `sparse`, through the command and `Inversion`, at small sizes.
 
-use crate::common::{Folder, gap};
+use crate::common::{Folder, at_most, gap};
 use crate::phantom::{Fan, Phantom, Scanner, angles, noisy};
 use illposed::inversion::{Forward, Inversion, Progress, Scan};
 use illposed::io::{Image, Input, Output};
@@ -46,16 +46,18 @@ fn a_scan_is_solved_about_the_centre_that_it_shows() {
     let folder = Folder::with(&[]);
     folder.save("s.npy", &[VIEWS, BINS], &sinogram(21.2));
     let json = folder.json(&format!("{SCAN} --out q.tif --report r.html"));
-    assert!((json["centre"].as_f64().unwrap() - 21.2).abs() < 0.15 && json["prior"] == "edges", "{json}");
+    at_most((json["centre"].as_f64().unwrap() - 21.2).abs(), 0.02);
+    assert_eq!(json["prior"], "edges");
     assert_eq!(warnings(&json), "");
     let image = folder.image("q.tif");
-    assert!(image.shape() == [BINS, BINS] && gap(image.values(), &pebbles().image(BINS, 1.0)) < 0.1);
+    assert_eq!(image.shape(), [BINS, BINS]);
+    at_most(gap(image.values(), &pebbles().image(BINS, 1.0)), 0.039);
     assert_eq!(folder.read("r.html").matches("data:image/png").count(), 3);
 
     // A small image is cut from the whole, and lengths scale the attenuation.
     folder.json(&format!("{SCAN} --centre 21.2 --bin 0.5 --size 10 --prior edges --out q.npy"));
     let twice: Vec<f64> = pebbles().image(10, 1.0).iter().map(|q| 2.0 * q).collect();
-    assert!(gap(folder.image("q.npy").values(), &twice) < 0.1);
+    at_most(gap(folder.image("q.npy").values(), &twice), 0.023);
 }
 
 #[test]
@@ -70,9 +72,25 @@ fn the_centre_is_found_in_a_fan_and_where_the_object_is_cut_off() {
         let scan = Scan::new(data, setup.angles);
         let scan = fan.map_or(scan.clone(), |fan| scan.fan(fan.source, fan.detector));
         let answer = Inversion::new(Forward::tomography(scan)).max_steps(1).run().unwrap();
-        assert!((answer.centre().unwrap() - centre).abs() < 0.5, "{:?} for {centre}", answer.centre());
+        at_most((answer.centre().unwrap() - centre).abs(), 0.057);
         assert_eq!(answer.warnings().iter().any(|warning| warning.contains("past the detector")), radius > 32.0);
     }
+}
+
+/// The height of the ring that a bin draws: the largest mean error along its circle and the circles on either side.
+/// Over 180° the rays of a bin touch only half of a circle, the upper half if the bin is past the centre.
+fn ring(found: &[f64], truth: &[f64], bin: usize) -> f64 {
+    let centre = (BINS - 1) as f64 / 2.0;
+    let offset = bin as f64 - centre;
+    let mean_error = |radius: f64| {
+        let is_on_the_arc = |k: &usize| {
+            let (x, y) = ((k % BINS) as f64 - centre, centre - (k / BINS) as f64);
+            y * offset > 0.0 && (x.hypot(y) - radius).abs() < 0.5
+        };
+        let errors: Vec<f64> = (0..BINS * BINS).filter(is_on_the_arc).map(|k| found[k] - truth[k]).collect();
+        errors.iter().sum::<f64>() / errors.len() as f64
+    };
+    [-1.0, 0.0, 1.0].into_iter().map(|step| mean_error(offset.abs() + step).abs()).fold(0.0, f64::max)
 }
 
 #[test]
@@ -98,7 +116,12 @@ fn dead_bins_and_dark_counts_are_listed_and_draw_no_rings() {
         "{said}"
     );
     assert!(json["outliers"].as_array().unwrap().len() == 2 * VIEWS + 1 && json["noise"] == "counts");
-    assert!(gap(folder.image("q.npy").values(), &pebbles().image(BINS, 1.0)) < 0.1);
+    let (found, truth) = (folder.image("q.npy").into_values(), pebbles().image(BINS, 1.0));
+    // If bin 14 were kept and read 2% low, its ring would be over 0.012, and the whole error would hardly change.
+    at_most(ring(&found, &truth, 14), 0.005);
+    // The rays of bin 27 graze the large pebble in many views, so that edge is less sure without them.
+    at_most(ring(&found, &truth, 27), 0.07);
+    at_most(gap(&found, &truth), 0.06);
 }
 
 fn stack() -> Vec<f64> {
@@ -113,7 +136,8 @@ fn a_stack_is_written_slice_by_slice() {
     let volume = folder.image("q.tif");
     let truth = pebbles().image(BINS, 1.0);
     let whole: Vec<f64> = [0.5, 1.0, 0.0, 0.7].iter().flat_map(|scale| truth.iter().map(move |q| scale * q)).collect();
-    assert!(volume.shape() == [4, BINS, BINS] && gap(volume.values(), &whole) < 0.1);
+    assert_eq!(volume.shape(), [4, BINS, BINS]);
+    at_most(gap(volume.values(), &whole), 0.043);
 
     // With no destination the answer holds it all, and an interrupt leaves what was not solved as NaN.
     let scan = Scan::new(folder.image("s.npy"), angles(VIEWS, 180.0));
@@ -123,7 +147,8 @@ fn a_stack_is_written_slice_by_slice() {
     let answer = inversion().destination(folder.path("q.npy")).observe(early).run().unwrap();
     assert!(answer.stop() == Stop::Interrupted && answer.warnings()[0].contains("slices 0, 2–3 (from 0) were not"));
     let saved = folder.image("q.npy");
-    assert!(saved.values()[0].is_nan() && gap(&saved.values()[truth.len()..][..truth.len()], &truth) < 0.3);
+    assert!(saved.values()[0].is_nan());
+    at_most(gap(&saved.values()[truth.len()..][..truth.len()], &truth), 0.165);
     assert!(answer.save(&Output::new(folder.path("other.npy")).unwrap()).is_err());
 }
 
@@ -215,7 +240,8 @@ fn a_colour_picture_is_sharpened_in_its_own_levels() {
     assert!(warnings(&json).contains("saturated samples") && warnings(&json).contains("clipped to 0 or 255"), "{json}");
     let clipped: Vec<f64> = truth.iter().map(|q| q.min(255.0)).collect();
     let sharp = folder.image("q.png");
-    assert!(sharp.shape() == [34, 33, 3] && gap(sharp.values(), &clipped) < 0.5 * gap(&recorded, &clipped));
+    assert_eq!(sharp.shape(), [34, 33, 3]);
+    at_most(gap(sharp.values(), &clipped) / gap(&recorded, &clipped), 0.17);
 }
 
 #[test]
@@ -231,13 +257,13 @@ fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
         "{:?}",
         answer.warnings()
     );
-    assert!((answer.solution().to_vec::<f64>()[810] - truth[810]).abs() < 0.05);
+    at_most((answer.solution().to_vec::<f64>()[810] - truth[810]).abs(), 2e-3);
 }
 
 #[test]
 fn a_signal_and_a_volume_are_sharpened() {
     let inside = |at: [usize; 3]| f64::from(at[0] > 4 && at[1] < 7 && at[2] > 3) - 0.5;
-    for (shape, taps) in [([1, 1, 90], [1, 1, 7]), ([10, 11, 12], [3, 3, 3])] {
+    for (shape, taps, most) in [([1, 1, 90], [1, 1, 7], 0.06), ([10, 11, 12], [3, 3, 3], 0.079)] {
         let scene = |at: [usize; 3]| if shape[0] == 1 { f64::from(at[2] % 40 < 18) } else { inside(at) };
         let place = |k: usize, shape: [usize; 3]| [k / (shape[1] * shape[2]), k / shape[2] % shape[1], k % shape[2]];
         let shifted = |k: usize, by: [usize; 3]| scene(std::array::from_fn(|axis| place(k, shape)[axis] + by[axis]));
@@ -248,7 +274,7 @@ fn a_signal_and_a_volume_are_sharpened() {
         let data = Image::new(shape.to_vec(), seen.clone()).unwrap();
         let response = Image::new(taps.to_vec(), vec![5.0; spread]).unwrap();
         let answer = Inversion::new(Forward::blur(response, data)).max_steps(60).run().unwrap();
-        assert!(gap(&answer.solution().to_vec::<f64>(), &truth) < 0.2 * gap(&seen, &truth), "{shape:?}");
+        at_most(gap(&answer.solution().to_vec::<f64>(), &truth) / gap(&seen, &truth), most);
         assert!(answer.shape() == Some(&shape) && answer.report().unwrap().contains("Choice of the prior"));
     }
 }
@@ -263,7 +289,7 @@ fn edges_and_sparse_work_for_a_kernel_and_a_matrix() {
     let kernel = "solve --kernel 1/(1+400*(x-s)^2) --grid lin:0.01:0.99:50 --data f.txt --max-iter 300";
     assert_eq!(folder.json(&format!("{kernel} --prior edges --out q.csv"))["prior"], "edges");
     let truth: Vec<f64> = folder.column("q.csv", "s").iter().map(|s| f64::from((0.3..0.6).contains(s))).collect();
-    assert!(gap(&folder.column("q.csv", "q"), &truth) < 0.08);
+    at_most(gap(&folder.column("q.csv", "q"), &truth), 7.7e-3);
     assert!(warnings(&folder.json(&format!("{kernel} --prior edges --sigma 1e-5"))).contains("the stated noise"));
 
     // Three entries of 60 from 40 random sums.
@@ -275,7 +301,8 @@ fn edges_and_sparse_work_for_a_kernel_and_a_matrix() {
     let matrix = "solve --matrix a.npy --data f.npy --max-iter 300";
     folder.json(&format!("{matrix} --prior sparse --shape 6x10 --out q.npy"));
     let found = folder.image("q.npy");
-    assert!(found.shape() == [6, 10] && gap(found.values(), &truth) < 0.03);
+    assert_eq!(found.shape(), [6, 10]);
+    at_most(gap(found.values(), &truth), 9.2e-3);
     assert!(folder.refusal(&format!("{matrix} --prior edges")).contains("give --shape"));
     assert!(warnings(&folder.json(&format!("{matrix} --shape 6x10 --out q.png"))).contains("the PNG is rescaled"));
 }

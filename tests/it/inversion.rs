@@ -1,6 +1,6 @@
 //! The library's way from a question to an answer.
 
-use crate::common::{Folder, by_qr, gap, random_matrix};
+use crate::common::{Folder, at_most, by_qr, gap, random_matrix};
 use illposed::inversion::{Columns, Data, Forward, Inversion, MethodName, Progress};
 use illposed::io::{Input, Matrix, Output};
 use illposed::noise::{Noise, Sigma};
@@ -22,6 +22,7 @@ fn a_program_gets_the_command_s_files_and_figures() {
 
     assert_eq!(folder.read("program.csv"), folder.read("command.csv"));
     assert_eq!(answer.sigma(), json["sigma"].as_f64());
+    at_most((answer.sigma().unwrap() / 0.002 - 1.0).abs(), 0.01);
     assert!(answer.to_string().contains("columns 1 `time (s)`, 2 `signal`; 1 header line passed over"), "{answer}");
 }
 
@@ -82,12 +83,16 @@ fn parts_that_do_not_go_together_are_typed_errors() {
 
 #[test]
 fn a_sigma_for_each_sample_weighs_an_operator_as_it_does_a_matrix() {
+    let (data, sigmas) = ([1.0, 2.0, 4.0, 3.0], [1e-3, 2e-3, 5e-3, 1e-4]);
     let solve = |forward| {
-        let inversion = Inversion::new(forward).data(Data::new(vec![1.0, 2.0, 4.0, 3.0])).method(MethodName::Lsqr);
-        inversion.sigma(Sigma::PerSample(vec![1e-3, 2e-3, 5e-3, 1e-4])).run().unwrap().solution().to_vec::<f64>()
+        let inversion = Inversion::new(forward).data(Data::new(data.to_vec())).method(MethodName::Lsqr);
+        inversion.sigma(Sigma::PerSample(sigmas.to_vec())).run().unwrap().solution().to_vec::<f64>()
     };
-    let matrix = random_matrix(4, 2, 0);
-    assert!(gap(&solve(Forward::operator(matrix.clone())), &solve(Forward::matrix(Matrix::Dense(matrix)))) < 1e-12);
+    let matrix = random_matrix::<f64>(4, 2, 0);
+    let weighted = faer::Mat::from_fn(4, 2, |i, j| matrix.as_faer()[(i, j)] / sigmas[i]);
+    let expected = by_qr(weighted.as_ref(), &[0, 1, 2, 3].map(|i| data[i] / sigmas[i]));
+    let found = solve(Forward::operator(matrix.clone()));
+    assert!(gap(&found, &solve(Forward::matrix(Matrix::Dense(matrix)))) < 1e-12 && gap(&found, &expected) < 1e-9);
 }
 
 #[test]
@@ -102,6 +107,7 @@ fn a_large_noisy_problem_takes_few_more_steps_than_its_answer_needs() {
     let answer =
         inversion.prior("plain".parse().unwrap()).noise("white".parse().unwrap()).observe(count).run().unwrap();
     assert!(answer.stop() == Stop::Converged && steps < 50, "{answer}");
+    at_most(answer.error().unwrap(), 0.07);
 }
 
 #[test]
@@ -139,6 +145,7 @@ fn the_lambda_that_hybrid_reports_gives_its_solution_again() {
     let chosen = noisy().method(MethodName::Hybrid).run().unwrap();
     let fixed = noisy().tikhonov(chosen.lambda().unwrap()).run().unwrap();
     assert!(gap(&fixed.solution().to_vec::<f64>(), &chosen.solution().to_vec()) < 1e-6);
+    at_most(chosen.error().unwrap(), 0.043);
     assert!(chosen.to_string().contains("\nlambda "));
 
     let json: serde_json::Value = serde_json::from_str(&chosen.json()).unwrap();
@@ -151,5 +158,5 @@ fn the_lambda_that_hybrid_reports_gives_its_solution_again() {
 fn a_prior_that_keeps_edges_gives_the_noise_in_the_units_of_the_data() {
     let model = Forward::noisy_model("integral-steps", Some(120), Noise::Gaussian(0.002), 1).unwrap();
     let sigma = Inversion::new(model).prior(illposed::regularize::Prior::Edges).run().unwrap().sigma().unwrap();
-    assert!((0.0015..0.003).contains(&sigma), "{sigma}");
+    at_most((sigma / 0.002 - 1.0).abs(), 0.044);
 }

@@ -10,6 +10,7 @@ fn data(name: &str) -> String {
 
 #[track_caller]
 fn near(found: f64, expected: f64, tolerance: f64) {
+    println!("{}: {found} for {expected}, to {tolerance:.3e}", std::panic::Location::caller());
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
 }
 
@@ -32,6 +33,7 @@ fn surveying_problems() {
             near(figure(&json, "solution_norm"), norm, 5e-3);
         }
         let mem = solve("mem");
+        println!("DBG {mem}");
         assert!(mem["stop"] == "inconsistent" && figure(&mem, "solution_norm") < 1.1 * norm, "{mem}");
     }
 }
@@ -81,6 +83,7 @@ fn nmr_decay() {
 
     // The first echo is 12.9 and the second 14.6, which no decay can give. Without the first, the total passes the second.
     let (json, areas) = distribution(&decay);
+    println!("DBG {}", moments(areas.iter()).0);
     assert!(json["outliers"] == serde_json::json!([1]) && (14.6..17.0).contains(&moments(areas.iter()).0), "{json}");
     near(slow(&areas), with_the_first, 0.05 * with_the_first);
 }

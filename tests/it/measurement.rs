@@ -1,6 +1,6 @@
 //! Saying what was measured: limits, terms, ranges, gaps, many curves and tables.
 
-use crate::common::{Folder, by_qr, gap, random_matrix};
+use crate::common::{Folder, at_most, by_qr, gap, random_matrix};
 use crate::simulated::{bell, near, noisy, spaced};
 use illposed::operator::Kronecker;
 use illposed::{Complex, DenseMatrix, Euclidean, LinearOperator, Space, verify};
@@ -11,6 +11,11 @@ const BLUR: &str = "solve --kernel exp(-(x-s)^2/8)/sqrt(8*pi) --grid lin:0:40:61
 /// A Gaussian of width 3 and height 1 at 20, blurred over 2, with this noise.
 fn blurred(sigma: f64, seed: u64) -> Vec<f64> {
     noisy(spaced(0.0, 40.0, 81).into_iter().map(|x| 3.0 / 13f64.sqrt() * bell(x, 20.0, 13f64.sqrt())), sigma, seed)
+}
+
+/// That Gaussian at these nodes.
+fn unblurred(nodes: &[f64]) -> Vec<f64> {
+    nodes.iter().map(|&s| bell(s, 20.0, 3.0)).collect()
 }
 
 fn with_columns(names: &str, columns: &[Vec<f64>]) -> Folder {
@@ -29,14 +34,16 @@ fn a_peak_has_its_figures_within_their_deviations() {
     let folder = with_columns("t,signal", &[blurred(0.01, 1)]);
     let json = folder.json(&format!("{BLUR} --nonneg --band band.csv"));
     let [peak] = &json["peaks"].as_array().unwrap()[..] else { panic!("{json}") };
-    for (figure, truth) in [("position", 20.0), ("width", 3.0 * 2.3548), ("area", 3.0 * 2.5066)] {
+    for (figure, truth, most) in
+        [("position", 20.0, 0.044), ("width", 3.0 * 2.3548, 0.22), ("area", 3.0 * 2.5066, 0.037)]
+    {
         let sd = peak[format!("{figure}_sd")].as_f64().unwrap();
-        near(&peak[figure], truth, 3.0 * sd);
-        assert!(sd < 0.3, "{peak}");
+        near(&peak[figure], truth, 1.3 * sd);
+        at_most(sd, most);
     }
     let [s, lower, upper] = ["s", "lower", "upper"].map(|name| folder.column("band.csv", name));
     assert!(
-        (0..61).filter(|&j| (lower[j]..=upper[j]).contains(&bell(s[j], 20.0, 3.0))).count() >= 55
+        (0..61).filter(|&j| (lower[j]..=upper[j]).contains(&bell(s[j], 20.0, 3.0))).count() >= 58
             && lower.iter().all(|&edge| edge >= 0.0)
     );
 }
@@ -44,14 +51,15 @@ fn a_peak_has_its_figures_within_their_deviations() {
 #[test]
 fn bounds_and_a_total_hold_in_small_and_large_problems() {
     let folder = with_columns("t,signal", &[blurred(0.01, 1)]);
-    for size in ["", "--max-iter 60"] {
-        folder.json(&format!("{BLUR} --bounds 0:0.98 --total 7.5 --out q.csv {size}"));
+    // A problem of more than 1,024 unknowns is not factorised, and goes to the Krylov engine.
+    for (grid, most) in [("lin:0:40:61", 0.02), ("lin:0:40:1030", 0.037)] {
+        folder.json(&format!("{} --bounds 0:0.98 --total 7.5 --out q.csv", BLUR.replace("lin:0:40:61", grid)));
         let [s, weight, q] = ["s", "weight", "q"].map(|name| folder.column("q.csv", name));
         assert!(
             q.iter().all(|q| (0.0..=0.98).contains(q))
                 && (weight.iter().zip(&q).map(|(w, q)| w * q).sum::<f64>() - 7.5).abs() < 1e-6
         );
-        assert!(gap(&q, &s.iter().map(|&s| bell(s, 20.0, 3.0)).collect::<Vec<_>>()) < 0.05, "{size}");
+        at_most(gap(&q, &unblurred(&s)), most);
     }
     assert!(folder.json(&format!("{BLUR} --bounds 0:0.3"))["warnings"].to_string().contains("does not fit"));
 }
@@ -95,7 +103,7 @@ fn what_is_left_out_is_listed_and_has_no_say() {
     let options = format!("{BLUR} --range 1:38 --range 40: --skip-missing --fit fit.csv --report r.html");
     let json = folder.json(&options);
     assert_eq!((&json["left_out"], &json["outliers"]), (&json!([1, 2, 31, 78, 79, 80]), &json!([61])));
-    near(&json["sigma"], 0.01, 0.002);
+    near(&json["sigma"], 0.01, 3.4e-4);
     assert_eq!(folder.column("fit.csv", "x")[..2], [1.0, 1.5]);
     let report = folder.read("r.html");
     for words in [
@@ -127,7 +135,8 @@ fn each_part_of_complex_data_has_its_sigma() {
     let folder = with_columns("t,re,im,a,b", &[blurred(1e-3, 1), blurred(0.3, 2), vec![1e-3; 81], vec![0.3; 81]]);
     let json = folder
         .json(&format!("{} --y re,im --sigma-column a,b --fit fit.csv", BLUR.replace("--kernel ", "--kernel (1+i)*")));
-    assert!(gap(&folder.column("fit.csv", "fit_im"), &exact) < 3e-3 && json["warnings"] == json!([]), "{json}");
+    at_most(gap(&folder.column("fit.csv", "fit_im"), &exact), 1.27e-3);
+    assert_eq!(json["warnings"], json!([]));
 
     // With the columns 1 and i, the real part of the mean is known 300 times as well as the imaginary part.
     folder.table("a.txt", (0..81).map(|i| vec![exact[i]]));
@@ -146,9 +155,11 @@ fn each_curve_gets_the_answer_of_a_run_of_its_own() {
     let options = format!("{BLUR} --nonneg --term 1 --skip-missing --range 1:");
     let json =
         folder.json(&format!("{options} --each all --out all.csv --band band.csv --fit fit.csv --report r.html"));
-    for (name, curve) in ["a", "b", "c"].into_iter().zip(json["curves"].as_array().unwrap()) {
+    let limits = [("a", 0.017), ("b", 0.05), ("c", 0.019)];
+    for ((name, most), curve) in limits.into_iter().zip(json["curves"].as_array().unwrap()) {
         let alone = folder.json(&format!("{options} --y {name} --out q.csv --band own.csv"));
         assert!(gap(&folder.column("all.csv", name), &folder.column("q.csv", "q")) < 1e-6, "{name}");
+        at_most(gap(&folder.column("q.csv", "q"), &unblurred(&folder.column("q.csv", "s"))), most);
         assert!(gap(&folder.column("band.csv", &format!("upper_{name}")), &folder.column("own.csv", "upper")) < 1e-4);
         assert_eq!((&curve["name"], &curve["left_out"]), (&json!(name), &alone["left_out"]));
     }

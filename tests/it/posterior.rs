@@ -1,6 +1,6 @@
 //! Regressions, the band, and the checks of an answer.
 
-use crate::common::{consistent, gap, random_matrix};
+use crate::common::{at_most, consistent, gap, random_matrix};
 use crate::simulated::{bell, noisy, spaced};
 use illposed::inversion::{Data, Forward, Inversion, MethodName};
 use illposed::noise::Sigma;
@@ -76,58 +76,61 @@ fn small_noisy_systems_get_least_squares() {
     }
 }
 
-fn blur(size: usize) -> (DenseMatrix, Vec<f64>, Vec<f64>) {
-    let nodes = spaced(0.0, 1.0, size);
+/// A problem of more than 1,024 unknowns is not factorised, and goes to the Krylov engine. Few samples keep it quick.
+const MANY: usize = 1030;
+
+fn blur(samples: usize, unknowns: usize) -> (DenseMatrix, Vec<f64>, Vec<f64>) {
+    let (places, nodes) = (spaced(0.0, 1.0, samples), spaced(0.0, 1.0, unknowns));
     let truth: Vec<f64> = nodes.iter().map(|&s| bell(s, 0.4, 0.07) + 0.5 * bell(s, 0.65, 0.05)).collect();
-    (
-        DenseMatrix::from_fn(size, size, |i, j| bell(nodes[i], nodes[j], 0.04) * 10.0 / size as f64).unwrap(),
-        nodes,
-        truth,
-    )
+    let entry = |i: usize, j: usize| bell(places[i], nodes[j], 0.04) * 10.0 / unknowns as f64;
+    (DenseMatrix::from_fn(samples, unknowns, entry).unwrap(), nodes, truth)
 }
 
 #[test]
 fn the_deviation_of_an_area_is_that_of_its_error() {
-    let (a, nodes, truth) = blur(60);
-    let left: Vec<f64> = nodes.iter().map(|&s| f64::from(s < 0.5)).collect();
-    for (nonnegative, steps) in [(false, 1000), (true, 1000), (false, 59)] {
-        let score = |seed| {
+    for (unknowns, nonnegative, worst, sd) in
+        [(60, false, 3.5, 1.17e-3), (60, true, 2.8, 1.3e-3), (MANY, false, 3.1, 1.11e-3)]
+    {
+        let (a, nodes, truth) = blur(60, unknowns);
+        let left: Vec<f64> = nodes.iter().map(|&s| f64::from(s < 0.5) / unknowns as f64).collect();
+        let error_and_sd = |seed| {
             let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.01, seed)).unwrap();
-            let mut auto = Auto::new(&problem).grid(&[&nodes]).noise(NoiseKind::White).max_steps(steps).band();
+            let mut auto = Auto::new(&problem).grid(&[&nodes]).noise(NoiseKind::White).band();
             if nonnegative {
                 auto = auto.nonnegative();
             }
             let estimate = auto.run().unwrap();
-            let error: f64 = (0..60).map(|j| left[j] * (estimate.outcome.solution[j] - truth[j])).sum();
-            (error / estimate.band.unwrap().sd_of(&left).unwrap()).abs()
+            let error: f64 = (0..unknowns).map(|j| left[j] * (estimate.outcome.solution[j] - truth[j])).sum();
+            (error.abs(), estimate.band.unwrap().sd_of(&left).unwrap())
         };
-        let scores = Spread::of((0..16).map(score));
-        assert!(
-            (0.25..1.3).contains(&scores.median()) && scores.quantile(1.0) < 4.0,
-            "{nonnegative} {steps}: {}",
-            scores.median()
-        );
+        let runs: Vec<(f64, f64)> = (0..16).map(error_and_sd).collect();
+        let scores = Spread::of(runs.iter().map(|(error, sd)| error / sd));
+        // The median of |z| is 0.67 for a standard normal z, and 0.73 to 0.78 for these 16 draws.
+        assert!((0.65..0.86).contains(&scores.median()), "{unknowns} {nonnegative}: {}", scores.median());
+        at_most(scores.quantile(1.0), worst);
+        at_most(Spread::of(runs.iter().map(|run| run.1)).median(), sd);
     }
 }
 
 #[test]
 fn outliers_are_listed_unless_the_noise_is_named() {
-    let (a, nodes, truth) = blur(100);
-    let mut data = noisy(a.image(&truth).unwrap().into_iter(), 0.005, 1);
-    data[17] += 0.2;
-    data[44] -= 0.3;
-    let problem = LeastSquares::new(&a, data).unwrap();
-    for steps in [1000, 99] {
-        let run = |noise| Auto::new(&problem).grid(&[&nodes]).noise(noise).max_steps(steps).run().unwrap();
+    for (unknowns, most) in [(100, 0.0185), (MANY, 0.0136)] {
+        let (a, nodes, truth) = blur(100, unknowns);
+        let mut data = noisy(a.image(&truth).unwrap().into_iter(), 0.005, 1);
+        data[17] += 0.2;
+        data[44] -= 0.3;
+        let problem = LeastSquares::new(&a, data).unwrap();
+        let run = |noise| Auto::new(&problem).grid(&[&nodes]).noise(noise).run().unwrap();
         let estimate = run(NoiseKind::Auto);
-        assert!(estimate.outliers == [17, 44] && gap(&estimate.outcome.solution, &truth) < 0.05, "{steps}");
+        assert_eq!(estimate.outliers, [17, 44], "{unknowns}");
+        at_most(gap(&estimate.outcome.solution, &truth), most);
         assert!(estimate.warnings == [Warning::Outliers(2)] && run(NoiseKind::White).outliers.is_empty());
     }
 }
 
 #[test]
 fn a_grid_of_two_axes_helps() {
-    for side in [14, 36] {
+    for (side, most, of_no_grid) in [(14, 3.6e-3, 0.084), (36, 4.1e-3, 0.125)] {
         let place = |k: usize| [(k / side) as f64 / side as f64, (k % side) as f64 / side as f64];
         let near = |i: usize, j: usize| (0..2).map(|axis| bell(place(i)[axis], place(j)[axis], 0.08)).product::<f64>();
         let a = DenseMatrix::from_fn(side * side, side * side, near).unwrap();
@@ -136,35 +139,41 @@ fn a_grid_of_two_axes_helps() {
         let problem = LeastSquares::new(&a, noisy(exact.iter().copied(), 0.01 * exact[side * side / 2], 1)).unwrap();
         let axis = spaced(0.0, 1.0, side);
         let error = |auto: Auto<LeastSquares<&DenseMatrix>>| gap(&auto.run().unwrap().outcome.solution, &truth);
-        assert!(error(Auto::new(&problem).grid(&[&axis, &axis])) < 0.5 * error(Auto::new(&problem)), "{side}");
+        let on_the_grid = error(Auto::new(&problem).grid(&[&axis, &axis]));
+        at_most(on_the_grid, most);
+        at_most(on_the_grid / error(Auto::new(&problem)), of_no_grid);
     }
 }
 
 #[test]
 fn a_wrong_adjoint_is_named_and_no_failed_run_has_converged() {
-    let a = random_matrix::<f64>(30, 20, 1);
-    let truth = a.domain().random(2);
-    let wrong = || {
-        let doubled = |p: &Vec<f64>, out: &mut Vec<f64>| {
-            a.apply_adjoint(p, out);
-            a.domain().scale(2.0, out);
+    for unknowns in [20, MANY] {
+        let a = random_matrix::<f64>(30, unknowns, 1);
+        // In the range of the adjoint, so that the data determine it in the wide system too.
+        let mut truth = a.domain().zeros();
+        a.apply_adjoint(&a.range().random(2), &mut truth);
+        let wrong = || {
+            let doubled = |p: &Vec<f64>, out: &mut Vec<f64>| {
+                a.apply_adjoint(p, out);
+                a.domain().scale(2.0, out);
+            };
+            FnOperator::new(
+                Euclidean::new(unknowns),
+                Euclidean::new(30),
+                |q: &Vec<f64>, out: &mut Vec<f64>| a.apply(q, out),
+                doubled,
+            )
         };
-        FnOperator::new(
-            Euclidean::new(20),
-            Euclidean::new(30),
-            |q: &Vec<f64>, out: &mut Vec<f64>| a.apply(q, out),
-            doubled,
-        )
-    };
-    let problem = consistent(wrong(), &truth);
-    for (sigma, steps) in [(Sigma::Unknown, 1000), (Sigma::Unknown, 19), (Sigma::Exact, 1000)] {
-        let estimate = Auto::new(&problem).sigma(sigma).max_steps(steps).run().unwrap();
-        assert!(matches!(estimate.warnings[0], Warning::Adjoint(1.99..2.01)));
-        assert!(estimate.outcome.stop != Stop::Converged || gap(&estimate.outcome.solution, &truth) < 1e-10);
+        let problem = consistent(wrong(), &truth);
+        for sigma in [Sigma::Unknown, Sigma::Exact] {
+            let estimate = Auto::new(&problem).sigma(sigma).run().unwrap();
+            assert!(matches!(estimate.warnings[0], Warning::Adjoint(1.99..2.01)));
+            assert!(estimate.outcome.stop != Stop::Converged || gap(&estimate.outcome.solution, &truth) < 1e-10);
+        }
+        let data = Data::new(a.image(&truth).unwrap());
+        let answer = Inversion::new(Forward::operator(wrong())).data(data).method(MethodName::Lsqr).run().unwrap();
+        assert!(answer.stop() != Stop::Converged && answer.warnings()[0].contains("adjoint is wrong"));
     }
-    let data = Data::new(a.image(&truth).unwrap());
-    let answer = Inversion::new(Forward::operator(wrong())).data(data).method(MethodName::Lsqr).run().unwrap();
-    assert!(answer.stop() != Stop::Converged && answer.warnings()[0].contains("adjoint is wrong"));
 }
 
 #[test]
@@ -179,7 +188,8 @@ fn a_sampled_kernel_with_a_constant_column_is_no_regression() {
         gap(&estimate.outcome.solution, &truth)
     };
     let errors = Spread::of((0..12).map(error));
-    assert!(errors.median() < 0.3 && errors.quantile(1.0) < 1.0, "{}", errors.quantile(1.0));
+    at_most(errors.median(), 0.15);
+    at_most(errors.quantile(1.0), 0.285);
 }
 
 #[test]
@@ -189,11 +199,8 @@ fn the_sign_alone_finds_a_sparse_solution_of_a_wide_system() {
         let truth = a.domain().vector(|j| f64::from(j % 30 == 20));
         let problem = LeastSquares::new(&a, noisy(a.image(&truth).unwrap().into_iter(), 0.02, 99)).unwrap();
         let estimate = Auto::new(&problem).nonnegative().run().unwrap();
-        assert!(
-            gap(&estimate.outcome.solution, &truth) < 0.2 && estimate.warnings.is_empty(),
-            "{seed}: {:?}",
-            estimate.warnings
-        );
+        at_most(gap(&estimate.outcome.solution, &truth), 0.048);
+        assert!(estimate.warnings.is_empty(), "{seed}: {:?}", estimate.warnings);
     }
 }
 
@@ -222,21 +229,28 @@ fn an_outlier_is_found_where_relative_noise_is_small() {
     assert_eq!((estimate.noise, estimate.outliers), (NoiseKind::Relative, vec![60]));
 }
 
-/// With a step limit under the number of unknowns, nothing is factorised.
 #[test]
 fn two_bounds_without_a_factorisation_give_the_constrained_minimum() {
-    let a = DenseMatrix::from_fn(150, 100, |i, j| (-((i as f64 / 1.5 - j as f64) / 4.0).powi(2)).exp()).unwrap();
-    let mut data = a.image(&(0..100).map(|j| f64::from((30..60).contains(&j))).collect()).unwrap();
-    a.range().axpy(0.1, &a.range().random(2), &mut data);
+    let (a, nodes, _) = blur(60, MANY);
+    let truth: Vec<f64> = nodes.iter().map(|s| f64::from((0.3..0.6).contains(s))).collect();
+    let data = noisy(a.image(&truth).unwrap().into_iter(), 0.015, 2);
     let problem = LeastSquares::new(&a, data.clone()).unwrap();
-    let estimate = Auto::new(&problem).noise(NoiseKind::White).bounds(0.0, 1.0).max_steps(90).run().unwrap();
+    let estimate = Auto::new(&problem).noise(NoiseKind::White).bounds(0.0, 1.0).run().unwrap();
+    at_most(gap(&estimate.outcome.solution, &truth), 0.142);
 
-    // Projected gradient descent on the same problem, where ‖A‖² is under 80.
-    let mut q = vec![0.0; 100];
-    let (mut residual, mut gradient) = (data.clone(), q.clone());
-    for _ in 0..20_000 {
-        a.residual_and_gradient(&q, 1.0, &data, &mut residual, &mut gradient);
-        q = a.domain().vector(|j| (q[j] - (gradient[j] + estimate.lambda * q[j]) / 80.0).clamp(0.0, 1.0));
+    // Nesterov's projected gradient method on the same problem, where ‖A‖² + λ is under 0.07.
+    let (lambda, lipschitz) = (estimate.lambda, 0.07);
+    let root = (lambda / lipschitz).sqrt();
+    let momentum = (1.0 - root) / (1.0 + root);
+    let mut q = a.domain().zeros();
+    let (mut ahead, mut gradient, mut residual) = (q.clone(), q.clone(), data.clone());
+    for _ in 0..1000 {
+        a.residual_and_gradient(&ahead, 1.0, &data, &mut residual, &mut gradient);
+        let next = a.domain().vector(|j| (ahead[j] - (gradient[j] + lambda * ahead[j]) / lipschitz).clamp(0.0, 1.0));
+        ahead = a.domain().vector(|j| next[j] + momentum * (next[j] - q[j]));
+        q = next;
     }
-    assert!(a.domain().distance(&estimate.outcome.solution, &q) < 0.01 * a.domain().norm(&q));
+    assert!(q.contains(&0.0) && q.contains(&1.0));
+    // This gap is set by where the engine stops, and not by the noise.
+    at_most(gap(&estimate.outcome.solution, &q), 2e-3);
 }

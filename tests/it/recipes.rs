@@ -1,6 +1,6 @@
 //! Each command of docs/recipes.md, on simulated data with a known answer.
 
-use crate::common::{Folder, gap, json_of};
+use crate::common::{Folder, at_most, gap, json_of};
 use crate::simulated::{bell, log_peaks, near, noisy, spaced};
 use illposed::Complex;
 use serde_json::Value;
@@ -24,13 +24,14 @@ fn run(folder: &Folder, file: &str) -> Value {
     json
 }
 
+/// The limits are on the relative errors of the worst position and the worst area.
 #[track_caller]
-fn has_peaks(json: &Value, expected: &[(f64, f64)], tolerance: f64) {
+fn has_peaks(json: &Value, expected: &[(f64, f64)], of_position: f64, of_area: f64) {
     let peaks = json["peaks"].as_array().unwrap();
     assert_eq!(peaks.len(), expected.len(), "{json}");
     for (peak, &(position, area)) in peaks.iter().zip(expected) {
-        near(&peak["position"], position, 2.0 * tolerance * position);
-        near(&peak["area"], area, tolerance * area);
+        at_most((peak["position"].as_f64().unwrap() / position - 1.0).abs(), of_position);
+        at_most((peak["area"].as_f64().unwrap() / area - 1.0).abs(), of_area);
     }
 }
 
@@ -53,10 +54,10 @@ fn nmr_relaxation() {
     let mut signal: Vec<f64> = decay(&times, 1).iter().map(|f| f + 0.03).collect();
     signal[0] += 0.2;
     let json = run(&curve("cpmg.csv", &times, &[signal]), "cpmg.csv");
-    has_peaks(&json, &POOLS, 0.06);
-    near(&json["terms"][0]["value"], 0.03, 0.003);
+    has_peaks(&json, &POOLS, 0.04, 3.4e-3);
+    near(&json["terms"][0]["value"], 0.03, 1e-4);
     let json = run(&curve("decays.csv", &times, &[decay(&times, 2), decay(&times, 3)]), "decays.csv");
-    json["curves"].as_array().unwrap().iter().for_each(|curve| has_peaks(curve, &POOLS, 0.06));
+    json["curves"].as_array().unwrap().iter().for_each(|curve| has_peaks(curve, &POOLS, 0.024, 5.4e-3));
 }
 
 #[test]
@@ -78,15 +79,17 @@ fn a_t1_t2_map() {
     folder.table("delays.txt", delays.iter().map(|&x| vec![x]));
     folder.table("echoes.txt", [echoes.clone()]);
     let json = run(&folder, "table.txt");
-    near(&json["sigma"], 2e-3, 2e-4);
-    near(&json["residual_rms"], 2e-3, 1e-4);
+    near(&json["sigma"], 2e-3, 1e-5);
+    near(&json["residual_rms"], 2e-3, 1.5e-5);
     let map =
         illposed::io::Input::open(folder.path("map.npy")).unwrap().columns(&illposed::io::Pick::All).unwrap().content;
     let cell = (1e4f64.ln() / 39.0).powi(2);
     let area =
         |columns: &[illposed::io::Values]| cell * columns.iter().flat_map(|column| column.to_vec::<f64>()).sum::<f64>();
     // T2 = 0.063 parts the two pools.
-    assert!(map.len() == 40 && (area(&map[..18]) - 0.3).abs() < 0.02 && (area(&map[18..]) - 0.7).abs() < 0.02);
+    assert_eq!(map.len(), 40);
+    at_most((area(&map[..18]) - 0.3).abs(), 0.011);
+    at_most((area(&map[18..]) - 0.7).abs(), 2e-3);
 }
 
 #[test]
@@ -100,9 +103,9 @@ fn impedance() {
         noisy(f.iter().map(z), 0.05, seed)
     };
     let json = run(&curve("eis.csv", &f, &[part(|z| z.re, 1), part(|z| z.im, 2)]), "eis.csv");
-    has_peaks(&json, &arcs, 0.02);
-    near(&json["terms"][0]["value"], 10.0, 0.1);
-    near(&json["terms"][1]["value"], 1e-6, 3.0 * json["terms"][1]["sd"].as_f64().unwrap().min(1e-7));
+    has_peaks(&json, &arcs, 7.3e-3, 1e-3);
+    near(&json["terms"][0]["value"], 10.0, 7e-3);
+    near(&json["terms"][1]["value"], 1e-6, (2.0 * json["terms"][1]["sd"].as_f64().unwrap()).min(1.25e-7));
 }
 
 #[test]
@@ -110,7 +113,7 @@ fn light_scattering() {
     let rates = [(500.0, 0.7), (2e4, 0.3)];
     let delays: Vec<f64> = spaced(-6.5, -0.5, 150).iter().map(|power| 10f64.powf(*power)).collect();
     let g1 = noisy(delays.iter().map(|t| log_peaks(&rates, |rate| (-t * rate).exp())), 1e-3, 1);
-    has_peaks(&run(&curve("g1.csv", &delays, &[g1]), "g1.csv"), &rates, 0.04);
+    has_peaks(&run(&curve("g1.csv", &delays, &[g1]), "g1.csv"), &rates, 0.063, 7e-3);
 }
 
 #[test]
@@ -129,9 +132,8 @@ fn small_angle_scattering() {
     run(&folder, "saxs.csv");
     let pairs =
         |r: &f64| f64::from(*r < 60.0) * r * r * (1.0 - r / 40.0 + (r / 30.0).powi(3) / 16.0) / (4.0 * PI * 9000.0);
-    assert!(
-        gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "s").iter().map(pairs).collect::<Vec<_>>()) < 0.03
-    );
+    let truth: Vec<f64> = folder.column("q.csv", "s").iter().map(pairs).collect();
+    at_most(gap(&folder.column("q.csv", "q"), &truth), 9.6e-3);
 }
 
 #[test]
@@ -147,11 +149,9 @@ fn deer() {
     let times = spaced(0.0, 4.0, 200);
     let signal = |&t: &f64| spaced(2.5, 4.5, 81).iter().map(|&r| 0.025 * density(r) * powder(t, r)).sum::<f64>();
     let folder = curve("deer.csv", &times, &[noisy(times.iter().map(signal), 0.01, 1)]);
-    has_peaks(&run(&folder, "deer.csv"), &[(3.5, 1.0)], 0.02);
-    assert!(
-        gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "s").into_iter().map(density).collect::<Vec<_>>())
-            < 0.08
-    );
+    has_peaks(&run(&folder, "deer.csv"), &[(3.5, 1.0)], 1.2e-3, 3.4e-3);
+    let truth: Vec<f64> = folder.column("q.csv", "s").into_iter().map(density).collect();
+    at_most(gap(&folder.column("q.csv", "q"), &truth), 0.02);
 }
 
 #[test]
@@ -164,7 +164,7 @@ fn rheology() {
     };
     let json = run(&curve("moduli.csv", &omega, &[part(|g| g.re, 1), part(|g| g.im, 2)]), "moduli.csv");
     assert_eq!(json["noise"], "relative");
-    has_peaks(&json, &modes, 0.05);
+    has_peaks(&json, &modes, 7.5e-3, 4.8e-3);
 }
 
 #[test]
@@ -173,13 +173,13 @@ fn abel_inversion() {
     let folder = curve("projection.csv", &x, &[noisy(x.iter().map(|x| PI.sqrt() * (-x * x).exp()), 0.005, 1)]);
     run(&folder, "projection.csv");
     let truth: Vec<f64> = folder.column("q.csv", "s").iter().map(|s| (-s * s).exp()).collect();
-    assert!(gap(&folder.column("q.csv", "q"), &truth) < 0.02);
+    at_most(gap(&folder.column("q.csv", "q"), &truth), 3.4e-3);
 }
 
 #[test]
 fn unfolding_counts() {
     let folder = Folder::with(&[("counts.csv", include_str!("../data/cases/counts.csv"))]);
-    has_peaks(&run(&folder, "counts.csv"), &[(30.0, 3e4 * TAU.sqrt()), (65.0, 300.0 * TAU.sqrt())], 0.1);
+    has_peaks(&run(&folder, "counts.csv"), &[(30.0, 3e4 * TAU.sqrt()), (65.0, 300.0 * TAU.sqrt())], 3.5e-3, 0.028);
 }
 
 #[test]
@@ -193,8 +193,6 @@ fn regression() {
     folder.table("regressors.csv", rows);
     assert_eq!(run(&folder, "regressors.csv")["prior"], "flat");
     let [lower, upper] = ["lower", "upper"].map(|edge| folder.column("coefficients.csv", edge));
-    assert!(
-        [3.0, 0.5, -2e3].iter().enumerate().all(|(j, truth)| (lower[j]..upper[j]).contains(truth))
-            && upper[1] - lower[1] < 0.01
-    );
+    assert!([3.0, 0.5, -2e3].iter().enumerate().all(|(j, truth)| (lower[j]..upper[j]).contains(truth)));
+    at_most(upper[1] - lower[1], 6.4e-3);
 }

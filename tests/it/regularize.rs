@@ -1,6 +1,6 @@
 //! Noise models, Tikhonov's λ in every form, and the classical rules.
 
-use crate::common::{by_qr, gap, random_matrix};
+use crate::common::{at_most, by_qr, gap, random_matrix};
 use illposed::method::Stm;
 use illposed::noise::{Noise, Sigma};
 use illposed::operator::Embedding;
@@ -87,8 +87,13 @@ fn lambda_means_the_same_in_every_method_and_pulls_towards_the_start() {
 fn each_rule_is_near_the_best_in_hindsight_on_a_typical_draw() {
     let model = Model::with_cells("shaw", 96).unwrap();
     let level = Sigma::Uniform(0.02).bound(model.operator().range(), 0.9).unwrap();
-    for choice in [Choice::Discrepancy(level), Choice::Gcv, Choice::LCurve, Choice::QuasiOptimality, Choice::Whiteness]
-    {
+    for (choice, most) in [
+        (Choice::Discrepancy(level), 1.45),
+        (Choice::Gcv, 1.27),
+        (Choice::LCurve, 1.27),
+        (Choice::QuasiOptimality, 1.44),
+        (Choice::Whiteness, 1.38),
+    ] {
         let ratios = Spread::of((0..7).map(|seed| {
             let problem = model.noisy(Noise::Gaussian(0.02), seed).unwrap();
             let hybrid = Solver::new(&problem, Hybrid::new(choice)).run().unwrap();
@@ -96,7 +101,7 @@ fn each_rule_is_near_the_best_in_hindsight_on_a_typical_draw() {
             model.error(&hybrid.solution)
                 / Trial::run(&model, Solver::new(&problem, Cgls::new()).max_steps(40)).unwrap().best_error
         }));
-        assert!(ratios.median() < 2.0, "{choice:?}: {ratios:?}");
+        at_most(ratios.median(), most);
     }
 }
 
@@ -107,8 +112,7 @@ fn a_sobolev_space_recovers_what_l2_cannot() {
     let (a, problem) = (model.operator(), model.noisy(Noise::RelativeUniform(1e-3), 0).unwrap());
     let embedding = Embedding::new(Sobolev::new(&[&model.axes()[0]], 1.0).unwrap(), a.domain().clone()).unwrap();
     let smooth = LeastSquares::new(a.compose(embedding).unwrap(), problem.data().clone()).unwrap();
-    assert!(
-        model.error(&illposed::auto(&smooth).unwrap().outcome.solution)
-            < 0.2 * model.error(&illposed::auto(&problem).unwrap().outcome.solution)
-    );
+    let error = model.error(&illposed::auto(&smooth).unwrap().outcome.solution);
+    at_most(error, 9.5e-3);
+    at_most(error / model.error(&illposed::auto(&problem).unwrap().outcome.solution), 0.155);
 }
