@@ -42,8 +42,8 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
         let (runs, spread) = (ratios.len(), Spread::of(ratios));
         let [median, high, worst] = [0.5, 0.95, 1.0].map(|p| spread.quantile(p));
         println!("sigma {sigma}: {runs} runs, median {median:.2}, 95th percentile {high:.2}, worst {worst:.1}");
-        at_most(median, 1.15);
-        at_most(high, 3.0);
+        at_most(median, 1.11);
+        at_most(high, 2.1);
         at_most(worst, 10.0);
     }
 }
@@ -53,7 +53,7 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
 fn noisy_thermoacoustics() {
     let model = Model::named("thermoacoustic-2").unwrap();
     let problem = model.noisy(Noise::RelativeUniform(0.005), 0).unwrap();
-    at_most(model.error(&auto(&problem).unwrap().outcome.solution), 3e-3);
+    at_most(model.error(&auto(&problem).unwrap().outcome.solution), 4.7e-4);
 }
 
 proptest! {

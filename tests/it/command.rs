@@ -1,6 +1,6 @@
 //! The command, run as a user runs it.
 
-use crate::common::{Folder, gap, json_of, random_matrix};
+use crate::common::{Folder, at_most, gap, json_of, random_matrix};
 use illposed::{LinearOperator, Space};
 use std::process::Stdio;
 
@@ -115,7 +115,7 @@ fn a_kernel_with_uneven_complex_samples_and_their_sigmas() {
     folder.json(
         "solve --kernel exp(i*x*s) --grid lin:0:1:201 --data f.txt --y 2,3 --sigma-column 4 --smooth 0.3 --out q.csv",
     );
-    assert!(gap(&folder.column("q.csv", "q"), &[1.0; 201]) < 1e-2);
+    at_most(gap(&folder.column("q.csv", "q"), &[1.0; 201]), 6e-5);
     assert!(folder.refusal("solve --kernel exp(i*x*s) --grid lin:0:1:9 --data f.txt").contains("--y RE,IM"));
     assert!(folder.refusal("solve --kernel 1/s --grid lin:0:1:9 --data f.txt").contains("x = 0.01, s = 0"));
 }

@@ -83,7 +83,10 @@ fn mem_says_when_the_data_are_inconsistent() {
 
 #[test]
 fn mem_does_not_diverge_on_noisy_ill_posed_data() {
-    for name in ["fredholm-k3", "shaw", "gravity", "baart", "heat1d-neumann-0.6"] {
+    // The limits are shares of the error of q = 0.
+    for (name, most) in
+        [("fredholm-k3", 0.0185), ("shaw", 0.186), ("gravity", 0.076), ("baart", 0.246), ("heat1d-neumann-0.6", 0.0155)]
+    {
         let model = Model::with_cells(name, 100).unwrap();
         let initial = model.error(&model.operator().domain().zeros());
         let runs =
@@ -94,7 +97,7 @@ fn mem_does_not_diverge_on_noisy_ill_posed_data() {
                 .run()
                 .unwrap();
             assert!(
-                model.error(&outcome.solution) < initial,
+                model.error(&outcome.solution) < most * initial,
                 "{name}, m = {memory}, {level}, seed {seed}: {} after {}",
                 outcome.stop,
                 outcome.steps

@@ -1,6 +1,6 @@
 //! The Radon transform against line integrals, the blur against its sum, and both through `verify`.
 
-use crate::common::{gap, on_threads};
+use crate::common::{at_most, gap, on_threads};
 use crate::phantom::{Fan, Phantom, Scanner, angles};
 use illposed::problem::{Blur, Radon};
 use illposed::verify::{self, strategy};
@@ -28,7 +28,8 @@ fn radon_converges_to_analytic_line_integrals() {
             let found = setup.radon().unwrap().image(&phantom.image(size, setup.pixel)).unwrap();
             gap(&found, &phantom.sinogram(&setup, 1))
         });
-        assert!(fine < 0.006 && fine < coarse / 3.0, "{fan:?}: {coarse} and {fine}");
+        at_most(fine, 4.2e-3);
+        assert!(fine < coarse / 3.0, "{fan:?}: {coarse} and {fine}");
     }
 }
 

@@ -1,6 +1,6 @@
 //! Scans and blurs at full size, with no tuning flags. `--nocapture` shows the figures of docs/images.md.
 
-use crate::common::{Folder, gap};
+use crate::common::{Folder, at_most, gap};
 use crate::images::{photographed, warnings};
 use crate::phantom::{Phantom, Scanner, angles, noisy};
 use illposed::inversion::{Forward, Inversion};
@@ -12,7 +12,7 @@ use illposed::{Euclidean, Space};
 #[ignore = "long"]
 fn the_head_phantom_from_few_angles() {
     let head = Phantom::head(128.0);
-    for (views, most) in [(60, 0.05), (30, 0.07)] {
+    for (views, most) in [(60, 0.0445), (30, 0.068)] {
         let folder = Folder::with(&[]);
         let setup = Scanner::new(angles(views, 180.0), 256);
         folder.save("s.npy", &[views, 256], &noisy(&head.sinogram(&setup, 4), 0.01, 7));
@@ -20,7 +20,8 @@ fn the_head_phantom_from_few_angles() {
             .json(&format!("solve --sinogram s.npy --angles lin:0:{}:{views} --out q.npy", setup.angles[views - 1]));
         let error = gap(folder.image("q.npy").values(), &head.image(256, 1.0));
         println!("{views} angles: error {error:.4}");
-        assert!(error <= most && warnings(&json).is_empty(), "{error}: {json}");
+        at_most(error, most);
+        assert_eq!(warnings(&json), "");
     }
 }
 
@@ -58,7 +59,7 @@ fn blurs_come_near_total_variation_tuned_in_hindsight() {
         response([10, 10], &|x, y| (1.0 + (x * x + y * y) / 3.0).powi(-2)),
     ];
     let mut ratios = Vec::new();
-    for case in 0..8 {
+    for (case, most) in [0.038, 0.03, 0.0335, 0.0286, 0.051, 0.035, 0.033, 0.028].into_iter().enumerate() {
         let (taps, response) = &responses[case % 4];
         let [seen, truth] = photographed(&leaves([60, 400, 150][case % 3], case as u64), SIDE, response, *taps);
         let data = noisy(&seen, [0.01, 0.03][case / 4], 9);
@@ -78,16 +79,18 @@ fn blurs_come_near_total_variation_tuned_in_hindsight() {
         let hindsight = (0..14).map(|rung| with(1e-4 * 1.5f64.powi(rung))).fold(f64::MAX, f64::min);
         println!("blur {case}: data {:.4}, default {error:.4}, hindsight {hindsight:.4}", gap(&data, &truth));
         assert!(error < gap(&data, &truth) && warnings(&json).is_empty(), "{json}");
+        at_most(error, most);
         ratios.push(error / hindsight);
     }
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
     println!("mean ratio {mean:.3}");
-    assert!(mean <= 1.15, "{ratios:?}");
+    at_most(mean, 1.1);
+    at_most(ratios.into_iter().fold(0.0, f64::max), 1.22);
 }
 
 /// Other people's files, from the folder that `ILLPOSED_DATA` names.
 mod measured_data {
-    use crate::common::{Folder, gap};
+    use crate::common::{Folder, at_most, gap};
     use crate::images::warnings;
     use crate::phantom::Scanner;
     use illposed::LinearOperator;
@@ -117,7 +120,7 @@ mod measured_data {
         let centre =
             folder.json(&format!("{whole} --prior edges --strength 1 --max-iter 1"))["centre"].as_f64().unwrap();
         println!("centre {centre:.2}");
-        assert!((centre - 295.85).abs() <= 0.5);
+        at_most((centre - 295.85).abs(), 0.05);
 
         let binned = |name: &str| values(name).chunks(2).map(|pair| pair[0] + pair[1]).collect::<Vec<_>>();
         let [counts, flat, dark] = ["tooth/counts.tif", "tooth/flat.tif", "tooth/dark.tif"].map(binned);
@@ -180,10 +183,7 @@ mod measured_data {
         let (a, b) = (share(&found), share(&truth));
         let correlation = (both - a * b) / (a * (1.0 - a) * b * (1.0 - b)).sqrt();
         println!("Matthews correlation {correlation:.3}");
-        assert!(
-            correlation >= 0.72 - 0.03 && warnings(&json).contains("no view lies in 120°"),
-            "{correlation}: {json}"
-        );
+        assert!(correlation >= 0.7 && warnings(&json).contains("no view lies in 120°"), "{correlation}: {json}");
     }
 
     #[test]
@@ -197,6 +197,7 @@ mod measured_data {
         let sky = ..40 * 142;
         let noise = mean(before[sky].iter().map(|f| f * f)).sqrt();
         println!("peak {:.4} from {:.4}; the sky's {:.2} σ", peak(&after), peak(&before), peak(&after[sky]) / noise);
-        assert!(peak(&after) > 1.05 * peak(&before) && peak(&after[sky]) < noise && json["noise"] == "correlated");
+        assert!(peak(&after) > 1.1 * peak(&before) && json["noise"] == "correlated");
+        at_most(peak(&after[sky]) / noise, 0.59);
     }
 }

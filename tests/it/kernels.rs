@@ -1,6 +1,6 @@
 //! Kernels that are singular, discontinuous or narrower than the grid, against closed forms.
 
-use crate::common::{Folder, gap};
+use crate::common::{Folder, at_most, gap};
 use illposed::inversion::{Answer, Data, Forward, Inversion, MethodName};
 use illposed::io::Expression;
 use illposed::noise::Sigma;
@@ -103,7 +103,8 @@ const CLOSED_FORMS: [ClosedForm; 5] = [
 
 #[test]
 fn solutions_match_closed_forms_and_improve_with_the_grid() {
-    for ClosedForm { kernel, length, q, f } in CLOSED_FORMS {
+    let limits = [1.7e-3, 8.3e-5, 2.5e-4, 6.7e-3, 2.3e-4];
+    for (ClosedForm { kernel, length, q, f }, most) in CLOSED_FORMS.into_iter().zip(limits) {
         let errors = [41, 81, 161].map(|count| {
             // On nodes and between them.
             let x = even(0.0, length, 3 * count - 2);
@@ -112,7 +113,8 @@ fn solutions_match_closed_forms_and_improve_with_the_grid() {
             gap(&answer.solution().to_vec(), &even(0.0, length, count).into_iter().map(q).collect::<Vec<_>>())
         });
         println!("{kernel}: {errors:?}");
-        assert!(errors[0] < 0.01 && errors[1] < errors[0] / 2.5 && errors[2] < errors[1] / 2.5, "{kernel}: {errors:?}");
+        at_most(errors[0], most);
+        assert!(errors[1] < errors[0] / 3.5 && errors[2] < errors[1] / 3.5, "{kernel}: {errors:?}");
     }
 }
 
@@ -205,7 +207,7 @@ fn solve_case(file: &str, problem: &str) -> (Vec<f64>, Vec<f64>) {
 #[test]
 fn a_measured_narrow_blur_keeps_its_height() {
     let (_, q) = solve_case("narrow-kernel.csv", "--kernel exp(-((x-s)/0.2)^2/2)/0.2/sqrt(2*pi) --grid lin:0:100:101");
-    assert!((q[50] - 1.0).abs() < 0.01, "{}", q[50]);
+    at_most((q[50] - 1.0).abs(), 1.1e-3);
 }
 
 #[test]
@@ -213,6 +215,7 @@ fn a_measured_abel_projection_gives_its_gaussian() {
     for kernel in ["2*s*(s>x)/sqrt(abs(s^2-x^2))", "(s>x)*2*s/sqrt(s^2-x^2)"] {
         let (s, q) = solve_case("abel.csv", &format!("--kernel {kernel} --grid lin:0:4:100"));
         let error = gap(&q, &s.iter().map(|s| (-s * s).exp()).collect::<Vec<_>>());
-        assert!(error < 0.01 && (q[0] - 1.0).abs() < 0.01, "{kernel}: error {error}, q(0) = {}", q[0]);
+        at_most(error, 1e-3);
+        at_most((q[0] - 1.0).abs(), 2.3e-3);
     }
 }

@@ -1,6 +1,6 @@
 //! Each row of the table of limits in `docs/files.md`, and the command under a cap on its memory.
 
-use crate::common::{Folder, json_of};
+use crate::common::{Folder, at_most, json_of};
 use crate::containers::gzip;
 use crate::formats::npy;
 use illposed::io::{Expression, Input, Pick};
@@ -90,7 +90,7 @@ fn the_default_answers_with_the_steps_that_fit() {
     // The usual 1,024 steps would take 1.6 GB.
     let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --json"));
     let data_rms = (2.0 * 1e6f64.ln()).powf(-0.5);
-    assert!(answer["residual_rms"].as_f64().unwrap() < data_rms / 10.0, "{answer}");
+    at_most(answer["residual_rms"].as_f64().unwrap() / data_rms, 0.0132);
 }
 
 #[test]
@@ -98,10 +98,10 @@ fn threads_that_do_not_fit_are_left_out() {
     let folder = decay();
     let solve = "solve --kernel exp(-x/s) --data f.txt --grid log:1e-2:10:300 --method lsqr --max-iter 20 --json";
     let answer = json_of(after("ulimit -v 1000000; RAYON_NUM_THREADS=64 exec", &folder, solve).output().unwrap());
-    assert!(answer["residual_rms"].as_f64().unwrap() < 2e-3);
+    at_most(answer["residual_rms"].as_f64().unwrap(), 7.8e-4);
     // No thread can have so large a stack.
     let alone = json_of(after("ulimit -v 1000000; RUST_MIN_STACK=2000000000 exec", &folder, solve).output().unwrap());
-    assert!(alone["residual_rms"].as_f64().unwrap() < 2e-3);
+    at_most(alone["residual_rms"].as_f64().unwrap(), 7.8e-4);
 }
 
 #[test]

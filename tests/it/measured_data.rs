@@ -1,6 +1,6 @@
 //! Other people's files, from the folder that `ILLPOSED_DATA` names. None of them is part of the project.
 
-use crate::common::Folder;
+use crate::common::{Folder, at_most};
 use crate::formats::entries;
 use illposed::io::Input;
 
@@ -10,7 +10,6 @@ fn data(name: &str) -> String {
 
 #[track_caller]
 fn near(found: f64, expected: f64, tolerance: f64) {
-    println!("{}: {found} for {expected}, to {tolerance:.3e}", std::panic::Location::caller());
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
 }
 
@@ -21,7 +20,7 @@ fn figure(json: &serde_json::Value, key: &str) -> f64 {
 #[test]
 #[ignore = "needs ILLPOSED_DATA"]
 fn surveying_problems() {
-    for (name, norm) in [("well1033", 10278.82), ("illc1033", 10302.32)] {
+    for (name, norm, residual_of_mem) in [("well1033", 10278.82, 0.91), ("illc1033", 10302.32, 3.4)] {
         let solve = |method| {
             Folder::with(&[]).json(&format!(
                 "solve --matrix {0}.mtx --data {0}_rhs1.mtx --method {method}",
@@ -33,8 +32,9 @@ fn surveying_problems() {
             near(figure(&json, "solution_norm"), norm, 5e-3);
         }
         let mem = solve("mem");
-        println!("DBG {mem}");
-        assert!(mem["stop"] == "inconsistent" && figure(&mem, "solution_norm") < 1.1 * norm, "{mem}");
+        assert_eq!(mem["stop"], "inconsistent");
+        at_most(figure(&mem, "residual_norm"), residual_of_mem);
+        near(figure(&mem, "solution_norm"), norm, 0.031 * norm);
     }
 }
 
@@ -83,9 +83,8 @@ fn nmr_decay() {
 
     // The first echo is 12.9 and the second 14.6, which no decay can give. Without the first, the total passes the second.
     let (json, areas) = distribution(&decay);
-    println!("DBG {}", moments(areas.iter()).0);
     assert!(json["outliers"] == serde_json::json!([1]) && (14.6..17.0).contains(&moments(areas.iter()).0), "{json}");
-    near(slow(&areas), with_the_first, 0.05 * with_the_first);
+    near(slow(&areas), with_the_first, 0.017 * with_the_first);
 }
 
 #[test]
@@ -95,9 +94,9 @@ fn impedance_with_its_series_resistance() {
     for model in ["log:1e-8:1:161", "log:1e-6:1:121", "log:1e-5:0.1:81", "log:1e-5:1:101 --term 2*pi*i*x"] {
         let (json, _) = distribution(&format!("{circuit} --term 1 --grid {model}"));
         let [peak] = &json["peaks"].as_array().unwrap()[..] else { panic!("{json}") };
-        near(figure(&json["terms"][0], "value"), 29.1, 0.02 * 29.1);
-        near(figure(peak, "area"), 46.7, 0.02 * 46.7);
-        near(figure(peak, "position"), 4.86e-4, 0.2e-4);
+        near(figure(&json["terms"][0], "value"), 29.1, 0.05);
+        near(figure(peak, "area"), 46.7, 0.1);
+        near(figure(peak, "position"), 4.86e-4, 0.08e-4);
     }
 }
 
@@ -109,9 +108,9 @@ fn impedance_spectrum() {
         data("impedance/Circuit1_EIS_2.z")
     ));
     let (area, peak) = moments(areas.iter().filter(|node| node.0 > 1e-5));
-    near(area, 46.7, 0.3);
-    near(peak, 4.86e-4, 0.15e-4);
-    near(moments(areas.iter().filter(|node| node.0 <= 1e-5)).0, 29.1, 0.2);
+    near(area, 46.7, 0.16);
+    near(peak, 4.86e-4, 0.1e-4);
+    near(moments(areas.iter().filter(|node| node.0 <= 1e-5)).0, 29.1, 0.05);
 }
 
 #[test]

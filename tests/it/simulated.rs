@@ -28,6 +28,5 @@ pub fn log_peaks(peaks: &[(f64, f64)], kernel: impl Fn(f64) -> f64) -> f64 {
 
 #[track_caller]
 pub fn near(found: &serde_json::Value, expected: f64, tolerance: f64) {
-    println!("{}: {found} for {expected}, to {tolerance:.3e}", std::panic::Location::caller());
     assert!((found.as_f64().unwrap() - expected).abs() <= tolerance, "{found} is not {expected} to {tolerance}");
 }
