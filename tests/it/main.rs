@@ -31,10 +31,13 @@ mod models;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod operators;
+mod own_models;
+mod pairs;
 mod pde;
 mod penalties;
 mod phantom;
 mod posterior;
+mod proximal;
 mod rates;
 mod reading_cases;
 mod recipes;
