@@ -1,4 +1,4 @@
-//! How small a difference can still be told from rounding. Each is a share of the quantities that are compared.
+//! How small is small, from rounding up to what a reader would notice. Each is a share of the quantities that are compared.
 
 /// The rounding of a few operations.
 pub(crate) const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -14,7 +14,12 @@ pub(crate) const SAVED: f64 = 1e-6;
 pub(crate) const NEGLIGIBLE: f64 = 1e-5;
 /// An error of this share does not show in a plot, and lies far under any that noise leaves.
 pub(crate) const VISIBLE: f64 = 1e-3;
-/// An iteration that gains a fixed share in each round has reached any of these after so many rounds.
+/// A feature of less than this share of the whole, or of the greatest, is a minor one.
+pub(crate) const MINOR: f64 = 0.05;
+
+/// The steps in which a method has found the leading part of a spectrum, and so a rough fit.
+pub(crate) const SHORT_RUN: usize = 20;
+/// An iteration that gains a fixed share in each round has reached any of those shares after so many rounds.
 pub(crate) const MOST_ROUNDS: usize = 60;
 
 /// The share of a matrix's largest singular value under which the others are its rounding errors.

@@ -22,7 +22,7 @@ pub(crate) fn with_sd(value: f64, sd: f64) -> String {
     format!("{} ± {}", digits(value, if known.is_nan() { 2 } else { known as usize }), digits(sd, 2))
 }
 
-/// The most items that a list in a message or in the summary shows.
+/// The most items that a list in a message, in the summary or in a plot's legend shows.
 #[cfg(feature = "inversion")]
 pub(crate) const LISTED: usize = 12;
 

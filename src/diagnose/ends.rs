@@ -3,12 +3,9 @@
 use crate::instrument::kernel::nodes::Nodes;
 use crate::instrument::system::Origin;
 use crate::options::Setting;
+use crate::precision::MINOR;
 use crate::words::digits;
 
-/// The share of the grid that counts as its end.
-const END: f64 = 0.06;
-/// A heap with less than this share of the whole area does no harm.
-const SLIGHT: f64 = 0.03;
 /// Ringing is this much larger than q further in.
 const RINGING: f64 = 2.5;
 
@@ -56,7 +53,7 @@ fn greatest(values: &[f64]) -> f64 {
 
 /// Whether q swings through zero near its first entry, far more than it does further in.
 fn rings(q: &[f64]) -> bool {
-    let length = (2.0 * END * q.len() as f64) as usize;
+    let length = (2.0 * MINOR * q.len() as f64) as usize;
     if length < 3 {
         return false;
     }
@@ -71,12 +68,12 @@ fn rings(q: &[f64]) -> bool {
 /// Whether a heap of some area has its top at the first entry. On a linear grid the integral may truly end there, so the
 /// heap must be steep too. A distribution over scales has no such end.
 fn piles_up(q: &[f64], logarithmic: bool) -> bool {
-    let end = (END * q.len() as f64).ceil() as usize;
+    let end = (MINOR * q.len() as f64).ceil() as usize;
     let height = q[0].abs();
     let Some(foot) = q.iter().position(|value| value * q[0].signum() < 0.5 * height) else { return false };
     let is_top = q.len() >= 10 && greatest(&q[..foot]) <= 1.1 * height;
     let area = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
-    let is_heavy = area(&q[..foot]) - 0.5 * height > SLIGHT * area(q);
+    let is_heavy = area(&q[..foot]) - 0.5 * height > MINOR * area(q);
     is_top
         && is_heavy
         && if logarithmic { height > 0.25 * greatest(q) } else { foot <= end.div_ceil(2) && height == greatest(q) }

@@ -2,6 +2,7 @@
 
 use super::warning::Warning;
 use crate::infer::odds::{OUTLIER, SIGNIFICANT};
+use crate::precision::MINOR;
 use crate::precision::NEGLIGIBLE;
 use crate::statement::layout::Layout;
 use crate::statistics::{mean, norm, over, spread};
@@ -9,7 +10,7 @@ use crate::statistics::{mean, norm, over, spread};
 /// A σ within 20% is as good as people know it.
 pub(crate) const KNOWN_TO: f64 = 1.2;
 /// A model on a grid may miss this share of the data, since the true q is not on its nodes.
-const OFF_THE_GRID: f64 = 0.01;
+pub(crate) const OFF_THE_GRID: f64 = 0.01;
 /// Regularising correlates even white residuals a little, so it takes this much to count.
 const CORRELATED: f64 = 0.4;
 /// A misfit of this share of the data leaves next to nothing explained.
@@ -62,8 +63,8 @@ impl Fit<'_> {
     fn pattern(&self) -> Option<f64> {
         let at_lag = |lag| neighbour_correlation(self.residual, self.layout, lag);
         if self.allows_for_the_model {
-            // On each side of an edge, and in each view of it.
-            at_lag(2).filter(|_| spread(self.residual) > 4.0 * OFF_THE_GRID * spread(self.data))
+            // Next neighbours may share their noise, and a faint pattern is only the error of the pixels.
+            at_lag(2).filter(|_| spread(self.residual) > MINOR * spread(self.data))
         } else {
             [1, 2].into_iter().filter_map(at_lag).reduce(f64::max)
         }

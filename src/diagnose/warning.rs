@@ -103,7 +103,7 @@ impl std::fmt::Display for Warning {
             Self::Misfit(ratio) => write!(
                 f,
                 "the model does not fit the data: the misfit is {} times the noise, and was taken for the noise instead. \
-                 A stated sigma may be too low, a bound wrong, the grid too short, or a term such as a baseline missing",
+                 A bound may be wrong, the grid too short, a term such as a baseline missing, or the stated noise too low",
                 digits(ratio, 3)
             ),
             Self::Overstated(ratio) => write!(
@@ -171,9 +171,10 @@ impl std::fmt::Display for Warning {
             ),
             Self::FarSamples { count, worst } => write!(
                 f,
-                "some samples lie far off the fit, and were not set aside: {count}, of which number {} (from 1) is the \
-                 farthest. If they are faults, leave them out as NaN",
-                worst + 1
+                "some samples lie far off the fit: {} (from 1) and {} more. They were not set aside: if they are \
+                 faults, leave them out as NaN",
+                worst + 1,
+                count - 1
             ),
             Self::NoiseNotReached => f.write_str(
                 "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise",

@@ -24,6 +24,7 @@ const STIFF: f64 = 10.0;
 const INEXACT: f64 = 0.05;
 
 /// min ‖WALx − Wf‖² + damping²‖x‖² within the constraints.
+#[derive(Clone, Copy)]
 pub(super) struct Constrained<'a> {
     pub model: &'a Preconditioned<'a>,
     pub constraints: &'a Constraints,
@@ -41,6 +42,13 @@ pub(super) fn least_damping(norm: f64, precision: f64) -> f64 {
     norm * precision.powf(0.4)
 }
 
+struct Point {
+    x: Vec<f64>,
+    /// How far each anchor has been moved past its bound.
+    shifts: Vec<f64>,
+    total_anchor: f64,
+}
+
 /// The model's samples, then a spring for each entry, one for the total, and the rows that pull x to zero.
 struct Sprung<'a> {
     problem: &'a Constrained<'a>,
@@ -52,51 +60,62 @@ struct Sprung<'a> {
 }
 
 impl Constrained<'_> {
-    /// Returns z, and why the search ended. `x` is an earlier estimate.
-    pub fn solve(&self, mut x: Vec<f64>, watch: &mut Watch) -> (Vec<f64>, Stop) {
+    /// Returns z, and why the search ended. The damping falls from ‖WAL‖ in stages, each of which starts near its
+    /// minimum and so has few springs to change.
+    pub fn solve(&self, watch: &mut Watch) -> (Vec<f64>, Stop) {
+        let total_anchor = self.constraints.total.as_ref().map_or(0.0, |total| total.value);
+        let mut at =
+            Point { x: self.model.domain().zeros(), shifts: vec![0.0; self.constraints.lower.len()], total_anchor };
+        let stages = (self.norm / self.damping).log(STIFF).max(0.0) as i32;
+        let rough = |stage| Self { damping: self.damping * STIFF.powi(stage), tolerance: INEXACT, ..*self };
+        let stop = (1..=stages).rev().try_for_each(|stage| rough(stage).settle(&mut at, watch).map_continue(drop));
+        let (ControlFlow::Break(stop) | ControlFlow::Continue(stop)) = match stop {
+            ControlFlow::Continue(()) => self.settle(&mut at, watch),
+            ControlFlow::Break(stop) => ControlFlow::Break(stop),
+        };
+        // The shifts put each entry that a spring holds at its bound exactly.
+        let mut z = self.model.field(&at.x);
+        axpy(1.0, &at.shifts, &mut z);
+        (self.constraints.nearest(z), stop)
+    }
+
+    fn settle(&self, Point { x, shifts, total_anchor }: &mut Point, watch: &mut Watch) -> ControlFlow<Stop, Stop> {
         let Self { model, constraints, .. } = *self;
         let mut sprung = Sprung::new(self);
         let data = model.whitener.whitened(&model.problem.data);
-        let mut z = model.field(&x);
-        // How far each anchor has been moved past its bound.
-        let mut shifts = vec![0.0; z.len()];
-        let mut total_anchor = constraints.total.as_ref().map_or(0.0, |total| total.value);
-        let mut stop = Stop::StepLimit;
+        let mut z = model.field(x);
+        // A step is only known to the rounding of the gradient, over λ.
+        let least_change = self.tolerance.max(model.problem.precision * (self.norm / self.damping).powi(2));
         // A round changes a few springs, or gains a fixed share of what is still past the bounds.
         for _ in 0..z.len().min(STEPS) + MOST_ROUNDS {
-            let shifted: Vec<f64> = z.iter().zip(&shifts).map(|(z, shift)| z + shift).collect();
+            let shifted: Vec<f64> = z.iter().zip(&*shifts).map(|(z, shift)| z + shift).collect();
             let mut targets = data.clone();
             for (j, &shifted) in shifted.iter().enumerate() {
                 let past = self.excess(j, shifted);
                 sprung.springs[j] = if past == 0.0 { 0.0 } else { sprung.stiffness };
                 targets.push(sprung.springs[j] * (shifted - past - shifts[j]));
             }
-            targets.push(sprung.total_spring * total_anchor);
+            targets.push(sprung.total_spring * *total_anchor);
             targets.resize(sprung.range.dimension(), 0.0);
-            let step = match sprung.step(&x, &targets, watch) {
-                ControlFlow::Continue(step) => step,
-                ControlFlow::Break(reason) => return (constraints.nearest(z), reason),
-            };
+            let step = sprung.step(x, &targets, watch)?;
             let change = model.field(&step);
-            let length = sprung.best_length(&x, &step, &shifted, &change, &targets);
-            axpy(length, &step, &mut x);
-            z = model.field(&x);
+            let length = sprung.best_length(x, &step, &shifted, &change, &targets);
+            axpy(length, &step, x);
+            z = model.field(x);
 
             let past = norm(&(0..z.len()).map(|j| self.excess(j, z[j])).collect::<Vec<_>>());
             let gap = constraints.total.as_ref().map_or(0.0, |total| total.value - dot(&total.direction, &z));
             // After nearly a whole step the springs were the right ones, and the anchors may move.
             if length >= 1.0 - 2.0 * INEXACT || norm(&change) <= past {
                 (0..z.len()).for_each(|j| shifts[j] = self.excess(j, z[j] + shifts[j]));
-                total_anchor += gap;
+                *total_anchor += gap;
             }
-            if past.max(gap.abs()).max(norm(&change)) <= self.tolerance * norm(&z).max(norm(&shifts)) {
-                stop = Stop::Converged;
-                break;
+            let size = norm(&z).max(norm(shifts));
+            if past.max(gap.abs()) <= self.tolerance * size && norm(&change) <= least_change * size {
+                return ControlFlow::Continue(Stop::Converged);
             }
         }
-        // The shifts put each entry that a spring holds at its bound exactly.
-        axpy(1.0, &shifts, &mut z);
-        (constraints.nearest(z), stop)
+        ControlFlow::Continue(Stop::StepLimit)
     }
 
     /// How far `value` is past the bounds of entry j.
@@ -129,7 +148,7 @@ impl<'a> Sprung<'a> {
         let mut krylov = Krylov::new(self, x, targets);
         let scale = krylov.first_residual();
         let negligible = INEXACT * tolerance * self.domain().norm(x) / scale;
-        let most_steps = affordable_steps(self).min(STEPS / 2);
+        let most_steps = affordable_steps(self).min(STEPS / 3);
         let coordinates = loop {
             let small = krylov.b.solve(0.0);
             // The error of the step is at most the gradient over λ.

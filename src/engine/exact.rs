@@ -1,6 +1,6 @@
 //! Exact data, by the minimal error method in the problem's own spaces.
 
-use super::named::FULL_MEMORY_STEPS;
+use super::krylov::STEPS;
 use super::plan::Computation;
 use super::watch::{Observer, Status};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub(crate) fn run<P: Quadratic>(
     Solver::new(problem.system, Mem::capped(problem.system.space()))
         .start(problem.start.clone())
         .tolerance(computation.tolerance.unwrap_or(default_tolerance::<P::Domain>()))
-        .max_steps(computation.max_steps.unwrap_or(FULL_MEMORY_STEPS))
+        .max_steps(computation.max_steps.unwrap_or(STEPS))
         .observe(|at| {
             let status = Status { step: at.step, residual: at.residual_norm, gradient: at.gradient_norm };
             observer(status, at.counts, &|| at.q.clone())

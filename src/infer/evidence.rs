@@ -5,18 +5,11 @@
 //! keeps the share γg/(1 + γg) of the data there, which is the filter. The strength γ is averaged over, and the
 //! noise s is the one that fits best. A score is −2·ln(likelihood), so lower is better.
 
-use super::odds::DECISIVE;
+use super::odds::{DECISIVE, EQUAL, OVERWHELMING};
+use crate::precision::{RESOLVED, VISIBLE};
 
 /// A stated σ counts as much as this many samples of pure noise.
 pub(crate) const TRUST: f64 = 20.0;
-/// A candidate that scores this much worse than the best has a weight under 1e-6.
-const NEGLIGIBLE: f64 = 28.0;
-/// Scores within this of each other are as good as equal.
-const LEVEL: f64 = 0.5;
-/// ln γg of the first line at the least strength, where the model has no signal to speak of.
-const FAINTEST: f64 = -6.0;
-/// ln γg of the last line at the greatest strength, where the model has no noise to speak of.
-const CLEANEST: f64 = 24.0;
 
 /// One direction in the data, or several of one gain.
 #[derive(Clone, Copy)]
@@ -130,8 +123,9 @@ impl Model {
         let gains = || spectrum.lines.iter().filter(|line| line.count > 0.0).map(|line| line.gain);
         let top = gains().fold(f64::MIN_POSITIVE, f64::max);
         let least = gains().fold(top, f64::min);
-        let first = FAINTEST - top.ln();
-        let last = (CLEANEST - least.ln()).min((spectrum.resolution / top).ln()).max(first + 1.0);
+        // From a strength with no signal to speak of on the first line, to one with no noise on the last.
+        let first = VISIBLE.ln() - top.ln();
+        let last = (RESOLVED.recip().ln() - least.ln()).min((spectrum.resolution / top).ln()).max(first + 1.0);
 
         // A coarse pass finds where the likelihood lies, and a fine one resolves it there.
         let at = |log_strength: f64, step: f64| spectrum.candidate(likelihood, log_strength.exp(), step);
@@ -143,7 +137,7 @@ impl Model {
         let step = (parts as f64).recip();
         let mut candidates = Vec::new();
         for (k, ends) in coarse.windows(2).enumerate() {
-            if ends[0].score.min(ends[1].score) <= best.score + NEGLIGIBLE {
+            if ends[0].score.min(ends[1].score) <= best.score + OVERWHELMING {
                 candidates.extend((0..parts).map(|part| at(first + k as f64 + (part as f64 + 0.5) * step, step)));
             }
         }
@@ -158,8 +152,8 @@ impl Model {
     /// The weakest candidate that is as good as the best. Data with no floor of noise suit any greater strength too.
     pub fn modest(&self) -> Option<&Candidate> {
         let best = self.best()?;
-        let is_level = self.candidates.last().is_some_and(|last| last.score < best.score + LEVEL);
-        self.candidates.iter().find(|candidate| is_level && candidate.score < best.score + LEVEL).or(Some(best))
+        let is_level = self.candidates.last().is_some_and(|last| last.score < best.score + EQUAL);
+        self.candidates.iter().find(|candidate| is_level && candidate.score < best.score + EQUAL).or(Some(best))
     }
 
     /// The score with the strength averaged over.

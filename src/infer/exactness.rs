@@ -4,16 +4,13 @@
 //! can show noise.
 
 use super::evidence::{Likelihood, Model, Stated};
+use super::odds::{DECISIVE, OVERWHELMING};
 use crate::statement::prior::plain::{Ranked, Shape};
 
 /// With no grid, a system that is consistent and conditioned no worse than this is simply solved.
 pub(crate) const WELL_CONDITIONED: f64 = 30.0;
 /// Up to this condition, even data that look noisy are solved without a warning.
 const HARMLESS: f64 = 3.0;
-/// The score that noise must gain before it is believed in a consistent system.
-const CONVINCING: f64 = 12.0;
-/// The same in a well-conditioned system, where exact data are convincing by chance now and then.
-const BEYOND_DOUBT: f64 = 36.0;
 
 /// A system that should be solved exactly, unless a σ is stated.
 #[derive(Clone, Copy)]
@@ -57,7 +54,7 @@ impl Consistent {
             let values = spectrum.values.iter().enumerate().filter(|(_, singular)| singular.count > 0.0);
             let lines = values.map(|(j, singular)| (spectrum.gain(shape, j), singular.count, singular.square));
             // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.
-            let suspect = if 0.0 < shape.order && shape.order < 1.0 { CONVINCING } else { 0.0 };
+            let suspect = if 0.0 < shape.order && shape.order < 1.0 { DECISIVE } else { 0.0 };
             without_noise = without_noise.min(noiseless_score(lines, &likelihood) + suspect);
         }
         Some(Self { condition, likelihood, with_noise, without_noise, knows_grid: false })
@@ -80,10 +77,11 @@ impl Consistent {
 
     pub fn verdict(&self) -> Option<Solvable> {
         let case_for_noise = self.without_noise - self.with_noise;
-        let looks_noisy = case_for_noise >= BEYOND_DOUBT;
+        // In a well-conditioned system exact data make a decisive case by chance now and then.
+        let looks_noisy = case_for_noise >= OVERWHELMING;
         // A smooth q with a floor under it is noise. With no grid the floor may as well be a rough q.
         let well_conditioned = self.condition <= WELL_CONDITIONED && !(self.knows_grid && looks_noisy);
-        (case_for_noise < CONVINCING || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
+        (case_for_noise < DECISIVE || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
     }
 }
 

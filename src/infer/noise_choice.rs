@@ -2,7 +2,7 @@
 
 use super::noise_fit::{NoiseEvidence, NoiseFit};
 use super::noise_sizes;
-use super::odds::{DECISIVE, FEWEST_SAMPLES, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
+use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::outliers;
 use crate::error::Result;
 use crate::machine::dense::dot;
@@ -11,9 +11,8 @@ use crate::statement::noise::{CandidateNoise, Covariance, NoiseKind};
 use crate::statement::scaled::ScaledProblem;
 
 /// A smooth signal is correlated too, and could pass for noise whole. So noise of more than about this share of the data
-/// is doubted, by the score below times ln(1 + (share/LOUD)²), and from the last share on it is ruled out.
+/// is doubted, by an overwhelming score times ln(1 + (share/LOUD)²), and from the last share on it is ruled out.
 const LOUD: f64 = 0.2;
-const DOUBT_OF_LOUD: f64 = 30.0;
 const TOO_LOUD: f64 = 0.6;
 /// Each round lowers a floor by about a decade, or sets aside outliers down to half the size.
 const ROUNDS: usize = 10;
@@ -89,7 +88,7 @@ impl Search<'_> {
             score += DECISIVE;
         }
         let share = self.share_of_noise(&noise, &verdict);
-        score += DOUBT_OF_LOUD * (share / LOUD).powi(2).ln_1p();
+        score += OVERWHELMING * (share / LOUD).powi(2).ln_1p();
         if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative) && share > TOO_LOUD {
             score = f64::MAX;
         }

@@ -3,6 +3,8 @@
 //! A score is −2·ln(probability), so a difference d stands for odds of e^(d/2) to 1. The grades are close to those of
 //! Kass and Raftery, *Bayes factors*.
 
+/// Scores within this of each other are as good as equal.
+pub(crate) const EQUAL: f64 = 0.5;
 /// Odds of 3 to 1: not worth a mention. It is also Akaike's price for a number that is fitted to the data.
 pub(crate) const SLIGHT: f64 = 2.0;
 /// Odds of 12 to 1: what a model must gain on a simpler one.
@@ -21,4 +23,4 @@ pub(crate) const OUTLIER: f64 = 4.5;
 /// The median of |N(0, 1)|, which turns a median size into a standard deviation that outliers do not move.
 pub(crate) const MEDIAN_SIZE: f64 = 0.6745;
 /// Fewer samples, or groups of them, cannot show a kind of noise or tell one model from another.
-pub(crate) const FEWEST_SAMPLES: usize = 10;
+pub(crate) const FEWEST_SAMPLES: usize = 8;

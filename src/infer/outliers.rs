@@ -2,14 +2,13 @@
 
 use super::noise_fit::NoiseFit;
 use super::odds::STRONG;
+use crate::diagnose::residual::OFF_THE_GRID;
 use crate::machine::dense::dot;
 use crate::precision::NEGLIGIBLE;
 use crate::statement::noise::Covariance;
 
 /// More than this share of the samples are no outliers, but a wrong model.
 const SHARE: f64 = 0.15;
-/// A sample's surprise must beat that of any rival by more than rounding, or it may as well be signal.
-const MARGIN: f64 = 1.01;
 
 /// `noise` with the worst suspects set aside too, if there are any. An outlier drags its neighbours' predictions along,
 /// so only those near the worst go at once.
@@ -19,7 +18,9 @@ pub(crate) fn set_aside(noise: &Covariance, verdict: &NoiseFit, data: &[f64]) ->
     let limit = verdict.suspect_from(noise);
     let peaks = |i: usize| size(i) >= size(i + 1) && size(i) >= size(i.wrapping_sub(1));
     let is_large = |i: usize| size(i) * noise.sizes[i] > NEGLIGIBLE * data[i].abs().max(typical);
-    let is_suspect = |&i: &usize| size(i) > limit.max(MARGIN * verdict.rival[i]) && peaks(i) && is_large(i);
+    // A surprise that a feature of q explains as well, as far as the grid can show one, may be signal.
+    let is_suspect =
+        |&i: &usize| size(i) > limit.max((1.0 + OFF_THE_GRID) * verdict.rival[i]) && peaks(i) && is_large(i);
     let mut suspects: Vec<usize> = noise.kept().filter(is_suspect).collect();
     suspects.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
     let worst = size(*suspects.first()?);

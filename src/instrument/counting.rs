@@ -4,18 +4,18 @@ use super::data::Data;
 use super::log::Log;
 use crate::io::Values;
 use crate::noise::Sigma;
+use crate::precision::MINOR;
 use crate::statement::assumptions::Assumptions;
 use crate::statement::noise::NoiseKind;
-
-/// σ² may be this far from a multiple of the count, for the digits that it was printed with.
-const PRINTED: f64 = 0.1;
 
 /// An empty channel is not known exactly, so such a σ only says that the data are counts. Any other σ stays as it is.
 pub(crate) fn with_zeros(data: &Data, assumptions: &mut Assumptions, infers_noise: bool, log: &mut Log) {
     let (Sigma::PerSample(each), Values::Real(counts)) = (&assumptions.sigma, data.values()) else { return };
     let gain = each.iter().map(|sigma| sigma * sigma).sum::<f64>() / counts.iter().sum::<f64>();
-    let is_root =
-        |(sigma, count): (&f64, &f64)| *sigma >= 0.0 && (sigma * sigma - gain * count).abs() <= PRINTED * gain * count;
+    // σ may be a little off, for the digits that it was printed with, and its square twice as much.
+    let is_root = |(sigma, count): (&f64, &f64)| {
+        *sigma >= 0.0 && (sigma * sigma - gain * count).abs() <= 2.0 * MINOR * gain * count
+    };
     if !(each.contains(&0.0) && gain > 0.0 && each.len() == counts.len() && each.iter().zip(counts).all(is_root)) {
         return;
     }

@@ -6,10 +6,8 @@ use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
+use crate::precision::VISIBLE;
 use crate::words::digits;
-
-/// A sum under this share of the entries' sizes is their rounding or their noise.
-const LEAST_SUM: f64 = 1e-3;
 
 /// The data as planes that are blurred each on its own: frames along the first axis, and channels along the last.
 pub(crate) struct Planes {
@@ -69,7 +67,7 @@ fn of_sum_one(response: &[f64]) -> Result<Vec<f64>> {
         return Err(Error::not_finite("an entry of the response"));
     }
     let sum: f64 = response.iter().sum();
-    ensure(sum.abs() > LEAST_SUM * size, "the response", "sums to zero, so it cannot be scaled to sum 1")?;
+    ensure(sum.abs() > VISIBLE * size, "the response", "sums to zero, so it cannot be scaled to sum 1")?;
     Ok(response.iter().map(|value| value / sum).collect())
 }
 

@@ -20,14 +20,13 @@ use crate::machine::dense::{Svd, minus, product};
 use crate::noise::Sigma;
 use crate::operator::{DenseMatrix, Kronecker, LinearOperator};
 use crate::options::Setting;
+use crate::precision::COMPUTED;
 use crate::space::{Euclidean, Space};
 use crate::statement::layout::Layout;
 use crate::statistics::norm;
 use crate::words::digits;
 use faer::{Mat, MatRef};
 
-/// Singular values under this share of the largest carry less signal than any measurement has noise.
-const CUT: f64 = 1e-8;
 /// With fewer samples outside the ranges, they say too little of the noise.
 const SPARE: usize = 100;
 
@@ -162,7 +161,7 @@ impl Separable {
         if self.has_gaps() || !matches!(self.sigma, Sigma::Unknown | Sigma::Uniform(_)) {
             return Ok(None);
         }
-        let [first, second] = [0, 1].map(|axis| Svd::new(self.entries[axis].as_ref(), CUT).map(|svd| svd.left));
+        let [first, second] = [0, 1].map(|axis| Svd::new(self.entries[axis].as_ref(), COMPUTED).map(|svd| svd.left));
         let ranges = [first?, second?];
         let kept = ranges[0].ncols() * ranges[1].ncols();
         if kept == 0 || kept + SPARE > self.data.len() {
@@ -170,8 +169,8 @@ impl Separable {
         }
         let coordinates = both_sides([ranges[0].transpose(), ranges[1].transpose()], &self.data);
         let outside = minus(&self.data, &both_sides([ranges[0].as_ref(), ranges[1].as_ref()], &coordinates));
-        let sigma =
-            (norm(&outside) / ((self.data.len() - kept) as f64).sqrt()).max(CUT * norm(&coordinates) / kept as f64);
+        let sigma = (norm(&outside) / ((self.data.len() - kept) as f64).sqrt())
+            .max(COMPUTED * norm(&coordinates) / kept as f64);
         if sigma == 0.0 {
             return Ok(None);
         }

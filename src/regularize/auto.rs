@@ -148,8 +148,8 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         self
     }
 
-    /// Limits the steps of each iterative solve. By default they are 1,500 for exact data and otherwise 1,024, or what
-    /// fits in memory. A small problem is factorised whatever the limit.
+    /// Limits the steps of each iterative solve. By default they are 1,500, or what fits in memory.
+    /// A small problem is factorised whatever the limit.
     pub fn max_steps(mut self, max_steps: usize) -> Self {
         self.computation.max_steps = Some(max_steps);
         self

@@ -7,6 +7,7 @@ use crate::engine::krylov::unexplored::{Node, Side, Unexplored};
 use crate::error::Result;
 use crate::infer::tikhonov::{dampings, factors, residual};
 use crate::operator::LinearOperator;
+use crate::precision::{ROUNDINGS, SHORT_RUN};
 use crate::space::{Space, precision};
 use crate::spectrum::krylov::{Krylov, Projection};
 use std::ops::ControlFlow;
@@ -14,10 +15,6 @@ use std::ops::ControlFlow;
 /// The score is itself random, and has dips where a component of the noise happens to be large. One at a smaller λ
 /// counts only if it is deeper by so many of its standard deviations.
 const BY_CHANCE: f64 = 6.0;
-/// Singular values under this many rounding units of the largest are the operator's rounding errors.
-const ROUNDING: f64 = 1e3;
-/// The probe of the rest takes as many steps as the basis has, and at least these.
-const FEWEST_STEPS: usize = 16;
 
 /// An estimate of all the singular values, renewed whenever the basis has doubled.
 #[derive(Clone, Default)]
@@ -46,7 +43,7 @@ impl Gcv {
         if krylov.steps() >= 2 * self.steps || krylov.is_done() {
             self.spectrum = seen.clone();
             if let Some(mut rest) = Unexplored::beside(a, krylov, Side::Range) {
-                let _ = rest.extend(krylov.steps().max(FEWEST_STEPS), |_| false, &mut || ControlFlow::Continue(()));
+                let _ = rest.extend(krylov.steps().max(SHORT_RUN), |_| false, &mut || ControlFlow::Continue(()));
                 self.spectrum.extend(rest.nodes()?);
             }
             self.steps = krylov.steps();
@@ -57,7 +54,7 @@ impl Gcv {
             Scored { damping, log_score: (residual(ritz, damping) / spare).ln(), spare }
         };
         let high = ritz.values[0];
-        let low = (1e-8 * ritz.values[ritz.values.len() - 1]).max(ROUNDING * precision::<A::Domain>() * high);
+        let low = (1e-8 * ritz.values[ritz.values.len() - 1]).max(ROUNDINGS * precision::<A::Domain>() * high);
         let mut best = scored(10.0 * high);
         let mut falling = true;
         for next in dampings(low, 10.0 * high).skip(1).map(scored) {

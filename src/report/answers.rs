@@ -7,11 +7,8 @@ use crate::error::{Result, ensure};
 use crate::io::{Output, Values};
 use crate::options::Setting;
 use crate::plot::Plot;
-use crate::words::{counted, digits};
+use crate::words::{LISTED, counted, digits};
 use serde_json::{Value, json};
-
-/// The curves that a plot can tell apart.
-const DRAWN: usize = 10;
 
 /// What [`Inversion::run_each`](crate::inversion::Inversion::run_each) found. It prints as a line for each curve.
 #[derive(Clone, Debug)]
@@ -104,7 +101,7 @@ impl Answers {
         let first = &self.answers[0];
         let (mut solutions, nodes) = first.solution_axes("Solutions");
         let mut residuals = first.sample_axes("Residuals", "data − fit");
-        let stride = self.answers.len().div_ceil(DRAWN);
+        let stride = self.answers.len().div_ceil(LISTED);
         for (name, answer) in self.named().step_by(stride) {
             solutions = solutions.line(name, over(&nodes, &answer.solution().to_vec()));
             residuals = residuals.points(name, over(&answer.places(), &answer.residual().to_vec()));

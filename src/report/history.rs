@@ -1,8 +1,5 @@
 //! The residual at each step, for the report.
 
-/// More points than a plot can show. A longer run keeps every second step, then every fourth, and so on.
-const KEPT: usize = 1 << 16;
-
 #[derive(Clone, Debug)]
 pub(crate) struct History {
     residuals: Vec<f64>,
@@ -20,7 +17,8 @@ impl History {
             return;
         }
         self.residuals.push(residual);
-        if self.residuals.len() == KEPT {
+        // Past a hundred points for each that a plot can show, every second step is kept, then every fourth.
+        if self.residuals.len() == 100 * super::page::CELLS {
             self.residuals = self.residuals.iter().copied().step_by(2).collect();
             self.stride *= 2;
         }

@@ -19,7 +19,7 @@ figure { margin: 0 } svg { width: 100%; height: auto } figcaption { color: #555;
 "#;
 
 /// A picture has at most so many cells along an axis. More would not show, and would swell the page.
-const CELLS: usize = 600;
+pub(super) const CELLS: usize = 720;
 
 pub(crate) struct Figure {
     pub svg: String,

@@ -3,14 +3,11 @@
 use crate::error::Result;
 use crate::infer::odds::SIGNIFICANT;
 use crate::io::Values;
+use crate::precision::MINOR;
 use crate::regularize::Band;
 
-/// A bump that rises less than this share of its height above the valley beside it is a shoulder.
-const SHOULDER: f64 = 0.05;
-/// A peak with less than this share of the whole area is not listed.
+/// A peak with less than this share of the whole area is not listed. Nor is a minor one, unless it is significant.
 const SLIGHT: f64 = 0.005;
-/// Nor is one under this share, unless its area is significant.
-const SMALL: f64 = 0.05;
 
 /// A peak of the solution. Standard deviations are those of the [band](crate::inversion::Answer::band), to first order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,7 +62,7 @@ impl Curve<'_> {
             let area = self.area(hill, is_shared);
             let (position, width) = (self.position(hill), self.width(hill));
             let area_sd = self.sd(&area.slopes)?;
-            if area.value >= (SIGNIFICANT * area_sd.unwrap_or(0.0)).clamp(SLIGHT * whole, SMALL * whole) {
+            if area.value >= (SIGNIFICANT * area_sd.unwrap_or(0.0)).clamp(SLIGHT * whole, MINOR * whole) {
                 peaks.push(Peak {
                     position: position.value,
                     width: width.value,
@@ -116,7 +113,7 @@ impl Curve<'_> {
         slopes[lower] += 1.0;
         slopes[left.last] -= 1.0;
         let doubt = self.sd(&slopes)?.unwrap_or(0.0).min(0.5 * self.q[lower]);
-        Ok(depth > doubt.max(SHOULDER * self.q[lower]))
+        Ok(depth > doubt.max(MINOR * self.q[lower]))
     }
 
     fn area(&self, hill: Hill, is_shared: impl Fn(usize) -> bool) -> Linearised {

@@ -1,12 +1,11 @@
 //! An array as a picture in the report.
 
+use super::page::CELLS;
 use crate::error::{Error, Result};
 use crate::statistics::{mean, quantile};
 use crate::words::digits;
 use base64::Engine;
 
-/// A larger array is averaged down, to keep the page small.
-const MOST_PIXELS: usize = 1024;
 /// The box that a picture is drawn in, on a canvas 720 wide.
 const WIDTH: f64 = 680.0;
 const HEIGHT: f64 = 520.0;
@@ -63,7 +62,7 @@ impl Picture {
     }
 
     fn png(&self, black: f64, white: f64) -> Result<Vec<u8>> {
-        let [down, across] = [self.rows, self.columns].map(|size| size.div_ceil(MOST_PIXELS));
+        let [down, across] = [self.rows, self.columns].map(|size| size.div_ceil(CELLS));
         let (rows, columns) = (self.rows / down, self.columns / across);
         let mut pixels = Vec::new();
         for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {

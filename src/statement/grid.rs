@@ -1,6 +1,7 @@
 //! Where the unknowns lie.
 
 use crate::error::{Result, ensure, finite, same_size};
+use crate::precision::COMPUTED;
 
 /// A tensor grid, the last axis fastest. A complex unknown has its real parts on one copy, then its imaginary parts.
 #[derive(Clone, Debug)]
@@ -61,7 +62,7 @@ impl Grid {
     pub fn is_even(&self) -> bool {
         let is_even = |axis: &Vec<f64>| {
             let step = span(axis) / (axis.len() - 1) as f64;
-            axis.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= 1e-9 * step)
+            axis.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= COMPUTED * step)
         };
         self.axes.iter().all(is_even)
     }

@@ -194,19 +194,15 @@ fn the_usual_slips_are_named() {
         (scan("s.npy", "--centre 77"), "off the detector"),
         (scan("s.npy", "--out s.npy"), "would be lost"),
         (scan("stack.npy", "--out q.png"), "write .tif or .npy"),
-        (scan("s.npy", "--method cgls"), "--method: does not go with --sinogram"),
-        (scan("s.npy", "--sigma 1"), "--sigma: does not go with"),
-        (scan("s.npy", "--band b.csv"), "--band: does not go with"),
-        (scan("s.npy", "--strength 1"), "needs a --prior"),
-        (blur("--prior plain"), "--prior plain: does not go with --psf"),
+        (scan("s.npy", "--noise counts"), "line integrals are not counts"),
+        (scan("s.npy", "--band b.csv"), "--band: goes with --sinogram only if there is --prior plain"),
+        (scan("stack.npy", "--band b.csv --prior plain"), "--band: does not go with several slices"),
+        (scan("s.npy", "--strength 1"), "--strength: needs --prior edges"),
         (blur("--centre 3"), "--centre"),
         (blur("--y 2"), "--y"),
         ("solve --psf zero.txt --data s.npy".into(), "sums to zero"),
         ("solve --psf s.npy --data spot.txt".into(), "larger than the image"),
         ("solve --psf stack.npy --data s.npy".into(), "same axes"),
-        ("spectrum --psf spot.txt --data s.npy".into(), "no spectrum"),
-        ("solve --model shaw --strength 1".into(), "--strength: is for"),
-        ("solve --model shaw --prior edges --total 1".into(), "--total: does not go with --prior edges"),
     ] {
         let said = folder.refusal(&arguments);
         assert!(said.contains(message), "{arguments}: {said}");
@@ -303,7 +299,7 @@ fn edges_and_sparse_work_for_a_kernel_and_a_matrix() {
     let found = folder.image("q.npy");
     assert_eq!(found.shape(), [6, 10]);
     at_most(gap(found.values(), &truth), 9.2e-3);
-    assert!(folder.refusal(&format!("{matrix} --prior edges")).contains("give --shape"));
+    assert!(folder.refusal(&format!("{matrix} --prior edges")).contains("--prior edges: needs --shape"));
     assert!(warnings(&folder.json(&format!("{matrix} --shape 6x10 --out q.png"))).contains("the PNG is rescaled"));
 }
 

@@ -76,9 +76,9 @@ fn options_that_conflict_are_named() {
         ("--term 1 --term 2", "term 2"),
         ("--term i*x", "is complex"),
         ("--term 1/x", "not finite at x = 0"),
-        ("--term 1 --method lsqr", "--term"),
-        ("--shape 61", "knows its grid"),
-        ("--smooth 1 --band b.csv", "--smooth"),
+        ("--prior edges --method lsqr", "--prior edges: does not go with --method lsqr"),
+        ("--shape 61", "a grid of its own"),
+        ("--smooth 1 --prior edges", "--smooth"),
         ("--band f.csv", "same file"),
         ("--each 7", "no column 7"),
     ] {

@@ -64,7 +64,10 @@ fn alternating(ratio: f64) -> Alternating {
 #[test]
 fn the_laws_hold_for_sound_models_and_name_what_is_wrong_with_others() {
     assert!(verify::prior(&blocks(12, 3), 0).is_ok() && verify::noise(&alternating(3.0), &[1.0; 6]).is_ok());
-    assert_eq!(verify::prior(&Blocks { is_transposed_wrongly: true, ..blocks(12, 3) }, 0).unwrap_err().law, Law::Adjoint);
+    assert_eq!(
+        verify::prior(&Blocks { is_transposed_wrongly: true, ..blocks(12, 3) }, 0).unwrap_err().law,
+        Law::Adjoint
+    );
     assert_eq!(verify::noise(&alternating(0.0), &[1.0; 6]).unwrap_err().law, Law::Covariance);
     let impossible = || Alternating { ratio: 1.0, correlations: vec![0.9, -0.9] };
     assert_eq!(verify::noise(&impossible(), &[1.0; 6]).unwrap_err().law, Law::Covariance);
@@ -83,7 +86,8 @@ fn a_prior_of_one_s_own_is_the_same_model_in_both_engines() {
         let a = Convolution::new(nodes, nodes, |lag| (-(lag as f64 / 4.0).powi(2)).exp()).unwrap();
         let levels = Euclidean::<f64>::new(10).random(1);
         let data = crate::phantom::noisy(&a.image(&a.domain().vector(|j| levels[j / size])).unwrap(), 0.01, 2);
-        let columns: Vec<Vec<f64>> = (0..10).map(|k| a.image(&a.domain().vector(|j| f64::from(j / size == k))).unwrap()).collect();
+        let columns: Vec<Vec<f64>> =
+            (0..10).map(|k| a.image(&a.domain().vector(|j| f64::from(j / size == k))).unwrap()).collect();
         let fitted = by_qr(faer::Mat::from_fn(nodes, 10, |i, k| columns[k][i]).as_ref(), &data);
         let exact = a.domain().vector(|j| fitted[j / size]);
 
@@ -117,11 +121,15 @@ fn a_noise_of_one_s_own_weighs_the_samples_as_a_stated_sigma_does() {
     for found in [alone, beside] {
         assert!(found.noise == NoiseKind::Custom && gap(&found.outcome.solution, &exact) < 1e-10, "{found:?}");
     }
-    let inversion = || Inversion::new(Forward::operator(&a)).data(Data::new(data.clone())).noise_model(alternating(7.0));
+    let inversion =
+        || Inversion::new(Forward::operator(&a)).data(Data::new(data.clone())).noise_model(alternating(7.0));
     let by_lsqr = inversion().method("lsqr".parse().unwrap()).run().unwrap();
     assert!(gap(&by_lsqr.solution().to_vec(), &exact) < 1e-10);
 
     let overruled = inversion().sigma(Sigma::Uniform(0.05)).run().unwrap();
     assert_eq!(overruled.typed_warnings(), [Warning::Overruled(NoiseKind::Custom)]);
-    assert!(overruled.warnings()[0].contains("`noise(white)`") && overruled.json().contains(r#""warning_kinds":["overruled"]"#));
+    assert!(
+        overruled.warnings()[0].contains("`noise(white)`")
+            && overruled.json().contains(r#""warning_kinds":["overruled"]"#)
+    );
 }

@@ -41,7 +41,11 @@ fn is_changed(run: &Run, without: &Run) -> bool {
 
 /// A factorisation has no steps to limit.
 fn is_limited(_: &Problem, run: &Run, without: &Run) -> bool {
-    if run.json["engine"] == "dense" { run.q == without.q } else { run.json["applications"] != without.json["applications"] }
+    if run.json["engine"] == "dense" {
+        run.q == without.q
+    } else {
+        run.json["applications"] != without.json["applications"]
+    }
 }
 
 /// Under noise the data say when a Krylov solve is done.
@@ -69,7 +73,12 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--skip-missing", Changes),
     ("--start start.txt", Changes),
     ("--smooth 2", Changes),
-    ("--band band.csv", Holds(|problem, run, _| problem.folder.column("band.csv", "upper").iter().zip(&run.q).all(|(upper, q)| upper >= q))),
+    (
+        "--band band.csv",
+        Holds(|problem, run, _| {
+            problem.folder.column("band.csv", "upper").iter().zip(&run.q).all(|(upper, q)| upper >= q)
+        }),
+    ),
     ("--max-iter 3", Holds(is_limited)),
     ("--tol 0.2", Holds(is_cut_short)),
     ("--method lsqr", Holds(|_, run, _| run.json["method"] == "lsqr")),
@@ -99,7 +108,10 @@ impl Run {
 fn refusal(arguments: &str) -> Option<String> {
     let mut stated = Stated::default();
     let implied = [("--memory", "mem"), ("--restart", "mem"), ("--tikhonov", "hybrid"), ("--rule", "hybrid")];
-    stated.note(Setting::Method, implied.iter().find(|(flag, _)| arguments.contains(flag)).map_or("auto", |(_, method)| method));
+    stated.note(
+        Setting::Method,
+        implied.iter().find(|(flag, _)| arguments.contains(flag)).map_or("auto", |(_, method)| method),
+    );
     for option in arguments.split("--").skip(1) {
         let (flag, value) = option.trim().split_once(' ').unwrap_or((option.trim(), ""));
         stated.note(*Setting::OPTIONS.iter().find(|setting| setting.flag() == Some(flag)).unwrap(), value);
@@ -114,7 +126,9 @@ impl Problem {
         let level = 0.02 * (data.iter().map(|f| f * f).sum::<f64>() / data.len() as f64).sqrt();
         let mut data = noisy(data, 0.02, 1);
         let table = |name: &str, values: &[f64]| folder.table(name, values.chunks(width).map(<[f64]>::to_vec));
-        let curve = |name: &str, values: &[f64]| folder.table(name, values.iter().zip(0..).map(|(&f, k)| vec![f64::from(k) / 2.0, f]));
+        let curve = |name: &str, values: &[f64]| {
+            folder.table(name, values.iter().zip(0..).map(|(&f, k)| vec![f64::from(k) / 2.0, f]))
+        };
         table("f.txt", &data);
         curve("curve.txt", &data);
         table("sigma.txt", &(0..data.len()).map(|k| level * (0.7 + 0.3 * (k % 3) as f64)).collect::<Vec<_>>());
@@ -135,8 +149,11 @@ impl Problem {
 
     fn matrix() -> Self {
         let arguments = "--matrix a.txt --shape 30 --data f.txt";
-        let problem = Self::new(arguments, "--matrix a.txt --shape 30 --data gap.txt", &blurred(&line(), 60, 0.5), 1, 30);
-        problem.folder.table("a.txt", (0..60).map(|i| (0..30).map(|j| bell(f64::from(i) / 2.0 - f64::from(j))).collect()));
+        let problem =
+            Self::new(arguments, "--matrix a.txt --shape 30 --data gap.txt", &blurred(&line(), 60, 0.5), 1, 30);
+        problem
+            .folder
+            .table("a.txt", (0..60).map(|i| (0..30).map(|j| bell(f64::from(i) / 2.0 - f64::from(j))).collect()));
         Self { total: 10.0, range: "5:52", ..problem }
     }
 
@@ -200,12 +217,17 @@ impl Problem {
         let arguments = self.arguments(&all);
         if let Some(refusal) = refusal(&arguments) {
             let said = self.folder.refusal(&format!("solve {arguments}"));
-            return Vec::from_iter((!said.contains(&refusal)).then(|| format!("{arguments}: {said}, and not {refusal}")));
+            return Vec::from_iter(
+                (!said.contains(&refusal)).then(|| format!("{arguments}: {said}, and not {refusal}")),
+            );
         }
         let run = self.run(&all);
         let usual = self.run(&[]);
         let mut faults = Vec::new();
-        faults.extend((run.json["shape"] != usual.json["shape"] || run.q.len() != usual.q.len()).then(|| format!("{arguments}: another shape")));
+        faults.extend(
+            (run.json["shape"] != usual.json["shape"] || run.q.len() != usual.q.len())
+                .then(|| format!("{arguments}: another shape")),
+        );
         for (option, effect) in options {
             let others: Vec<&str> = all.iter().copied().filter(|other| other != option).collect();
             let without = if refusal(&self.arguments(&others)).is_some() { usual.clone() } else { self.run(&others) };
@@ -252,7 +274,10 @@ fn blurred(q: &[f64], samples: usize, step: f64) -> Vec<f64> {
 fn the_list_has_every_option_of_the_model_and_the_method() {
     for setting in Setting::OPTIONS.iter().filter(|setting| **setting != Setting::Shape) {
         let is_listed = OPTIONS.iter().any(|(option, _)| option.contains(&format!("--{}", setting.flag().unwrap())));
-        assert!(is_listed || !matches!(setting.declaration().unwrap().heading, Heading::Known | Heading::Method), "{setting}");
+        assert!(
+            is_listed || !matches!(setting.declaration().unwrap().heading, Heading::Known | Heading::Method),
+            "{setting}"
+        );
     }
 }
 
@@ -269,7 +294,9 @@ fn every_option_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
 #[test]
 #[ignore = "a long run"]
 fn every_pair_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
-    [Problem::matrix(), Problem::separable(), Problem::blur(), Problem::scan()].into_iter().for_each(Problem::try_every_pair);
+    [Problem::matrix(), Problem::separable(), Problem::blur(), Problem::scan()]
+        .into_iter()
+        .for_each(Problem::try_every_pair);
 }
 
 /// These are the ones that people ask for, so no row of the table may ever stand in their way.

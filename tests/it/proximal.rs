@@ -21,7 +21,13 @@ fn exactly(problem: &Dense, prior: Prior, strength: f64) -> Auto<'_, Dense> {
 }
 
 /// By the method, by the engine with our penalty, and by the engine with that penalty as the user's own.
-fn assert_minimum(problem: &Dense, prior: Prior, penalty: impl Penalty + Clone + 'static, strength: f64, exact: &[f64]) {
+fn assert_minimum(
+    problem: &Dense,
+    prior: Prior,
+    penalty: impl Penalty + Clone + 'static,
+    strength: f64,
+    exact: &[f64],
+) {
     let by_method = Solver::new(problem, Proximal::new(penalty.clone(), strength)).run().unwrap();
     let by_engine = exactly(problem, prior, strength).run().unwrap().outcome;
     let as_own = Auto::new(problem).penalty("own", penalty).strength(strength).tolerance(1e-10).run().unwrap().outcome;
@@ -76,7 +82,9 @@ fn a_term_and_the_parts_of_a_complex_unknown_are_solved_for_too() {
     // With a baseline c, the residuals are ±λ where q is not 0, and sum to 0.
     let problem = LeastSquares::new(diagonal(&[1.0; 5]), vec![7.0, 7.0, 12.0, 7.0, 7.0]).unwrap();
     let found = exactly(&problem, Prior::Sparse, 1.0).term(vec![1.0; 5]).run().unwrap();
-    assert!(gap(&found.outcome.solution, &[0.0, 0.0, 3.75, 0.0, 0.0]) < 1e-6 && (found.terms[0].value - 7.25).abs() < 1e-6);
+    assert!(
+        gap(&found.outcome.solution, &[0.0, 0.0, 3.75, 0.0, 0.0]) < 1e-6 && (found.terms[0].value - 7.25).abs() < 1e-6
+    );
 
     let identity = DenseMatrix::from_fn(2, 2, |i, j| Complex::from(f64::from(i == j))).unwrap();
     let problem = LeastSquares::new(identity, vec![Complex::new(3.0, -0.5), Complex::new(0.2, -4.0)]).unwrap();
@@ -103,7 +111,10 @@ impl Signal {
         Self::new(|i| [0.0, 2.0, -1.0, 1.0][i / 40])
     }
 
-    fn solve(&self, set_up: impl Fn(Auto<LeastSquares<&Blur>>) -> illposed::Result<Estimate<Vec<f64>>>) -> Estimate<Vec<f64>> {
+    fn solve(
+        &self,
+        set_up: impl Fn(Auto<LeastSquares<&Blur>>) -> illposed::Result<Estimate<Vec<f64>>>,
+    ) -> Estimate<Vec<f64>> {
         let problem = LeastSquares::new(&self.blur, self.data.clone()).unwrap();
         set_up(Auto::new(&problem).grid(&numbered(160)).prior(Prior::Edges).max_steps(150)).unwrap()
     }
@@ -111,7 +122,8 @@ impl Signal {
 
 #[test]
 fn the_data_choose_among_our_penalties_and_the_user_s() {
-    let with_all = |signal: &Signal| signal.solve(|auto| auto.prior(Prior::Auto).penalty("own", Roughness::new(&[160])?).run());
+    let with_all =
+        |signal: &Signal| signal.solve(|auto| auto.prior(Prior::Auto).penalty("own", Roughness::new(&[160])?).run());
     let spikes = Signal::new(|i| if i % 29 == 20 { 1.0 + i as f64 / 100.0 } else { 0.0 });
     assert_eq!(with_all(&spikes).prior, Prior::Sparse);
 

@@ -2,14 +2,12 @@
 
 use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
+use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, ROUNDING};
 use crate::statement::constraints::{Constraints, Total};
 use faer::{Mat, MatRef};
 
-/// A gradient under this share of b is rounding.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// The weight of a known total, over H's largest diagonal entry. Each round of its multiplier gains about this factor.
-const FIRM: f64 = 1e3;
-const ROUNDS: usize = 60;
+pub(super) const FIRM: f64 = 1e3;
 
 pub(super) struct Minimum {
     pub z: Vec<f64>,
@@ -28,17 +26,17 @@ pub(super) fn minimize(h: &Mat<f64>, b: &[f64], constraints: &Constraints, start
     let firm = with_spring(h.as_ref(), direction, spring);
     let mut search = Search::new(&firm, constraints, start);
     let mut anchor = *value;
-    for _ in 0..ROUNDS {
+    for _ in 0..MOST_ROUNDS {
         let mut pulled = b.to_vec();
         axpy(spring * anchor, direction, &mut pulled);
         let settled = search.run(&pulled);
         let gap = value - dot(direction, &search.z);
-        if gap.abs() <= 1e-12 * dot(&search.z, &search.z).sqrt() {
+        if gap.abs() <= RESOLVED * dot(&search.z, &search.z).sqrt() {
             return search.finish(settled);
         }
         anchor += gap;
     }
-    let met = (value - dot(direction, &search.z)).abs() <= 1e-8 * dot(&search.z, &search.z).sqrt();
+    let met = (value - dot(direction, &search.z)).abs() <= COMPUTED * dot(&search.z, &search.z).sqrt();
     search.finish(met)
 }
 

@@ -3,14 +3,12 @@
 use super::comparison::{Comparison, ScoredPrior};
 use super::mixture::{Base, Part, second_moments};
 use crate::infer::evidence::{Model, Moments, Weights};
+use crate::infer::odds::DECISIVE;
 use crate::machine::dense::{axpy, dot, product, times};
 use crate::machine::team;
 use crate::statement::prior::Prior;
 use crate::statement::prior::plain;
 use faer::Mat;
-
-/// A prior that scores this much worse than the best has a weight under 1e-3, and is left out.
-const SLIGHT: f64 = 14.0;
 
 pub(super) struct Average {
     pub estimate: Vec<f64>,
@@ -136,7 +134,7 @@ impl Average {
 }
 
 fn place<'a>(comparison: &'a Comparison) -> Vec<Placed<'a>> {
-    let limit = comparison.score() + SLIGHT;
+    let limit = comparison.score() + DECISIVE;
     let weighty: Vec<&ScoredPrior> = comparison.fields.iter().filter(|field| field.model.score() < limit).collect();
     let data = &comparison.seen;
     let placed = |&field: &&'a ScoredPrior| {

@@ -2,10 +2,8 @@
 
 use crate::machine::dense::{axpy, cholesky, dot};
 use crate::machine::kernel::simd;
+use crate::precision::ROUNDING;
 use faer::Mat;
-
-/// A pivot under this share of its diagonal entry is rounding.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// L, where LLᵀ is a matrix H on some of its entries.
 pub(super) struct Factor<'a> {

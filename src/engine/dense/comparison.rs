@@ -4,12 +4,15 @@ use super::family::{Family, Kind};
 use super::matrix::{Matrix, Modes};
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected};
+use super::{SLOW, WORK};
 use crate::error::Result;
 use crate::infer::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
 use crate::infer::exactness::{Consistent, Solvable};
 use crate::infer::noise_fit::NoiseFit;
+use crate::infer::odds::POSITIVE;
 use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
 use crate::machine::team;
+use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
 use crate::statement::noise::Covariance;
 use crate::statement::prior::Prior;
 use crate::statement::prior::envelope::Envelope;
@@ -19,21 +22,8 @@ use crate::statement::prior::steps::Stairs;
 use crate::statement::scaled::ScaledProblem;
 use std::sync::Arc;
 
-/// No instrument has noise under this share of its signal.
-const DIGITS: f64 = 1e-9;
-/// From this ratio of the data's squared norm to s² on, the SVD by squares is too coarse.
-const CLEAN: f64 = 1e9;
-/// The γg that it does resolve.
-const COARSE: f64 = 1e12;
-/// The search goes on from priors that score within this of the best.
-const PROMISING: f64 = 6.0;
-/// The multiplications that a search may spend on its priors' first products, which makes about a second in all.
-const WORK: f64 = 1.5e9;
-/// The priors that it tries in any case, and at most.
-const FEWEST: usize = 6;
+/// The priors that a search tries at most.
 const MOST: usize = 48;
-/// From so many multiplications on, the SVDs of one model of the noise take tenths of a second.
-const SLOW: f64 = 1e8;
 /// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
 const UNDER_AN_ENVELOPE: usize = 8;
 
@@ -93,9 +83,11 @@ impl<'a> Comparison<'a> {
         let spectrum = Ranked::new(values, problem.precision);
         let plain = spectrum.models(&seen.likelihood);
 
+        // The SVD by squares resolves the noise, and the strength, only up to this ratio of squares.
+        let clean = VISIBLE / RESOLVED;
         let power = dot(&seen.coefficients, &seen.coefficients);
-        let is_clean = plain.iter().filter_map(Model::best).any(|best| power > CLEAN * best.noise);
-        let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > CLEAN / 100.0);
+        let is_clean = plain.iter().filter_map(Model::best).any(|best| power > clean * best.noise);
+        let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > clean / 100.0);
         let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
         comparison.add(first_tries);
         Ok(Some(comparison))
@@ -176,7 +168,8 @@ impl<'a> Comparison<'a> {
 
     fn affordable(&self) -> usize {
         let (unknowns, rank) = (self.problem.unknowns() as f64, self.matrix.rank() as f64);
-        ((WORK / (unknowns * unknowns * (rank + 30.0))) as usize).clamp(FEWEST, MOST)
+        let of_one = 3.0 * unknowns * unknowns * (rank + 30.0);
+        ((WORK / of_one) as usize).clamp(Smooth::first_tries().len() + 1, MOST)
     }
 
     /// Adds the neighbours of the lattice's promising priors, and theirs, until none is left.
@@ -187,7 +180,7 @@ impl<'a> Comparison<'a> {
         let mut expanded = Vec::new();
         while tried.len() < budget {
             let mut here = self.fields.iter().filter(is_here).peekable();
-            let limit = here.peek().map_or(0.0, |best| best.model.score() + PROMISING);
+            let limit = here.peek().map_or(0.0, |best| best.model.score() + POSITIVE);
             let next = here.find(|field| !expanded.contains(&field.prior));
             let Some(next) = next.filter(|next| next.model.score() < limit) else { break };
             expanded.push(next.prior);
@@ -227,7 +220,7 @@ impl<'a> Comparison<'a> {
     pub fn is_computed(&self) -> bool {
         let likelihood = &self.seen.likelihood;
         let spare = likelihood.samples - self.whitened.whitened_svd.rank() as f64;
-        spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= DIGITS * self.data_norm()
+        spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= COMPUTED * self.data_norm()
     }
 
     /// The norm of the whitened data.
@@ -299,7 +292,7 @@ fn smooth_model(
     let spectrum = Spectrum {
         lines: coefficients.iter().enumerate().map(line).collect(),
         unseen: reach(coefficients.len()),
-        resolution: if precise { f64::EPSILON.powi(-2) } else { COARSE },
+        resolution: if precise { f64::EPSILON.powi(-2) } else { RESOLVED.recip() },
         odds,
     };
     Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })

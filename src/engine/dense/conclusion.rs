@@ -6,30 +6,26 @@ use super::constrained::Constrained;
 use crate::diagnose::warning::Warning;
 use crate::infer::evidence::Stated;
 use crate::infer::exactness::{Solvable, WELL_CONDITIONED};
+use crate::infer::odds::FEWEST_SAMPLES;
 use crate::infer::posterior::{Posterior, Spread};
 use crate::infer::tikhonov::nearest_lambda;
 use crate::machine::dense::{axpy, dot, minus, times};
 use crate::method::Stop;
 use crate::precision::NEGLIGIBLE;
+use crate::precision::{MINOR, SAVED};
 use crate::statement::constraints::Constraints;
 use crate::statement::prior::envelope::Envelope;
 use crate::statement::prior::{Prior, plain};
 use faer::Mat;
 
-/// A misfit under this share of the data is what the least regularisation leaves.
-const MET: f64 = 1e-6;
 /// Constraints that raise the noise by this factor do not go with the model that was chosen without them.
 const SPOILT: f64 = 1.5;
 /// Correlated noise that is this many times the misfit of a plain fit within the limits is an error of the model.
 const EXCUSED: f64 = 5.0;
-/// With fewer samples to spare, a misfit says too little of the noise.
-const SPARE: f64 = 5.0;
 /// Up to this condition the spectrum is too flat for the likelihood to tell signal from noise.
 const FLAT: f64 = 100.0;
 /// Each envelope shrinks the last one's empty stretches further, and more rounds would hide faint features there.
 const ENVELOPES: usize = 2;
-/// Where a bound holds the estimate, its error is at most about this share of its greatest value.
-const HELD: f64 = 0.05;
 
 pub(super) struct Conclusion {
     pub posterior: Posterior,
@@ -124,7 +120,7 @@ fn level_within_constraints(
     looks_exact: bool,
 ) -> Option<f64> {
     let likelihood = &comparison.seen.likelihood;
-    let has_spare = likelihood.samples >= comparison.whitened.whitened_svd.rank() as f64 + SPARE;
+    let has_spare = likelihood.samples >= comparison.whitened.whitened_svd.rank() as f64 + FEWEST_SAMPLES as f64;
     let constraints =
         broken_constraints(comparison, &average.estimate).filter(|_| !has_spare && comparison.condition() <= FLAT)?;
     let z = Constrained::least_squares(comparison, constraints, &average.estimate).z;
@@ -135,7 +131,8 @@ fn level_within_constraints(
     let level = misfit / spare.max(1.0).sqrt();
     // A greater level than the free fit has shown means that the limits are wrong, which must not be hidden.
     let is_news = average.fitted > 0.5 * likelihood.samples || level < 0.5 * average.level;
-    ((looks_exact || spare >= SPARE) && misfit > MET * comparison.data_norm() && is_news).then_some(level)
+    ((looks_exact || spare >= FEWEST_SAMPLES as f64) && misfit > SAVED * comparison.data_norm() && is_news)
+        .then_some(level)
 }
 
 fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f64>>) -> Option<Envelope> {
@@ -146,7 +143,8 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
     if let Some(constraints) = broken_constraints(comparison, &z) {
         z = Constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
         *pilot = Some(z.clone());
-        let held = HELD * z.iter().fold(0.0, |top, z| z.abs().max(top));
+        // Where a bound holds the estimate, its error is a minor share of its greatest value.
+        let held = MINOR * z.iter().fold(0.0, |top, z| z.abs().max(top));
         variance.iter_mut().for_each(|variance| *variance = variance.min(held * held));
     }
     let field = |values: &[f64], power: i32| -> Vec<f64> {
@@ -205,7 +203,7 @@ fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solva
         let missed = unfitted(comparison, entries, &fitted.z);
         let determined = solvable.condition <= WELL_CONDITIONED && comparison.matrix.rank() == fitted.z.len();
         let is_harmless = determined && comparison.fields.is_empty();
-        if !is_harmless && dot(&missed, &missed).sqrt() > MET * comparison.data_norm() {
+        if !is_harmless && dot(&missed, &missed).sqrt() > SAVED * comparison.data_norm() {
             return None;
         }
         posterior = within_constraints(comparison, posterior, fitted);

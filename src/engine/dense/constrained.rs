@@ -3,6 +3,7 @@
 //! Each prior gives its most probable z within the limits. Its strength and its weight come from the likelihood with
 //! that z's misfit, since limits can rule out what the free fit relied on.
 
+use super::SLOW;
 use super::active_set::{Minimum, minimize};
 use super::comparison::{Comparison, ScoredPrior};
 use super::family::{Kind, WHITE_PART};
@@ -11,24 +12,18 @@ use super::propagation;
 use crate::infer::evidence::{Likelihood, Model, Profile};
 use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
 use crate::machine::team;
+use crate::precision::{RESOLVED, VISIBLE};
 use crate::statement::constraints::Constraints;
 use crate::statement::prior::Prior;
 use crate::statement::prior::smooth::Smooth;
 use faer::Mat;
 
-/// The greatest γg of a prior's first line. Beyond it the normal equations have lost their digits.
-const STRONGEST: f64 = 3e12;
-/// The least. The prior then allows next to no signal.
-const WEAKEST: f64 = 1e-3;
 /// The step in ln γ of the search for the strength.
 const STEP: f64 = 1.5;
-/// The multiplications that the priors may take together, and the number that are tried in any case and at most.
-const WORK: f64 = 4e8;
-const FEWEST: usize = 3;
-const MOST: usize = 6;
-/// The band comes from the priors of most weight, until they have this share of it, or are this many.
+/// The priors of each kind that are tried. A slow problem gets one fewer.
+const LEADERS: usize = 3;
+/// The band comes from the priors of most weight, until they have this share of it.
 const BAND_WEIGHT: f64 = 0.9;
-const BAND_PRIORS: usize = 4;
 
 pub(super) struct Constrained {
     pub z: Vec<f64>,
@@ -108,7 +103,7 @@ impl Constrained {
         weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
         // A prior of next to no weight would only blur the exact zeros of the others.
         let heaviest = weighed[0].0;
-        weighed.retain(|(weight, ..)| *weight >= 1e-3 * heaviest);
+        weighed.retain(|(weight, ..)| *weight >= VISIBLE * heaviest);
         let total: f64 = weighed.iter().map(|(weight, ..)| weight).sum();
         weighed.iter_mut().for_each(|(weight, ..)| *weight /= total);
 
@@ -159,13 +154,12 @@ fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
 
 /// Tikhonov's prior, and the smooth ones that did best without the limits.
 fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
-    let affordable = (WORK / (comparison.problem.unknowns() as f64).powi(3)) as usize;
-    let count = affordable.clamp(FEWEST, MOST);
-    let each = count.div_ceil(2);
+    let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
+    let each = LEADERS - usize::from(is_slow);
     let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::Own];
     let mut chosen: Vec<&ScoredPrior> =
         kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
-    if count > FEWEST {
+    if !is_slow {
         // The scouts differ most, so they are the likeliest to gain from the limits.
         chosen.extend(
             comparison
@@ -203,10 +197,10 @@ impl<'a> Misfit<'a> {
         if penalty.field.is_some() { 1.0 } else { penalty.model.lines[0].reach }
     }
 
-    /// The least and the greatest ln γ.
+    /// The least ln γ, which allows next to no signal, and the greatest, past which the normal equations lose their digits.
     fn strengths(&self, penalty: &Precision) -> (f64, f64) {
         let top = penalty.model.lines[0].gain / self.unit(penalty);
-        ((WEAKEST / top).ln(), (STRONGEST / top).ln())
+        ((VISIBLE / top).ln(), (RESOLVED * top).recip().ln())
     }
 
     fn hessian(&self, penalty: &Precision, log_strength: f64) -> Mat<f64> {
@@ -263,7 +257,7 @@ impl<'a> Misfit<'a> {
     fn spread(&self, weighed: &[(f64, &Precision, &Mode)], about: &[f64]) -> Option<Mat<f64>> {
         let mut count = 0;
         let mut covered = 0.0;
-        while count < weighed.len().min(BAND_PRIORS) && covered < BAND_WEIGHT {
+        while count < weighed.len().min(LEADERS) && covered < BAND_WEIGHT {
             covered += weighed[count].0;
             count += 1;
         }

@@ -40,6 +40,8 @@ use std::rc::Rc;
 /// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
 pub(crate) const UNKNOWNS: usize = 1024;
 const WORK: f64 = 4e9;
+/// From so many multiplications on, a model takes tenths of a second, and only the likeliest are tried.
+const SLOW: f64 = 1e8;
 
 pub(super) fn is_quick(samples: usize, unknowns: usize) -> bool {
     let (m, n) = (samples as f64, unknowns as f64);

@@ -3,20 +3,19 @@
 //! Each bound is replaced by the Gaussian factor that gives its entry the same two moments. See Cunningham, Hennig and
 //! Lacoste-Julien, *Gaussian probabilities and expectation propagation*.
 
-use super::active_set::with_spring;
+use super::active_set::{FIRM, with_spring};
+use crate::infer::odds::OVERWHELMING;
 use crate::machine::dense::{axpy, cholesky, copy, dot, gram_of_lower, invert_lower, times};
+use crate::precision::MOST_ROUNDS;
 use crate::statement::constraints::Constraints;
 use faer::Mat;
 
-const ROUNDS: usize = 40;
 /// All factors are renewed at once, which overshoots unless each goes only part of the way.
 const DAMPING: f64 = 0.5;
 /// A band needs its standard deviations to about this share.
 const SETTLED: f64 = 0.02;
 /// The nodes of the quadrature for one entry's moments.
 const NODES: usize = 48;
-/// The fall in ln(density) past which it is taken for zero.
-const REACH: f64 = 16.0;
 
 pub(super) struct Gaussian {
     pub mean: Vec<f64>,
@@ -38,7 +37,7 @@ pub(super) fn moments(
     let mut h = h.clone();
     if let Some(total) = &constraints.total {
         let along = dot(&total.direction, &times(h.as_ref(), &total.direction));
-        h = with_spring(h.as_ref(), &total.direction, 1e3 * along);
+        h = with_spring(h.as_ref(), &total.direction, FIRM * along);
         let free = (0..size).filter(|&j| constraints.is_free(j, mode));
         let (pull, length) = free.fold((0.0, 0.0), |(pull, length), j| {
             (pull + slope[j] * total.direction[j], length + total.direction[j].powi(2))
@@ -51,7 +50,7 @@ pub(super) fn moments(
 
     let mut deviations = vec![0.0; size];
     let mut latest = None;
-    for _ in 0..ROUNDS {
+    for _ in 0..MOST_ROUNDS {
         let mut firm = copy(h.as_ref());
         (0..size).for_each(|j| firm[(j, j)] += firmness[j]);
         let Some(lower) = cholesky(firm) else { break };
@@ -98,8 +97,9 @@ impl Normal {
         let sd = self.variance.sqrt();
         let peak = self.mean.clamp(lower, upper);
         let out = (peak - self.mean) / sd;
-        // In standard deviations from the peak, the density is exp(−out·t − t²/2).
-        let reach = 2.0 * REACH / ((out * out + 2.0 * REACH).sqrt() + out.abs());
+        // In standard deviations from the peak, the density is exp(−out·t − t²/2). It is taken for zero where its
+        // score is overwhelmingly worse.
+        let reach = OVERWHELMING / ((out * out + OVERWHELMING).sqrt() + out.abs());
         let from = ((lower - peak) / sd).max(-reach);
         let to = ((upper - peak) / sd).min(reach);
         if from == -reach && to == reach {

@@ -14,6 +14,7 @@ use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::noise_choice;
 use crate::infer::noise_choice::Chosen;
 use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
+use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::infer::posterior::{Posterior, Spread};
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
 use crate::method::Stop;
@@ -29,18 +30,12 @@ const FEW: usize = 20;
 const MANY: usize = 200;
 /// People fit up to so many terms even where the data determine few of them.
 const POLYNOMIAL: usize = 12;
-/// A coefficient of this many standard errors is no noise.
-const SIGNIFICANT: f64 = 3.0;
 /// Standard errors under this share of the solution leave little for a prior to gain.
 const PRECISE: f64 = 0.1;
 /// Standard errors over this share of it deserve a warning, if much of the spectrum is lost in the noise.
 const VAGUE: f64 = 0.5;
 /// Columns whose lengths differ by this factor are in different units.
 const UNITS: f64 = 100.0;
-/// With fewer spare samples the residual says too little about the kind of noise.
-const SPARE: usize = 10;
-/// Each round of refinement gains the digits that the condition leaves, which are at least 2.
-const REFINEMENTS: usize = 8;
 
 pub(super) struct Regression<'a> {
     problem: &'a ScaledProblem<'a>,
@@ -133,7 +128,7 @@ impl<'a> Regression<'a> {
         let problem = self.problem;
         let mut warnings = Vec::new();
         let mut fit = white;
-        if !fit.exact && (fit.spare >= SPARE as f64 || problem.noise != NoiseKind::Auto) {
+        if !fit.exact && (fit.spare >= FEWEST_SAMPLES as f64 || problem.noise != NoiseKind::Auto) {
             let Chosen { noise, is_clear } = noise_choice::choose(problem, &mut self)?;
             // Whoever runs a regression expects ordinary least squares, unless they have named another noise.
             if problem.noise == NoiseKind::Auto && !matches!(noise.kind, NoiseKind::White | NoiseKind::Custom) {
@@ -237,7 +232,8 @@ fn refined(whitened_svd: &WhitenedSvd, a: &Mat<f64>, b: &[f64]) -> (Vec<f64>, Ve
     let wide = DoubleDouble::from;
     let mut x = vec![0.0; a.ncols()];
     let mut r = vec![0.0; a.nrows()];
-    for _ in 0..REFINEMENTS {
+    // Each round gains the digits that the condition leaves, which are at least 2.
+    for _ in 0..f64::DIGITS.div_ceil(2) {
         let mut unmet: Vec<DoubleDouble> = b.iter().zip(&r).map(|(&b, &r)| wide(b) - wide(r)).collect();
         let mut gradient = Vec::new();
         for (j, &x) in x.iter().enumerate() {

@@ -4,6 +4,7 @@ use super::matrix::Matrix;
 use super::whitened_svd::{Filtered, whitened};
 use crate::infer::noise_fit::NoiseFit;
 use crate::machine::dense::{add_product, dot, product, scale_columns, sums_from_the_right};
+use crate::precision::RESOLVED;
 use crate::statement::noise::Whitener;
 use crate::statement::scaled::ScaledProblem;
 use faer::Mat;
@@ -12,8 +13,6 @@ use faer::Mat;
 const ALIKE: f64 = 0.3;
 /// A real edge is seldom just one step or kink, so these explain a little less of it than they deserve credit for.
 const EDGE: f64 = 1.2;
-/// A feature that the fit absorbs but for this share cannot be told from rounding.
-const RESOLVED: f64 = 1e-11;
 
 /// The samples of a spike at each node, and on one axis of a step and a kink there too.
 fn features(matrix: &Matrix, problem: &ScaledProblem) -> Mat<f64> {

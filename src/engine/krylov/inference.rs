@@ -3,50 +3,37 @@
 use super::STEPS;
 use super::filter::Family;
 use super::filter::{Facts, Filter};
+use super::search::LONG;
 use super::unexplored::{Node, Side, Unexplored};
+use crate::diagnose::residual::UNEXPLAINED;
 use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::{Result, finite};
 use crate::infer::exactness::WELL_CONDITIONED;
+use crate::infer::odds::EQUAL;
 use crate::infer::tikhonov::nearest_lambda;
 use crate::method::Stop;
 use crate::operator::LinearOperator;
 use crate::precision::least_singular_value;
+use crate::precision::{COMPUTED, MINOR, SHORT_RUN};
 use crate::space::Space;
 use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
 use crate::statement::entries::Shares;
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
-/// Otherwise the first look at the spectrum comes after so many steps.
-const FIRST_LOOK: usize = 12;
-/// Each later one comes when the last estimate has converged, but only after a quarter more steps, and at the latest
-/// after twice as many.
+/// Otherwise the spectrum is surveyed whenever the last estimate has converged, but only after a quarter more steps, and
+/// at the latest after twice as many.
 const LEAST_GROWTH: f64 = 1.25;
 /// A filter under this at the last Ritz value has fallen off within the spectrum that has been seen.
 const FALLEN: f64 = 0.25;
-/// A well-conditioned system is solved exactly, unless it is still unsolved after so many steps, and its filter has
-/// fallen as far as this.
-const TRUSTED_LOOK: usize = 48;
-const FALLEN_FAR: f64 = 0.05;
 /// With this many samples for each unknown, noise leaves a misfit that no q can remove.
 const TALL: f64 = 1.1;
-/// Noise of more than this share of the data's power may be signal that lies deeper in the spectrum.
-const MOSTLY_NOISE: f64 = 0.9;
 /// The noise moves the estimate by a squared standard deviation for each degree of freedom. Stopping may add this
 /// share of that, which changes the error by a percent.
 const UNCONVERGED: f64 = 0.02;
 /// The share of the degrees of freedom that the probe may overstate. Its bound is some ten times too high.
 const MISCOUNTED: f64 = 0.1;
-/// Neither need be finer than this, which is a small part of any score that decides something.
-const FINEST: f64 = 0.25;
-/// The change between two looks that counts as settled where the data may be exact: next to rounding.
-const SETTLED_EXACTLY: f64 = 1e-10;
-/// The probe takes so many steps before it is first asked, or one for so many of the basis.
-const FIRST_PROBE: usize = 2;
-const STEPS_PER_PROBE_STEP: usize = 8;
-/// It takes no more steps than the basis has, or than this.
-const LONG_PROBE: usize = 16;
 
 pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
     match asked {
@@ -100,7 +87,7 @@ impl Inference {
     }
 
     fn has_converged(&self, krylov: &Basis) -> bool {
-        self.unconverged(krylov) <= FINEST.max(UNCONVERGED * self.fitted)
+        self.unconverged(krylov) <= (EQUAL / 2.0).max(UNCONVERGED * self.fitted)
     }
 
     fn has_settled(&self, krylov: &Basis) -> bool {
@@ -120,7 +107,7 @@ impl<'a> Task<'a> {
         let mut solved = scale == 0.0 || krylov.is_done();
         let mut heard = watch.poll();
         let is_small = self.samples().min(space.dimension()) <= SMALL;
-        let mut earliest = if is_small { SMALL } else { FIRST_LOOK };
+        let mut earliest = if is_small { SMALL } else { SHORT_RUN / 2 };
         let mut latest = earliest;
 
         while !solved && heard.is_continue() && krylov.steps() < self.limit {
@@ -142,7 +129,7 @@ impl<'a> Task<'a> {
                 break;
             }
             let change = space.distance(&next.q, &found.q) / space.norm(&next.q);
-            solved |= next.has_settled(&krylov) || (krylov.steps() >= TRUSTED_LOOK && change < SETTLED_EXACTLY);
+            solved |= next.has_settled(&krylov) || (krylov.steps() >= LONG && change < COMPUTED);
             found = next;
             if offers {
                 watch.offer(self.a.field(&found.q));
@@ -172,13 +159,12 @@ impl<'a> Task<'a> {
             if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
         let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
         let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
-        let most = krylov.steps().max(LONG_PROBE);
-        let mut heard =
-            rest.extend(FIRST_PROBE.max(krylov.steps() / STEPS_PER_PROBE_STEP), |_| false, &mut || watch.poll());
+        let most = krylov.steps().max(SHORT_RUN);
+        let mut heard = rest.extend(krylov.steps().isqrt(), |_| false, &mut || watch.poll());
         loop {
             let found = infer(&rest.nodes()?);
             let is_enough = |rest: &Unexplored<_>| {
-                found.noise > 0.0 && rest.excess(found.damping) <= FINEST.max(MISCOUNTED * found.fitted)
+                found.noise > 0.0 && rest.excess(found.damping) <= (EQUAL / 2.0).max(MISCOUNTED * found.fitted)
             };
             let is_over = heard.is_break() || rest.is_done() || rest.steps() >= most;
             if is_over || is_enough(&rest) || !(is_last || found.has_settled(krylov)) {
@@ -213,15 +199,16 @@ impl<'a> Task<'a> {
     }
 
     /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
-    /// conditioned is solved exactly, so it must go on.
+    /// conditioned is solved exactly, so it must go on, unless its solve is long and its filter has fallen far.
     fn is_noisy(&self, ritz: &Projection, look: &Filter) -> bool {
         let last = ritz.values.len() - 1;
         let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
         let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
             true => look.filter[last] < FALLEN,
-            false => look.filter[last] < FALLEN_FAR && ritz.values.len() >= TRUSTED_LOOK,
+            false => look.filter[last] < MINOR && ritz.values.len() >= LONG,
         };
-        let mostly_signal = look.level.powi(2) * (self.samples() as f64) < MOSTLY_NOISE;
+        // Noise that is nearly all of the data may be signal that lies deeper in the spectrum.
+        let mostly_signal = look.level.powi(2) * (self.samples() as f64) < UNEXPLAINED.powi(2);
         self.family != Family::Flat && look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 

@@ -18,7 +18,7 @@ use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::posterior::Posterior;
 use crate::machine::dense::minus;
 use crate::method::Stop;
-use crate::precision::{COMPUTED, VISIBLE};
+use crate::precision::{RESOLVED, VISIBLE};
 use crate::spectrum::operator_norm;
 use crate::statement::constraints::Constraints;
 use crate::statement::prior::{Prior, plain};
@@ -26,8 +26,8 @@ use crate::statement::scaled::ScaledProblem;
 use crate::statistics::norm;
 use search::{Search, Solved};
 
-/// The default step limit of a solve. Reorthogonalisation grows with its square.
-pub(super) const STEPS: usize = 1024;
+/// The default step limit of a solve that keeps every step, whose cost grows with its square.
+pub(super) const STEPS: usize = 1500;
 
 pub(super) struct Iterative<'a>(pub &'a Computation);
 
@@ -104,9 +104,9 @@ fn constrain(problem: &ScaledProblem, solved: &mut Solved, constraints: &Constra
     let norm = if found.norm > 0.0 { found.norm } else { operator_norm(model)? };
     found.fragile = false;
     found.damping = found.damping.max(least_damping(norm, problem.precision));
-    let tolerance = if found.noise > 0.0 { VISIBLE } else { COMPUTED };
+    let tolerance = if found.noise > 0.0 { VISIBLE } else { RESOLVED };
     let solver = Constrained { model, constraints, norm, damping: found.damping, tolerance, last_step: usize::MAX };
-    let (z, stop) = solver.solve(found.q.clone(), watch);
+    let (z, stop) = solver.solve(watch);
     solved.z = z;
     // A λ that had not settled is no better for having been solved for exactly.
     if found.stop == Stop::Converged {

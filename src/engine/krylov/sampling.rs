@@ -10,14 +10,13 @@ use crate::error::Result;
 use crate::infer::posterior::Spread;
 use crate::machine::dense::axpy;
 use crate::operator::LinearOperator;
+use crate::precision::SHORT_RUN;
 use crate::space::Space;
 use crate::spectrum::krylov::Krylov;
 use faer::Mat;
 
 /// They give each standard deviation to 12%.
 pub(super) const DRAWS: usize = 32;
-/// A random vector has more of the small singular vectors than the data do, and takes some more steps.
-const FEWEST_STEPS: usize = 32;
 
 /// None if the run is interrupted.
 pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watch) -> Result<Option<Spread>> {
@@ -25,7 +24,8 @@ pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watc
     let unknowns = model.domain().dimension();
     // Every rank has the same share of the memory, so all decide alike.
     crate::machine::memory::fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
-    let steps = FEWEST_STEPS.max(found.steps * 5 / 4);
+    // A random vector has more of the small singular vectors than the data do, and takes some more steps.
+    let steps = found.steps + SHORT_RUN.max(found.steps / 4);
     let adjoint = model.adjoint();
     let mut draws = Mat::zeros(unknowns, DRAWS);
     for draw in 0..DRAWS {

@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 /// After more steps than this, each further model is dear. One of ours is given up after twice as many, or after four
 /// times those of the first solve.
-const LONG: usize = 64;
+pub(super) const LONG: usize = 64;
 /// Data that fix this share of the unknowns determine q.
 const DETERMINED: f64 = 0.7;
 

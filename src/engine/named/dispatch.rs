@@ -1,7 +1,6 @@
 //! From a method's name to its run.
 
 use super::names::{MethodName, RuleName};
-use super::{FULL_MEMORY_STEPS, STEPS};
 use crate::engine::plan::Computation;
 use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
@@ -16,6 +15,9 @@ use crate::space::{Space, VectorOf};
 use crate::statement::constraints::Constraints;
 use crate::statement::entries::Shares;
 use std::ops::ControlFlow;
+
+/// The default step limit of the methods that keep only a few steps.
+const STEPS: usize = 20_000;
 
 /// The vector that a method iterates on.
 trait Unknown {
@@ -181,7 +183,7 @@ impl<'a> Dispatch<'a, '_> {
             MethodName::Mem => memory.is_none_or(|memory| memory == usize::MAX) && restart.is_none(),
             _ => false,
         };
-        max_steps.unwrap_or(if keeps_every_step { FULL_MEMORY_STEPS } else { STEPS })
+        max_steps.unwrap_or(if keeps_every_step { crate::engine::krylov::STEPS } else { STEPS })
     }
 
     fn tolerance(&self) -> Option<f64> {

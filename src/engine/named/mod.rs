@@ -11,7 +11,6 @@ use super::constrained::{Constrained, least_damping};
 use super::plan::Computation;
 use super::preconditioned::Preconditioned;
 use super::watch::Watch;
-use crate::diagnose::residual::KNOWN_TO;
 use crate::diagnose::scales::is_misled_by_scales;
 use crate::diagnose::warning::Warning;
 use crate::error::Result;
@@ -20,7 +19,8 @@ use crate::infer::posterior::{Basis, Posterior};
 use crate::machine::dense::{axpy, dot, minus};
 use crate::method::Stop;
 use crate::noise::Sigma;
-use crate::precision::COMPUTED;
+use crate::precision::MINOR;
+use crate::precision::RESOLVED;
 use crate::space::Euclidean;
 use crate::spectrum::operator_norm;
 use crate::statement::constraints::Constraints;
@@ -31,9 +31,6 @@ use names::MethodName;
 
 /// The chance that noise of the stated σ lies under the discrepancy level. Missing it is far worse than stopping early.
 const CONFIDENCE: f64 = 0.99;
-/// The default step limit of methods that keep every step, whose cost grows with its square, and of the others.
-pub(super) const FULL_MEMORY_STEPS: usize = 1500;
-const STEPS: usize = 20_000;
 
 pub(super) struct Named<'a>(pub &'a Computation);
 
@@ -105,8 +102,7 @@ impl Named<'_> {
         found.algorithm = run.algorithm;
         // With a λ the method's residual is that of another system.
         found.claimed = is_plain.then_some(outcome.residual_norm);
-        let is_missed =
-            discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + (KNOWN_TO - 1.0) / 10.0));
+        let is_missed = discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + MINOR));
         if is_missed && computation.rule.is_none() && outcome.stop != Stop::Interrupted {
             found.warnings.push(Warning::NoiseNotReached);
         }
@@ -136,13 +132,13 @@ impl Named<'_> {
             found.warnings.push(Warning::LambdaRaised(least * problem.units.gain.powi(2)));
         }
         found.lambda = found.lambda.max(least);
-        let tolerance = self.0.tolerance.unwrap_or(COMPUTED);
+        let tolerance = self.0.tolerance.unwrap_or(RESOLVED);
         let last_step = self.0.max_steps.unwrap_or(usize::MAX);
         let solver = Constrained { model, constraints, norm, damping: found.lambda.sqrt(), tolerance, last_step };
         if watch.steps() == 0 && watch.begin().is_break() {
             return Ok(());
         }
-        (found.z, found.stop) = solver.solve(problem.domain.share(found.z.clone()), watch);
+        (found.z, found.stop) = solver.solve(watch);
         found.algorithm = Some("augmented Lagrangian");
         found.claimed = None;
         found.run = None;

@@ -2,21 +2,17 @@
 
 use super::misfit::{Whitened, huber};
 use crate::error::{Result, ensure};
+use crate::infer::odds::{FEWEST_SAMPLES, OUTLIER};
 use crate::options::Setting;
 use crate::statement::layout::Layout;
 use crate::statistics::mean;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
 
-/// A fit is judged on this many samples where there are so many. Smaller problems take several folds to get there.
-const JUDGES: usize = 1500;
-const MOST_FOLDS: usize = 10;
+/// A fit is scored on this many samples where there are so many. Smaller problems take several folds to get there.
+const HELD_OUT: usize = 1500;
 /// One patch in so many is held out. With a guard it is one in more, so that the fit still sees most samples.
 const PERIOD: usize = 10;
 const GUARDED_PERIOD: usize = 25;
-/// With fewer patches than this a choice would be chance.
-const LEAST_PATCHES: usize = 8;
-/// In root mean squares of the held-out residuals. Gaussian noise gets past it once in 2000 samples.
-const OUTLIER: f64 = 3.5;
 
 /// One split of the samples.
 pub(super) struct Fold {
@@ -30,13 +26,13 @@ pub(super) struct Fold {
 pub(super) fn folds(layout: &Layout, guarded: bool) -> Result<Vec<Fold>> {
     let mut patches = patches(layout);
     let why = format_args!("has too few samples to be chosen from; give {}", Setting::Strength);
-    ensure(patches.len() >= LEAST_PATCHES, "the penalty's strength", why)?;
+    ensure(patches.len() >= FEWEST_SAMPLES, "the penalty's strength", why)?;
 
     let has_area = layout.shape.iter().filter(|&&size| size > 1).count() > 1;
     let period = if guarded && has_area { GUARDED_PERIOD } else { PERIOD }.min(patches.len());
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     patches.chunks_mut(period).for_each(|run| run.shuffle(&mut rng));
-    let count = (JUDGES * period).div_ceil(layout.places.len()).min(MOST_FOLDS).min(period);
+    let count = (HELD_OUT * period).div_ceil(layout.places.len()).min(PERIOD).min(period);
     let held_out = |k| patches.iter().skip(k).step_by(period).flatten().copied().collect();
     Ok((0..count).map(|k| Fold::new(layout, held_out(k), usize::from(guarded))).collect())
 }

@@ -33,6 +33,8 @@ const VECTORS: f64 = 24.0;
 /// times a trial's. Small problems are often the worst conditioned, and their steps are cheap.
 const TRIAL_STEPS: usize = 100;
 const FEW_ENTRIES: usize = 500;
+/// A fit that leaves more of the data's pull unbalanced is visibly short of its minimum.
+const UNSETTLED: f64 = 0.1;
 
 pub(super) struct Penalised<'a>(pub &'a Computation);
 
@@ -64,14 +66,14 @@ impl Engine for Penalised<'_> {
         let mut held_out_level = None;
         let mut trials = Vec::new();
         let mut searched = Ok(());
-        let mut is_cut_short = false;
+        let mut is_choice_in_doubt = false;
         let guarded = problem.layout().guarded || found.noise.kind == NoiseKind::Correlated;
         if given.is_none() {
             let mut search = Search::new(&mut minimiser, guarded, trial)?;
             searched = search.choose(&point);
-            is_cut_short = search.has_run_out && trial.steps < usual_steps;
             trials = search.trials;
             if let Some(mut leader) = search.leader {
+                is_choice_in_doubt = leader.imbalance > UNSETTLED && trial.steps < usual_steps;
                 tuning = leader.tuning;
                 point = leader.points.swap_remove(0);
                 held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
@@ -82,8 +84,7 @@ impl Engine for Penalised<'_> {
         match searched.and_then(|()| minimiser.minimise(tuning, &all, &mut point, last)) {
             Ok(imbalance) => {
                 found.stop = if imbalance <= tolerance { Stop::Converged } else { Stop::StepLimit };
-                // Within ten times the usual tolerance the answer looks like the minimum.
-                is_cut_short |= imbalance > tolerance.max(10.0 / TRIAL_STEPS as f64);
+                let is_cut_short = is_choice_in_doubt || imbalance > tolerance.max(UNSETTLED);
                 found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
             }
             Err(Halt::Interrupted) => found.stop = Stop::Interrupted,

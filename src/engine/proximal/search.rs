@@ -5,20 +5,19 @@
 
 use super::hold_out::{Fold, Score, folds};
 use super::minimiser::{Effort, Halt, Minimiser};
+use crate::diagnose::residual::OFF_THE_GRID;
 use crate::error::Result;
 use crate::functional::Penalty;
 use crate::infer::estimate::Trial;
 use crate::method::proximal::Point;
+use crate::precision::MOST_ROUNDS;
+use crate::precision::SHORT_RUN;
 use crate::space::{Euclidean, Space};
 use crate::statement::prior::penalty::{Carried, Tuning};
 use crate::statistics::norm;
 
-/// The steps with no penalty that give a first idea of the noise, and of whether q ≥ 0 holds.
-const PILOT: Effort = Effort { steps: 20, tolerance: 0.0 };
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
 const RUNG: f64 = 2.0;
-/// Each way, this spans seven decades.
-const MOST_RUNGS: usize = 24;
 /// The way down ends after so many rungs that gain less than this share of the score.
 const PATIENCE: usize = 2;
 const LEAST_GAIN: f64 = 2e-3;
@@ -28,9 +27,8 @@ const UNFELT: f64 = 0.5;
 const CLEAR: f64 = 2.0;
 /// Gains shrink from rung to rung, so a rival that lags by this many of its last gain will not catch up.
 const HOPE: f64 = 4.0;
-/// The share of the best score that a stronger penalty may give away: at least this, and without a guard this
-/// factor times the leverage squared. Both were fitted to the errors on scans and blurs with known answers.
-const LEAST_SLACK: f64 = 0.01;
+/// The share of the best score that a stronger penalty may give away: without a guard, this factor times the
+/// leverage squared. It was fitted to the errors on scans and blurs with known answers.
 const SLACK: f64 = 0.45;
 
 /// A tuning with its fit on each fold.
@@ -40,7 +38,7 @@ pub(super) struct Candidate {
     pub points: Vec<Point>,
     pub score: Score,
     /// What the last fold's fit has left unbalanced.
-    imbalance: f64,
+    pub imbalance: f64,
 }
 
 /// The best candidate of a penalty, and the strength to use.
@@ -55,8 +53,6 @@ pub(super) struct Search<'s, 'a, 'w> {
     guarded: bool,
     effort: Effort,
     pub trials: Vec<Trial>,
-    /// Whether a trial has ended at its step limit.
-    pub has_run_out: bool,
     /// The best so far.
     pub leader: Option<Candidate>,
 }
@@ -64,7 +60,7 @@ pub(super) struct Search<'s, 'a, 'w> {
 impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     pub fn new(minimiser: &'s mut Minimiser<'a, 'w>, guarded: bool, effort: Effort) -> Result<Self> {
         let folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
-        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), has_run_out: false, leader: None })
+        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None })
     }
 
     /// Leaves the choice as the leader. The first penalty is kept unless another is clearly better.
@@ -108,11 +104,12 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         Ok(())
     }
 
+    /// A fit with no penalty, which gives a first idea of the noise, and of whether q ≥ 0 holds.
     fn pilot(&mut self, penalty: usize, nonnegative: bool, start: &Point) -> Result<Candidate, Halt> {
         let tuning = Tuning { penalty, strength: 0.0, nonnegative, outlier: f64::INFINITY };
         let points = vec![start.clone(); self.folds.len()];
         let mut pilot = Candidate { tuning, points, score: Score::default(), imbalance: 1.0 };
-        let fitted = self.fit(&mut pilot, PILOT);
+        let fitted = self.fit(&mut pilot, Effort { steps: SHORT_RUN, tolerance: 0.0 });
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
         fitted.map(|()| pilot)
@@ -150,7 +147,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         for ratio in [1.0 / RUNG, RUNG] {
             let mut walker = first.clone();
             let mut idle = 0;
-            for _ in 0..MOST_RUNGS {
+            for _ in 0..MOST_ROUNDS {
                 let may_serve = ratio > 1.0 && self.lag(&walker.score, &best.score) <= 1.0;
                 if (best.clearly_beats(&walker) && !may_serve) || idle == PATIENCE {
                     break;
@@ -196,7 +193,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     /// How far a score is from the best, where 1 is a standard error or the slack, whichever is wider.
     fn lag(&self, score: &Score, best: &Score) -> f64 {
         // The more of q the samples leave open, the more A hides. A guard already leans towards a strong penalty.
-        let slack = if self.guarded { LEAST_SLACK } else { LEAST_SLACK.max(SLACK * best.leverage().powi(2)) };
+        let slack = if self.guarded { OFF_THE_GRID } else { OFF_THE_GRID.max(SLACK * best.leverage().powi(2)) };
         let excess = score.against(best);
         // Both grow in proportion to the distance from a minimum.
         excess.errors.min((excess.share.max(0.0) / slack).sqrt()).max(0.0)
@@ -214,7 +211,6 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             candidate.score.add(fold, self.minimiser.whitened, &point.image);
         }
         if !is_pilot {
-            self.has_run_out |= candidate.imbalance > effort.tolerance;
             self.trials.push(Trial { tuning: candidate.tuning, misfit: candidate.score.rms() });
         }
         if self.leader.as_ref().is_none_or(|leader| candidate.beats(leader)) {

@@ -8,10 +8,12 @@ use super::nodes::Nodes;
 use super::toeplitz::{Border, Toeplitz};
 use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result, ensure, finite};
+use crate::infer::odds::FEWEST_SAMPLES;
 use crate::instrument::log::Log;
 use crate::machine::{memory, team};
 use crate::operator::{DenseMatrix, Numbering};
 use crate::options::Setting;
+use crate::precision::{COMPUTED, VISIBLE};
 use crate::problem::cells;
 use crate::problem::cells::{Comparison, Integrals, Integrand, NoIntegral};
 use crate::space::{Complex, Euclidean};
@@ -21,19 +23,13 @@ use std::ops::Range;
 
 /// From this many entries on, a convolution is worth its FFT.
 const FFT_ENTRIES: f64 = 2.5e5;
-/// How far x may be from an even step, in steps: the digits of a printed table.
-const EVEN: f64 = 1e-9;
-/// From this many entries on a dense matrix is out of reach, and `NEARLY_EVEN` is near enough.
+/// From this many entries on a dense matrix is out of reach, and x need only look even.
 const TOO_MANY_ENTRIES: f64 = 2.5e8;
-const NEARLY_EVEN: f64 = 1e-3;
 
 /// So many entries are made in both ways to choose between them, which takes some milliseconds.
 const TRIAL_ENTRIES: usize = 1 << 15;
 /// A larger matrix has one row in so many tried, each for the cost of about ten.
 const TRIAL_STRIDE: usize = 64;
-const FEWEST_TRIALS: usize = 8;
-/// The share of a row by which its integrals may be off without a warning.
-const INTEGRATION_ERROR: f64 = 1e-3;
 
 /// A kernel's operator, for the Python package. It is no part of the API.
 #[doc(hidden)]
@@ -130,7 +126,7 @@ impl KernelMatrix<'_> {
         let count = match by_fft {
             // Each lag is in one of these rows at least, and away from its ends.
             true => 2 * samples / columns + 3,
-            false => (TRIAL_ENTRIES / columns).max(samples / TRIAL_STRIDE).max(FEWEST_TRIALS),
+            false => (TRIAL_ENTRIES / columns).max(samples / TRIAL_STRIDE).max(FEWEST_SAMPLES),
         };
         let count = count.min(samples);
         let mut ascending: Vec<usize> = (0..samples).collect();
@@ -158,7 +154,7 @@ impl KernelMatrix<'_> {
         if comparisons.is_some_and(|rows| cells::is_sampling_accurate(&rows)) {
             return Ok(Rule::Samples);
         }
-        if let Some(k) = errors.iter().position(|&error| error > INTEGRATION_ERROR) {
+        if let Some(k) = errors.iter().position(|&error| error > VISIBLE) {
             log.warn_that(Warning::Kernel, format!(
                 "the kernel at x = {} varies too fast to be integrated, and its row may be {}% off: refine the grid",
                 self.row(trial_rows[k]).x,
@@ -210,7 +206,7 @@ impl KernelMatrix<'_> {
             return false;
         }
         let step = (nodes[nodes.len() - 1] - nodes[0]) / (nodes.len() - 1) as f64;
-        let slack = step * if entries > TOO_MANY_ENTRIES { NEARLY_EVEN } else { EVEN };
+        let slack = step * if entries > TOO_MANY_ENTRIES { VISIBLE } else { COMPUTED };
         self.x.iter().enumerate().all(|(i, x)| (x - self.x[0] - i as f64 * step).abs() <= slack)
     }
 

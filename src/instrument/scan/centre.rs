@@ -11,6 +11,7 @@ use super::shadow::room;
 use crate::error::Result;
 use crate::functional::LeastSquares;
 use crate::method::Cgls;
+use crate::precision::SHORT_RUN;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
 use crate::solve::Solver;
@@ -18,18 +19,17 @@ use crate::statistics::{bridged, largest_size, median};
 
 /// The coarsest copy has at least this many bins, and the finest at most that many.
 const COARSEST: usize = 32;
-const FINEST: usize = 512;
+pub(super) const FINEST: usize = 512;
 /// More views only cost time.
-const VIEWS: usize = 64;
-const STEPS: usize = 20;
+pub(super) const VIEWS: usize = 64;
 /// The share of the detector at each end where the axis is not looked for.
 const ENDS: f64 = 0.1;
 /// How many bins the minimum may move on each finer copy.
 const MOST_MOVES: usize = 6;
 /// A best centre with more than this share of a typical one's misfit is no better than a guess.
 const INDISTINCT: f64 = 0.5;
-/// From a narrow range of views, the best centre must have under this share of the misfit about the detector's middle.
-const DECISIVE: f64 = 0.25;
+/// From few rays, or from a narrow range of views, the best centre must leave under this share of the usual misfit.
+pub(super) const DECISIVE: f64 = 0.25;
 
 /// A scan's views, with its gaps bridged and at a size of about 1.
 struct Views<'a> {
@@ -123,7 +123,7 @@ impl Binned {
         let mut geometry = self.geometry.clone();
         geometry.centre = centre;
         let problem = LeastSquares::new(Radon::new(&geometry)?, self.values.clone())?;
-        Ok(Solver::new(&problem, Cgls::new()).max_steps(STEPS).run()?.value)
+        Ok(Solver::new(&problem, Cgls::new()).max_steps(SHORT_RUN).run()?.value)
     }
 
     /// The nearest minimum. Trials are whole bins apart, so that all meet the pixels in the same way.

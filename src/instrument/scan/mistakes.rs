@@ -5,10 +5,9 @@ use crate::instrument::source::is_line;
 use crate::io::Image;
 use crate::io::image::shape_in_words;
 use crate::options::Setting;
+use crate::precision::MINOR;
 use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 
-/// Angles that span no more than a turn in radians, and a little, are no scan in degrees.
-const TURN_IN_RADIANS: f64 = 6.5;
 /// Fewer bins show nothing of an object.
 const FEWEST_BINS: usize = 4;
 
@@ -22,7 +21,7 @@ pub(crate) fn angles(angles: Image) -> Result<Vec<f64>> {
     let span = quantile(angles.iter().copied(), 1.0) - quantile(angles.iter().copied(), 0.0);
     ensure(span > 0.0, Setting::Angles, "are all the same, and a scan needs several directions")?;
     let why = format_args!("span only {span:.3}, so they seem to be in radians: give them in degrees");
-    ensure(span > TURN_IN_RADIANS, Setting::Angles, why)?;
+    ensure(span > std::f64::consts::TAU * (1.0 + MINOR), Setting::Angles, why)?;
     Ok(angles)
 }
 

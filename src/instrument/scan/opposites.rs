@@ -1,15 +1,11 @@
 //! The centre of rotation from rays that a scan has measured twice, once each way.
 
+use super::centre::{DECISIVE, FINEST, VIEWS};
 use crate::problem::radon::geometry::Geometry;
 use crate::statistics::{mean, median};
 
 /// A view stands in for a direction this many of the scan's steps away, so that a half turn's ends make a pair.
 const NEAR: f64 = 1.5;
-/// The views that are matched with their opposites, and the centres that are tried, at most.
-const VIEWS: usize = 16;
-const CENTRES: usize = 1024;
-/// The best pairing must differ by less than this share of the rays' own variance.
-const MATCHED: f64 = 0.2;
 
 /// The centre about which opposite rays agree best, leaving out this share of the detector at its `ends`.
 pub(crate) fn centre(sinogram: &[f64], geometry: &Geometry, ends: f64) -> Option<f64> {
@@ -42,7 +38,7 @@ pub(crate) fn centre(sinogram: &[f64], geometry: &Geometry, ends: f64) -> Option
         mean(pairs.iter().map(|[a, b]| (a - b).powi(2))) / mean(pairs.iter().flatten().map(|f| (f - level).powi(2)))
     };
     let first = (2.0 * ends * geometry.bins as f64) as usize;
-    let trials = (first..2 * (geometry.bins - 1) - first).step_by((2 * geometry.bins).div_ceil(CENTRES));
-    let matched = trials.map(|twice| (mismatch(twice), twice)).filter(|trial| trial.0 < MATCHED);
+    let trials = (first..2 * (geometry.bins - 1) - first).step_by(geometry.bins.div_ceil(FINEST));
+    let matched = trials.map(|twice| (mismatch(twice), twice)).filter(|trial| trial.0 < DECISIVE);
     matched.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, twice)| twice as f64 / 2.0)
 }

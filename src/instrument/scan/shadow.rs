@@ -1,11 +1,10 @@
 //! How far from the axis an object reaches.
 
+use crate::infer::odds::{MEDIAN_SIZE, OUTLIER};
+use crate::precision::MINOR;
 use crate::problem::radon::geometry::Geometry;
 use crate::statistics::{bridged, median, quantile};
 
-/// A bin is in the shadow where it attenuates by this share of the most, and by this many times the noise.
-const FAINTEST: f64 = 0.05;
-const OVER_NOISE: f64 = 5.0;
 /// An object that is wider than the detector is given a grid this much wider. What lies further out is smooth enough
 /// in every view to be taken up by the rim.
 const OVERHANG: f64 = 1.5;
@@ -23,12 +22,9 @@ impl Shadow {
     }
 
     pub fn add(&mut self, sinogram: &[f64]) {
-        /// The median size of a difference of two Gaussian samples, in standard deviations.
-        const MEDIAN_DIFFERENCE: f64 = 0.954;
-
         let bins = self.depth.len();
         let steps = sinogram.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-        self.noise = self.noise.max(median(steps) / MEDIAN_DIFFERENCE);
+        self.noise = self.noise.max(median(steps) / (2f64.sqrt() * MEDIAN_SIZE));
         for view in bridged(sinogram, bins).chunks(bins) {
             for (bin, depth) in self.depth.iter_mut().enumerate() {
                 // The least of three neighbours, so that one wild sample casts no shadow.
@@ -39,7 +35,7 @@ impl Shadow {
     }
 
     fn is_shaded(&self, bin: usize, deepest: f64) -> bool {
-        self.depth[bin] > (FAINTEST * deepest).max(OVER_NOISE * self.noise)
+        self.depth[bin] > (MINOR * deepest).max(OUTLIER * self.noise)
     }
 
     fn deepest(&self) -> f64 {
@@ -54,9 +50,6 @@ impl Shadow {
     /// The pixels along a side of a grid that holds the geometry's image and the whole object. A smaller one would have
     /// to explain what lies outside it by false values inside.
     pub fn grid(&self, geometry: &Geometry) -> usize {
-        /// For the faint edge of the shadow.
-        const MARGIN: f64 = 1.05;
-
         let deepest = self.deepest();
         let shaded = (0..self.depth.len()).filter(|&bin| self.is_shaded(bin, deepest));
         let reach = shaded.map(|bin| (bin as f64 - geometry.centre).abs() + 0.5).fold(0.0, f64::max);
@@ -64,7 +57,8 @@ impl Shadow {
         if radius <= geometry.size as f64 * geometry.pixel / 2.0 && !self.is_cut_off() {
             return geometry.size;
         }
-        radius *= if self.is_cut_off() { OVERHANG } else { MARGIN };
+        // The shadow has a faint edge.
+        radius *= if self.is_cut_off() { OVERHANG } else { 1.0 + MINOR };
         let rim = (radius.min(room(geometry)) / geometry.pixel - geometry.size as f64 / 2.0).max(0.0);
         geometry.size.saturating_add((rim as usize).saturating_mul(2))
     }

@@ -3,6 +3,7 @@
 use super::Scan;
 use super::mistakes;
 use crate::error::{Error, Result, ensure};
+use crate::infer::odds::FEWEST_SAMPLES;
 use crate::instrument::log::Log;
 use crate::instrument::samples::picked;
 use crate::instrument::source::{ImageSource, is_line};
@@ -14,8 +15,6 @@ use crate::statistics::{column, mean, median};
 const FAINTEST_BEAM: f64 = 0.02;
 /// So is one that is at or under the dark level in more than this share of the views. Noise alone is there in half.
 const MOSTLY_DARK: f64 = 1.0 / 3.0;
-/// With fewer views a bin may hold one value by chance.
-const VIEWS_TO_BE_STUCK: usize = 8;
 
 /// Line integrals, with NaN for those that are set aside.
 pub(crate) struct Slice {
@@ -168,7 +167,7 @@ fn stuck_bins(values: &[f64], bins: usize) -> Vec<bool> {
     let mut stuck: Vec<bool> = (0..bins).map(is_constant).collect();
     let first = stuck.iter().position(|stuck| !stuck);
     let last = stuck.iter().rposition(|stuck| !stuck);
-    match first.zip(last).filter(|_| values.len() >= VIEWS_TO_BE_STUCK * bins) {
+    match first.zip(last).filter(|_| values.len() >= FEWEST_SAMPLES * bins) {
         Some((first, last)) => {
             stuck[..first].fill(false);
             stuck[last..].fill(false);

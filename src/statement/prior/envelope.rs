@@ -3,15 +3,12 @@
 //! A smooth prior is multiplied by an envelope: the local root mean square of an earlier estimate. That is a step of
 //! expectation maximisation for a variance that varies slowly. The envelope has seen the data, so it pays in its odds.
 
+use crate::infer::odds::{POSITIVE, SLIGHT};
+use crate::precision::VISIBLE;
 use crate::statement::grid::Grid;
 
 /// The width of the local mean, over the length on which the estimate varies.
 const WINDOW: f64 = 0.7;
-/// The score that each independent value of the envelope costs, and the envelope as such.
-const PER_VALUE: f64 = 2.0;
-const DOUBT: f64 = 4.0;
-/// The least size over the greatest. A feature this faint can still be found.
-const FAINTEST: f64 = 1e-3;
 
 pub(crate) struct Envelope {
     /// For each unknown. The greatest is 1.
@@ -33,9 +30,9 @@ impl Envelope {
             nodes_a_value *= (std::f64::consts::TAU.sqrt() * window / step).clamp(1.0, nodes.len() as f64);
         }
         let top = signal.iter().zip(&doubt).fold(0.0, |top: f64, (signal, doubt)| top.max(signal + doubt));
-        let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(FAINTEST);
+        let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(VISIBLE);
         let values = signal.iter().zip(&doubt).filter(|(signal, doubt)| signal > doubt).count() as f64 / nodes_a_value;
-        let score = DOUBT + PER_VALUE * values;
+        let score = POSITIVE + SLIGHT * values;
         top.is_normal()
             .then(|| Self { sizes: signal.iter().zip(&doubt).map(size).collect(), odds: (-0.5 * score).exp() })
     }

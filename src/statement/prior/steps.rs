@@ -3,22 +3,17 @@
 //! The jumps are found one at a time by least squares, and each is moved while that helps. The prior is then a random
 //! walk that can only move where a jump may lie. It has seen the data, so it pays for each place in its odds.
 
+use crate::infer::odds::{SLIGHT, STRONG};
 use crate::machine::dense::{axpy, dot, times};
+use crate::precision::{MOST_ROUNDS, RESOLVED};
 use faer::Mat;
 
 /// More jumps than this are a rough q, which has priors of its own.
 const MOST: usize = 12;
-/// The score for expecting steps at all. A few of them can fit any data that hold only a few numbers.
-const DOUBT: f64 = 8.0;
-/// The score for each height, which the prior has taken from the data.
-const PER_JUMP: f64 = 2.0;
 /// The search ends after so many jumps in a row that have not paid for themselves. A narrow box pays only with its second.
 const PATIENCE: usize = 3;
 /// The nodes that a level must span.
 const NARROWEST: usize = 3;
-const SWEEPS: usize = 8;
-/// A step with less than this share of its squared norm outside the others cannot be told from them.
-const DISTINCT: f64 = 1e-13;
 
 pub(crate) struct Steps {
     /// The variance of the level at the first node, and of the move into each later one.
@@ -88,7 +83,7 @@ impl<'a> Stairs<'a> {
     /// Moves each jump to its best place, given the others. Returns the misfit.
     fn settle(&self, places: &mut [usize]) -> f64 {
         let mut misfit = f64::INFINITY;
-        for _ in 0..SWEEPS {
+        for _ in 0..MOST_ROUNDS {
             let before = places.to_vec();
             for k in 1..places.len() {
                 let options = self.options(&without(places, k));
@@ -126,7 +121,7 @@ impl<'a> Stairs<'a> {
         }
         let pulls = times(self.images.transpose(), &residual);
         for ((fresh, whole), pull) in fresh.into_iter().zip(&self.squares).zip(pulls) {
-            let height = if fresh > DISTINCT * whole { pull / fresh } else { 0.0 };
+            let height = if fresh > RESOLVED * whole { pull / fresh } else { 0.0 };
             options.misfits.push(self.floor + (unfitted - height * height * fresh).max(least));
             options.heights.push(height);
         }
@@ -137,7 +132,8 @@ impl<'a> Stairs<'a> {
     fn prior(&self, places: &[usize]) -> Steps {
         let nodes = self.images.ncols();
         let mut variances = vec![0.0; nodes];
-        let mut score = DOUBT;
+        // A few steps can fit any data that hold only a few numbers, and each height has been taken from the data.
+        let mut score = STRONG;
         for k in 1..places.len() {
             let options = self.options(&without(places, k));
             let least = options.misfits[places[k]];
@@ -146,7 +142,7 @@ impl<'a> Stairs<'a> {
             let width: f64 = likelihoods.iter().sum();
             axpy(options.heights[places[k]].powi(2) / width, &likelihoods, &mut variances);
             // The jumps can come in any order.
-            score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + PER_JUMP;
+            score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + SLIGHT;
         }
         variances[0] =
             self.options(&places[1..]).heights[0].powi(2) + variances.iter().sum::<f64>() / (places.len() - 1) as f64;
