@@ -4,6 +4,7 @@ use crate::instrument::kernel::nodes::Nodes;
 use crate::instrument::system::Origin;
 use crate::options::Setting;
 use crate::precision::MINOR;
+use crate::statistics::largest_size;
 use crate::words::digits;
 
 /// Ringing is this much larger than q further in.
@@ -47,10 +48,6 @@ fn warnings(grid: Setting, nodes: &Nodes, q: &[f64], sd: Option<&[f64]>) -> Vec<
     warnings
 }
 
-fn greatest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |top, value| value.abs().max(top))
-}
-
 /// Whether q swings through zero near its first entry, far more than it does further in.
 fn rings(q: &[f64]) -> bool {
     let length = (2.0 * MINOR * q.len() as f64) as usize;
@@ -60,9 +57,9 @@ fn rings(q: &[f64]) -> bool {
     let (end, middle) = (&q[..length], &q[2 * length..q.len() - 2 * length]);
     let high = end.iter().copied().fold(0.0, f64::max);
     let low = -end.iter().copied().fold(0.0, f64::min);
-    high.max(low) > RINGING * greatest(middle)
+    high.max(low) > RINGING * largest_size(middle)
         && high.min(low) > 0.1 * high.max(low)
-        && greatest(&end[..length / 2]) == high.max(low)
+        && largest_size(&end[..length / 2]) == high.max(low)
 }
 
 /// Whether a heap of some area has its top at the first entry. On a linear grid the integral may truly end there, so the
@@ -71,10 +68,14 @@ fn piles_up(q: &[f64], logarithmic: bool) -> bool {
     let end = (MINOR * q.len() as f64).ceil() as usize;
     let height = q[0].abs();
     let Some(foot) = q.iter().position(|value| value * q[0].signum() < 0.5 * height) else { return false };
-    let is_top = q.len() >= 10 && greatest(&q[..foot]) <= 1.1 * height;
+    let is_top = q.len() >= 10 && largest_size(&q[..foot]) <= 1.1 * height;
     let area = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
     let is_heavy = area(&q[..foot]) - 0.5 * height > MINOR * area(q);
     is_top
         && is_heavy
-        && if logarithmic { height > 0.25 * greatest(q) } else { foot <= end.div_ceil(2) && height == greatest(q) }
+        && if logarithmic {
+            height > 0.25 * largest_size(q)
+        } else {
+            foot <= end.div_ceil(2) && height == largest_size(q)
+        }
 }

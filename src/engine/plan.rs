@@ -46,11 +46,6 @@ impl Computation {
         }
     }
 
-    /// The same for another operator.
-    pub fn afresh(&self) -> Self {
-        Self { shared: Shared::default(), ..self.clone() }
-    }
-
     /// Refuses values that mean nothing, and notes the rest for the table of conflicts.
     pub fn check(&self, stated: &mut Stated) -> Result<()> {
         non_negative("the tolerance", self.tolerance.unwrap_or(0.0))?;

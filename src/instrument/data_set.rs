@@ -6,7 +6,9 @@ use super::forward::{Built, Forward};
 use super::log::Log;
 use super::samples::{Samples, Selection, picked, picked_sigma, picked_values};
 use super::separable::Separable;
+use super::smoothing::Smoothing;
 use super::system::{Origin, System, unstacked};
+use crate::engine::dense::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
@@ -24,8 +26,15 @@ pub(crate) struct DataSet<'a> {
     pub names: Names,
     /// The user's, with what the instrument knows.
     pub assumptions: Assumptions,
+    /// The reference model, and a first iterate that only saves steps. Both have all real parts before any imaginary.
+    pub start: Option<Vec<f64>>,
+    pub guess: Option<Vec<f64>>,
+    /// The factorisations of the system's operator.
+    pub shared: Shared,
     /// The whole problem, if the system is a compressed one.
     pub whole: Option<Separable>,
+    /// The way to q, if the system is for another unknown.
+    pub smoothing: Option<Smoothing>,
 }
 
 /// What the user has said that bears on the building.
@@ -74,7 +83,7 @@ impl Order<'_> {
         };
         let Built { system, origin, sigma, is_paired } = built;
         let assumptions = Assumptions { sigma, axes: origin.axes(), paired: is_paired, ..assumptions };
-        Ok(DataSet { system, host: self.host.clone(), origin, samples, names, assumptions, whole })
+        Ok(DataSet { host: self.host.clone(), names, whole, ..DataSet::new(system, origin, samples, assumptions) })
     }
 
     /// A kernel is only built where there are samples.
@@ -123,19 +132,23 @@ impl Order<'_> {
     }
 }
 
-impl DataSet<'_> {
-    /// The same, with this one's operator.
+impl<'a> DataSet<'a> {
+    pub fn new(system: System<'a>, origin: Origin, samples: Samples, assumptions: Assumptions) -> Self {
+        let (host, names, shared) = Default::default();
+        let (start, guess, whole, smoothing) = Default::default();
+        Self { system, host, origin, samples, names, assumptions, start, guess, shared, whole, smoothing }
+    }
+
+    /// The same, with this one's operator and factorisations.
     pub fn borrowed(&self) -> DataSet<'_> {
-        let Self { host, origin, samples, names, assumptions, .. } = self;
-        let (host, origin, samples, names) = (host.clone(), origin.clone(), samples.clone(), names.clone());
+        let Self { system, origin, samples, assumptions, .. } = self;
         DataSet {
-            system: self.system.borrowed(),
-            host,
-            origin,
-            samples,
-            names,
-            assumptions: assumptions.clone(),
-            whole: None,
+            host: self.host.clone(),
+            names: self.names.clone(),
+            start: self.start.clone(),
+            guess: self.guess.clone(),
+            shared: self.shared.clone(),
+            ..DataSet::new(system.borrowed(), origin.clone(), samples.clone(), assumptions.clone())
         }
     }
 

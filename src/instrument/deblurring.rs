@@ -16,7 +16,7 @@ use crate::operator::LinearOperator;
 use crate::problem::Blur;
 use crate::space::Space;
 use crate::statement::assumptions::Assumptions;
-use crate::statistics::quantile;
+use crate::statistics::{bridged, quantile};
 use crate::words::{counted, digits};
 
 pub(crate) struct Blurred {
@@ -59,8 +59,9 @@ impl Blurred {
         &'a self,
         plane: usize,
         blur: &'a Blur,
+        start: Option<&[f64]>,
         stated: &Assumptions,
-        skip_missing: bool,
+        selection: &Selection,
     ) -> Result<DataSet<'a>> {
         if let Sigma::PerSample(each) = &stated.sigma {
             same_size("sigma, one for each sample", self.data.len(), each.len())?;
@@ -69,8 +70,10 @@ impl Blurred {
         let mut values = picked(&self.data, &places);
         let mut assumptions =
             Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
-        let saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
-        assumptions.saturated = saturated;
+        assumptions.saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
+        let width = self.planes.shape[self.planes.shape.len() - 1];
+        let start = start.map(|start| blur.extend(&picked(start, &places))).transpose()?;
+        let guess = if start.is_none() { Some(blur.extend(&bridged(&values, width))?) } else { None };
         if !assumptions.is_image {
             // Least squares cannot state an inequality.
             assumptions.saturated.iter().for_each(|&k| values[k] = f64::NAN);
@@ -80,7 +83,7 @@ impl Blurred {
         // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
         let exposure =
             Exposure { operator: Box::new(blur), values, shape: &self.planes.shape, patch: &self.patch, guarded: true };
-        exposure.data_set(&canvas, assumptions, skip_missing)
+        Ok(DataSet { start, guess, ..exposure.data_set(&canvas, assumptions, selection)? })
     }
 }
 

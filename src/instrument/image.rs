@@ -2,11 +2,10 @@
 
 use super::data_set::DataSet;
 use super::rows::weighted;
-use super::samples::{Samples, picked_sigma};
+use super::samples::{Samples, Selection, picked_sigma};
 use super::system::{Operator, Origin, Rows, System};
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
-use crate::space::host::Host;
 use crate::statement::assumptions::Assumptions;
 use crate::statement::layout::Layout;
 
@@ -40,9 +39,9 @@ pub(crate) struct Exposure<'a> {
 
 impl<'a> Exposure<'a> {
     /// The `assumptions` have a σ and any saturated samples for the whole array.
-    pub fn data_set(self, canvas: &Canvas, mut assumptions: Assumptions, skip_missing: bool) -> Result<DataSet<'a>> {
+    pub fn data_set(self, canvas: &Canvas, mut assumptions: Assumptions, selection: &Selection) -> Result<DataSet<'a>> {
         let lacks_sigma = |k: usize| match &assumptions.sigma {
-            Sigma::PerSample(each) => skip_missing && (each[k] == 0.0 || each[k].is_nan()),
+            Sigma::PerSample(each) => selection.skip_missing && (each[k] == 0.0 || each[k].is_nan()),
             _ => false,
         };
         let missing = (0..self.values.len()).filter(|&k| self.values[k].is_nan() || lacks_sigma(k)).collect();
@@ -60,7 +59,6 @@ impl<'a> Exposure<'a> {
         let origin = Origin::Image(canvas.clone());
         assumptions.axes = origin.axes();
         assumptions.layout = Some(Layout::new(self.shape, self.patch, self.guarded, kept));
-        let (system, names) = (System::Real(rows), Default::default());
-        Ok(DataSet { system, host: Host::default(), origin, samples, names, assumptions, whole: None })
+        Ok(DataSet::new(System::Real(rows), origin, samples, assumptions))
     }
 }

@@ -13,6 +13,7 @@ pub(crate) mod rows;
 pub(crate) mod samples;
 pub(crate) mod scan;
 pub(crate) mod separable;
+mod smoothing;
 pub(crate) mod source;
 pub(crate) mod system;
 pub(crate) mod term;

@@ -1,9 +1,8 @@
 //! Many curves with one operator. It is built and factorised once.
 
-use super::job::{Job, Run};
+use super::job::Job;
 use super::progress::Observer;
 use super::settings::Settings;
-use super::single;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::data::Data;
 use crate::instrument::data_set::DataSet;
@@ -70,12 +69,11 @@ pub(super) fn solve(
 
     let mut answers: Vec<Answer> = Vec::new();
     for ((curve, samples), name) in curves.iter().zip(chosen).zip(&names) {
-        let is_whole = samples.numbers() == common.samples.numbers();
-        let computation = if is_whole { settings.computation.clone() } else { settings.computation.afresh() };
-        let run = Run { start: None, computation, is_repeated: !answers.is_empty() };
-        let job = Job::new(settings, observer, log.clone());
-        let mut answer =
-            single::solve(&of_curve(common, curve, samples)?, job, run).map_err(|error| about(name, error))?;
+        let set = of_curve(common, curve, samples)?;
+        let mut job = Job::new(settings, observer, log.clone());
+        job.is_repeated = !answers.is_empty();
+        let estimate = job.solve(&set).map_err(|error| about(name, error))?;
+        let mut answer = job.answer(&set, estimate).examined()?;
         answer.log.spell(settings.front);
         let is_interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);
@@ -107,6 +105,7 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
         let rows: Vec<usize> =
             (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
         set.system = set.system.only(&rows)?;
+        set.shared = Default::default();
         set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
         if let Origin::Kernel { x, .. } = &mut set.origin {
             *x = picked(x, &kept);

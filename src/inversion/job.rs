@@ -4,7 +4,6 @@
 
 use super::progress::{Observer, Progress};
 use super::settings::Settings;
-use super::smoothing::Smoothing;
 use super::spectrum::picard_plot;
 use crate::diagnose::warning::Warning;
 use crate::engine::plan::Computation;
@@ -19,7 +18,7 @@ use crate::instrument::system::{Number, Origin, Rows, System, unstacked};
 use crate::method::Stop;
 use crate::operator::LinearOperator;
 use crate::report::answer::{Answer, Picard};
-use crate::report::history::History;
+use crate::report::work::Work;
 use crate::space::Space;
 use crate::statement::Problem;
 use crate::statement::entries::{gather, scatter};
@@ -31,57 +30,46 @@ pub(super) struct Job<'a, 'o> {
     pub log: Log,
     /// The last that was not `Converged`, of any run so far.
     pub stop: Stop,
-    observer: &'a mut Observer<'o>,
-    history: History,
-    steps: usize,
-    counts: Counts,
-    seconds: f64,
-    picard: Option<Picard>,
-}
-
-/// What one run is given besides its data set. Vectors are whole, with all real parts before any imaginary ones.
-#[derive(Default)]
-pub(super) struct Run {
-    pub start: Option<Vec<f64>>,
-    pub computation: Computation,
-    /// Whether an earlier run has had this operator, so that what was said of it need not be found again.
+    /// Whether an earlier run has had this operator, so that its terms need not be checked again.
     pub is_repeated: bool,
+    observer: &'a mut Observer<'o>,
+    work: Work,
+    picard: Option<Picard>,
 }
 
 impl<'a, 'o> Job<'a, 'o> {
     pub fn new(settings: &'a Settings, observer: &'a mut Observer<'o>, log: Log) -> Self {
-        let (history, counts) = (History::new(), Counts::default());
-        Self { settings, log, stop: Stop::Converged, observer, history, steps: 0, counts, seconds: 0.0, picard: None }
+        Self { settings, log, stop: Stop::Converged, is_repeated: false, observer, work: Work::default(), picard: None }
     }
 
     pub fn is_interrupted(&self) -> bool {
         self.stop == Stop::Interrupted
     }
 
-    pub fn solve(&mut self, set: &DataSet, mut run: Run) -> Result<Estimate<Vec<f64>>> {
+    pub fn solve(&mut self, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
         let mut own = set.borrowed();
         if own.assumptions.total.is_some() {
             own.assumptions.quadrature = Some(set.origin.weights(set.system.unknowns())?);
         }
-        let smoothing = self.settings.smooth.map(|length| Smoothing::new(set, length)).transpose()?;
-        if let Some(smoothing) = &smoothing {
-            own = smoothing.substitute(own, &mut run)?;
+        if let Some(length) = self.settings.smooth {
+            own = own.smoothed(length, self.settings.is_auto())?;
         }
         let clock = Instant::now();
         let mut estimate = match &own.system {
-            System::Real(rows) => self.place(rows, &own, run, smoothing.as_ref())?,
-            System::Complex(rows) => self.place(rows, &own, run, smoothing.as_ref())?,
+            System::Real(rows) => self.place(rows, &own)?,
+            System::Complex(rows) => self.place(rows, &own)?,
         };
-        self.seconds += clock.elapsed().as_secs_f64();
-        if let Some(smoothing) = &smoothing {
+        self.work.seconds += clock.elapsed().as_secs_f64();
+        if let Some(smoothing) = &own.smoothing {
             smoothing.restore(&mut estimate, own.assumptions.interval());
         }
         if let Some(separable) = &set.whole {
             separable.expand(&mut estimate);
         }
 
-        self.steps += estimate.outcome.steps;
-        self.counts = self.counts.plus(estimate.outcome.counts);
+        self.is_repeated = true;
+        self.work.steps += estimate.outcome.steps;
+        self.work.counts = self.work.counts.plus(estimate.outcome.counts);
         if estimate.outcome.stop != Stop::Converged && !self.is_interrupted() {
             self.stop = estimate.outcome.stop;
         }
@@ -89,29 +77,16 @@ impl<'a, 'o> Job<'a, 'o> {
         Ok(estimate)
     }
 
-    fn place<T: Number>(
-        &mut self,
-        rows: &Rows<T>,
-        set: &DataSet,
-        run: Run,
-        smoothing: Option<&Smoothing>,
-    ) -> Result<Estimate<Vec<f64>>> {
+    fn place<T: Number>(&mut self, rows: &Rows<T>, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
         #[cfg(feature = "mpi")]
         if let Some(ranks) = &set.host.ranks {
             let operator = crate::operator::RowSplit::new(ranks, &*rows.operator)?;
-            return self.run(&operator, rows.data.clone(), set, run, smoothing);
+            return self.run(&operator, rows.data.clone(), set);
         }
-        self.run(&&*rows.operator, rows.data.clone(), set, run, smoothing)
+        self.run(&&*rows.operator, rows.data.clone(), set)
     }
 
-    fn run<V, A>(
-        &mut self,
-        a: &A,
-        data: V,
-        set: &DataSet,
-        run: Run,
-        smoothing: Option<&Smoothing>,
-    ) -> Result<Estimate<Vec<f64>>>
+    fn run<V, A>(&mut self, a: &A, data: V, set: &DataSet) -> Result<Estimate<Vec<f64>>>
     where
         A: LinearOperator<Domain: Space<Vector = V>, Range: Space<Vector = V>>,
     {
@@ -120,31 +95,33 @@ impl<'a, 'o> Job<'a, 'o> {
         let mut terms = Vec::new();
         for term in &self.settings.terms {
             let samples = scatter(range, &term.samples(set, &set.samples.numbers())?);
-            if !run.is_repeated
+            if !self.is_repeated
                 && let Some(words) = term.is_contained(a, set, &samples)?
             {
                 self.log.warn_that(Warning::TermInModel, words);
             }
             terms.push(samples);
         }
-        let start = run.start.map_or_else(|| domain.zeros(), |start| scatter(domain, &start));
+        let start = set.start.as_ref().map_or_else(|| domain.zeros(), |start| scatter(domain, start));
         let problem = Problem { system: &system, start, terms, assumptions: set.assumptions.clone() };
 
         // An image's iterate is not its answer's array, and under MPI one would cost an exchange.
         let shows_iterate = set.host.size() == 1 && !matches!(set.origin, Origin::Image(_));
         let was_interrupted = self.is_interrupted();
         let mut observer = |status: Status, _: Counts, iterate: &dyn Fn() -> V| {
-            let step = self.steps + status.step;
-            self.history.record(step, status.residual);
+            let step = self.work.steps + status.step;
+            self.work.record(step, status.residual);
             let solution = || {
                 let mut q = gather(domain, &shows_iterate.then(iterate)?);
-                smoothing.inspect(|smoothing| smoothing.smooth(&mut q));
+                set.smoothing.as_ref().inspect(|smoothing| smoothing.smooth(&mut q));
                 Some(unstacked(q, set.system.is_complex()))
             };
             (self.observer)(&Progress { step, residual_norm: status.residual, solution: &solution })?;
             if was_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let estimate = solve(&problem, &run.computation, &mut observer)?;
+        let computation =
+            Computation { guess: set.guess.clone(), shared: set.shared.clone(), ..self.settings.computation.clone() };
+        let estimate = solve(&problem, &computation, &mut observer)?;
         let is_image = set.assumptions.is_image || estimate.account.tuned.is_some();
         if self.settings.picard && self.picard.is_none() && !is_image && estimate.outcome.stop != Stop::Interrupted {
             self.picard = picard_plot(&system).ok();
@@ -154,16 +131,15 @@ impl<'a, 'o> Job<'a, 'o> {
 
     /// The answer with this `estimate` of the `set`, and with the work of all runs.
     pub fn answer(mut self, set: &DataSet, mut estimate: Estimate<Vec<f64>>) -> Answer {
-        let caution = match self.stop {
-            Stop::Inconsistent => Some(Warning::Inconsistent),
-            Stop::Diverged => Some(Warning::Diverged),
-            Stop::Interrupted => Some(Warning::Interrupted),
-            _ => None,
-        };
-        caution.inspect(|&warning| self.log.warn(warning));
+        match self.stop {
+            Stop::Inconsistent => self.log.warn(Warning::Inconsistent),
+            Stop::Diverged => self.log.warn(Warning::Diverged),
+            Stop::Interrupted => self.log.warn(Warning::Interrupted),
+            _ => {}
+        }
         let outcome = &mut estimate.outcome;
-        outcome.solution_step += self.steps - outcome.steps;
-        (outcome.stop, outcome.steps, outcome.counts) = (self.stop, self.steps, self.counts);
+        outcome.solution_step += self.work.steps - outcome.steps;
+        (outcome.stop, outcome.steps, outcome.counts) = (self.stop, self.work.steps, self.work.counts);
         Answer {
             fit: unstacked(std::mem::take(&mut estimate.account.fit), set.has_complex_samples()),
             estimate: estimate.map(|q| unstacked(q, set.system.is_complex())),
@@ -177,8 +153,7 @@ impl<'a, 'o> Job<'a, 'o> {
             log: self.log,
             method: self.settings.computation.method(),
             terms: self.settings.terms.clone(),
-            seconds: self.seconds,
-            history: self.history,
+            work: self.work,
             picard: self.picard,
             image: None,
         }

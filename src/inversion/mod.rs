@@ -20,7 +20,6 @@ mod job;
 mod progress;
 mod settings;
 mod single;
-mod smoothing;
 mod spectrum;
 mod stack;
 mod start;
@@ -45,13 +44,14 @@ use crate::functional::Penalty;
 use crate::instrument::deblurring::Blurred;
 use crate::instrument::image::Imaging;
 use crate::instrument::log::Log;
-use crate::instrument::scan::tomography::Tomograph;
 use crate::noise::Sigma;
 use crate::options::{Front, Setting};
 use crate::regularize::{NoiseKind, NoiseModel, Prior, PriorModel};
+use crate::report::arrays::check_destination;
+use crate::statement::assumptions::Assumptions;
 use crate::statement::noise::CandidateNoise;
 use crate::statement::prior::penalty::CandidatePenalty;
-use job::{Job, Run};
+use job::Job;
 use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
@@ -279,13 +279,10 @@ impl<'a> Inversion<'a> {
             }
             None => {
                 let set = single::build(forward, data, &settings, &mut log)?;
-                crate::report::arrays::check_destination(
-                    settings.destination.as_deref(),
-                    settings.shape.clone(),
-                    &set,
-                )?;
-                let run = Run { computation: settings.computation.clone(), ..Run::default() };
-                single::solve(&set, Job::new(&settings, &mut observer, log), run)?
+                check_destination(settings.image_format(), &set)?;
+                let mut job = Job::new(&settings, &mut observer, log);
+                let estimate = job.solve(&set)?;
+                job.answer(&set, estimate).examined()?
             }
         };
         let mut answer = answer.bound_for(settings.destination.as_deref())?;
@@ -307,37 +304,12 @@ impl<'a> Inversion<'a> {
     pub fn spectrum(self, count: usize) -> Result<Eigenvalues> {
         // Only the samples and their weights bear on it, and a named method gets the operator whole.
         let Settings { assumptions, selection, host, front, .. } = self.settings;
-        let sigma = crate::statement::assumptions::Assumptions { sigma: assumptions.sigma, ..Default::default() };
+        let sigma = Assumptions { sigma: assumptions.sigma, ..Default::default() };
         let settings = Settings { assumptions: sigma, selection, host, front, ..Settings::default() };
         let mut plain = Self { settings, ..self }.method(MethodName::Lsqr);
-        let mut log = plain.begin(false)?;
+        let log = plain.begin(false)?;
         let Self { forward, data, settings, mut observer, .. } = plain;
-        let Settings { assumptions, selection, .. } = &settings;
-        let mut found = match forward.images() {
-            Some(Imaging::Scan(scan)) => {
-                let mut tomograph = Tomograph::open(scan, selection, &|_| Ok(()), &mut log)?;
-                let slice = tomograph.sinograms.slice(tomograph.fullest)?;
-                spectrum::eigenvalues(
-                    &tomograph.slicer.data_set(&slice, assumptions, selection)?,
-                    count,
-                    &mut observer,
-                    log,
-                )?
-            }
-            Some(Imaging::Blur { data, response }) => {
-                let blurred = Blurred::read(data, response, selection, &mut log)?;
-                let blur = blurred.blur(0)?;
-                spectrum::eigenvalues(
-                    &blurred.data_set(0, &blur, assumptions, selection.skip_missing)?,
-                    count,
-                    &mut observer,
-                    log,
-                )?
-            }
-            None => {
-                spectrum::eigenvalues(&single::build(forward, data, &settings, &mut log)?, count, &mut observer, log)?
-            }
-        };
+        let mut found = spectrum::eigenvalues(forward, data, &settings, count, &mut observer, log)?;
         found.log.spell(settings.front);
         Ok(found)
     }

@@ -7,6 +7,8 @@ use crate::instrument::data::Data;
 use crate::instrument::data_set::Order;
 use crate::instrument::samples::Selection;
 use crate::instrument::term::Term;
+use crate::io::image::ImageFormat;
+use crate::machine::memory::fits;
 use crate::options::{Front, Setting, Stated};
 use crate::space::host::Host;
 use crate::statement::assumptions::Assumptions;
@@ -48,6 +50,23 @@ impl Settings {
         stated.note_if(self.smooth.is_some(), Setting::Smooth);
         stated.note_if(self.host.size() > 1, Setting::Mpi);
         stated.check()
+    }
+
+    /// Refuses an image of this `shape` before it is solved for, if the options or the destination rule it out.
+    pub fn check_image(&self, shape: &[usize], is_stack: bool) -> Result<()> {
+        let mut stated = Stated::default();
+        stated.note(if is_stack { Setting::Stack } else { Setting::OneSlice }, "");
+        stated.note_if(self.host.size() > 1, Setting::Mpi);
+        stated.note_if(self.computation.band, Setting::Band);
+        stated.check()?;
+        match self.image_format() {
+            Some(format) => format.check(shape),
+            None => fits("the image", 16.0 * shape.iter().map(|&size| size as f64).product::<f64>()),
+        }
+    }
+
+    pub fn image_format(&self) -> Option<ImageFormat> {
+        self.destination.as_deref().and_then(ImageFormat::named)
     }
 
     pub fn order(&self) -> Order<'_> {

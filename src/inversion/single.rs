@@ -1,6 +1,5 @@
-//! An inversion of one data set: a kernel, a matrix, an operator or a model.
+//! The data set of a kernel, a matrix, an operator or a model, with the user's shape and start.
 
-use super::job::{Job, Run};
 use super::settings::Settings;
 use super::start;
 use crate::error::{Result, ensure};
@@ -9,9 +8,7 @@ use crate::instrument::data_set::DataSet;
 use crate::instrument::forward::Forward;
 use crate::instrument::log::Log;
 use crate::options::Setting;
-use crate::report::answer::Answer;
 
-/// The data set, on the grid of any shape that the user has given.
 pub(super) fn build<'a>(
     forward: Forward<'a>,
     data: Option<Data>,
@@ -30,13 +27,6 @@ pub(super) fn build<'a>(
         )?;
         set.assumptions.axes = Some(shape.iter().map(|&length| (0..length).map(|j| j as f64).collect()).collect());
     }
-    Ok(set)
-}
-
-pub(super) fn solve(set: &DataSet, mut job: Job, run: Run) -> Result<Answer> {
-    let start = job.settings.start.as_ref().map(|start| start::of_data_set(start, set)).transpose();
-    let estimate = job.solve(set, Run { start: set.host.agree(start)?, ..run })?;
-    let mut answer = job.answer(set, estimate);
-    answer.examine()?;
-    Ok(answer)
+    let start = settings.start.as_ref().map(|start| start::of_data_set(start, &set)).transpose();
+    Ok(DataSet { start: settings.host.agree(start)?, ..set })
 }

@@ -1,11 +1,18 @@
 //! The leading singular values of a problem's operator.
 
 use super::progress::{Observer, Progress};
+use super::settings::Settings;
+use super::single;
 use crate::diagnose::warning::Warning;
 use crate::error::Result;
 use crate::functional::Quadratic;
+use crate::instrument::data::Data;
 use crate::instrument::data_set::DataSet;
+use crate::instrument::deblurring::Blurred;
+use crate::instrument::forward::Forward;
+use crate::instrument::image::Imaging;
 use crate::instrument::log::Log;
+use crate::instrument::scan::tomography::Tomograph;
 use crate::instrument::system::{Number, Rows, System};
 use crate::precision::VISIBLE;
 use crate::report::answer::{Eigenvalues, Picard};
@@ -15,10 +22,30 @@ use crate::spectrum::{Lanczos, Spectrum, picard};
 /// The singular values in a report. They may cost three times as many steps.
 const PICARD_VALUES: usize = 40;
 
-pub(super) fn eigenvalues(set: &DataSet, count: usize, observer: &mut Observer, mut log: Log) -> Result<Eigenvalues> {
-    let (values, converged) = match &set.system {
-        System::Real(rows) => leading(rows, &set.host, count, observer)?,
-        System::Complex(rows) => leading(rows, &set.host, count, observer)?,
+pub(super) fn eigenvalues(
+    forward: Forward,
+    data: Option<Data>,
+    settings: &Settings,
+    count: usize,
+    observer: &mut Observer,
+    mut log: Log,
+) -> Result<Eigenvalues> {
+    let Settings { assumptions, selection, .. } = settings;
+    let mut of_set = |set: DataSet| match &set.system {
+        System::Real(rows) => leading(rows, &set.host, count, observer),
+        System::Complex(rows) => leading(rows, &set.host, count, observer),
+    };
+    let (values, converged) = match forward.images() {
+        Some(Imaging::Scan(scan)) => {
+            let mut tomograph = Tomograph::open(scan, selection, &|_| Ok(()), &mut log)?;
+            let slice = tomograph.sinograms.slice(tomograph.fullest)?;
+            of_set(tomograph.slicer.data_set(&slice, None, assumptions, selection)?)?
+        }
+        Some(Imaging::Blur { data, response }) => {
+            let blurred = Blurred::read(data, response, selection, &mut log)?;
+            of_set(blurred.data_set(0, &blurred.blur(0)?, None, assumptions, selection)?)?
+        }
+        None => of_set(single::build(forward, data, settings, &mut log)?)?,
     };
     if !converged {
         log.warn_that(Warning::Unsettled, "the step limit came first, so these are lower bounds");

@@ -1,5 +1,6 @@
 //! The user's start, matched with the unknowns. Flattened, a transposed one would pass for right.
 
+use super::settings::Settings;
 use crate::error::{Result, ensure, same_size};
 use crate::instrument::data::{Data, real};
 use crate::instrument::data_set::DataSet;
@@ -26,16 +27,14 @@ pub(super) fn of_data_set(start: &Data, set: &DataSet) -> Result<Vec<f64>> {
     Ok(values)
 }
 
-/// Its values, for an answer that may have any of these shapes.
-pub(super) fn of_image(start: &Data, shapes: &[Vec<usize>]) -> Result<Vec<f64>> {
+/// Its values, if there is one, for an answer that may have any of these shapes.
+pub(super) fn of_image(settings: &Settings, shapes: &[Vec<usize>]) -> Result<Option<Vec<f64>>> {
+    let Some(start) = &settings.start else { return Ok(None) };
     check_axes(start, shapes)?;
-    let sizes: Vec<usize> = shapes.iter().map(|shape| shape.iter().product()).collect();
-    same_size(
-        "the start",
-        sizes.iter().copied().find(|&size| size == start.values.len()).unwrap_or(sizes[0]),
-        start.values.len(),
-    )?;
-    real("the start of a real problem", start.values.clone())
+    if shapes.iter().all(|shape| shape.iter().product::<usize>() != start.values.len()) {
+        same_size("the start", shapes[0].iter().product(), start.values.len())?;
+    }
+    real("the start of a real problem", start.values.clone()).map(Some)
 }
 
 fn check_axes(start: &Data, grids: &[Vec<usize>]) -> Result<()> {

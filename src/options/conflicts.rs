@@ -163,11 +163,6 @@ impl Stated {
         }
     }
 
-    /// Whether the option has been given.
-    pub fn has(&self, setting: Setting) -> bool {
-        self.value(setting).is_some()
-    }
-
     fn value(&self, setting: Setting) -> Option<&str> {
         self.0.iter().find(|(known, _)| *known == setting).map(|(_, value)| value.as_str())
     }

@@ -1,7 +1,7 @@
 //! What an inversion found.
 
-use super::history::History;
 use super::peaks::{Curve, Peak};
+use super::work::Work;
 use crate::diagnose::ends;
 use crate::engine::named::names::MethodName;
 use crate::error::Result;
@@ -35,9 +35,8 @@ pub struct Answer {
     pub(crate) log: Log,
     pub(crate) method: MethodName,
     pub(crate) terms: Vec<Term>,
-    pub(crate) seconds: f64,
     pub(crate) traffic: Option<serde_json::Value>,
-    pub(crate) history: History,
+    pub(crate) work: Work,
     pub(crate) picard: Option<Picard>,
     pub(crate) image: Option<ImageFacts>,
 }
@@ -156,8 +155,8 @@ impl Answer {
     }
 
     /// Finds the peaks, and any sign that the grid is too short.
-    pub(crate) fn examine(&mut self) -> Result<()> {
-        let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(()) };
+    pub(crate) fn examined(mut self) -> Result<Self> {
+        let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(self) };
         let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(numbers).collect());
         if let Some([places]) = self.origin.axes().or_else(numbered).as_deref() {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
@@ -170,7 +169,7 @@ impl Answer {
                 self.log.warn_that(Warning::GridTooShort, words);
             }
         }
-        Ok(())
+        Ok(self)
     }
 
     /// The x of each sample that was used, or else its number from 1.

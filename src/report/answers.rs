@@ -4,7 +4,7 @@ use super::answer::Answer;
 use super::page::{Figure, over, page};
 use super::table::Table;
 use crate::error::{Result, ensure};
-use crate::io::{Output, Values};
+use crate::io::Output;
 use crate::options::Setting;
 use crate::plot::Plot;
 use crate::words::{LISTED, counted, digits};
@@ -45,27 +45,15 @@ impl Answers {
 
     /// Writes a column of q for each curve. A `.csv` begins with the coordinates and weights, and names its columns.
     pub fn save(&self, output: &Output) -> Result<()> {
-        let first = &self.answers[0];
-        let mut table = Table::default();
         let extension = output.extension();
-        if let (Some(field), "csv") = (first.field()?, extension.as_str()) {
-            table = first.coordinates()?;
-            table.push("weight", field.weights);
-        }
+        let why = format_args!("cannot be an image with {}", Setting::Each);
+        ensure(!matches!(extension.as_str(), "tif" | "tiff" | "png"), Setting::Out, why)?;
+        let mut table = if extension == "csv" { self.answers[0].nodes()? } else { Table::default() };
         for (name, answer) in self.named() {
-            table.push_values(name, answer.solution());
+            let q = if extension == "csv" { &answer.on_nodes(answer.solution())? } else { answer.solution() };
+            table.push_values(name, q);
         }
-        ensure(
-            !matches!(extension.as_str(), "tif" | "tiff" | "png"),
-            Setting::Out,
-            format_args!("cannot be an image with {}", Setting::Each),
-        )?;
-        output.write(|file| match extension.as_str() {
-            "csv" => table.write(file),
-            "npy" => table.write_npy(file),
-            "mtx" => table.write_matrix_market(file),
-            _ => table.write_plain(file),
-        })
+        table.save(output)
     }
 
     /// Writes the coordinates, and `q`, `lower` and `upper` for each curve that has a band, with its name after a `_`.
@@ -74,7 +62,7 @@ impl Answers {
         for (name, answer) in self.named().filter(|(_, answer)| answer.band().is_some()) {
             answer.add_band(&mut table, &format!("_{name}"))?;
         }
-        output.write(|file| table.write(file))
+        table.save_csv(output)
     }
 
     /// Writes each curve's `data`, `fit` and `residual` in the same way. A sample that a curve lacks has empty cells.
@@ -93,7 +81,7 @@ impl Answers {
             answer.add_fit(&mut own, &format!("_{name}"));
             table.join(own, &used.iter().map(|k| numbers.binary_search(k).ok()).collect::<Vec<_>>());
         }
-        output.write(|file| table.write(file))
+        table.save_csv(output)
     }
 
     /// A self-contained HTML page: the warnings, a line for each curve, and the solutions and residuals side by side.
@@ -111,7 +99,7 @@ impl Answers {
         if stride > 1 {
             let all: Vec<f64> = self.answers.iter().flat_map(|answer| answer.solution().to_vec::<f64>()).collect();
             figures.push(Figure::table("All solutions", ["curve", "node"], [self.answers.len(), nodes.len()], all)?);
-            let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), rms(&answer.residual())));
+            let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), answer.figures().residual_rms));
             figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
         }
         Ok(page(&self.warnings, &self.lines(), figures))
@@ -120,7 +108,8 @@ impl Answers {
     fn lines(&self) -> Vec<(String, String)> {
         let shared = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
         let line = |(name, answer): (&String, &Answer)| {
-            let mut words = vec![answer.stop().to_string(), format!("rms {}", digits(rms(&answer.residual()), 3))];
+            let mut words =
+                vec![answer.stop().to_string(), format!("rms {}", digits(answer.figures().residual_rms, 3))];
             let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "term" | "peak");
             let lines = answer.lines().into_iter().filter(|(topic, _)| is_brief(topic));
             words.extend(lines.map(|(topic, words)| format!("{topic} {words}")));
@@ -129,11 +118,6 @@ impl Answers {
         let count = ("solved".to_string(), counted(self.answers.len(), "curve"));
         shared.chain([count]).chain(self.named().map(line)).collect()
     }
-}
-
-fn rms(values: &Values) -> f64 {
-    let squares: f64 = values.to_vec::<crate::space::Complex<f64>>().iter().map(|value| value.norm_sqr()).sum();
-    (squares / values.len() as f64).sqrt()
 }
 
 impl std::fmt::Display for Answers {

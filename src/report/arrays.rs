@@ -4,7 +4,7 @@ use super::answer::Answer;
 use crate::diagnose::warning::Warning;
 use crate::error::{Error, Result};
 use crate::instrument::data_set::DataSet;
-use crate::instrument::system::System;
+use crate::instrument::system::Origin;
 use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
 use crate::options::Setting;
@@ -19,15 +19,13 @@ fn no_picture() -> Error {
 }
 
 /// Refuses, before the run, a destination that could not hold its answer.
-pub(crate) fn check_destination(destination: Option<&Path>, shape: Option<Vec<usize>>, set: &DataSet) -> Result<()> {
-    let format = destination.and_then(ImageFormat::named);
+pub(crate) fn check_destination(format: Option<ImageFormat>, set: &DataSet) -> Result<()> {
     let Some(format @ (ImageFormat::Tiff | ImageFormat::Png)) = format else { return Ok(()) };
-    let own_grid = || set.origin.axes().filter(|axes| axes.len() > 1);
-    let shape = shape.or_else(|| Some(own_grid()?.iter().map(Vec::len).collect()));
-    match (shape, &set.system) {
-        (Some(shape), System::Real(_)) => format.check(&shape),
-        (Some(_), System::Complex(_)) => Err(no_picture()),
-        (None, _) => Ok(()),
+    let has_picture = |axes: &&Vec<Vec<f64>>| axes.len() > 1 || matches!(set.origin, Origin::Matrix);
+    match set.assumptions.axes.as_ref().filter(has_picture) {
+        Some(_) if set.system.is_complex() => Err(no_picture()),
+        Some(axes) => format.check(&axes.iter().map(Vec::len).collect::<Vec<_>>()),
+        None => Ok(()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! An array as a picture in the report.
 
-use super::page::CELLS;
+use super::page::{CELLS, Figure};
 use crate::error::{Error, Result};
 use crate::statistics::{mean, quantile};
 use crate::words::digits;
@@ -44,7 +44,13 @@ impl Picture {
     }
 
     /// With these values for black and white. Pixels are square unless the picture is `stretched` to its box.
-    pub fn svg(&self, title: &str, [black, white]: [f64; 2], stretched: bool) -> Result<String> {
+    pub fn figure(
+        &self,
+        title: &str,
+        [black, white]: [f64; 2],
+        stretched: bool,
+        caption: &'static str,
+    ) -> Result<Figure> {
         let data = base64::engine::general_purpose::STANDARD.encode(self.png(black, white)?);
         let scale = (WIDTH / self.columns as f64).min(HEIGHT / self.rows as f64);
         let width = if stretched { WIDTH } else { scale * self.columns as f64 };
@@ -53,12 +59,13 @@ impl Picture {
         let page = self.page.map(|page| format!(", page {page} (from 0)")).unwrap_or_default();
         let key = format!("black {}, white {}", digits(black, 3), digits(white, 3));
         let (key_line, total) = (height + 62.0, height + 72.0);
-        Ok(format!(
+        let svg = format!(
             r#"<svg width="720" height="{total:.0}" viewBox="0 0 720 {total:.0}" font-family="sans-serif" font-size="13">
 <text x="360" y="26" text-anchor="middle" font-size="16">{title}{page}</text>
 <image x="{left:.1}" y="40" width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,{data}"/>
 <text x="360" y="{key_line:.0}" text-anchor="middle">{key}</text></svg>"#
-        ))
+        );
+        Ok(Figure { svg, caption })
     }
 
     fn png(&self, black: f64, white: f64) -> Result<Vec<u8>> {

@@ -2,11 +2,13 @@
 
 use super::answer::{Answer, Picard};
 use super::page::{Figure, over, page};
+use super::picture::Picture;
 use crate::error::Result;
 use crate::instrument::samples::picked;
 use crate::instrument::system::{Origin, numbers};
 use crate::io::Values;
 use crate::plot::Plot;
+use crate::statistics::largest_size;
 use crate::study::Spread;
 
 /// Samples whose median x is under this share of the largest would crowd at the left of a linear axis.
@@ -42,18 +44,14 @@ impl Part {
 impl Answer {
     /// A self-contained HTML page: the warnings, the summary, and plots of the solution, fit and residuals.
     pub fn report(&self) -> Result<String> {
-        let figure = |(svg, caption)| Figure { svg, caption };
-        let mut figures = match self.solution_picture()? {
-            Some(picture) => vec![figure(picture)],
+        let mut figures = match self.solution_picture() {
+            Some(picture) => vec![picture.figure("Solution", picture.range(), false, "")?],
             None => self.solution_figures()?,
         };
-        match self.data_pictures()? {
-            Some(pictures) => figures.extend(pictures.map(figure)),
-            None => figures.extend(self.fit_figures()?),
-        }
+        figures.extend(self.data_pictures()?.map_or_else(|| self.fit_figures(), Ok)?);
         figures.extend(self.trials_plot()?);
         if self.estimate.outcome.steps > 0 {
-            let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.history.points());
+            let convergence = Plot::new("Convergence", "step", "residual norm").log_y().line("", self.work.points());
             figures
                 .push(Figure::new(&convergence, "The residual as the method saw it. It need not fall at every step.")?);
         }
@@ -61,6 +59,25 @@ impl Answer {
             figures.push(picard_figure(picard)?);
         }
         Ok(page(self.warnings(), &self.lines(), figures))
+    }
+
+    /// None unless q is a scan's or a blur's image.
+    fn solution_picture(&self) -> Option<Picture> {
+        self.image.as_ref().and_then(|_| Picture::of(&self.solution().to_vec(), self.shape()?))
+    }
+
+    /// The data and the residual, if they are images.
+    fn data_pictures(&self) -> Result<Option<Vec<Figure>>> {
+        let picture = |values: &Values| Picture::of(&values.to_vec(), &self.image.as_ref()?.data_shape);
+        let (Some(data), Some(residual)) = (picture(&self.data), picture(&self.residual())) else { return Ok(None) };
+        let is_scan = self.centre().is_some();
+        let (range, caption) = match self.solution_picture() {
+            Some(solution) if !is_scan => (solution.range(), "In the solution's greys. Missing samples are orange."),
+            _ => (data.range(), "A row for each angle. Samples that were set aside are orange."),
+        };
+        let reach = largest_size(&residual.range());
+        let residual = residual.figure("Residual: data − fit", [-reach, reach], is_scan, RESIDUALS)?;
+        Ok(Some(vec![data.figure("Data", range, is_scan, caption)?, residual]))
     }
 
     fn solution_figures(&self) -> Result<Vec<Figure>> {

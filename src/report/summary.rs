@@ -15,10 +15,10 @@ use serde_json::{Map, Value, json};
 const LISTED: usize = 30;
 
 /// The sizes that both forms give.
-struct Figures {
+pub(super) struct Figures {
     solution_norm: f64,
     residual_norm: f64,
-    residual_rms: f64,
+    pub residual_rms: f64,
     /// The distance to a model's true solution.
     error: Option<f64>,
 }
@@ -55,7 +55,7 @@ impl Answer {
         self.figures().error
     }
 
-    fn figures(&self) -> Figures {
+    pub(super) fn figures(&self) -> Figures {
         // An image's samples that were set aside are NaN.
         let residual: Vec<_> = complex(&self.residual()).into_iter().filter(|residual| !residual.is_nan()).collect();
         let samples = residual.len();
@@ -90,7 +90,7 @@ impl Answer {
             "stop": self.estimate.outcome.stop,
             "residual_norm": figures.residual_norm,
             "applications": self.estimate.outcome.counts.applications(),
-            "seconds": self.seconds,
+            "seconds": self.work.seconds,
             "solution_iteration": self.estimate.outcome.solution_step,
             "solution_norm": figures.solution_norm,
             "residual_rms": figures.residual_rms,
@@ -150,7 +150,7 @@ impl Answer {
         lines.push(("engine", self.engine().into()));
         lines.push(("stop", self.stop_in_words()));
         let applications = counted(self.estimate.outcome.counts.applications(), "application");
-        lines.push(("work", format!("{applications} of A and A* in {} s", digits(self.seconds, 2))));
+        lines.push(("work", format!("{applications} of A and A* in {} s", digits(self.work.seconds, 2))));
         let residual = format!("{} (rms {})", digits(figures.residual_norm, 4), digits(figures.residual_rms, 3));
         lines.push(("residual", residual));
         let values = counted(self.solution().len(), "value");

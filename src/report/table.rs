@@ -1,15 +1,21 @@
-//! Named columns of numbers, in the formats that we write.
+//! Named columns of numbers, in the formats that we write. Rust's `{:?}` gives the fewest digits that read back as
+//! the same number.
 
-use crate::io::Values;
+use crate::error::Result;
+use crate::io::{Output, Values};
 use std::io::Write;
 
 /// The columns have one length.
 #[derive(Default)]
-pub(crate) struct Table(Vec<(String, Vec<f64>)>);
+pub(crate) struct Table {
+    columns: Vec<(String, Vec<f64>)>,
+    /// Whether its two columns are the parts of one complex vector.
+    pub is_complex: bool,
+}
 
 impl Table {
     pub fn push(&mut self, name: &str, values: Vec<f64>) {
-        self.0.push((name.into(), values));
+        self.columns.push((name.into(), values));
     }
 
     /// One column, or `name_re` and `name_im`.
@@ -23,58 +29,64 @@ impl Table {
         }
     }
 
-    /// As CSV with round-trip digits. NaN is an empty cell.
-    pub fn write(&self, file: &mut dyn Write) -> std::io::Result<()> {
-        let quoted = |name: &String| match name.contains([',', '"', '\n']) {
+    /// Appends the columns of `other`, with the row of it, if any, that belongs in each row here.
+    pub fn join(&mut self, other: Self, rows: &[Option<usize>]) {
+        for (name, values) in other.columns {
+            self.columns.push((name, rows.iter().map(|row| row.map_or(f64::NAN, |row| values[row])).collect()));
+        }
+    }
+
+    /// As the file's name asks: `.csv`, `.npy`, `.mtx`, or else plain text.
+    pub fn save(&self, output: &Output) -> Result<()> {
+        match output.extension().as_str() {
+            "csv" => self.save_csv(output),
+            "npy" => output.write(|file| self.write_npy(file)),
+            "mtx" => output.write(|file| self.write_matrix_market(file)),
+            _ => output.write(|file| {
+                let names = self.columns.iter().map(|(name, _)| name.replace(char::is_whitespace, "_"));
+                writeln!(file, "# {}", names.collect::<Vec<_>>().join(" "))?;
+                self.write_rows(file, " ", "NaN")
+            }),
+        }
+    }
+
+    /// NaN is an empty cell, unless that would leave an empty line.
+    pub fn save_csv(&self, output: &Output) -> Result<()> {
+        let quoted = |(name, _): &(String, _)| match name.contains([',', '"', '\n']) {
             true => format!("\"{}\"", name.replace('"', "\"\"")),
             false => name.clone(),
         };
-        writeln!(file, "{}", self.0.iter().map(|(name, _)| quoted(name)).collect::<Vec<_>>().join(","))?;
-        for row in 0..self.rows() {
-            let cell = |value: f64| if value.is_nan() { String::new() } else { format!("{value:?}") };
-            writeln!(file, "{}", self.0.iter().map(|(_, values)| cell(values[row])).collect::<Vec<_>>().join(","))?;
-        }
-        Ok(())
-    }
-
-    /// Appends the columns of `other`, with the row of it, if any, that belongs in each row here.
-    pub fn join(&mut self, other: Self, rows: &[Option<usize>]) {
-        for (name, values) in other.0 {
-            self.0.push((name, rows.iter().map(|row| row.map_or(f64::NAN, |row| values[row])).collect()));
-        }
+        output.write(|file| {
+            writeln!(file, "{}", self.columns.iter().map(quoted).collect::<Vec<_>>().join(","))?;
+            self.write_rows(file, ",", if self.columns.len() > 1 { "" } else { "NaN" })
+        })
     }
 
     fn rows(&self) -> usize {
-        self.0.first().map_or(0, |(_, values)| values.len())
+        self.columns.first().map_or(0, |(_, values)| values.len())
     }
 
-    pub fn write_plain(&self, file: &mut dyn Write) -> std::io::Result<()> {
-        writeln!(
-            file,
-            "# {}",
-            self.0.iter().map(|(name, _)| name.replace(char::is_whitespace, "_")).collect::<Vec<_>>().join(" ")
-        )?;
-        for row in 0..self.rows() {
-            writeln!(
-                file,
-                "{}",
-                self.0.iter().map(|(_, values)| format!("{:?}", values[row])).collect::<Vec<_>>().join(" ")
-            )?;
+    fn write_rows(&self, file: &mut dyn Write, separator: &str, gap: &str) -> std::io::Result<()> {
+        let cell = |value: f64| if value.is_nan() { gap.into() } else { format!("{value:?}") };
+        let line = |row: usize| self.columns.iter().map(|(_, values)| cell(values[row])).collect::<Vec<_>>();
+        (0..self.rows()).try_for_each(|row| writeln!(file, "{}", line(row).join(separator)))
+    }
+
+    fn write_matrix_market(&self, file: &mut dyn Write) -> std::io::Result<()> {
+        if self.is_complex {
+            writeln!(file, "%%MatrixMarket matrix array complex general\n{} 1", self.rows())?;
+            return self.write_rows(file, " ", "NaN");
         }
-        Ok(())
+        writeln!(file, "%%MatrixMarket matrix array real general\n{} {}", self.rows(), self.columns.len())?;
+        self.columns.iter().flat_map(|(_, values)| values).try_for_each(|value| writeln!(file, "{value:?}"))
     }
 
-    pub fn write_matrix_market(&self, file: &mut dyn Write) -> std::io::Result<()> {
-        writeln!(file, "%%MatrixMarket matrix array real general\n{} {}", self.rows(), self.0.len())?;
-        self.0.iter().flat_map(|(_, values)| values).try_for_each(|value| writeln!(file, "{value:?}"))
-    }
-
-    pub fn write_npy(&self, file: &mut dyn Write) -> std::io::Result<()> {
+    fn write_npy(&self, file: &mut dyn Write) -> std::io::Result<()> {
         use npyz::WriterBuilder;
-        let shape = [self.rows() as u64, self.0.len() as u64];
+        let shape = [self.rows() as u64, self.columns.len() as u64];
         let mut array = npyz::WriteOptions::<f64>::new().default_dtype().shape(&shape).writer(file).begin_nd()?;
         for row in 0..self.rows() {
-            self.0.iter().try_for_each(|(_, values)| array.push(&values[row]))?;
+            self.columns.iter().try_for_each(|(_, values)| array.push(&values[row]))?;
         }
         array.finish()
     }

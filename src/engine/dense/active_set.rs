@@ -4,6 +4,7 @@ use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, ROUNDING};
 use crate::statement::constraints::{Constraints, Total};
+use crate::statistics::largest_size;
 use faer::{Mat, MatRef};
 
 /// The weight of a known total, over H's largest diagonal entry. Each round of its multiplier gains about this factor.
@@ -68,7 +69,7 @@ impl<'a> Search<'a> {
     /// Returns whether it got to the minimum.
     fn run(&mut self, b: &[f64]) -> bool {
         let size = b.len();
-        let negligible = ROUNDING * b.iter().fold(0.0, |top, b| b.abs().max(top));
+        let negligible = ROUNDING * largest_size(b);
         // An entry that rounding sends straight back to its bound is not released again until another has moved.
         let mut barred = vec![false; size];
         let mut downhill = self.downhill(b);

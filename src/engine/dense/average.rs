@@ -1,7 +1,7 @@
 //! The average of the priors' estimates, and the second moments of its error.
 
 use super::comparison::{Comparison, ScoredPrior};
-use super::mixture::{Base, Part, second_moments};
+use super::mixture::{Part, second_moments};
 use crate::infer::evidence::{Model, Moments, Weights};
 use crate::infer::odds::DECISIVE;
 use crate::machine::dense::{axpy, dot, product, times};
@@ -68,7 +68,7 @@ impl Average {
         let (values, data) = (&whitened_svd.svd.values, &comparison.seen.coefficients);
         let sum = |figure: &dyn Fn(&Moments) -> f64| all.iter().map(figure).sum::<f64>();
         let belief = sum(&|moments| moments.belief);
-        if belief == 0.0 {
+        if !belief.is_normal() {
             return;
         }
         let vectors = product(comparison.matrix.basis(), whitened_svd.svd.right.as_ref());
@@ -91,7 +91,7 @@ impl Average {
         };
         let mean = solution(&filter);
         let weights = (0..values.len()).map(|j| variance(j) - unseen).collect();
-        self.parts.push(Part { belief, mean, base: Base::White { scale: unseen }, directions: vectors, weights });
+        self.parts.push(Part { belief, mean, prior: None, scale: unseen, directions: vectors, weights });
     }
 
     fn add_smooth(&mut self, Placed { field, directions, model }: Placed, moments: &Moments) {
@@ -100,7 +100,7 @@ impl Average {
             times(directions.as_ref(), &kept)
         };
         axpy(1.0, &solution(&moments.filter, 1.0), &mut self.estimate);
-        if moments.belief > 0.0 {
+        if moments.belief.is_normal() {
             // The prior's covariance, with that of each mode replaced by what the data leave of it.
             let change = |j: usize| {
                 let line = &model.lines[j];
@@ -111,7 +111,8 @@ impl Average {
             self.parts.push(Part {
                 belief: moments.belief,
                 mean: solution(&moments.believed_filter, moments.belief.recip()),
-                base: Base::Smooth { scale: moments.scale, family: field.family.clone(), prior: field.prior },
+                prior: Some((field.family.clone(), field.prior)),
+                scale: moments.scale,
                 weights: (0..directions.ncols()).map(change).collect(),
                 directions,
             });

@@ -16,6 +16,7 @@ use crate::precision::{MINOR, SAVED};
 use crate::statement::constraints::Constraints;
 use crate::statement::prior::envelope::Envelope;
 use crate::statement::prior::{Prior, plain};
+use crate::statistics::largest_size;
 use faer::Mat;
 
 /// Constraints that raise the noise by this factor do not go with the model that was chosen without them.
@@ -144,7 +145,7 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
         z = Constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
         *pilot = Some(z.clone());
         // Where a bound holds the estimate, its error is a minor share of its greatest value.
-        let held = MINOR * z.iter().fold(0.0, |top, z| z.abs().max(top));
+        let held = MINOR * largest_size(&z);
         variance.iter_mut().for_each(|variance| *variance = variance.min(held * held));
     }
     let field = |values: &[f64], power: i32| -> Vec<f64> {

@@ -7,7 +7,7 @@ use super::SLOW;
 use super::active_set::{Minimum, minimize};
 use super::comparison::{Comparison, ScoredPrior};
 use super::family::{Kind, WHITE_PART};
-use super::mixture::{Component, second_moments};
+use super::mixture::second_moments;
 use super::propagation;
 use crate::infer::evidence::{Likelihood, Model, Profile};
 use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
@@ -265,10 +265,9 @@ impl<'a> Misfit<'a> {
             let hessian = self.hessian(penalty, mode.log_strength);
             let found =
                 propagation::moments(&hessian, &self.projected, mode.profile.noise, self.constraints, &mode.minimum.z)?;
-            let belief = weight / covered;
-            Some(Component { belief, mean: found.mean, covariance: found.covariance * faer::Scale(belief) })
+            Some((weight / covered, found))
         };
-        let components: Option<Vec<Component>> = team::map(&weighed[..count], component).into_iter().collect();
+        let components: Option<Vec<_>> = team::map(&weighed[..count], component).into_iter().collect();
         Some(second_moments(&components?, about))
     }
 }

@@ -1,42 +1,27 @@
 //! Mixtures of Gaussians, and their second moments.
 
-use super::family::Family;
+use super::comparison::CandidatePrior;
+use super::propagation::Gaussian;
 use crate::machine::dense::{add_product, minus, scale_columns};
-use crate::statement::prior::smooth::Smooth;
 use faer::{ColRef, Mat, Scale};
-use std::sync::Arc;
 
-/// A Gaussian of some probability.
-pub(super) struct Component {
-    pub belief: f64,
-    pub mean: Vec<f64>,
-    /// The covariance times the belief.
-    pub covariance: Mat<f64>,
-}
-
-/// A component whose covariance is `base` + D·diag(`weights`)·Dᵀ. Most are asked only for its diagonal.
+/// A Gaussian of some probability, whose covariance times that is `base` + D·diag(`weights`)·Dᵀ.
+/// Most are asked only for its diagonal.
 pub(super) struct Part {
     pub belief: f64,
     pub mean: Vec<f64>,
-    pub base: Base,
+    /// The base is this prior's covariance, or else the identity, times the scale.
+    pub prior: Option<CandidatePrior>,
+    pub scale: f64,
     /// D.
     pub directions: Mat<f64>,
     pub weights: Vec<f64>,
 }
 
-/// A prior's covariance, times a scale.
-pub(super) enum Base {
-    White { scale: f64 },
-    Smooth { scale: f64, family: Arc<Family>, prior: Smooth },
-}
-
 impl Part {
     fn base(&self) -> Mat<f64> {
-        let size = self.mean.len();
-        match &self.base {
-            Base::White { scale } => Mat::<f64>::identity(size, size) * Scale(*scale),
-            Base::Smooth { scale, family, prior } => scale_columns(family.covariance(*prior).as_ref(), |_| *scale),
-        }
+        let white = || Mat::identity(self.mean.len(), self.mean.len());
+        self.prior.as_ref().map_or_else(white, |(family, prior)| family.covariance(*prior)) * Scale(self.scale)
     }
 
     pub fn variances(&self) -> Vec<f64> {
@@ -49,19 +34,19 @@ impl Part {
         variances
     }
 
-    pub fn component(&self) -> Component {
+    pub fn component(&self) -> (f64, Gaussian) {
         let mut covariance = self.base();
         let weighted = scale_columns(self.directions.as_ref(), |j| self.weights[j]);
         add_product(covariance.as_mut(), weighted.as_ref(), self.directions.transpose());
-        Component { belief: self.belief, mean: self.mean.clone(), covariance }
+        (self.belief, Gaussian { mean: self.mean.clone(), covariance: covariance / Scale(self.belief) })
     }
 }
 
-/// E(z − about)(z − about)ᵀ for a mixture.
-pub(super) fn second_moments(components: &[Component], about: &[f64]) -> Mat<f64> {
+/// E(z − about)(z − about)ᵀ for Gaussians of these probabilities.
+pub(super) fn second_moments(components: &[(f64, Gaussian)], about: &[f64]) -> Mat<f64> {
     let mut sum = Mat::zeros(about.len(), about.len());
-    for Component { belief, mean, covariance } in components {
-        sum += covariance;
+    for (belief, Gaussian { mean, covariance }) in components {
+        sum += covariance * Scale(*belief);
         let offset: Vec<f64> = minus(mean, about).iter().map(|gap| gap * belief.sqrt()).collect();
         let offset = ColRef::from_slice(&offset).as_mat();
         add_product(sum.as_mut(), offset, offset.transpose());

@@ -4,7 +4,7 @@
 //! the columns scaled to one length.
 
 use super::active_set::minimize;
-use super::mixture::{Component, second_moments};
+use super::mixture::second_moments;
 use super::propagation;
 use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
 use crate::diagnose::warning::Warning;
@@ -23,6 +23,7 @@ use crate::statement::constraints::Constraints;
 use crate::statement::noise::{Covariance, NoiseKind};
 use crate::statement::prior::Prior;
 use crate::statement::scaled::ScaledProblem;
+use crate::statistics::times_each;
 use faer::Mat;
 
 /// Up to this many unknowns are few. Up to `MANY` can still be a regression, if every sign says so.
@@ -141,31 +142,25 @@ impl<'a> Regression<'a> {
             warnings.push(Warning::PoorlyDetermined(fit.relative_error()));
         }
         let free_level = fit.profile.noise.sqrt();
-        let unscaled =
-            |solution: &[f64]| solution.iter().zip(&self.scales).map(|(x, scale)| x * scale).collect::<Vec<_>>();
         let mut posterior = Posterior {
-            z: unscaled(&fit.solution),
+            z: times_each(&fit.solution, &self.scales),
             noise: fit.whitened_svd.noise.clone(),
             level: free_level,
             free_level: Some(free_level),
             prior: Prior::Flat,
             expects: "nothing: this is least squares".into(),
-            spread: Some(Spread::Factor(
-                scale_columns(fit.factor().transpose(), |j| self.scales[j]).transpose().to_owned(),
-            )),
             freedom: fit.spare + if problem.stated.is_some() { TRUST } else { 0.0 },
             warnings,
             ..Posterior::nothing(problem, Stop::Converged)
         };
+        let mut spread = Spread::Factor(fit.factor());
         if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&posterior.z)) {
             let (solution, settled, moments) = fit.within(&constraints.for_scaled(&self.scales));
-            posterior.z = unscaled(&solution);
+            posterior.z = times_each(&solution, &self.scales);
             posterior.stop = if settled { Stop::Converged } else { Stop::StepLimit };
-            let unscale = |moments: Mat<f64>| {
-                Mat::from_fn(moments.nrows(), moments.ncols(), |i, j| moments[(i, j)] * self.scales[i] * self.scales[j])
-            };
-            posterior.spread = moments.map(unscale).map(Spread::Covariance).or(posterior.spread);
+            spread = moments.map_or(spread, Spread::Covariance);
         }
+        posterior.spread = Some(spread.through(&|x| x.copy_from_slice(&times_each(x, &self.scales))));
         Ok(posterior)
     }
 }
@@ -217,10 +212,8 @@ impl Fit {
         let gram = product(transposed.as_ref(), transposed.transpose());
         let projected = times(transposed.as_ref(), &self.coefficients);
         let minimum = minimize(&gram, &projected, constraints, &self.solution);
-        let moments =
-            propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z).map(|found| {
-                second_moments(&[Component { belief: 1.0, mean: found.mean, covariance: found.covariance }], &minimum.z)
-            });
+        let found = propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z);
+        let moments = found.map(|found| second_moments(&[(1.0, found)], &minimum.z));
         (minimum.z, minimum.settled, moments)
     }
 }

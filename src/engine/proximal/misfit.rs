@@ -15,7 +15,7 @@ use crate::statistics::times_each;
 pub(super) struct Whitened<'a> {
     pub problem: &'a ScaledProblem<'a>,
     whitener: Whitener,
-    data: Vec<f64>,
+    pub data: Vec<f64>,
     /// The largest residual that counts: 0 for a saturated sample, which any higher fit agrees with, and else ∞.
     caps: Vec<f64>,
 }
@@ -59,11 +59,6 @@ impl<'a> Whitened<'a> {
     pub fn residual(&self, image: &[f64], sample: usize) -> f64 {
         let residual = image[sample] - self.data[sample];
         if residual > self.caps[sample] { self.caps[sample] } else { residual }
-    }
-
-    /// The data less the fit.
-    pub fn unexplained(&self, image: &[f64]) -> Vec<f64> {
-        crate::machine::dense::minus(&self.data, image)
     }
 }
 

@@ -16,6 +16,7 @@ use crate::diagnose::warning::Warning;
 use crate::error::Result;
 use crate::infer::estimate::{Trial, Tuned};
 use crate::infer::posterior::{Basis, Posterior};
+use crate::machine::dense::minus;
 use crate::machine::memory::fits;
 use crate::method::Stop;
 use crate::method::proximal::Point;
@@ -91,7 +92,7 @@ impl Engine for Penalised<'_> {
             Err(Halt::Failed(error)) => return Err(error),
         }
 
-        let residual = whitened.unexplained(&point.image);
+        let residual = minus(&whitened.data, &point.image);
         let chosen = units.outward(tuning);
         let outward =
             |trial: Trial| Trial { tuning: units.outward(trial.tuning), misfit: trial.misfit * units.residual };

@@ -41,7 +41,7 @@ struct Survey {
 /// The geometry that all slices share.
 pub(crate) struct Slicer {
     pub radon: Radon,
-    pub canvas: Canvas,
+    canvas: Canvas,
     /// The views that are used, and the bins.
     pub shape: [usize; 2],
     run: [usize; 2],
@@ -196,7 +196,13 @@ impl Slicer {
     }
 
     /// A stated σ is that of the values in the file, so for counts it goes through the logarithm with them.
-    pub fn data_set(&self, slice: &Slice, stated: &Assumptions, selection: &Selection) -> Result<DataSet<'_>> {
+    pub fn data_set(
+        &self,
+        slice: &Slice,
+        start: Option<&[f64]>,
+        stated: &Assumptions,
+        selection: &Selection,
+    ) -> Result<DataSet<'_>> {
         let mut assumptions = stated.clone();
         if let Sigma::PerSample(each) = &stated.sigma {
             same_size("sigma, one for each sample", self.count, each.len())?;
@@ -212,11 +218,16 @@ impl Slicer {
         }
         let (operator, values) = (Box::new(&self.radon), slice.values.clone());
         let exposure = Exposure { operator, values, shape: &self.shape, patch: &self.run, guarded: false };
-        exposure.data_set(&self.canvas, assumptions, selection.skip_missing)
+        let set = exposure.data_set(&self.canvas, assumptions, selection)?;
+        Ok(DataSet { start: start.map(|image| self.pad(image)), ..set })
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.canvas.shown.len()
     }
 
     /// An image with zeros around it, on the grid that is solved for.
-    pub fn pad(&self, image: &[f64]) -> Vec<f64> {
+    fn pad(&self, image: &[f64]) -> Vec<f64> {
         let mut padded = vec![0.0; self.canvas.grid.iter().product()];
         self.canvas.shown.iter().zip(image).for_each(|(&node, &q)| padded[node] = q);
         padded

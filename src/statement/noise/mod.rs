@@ -141,7 +141,8 @@ impl ScaledProblem<'_> {
         let Some(noise) = all.first() else { return Ok(self.white_noise()) };
         let variant = noise.model.variants().saturating_sub(1);
         let mut sizes = noise.sizes(variant, &self.layout().local_means(&self.measured), self)?;
-        if let Some(sizes) = &mut sizes {
+        // The user's own model is taken as it is stated.
+        if let Some(sizes) = sizes.as_mut().filter(|_| noise.kind != NoiseKind::Custom) {
             // Samples with no signal all have the model's floor, which says nothing of this noise.
             let floor = quantile(sizes.iter().copied(), 0.0);
             let least = quantile(sizes.iter().copied().filter(|&size| size > floor), 0.05).max(floor);

@@ -1,17 +1,46 @@
-//! An answer's band and fit, as tables.
+//! An answer's solution, band and fit, as files.
 
 use super::answer::Answer;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::instrument::system::Origin;
-use crate::io::{Output, Values};
+use crate::io::{Output, Values, write_npy};
 
 impl Answer {
+    /// Writes the solution as the file's name asks: `.csv` with its coordinates, `.npy`, `.mtx`, or else one value a line.
+    /// One with a [shape](Answer::shape) keeps it in `.npy`, and can be a `.tif` or a `.png`.
+    pub fn save(&self, output: &Output) -> Result<()> {
+        if self.save_shaped(output)? {
+            return Ok(());
+        }
+        let extension = output.extension();
+        let mut table = if extension == "csv" { self.nodes()? } else { Table::default() };
+        match (self.solution(), extension.as_str()) {
+            (q, "npy") => return output.write(|file| write_npy(file, q)),
+            (Values::Complex(q), _) => {
+                table.push("re", q.iter().map(|q| q.re).collect());
+                table.push("im", q.iter().map(|q| q.im).collect());
+                table.is_complex = true;
+            }
+            (q, "csv") => table.push_values("q", &self.on_nodes(q)?),
+            (q, _) => table.push_values("q", q),
+        }
+        table.save(output)
+    }
+
+    /// The coordinates and the weights of the unknowns, if they have any.
+    pub(crate) fn nodes(&self) -> Result<Table> {
+        let Some(field) = self.field()? else { return Ok(Table::default()) };
+        let mut table = self.coordinates()?;
+        table.push("weight", field.weights);
+        Ok(table)
+    }
+
     /// Writes the coordinates, `q`, `lower` and `upper` as CSV. It fails if there is no [`band`](Answer::band).
     pub fn save_band(&self, output: &Output) -> Result<()> {
         let mut table = self.coordinates()?;
         self.add_band(&mut table, "")?;
-        output.write(|file| table.write(file))
+        table.save_csv(output)
     }
 
     /// Writes `x` (or `sample`, from 1), `data`, `fit` and `residual` as CSV, for the samples that were used.
@@ -27,7 +56,7 @@ impl Answer {
             _ => table.push(self.place_name(), self.places()),
         }
         self.add_fit(&mut table, "");
-        output.write(|file| table.write(file))
+        table.save_csv(output)
     }
 
     /// The coordinates of the unknowns, as a solution's file has them.
