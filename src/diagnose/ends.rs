@@ -1,7 +1,6 @@
 //! Whether a grid is too short for the data. What belongs beyond an end then gathers at it, or makes q ring there.
 
-use crate::instrument::kernel::nodes::Nodes;
-use crate::instrument::system::Origin;
+use crate::instrument::{Nodes, Origin};
 use crate::options::Setting;
 use crate::precision::MINOR;
 use crate::statistics::largest_size;

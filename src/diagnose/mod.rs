@@ -8,15 +8,19 @@ pub(crate) mod scales;
 pub(crate) mod warning;
 pub(crate) mod whiteness;
 
+pub(crate) use operator::{Probe, confirm, failed};
+pub(crate) use residual::{Fit, OFF_THE_GRID, UNEXPLAINED};
+pub(crate) use scales::is_misled_by_scales;
+pub(crate) use warning::Warning;
+pub(crate) use whiteness::Correlations;
+
 use crate::error::Result;
-use crate::infer::posterior::{Basis, Posterior};
+use crate::infer::{Basis, Posterior};
 use crate::method::Stop;
 use crate::precision::NEGLIGIBLE;
-use crate::statement::noise::{NoiseKind, Whitener};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{NoiseKind, ScaledProblem, Whitener};
 use crate::statistics::{norm, times_each};
-use residual::{Fit, neighbour_correlation};
-use warning::Warning;
+use residual::neighbour_correlation;
 
 /// The engine's own warnings, and those that the `residual` gives, computed afresh.
 pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, residual: &[f64]) -> Result<Vec<Warning>> {

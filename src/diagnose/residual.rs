@@ -2,9 +2,8 @@
 
 use super::warning::Warning;
 use crate::infer::odds::{OUTLIER, SIGNIFICANT};
-use crate::precision::MINOR;
-use crate::precision::NEGLIGIBLE;
-use crate::statement::layout::Layout;
+use crate::precision::{MINOR, NEGLIGIBLE};
+use crate::statement::Layout;
 use crate::statistics::{mean, norm, over, spread};
 
 /// A σ within 20% is as good as people know it.

@@ -1,7 +1,7 @@
 //! Reasons to doubt an answer, each with its likely cause and what to do.
 
 use crate::options::Setting;
-use crate::statement::noise::NoiseKind;
+use crate::statement::NoiseKind;
 use crate::words::{counted, digits};
 
 /// A reason to doubt an [`Estimate`](crate::regularize::Estimate) or an `Answer`. It prints as a sentence that says what

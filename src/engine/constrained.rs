@@ -13,8 +13,7 @@ use crate::operator::LinearOperator;
 use crate::precision::MOST_ROUNDS;
 use crate::space::{Euclidean, Space};
 use crate::spectrum::krylov::{Krylov, affordable_steps};
-use crate::statement::constraints::Constraints;
-use crate::statement::entries::Shares;
+use crate::statement::{Constraints, Shares};
 use crate::statistics::norm;
 use std::ops::ControlFlow;
 

@@ -10,10 +10,15 @@ pub(crate) mod preconditioned;
 pub(crate) mod proximal;
 pub(crate) mod watch;
 
+pub(crate) use dense::{Shared, UNKNOWNS};
+pub(crate) use krylov::unexplored::{Node, Side, Unexplored};
+pub(crate) use named::names::MethodName;
+pub(crate) use plan::Computation;
+pub(crate) use watch::{Observer, Status, Watch};
+
 use crate::error::Result;
-use crate::infer::posterior::Posterior;
-use crate::statement::scaled::ScaledProblem;
-use watch::Watch;
+use crate::infer::Posterior;
+use crate::statement::ScaledProblem;
 
 pub(crate) trait Engine {
     /// What the summary calls it.

@@ -6,14 +6,12 @@ use super::krylov::Iterative;
 use super::named::Named;
 use super::named::names::{MethodName, RuleName};
 use super::proximal::Penalised;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Result, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 use crate::space::Space;
-use crate::statement::assumptions::Assumptions;
-use crate::statement::prior::Prior;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Assumptions, Prior, ScaledProblem};
 
 /// How the answer is to be computed, as against what is assumed.
 #[derive(Clone, Default)]

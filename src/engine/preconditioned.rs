@@ -5,10 +5,7 @@ use crate::machine::dense::{axpy, dot};
 use crate::operator::{LinearOperator, StepLength};
 use crate::precision::RESOLVED;
 use crate::space::Space;
-use crate::statement::entries::Shares;
-use crate::statement::noise::{Covariance, Whitener};
-use crate::statement::prior::PriorModel;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, PriorModel, ScaledProblem, Shares, Whitener};
 use crate::statistics::times_each;
 
 /// x ↦ WALx, where z = Lx. It maps shares, so that a history of its vectors is split over any ranks.

@@ -3,7 +3,7 @@
 use crate::functional::Counts;
 use crate::method::{Step, Stop, stop_if};
 use crate::space::Space;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::ScaledProblem;
 use crate::statistics::times_each;
 use std::ops::ControlFlow;
 

@@ -2,16 +2,13 @@
 
 use super::estimate::{Account, Band, Coefficient, Estimate};
 use super::posterior::{Basis, Posterior};
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::diagnose::{self, operator::failed};
 use crate::error::{Error, Result};
 use crate::functional::Counts;
 use crate::machine::dense::{dot, minus};
 use crate::solve::Outcome;
-use crate::statement::noise::{NoiseKind, Whitener};
-use crate::statement::prior::Prior;
-use crate::statement::scaled::ScaledProblem;
-use crate::statement::scaling::Scaling;
+use crate::statement::{NoiseKind, Prior, ScaledProblem, Scaling, Whitener};
 use crate::statistics::{norm, over, quantile, times_each};
 use crate::words::digits;
 

@@ -1,12 +1,10 @@
 //! The one result of every engine.
 
 use super::posterior::Spread;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::solve::Outcome;
-use crate::statement::noise::NoiseKind;
-use crate::statement::prior::Prior;
-use crate::statement::prior::penalty::Tuning;
+use crate::statement::{NoiseKind, Prior, Tuning};
 use faer::Mat;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 

@@ -31,12 +31,12 @@ pub(crate) struct Likelihood {
     pub floor: f64,
     /// The size of the data's rounding errors, together.
     pub rounding: f64,
-    pub stated: Stated,
+    pub stated: StatedLevel,
 }
 
 /// What the user has said of s.
 #[derive(Clone, Copy)]
-pub(crate) enum Stated {
+pub(crate) enum StatedLevel {
     Nothing,
     /// A level that the data can overrule.
     About(f64),
@@ -44,7 +44,7 @@ pub(crate) enum Stated {
     Fixed(f64),
 }
 
-impl Stated {
+impl StatedLevel {
     pub fn about(level: Option<f64>) -> Self {
         level.map_or(Self::Nothing, Self::About)
     }
@@ -92,9 +92,9 @@ impl Likelihood {
         };
         let free = with_trust(0.0, 0.0);
         let trusting = match self.stated {
-            Stated::Nothing => return free,
-            Stated::About(level) => with_trust(TRUST, level),
-            Stated::Fixed(level) => return with_trust(1e4 * self.samples, level),
+            StatedLevel::Nothing => return free,
+            StatedLevel::About(level) => with_trust(TRUST, level),
+            StatedLevel::Fixed(level) => return with_trust(1e4 * self.samples, level),
         };
         let overruling = Profile { score: free.score + DECISIVE, ..free };
         if overruling.score < trusting.score { overruling } else { trusting }

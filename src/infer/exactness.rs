@@ -3,9 +3,9 @@
 //! Any square system of full rank is consistent, noise or not, so only the way that its data fall along the spectrum
 //! can show noise.
 
-use super::evidence::{Likelihood, Model, Stated};
+use super::evidence::{Likelihood, Model, StatedLevel};
 use super::odds::{DECISIVE, OVERWHELMING};
-use crate::statement::prior::plain::{Ranked, Shape};
+use crate::statement::{Ranked, Shape};
 
 /// With no grid, a system that is consistent and conditioned no worse than this is simply solved.
 pub(crate) const WELL_CONDITIONED: f64 = 30.0;
@@ -42,7 +42,7 @@ impl Consistent {
         if !fits || condition > precision.powf(-0.5) {
             return None;
         }
-        let likelihood = Likelihood { stated: Stated::Nothing, ..*likelihood };
+        let likelihood = Likelihood { stated: StatedLevel::Nothing, ..*likelihood };
         let models = spectrum.models(&likelihood);
         let with_noise = models.iter().filter_map(Model::best).fold(f64::INFINITY, |least, best| best.score.min(least));
 
@@ -70,12 +70,12 @@ impl Consistent {
         }
     }
 
-    /// For a solver that has a grid, and will try its priors only if there is noise.
+    /// For an engine that has a grid, and will try its priors only if there is noise.
     pub fn with_grid(self, knows_grid: bool) -> Self {
         Self { knows_grid, ..self }
     }
 
-    pub fn verdict(&self) -> Option<Solvable> {
+    pub fn solvable(&self) -> Option<Solvable> {
         let case_for_noise = self.without_noise - self.with_noise;
         // In a well-conditioned system exact data make a decisive case by chance now and then.
         let looks_noisy = case_for_noise >= OVERWHELMING;

@@ -12,3 +12,12 @@ mod outliers;
 pub(crate) mod posterior;
 pub(crate) mod solve;
 pub(crate) mod tikhonov;
+
+pub(crate) use estimate::{Estimate, Trial, Tuned};
+pub(crate) use evidence::{Likelihood, Line, Model, Moments, Profile, Spectrum, StatedLevel, TRUST, Weights, together};
+pub(crate) use exactness::{Consistent, Solvable, WELL_CONDITIONED};
+pub(crate) use noise_choice::Chosen;
+pub(crate) use noise_fit::{DECADES, NoiseEvidence, NoiseFit};
+pub(crate) use posterior::{Basis, Posterior, Spread};
+pub(crate) use solve::solve;
+pub(crate) use tikhonov::{Factors, dampings, factors, least, nearest_lambda, residual};

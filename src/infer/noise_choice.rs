@@ -1,14 +1,12 @@
 //! The search for the model of the noise that the data speak for.
 
 use super::noise_fit::{NoiseEvidence, NoiseFit};
-use super::noise_sizes;
 use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
-use super::outliers;
+use super::{noise_sizes, outliers};
 use crate::error::Result;
 use crate::machine::dense::dot;
 use crate::precision::NEGLIGIBLE;
-use crate::statement::noise::{CandidateNoise, Covariance, NoiseKind};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{CandidateNoise, Covariance, NoiseKind, ScaledProblem};
 
 /// A smooth signal is correlated too, and could pass for noise whole. So noise of more than about this share of the data
 /// is doubted, by an overwhelming score times ln(1 + (share/LOUD)²), and from the last share on it is ruled out.
@@ -23,12 +21,12 @@ const WORTHWHILE: f64 = 0.1;
 /// A fit that follows less than this share of the noise leaves any correlation in its residual to be seen.
 const SPARING: f64 = 0.12;
 
-/// A model that has been judged.
+/// A model that has been scored.
 #[derive(Clone)]
 struct Tried {
     noise: Covariance,
-    verdict: NoiseFit,
-    /// The verdict's score, with that of the outliers and the doubt of the kind.
+    fit: NoiseFit,
+    /// The fit's score, with that of the outliers and the doubt of the kind.
     score: f64,
 }
 
@@ -42,15 +40,15 @@ pub(crate) struct Chosen {
     pub is_clear: bool,
 }
 
-/// The best model among the kinds that the question allows.
-pub(crate) fn choose(problem: &ScaledProblem, judge: &mut dyn NoiseEvidence) -> Result<Chosen> {
+/// The best model among the kinds that the problem allows.
+pub(crate) fn choose(problem: &ScaledProblem, engine: &mut dyn NoiseEvidence) -> Result<Chosen> {
     let plainly = Chosen { noise: problem.white_noise(), is_clear: false };
     let too_few = problem.noise == NoiseKind::Auto && problem.data.len() < FEWEST_SAMPLES;
     let has_own = !problem.assumptions.noises.is_empty();
     if (problem.noise == NoiseKind::White && !has_own) || too_few {
         return Ok(plainly);
     }
-    let mut search = Search { candidates: CandidateNoise::all(problem, judge.decades()), problem, judge };
+    let mut search = Search { candidates: CandidateNoise::all(problem, engine.decades()), problem, engine };
     let Some(white) = search.attempt(problem.white_noise())? else { return Ok(plainly) };
     let mut best = None;
     if problem.noise == NoiseKind::Auto {
@@ -65,45 +63,45 @@ pub(crate) fn choose(problem: &ScaledProblem, judge: &mut dyn NoiseEvidence) -> 
 
 struct Search<'a> {
     problem: &'a ScaledProblem<'a>,
-    judge: &'a mut dyn NoiseEvidence,
+    engine: &'a mut dyn NoiseEvidence,
     candidates: Vec<CandidateNoise>,
 }
 
 impl Search<'_> {
     fn rounds(&self) -> usize {
-        if self.judge.is_slow() { SLOW_ROUNDS } else { ROUNDS }
+        if self.engine.is_slow() { SLOW_ROUNDS } else { ROUNDS }
     }
 
     fn attempt(&mut self, noise: Covariance) -> Result<Option<Tried>> {
-        let Some(verdict) = self.judge.judge(&noise)? else { return Ok(None) };
-        let mut score = verdict.score + outliers::score(&noise, &verdict);
+        let Some(fit) = self.engine.fit_under(&noise)? else { return Ok(None) };
+        let mut score = fit.score + outliers::score(&noise, &fit);
         if noise.kind != NoiseKind::White {
             score += POSITIVE;
         }
         // With no floor in sight, correlated noise and a rough q differ only in what the priors happen to lack.
-        if noise.kind == NoiseKind::Correlated && self.judge.could_be_exact() {
+        if noise.kind == NoiseKind::Correlated && self.engine.could_be_exact() {
             score += STRONG;
         }
         if self.problem.stated.is_some() && !noise.has_stated_sizes {
             score += DECISIVE;
         }
-        let share = self.share_of_noise(&noise, &verdict);
+        let share = self.share_of_noise(&noise, &fit);
         score += OVERWHELMING * (share / LOUD).powi(2).ln_1p();
         if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative) && share > TOO_LOUD {
             score = f64::MAX;
         }
-        Ok(Some(Tried { noise, verdict, score }))
+        Ok(Some(Tried { noise, fit, score }))
     }
 
     /// False for the rounding of computed data, which has a pattern but no kind worth naming.
     fn is_noise(&self, tried: &Tried) -> bool {
-        self.share_of_noise(&tried.noise, &tried.verdict) > NEGLIGIBLE
+        self.share_of_noise(&tried.noise, &tried.fit) > NEGLIGIBLE
     }
 
     /// The residual over the data, each sample in units of its noise.
-    fn share_of_noise(&self, noise: &Covariance, verdict: &NoiseFit) -> f64 {
+    fn share_of_noise(&self, noise: &Covariance, fit: &NoiseFit) -> f64 {
         let norm = |values: &[f64]| noise.kept().map(|i| (values[i] / noise.sizes[i]).powi(2)).sum::<f64>().sqrt();
-        norm(&verdict.residual) / norm(&self.problem.measured).max(norm(&self.problem.data)).max(f64::MIN_POSITIVE)
+        norm(&fit.residual) / norm(&self.problem.measured).max(norm(&self.problem.data)).max(f64::MIN_POSITIVE)
     }
 
     /// Outliers can pass for another kind of noise, and the other way round, so both orders are tried.
@@ -123,7 +121,7 @@ impl Search<'_> {
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
         let least_gain =
-            if self.judge.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
+            if self.engine.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
         let (own, ours): (Vec<_>, Vec<_>) =
             self.candidates.iter().cloned().partition(|noise| noise.kind == NoiseKind::Custom);
         let (correlated, independent): (Vec<_>, Vec<_>) = ours.into_iter().partition(CandidateNoise::is_correlated);
@@ -131,7 +129,7 @@ impl Search<'_> {
             let tried = self.level(&candidate, white, least_gain)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
-        if may_be_correlated(&best.verdict, self.judge.is_slow()) {
+        if may_be_correlated(&best.fit, self.engine.is_slow()) {
             let tried = self.correlated(&correlated, white)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
@@ -153,15 +151,15 @@ impl Search<'_> {
     /// The kinds of independent noise to try. A slow engine gets only the most promising.
     fn promising(&self, candidates: Vec<CandidateNoise>, white: &Tried) -> Result<Vec<CandidateNoise>> {
         // Exact data are small where q is, which would pass for noise that grows with them.
-        if self.judge.could_be_exact() {
+        if self.engine.could_be_exact() {
             return Ok(Vec::new());
         }
-        if !self.judge.is_slow() {
+        if !self.engine.is_slow() {
             return Ok(candidates);
         }
         let mut promises = Vec::new();
         for candidate in candidates {
-            let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.verdict)?;
+            let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.fit)?;
             promises.extend(proposal.map(|proposal| (proposal.gain, candidate)));
         }
         Ok(promises
@@ -177,16 +175,16 @@ impl Search<'_> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
             let from = latest.as_ref().unwrap_or(white);
-            let proposal = noise_sizes::propose(candidate, self.problem, &from.noise, &from.verdict)?;
+            let proposal = noise_sizes::propose(candidate, self.problem, &from.noise, &from.fit)?;
             let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
             let Some(next) = self.attempt(proposal.noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
-            let is_hopeless = self.judge.is_slow() && next.score > white.score;
+            let is_hopeless = self.engine.is_slow() && next.score > white.score;
             latest = Some(better(next, latest));
             if gain < SLIGHT || is_hopeless {
                 break;
             }
-            if !self.judge.is_slow() {
+            if !self.engine.is_slow() {
                 least_gain = f64::NEG_INFINITY;
             }
         }
@@ -196,10 +194,10 @@ impl Search<'_> {
     /// The best of the families. The others are tried only if the first finds something.
     fn correlated(&mut self, families: &[CandidateNoise], white: &Tried) -> Result<Option<Tried>> {
         let Some(mut best) = self.climb(&families[0], white)? else { return Ok(None) };
-        let least_gain = if self.judge.is_slow() { 3.0 * WORTHWHILE * self.problem.data.len() as f64 } else { SLIGHT };
-        let gains = best.verdict.score < white.verdict.score - least_gain;
+        let least_gain = if self.engine.is_slow() { 3.0 * WORTHWHILE * self.problem.data.len() as f64 } else { SLIGHT };
+        let gains = best.fit.score < white.fit.score - least_gain;
         // A fit that follows most of the noise hides all of it but the frequencies where smoothed noise has none.
-        let hidden = followed(&white.verdict) > 2.0 * SPARING && !self.judge.is_slow();
+        let hidden = followed(&white.fit) > 2.0 * SPARING && !self.engine.is_slow();
         if gains || hidden {
             for family in &families[1..] {
                 best = better(best, self.climb(family, white)?);
@@ -212,7 +210,7 @@ impl Search<'_> {
     fn climb(&mut self, family: &CandidateNoise, white: &Tried) -> Result<Option<Tried>> {
         let problem = self.problem;
         let at = |variant: usize| -> Result<Covariance> {
-            let sizes = family.sizes(variant, &white.verdict.signal(problem), problem)?;
+            let sizes = family.sizes(variant, &white.fit.signal(problem), problem)?;
             Ok(Covariance {
                 outliers: white.noise.outliers.clone(),
                 ..family.covariance(variant, sizes.as_deref(), problem)
@@ -241,7 +239,7 @@ impl Search<'_> {
         let mut latest = start;
         // While other outliers still swell s, setting one aside may gain too little. So the rounds go on regardless.
         for _ in 0..self.rounds() {
-            let Some(noise) = outliers::set_aside(&latest.noise, &latest.verdict, &self.problem.measured) else {
+            let Some(noise) = outliers::set_aside(&latest.noise, &latest.fit, &self.problem.measured) else {
                 break;
             };
             let Some(next) = self.attempt(noise)? else { break };
@@ -253,18 +251,18 @@ impl Search<'_> {
 }
 
 /// The share of the noise that the fit follows.
-fn followed(verdict: &NoiseFit) -> f64 {
-    verdict.leverage.iter().sum::<f64>() / verdict.leverage.len() as f64
+fn followed(fit: &NoiseFit) -> f64 {
+    fit.leverage.iter().sum::<f64>() / fit.leverage.len() as f64
 }
 
-/// False if the residual would show a correlation, and does not. A slow judge waits for the residual to show it.
-fn may_be_correlated(verdict: &NoiseFit, is_slow: bool) -> bool {
-    let z = &verdict.surprise;
+/// False if the residual would show a correlation, and does not. A slow engine waits for the residual to show it.
+fn may_be_correlated(fit: &NoiseFit, is_slow: bool) -> bool {
+    let z = &fit.surprise;
     let neighbours = dot(z, &z[1..]) / dot(z, z);
     let by_chance = (z.len() as f64).sqrt().recip();
     if is_slow {
         neighbours > (SIGNIFICANT * by_chance).max(WORTHWHILE)
     } else {
-        followed(verdict) > SPARING || neighbours > by_chance
+        followed(fit) > SPARING || neighbours > by_chance
     }
 }

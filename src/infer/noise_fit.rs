@@ -1,16 +1,14 @@
-//! What the choice of a model of the noise needs to know from a solver.
+//! What the choice of a model of the noise needs to know from an engine.
 
 use super::odds::{MEDIAN_SIZE, OUTLIER};
 use crate::error::Result;
 use crate::machine::dense::minus;
 use crate::precision::RESOLVED;
-use crate::statement::noise::Covariance;
-use crate::statement::noise::Whitener;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, ScaledProblem, Whitener};
 
 /// The decades that sizes of the noise may span. With more, the smallest samples would outweigh the rest past rounding.
 pub(crate) const DECADES: f64 = 6.0;
-/// The surprise of a sample with this leverage is put down to q, unless the solver can tell more.
+/// The surprise of a sample with this leverage is put down to q, unless the engine can tell more.
 const MOSTLY_SIGNAL: f64 = 0.9;
 
 /// How well the data are explained under one model of the noise.
@@ -27,11 +25,11 @@ pub(crate) struct NoiseFit {
     /// For each sample, the share of its own noise that the fit follows.
     pub leverage: Vec<f64>,
     /// For each sample, the surprise of a sharp feature of q that would explain it as well as an outlier.
-    pub rival: Vec<f64>,
+    pub as_signal: Vec<f64>,
 }
 
 impl NoiseFit {
-    /// The verdict on the z with this `image`, which the whitened data gave this `score`. `leverage` is told a sample
+    /// That of the z with this `image`, which the whitened data gave this `score`. `leverage` is told a sample
     /// and the squared norm of its whitened unit vector.
     pub fn new(
         problem: &ScaledProblem,
@@ -53,9 +51,9 @@ impl NoiseFit {
                 surprise[i] /= (whole * (1.0 - leverages[i])).sqrt();
             }
         }
-        let rival =
+        let as_signal =
             leverages.iter().map(|&leverage| if leverage < MOSTLY_SIGNAL { 0.0 } else { f64::INFINITY }).collect();
-        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, rival }
+        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, as_signal }
     }
 
     /// The surprise from which on a sample is a suspect.
@@ -76,10 +74,10 @@ impl NoiseFit {
     }
 }
 
-/// A solver, as the choice sees it.
+/// An engine, as the choice sees it.
 pub(crate) trait NoiseEvidence {
     /// None once the run has been interrupted.
-    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>>;
+    fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>>;
 
     /// Whether the data can be fitted exactly, and show no floor of white noise.
     fn could_be_exact(&self) -> bool {
@@ -91,7 +89,7 @@ pub(crate) trait NoiseEvidence {
         DECADES
     }
 
-    /// Whether each verdict takes so long that only the likeliest models should get one.
+    /// Whether each fit takes so long that only the likeliest models should get one.
     fn is_slow(&self) -> bool {
         false
     }

@@ -4,8 +4,7 @@
 
 use super::noise_fit::NoiseFit;
 use crate::error::Result;
-use crate::statement::noise::{CandidateNoise, Covariance};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{CandidateNoise, Covariance, ScaledProblem};
 
 /// A value that is rounded to whole quanta has a likelihood of at most 1, as a Gaussian of this many quanta has.
 const ROUNDED: f64 = 0.4;

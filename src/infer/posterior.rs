@@ -1,13 +1,11 @@
 //! What an engine found, still in the units of the scaled problem.
 
 use super::estimate::Tuned;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::machine::dense::{dot, times};
 use crate::method::Stop;
 use crate::solve::Outcome;
-use crate::statement::noise::Covariance;
-use crate::statement::prior::Prior;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, Prior, ScaledProblem};
 use crate::statistics::{norm, times_each};
 use faer::Mat;
 
@@ -18,7 +16,7 @@ pub(crate) struct Posterior {
     pub noise: Covariance,
     /// s, or 0 if the data were taken as exact.
     pub level: f64,
-    /// The s that the data show without the limits, if they have enough samples to spare.
+    /// The s that the data show without the constraints, if they have enough samples to spare.
     pub free_level: Option<f64>,
     /// The Tikhonov λ whose solution is nearest.
     pub lambda: f64,
@@ -28,7 +26,7 @@ pub(crate) struct Posterior {
     pub spread: Option<Spread>,
     /// The degrees of freedom with which the size of the spread is known.
     pub freedom: f64,
-    /// The norm of the whitened residual, as the solver reckons it.
+    /// The norm of the whitened residual, as the engine reckons it.
     pub claimed: Option<f64>,
     /// The data less the fit, if the engine has fitted the terms in its own way.
     pub residual: Option<Vec<f64>>,

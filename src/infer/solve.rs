@@ -3,10 +3,9 @@
 use super::conclusion::conclude;
 use super::estimate::Estimate;
 use super::posterior::Posterior;
-use crate::diagnose::operator::{Probe, confirm, failed};
-use crate::diagnose::warning::Warning;
+use crate::diagnose::{Probe, Warning, confirm, failed};
 use crate::engine::plan::{self, Computation};
-use crate::engine::watch::{Observer, Status, Watch};
+use crate::engine::{Observer, Status, Watch};
 use crate::engine::{exact, named::names::MethodName};
 use crate::error::Result;
 use crate::functional::{Counts, Oracle, Quadratic};
@@ -17,11 +16,7 @@ use crate::options::{Setting, Stated};
 use crate::precision::SAVED;
 use crate::solve::Outcome;
 use crate::space::{Real, Scalar, ScalarOf, Space, VectorOf, precision};
-use crate::statement::Problem;
-use crate::statement::entries::{gather, scatter};
-use crate::statement::flattened::Flattened;
-use crate::statement::scaled::ScaledProblem;
-use crate::statement::scaling::Scaling;
+use crate::statement::{Flattened, Problem, ScaledProblem, Scaling, gather, scatter};
 use crate::statistics::{norm, times_each};
 
 type Found<P> = Estimate<VectorOf<<P as crate::Objective>::Domain>>;

@@ -5,8 +5,7 @@ use super::log::Log;
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::precision::MINOR;
-use crate::statement::assumptions::Assumptions;
-use crate::statement::noise::NoiseKind;
+use crate::statement::{Assumptions, NoiseKind};
 
 /// An empty channel is not known exactly, so such a σ only says that the data are counts. Any other σ stays as it is.
 pub(crate) fn with_zeros(data: &Data, assumptions: &mut Assumptions, infers_noise: bool, log: &mut Log) {

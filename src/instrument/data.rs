@@ -1,7 +1,7 @@
 //! What was measured.
 
 use super::log::Log;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, Heading, Input, Loaded, Pick, Values};
 use crate::noise::Sigma;

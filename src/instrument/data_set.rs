@@ -8,13 +8,12 @@ use super::samples::{Samples, Selection, picked, picked_sigma, picked_values};
 use super::separable::Separable;
 use super::smoothing::Smoothing;
 use super::system::{Origin, System, unstacked};
-use crate::engine::dense::Shared;
+use crate::engine::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::space::host::Host;
-use crate::statement::assumptions::Assumptions;
-use crate::statement::noise::NoiseKind;
+use crate::statement::{Assumptions, NoiseKind};
 
 /// A problem as an instrument gives it.
 pub(crate) struct DataSet<'a> {

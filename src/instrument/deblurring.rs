@@ -7,7 +7,7 @@ use super::log::Log;
 use super::response::Planes;
 use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::source::ImageSource;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::machine::memory::fits;
@@ -15,7 +15,7 @@ use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::problem::Blur;
 use crate::space::Space;
-use crate::statement::assumptions::Assumptions;
+use crate::statement::Assumptions;
 use crate::statistics::{bridged, quantile};
 use crate::words::{counted, digits};
 

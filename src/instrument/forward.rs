@@ -11,7 +11,7 @@ use super::scan::Scan;
 use super::separable::Factor;
 use super::source::ImageSource;
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};

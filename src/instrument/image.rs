@@ -6,8 +6,7 @@ use super::samples::{Samples, Selection, picked_sigma};
 use super::system::{Operator, Origin, Rows, System};
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
-use crate::statement::assumptions::Assumptions;
-use crate::statement::layout::Layout;
+use crate::statement::{Assumptions, Layout};
 
 /// A forward model that brings its own data, as images.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The account of an inversion's input, and its warnings.
 
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::io::{Input, Loaded};
 use crate::options::Front;
 

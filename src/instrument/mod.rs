@@ -17,3 +17,14 @@ mod smoothing;
 pub(crate) mod source;
 pub(crate) mod system;
 pub(crate) mod term;
+
+pub(crate) use data::{Data, Names, real};
+pub(crate) use data_set::{DataSet, Order};
+pub(crate) use deblurring::Blurred;
+pub(crate) use forward::Forward;
+pub(crate) use image::Imaging;
+pub(crate) use kernel::nodes::Nodes;
+pub(crate) use log::Log;
+pub(crate) use samples::{Samples, Selection, listed, picked, picked_sigma, picked_values, runs};
+pub(crate) use system::{Number, Origin, Rows, System, numbers, stacked, unstacked};
+pub(crate) use term::Term;

@@ -2,7 +2,7 @@
 
 use super::log::Log;
 use super::source::is_line;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::Image;
 use crate::io::image::shape_in_words;

@@ -2,7 +2,7 @@
 
 use super::data_set::DataSet;
 use super::system::Origin;
-use crate::engine::dense::UNKNOWNS;
+use crate::engine::UNKNOWNS;
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;
 use crate::operator::LinearOperator;

@@ -3,19 +3,16 @@
 use super::job::Job;
 use super::stack::Rounds;
 use super::start;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::Result;
-use crate::infer::estimate::Estimate;
-use crate::instrument::data_set::DataSet;
-use crate::instrument::deblurring::Blurred;
-use crate::instrument::samples::{Samples, picked, runs};
+use crate::infer::Estimate;
 use crate::instrument::scan::Scan;
 use crate::instrument::scan::tomography::Tomograph;
-use crate::instrument::system::Origin;
+use crate::instrument::{Blurred, DataSet, Origin, Samples, picked, runs};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
-use crate::report::answer::{Answer, ImageFacts};
-use crate::statement::prior::penalty::Carried;
+use crate::report::{Answer, ImageFacts};
+use crate::statement::Carried;
 use crate::study::DynOperator;
 use crate::words::counted;
 

@@ -1,17 +1,13 @@
 //! What the user has said, besides the forward model and the data.
 
-use crate::engine::named::names::MethodName;
-use crate::engine::plan::Computation;
+use crate::engine::{Computation, MethodName};
 use crate::error::{Result, ensure};
-use crate::instrument::data::Data;
-use crate::instrument::data_set::Order;
-use crate::instrument::samples::Selection;
-use crate::instrument::term::Term;
+use crate::instrument::{Data, Order, Selection, Term};
 use crate::io::image::ImageFormat;
 use crate::machine::memory::fits;
 use crate::options::{Front, Setting, Stated};
 use crate::space::host::Host;
-use crate::statement::assumptions::Assumptions;
+use crate::statement::Assumptions;
 use std::path::PathBuf;
 
 #[derive(Clone, Default)]

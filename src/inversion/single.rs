@@ -3,10 +3,7 @@
 use super::settings::Settings;
 use super::start;
 use crate::error::{Result, ensure};
-use crate::instrument::data::Data;
-use crate::instrument::data_set::DataSet;
-use crate::instrument::forward::Forward;
-use crate::instrument::log::Log;
+use crate::instrument::{Data, DataSet, Forward, Log};
 use crate::options::Setting;
 
 pub(super) fn build<'a>(

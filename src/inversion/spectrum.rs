@@ -3,19 +3,13 @@
 use super::progress::{Observer, Progress};
 use super::settings::Settings;
 use super::single;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::functional::Quadratic;
-use crate::instrument::data::Data;
-use crate::instrument::data_set::DataSet;
-use crate::instrument::deblurring::Blurred;
-use crate::instrument::forward::Forward;
-use crate::instrument::image::Imaging;
-use crate::instrument::log::Log;
 use crate::instrument::scan::tomography::Tomograph;
-use crate::instrument::system::{Number, Rows, System};
+use crate::instrument::{Blurred, Data, DataSet, Forward, Imaging, Log, Number, Rows, System};
 use crate::precision::VISIBLE;
-use crate::report::answer::{Eigenvalues, Picard};
+use crate::report::{Eigenvalues, Picard};
 use crate::space::host::Host;
 use crate::spectrum::{Lanczos, Spectrum, picard};
 

@@ -2,9 +2,7 @@
 
 use super::settings::Settings;
 use crate::error::{Result, ensure, same_size};
-use crate::instrument::data::{Data, real};
-use crate::instrument::data_set::DataSet;
-use crate::instrument::system::stacked;
+use crate::instrument::{Data, DataSet, real, stacked};
 use crate::io::Values;
 use crate::io::image::shape_in_words;
 use crate::options::Setting;

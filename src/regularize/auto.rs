@@ -1,19 +1,14 @@
 //! An answer without tuning.
 
-use crate::engine::plan::Computation;
-use crate::engine::watch::Status;
+use crate::engine::{Computation, Status};
 use crate::error::{Error, Result};
 use crate::functional::{Counts, Penalty, Quadratic};
-use crate::infer::estimate::Estimate;
-use crate::infer::solve::solve;
+use crate::infer::{Estimate, solve};
 use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::solve::Progress;
 use crate::space::{Space, VectorOf};
-use crate::statement::Problem;
-use crate::statement::noise::{CandidateNoise, NoiseKind, NoiseModel};
-use crate::statement::prior::penalty::CandidatePenalty;
-use crate::statement::prior::{Prior, PriorModel};
+use crate::statement::{CandidateNoise, CandidatePenalty, NoiseKind, NoiseModel, Prior, PriorModel, Problem};
 use std::ops::ControlFlow;
 use std::rc::Rc;
 

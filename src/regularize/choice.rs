@@ -1,9 +1,9 @@
 //! The classical rules for Tikhonov's λ.
 
 use super::gcv::Gcv;
-use crate::diagnose::whiteness::Correlations;
+use crate::diagnose::Correlations;
 use crate::error::{Result, non_negative};
-use crate::infer::tikhonov::{Factors, factors, least, residual};
+use crate::infer::{Factors, factors, least, residual};
 use crate::operator::LinearOperator;
 use crate::space::{Scalar, Space};
 use crate::spectrum::krylov::{Krylov, Projection};

@@ -3,9 +3,9 @@
 //! The score is ‖r‖/(m − trace of the influence matrix). The basis follows the noise, so its own Ritz values make that
 //! trace far too small, and the rest of the spectrum has to be counted too.
 
-use crate::engine::krylov::unexplored::{Node, Side, Unexplored};
+use crate::engine::{Node, Side, Unexplored};
 use crate::error::Result;
-use crate::infer::tikhonov::{dampings, factors, residual};
+use crate::infer::{dampings, factors, residual};
 use crate::operator::LinearOperator;
 use crate::precision::{ROUNDINGS, SHORT_RUN};
 use crate::space::{Space, precision};

@@ -3,20 +3,15 @@
 use super::peaks::{Curve, Peak};
 use super::work::Work;
 use crate::diagnose::ends;
-use crate::engine::named::names::MethodName;
+use crate::engine::MethodName;
 use crate::error::Result;
-use crate::instrument::data::Names;
-use crate::instrument::kernel::nodes::Nodes;
-use crate::instrument::log::Log;
-use crate::instrument::samples::{Samples, picked};
-use crate::instrument::system::{Origin, numbers};
-use crate::instrument::term::Term;
+use crate::instrument::{Log, Names, Nodes, Origin, Samples, Term, numbers, picked};
 use crate::io::Values;
 use crate::io::image::Levels;
 use crate::method::Stop;
 use crate::regularize::{Band, Coefficient, Estimate, NoiseKind, Prior, Warning};
 use crate::space::Complex;
-use crate::statement::prior::penalty::Tuning;
+use crate::statement::Tuning;
 use crate::study::Field;
 
 /// The solution of an [`Inversion`](crate::inversion::Inversion), with all that is needed to judge it.

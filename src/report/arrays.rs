@@ -1,10 +1,9 @@
 //! An answer that has a shape, as an array or a picture in a file.
 
 use super::answer::Answer;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result};
-use crate::instrument::data_set::DataSet;
-use crate::instrument::system::Origin;
+use crate::instrument::{DataSet, Origin};
 use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
 use crate::options::Setting;

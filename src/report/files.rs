@@ -3,7 +3,7 @@
 use super::answer::Answer;
 use super::table::Table;
 use crate::error::{Error, Result};
-use crate::instrument::system::Origin;
+use crate::instrument::Origin;
 use crate::io::{Output, Values, write_npy};
 
 impl Answer {

@@ -12,3 +12,8 @@ pub(crate) mod plots;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod work;
+
+pub(crate) use answer::{Answer, Eigenvalues, ImageFacts, Picard};
+pub(crate) use answers::Answers;
+pub(crate) use arrays::check_destination;
+pub(crate) use work::Work;

@@ -1,7 +1,7 @@
 //! One HTML page that needs nothing else.
 
 use crate::error::Result;
-use crate::instrument::system::numbers;
+use crate::instrument::numbers;
 use crate::plot::Plot;
 use crate::study::Field;
 

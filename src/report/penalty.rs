@@ -3,7 +3,7 @@
 use super::answer::Answer;
 use super::page::Figure;
 use crate::error::Result;
-use crate::infer::estimate::{Trial, Tuned};
+use crate::infer::{Trial, Tuned};
 use crate::plot::Plot;
 use crate::words::{counted, digits, listing};
 

@@ -2,8 +2,7 @@
 
 use super::answer::Answer;
 use super::peaks::Peak;
-use crate::instrument::samples::listed;
-use crate::instrument::system::Origin;
+use crate::instrument::{Origin, listed};
 use crate::io::Values;
 use crate::regularize::{Prior, Warning};
 use crate::space::{Complex, Euclidean, Space};

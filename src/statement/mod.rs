@@ -11,9 +11,25 @@ pub(crate) mod prior;
 pub(crate) mod scaled;
 pub(crate) mod scaling;
 
+pub(crate) use assumptions::Assumptions;
+pub(crate) use constraints::{Constraints, Total};
+pub(crate) use entries::{Shares, gather, scatter};
+pub(crate) use flattened::Flattened;
+pub(crate) use grid::Grid;
+pub(crate) use layout::Layout;
+pub(crate) use noise::{CandidateNoise, Covariance, NoiseKind, NoiseModel, Whitener, predictors};
+pub(crate) use prior::envelope::Envelope;
+pub(crate) use prior::penalty::{CandidatePenalty, Carried, Tuning};
+pub(crate) use prior::plain::{Ranked, Shape, Singular};
+pub(crate) use prior::smooth::Smooth;
+pub(crate) use prior::smoothing::Smoothing;
+pub(crate) use prior::steps::{Stairs, Steps};
+pub(crate) use prior::{Prior, PriorModel};
+pub(crate) use scaled::ScaledProblem;
+pub(crate) use scaling::Scaling;
+
 use crate::functional::Quadratic;
 use crate::space::VectorOf;
-use assumptions::Assumptions;
 
 /// Aq + Σ cₖ·termₖ = f + noise, and what is known of q and of the noise.
 pub(crate) struct Problem<'a, P: Quadratic> {

@@ -5,7 +5,7 @@ use crate::error::{ensure, same_size};
 use crate::operator::FnOperator;
 use crate::regularize::{NoiseModel, PriorModel};
 use crate::space::{Euclidean, Space};
-use crate::statement::noise::predictors;
+use crate::statement::predictors;
 
 /// Checks that `apply` is linear and not zero, and that `apply_transpose` is its transpose.
 ///

@@ -1,9 +1,9 @@
-//! min ½zᵀHz − bᵀz within limits, by Lawson and Hanson's active set with a Cholesky factor that is updated.
+//! min ½zᵀHz − bᵀz within constraints, by Lawson and Hanson's active set with a Cholesky factor that is updated.
 
 use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, ROUNDING};
-use crate::statement::constraints::{Constraints, Total};
+use crate::statement::{Constraints, Total};
 use crate::statistics::largest_size;
 use faer::{Mat, MatRef};
 

@@ -2,11 +2,11 @@
 
 use super::comparison::{Comparison, ScoredPrior};
 use super::mixture::{Part, second_moments};
-use crate::infer::evidence::{Model, Moments, Weights};
 use crate::infer::odds::DECISIVE;
+use crate::infer::{Model, Moments, Weights};
 use crate::machine::dense::{axpy, dot, product, times};
 use crate::machine::team;
-use crate::statement::prior::Prior;
+use crate::statement::Prior;
 use crate::statement::prior::plain;
 use faer::Mat;
 

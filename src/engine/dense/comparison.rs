@@ -6,20 +6,12 @@ use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected};
 use super::{SLOW, WORK};
 use crate::error::Result;
-use crate::infer::evidence::{Likelihood, Line, Model, Spectrum, Stated, together};
-use crate::infer::exactness::{Consistent, Solvable};
-use crate::infer::noise_fit::NoiseFit;
 use crate::infer::odds::POSITIVE;
+use crate::infer::{Consistent, Likelihood, Line, Model, NoiseFit, Solvable, Spectrum, StatedLevel, together};
 use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
-use crate::statement::noise::Covariance;
-use crate::statement::prior::Prior;
-use crate::statement::prior::envelope::Envelope;
-use crate::statement::prior::plain::{Ranked, Singular};
-use crate::statement::prior::smooth::Smooth;
-use crate::statement::prior::steps::Stairs;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Stairs};
 use std::sync::Arc;
 
 /// The priors that a search tries at most.
@@ -30,7 +22,7 @@ const UNDER_AN_ENVELOPE: usize = 8;
 /// A prior that knows the grid.
 pub(super) type CandidatePrior = (Arc<Family>, Smooth);
 
-/// Such a prior, judged.
+/// Such a prior, scored.
 pub(super) struct ScoredPrior {
     pub family: Arc<Family>,
     pub prior: Smooth,
@@ -55,7 +47,7 @@ pub(super) struct Comparison<'a> {
     pub whitened: Arc<Modes>,
     pub seen: Projected,
     spectrum: Ranked,
-    /// A model for each plain shape. Its lines are the frame's singular values, and then the null space.
+    /// A model for each plain shape. Its lines are the whitened singular values, and then the null space.
     pub plain: Vec<Model>,
     /// The best first.
     pub fields: Vec<ScoredPrior>,
@@ -97,13 +89,13 @@ impl<'a> Comparison<'a> {
         let whitened = &*self.whitened;
         let seen = &self.seen;
         let precise = self.precise;
-        let judge = |&(ref family, prior): &CandidatePrior| {
+        let score = |&(ref family, prior): &CandidatePrior| {
             let modes = whitened.modes(family, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
             let model = smooth_model(family.odds(prior), &modes, seen, &seen.likelihood, precise, None);
             Some(ScoredPrior { family: family.clone(), prior, modes, coefficients, model, precise })
         };
-        self.fields.extend(team::filter_map(priors, judge));
+        self.fields.extend(team::filter_map(priors, score));
         self.rank_the_fields();
     }
 
@@ -112,13 +104,13 @@ impl<'a> Comparison<'a> {
         self.fields.iter().filter(move |field| field.family.kind == kind)
     }
 
-    /// The priors that judge other models of the noise: the best so far, and the usual scouts.
+    /// The priors under which other models of the noise are scored: the best so far, and the first tries.
     pub fn noise_priors(&self) -> Vec<CandidatePrior> {
-        let is_judge = |(k, field): &(usize, &ScoredPrior)| {
+        let serves = |(k, field): &(usize, &ScoredPrior)| {
             let is_first_try = field.family.kind == Kind::Stationary && Smooth::first_tries().contains(&field.prior);
             *k == 0 || field.family.kind == Kind::Own || (!self.is_slow() && (*k == 1 || is_first_try))
         };
-        self.fields.iter().enumerate().filter(is_judge).map(|(_, field)| (field.family.clone(), field.prior)).collect()
+        self.fields.iter().enumerate().filter(serves).map(|(_, field)| (field.family.clone(), field.prior)).collect()
     }
 
     /// Searches the smooth priors, as far as the problem's size allows, and looks for steps.
@@ -172,7 +164,7 @@ impl<'a> Comparison<'a> {
         ((WORK / of_one) as usize).clamp(Smooth::first_tries().len() + 1, MOST)
     }
 
-    /// Adds the neighbours of the lattice's promising priors, and theirs, until none is left.
+    /// Adds the neighbours of the promising priors, and theirs, until none is left.
     fn search(&mut self, family: &Arc<Family>, budget: usize) {
         let Some(grid) = self.problem.smooth_grid() else { return };
         let is_here = |field: &&ScoredPrior| Arc::ptr_eq(&field.family, family);
@@ -208,12 +200,12 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn solvable(&self) -> Option<Solvable> {
-        let likelihood = Likelihood { stated: Stated::Nothing, ..self.seen.likelihood };
+        let likelihood = Likelihood { stated: StatedLevel::Nothing, ..self.seen.likelihood };
         let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.problem.precision)?;
         for field in &self.fields {
             consistent.consider(&field.remodel(&self.seen, &likelihood, None));
         }
-        consistent.verdict()
+        consistent.solvable()
     }
 
     /// Whether the data's only noise is the rounding of their digits. They are then computed and not measured.
@@ -230,7 +222,7 @@ impl<'a> Comparison<'a> {
 
     /// Keeps the data from overruling this s.
     pub fn fix_the_noise(&mut self, level: f64) {
-        self.seen.likelihood.stated = Stated::Fixed(level);
+        self.seen.likelihood.stated = StatedLevel::Fixed(level);
         self.plain = self.spectrum.models(&self.seen.likelihood);
         for field in std::mem::take(&mut self.fields) {
             let model = field.remodel(&self.seen, &self.seen.likelihood, None);
@@ -247,7 +239,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// The fit of the single best candidate, with the score of all.
-    pub fn verdict(&self) -> Option<NoiseFit> {
+    pub fn noise_fit(&self) -> Option<NoiseFit> {
         let whitened_svd = &self.whitened.whitened_svd;
         let by_score = |a: &&Model, b: &&Model| a.score().total_cmp(&b.score());
         let field = self.fields.first();
@@ -267,11 +259,11 @@ impl<'a> Comparison<'a> {
         let image = times(self.matrix.images.as_ref(), &coordinates);
         let fit =
             Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
-        let mut verdict = whitened_svd.verdict(self.problem, &fit);
-        if verdict.has_suspects(&whitened_svd.noise) {
-            verdict.rival = sharp_features(self.matrix, self.problem, &whitened_svd.whitener, &fit, &verdict);
+        let mut noise_fit = whitened_svd.noise_fit(self.problem, &fit);
+        if noise_fit.has_suspects(&whitened_svd.noise) {
+            noise_fit.as_signal = sharp_features(self.matrix, self.problem, &whitened_svd.whitener, &fit, &noise_fit);
         }
-        Some(verdict)
+        Some(noise_fit)
     }
 }
 

@@ -1,27 +1,22 @@
-//! From the priors under one model of the noise to the estimate: exact, averaged, or within limits.
+//! From the priors under one model of the noise to the estimate: exact, averaged, or within constraints.
 
 use super::average::Average;
 use super::comparison::Comparison;
 use super::constrained::Constrained;
-use crate::diagnose::warning::Warning;
-use crate::infer::evidence::Stated;
-use crate::infer::exactness::{Solvable, WELL_CONDITIONED};
+use crate::diagnose::Warning;
 use crate::infer::odds::FEWEST_SAMPLES;
-use crate::infer::posterior::{Posterior, Spread};
-use crate::infer::tikhonov::nearest_lambda;
+use crate::infer::{Posterior, Solvable, Spread, StatedLevel, WELL_CONDITIONED, nearest_lambda};
 use crate::machine::dense::{axpy, dot, minus, times};
 use crate::method::Stop;
-use crate::precision::NEGLIGIBLE;
-use crate::precision::{MINOR, SAVED};
-use crate::statement::constraints::Constraints;
-use crate::statement::prior::envelope::Envelope;
-use crate::statement::prior::{Prior, plain};
+use crate::precision::{MINOR, NEGLIGIBLE, SAVED};
+use crate::statement::prior::plain;
+use crate::statement::{Constraints, Envelope, Prior};
 use crate::statistics::largest_size;
 use faer::Mat;
 
 /// Constraints that raise the noise by this factor do not go with the model that was chosen without them.
 const SPOILT: f64 = 1.5;
-/// Correlated noise that is this many times the misfit of a plain fit within the limits is an error of the model.
+/// Correlated noise that is this many times the misfit of a plain fit within the constraints is an error of the model.
 const EXCUSED: f64 = 5.0;
 /// Up to this condition the spectrum is too flat for the likelihood to tell signal from noise.
 const FLAT: f64 = 100.0;
@@ -30,11 +25,11 @@ const ENVELOPES: usize = 2;
 
 pub(super) struct Conclusion {
     pub posterior: Posterior,
-    /// If the limits have changed the estimate.
+    /// If the constraints have changed the estimate.
     constrained: Option<Effect>,
 }
 
-/// What the limits have done.
+/// What the constraints have done.
 #[derive(Clone, Copy)]
 struct Effect {
     score: f64,
@@ -43,7 +38,7 @@ struct Effect {
 }
 
 impl Conclusion {
-    /// Whether the limits cast doubt on the kind of noise, which was chosen without them.
+    /// Whether the constraints cast doubt on the kind of noise, which was chosen without them.
     pub fn is_in_doubt(&self) -> bool {
         self.constrained.is_some_and(|effect| effect.growth > SPOILT || self.is_correlated())
     }
@@ -70,7 +65,7 @@ impl Conclusion {
 pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable: Option<Solvable>) -> Conclusion {
     let problem = comparison.problem;
     // A σ stated for computed data stands for the model's error, which leaves no misfit to show its size.
-    if let (Stated::About(level), true) =
+    if let (StatedLevel::About(level), true) =
         (comparison.seen.likelihood.stated, solvable.is_some() || comparison.is_computed())
     {
         comparison.fix_the_noise(level);
@@ -87,7 +82,7 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
         comparison.fix_the_noise(level);
         average = Average::new(&comparison);
     }
-    // The latest estimate within the limits. A search that begins there has few bounds to change.
+    // The latest estimate within the constraints. A search that begins there has few bounds to change.
     let mut pilot = None;
     for _ in 0..ENVELOPES {
         let Some(envelope) = envelope(&comparison, &average, &mut pilot) else { break };
@@ -113,7 +108,7 @@ fn broken_constraints<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a 
     comparison.problem.constraints.as_ref().filter(|constraints| !constraints.admit(z))
 }
 
-/// The noise that the closest fit within the limits leaves, where too few samples are spare for a free fit to show it.
+/// The noise that the closest fit within the constraints leaves, where too few samples are spare for a free fit to show it.
 fn level_within_constraints(
     comparison: &Comparison,
     entries: &Mat<f64>,
@@ -130,7 +125,7 @@ fn level_within_constraints(
     let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
     let spare = likelihood.samples - free as f64;
     let level = misfit / spare.max(1.0).sqrt();
-    // A greater level than the free fit has shown means that the limits are wrong, which must not be hidden.
+    // A greater level than the free fit has shown means that the constraints are wrong, which must not be hidden.
     let is_news = average.fitted > 0.5 * likelihood.samples || level < 0.5 * average.level;
     ((looks_exact || spare >= FEWEST_SAMPLES as f64) && misfit > SAVED * comparison.data_norm() && is_news)
         .then_some(level)
@@ -187,7 +182,7 @@ fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Con
     }
 }
 
-/// None if the limits keep the fit from the data. They are then noisy after all, which matters unless the system is well
+/// None if the constraints keep the fit from the data. They are then noisy after all, which matters unless the system is well
 /// conditioned and has no grid.
 fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solvable: Solvable) -> Option<Posterior> {
     let mut posterior = Posterior { level: 0.0, lambda: 0.0, ..averaged(comparison, average) };

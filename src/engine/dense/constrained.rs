@@ -1,21 +1,18 @@
 //! The comparison of priors when q has bounds or a known total.
 //!
-//! Each prior gives its most probable z within the limits. Its strength and its weight come from the likelihood with
-//! that z's misfit, since limits can rule out what the free fit relied on.
+//! Each prior gives its most probable z within the constraints. Its strength and its weight come from the likelihood with
+//! that z's misfit, since constraints can rule out what the free fit relied on.
 
-use super::SLOW;
 use super::active_set::{Minimum, minimize};
 use super::comparison::{Comparison, ScoredPrior};
 use super::family::{Kind, WHITE_PART};
 use super::mixture::second_moments;
-use super::propagation;
-use crate::infer::evidence::{Likelihood, Model, Profile};
+use super::{SLOW, propagation};
+use crate::infer::{Likelihood, Model, Profile};
 use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
 use crate::machine::team;
 use crate::precision::{RESOLVED, VISIBLE};
-use crate::statement::constraints::Constraints;
-use crate::statement::prior::Prior;
-use crate::statement::prior::smooth::Smooth;
+use crate::statement::{Constraints, Prior, Smooth};
 use faer::Mat;
 
 /// The step in ln γ of the search for the strength.
@@ -55,7 +52,7 @@ struct Precision<'a> {
     /// None for Tikhonov's.
     field: Option<&'a ScoredPrior>,
     precision: Mat<f64>,
-    /// Without the limits.
+    /// Without the constraints.
     model: &'a Model,
 }
 
@@ -126,7 +123,7 @@ impl Constrained {
         }
     }
 
-    /// The z within the limits that fits best, with as little regularisation as the arithmetic needs.
+    /// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
     pub fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Self {
         let misfit = Misfit::new(comparison, constraints);
         let penalty = tikhonov(comparison);
@@ -152,7 +149,7 @@ fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
     Some(Precision { field: Some(field), precision: field.family.precision(field.prior)?, model: &field.model })
 }
 
-/// Tikhonov's prior, and the smooth ones that did best without the limits.
+/// Tikhonov's prior, and the smooth ones that did best without the constraints.
 fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
     let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
     let each = LEADERS - usize::from(is_slow);
@@ -160,7 +157,7 @@ fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
     let mut chosen: Vec<&ScoredPrior> =
         kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
     if !is_slow {
-        // The scouts differ most, so they are the likeliest to gain from the limits.
+        // The first tries differ most, so they are the likeliest to gain from the constraints.
         chosen.extend(
             comparison
                 .of_kind(Kind::Stationary)
@@ -227,7 +224,7 @@ impl<'a> Misfit<'a> {
         Mode { log_strength, minimum, profile }
     }
 
-    /// Walks from the strength that was best without the limits while the score falls, and ends at a parabola's vertex.
+    /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
     fn best_mode(&self, penalty: &Precision, start: &[f64]) -> Mode {
         let (least, greatest) = self.strengths(penalty);
         let first = penalty.model.best().map_or(least, |best| (best.strength * self.unit(penalty)).ln());

@@ -4,19 +4,13 @@ use super::memo::Memo;
 use crate::machine::dense::{
     Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
 };
-use crate::statement::grid::Grid;
-use crate::statement::prior::Prior;
-use crate::statement::prior::PriorModel;
-use crate::statement::prior::envelope::Envelope;
-use crate::statement::prior::smooth::Smooth;
-use crate::statement::prior::steps::Steps;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Envelope, Grid, Prior, PriorModel, ScaledProblem, Smooth, Steps};
 use crate::statistics::{over, times_each};
 use crate::words::counted;
 use faer::Mat;
 use std::sync::Arc;
 
-/// The variance of a white part under the limits. It keeps the inverse covariance within what the arithmetic resolves.
+/// The variance of a white part under the constraints. It keeps the inverse covariance within what the arithmetic resolves.
 pub(super) const WHITE_PART: f64 = 1e-6;
 
 /// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
@@ -149,7 +143,7 @@ impl Family {
         })
     }
 
-    /// The SVD of ΣVᵀC, which maps a prior's independent components to the coefficients in the frame of `svd`.
+    /// The SVD of ΣVᵀC, which maps a prior's independent components to the coefficients along the left vectors of `svd`.
     pub fn modes(&self, svd: &Svd, prior: Smooth, precise: bool) -> Option<Svd> {
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
         let map = times_lower(seen.transpose(), Mat::as_ref(&*self.root(prior)?));

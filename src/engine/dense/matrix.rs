@@ -6,13 +6,11 @@ use super::memo::Memo;
 use super::whitened_svd::WhitenedSvd;
 use crate::error::Result;
 use crate::machine::dense::{Svd, product};
-use crate::statement::noise::Covariance;
-use crate::statement::prior::smooth::Smooth;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, ScaledProblem, Smooth};
 use faer::Mat;
 use std::sync::Arc;
 
-/// A frame in the coordinates of [`Matrix::basis`], with the SVDs that smooth priors have in it.
+/// A whitened SVD in the coordinates of [`Matrix::basis`], with the SVDs that smooth priors have in it.
 pub(super) struct Modes {
     pub whitened_svd: WhitenedSvd,
     /// By the prior, and whether it is resolved to rounding.
@@ -22,7 +20,7 @@ pub(super) struct Modes {
 impl Modes {
     pub fn modes(&self, family: &Family, prior: Smooth, precise: bool) -> Option<Arc<Svd>> {
         let make = || family.modes(&self.whitened_svd.svd, prior, precise);
-        // An adapted lattice belongs to one set of data.
+        // Only our stationary priors are the same in every family and for all data.
         if family.kind != Kind::Stationary { make().map(Arc::new) } else { self.modes.get((prior, precise), make) }
     }
 }

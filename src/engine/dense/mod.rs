@@ -17,18 +17,12 @@ mod whitened_svd;
 
 use super::Engine;
 use super::watch::Watch;
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
-use crate::infer::exactness::Solvable;
-use crate::infer::noise_choice;
-use crate::infer::noise_choice::Chosen;
-use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
-use crate::infer::posterior::Posterior;
+use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
 use crate::machine::dense::{dot, minus, times};
 use crate::method::Stop;
-use crate::statement::noise::{Covariance, NoiseKind, Whitener};
-use crate::statement::prior::Prior;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
 use comparison::{CandidatePrior, Comparison};
 use conclusion::conclude;
 use faer::Mat;
@@ -169,8 +163,8 @@ fn under_other_noise<'a>(
         return Ok(None);
     }
     let first_tries = white.noise_priors();
-    let mut judge = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
-    let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut judge)?;
+    let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
+    let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut scorer)?;
     if noise == white.whitened.whitened_svd.noise {
         return Ok(None);
     }
@@ -210,12 +204,12 @@ struct Scorer<'a, 'w> {
 }
 
 impl NoiseEvidence for Scorer<'_, '_> {
-    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
+    fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
         if self.watch.poll().is_break() {
             return Ok(None);
         }
         let comparison = Comparison::new(self.white.problem, self.white.matrix, noise, self.first_tries)?;
-        Ok(comparison.and_then(|comparison| comparison.verdict()))
+        Ok(comparison.and_then(|comparison| comparison.noise_fit()))
     }
 
     fn is_slow(&self) -> bool {

@@ -7,7 +7,7 @@ use super::active_set::{FIRM, with_spring};
 use crate::infer::odds::OVERWHELMING;
 use crate::machine::dense::{axpy, cholesky, copy, dot, gram_of_lower, invert_lower, times};
 use crate::precision::MOST_ROUNDS;
-use crate::statement::constraints::Constraints;
+use crate::statement::Constraints;
 use faer::Mat;
 
 /// All factors are renewed at once, which overshoots unless each goes only part of the way.
@@ -22,7 +22,7 @@ pub(super) struct Gaussian {
     pub covariance: Mat<f64>,
 }
 
-/// For the density exp(−(½zᵀHz − bᵀz)/`noise`) within `limits`, whose greatest value is at `mode`.
+/// For the density exp(−(½zᵀHz − bᵀz)/`noise`) within `constraints`, whose greatest value is at `mode`.
 pub(super) fn moments(
     h: &Mat<f64>,
     b: &[f64],

@@ -7,22 +7,16 @@ use super::active_set::minimize;
 use super::mixture::second_moments;
 use super::propagation;
 use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::Result;
-use crate::infer::evidence::{Likelihood, Profile, TRUST};
-use crate::infer::exactness::WELL_CONDITIONED;
-use crate::infer::noise_choice;
-use crate::infer::noise_choice::Chosen;
-use crate::infer::noise_fit::{NoiseEvidence, NoiseFit};
 use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
-use crate::infer::posterior::{Posterior, Spread};
+use crate::infer::{
+    Chosen, Likelihood, NoiseEvidence, NoiseFit, Posterior, Profile, Spread, TRUST, WELL_CONDITIONED, noise_choice,
+};
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
 use crate::method::Stop;
 use crate::space::{DoubleDouble, Real};
-use crate::statement::constraints::Constraints;
-use crate::statement::noise::{Covariance, NoiseKind};
-use crate::statement::prior::Prior;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Constraints, Covariance, NoiseKind, Prior, ScaledProblem};
 use crate::statistics::times_each;
 use faer::Mat;
 
@@ -166,7 +160,7 @@ impl<'a> Regression<'a> {
 }
 
 impl NoiseEvidence for Regression<'_> {
-    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
+    fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
         let Some(fit) = self.fit(noise)? else { return Ok(None) };
         let filtered = Filtered {
             left: fit.whitened_svd.svd.left.as_ref(),
@@ -175,7 +169,7 @@ impl NoiseEvidence for Regression<'_> {
             score: fit.profile.score,
             level: fit.profile.noise.sqrt(),
         };
-        Ok(Some(fit.whitened_svd.verdict(self.problem, &filtered)))
+        Ok(Some(fit.whitened_svd.noise_fit(self.problem, &filtered)))
     }
 }
 
@@ -206,7 +200,7 @@ impl Fit {
         self.coefficients.iter().rev().take_while(|c| c.abs() < SIGNIFICANT * self.profile.noise.sqrt()).count()
     }
 
-    /// The solution within limits, whether it settled, and its error's second moments.
+    /// The solution within constraints, whether it settled, and its error's second moments.
     fn within(&self, constraints: &Constraints) -> (Vec<f64>, bool, Option<Mat<f64>>) {
         let transposed = scale_columns(self.whitened_svd.svd.right.as_ref(), |j| self.whitened_svd.svd.values[j]);
         let gram = product(transposed.as_ref(), transposed.transpose());

@@ -2,14 +2,13 @@
 
 use super::matrix::Matrix;
 use super::whitened_svd::{Filtered, whitened};
-use crate::infer::noise_fit::NoiseFit;
+use crate::infer::NoiseFit;
 use crate::machine::dense::{add_product, dot, product, scale_columns, sums_from_the_right};
 use crate::precision::RESOLVED;
-use crate::statement::noise::Whitener;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{ScaledProblem, Whitener};
 use faer::Mat;
 
-/// A feature and a sample are rivals if their surprises have this correlation.
+/// A feature and a sample can pass for each other if their surprises have this correlation.
 const ALIKE: f64 = 0.3;
 /// A real edge is seldom just one step or kink, so these explain a little less of it than they deserve credit for.
 const EDGE: f64 = 1.2;
@@ -31,19 +30,19 @@ pub(super) fn sharp_features(
     problem: &ScaledProblem,
     whitener: &Whitener,
     fit: &Filtered,
-    verdict: &NoiseFit,
+    noise_fit: &NoiseFit,
 ) -> Vec<f64> {
     let features = whitened(features(matrix, problem).as_ref(), whitener);
     // What the fit would leave of each.
     let mut left = features.clone();
     let followed = scale_columns(fit.left, |j| -fit.filter[j]);
     add_product(left.as_mut(), followed.as_ref(), product(fit.left.transpose(), features.as_ref()).as_ref());
-    let mut residual = verdict.residual.clone();
+    let mut residual = noise_fit.residual.clone();
     whitener.apply(&mut residual);
     let sample_deviations: Vec<f64> = whitener
         .squared_columns()
         .iter()
-        .zip(&verdict.leverage)
+        .zip(&noise_fit.leverage)
         .map(|(whole, followed)| (whole * (1.0 - followed)).sqrt())
         .collect();
 
@@ -58,9 +57,9 @@ pub(super) fn sharp_features(
         let surprise = favour * dot(feature, &residual).abs() / variance.sqrt();
         let covariances = left.col_as_slice_mut(j);
         whitener.apply_transpose(covariances);
-        for (i, rival) in sharp_features.iter_mut().enumerate() {
+        for (i, as_signal) in sharp_features.iter_mut().enumerate() {
             if covariances[i].abs() > ALIKE * variance.sqrt() * sample_deviations[i] {
-                *rival = surprise.max(*rival);
+                *as_signal = surprise.max(*as_signal);
             }
         }
     }

@@ -1,12 +1,10 @@
 //! The operator's SVD once a model's noise is white.
 
 use crate::error::Result;
-use crate::infer::evidence::{Likelihood, Stated};
-use crate::infer::noise_fit::NoiseFit;
+use crate::infer::{Likelihood, NoiseFit, StatedLevel};
 use crate::machine::dense::{Svd, axpy, dot, minus, times};
 use crate::precision::least_singular_value;
-use crate::statement::noise::{Covariance, Whitener};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, ScaledProblem, Whitener};
 use faer::{Mat, MatRef};
 
 /// WM = UΣVᵀ for a matrix M from some unknowns to the samples. It does not depend on the data.
@@ -16,7 +14,7 @@ pub(super) struct WhitenedSvd {
     pub svd: Svd,
 }
 
-/// The data in a frame.
+/// The data in the basis of a whitened SVD.
 pub(super) struct Projected {
     /// Along the left singular vectors.
     pub coefficients: Vec<f64>,
@@ -56,7 +54,7 @@ impl WhitenedSvd {
             samples: self.whitener.samples as f64,
             floor: dot(&beyond, &beyond),
             rounding: problem.precision * size(&problem.data).max(size(&problem.measured)),
-            stated: Stated::about(problem.stated_level(&self.noise)),
+            stated: StatedLevel::about(problem.stated_level(&self.noise)),
         };
         Projected { coefficients, likelihood }
     }
@@ -67,7 +65,7 @@ impl WhitenedSvd {
         times(self.svd.right.as_ref(), &divided)
     }
 
-    pub fn verdict(&self, problem: &ScaledProblem, fit: &Filtered) -> NoiseFit {
+    pub fn noise_fit(&self, problem: &ScaledProblem, fit: &Filtered) -> NoiseFit {
         let mut followed = vec![0.0; problem.data.len()];
         for (column, &filter) in fit.left.col_iter().zip(fit.filter).filter(|&(_, &filter)| filter > 1e-6) {
             let mut back: Vec<f64> = column.iter().copied().collect();

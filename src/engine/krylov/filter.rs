@@ -1,10 +1,9 @@
 //! The filter that the data speak for, on the spectrum that a Krylov basis and its probe have seen.
 
 use super::unexplored::Node;
-use crate::infer::evidence::{Likelihood, Model, Stated, Weights, together};
-use crate::infer::exactness::Consistent;
+use crate::infer::{Consistent, Likelihood, Model, StatedLevel, Weights, together};
 use crate::spectrum::krylov::Projection;
-use crate::statement::prior::plain::{Ranked, Singular};
+use crate::statement::{Ranked, Singular};
 
 /// The filters that are compared.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +41,7 @@ pub(super) struct Filter {
 }
 
 impl Facts {
-    pub fn look(&self, ritz: &Projection, rest: &[Node]) -> Filter {
+    pub fn filter(&self, ritz: &Projection, rest: &[Node]) -> Filter {
         if self.family == Family::Flat {
             return self.least_squares(ritz);
         }
@@ -57,23 +56,23 @@ impl Facts {
             samples: self.samples as f64,
             floor: ritz.floor.powi(2),
             rounding: self.precision,
-            stated: Stated::about(stated),
+            stated: StatedLevel::about(stated),
         };
         let last = ritz.values.len() - 1;
         let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, self.precision);
-        let solvable = consistent.and_then(|consistent| consistent.with_grid(self.knows_grid).verdict());
+        let solvable = consistent.and_then(|consistent| consistent.with_grid(self.knows_grid).solvable());
         if let (Some(_), Some(level)) = (solvable, stated) {
-            likelihood.stated = Stated::Fixed(level);
+            likelihood.stated = StatedLevel::Fixed(level);
         }
         let models = spectrum.models(&likelihood);
-        let mut look = average(&spectrum, if self.family == Family::Plain { &models } else { &models[..1] });
-        look.filter.truncate(ritz.values.len());
+        let mut chosen = average(&spectrum, if self.family == Family::Plain { &models } else { &models[..1] });
+        chosen.filter.truncate(ritz.values.len());
         if let (Some(solvable), None) = (solvable, stated) {
-            look.fragile = solvable.is_fragile(look.filter.iter().copied().fold(1.0, f64::min));
-            look.filter.fill(1.0);
-            look.level = 0.0;
+            chosen.fragile = solvable.is_fragile(chosen.filter.iter().copied().fold(1.0, f64::min));
+            chosen.filter.fill(1.0);
+            chosen.level = 0.0;
         }
-        look
+        chosen
     }
 
     fn least_squares(&self, ritz: &Projection) -> Filter {

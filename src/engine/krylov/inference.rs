@@ -1,24 +1,21 @@
 //! Growing a Krylov space until the filter that the data speak for has settled.
 
 use super::STEPS;
-use super::filter::Family;
-use super::filter::{Facts, Filter};
+use super::filter::{Facts, Family, Filter};
 use super::search::LONG;
 use super::unexplored::{Node, Side, Unexplored};
-use crate::diagnose::residual::UNEXPLAINED;
+use crate::diagnose::UNEXPLAINED;
 use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::{Result, finite};
-use crate::infer::exactness::WELL_CONDITIONED;
 use crate::infer::odds::EQUAL;
-use crate::infer::tikhonov::nearest_lambda;
-use crate::method::Stop;
+use crate::infer::{WELL_CONDITIONED, nearest_lambda};
+use crate::method::{Step, Stop};
 use crate::operator::LinearOperator;
-use crate::precision::least_singular_value;
-use crate::precision::{COMPUTED, MINOR, SHORT_RUN};
+use crate::precision::{COMPUTED, MINOR, SHORT_RUN, least_singular_value};
 use crate::space::Space;
 use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
-use crate::statement::entries::Shares;
+use crate::statement::Shares;
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
@@ -98,47 +95,55 @@ impl Inference {
 impl<'a> Task<'a> {
     /// `offers` says whether the observer is to see each new estimate.
     pub fn infer(&self, watch: &mut Watch, offers: bool) -> Result<Inference> {
-        let problem = self.a.problem;
         let space = self.a.domain();
-        let mut krylov = Krylov::new(self.a, &space.zeros(), &self.a.whitened(&problem.data));
-        let scale = krylov.first_residual();
-        finite("the operator's output", krylov.b.solve(0.0).gradient + scale)?;
-        let mut found = self.nothing(scale, krylov.norm());
-        let mut solved = scale == 0.0 || krylov.is_done();
-        let mut heard = watch.poll();
-        let is_small = self.samples().min(space.dimension()) <= SMALL;
-        let mut earliest = if is_small { SMALL } else { SHORT_RUN / 2 };
-        let mut latest = earliest;
-
-        while !solved && heard.is_continue() && krylov.steps() < self.limit {
-            while !solved && heard.is_continue() && krylov.steps() < latest.min(self.limit) {
-                krylov.grow(self.a);
-                let fit = krylov.b.solve(0.0);
-                let eps = problem.precision;
-                solved = krylov.is_done() || fit.residual <= eps || fit.gradient <= eps * krylov.norm() * fit.residual;
-                heard = watch.step(scale * fit.residual, scale * fit.gradient);
-                if krylov.steps() >= earliest && found.has_converged(&krylov) {
-                    break;
-                }
+        let mut krylov = Krylov::new(self.a, &space.zeros(), &self.a.whitened(&self.a.problem.data));
+        finite("the operator's output", krylov.b.solve(0.0).gradient + krylov.first_residual())?;
+        let mut found = self.nothing(krylov.first_residual(), krylov.norm());
+        if krylov.first_residual() == 0.0 || krylov.is_done() {
+            return Ok(found);
+        }
+        loop {
+            let end = self.grow(&mut krylov, watch);
+            if end.is_none() && !self.is_survey_due(&krylov, &found) {
+                continue;
             }
-            let is_last = solved || krylov.steps() >= self.limit;
-            let next = self.survey(&krylov, is_last, watch)?;
-            heard = watch.poll();
+            let next = self.survey(&krylov, end.is_some(), watch)?;
             // An interrupted run keeps its last full estimate, if it has one.
-            if heard.is_break() && found.steps > 0 {
-                break;
+            if watch.poll().is_break() {
+                return Ok(Inference { stop: Stop::Interrupted, ..if found.steps > 0 { found } else { next } });
             }
-            let change = space.distance(&next.q, &found.q) / space.norm(&next.q);
-            solved |= next.has_settled(&krylov) || (krylov.steps() >= LONG && change < COMPUTED);
+            let stands_still = space.distance(&next.q, &found.q) < COMPUTED * space.norm(&next.q);
+            let has_settled = next.has_settled(&krylov) || (krylov.steps() >= LONG && stands_still);
             found = next;
             if offers {
                 watch.offer(self.a.field(&found.q));
             }
-            earliest = (LEAST_GROWTH * krylov.steps() as f64).ceil() as usize;
-            latest = 2 * krylov.steps();
+            if let Some(stop) = has_settled.then_some(Stop::Converged).or(end) {
+                return Ok(Inference { stop, ..found });
+            }
         }
-        found.stop = heard.break_value().unwrap_or(if solved { Stop::Converged } else { Stop::StepLimit });
-        Ok(found)
+    }
+
+    /// Takes a step, and returns any reason to take no more.
+    fn grow(&self, krylov: &mut Basis<'a>, watch: &mut Watch) -> Option<Stop> {
+        krylov.grow(self.a);
+        let fit = krylov.b.solve(0.0);
+        let (scale, precision) = (krylov.first_residual(), self.a.problem.precision);
+        let is_solved = fit.residual <= precision || fit.gradient <= precision * krylov.norm() * fit.residual;
+        match watch.step(scale * fit.residual, scale * fit.gradient) {
+            Step::Break(stop) => Some(stop),
+            _ if is_solved || krylov.is_done() => Some(Stop::Converged),
+            _ => (krylov.steps() >= self.limit).then_some(Stop::StepLimit),
+        }
+    }
+
+    fn is_survey_due(&self, krylov: &Basis<'a>, last: &Inference) -> bool {
+        let steps = krylov.steps();
+        if last.steps == 0 {
+            let is_small = self.samples().min(self.a.domain().dimension()) <= SMALL;
+            return steps >= if is_small { SMALL } else { SHORT_RUN / 2 };
+        }
+        steps >= 2 * last.steps || (steps as f64 >= LEAST_GROWTH * last.steps as f64 && last.has_converged(krylov))
     }
 
     /// The inference from this basis. The probe goes on only while it matters: a longer one as a rule lowers λ, and
@@ -157,7 +162,7 @@ impl<'a> Task<'a> {
         // The smaller space has less of a null space to tell from the rest.
         let side =
             if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
-        let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.look(&ritz, rest));
+        let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.filter(&ritz, rest));
         let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
         let most = krylov.steps().max(SHORT_RUN);
         let mut heard = rest.extend(krylov.steps().isqrt(), |_| false, &mut || watch.poll());
@@ -200,16 +205,16 @@ impl<'a> Task<'a> {
 
     /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
     /// conditioned is solved exactly, so it must go on, unless its solve is long and its filter has fallen far.
-    fn is_noisy(&self, ritz: &Projection, look: &Filter) -> bool {
+    fn is_noisy(&self, ritz: &Projection, chosen: &Filter) -> bool {
         let last = ritz.values.len() - 1;
         let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
         let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
-            true => look.filter[last] < FALLEN,
-            false => look.filter[last] < MINOR && ritz.values.len() >= LONG,
+            true => chosen.filter[last] < FALLEN,
+            false => chosen.filter[last] < MINOR && ritz.values.len() >= LONG,
         };
         // Noise that is nearly all of the data may be signal that lies deeper in the spectrum.
-        let mostly_signal = look.level.powi(2) * (self.samples() as f64) < UNEXPLAINED.powi(2);
-        self.family != Family::Flat && look.level > 0.0 && mostly_signal && (is_tall || has_fallen)
+        let mostly_signal = chosen.level.powi(2) * (self.samples() as f64) < UNEXPLAINED.powi(2);
+        self.family != Family::Flat && chosen.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 
     /// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
@@ -223,29 +228,29 @@ impl<'a> Task<'a> {
         ritz
     }
 
-    fn inference(&self, krylov: &Basis<'a>, ritz: &Projection, look: &Filter) -> Inference {
+    fn inference(&self, krylov: &Basis<'a>, ritz: &Projection, chosen: &Filter) -> Inference {
         let scale = krylov.first_residual();
         let top = ritz.values[0];
         let mut q = self.a.domain().zeros();
-        krylov.correct(self.a.domain(), ritz, &look.filter, &mut q);
+        krylov.correct(self.a.domain(), ritz, &chosen.filter, &mut q);
         let values: Vec<f64> = ritz.values.iter().map(|value| (value / top).max(1e-100)).collect();
-        let kept = |j: usize| look.filter[j] * ritz.coefficients[j];
+        let kept = |j: usize| chosen.filter[j] * ritz.coefficients[j];
         let coordinates: Vec<f64> = (0..values.len()).map(|j| kept(j) / values[j]).collect();
         let left_over = (0..values.len()).fold(ritz.floor, |norm, j| norm.hypot(ritz.coefficients[j] - kept(j)));
         Inference {
             q,
             stop: Stop::Converged,
             steps: krylov.steps(),
-            noise: look.level * scale,
+            noise: chosen.level * scale,
             damping: top * nearest_lambda(&values, &ritz.coefficients, &coordinates).sqrt(),
             norm: top,
             condition: top / ritz.values[values.len() - 1],
-            fragile: look.fragile,
-            score: look.score + 2.0 * (self.samples() as f64) * scale.ln(),
-            fitted: look.fitted,
-            is_noisy: self.is_noisy(ritz, look),
+            fragile: chosen.fragile,
+            score: chosen.score + 2.0 * (self.samples() as f64) * scale.ln(),
+            fitted: chosen.fitted,
+            is_noisy: self.is_noisy(ritz, chosen),
             misfit: left_over * scale,
-            deviations: look.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
+            deviations: chosen.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
         }
     }
 }

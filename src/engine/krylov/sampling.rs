@@ -7,7 +7,7 @@ use super::inference::Inference;
 use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::Result;
-use crate::infer::posterior::Spread;
+use crate::infer::Spread;
 use crate::machine::dense::axpy;
 use crate::operator::LinearOperator;
 use crate::precision::SHORT_RUN;

@@ -6,13 +6,10 @@ use crate::engine::preconditioned::Preconditioned;
 use crate::engine::watch::Watch;
 use crate::error::Result;
 use crate::infer::noise_choice::{self, Chosen};
-use crate::infer::noise_fit::{DECADES, NoiseEvidence, NoiseFit};
+use crate::infer::{DECADES, NoiseEvidence, NoiseFit};
 use crate::method::Stop;
 use crate::precision::ROUNDINGS;
-use crate::statement::noise::{Covariance, NoiseKind, Whitener};
-use crate::statement::prior::smoothing::Smoothing;
-use crate::statement::prior::{Prior, PriorModel};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, NoiseKind, Prior, PriorModel, ScaledProblem, Smoothing, Whitener};
 use crate::statistics::over_each;
 use std::rc::Rc;
 
@@ -179,7 +176,7 @@ impl<'a, 'w> Search<'a, 'w> {
 }
 
 impl NoiseEvidence for Search<'_, '_> {
-    fn judge(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
+    fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
         let patience = if self.problem.noise == NoiseKind::Auto { self.patience } else { self.limit };
         let solved = match *noise == self.best.noise {
             true => Some(self.best.clone()),

@@ -12,8 +12,7 @@ use crate::precision::RESOLVED;
 use crate::regularize::{Choice, Hybrid, damped};
 use crate::solve::{Outcome, Restart, Rule, Solver};
 use crate::space::{Space, VectorOf};
-use crate::statement::constraints::Constraints;
-use crate::statement::entries::Shares;
+use crate::statement::{Constraints, Shares};
 use std::ops::ControlFlow;
 
 /// The default step limit of the methods that keep only a few steps.

@@ -4,7 +4,7 @@ use super::misfit::{Whitened, huber};
 use crate::error::{Result, ensure};
 use crate::infer::odds::{FEWEST_SAMPLES, OUTLIER};
 use crate::options::Setting;
-use crate::statement::layout::Layout;
+use crate::statement::Layout;
 use crate::statistics::mean;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
 

@@ -5,7 +5,7 @@ use super::penalty::Assembled;
 use crate::engine::watch::Watch;
 use crate::error::Error;
 use crate::method::proximal::{Descent, Point};
-use crate::statement::prior::penalty::{CandidatePenalty, Tuning};
+use crate::statement::{CandidatePenalty, Tuning};
 
 /// Why the work ends early.
 pub(super) enum Halt {

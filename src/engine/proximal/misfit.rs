@@ -7,8 +7,7 @@ use crate::error::Result;
 use crate::machine::dense::{axpy, dot};
 use crate::machine::kernel::sum;
 use crate::method::proximal::{Misfit, Point};
-use crate::statement::noise::{Covariance, Whitener};
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{Covariance, ScaledProblem, Whitener};
 use crate::statistics::times_each;
 
 /// The whitened problem.

@@ -4,9 +4,7 @@ use crate::error::Result;
 use crate::functional::Penalty;
 use crate::machine::dense::{axpy, minus};
 use crate::method::proximal::SWEEPS;
-use crate::statement::constraints::Constraints;
-use crate::statement::prior::penalty::CandidatePenalty;
-use crate::statement::scaled::ScaledProblem;
+use crate::statement::{CandidatePenalty, Constraints, ScaledProblem};
 use crate::statistics::{over, over_each};
 
 pub(super) struct Assembled {

@@ -5,15 +5,14 @@
 
 use super::hold_out::{Fold, Score, folds};
 use super::minimiser::{Effort, Halt, Minimiser};
-use crate::diagnose::residual::OFF_THE_GRID;
+use crate::diagnose::OFF_THE_GRID;
 use crate::error::Result;
 use crate::functional::Penalty;
-use crate::infer::estimate::Trial;
+use crate::infer::Trial;
 use crate::method::proximal::Point;
-use crate::precision::MOST_ROUNDS;
-use crate::precision::SHORT_RUN;
+use crate::precision::{MOST_ROUNDS, SHORT_RUN};
 use crate::space::{Euclidean, Space};
-use crate::statement::prior::penalty::{Carried, Tuning};
+use crate::statement::{Carried, Tuning};
 use crate::statistics::norm;
 
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
@@ -25,7 +24,7 @@ const LEAST_GAIN: f64 = 2e-3;
 const UNFELT: f64 = 0.5;
 /// A difference of so many standard errors is taken as real.
 const CLEAR: f64 = 2.0;
-/// Gains shrink from rung to rung, so a rival that lags by this many of its last gain will not catch up.
+/// Gains shrink from rung to rung, so a penalty that lags by this many of its last gain will not catch up.
 const HOPE: f64 = 4.0;
 /// The share of the best score that a stronger penalty may give away: without a guard, this factor times the
 /// leverage squared. It was fitted to the errors on scans and blurs with known answers.
@@ -76,27 +75,27 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
         let mut pilot = self.pilot(penalties.start, false, start)?;
         if may_be_nonnegative {
-            let rival = self.pilot(penalties.start, true, start)?;
-            if rival.beats(&pilot) {
-                pilot = rival;
+            let other = self.pilot(penalties.start, true, start)?;
+            if other.beats(&pilot) {
+                pilot = other;
             }
         }
         let first = self.first_rung(pilot, penalties.start)?;
         let mut choice = self.climb(first, None)?;
 
         if may_be_nonnegative {
-            let mut rival = choice.best.clone();
-            rival.tuning.nonnegative = !rival.tuning.nonnegative;
-            self.fit(&mut rival, self.effort)?;
-            if rival.clearly_beats(&choice.best) {
-                choice = self.climb(rival, None)?;
+            let mut other = choice.best.clone();
+            other.tuning.nonnegative = !other.tuning.nonnegative;
+            self.fit(&mut other, self.effort)?;
+            if other.clearly_beats(&choice.best) {
+                choice = self.climb(other, None)?;
             }
         }
         for penalty in penalties.skip(1) {
             let first = self.first_rung(choice.best.clone(), penalty)?;
-            let rival = self.climb(first, Some(&choice.best))?;
-            if rival.best.clearly_beats(&choice.best) {
-                choice = rival;
+            let other = self.climb(first, Some(&choice.best))?;
+            if other.best.clearly_beats(&choice.best) {
+                choice = other;
             }
         }
         choice.best.tuning.strength = choice.strength;

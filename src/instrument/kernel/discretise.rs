@@ -6,7 +6,7 @@
 use super::Kernel;
 use super::nodes::Nodes;
 use super::toeplitz::{Border, Toeplitz};
-use crate::diagnose::warning::Warning;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure, finite};
 use crate::infer::odds::FEWEST_SAMPLES;
 use crate::instrument::log::Log;

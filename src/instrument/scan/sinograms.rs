@@ -1,7 +1,6 @@
 //! From a scan's files to line integrals, one slice at a time.
 
-use super::Scan;
-use super::mistakes;
+use super::{Scan, mistakes};
 use crate::error::{Error, Result, ensure};
 use crate::infer::odds::FEWEST_SAMPLES;
 use crate::instrument::log::Log;

@@ -1,10 +1,9 @@
 //! A scan as a problem for each slice, with the geometry that all share.
 
-use super::Scan;
 use super::shadow::Shadow;
 use super::sinograms::{Sinograms, Slice};
-use super::{centre, mistakes};
-use crate::diagnose::warning::Warning;
+use super::{Scan, centre, mistakes};
+use crate::diagnose::Warning;
 use crate::error::{Result, ensure, same_size};
 use crate::instrument::data::Data;
 use crate::instrument::data_set::DataSet;
@@ -15,8 +14,7 @@ use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
-use crate::statement::assumptions::Assumptions;
-use crate::statement::noise::{CandidateNoise, NoiseKind, NoiseModel};
+use crate::statement::{Assumptions, CandidateNoise, NoiseKind, NoiseModel};
 use crate::statistics::spread;
 use crate::words::{counted, digits};
 use std::collections::BTreeSet;

@@ -3,7 +3,7 @@
 //! Along a singular vector of value σ and rank j the signal's variance goes as σ^2ν/j^2p. The ranges of ν and p were
 //! chosen in a NumPy model, on 22 kernels with random solutions.
 
-use crate::infer::evidence::{Likelihood, Line, Model, Spectrum};
+use crate::infer::{Likelihood, Line, Model, Spectrum};
 
 /// What these priors expect, in words, and what Tikhonov's alone does.
 pub(crate) const EXPECTS: &str = "made of the leading singular vectors of A";

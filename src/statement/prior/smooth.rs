@@ -1,6 +1,6 @@
 //! Priors that know the grid: Gaussian fields whose correlation falls with distance.
 //!
-//! They lie on a lattice. A search begins at a few of them and moves on to the neighbours of those that the data favour.
+//! A search begins at a few smoothnesses and lengths, and moves on to the neighbours of those that the data favour.
 
 use crate::statement::grid::Grid;
 use crate::words::digits;
@@ -62,7 +62,7 @@ const LEVEL: f64 = 100.0;
 /// The odds for such a level. Most q are not far from zero somewhere.
 const LEVEL_ODDS: f64 = 0.2;
 
-/// One prior of the lattice.
+/// One smoothness at one length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Smooth {
     family: Family,
@@ -75,7 +75,7 @@ pub(crate) struct Smooth {
 impl Smooth {
     pub const ROUGH: Self = Self { family: Family::Rough, rung: 0, level: false };
 
-    /// Where a search begins. These few also judge between kinds of noise.
+    /// Where a search begins. Kinds of noise are compared under these few too.
     pub fn first_tries() -> Vec<Self> {
         let first_tries =
             [(Family::Rough, 0), (Family::Once, 2), (Family::Twice, 6), (Family::Analytic, 3), (Family::Analytic, 8)];
