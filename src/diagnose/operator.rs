@@ -1,6 +1,6 @@
 //! What an answer must pass before it is returned, whatever method found it.
 
-use super::warning::Warning;
+use super::Warning;
 use crate::error::{Result, finite};
 use crate::method::Stop;
 use crate::operator::LinearOperator;

@@ -1,6 +1,6 @@
 //! What speaks against the model, once the data have been fitted.
 
-use super::warning::Warning;
+use super::Warning;
 use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::precision::{MINOR, NEGLIGIBLE};
 use crate::statement::Layout;

@@ -4,9 +4,9 @@
 //! the bound is met. Each round is a Tikhonov solve with the springs as further samples. Its step goes only as far
 //! as the Lagrangian falls, or the set of springs would go round in circles.
 
+use super::Watch;
 use super::krylov::STEPS;
 use super::preconditioned::Preconditioned;
-use super::watch::Watch;
 use crate::machine::dense::{axpy, dot};
 use crate::method::Stop;
 use crate::operator::LinearOperator;

@@ -1,8 +1,7 @@
 //! Exact data, by the minimal error method in the problem's own spaces.
 
 use super::krylov::STEPS;
-use super::plan::Computation;
-use super::watch::{Observer, Status};
+use super::{Computation, Observer, Status};
 use crate::error::Result;
 use crate::functional::Quadratic;
 use crate::method::{Mem, Stop};

@@ -1,7 +1,7 @@
 //! From an engine's posterior to the estimate: checked against the operator itself, and in the problem's own units.
 
 use super::estimate::{Account, Band, Coefficient, Estimate};
-use super::posterior::{Basis, Posterior};
+use super::{Basis, Posterior};
 use crate::diagnose::Warning;
 use crate::diagnose::{self, operator::failed};
 use crate::error::{Error, Result};

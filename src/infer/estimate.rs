@@ -1,6 +1,6 @@
 //! The one result of every engine.
 
-use super::posterior::Spread;
+use super::Spread;
 use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::solve::Outcome;

@@ -102,9 +102,12 @@ impl Likelihood {
 }
 
 /// A prior with a kind of noise, at each strength that the data leave open.
+#[derive(Default)]
 pub(crate) struct Model {
     pub lines: Vec<Line>,
     pub candidates: Vec<Candidate>,
+    /// With the strength averaged over.
+    pub score: f64,
 }
 
 /// The part of a model that does not depend on the strength.
@@ -141,7 +144,7 @@ impl Model {
                 candidates.extend((0..parts).map(|part| at(first + k as f64 + (part as f64 + 0.5) * step, step)));
             }
         }
-        Self { lines: spectrum.lines, candidates }
+        Self { lines: spectrum.lines, score: together(candidates.iter().map(Candidate::score_with_odds)), candidates }
     }
 
     /// The candidate of least score.
@@ -154,11 +157,6 @@ impl Model {
         let best = self.best()?;
         let is_level = self.candidates.last().is_some_and(|last| last.score < best.score + EQUAL);
         self.candidates.iter().find(|candidate| is_level && candidate.score < best.score + EQUAL).or(Some(best))
-    }
-
-    /// The score with the strength averaged over.
-    pub fn score(&self) -> f64 {
-        together(self.candidates.iter().map(Candidate::score_with_odds))
     }
 }
 

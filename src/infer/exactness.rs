@@ -3,8 +3,8 @@
 //! Any square system of full rank is consistent, noise or not, so only the way that its data fall along the spectrum
 //! can show noise.
 
-use super::evidence::{Likelihood, Model, StatedLevel};
 use super::odds::{DECISIVE, OVERWHELMING};
+use super::{Likelihood, Model, StatedLevel};
 use crate::statement::{Ranked, Shape};
 
 /// With no grid, a system that is consistent and conditioned no worse than this is simply solved.

@@ -1,8 +1,7 @@
 //! The search for the model of the noise that the data speak for.
 
-use super::noise_fit::{NoiseEvidence, NoiseFit};
 use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
-use super::{noise_sizes, outliers};
+use super::{NoiseEvidence, NoiseFit, noise_sizes, outliers};
 use crate::error::Result;
 use crate::machine::dense::dot;
 use crate::precision::NEGLIGIBLE;

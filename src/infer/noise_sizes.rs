@@ -2,7 +2,7 @@
 //!
 //! The sizes depend on the signal, which is the latest fit, so a few rounds of fitting settle both.
 
-use super::noise_fit::NoiseFit;
+use super::NoiseFit;
 use crate::error::Result;
 use crate::statement::{CandidateNoise, Covariance, ScaledProblem};
 

@@ -1,6 +1,6 @@
 //! Samples that the rest of the data contradict.
 
-use super::noise_fit::NoiseFit;
+use super::NoiseFit;
 use super::odds::STRONG;
 use crate::diagnose::OFF_THE_GRID;
 use crate::machine::dense::dot;

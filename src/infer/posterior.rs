@@ -1,6 +1,6 @@
 //! What an engine found, still in the units of the scaled problem.
 
-use super::estimate::Tuned;
+use super::Tuned;
 use crate::diagnose::Warning;
 use crate::machine::dense::{dot, times};
 use crate::method::Stop;

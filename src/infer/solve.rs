@@ -1,8 +1,7 @@
 //! The way of every problem: it is checked, scaled, fitted by an engine, and put back in its own units.
 
 use super::conclusion::conclude;
-use super::estimate::Estimate;
-use super::posterior::Posterior;
+use super::{Estimate, Posterior};
 use crate::diagnose::{Probe, Warning, confirm, failed};
 use crate::engine::plan::{self, Computation};
 use crate::engine::{Observer, Status, Watch};

@@ -1,7 +1,6 @@
 //! A column of σ that is the root of the counts, zeros included.
 
-use super::data::Data;
-use super::log::Log;
+use super::{Data, Log};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::precision::MINOR;

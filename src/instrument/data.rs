@@ -1,6 +1,6 @@
 //! What was measured.
 
-use super::log::Log;
+use super::Log;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, Heading, Input, Loaded, Pick, Values};

@@ -1,13 +1,11 @@
 //! A forward model joined with its data: the samples that are used, their σ, and the operator for them.
 
-use super::counting;
-use super::data::{Data, Names};
 use super::forward::{Built, Forward};
-use super::log::Log;
-use super::samples::{Samples, Selection, picked, picked_sigma, picked_values};
 use super::separable::Separable;
 use super::smoothing::Smoothing;
-use super::system::{Origin, System, unstacked};
+use super::{
+    Data, Log, Names, Origin, Samples, Selection, System, counting, picked, picked_sigma, picked_values, unstacked,
+};
 use crate::engine::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;

@@ -1,12 +1,9 @@
 //! Blurred data as a problem for each plane.
 
-use super::data::Data;
-use super::data_set::DataSet;
 use super::image::{Canvas, Exposure};
-use super::log::Log;
 use super::response::Planes;
-use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::source::ImageSource;
+use super::{Data, DataSet, Log, Samples, Selection, picked, picked_sigma};
 use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};

@@ -1,16 +1,13 @@
 //! The forward models that an inversion can have, and how each becomes an operator.
 
-use super::data::{Data, real};
-use super::image::Imaging;
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
-use super::kernel::nodes::Nodes;
-use super::log::Log;
 use super::rows::weighted;
 use super::scan::Scan;
 use super::separable::Factor;
 use super::source::ImageSource;
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
+use super::{Data, Imaging, Log, Nodes, picked_values, real};
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
@@ -20,7 +17,6 @@ use crate::options::{Setting, Stated};
 use crate::space::host::Host;
 use crate::space::{Complex, Euclidean, Space};
 use crate::study::Model;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// The map A from the unknown q to the data f.
@@ -162,15 +158,16 @@ impl<'a> Forward<'a> {
     pub(crate) fn build(self, data: Option<Data>, sigma: Sigma, host: &Host, log: &mut Log) -> Result<Built<'a>> {
         ensure(data.is_some() || host.size() == 1, Setting::Data, "is needed under MPI, to share out the rows")?;
         ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
+        let values = data.as_ref().map(|data| data.values.clone());
         let system = match self.0 {
             Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
             Kind::Separable(_) | Kind::Images(_) => unreachable!("tables and images have builders of their own"),
             Kind::Model(model) => return model.build(data, sigma, log),
-            Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
-            Kind::Complex(operator) => with_complex(weighted(operator, &sigma, 0)?, data.map(|data| data.values))?,
-            Kind::View(matrix) => with_view(matrix, data.map(|data| data.values), &sigma, 0)?,
-            Kind::Matrix(matrix) => with_matrix(matrix, data.map(|data| data.values), &sigma, 0)?,
-            Kind::MatrixFile(input) => matrix_file(&input, data, &sigma, host, log)?,
+            Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, values)?,
+            Kind::Complex(operator) => System::Complex(rows(weighted(operator, &sigma, 0)?, values)?),
+            Kind::View(matrix) => with_view(matrix, values, &sigma, 0)?,
+            Kind::Matrix(matrix) => with_matrix(matrix, values, &sigma, 0)?,
+            Kind::MatrixFile(input) => matrix_file(&input, values, &sigma, host, log)?,
         };
         Ok(Built { system, origin: Origin::Matrix, sigma, is_paired: false })
     }
@@ -195,33 +192,25 @@ fn kernel(
         sigma => sigma,
     };
     let rows = host.share(data.len());
-    let range = sample_space(&sigma, rows.clone())?;
-    let operator =
-        KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() }.operator(range, log)?;
+    let matrix = KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() };
+    let operator = matrix.operator(sample_space(&sigma, rows.clone())?, log)?;
     let system = System::Real(Rows { operator, data: data[rows].to_vec() });
     Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma, is_paired: !real_data })
 }
 
 fn matrix_file(
     input: &Input,
-    data: Option<Data>,
+    data: Option<Values>,
     sigma: &Sigma,
     host: &Host,
     log: &mut Log,
 ) -> Result<System<'static>> {
-    let rows = data.as_ref().map(|data| (data.values.len(), host.share(data.values.len())));
+    let rows = data.as_ref().map(|data| (data.len(), host.share(data.len())));
     let first = rows.as_ref().map_or(0, |(_, mine)| mine.start);
-    let data = data.zip(rows.clone()).map(|(data, (_, mine))| part(&data.values, mine));
+    let data = data.zip(rows.clone()).map(|(data, (_, mine))| picked_values(&data, &mine.collect::<Vec<_>>()));
     match log.keep("matrix", input, input.compact_matrix(rows)?) {
         Compact::Wide(matrix) => with_matrix(matrix, data, sigma, first),
         Compact::Narrow(matrix) => with_view(matrix, data, sigma, first),
-    }
-}
-
-fn part(values: &Values, rows: Range<usize>) -> Values {
-    match values {
-        Values::Real(values) => Values::Real(values[rows].to_vec()),
-        Values::Complex(values) => Values::Complex(values[rows].to_vec()),
     }
 }
 
@@ -229,11 +218,11 @@ fn part(values: &Values, rows: Range<usize>) -> Values {
 fn with_matrix(matrix: Matrix, data: Option<Values>, sigma: &Sigma, first: usize) -> Result<System<'static>> {
     macro_rules! weighted {
         ($matrix:ident) => {{
-            let rows = $matrix.range().dimension();
-            same_size("the data", rows, data.as_ref().map_or(rows, Values::len))?;
+            let count = $matrix.range().dimension();
+            same_size("the data", count, data.as_ref().map_or(count, Values::len))?;
             let domain = $matrix.domain().clone();
             let range = match sigma {
-                Sigma::PerSample(_) => sample_space(sigma, first..first + rows)?,
+                Sigma::PerSample(_) => sample_space(sigma, first..first + count)?,
                 _ => $matrix.range().clone(),
             };
             Box::new($matrix.between(domain, range)?)
@@ -242,8 +231,8 @@ fn with_matrix(matrix: Matrix, data: Option<Values>, sigma: &Sigma, first: usize
     match matrix {
         Matrix::Dense(a) => with_real(weighted!(a), data),
         Matrix::Sparse(a) => with_real(weighted!(a), data),
-        Matrix::ComplexDense(a) => with_complex(weighted!(a), data),
-        Matrix::ComplexSparse(a) => with_complex(weighted!(a), data),
+        Matrix::ComplexDense(a) => rows(weighted!(a), data).map(System::Complex),
+        Matrix::ComplexSparse(a) => rows(weighted!(a), data).map(System::Complex),
     }
 }
 
@@ -256,13 +245,9 @@ fn with_view<'a>(mut matrix: MatrixView<'a>, data: Option<Values>, sigma: &Sigma
 
 fn with_real(operator: Operator<'_, f64>, data: Option<Values>) -> Result<System<'_>> {
     match data {
-        Some(Values::Complex(_)) => with_complex(Box::new(Complexified::new(operator)), data),
+        Some(Values::Complex(_)) => rows(Box::new(Complexified::new(operator)), data).map(System::Complex),
         _ => rows(operator, data).map(System::Real),
     }
-}
-
-fn with_complex(operator: Operator<'_, Complex<f64>>, data: Option<Values>) -> Result<System<'_>> {
-    rows(operator, data).map(System::Complex)
 }
 
 fn rows<T: Number>(operator: Operator<'_, T>, data: Option<Values>) -> Result<Rows<'_, T>> {

@@ -1,9 +1,8 @@
 //! What scans and blurs share: an image that is solved for on a larger grid, from an array with gaps.
 
-use super::data_set::DataSet;
 use super::rows::weighted;
-use super::samples::{Samples, Selection, picked_sigma};
 use super::system::{Operator, Origin, Rows, System};
+use super::{DataSet, Samples, Selection, picked_sigma};
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
 use crate::statement::{Assumptions, Layout};

@@ -1,6 +1,6 @@
 //! A measured response, checked, and matched with the axes of the data.
 
-use super::log::Log;
+use super::Log;
 use super::source::is_line;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};

@@ -1,6 +1,6 @@
 //! An operator with only some of its rows, or with other weights for them.
 
-use super::samples::picked;
+use super::picked;
 use super::system::{Number, Operator, Rows, System, sample_space};
 use crate::error::{Failure, Result};
 use crate::noise::Sigma;

@@ -1,6 +1,6 @@
 //! Which of the user's samples are used.
 
-use super::data::Data;
+use super::Data;
 use crate::error::{Result, ensure};
 use crate::io::Values;
 use crate::noise::Sigma;

@@ -3,15 +3,12 @@
 //! Such data are large, and each kernel has a low numerical rank. So the default solves for their coordinates in the two
 //! ranges, as Venkataramanan, Song and Hürlimann (2002) do. What lies outside is pure noise, and gives its level.
 
-use super::data::Data;
 use super::forward::Built;
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
-use super::kernel::nodes::Nodes;
-use super::log::Log;
 use super::rows::weighted;
-use super::samples::{Samples, Selection, picked, picked_sigma};
 use super::system::{Axis, Origin, Rows, System};
+use super::{Data, Log, Nodes, Samples, Selection, picked, picked_sigma};
 use crate::diagnose::Fit;
 use crate::error::{Result, ensure, finite};
 use crate::infer::Estimate;

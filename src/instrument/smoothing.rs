@@ -1,9 +1,8 @@
 //! A change of the unknown to z, where q = (1 − ℓ²Δ)⁻¹z. Each q is a mean of z, so bounds on z hold for q.
 
+use super::{DataSet, Rows, System, numbers};
 use crate::error::Result;
 use crate::infer::Estimate;
-use crate::instrument::data_set::DataSet;
-use crate::instrument::system::{Rows, System, numbers};
 use crate::operator::{Complexified, LinearOperator, Smoother};
 use crate::space::{Sobolev, Space};
 use crate::statement::Prior;

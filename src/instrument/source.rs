@@ -1,6 +1,6 @@
 //! Where an image problem's arrays come from.
 
-use super::log::Log;
+use super::Log;
 use crate::error::Result;
 use crate::io::image::{Pages, shape_in_words};
 use crate::io::{Image, Input};

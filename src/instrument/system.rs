@@ -1,7 +1,7 @@
 //! A problem once it is built, whatever it came from.
 
+use super::Nodes;
 use super::image::Canvas;
-use super::kernel::nodes::Nodes;
 use crate::error::{Error, Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;

@@ -1,7 +1,6 @@
 //! Functions of x that are added to the model with a free coefficient.
 
-use super::data_set::DataSet;
-use super::system::Origin;
+use super::{DataSet, Origin};
 use crate::engine::UNKNOWNS;
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;

@@ -23,22 +23,20 @@ pub(crate) fn template(curves: &[Data]) -> Result<Data> {
         same_kind && curve.values.len() == first.values.len() && bits(curve) == bits(first)
     };
     ensure(curves.iter().all(is_alike), "the curves", "must have the same x, and be all real or all complex")?;
-    let filled = |k: usize| {
-        curves.iter().map(|curve| value(&curve.values, k)).find(|value| !value.is_nan()).unwrap_or(f64::NAN.into())
-    };
-    let values = (0..first.values.len()).map(filled);
-    let values = match first.values {
-        Values::Real(_) => Values::Real(values.map(|value| value.re).collect()),
-        Values::Complex(_) => Values::Complex(values.collect()),
+    let mut filled: Vec<Complex<f64>> = first.values.to_vec();
+    for curve in curves {
+        filled
+            .iter_mut()
+            .zip(curve.values.to_vec())
+            .filter(|(known, _)| known.is_nan())
+            .for_each(|(gap, value)| *gap = value);
+    }
+    let values = if let Values::Real(_) = first.values {
+        Values::Real(filled.iter().map(|f| f.re).collect())
+    } else {
+        filled.into()
     };
     Ok(Data { values, ..first.clone() })
-}
-
-fn value(values: &Values, k: usize) -> Complex<f64> {
-    match values {
-        Values::Real(values) => values[k].into(),
-        Values::Complex(values) => values[k],
-    }
 }
 
 /// `common` is the data set of the curves' template.

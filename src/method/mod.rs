@@ -7,6 +7,7 @@
 
 mod boxed;
 mod cg;
+pub(crate) mod composite;
 mod descent;
 mod dual;
 mod eigen_descent;
@@ -24,7 +25,7 @@ mod mem_limits;
 mod method_x;
 mod noise_aware;
 mod polyak;
-pub(crate) mod proximal;
+mod proximal;
 mod stm;
 
 pub use boxed::BoxedMethod;

@@ -1,7 +1,7 @@
 //! What an inversion found.
 
+use super::Work;
 use super::peaks::{Curve, Peak};
-use super::work::Work;
 use crate::diagnose::ends;
 use crate::engine::MethodName;
 use crate::error::Result;

@@ -1,6 +1,6 @@
 //! The answers for many curves.
 
-use super::answer::Answer;
+use super::Answer;
 use super::page::{Figure, over, page};
 use super::table::Table;
 use crate::error::{Result, ensure};

@@ -1,6 +1,6 @@
 //! An answer that has a shape, as an array or a picture in a file.
 
-use super::answer::Answer;
+use super::Answer;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result};
 use crate::instrument::{DataSet, Origin};

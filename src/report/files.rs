@@ -1,6 +1,6 @@
 //! An answer's solution, band and fit, as files.
 
-use super::answer::Answer;
+use super::Answer;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::instrument::Origin;

@@ -1,6 +1,6 @@
 //! What the summary and the report say of a penalty's choice.
 
-use super::answer::Answer;
+use super::Answer;
 use super::page::Figure;
 use crate::error::Result;
 use crate::infer::{Trial, Tuned};

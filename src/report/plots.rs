@@ -1,8 +1,8 @@
 //! The figures of an answer's report.
 
-use super::answer::{Answer, Picard};
 use super::page::{Figure, over, page};
 use super::picture::Picture;
+use super::{Answer, Picard};
 use crate::error::Result;
 use crate::instrument::{Origin, numbers, picked};
 use crate::io::Values;

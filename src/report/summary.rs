@@ -1,6 +1,6 @@
 //! What an answer has to say, as lines for people and as JSON.
 
-use super::answer::Answer;
+use super::Answer;
 use super::peaks::Peak;
 use crate::instrument::{Origin, listed};
 use crate::io::Values;

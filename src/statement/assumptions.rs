@@ -1,9 +1,6 @@
 //! What is known of q and of the noise. Vectors here are whole, with all real parts before any imaginary ones.
 
-use super::layout::Layout;
-use super::noise::{CandidateNoise, NoiseKind};
-use super::prior::penalty::{CandidatePenalty, Carried};
-use super::prior::{Prior, PriorModel};
+use super::{CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior, PriorModel};
 use crate::error::{Result, ensure, finite, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};

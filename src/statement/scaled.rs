@@ -3,14 +3,8 @@
 //! The unknown is z = √w·(q − q₀)/unit, so that its plain norm is that of q's space. Samples keep their own weights
 //! apart, because a model of the noise speaks of the samples as they were measured. All vectors here are whole.
 
-use super::assumptions::Assumptions;
-use super::constraints::Constraints;
-use super::entries::Shares;
 use super::flattened::Flat;
-use super::grid::Grid;
-use super::layout::Layout;
-use super::noise::{Covariance, NoiseKind};
-use super::prior::Prior;
+use super::{Assumptions, Constraints, Covariance, Grid, Layout, NoiseKind, Prior, Shares};
 use crate::space::Space;
 use crate::statistics::over_each;
 use std::borrow::Cow;

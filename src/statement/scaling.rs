@@ -1,13 +1,8 @@
 //! From a problem in its own spaces and units to a [`ScaledProblem`], and from that one's unknown back to q.
 
-use super::Problem;
-use super::assumptions::Assumptions;
-use super::constraints::{Constraints, Total};
-use super::entries::gather;
 use super::flattened::{Flattened, binade};
-use super::grid::Grid;
-use super::noise::NoiseKind;
 use super::scaled::{ScaledProblem, Units};
+use super::{Assumptions, Constraints, Grid, NoiseKind, Problem, Total, gather};
 use crate::error::{Result, ensure, same_size};
 use crate::functional::{Oracle, Quadratic};
 use crate::machine::dense::{dot, minus};

@@ -64,7 +64,7 @@ impl Average {
 
     /// All plain priors are diagonal in the same vectors, so together they make one component.
     fn add_plain(&mut self, comparison: &Comparison, all: &[Moments]) {
-        let whitened_svd = &comparison.whitened.whitened_svd;
+        let whitened_svd = comparison.whitened();
         let (values, data) = (&whitened_svd.svd.values, &comparison.seen.coefficients);
         let sum = |figure: &dyn Fn(&Moments) -> f64| all.iter().map(figure).sum::<f64>();
         let belief = sum(&|moments| moments.belief);
@@ -136,7 +136,7 @@ impl Average {
 
 fn place<'a>(comparison: &'a Comparison) -> Vec<Placed<'a>> {
     let limit = comparison.score() + DECISIVE;
-    let weighty: Vec<&ScoredPrior> = comparison.fields.iter().filter(|field| field.model.score() < limit).collect();
+    let weighty: Vec<&ScoredPrior> = comparison.fields.iter().filter(|field| field.model.score < limit).collect();
     let data = &comparison.seen;
     let placed = |&field: &&'a ScoredPrior| {
         let directions = field.family.directions(field.prior, &field.modes)?;

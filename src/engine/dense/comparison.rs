@@ -3,7 +3,7 @@
 use super::family::{Family, Kind};
 use super::matrix::{Matrix, Modes};
 use super::sharp_features::sharp_features;
-use super::whitened_svd::{Filtered, Projected};
+use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
 use super::{SLOW, WORK};
 use crate::error::Result;
 use crate::infer::odds::POSITIVE;
@@ -35,16 +35,31 @@ pub(super) struct ScoredPrior {
 }
 
 impl ScoredPrior {
-    /// Its model again, for another likelihood or with what it expects of z.
+    /// Its model of the data that are `seen`. `reaches` has each mode's, and then the variance that no mode sees. A
+    /// score needs none of them.
     pub fn remodel(&self, seen: &Projected, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
-        smooth_model(self.family.odds(self.prior), &self.modes, seen, likelihood, self.precise, reaches)
+        let beyond = minus(&seen.coefficients, &times(self.modes.left.as_ref(), &self.coefficients));
+        let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
+        let line = |(j, c): (usize, &f64)| Line {
+            gain: self.modes.values[j].powi(2),
+            count: 1.0,
+            square: c * c,
+            reach: reach(j),
+        };
+        let spectrum = Spectrum {
+            lines: self.coefficients.iter().enumerate().map(line).collect(),
+            unseen: reach(self.coefficients.len()),
+            resolution: if self.precise { f64::EPSILON.powi(-2) } else { RESOLVED.recip() },
+            odds: self.family.odds(self.prior),
+        };
+        Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })
     }
 }
 
 pub(super) struct Comparison<'a> {
     pub problem: &'a ScaledProblem<'a>,
     pub matrix: &'a Matrix,
-    pub whitened: Arc<Modes>,
+    modes: Arc<Modes>,
     pub seen: Projected,
     spectrum: Ranked,
     /// A model for each plain shape. Its lines are the whitened singular values, and then the null space.
@@ -80,23 +95,29 @@ impl<'a> Comparison<'a> {
         let power = dot(&seen.coefficients, &seen.coefficients);
         let is_clean = plain.iter().filter_map(Model::best).any(|best| power > clean * best.noise);
         let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > clean / 100.0);
-        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
+        let mut comparison =
+            Self { problem, matrix, modes: whitened, seen, spectrum, plain, fields: Vec::new(), precise };
         comparison.add(first_tries);
         Ok(Some(comparison))
     }
 
+    pub fn whitened(&self) -> &WhitenedSvd {
+        &self.modes.whitened_svd
+    }
+
     fn add(&mut self, priors: &[CandidatePrior]) {
-        let whitened = &*self.whitened;
+        let whitened = &*self.modes;
         let seen = &self.seen;
         let precise = self.precise;
         let score = |&(ref family, prior): &CandidatePrior| {
             let modes = whitened.modes(family, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
-            let model = smooth_model(family.odds(prior), &modes, seen, &seen.likelihood, precise, None);
-            Some(ScoredPrior { family: family.clone(), prior, modes, coefficients, model, precise })
+            let field =
+                ScoredPrior { family: family.clone(), prior, modes, coefficients, model: Model::default(), precise };
+            Some(ScoredPrior { model: field.remodel(seen, &seen.likelihood, None), ..field })
         };
         self.fields.extend(team::filter_map(priors, score));
-        self.rank_the_fields();
+        self.fields.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
     }
 
     /// The fields of one kind, the best first.
@@ -130,7 +151,7 @@ impl<'a> Comparison<'a> {
         if grid.nodes() < problem.unknowns() {
             return None;
         }
-        let svd = &self.whitened.whitened_svd.svd;
+        let svd = &self.whitened().svd;
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
         let spikes = product(seen.transpose(), self.matrix.basis().transpose());
         let images = sums_from_the_right(&spikes, &problem.node_roots);
@@ -172,9 +193,9 @@ impl<'a> Comparison<'a> {
         let mut expanded = Vec::new();
         while tried.len() < budget {
             let mut here = self.fields.iter().filter(is_here).peekable();
-            let limit = here.peek().map_or(0.0, |best| best.model.score() + POSITIVE);
+            let limit = here.peek().map_or(0.0, |best| best.model.score + POSITIVE);
             let next = here.find(|field| !expanded.contains(&field.prior));
-            let Some(next) = next.filter(|next| next.model.score() < limit) else { break };
+            let Some(next) = next.filter(|next| next.model.score < limit) else { break };
             expanded.push(next.prior);
             let mut fresh = next.prior.neighbours(grid);
             fresh.retain(|prior| !tried.contains(prior));
@@ -191,11 +212,11 @@ impl<'a> Comparison<'a> {
 
     pub fn score(&self) -> f64 {
         let models = self.allowed_plain().iter().chain(self.fields.iter().map(|field| &field.model));
-        together(models.map(Model::score).collect::<Vec<_>>().into_iter())
+        together(models.map(|model| model.score))
     }
 
     pub fn condition(&self) -> f64 {
-        let values = &self.whitened.whitened_svd.svd.values;
+        let values = &self.whitened().svd.values;
         values[0] / values[values.len() - 1]
     }
 
@@ -211,7 +232,7 @@ impl<'a> Comparison<'a> {
     /// Whether the data's only noise is the rounding of their digits. They are then computed and not measured.
     pub fn is_computed(&self) -> bool {
         let likelihood = &self.seen.likelihood;
-        let spare = likelihood.samples - self.whitened.whitened_svd.rank() as f64;
+        let spare = likelihood.samples - self.whitened().rank() as f64;
         spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= COMPUTED * self.data_norm()
     }
 
@@ -224,27 +245,19 @@ impl<'a> Comparison<'a> {
     pub fn fix_the_noise(&mut self, level: f64) {
         self.seen.likelihood.stated = StatedLevel::Fixed(level);
         self.plain = self.spectrum.models(&self.seen.likelihood);
-        for field in std::mem::take(&mut self.fields) {
-            let model = field.remodel(&self.seen, &self.seen.likelihood, None);
-            self.fields.push(ScoredPrior { model, ..field });
+        for field in &mut self.fields {
+            field.model = field.remodel(&self.seen, &self.seen.likelihood, None);
         }
-        self.rank_the_fields();
-    }
-
-    fn rank_the_fields(&mut self) {
-        let mut scored: Vec<(f64, ScoredPrior)> =
-            self.fields.drain(..).map(|field| (field.model.score(), field)).collect();
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.fields.extend(scored.into_iter().map(|(_, field)| field));
+        self.fields.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
     }
 
     /// The fit of the single best candidate, with the score of all.
     pub fn noise_fit(&self) -> Option<NoiseFit> {
-        let whitened_svd = &self.whitened.whitened_svd;
-        let by_score = |a: &&Model, b: &&Model| a.score().total_cmp(&b.score());
+        let whitened_svd = self.whitened();
+        let by_score = |a: &&Model, b: &&Model| a.score.total_cmp(&b.score);
         let field = self.fields.first();
         let plain = self.allowed_plain().iter().min_by(by_score);
-        let field = field.filter(|field| plain.is_none_or(|plain| field.model.score() < plain.score()));
+        let field = field.filter(|field| plain.is_none_or(|plain| field.model.score < plain.score));
         let model = field.map(|field| &field.model).or(plain)?;
         let best = model.modest()?;
         let filter: Vec<f64> = model.lines.iter().map(|line| best.filter(line)).collect();
@@ -265,27 +278,4 @@ impl<'a> Comparison<'a> {
         }
         Some(noise_fit)
     }
-}
-
-/// `reaches` has each mode's, and then the variance that no mode sees. A score needs none of them.
-fn smooth_model(
-    odds: f64,
-    modes: &Svd,
-    seen: &Projected,
-    likelihood: &Likelihood,
-    precise: bool,
-    reaches: Option<&[f64]>,
-) -> Model {
-    let coefficients = times(modes.left.transpose(), &seen.coefficients);
-    let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
-    let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
-    let line =
-        |(j, c): (usize, &f64)| Line { gain: modes.values[j].powi(2), count: 1.0, square: c * c, reach: reach(j) };
-    let spectrum = Spectrum {
-        lines: coefficients.iter().enumerate().map(line).collect(),
-        unseen: reach(coefficients.len()),
-        resolution: if precise { f64::EPSILON.powi(-2) } else { RESOLVED.recip() },
-        odds,
-    };
-    Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })
 }

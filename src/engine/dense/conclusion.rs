@@ -61,8 +61,7 @@ impl Conclusion {
     }
 }
 
-/// `entries` has the samples of each unknown's image.
-pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable: Option<Solvable>) -> Conclusion {
+pub(super) fn conclude(mut comparison: Comparison, solvable: Option<Solvable>) -> Conclusion {
     let problem = comparison.problem;
     // A σ stated for computed data stands for the model's error, which leaves no misfit to show its size.
     if let (StatedLevel::About(level), true) =
@@ -72,12 +71,12 @@ pub(super) fn conclude(mut comparison: Comparison, entries: &Mat<f64>, solvable:
     }
     let mut average = Average::new(&comparison);
     if let Some(solvable) = solvable.filter(|_| problem.stated.is_none())
-        && let Some(posterior) = exactly(&comparison, entries, &average, solvable)
+        && let Some(posterior) = exactly(&comparison, &average, solvable)
     {
         return Conclusion { posterior, constrained: None };
     }
-    if let Some(level) = level_within_constraints(&comparison, entries, &average, solvable.is_some())
-        .filter(|_| problem.stated.is_none())
+    if let Some(level) =
+        level_within_constraints(&comparison, &average, solvable.is_some()).filter(|_| problem.stated.is_none())
     {
         comparison.fix_the_noise(level);
         average = Average::new(&comparison);
@@ -109,19 +108,14 @@ fn broken_constraints<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a 
 }
 
 /// The noise that the closest fit within the constraints leaves, where too few samples are spare for a free fit to show it.
-fn level_within_constraints(
-    comparison: &Comparison,
-    entries: &Mat<f64>,
-    average: &Average,
-    looks_exact: bool,
-) -> Option<f64> {
+fn level_within_constraints(comparison: &Comparison, average: &Average, looks_exact: bool) -> Option<f64> {
     let likelihood = &comparison.seen.likelihood;
-    let has_spare = likelihood.samples >= comparison.whitened.whitened_svd.rank() as f64 + FEWEST_SAMPLES as f64;
+    let has_spare = likelihood.samples >= comparison.whitened().rank() as f64 + FEWEST_SAMPLES as f64;
     let constraints =
         broken_constraints(comparison, &average.estimate).filter(|_| !has_spare && comparison.condition() <= FLAT)?;
     let z = Constrained::least_squares(comparison, constraints, &average.estimate).z;
     let free = (0..z.len()).filter(|&j| constraints.is_free(j, &z)).count();
-    let missed = unfitted(comparison, entries, &z);
+    let missed = unfitted(comparison, &z);
     let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
     let spare = likelihood.samples - free as f64;
     let level = misfit / spare.max(1.0).sqrt();
@@ -152,11 +146,11 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
 fn averaged(comparison: &Comparison, average: &Average) -> Posterior {
     let likelihood = &comparison.seen.likelihood;
     let is_clean = average.level * likelihood.samples.sqrt() <= NEGLIGIBLE * comparison.data_norm();
-    let has_spare = likelihood.samples > comparison.whitened.whitened_svd.rank() as f64;
+    let has_spare = likelihood.samples > comparison.whitened().rank() as f64;
     let is_shown = average.fitted <= 0.5 * likelihood.samples || (is_clean && has_spare);
     Posterior {
         z: average.estimate.clone(),
-        noise: comparison.whitened.whitened_svd.noise.clone(),
+        noise: comparison.whitened().noise.clone(),
         level: average.level,
         free_level: is_shown.then_some(average.level),
         lambda: nearest(comparison, &average.estimate),
@@ -184,19 +178,19 @@ fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Con
 
 /// None if the constraints keep the fit from the data. They are then noisy after all, which matters unless the system is well
 /// conditioned and has no grid.
-fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solvable: Solvable) -> Option<Posterior> {
+fn exactly(comparison: &Comparison, average: &Average, solvable: Solvable) -> Option<Posterior> {
     let mut posterior = Posterior { level: 0.0, lambda: 0.0, ..averaged(comparison, average) };
     posterior
         .warnings
         .extend(solvable.is_fragile(average.least_filter).then_some(Warning::TakenAsExact(solvable.condition)));
     // The least change that fits the data. A second pass takes out the first one's rounding.
     for _ in 0..2 {
-        let change = comparison.whitened.whitened_svd.invert(&unfitted(comparison, entries, &posterior.z));
+        let change = comparison.whitened().invert(&unfitted(comparison, &posterior.z));
         axpy(1.0, &times(comparison.matrix.basis(), &change), &mut posterior.z);
     }
     if let Some(constraints) = broken_constraints(comparison, &posterior.z) {
         let fitted = Constrained::least_squares(comparison, constraints, &posterior.z);
-        let missed = unfitted(comparison, entries, &fitted.z);
+        let missed = unfitted(comparison, &fitted.z);
         let determined = solvable.condition <= WELL_CONDITIONED && comparison.matrix.rank() == fitted.z.len();
         let is_harmless = determined && comparison.fields.is_empty();
         if !is_harmless && dot(&missed, &missed).sqrt() > SAVED * comparison.data_norm() {
@@ -209,16 +203,16 @@ fn exactly(comparison: &Comparison, entries: &Mat<f64>, average: &Average, solva
 }
 
 /// The whitened data less the image of z, along the singular vectors.
-fn unfitted(comparison: &Comparison, entries: &Mat<f64>, z: &[f64]) -> Vec<f64> {
-    let whitened_svd = &comparison.whitened.whitened_svd;
-    let mut residual = minus(&comparison.problem.data, &times(entries.as_ref(), z));
+fn unfitted(comparison: &Comparison, z: &[f64]) -> Vec<f64> {
+    let whitened_svd = comparison.whitened();
+    let mut residual = minus(&comparison.problem.data, &times(Mat::as_ref(&comparison.matrix.entries), z));
     whitened_svd.whitener.apply(&mut residual);
     times(whitened_svd.svd.left.transpose(), &residual)
 }
 
 /// The λ whose Tikhonov solution is nearest z.
 fn nearest(comparison: &Comparison, z: &[f64]) -> f64 {
-    let svd = &comparison.whitened.whitened_svd.svd;
+    let svd = &comparison.whitened().svd;
     let coordinates = times(svd.right.transpose(), &times(comparison.matrix.basis().transpose(), z));
     nearest_lambda(&svd.values, &comparison.seen.coefficients, &coordinates)
 }

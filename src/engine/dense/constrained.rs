@@ -116,7 +116,7 @@ impl Constrained {
             level: (0.5 * log_noise).exp(),
             lambda: (weighed.len() == 1 && penalty.field.is_none()).then(|| (-mode.log_strength).exp()),
             smooth: penalty.field.map(|field| field.family.describe(field.prior)),
-            score: best - 2.0 * total.ln() + comparison.whitened.whitened_svd.whitener.log_det,
+            score: best - 2.0 * total.ln() + comparison.whitened().whitener.log_det,
             settled: mode.minimum.settled,
             second_moments: band.then(|| misfit.spread(&weighed, &z)).flatten(),
             z,
@@ -174,7 +174,7 @@ fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
 
 impl<'a> Misfit<'a> {
     fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
-        let svd = &comparison.whitened.whitened_svd.svd;
+        let svd = &comparison.whitened().svd;
         let vectors = product(comparison.matrix.basis(), svd.right.as_ref());
         let transposed = scale_columns(vectors.as_ref(), |j| svd.values[j]);
         let data = &comparison.seen.coefficients;

@@ -26,6 +26,8 @@ impl Modes {
 }
 
 pub(super) struct Matrix {
+    /// The samples of each unknown's image.
+    pub entries: Arc<Mat<f64>>,
     /// Orthonormal columns that span all z which A sees above rounding.
     pub basis: Arc<Mat<f64>>,
     /// The samples of their images.
@@ -38,15 +40,15 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    /// `entries` has the samples of each unknown's image.
-    pub fn new(entries: &Mat<f64>, problem: &ScaledProblem) -> Result<Self> {
-        let mut whitened_svd = WhitenedSvd::new(entries.as_ref(), &problem.white_noise(), problem)?;
+    pub fn new(entries: Arc<Mat<f64>>, problem: &ScaledProblem) -> Result<Self> {
+        let mut whitened_svd = WhitenedSvd::new(Mat::as_ref(&entries), &problem.white_noise(), problem)?;
         let identity = Mat::identity(whitened_svd.rank(), whitened_svd.rank());
         let basis = Arc::new(std::mem::replace(&mut whitened_svd.svd.right, identity));
         let family =
             problem.smooth_grid().map(|grid| Family::new(grid.clone(), basis.clone(), problem.node_roots.clone()));
         Ok(Self {
-            images: product(entries.as_ref(), Mat::as_ref(&basis)),
+            images: product(Mat::as_ref(&entries), Mat::as_ref(&basis)),
+            entries,
             family: family.map(Arc::new),
             own: problem
                 .assumptions

@@ -15,14 +15,14 @@ mod regression;
 mod sharp_features;
 mod whitened_svd;
 
-use super::Engine;
-use super::watch::Watch;
+use super::{Engine, Watch};
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
 use crate::machine::dense::{dot, minus, times};
 use crate::method::Stop;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
+use crate::statistics::norm;
 use comparison::{CandidatePrior, Comparison};
 use conclusion::conclude;
 use faer::Mat;
@@ -30,6 +30,7 @@ use matrix::Matrix;
 use regression::Regression;
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
 pub(crate) const UNKNOWNS: usize = 1024;
@@ -79,7 +80,7 @@ impl Engine for Dense<'_> {
 /// An operator's matrix and its factorisations. They serve any data with the same stated σ and terms.
 struct Factorisation {
     /// The samples of each unknown's image.
-    entries: Mat<f64>,
+    entries: Arc<Mat<f64>>,
     matrix: OnceCell<Matrix>,
 }
 
@@ -99,7 +100,7 @@ impl Factorisation {
         if !entries.is_all_finite() {
             return Err(Error::not_finite("the operator's output"));
         }
-        Ok(Some(Self { entries, matrix: OnceCell::new() }))
+        Ok(Some(Self { entries: Arc::new(entries), matrix: OnceCell::new() }))
     }
 
     fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
@@ -112,9 +113,8 @@ impl Factorisation {
             }
         };
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem, Stop::Converged)) };
-        let mut residual = minus(&problem.data, &times(self.entries.as_ref(), &posterior.z));
-        Whitener::new(&posterior.noise, &problem.terms)?.apply(&mut residual);
-        posterior.claimed = Some(dot(&residual, &residual).sqrt());
+        let residual = minus(&problem.data, &times(Mat::as_ref(&self.entries), &posterior.z));
+        posterior.claimed = Some(norm(&Whitener::new(&posterior.noise, &problem.terms)?.whitened(&residual)));
         posterior.warnings.extend((posterior.stop == Stop::StepLimit).then_some(Warning::Unsettled));
         Ok(posterior)
     }
@@ -123,7 +123,7 @@ impl Factorisation {
         if let Some(matrix) = self.matrix.get() {
             return Ok(matrix);
         }
-        let matrix = Matrix::new(&self.entries, problem)?;
+        let matrix = Matrix::new(self.entries.clone(), problem)?;
         Ok(self.matrix.get_or_init(|| matrix))
     }
 
@@ -139,12 +139,12 @@ impl Factorisation {
         }
         let solvable = white.solvable();
         let Some((other, is_clear)) = under_other_noise(&white, solvable, watch)? else {
-            return Ok(Some(conclude(white, &self.entries, solvable).posterior));
+            return Ok(Some(conclude(white, solvable).posterior));
         };
-        let mut best = conclude(other, &self.entries, None);
+        let mut best = conclude(other, None);
         best.posterior.is_clear_choice = is_clear;
         if problem.noise == NoiseKind::Auto && best.is_in_doubt() {
-            let plainly = conclude(white, &self.entries, solvable);
+            let plainly = conclude(white, solvable);
             if best.yields_to(&plainly) {
                 best = plainly;
             }
@@ -165,7 +165,7 @@ fn under_other_noise<'a>(
     let first_tries = white.noise_priors();
     let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
     let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut scorer)?;
-    if noise == white.whitened.whitened_svd.noise {
+    if noise == white.whitened().noise {
         return Ok(None);
     }
     let mut other = Comparison::new(white.problem, white.matrix, &noise, &first_tries)?;
@@ -181,7 +181,7 @@ fn report_steps(comparison: &Comparison, watch: &mut Watch) {
     for step in 1..=coefficients.len() {
         let rest = &coefficients[step..];
         let gradient: f64 =
-            rest.iter().zip(&comparison.whitened.whitened_svd.svd.values[step..]).map(|(c, s)| (c * s).powi(2)).sum();
+            rest.iter().zip(&comparison.whitened().svd.values[step..]).map(|(c, s)| (c * s).powi(2)).sum();
         if watch.step((comparison.seen.likelihood.floor + dot(rest, rest)).sqrt(), gradient.sqrt()).is_break() {
             return;
         }

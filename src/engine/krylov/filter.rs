@@ -1,90 +1,87 @@
 //! The filter that the data speak for, on the spectrum that a Krylov basis and its probe have seen.
 
+use super::inference::Task;
 use super::unexplored::Node;
 use crate::infer::{Consistent, Likelihood, Model, StatedLevel, Weights, together};
+use crate::machine::dense::axpy;
 use crate::spectrum::krylov::Projection;
-use crate::statement::{Ranked, Singular};
+use crate::statement::{Prior, Ranked, Singular};
 
-/// The filters that are compared.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Family {
-    /// Those of all the plain priors.
-    Plain,
-    /// Tikhonov's alone, which is that of a prior as it stands.
-    Tikhonov,
-    /// None: least squares.
-    Flat,
-}
-
-/// What the choice of a filter needs to know of a whitened problem.
-#[derive(Clone, Copy)]
-pub(super) struct Facts {
-    pub samples: usize,
-    pub unknowns: usize,
-    /// In units of the first residual.
-    pub stated: Option<f64>,
-    pub precision: f64,
-    pub knows_grid: bool,
-    pub family: Family,
-}
-
-/// The average of the plain priors. It is in units of the first residual and of the largest Ritz value.
+/// It is in the units of the whitened problem.
+#[derive(Clone, Default)]
 pub(super) struct Filter {
-    /// At each Ritz value.
-    pub filter: Vec<f64>,
-    /// Of one real sample.
+    /// The share of the data that is kept at each Ritz value.
+    pub kept: Vec<f64>,
+    /// The noise's standard deviation along a unit vector, or 0 if the data were taken as exact.
     pub level: f64,
-    pub fragile: bool,
+    /// Whether they were, although noise in them could do harm.
+    pub is_fragile: bool,
     pub score: f64,
+    /// The degrees of freedom that the fit has used.
     pub fitted: f64,
+    /// Rising singular values from about zero, each with the standard deviation of x along its vector.
     pub deviations: Vec<(f64, f64)>,
 }
 
-impl Facts {
-    pub fn filter(&self, ritz: &Projection, rest: &[Node]) -> Filter {
-        if self.family == Family::Flat {
-            return self.least_squares(ritz);
+impl Task<'_> {
+    /// `scale` is the data's norm, which the projection has as its unit.
+    pub fn filter(&self, ritz: &Projection, rest: &[Node], scale: f64) -> Filter {
+        let filter =
+            if self.prior == Prior::Flat { self.least_squares(ritz) } else { self.by_evidence(ritz, rest, scale) };
+        let top = ritz.values[0];
+        Filter {
+            level: filter.level * scale,
+            score: filter.score + 2.0 * self.samples() as f64 * scale.ln(),
+            deviations: filter.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
+            ..filter
         }
+    }
+
+    fn by_evidence(&self, ritz: &Projection, rest: &[Node], scale: f64) -> Filter {
+        let problem = self.a.problem;
         let top = ritz.values[0];
         let seen = ritz.values.iter().zip(&ritz.coefficients).map(|(value, c)| (*value, 1.0, c * c));
         let unseen = rest.iter().map(|node| (node.value, node.count, 0.0));
         let null_space = (0.0, 0.0, 0.0);
         let singular = |(value, count, square)| Singular { value: value / top, count, square };
-        let spectrum = Ranked::new(seen.chain(unseen).chain([null_space]).map(singular).collect(), self.precision);
-        let stated = self.stated;
+        let spectrum = Ranked::new(seen.chain(unseen).chain([null_space]).map(singular).collect(), problem.precision);
+        let stated = self.stated.map(|level| level / scale);
         let mut likelihood = Likelihood {
-            samples: self.samples as f64,
+            samples: self.samples() as f64,
             floor: ritz.floor.powi(2),
-            rounding: self.precision,
+            rounding: problem.precision,
             stated: StatedLevel::about(stated),
         };
         let last = ritz.values.len() - 1;
-        let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, self.precision);
-        let solvable = consistent.and_then(|consistent| consistent.with_grid(self.knows_grid).solvable());
+        let consistent =
+            Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem.precision);
+        let solvable =
+            consistent.and_then(|consistent| consistent.with_grid(problem.smooth_grid().is_some()).solvable());
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = StatedLevel::Fixed(level);
         }
         let models = spectrum.models(&likelihood);
-        let mut chosen = average(&spectrum, if self.family == Family::Plain { &models } else { &models[..1] });
-        chosen.filter.truncate(ritz.values.len());
+        // The user's prior stands as it is, which makes its filter Tikhonov's.
+        let mut chosen = average(&spectrum, if self.prior == Prior::Custom { &models[..1] } else { &models });
+        chosen.kept.truncate(ritz.values.len());
         if let (Some(solvable), None) = (solvable, stated) {
-            chosen.fragile = solvable.is_fragile(chosen.filter.iter().copied().fold(1.0, f64::min));
-            chosen.filter.fill(1.0);
+            chosen.is_fragile = solvable.is_fragile(chosen.kept.iter().copied().fold(1.0, f64::min));
+            chosen.kept.fill(1.0);
             chosen.level = 0.0;
         }
         chosen
     }
 
     fn least_squares(&self, ritz: &Projection) -> Filter {
-        let spare = (self.samples - self.unknowns) as f64;
+        let spare = (self.samples() - self.a.problem.unknowns()) as f64;
         let level = ritz.floor / spare.sqrt();
         let values = ritz.values.iter().rev().map(|value| value / ritz.values[0]);
         Filter {
-            filter: vec![1.0; ritz.values.len()],
+            kept: vec![1.0; ritz.values.len()],
             level,
-            fragile: false,
+            is_fragile: false,
             score: 2.0 * spare * level.max(f64::MIN_POSITIVE).ln(),
-            fitted: self.unknowns as f64,
+            fitted: self.a.problem.unknowns() as f64,
             deviations: values.map(|value| (value, level / value)).collect(),
         }
     }
@@ -97,8 +94,8 @@ fn average(spectrum: &Ranked, models: &[Model]) -> Filter {
     let mut log_noise = 0.0;
     for model in models {
         let moments = weights.moments(model);
-        crate::machine::dense::axpy(1.0, &moments.filter, &mut filter);
-        crate::machine::dense::axpy(1.0, &moments.variance, &mut variance);
+        axpy(1.0, &moments.filter, &mut filter);
+        axpy(1.0, &moments.variance, &mut variance);
         log_noise += moments.log_noise;
     }
     let deviation = |(singular, variance): (&Singular, &f64)| (singular.value, variance.sqrt() / singular.value);
@@ -106,10 +103,10 @@ fn average(spectrum: &Ranked, models: &[Model]) -> Filter {
     deviations.sort_by(|a, b| a.0.total_cmp(&b.0));
     Filter {
         level: (0.5 * log_noise).exp(),
-        fragile: false,
-        score: together(models.iter().map(Model::score).collect::<Vec<_>>().into_iter()),
+        is_fragile: false,
+        score: together(models.iter().map(|model| model.score)),
         fitted: spectrum.values.iter().zip(&filter).map(|(singular, filter)| singular.count * filter).sum(),
-        filter,
+        kept: filter,
         deviations,
     }
 }

@@ -1,12 +1,11 @@
 //! Growing a Krylov space until the filter that the data speak for has settled.
 
-use super::STEPS;
-use super::filter::{Facts, Family, Filter};
+use super::filter::Filter;
 use super::search::LONG;
 use super::unexplored::{Node, Side, Unexplored};
 use crate::diagnose::UNEXPLAINED;
+use crate::engine::Watch;
 use crate::engine::preconditioned::Preconditioned;
-use crate::engine::watch::Watch;
 use crate::error::{Result, finite};
 use crate::infer::odds::EQUAL;
 use crate::infer::{WELL_CONDITIONED, nearest_lambda};
@@ -14,8 +13,8 @@ use crate::method::{Step, Stop};
 use crate::operator::LinearOperator;
 use crate::precision::{COMPUTED, MINOR, SHORT_RUN, least_singular_value};
 use crate::space::Space;
-use crate::spectrum::krylov::{Krylov, Projection, affordable_steps, fitting_steps};
-use crate::statement::Shares;
+use crate::spectrum::krylov::{Krylov, Projection};
+use crate::statement::{Prior, Shares};
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
@@ -32,17 +31,10 @@ const UNCONVERGED: f64 = 0.02;
 /// The share of the degrees of freedom that the probe may overstate. Its bound is some ten times too high.
 const MISCOUNTED: f64 = 0.1;
 
-pub(super) fn step_limit<A: LinearOperator + ?Sized>(a: &A, asked: Option<usize>) -> usize {
-    match asked {
-        Some(steps) => fitting_steps(a, steps),
-        None => STEPS.min(affordable_steps(a)),
-    }
-}
-
 /// A whitened problem.
 pub(super) struct Task<'a> {
     pub a: &'a Preconditioned<'a>,
-    pub family: Family,
+    pub prior: Prior,
     /// The noise along a unit vector, if it has been stated.
     pub stated: Option<f64>,
     pub limit: usize,
@@ -50,41 +42,29 @@ pub(super) struct Task<'a> {
 
 type Basis<'a> = Krylov<Shares<'a>, Shares<'a>>;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Inference {
     pub q: Vec<f64>,
-    pub stop: Stop,
+    pub filter: Filter,
     pub steps: usize,
-    /// The noise's standard deviation along a unit vector of the range, or 0 if the data were taken as exact.
-    pub noise: f64,
     /// √λ of the Tikhonov solution nearest `q`.
     pub damping: f64,
     /// ‖A‖.
     pub norm: f64,
     /// The ratio of the extreme Ritz values.
     pub condition: f64,
-    /// Whether the data were taken as exact although noise in them could do harm.
-    pub fragile: bool,
-    pub score: f64,
-    /// The degrees of freedom that the fit has used.
-    pub fitted: f64,
     pub is_noisy: bool,
     /// ‖Aq − f‖ by the recurrence.
     pub misfit: f64,
-    /// Rising singular values from about zero, each with the standard deviation of q along its vector.
-    pub deviations: Vec<(f64, f64)>,
 }
 
 impl Inference {
-    /// A bound on the squared distance, in the posterior's standard deviations, from Tikhonov's solution at this λ in
-    /// the basis to that in the whole space. It also bounds the error of the score.
-    fn unconverged(&self, krylov: &Basis) -> f64 {
-        let gradient = krylov.b.solve(self.damping).gradient / self.damping;
-        (gradient * (krylov.first_residual() / self.noise)).powi(2)
-    }
-
+    /// By a bound on the squared distance, in the posterior's standard deviations, from Tikhonov's solution at this λ
+    /// in the basis to that in the whole space. It also bounds the error of the score.
     fn has_converged(&self, krylov: &Basis) -> bool {
-        self.unconverged(krylov) <= (EQUAL / 2.0).max(UNCONVERGED * self.fitted)
+        let gradient = krylov.b.solve(self.damping).gradient / self.damping;
+        let distance = gradient * (krylov.first_residual() / self.filter.level);
+        distance.powi(2) <= (EQUAL / 2.0).max(UNCONVERGED * self.filter.fitted)
     }
 
     fn has_settled(&self, krylov: &Basis) -> bool {
@@ -94,13 +74,16 @@ impl Inference {
 
 impl<'a> Task<'a> {
     /// `offers` says whether the observer is to see each new estimate.
-    pub fn infer(&self, watch: &mut Watch, offers: bool) -> Result<Inference> {
+    pub fn infer(&self, watch: &mut Watch, offers: bool) -> Result<(Inference, Stop)> {
         let space = self.a.domain();
         let mut krylov = Krylov::new(self.a, &space.zeros(), &self.a.whitened(&self.a.problem.data));
         finite("the operator's output", krylov.b.solve(0.0).gradient + krylov.first_residual())?;
-        let mut found = self.nothing(krylov.first_residual(), krylov.norm());
+        // Until the first survey, all of the data are taken for noise.
+        let mut found = Inference { q: space.zeros(), norm: krylov.norm(), ..Inference::default() };
+        found.filter.level = krylov.first_residual() / (self.samples() as f64).sqrt();
+        found.filter.score = f64::INFINITY;
         if krylov.first_residual() == 0.0 || krylov.is_done() {
-            return Ok(found);
+            return Ok((found, Stop::Converged));
         }
         loop {
             let end = self.grow(&mut krylov, watch);
@@ -110,7 +93,7 @@ impl<'a> Task<'a> {
             let next = self.survey(&krylov, end.is_some(), watch)?;
             // An interrupted run keeps its last full estimate, if it has one.
             if watch.poll().is_break() {
-                return Ok(Inference { stop: Stop::Interrupted, ..if found.steps > 0 { found } else { next } });
+                return Ok((if found.steps > 0 { found } else { next }, Stop::Interrupted));
             }
             let stands_still = space.distance(&next.q, &found.q) < COMPUTED * space.norm(&next.q);
             let has_settled = next.has_settled(&krylov) || (krylov.steps() >= LONG && stands_still);
@@ -119,7 +102,7 @@ impl<'a> Task<'a> {
                 watch.offer(self.a.field(&found.q));
             }
             if let Some(stop) = has_settled.then_some(Stop::Converged).or(end) {
-                return Ok(Inference { stop, ..found });
+                return Ok((found, stop));
             }
         }
     }
@@ -151,25 +134,18 @@ impl<'a> Task<'a> {
     fn survey(&self, krylov: &Basis<'a>, is_last: bool, watch: &mut Watch) -> Result<Inference> {
         let ritz = self.without_rounding(krylov.project()?);
         let problem = self.a.problem;
-        let facts = Facts {
-            samples: self.samples(),
-            unknowns: problem.unknowns(),
-            stated: self.stated.map(|level| level / krylov.first_residual()),
-            precision: problem.precision,
-            knows_grid: problem.smooth_grid().is_some(),
-            family: self.family,
-        };
         // The smaller space has less of a null space to tell from the rest.
         let side =
             if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
-        let infer = |rest: &[Node]| self.inference(krylov, &ritz, &facts.filter(&ritz, rest));
+        let infer = |rest: &[Node]| self.inference(krylov, &ritz, self.filter(&ritz, rest, krylov.first_residual()));
         let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
         let most = krylov.steps().max(SHORT_RUN);
         let mut heard = rest.extend(krylov.steps().isqrt(), |_| false, &mut || watch.poll());
         loop {
             let found = infer(&rest.nodes()?);
             let is_enough = |rest: &Unexplored<_>| {
-                found.noise > 0.0 && rest.excess(found.damping) <= (EQUAL / 2.0).max(MISCOUNTED * found.fitted)
+                found.filter.level > 0.0
+                    && rest.excess(found.damping) <= (EQUAL / 2.0).max(MISCOUNTED * found.filter.fitted)
             };
             let is_over = heard.is_break() || rest.is_done() || rest.steps() >= most;
             if is_over || is_enough(&rest) || !(is_last || found.has_settled(krylov)) {
@@ -179,42 +155,23 @@ impl<'a> Task<'a> {
         }
     }
 
-    /// The start, with all of this misfit taken for noise.
-    fn nothing(&self, misfit: f64, norm: f64) -> Inference {
-        Inference {
-            q: self.a.domain().zeros(),
-            stop: Stop::Converged,
-            steps: 0,
-            noise: misfit / (self.samples() as f64).sqrt(),
-            damping: 0.0,
-            norm,
-            condition: 1.0,
-            fragile: false,
-            score: f64::INFINITY,
-            fitted: 0.0,
-            is_noisy: false,
-            misfit,
-            deviations: Vec::new(),
-        }
-    }
-
     /// Those that are left once terms and outliers have been taken out.
-    fn samples(&self) -> usize {
+    pub fn samples(&self) -> usize {
         self.a.whitener.samples
     }
 
     /// Whether there is noise that no further step could show to be signal. A system that is consistent and well
     /// conditioned is solved exactly, so it must go on, unless its solve is long and its filter has fallen far.
-    fn is_noisy(&self, ritz: &Projection, chosen: &Filter) -> bool {
+    fn is_noisy(&self, ritz: &Projection, chosen: &Filter, scale: f64) -> bool {
         let last = ritz.values.len() - 1;
         let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
         let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
-            true => chosen.filter[last] < FALLEN,
-            false => chosen.filter[last] < MINOR && ritz.values.len() >= LONG,
+            true => chosen.kept[last] < FALLEN,
+            false => chosen.kept[last] < MINOR && ritz.values.len() >= LONG,
         };
         // Noise that is nearly all of the data may be signal that lies deeper in the spectrum.
-        let mostly_signal = chosen.level.powi(2) * (self.samples() as f64) < UNEXPLAINED.powi(2);
-        self.family != Family::Flat && chosen.level > 0.0 && mostly_signal && (is_tall || has_fallen)
+        let mostly_signal = chosen.level * (self.samples() as f64).sqrt() < UNEXPLAINED * scale;
+        self.prior != Prior::Flat && chosen.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 
     /// Counts the data along singular values that are only the operator's rounding as misfit. The recurrence claims
@@ -228,29 +185,24 @@ impl<'a> Task<'a> {
         ritz
     }
 
-    fn inference(&self, krylov: &Basis<'a>, ritz: &Projection, chosen: &Filter) -> Inference {
+    fn inference(&self, krylov: &Basis<'a>, ritz: &Projection, chosen: Filter) -> Inference {
         let scale = krylov.first_residual();
         let top = ritz.values[0];
         let mut q = self.a.domain().zeros();
-        krylov.correct(self.a.domain(), ritz, &chosen.filter, &mut q);
+        krylov.correct(self.a.domain(), ritz, &chosen.kept, &mut q);
         let values: Vec<f64> = ritz.values.iter().map(|value| (value / top).max(1e-100)).collect();
-        let kept = |j: usize| chosen.filter[j] * ritz.coefficients[j];
+        let kept = |j: usize| chosen.kept[j] * ritz.coefficients[j];
         let coordinates: Vec<f64> = (0..values.len()).map(|j| kept(j) / values[j]).collect();
         let left_over = (0..values.len()).fold(ritz.floor, |norm, j| norm.hypot(ritz.coefficients[j] - kept(j)));
         Inference {
             q,
-            stop: Stop::Converged,
             steps: krylov.steps(),
-            noise: chosen.level * scale,
             damping: top * nearest_lambda(&values, &ritz.coefficients, &coordinates).sqrt(),
             norm: top,
             condition: top / ritz.values[values.len() - 1],
-            fragile: chosen.fragile,
-            score: chosen.score + 2.0 * (self.samples() as f64) * scale.ln(),
-            fitted: chosen.fitted,
-            is_noisy: self.is_noisy(ritz, chosen),
+            is_noisy: self.is_noisy(ritz, &chosen, scale),
             misfit: left_over * scale,
-            deviations: chosen.deviations.iter().map(|(value, sd)| (value * top, sd * scale / top)).collect(),
+            filter: chosen,
         }
     }
 }

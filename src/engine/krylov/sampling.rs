@@ -4,8 +4,8 @@
 //! gives such a product in about as many steps as the estimate took.
 
 use super::inference::Inference;
+use crate::engine::Watch;
 use crate::engine::preconditioned::Preconditioned;
-use crate::engine::watch::Watch;
 use crate::error::Result;
 use crate::infer::Spread;
 use crate::machine::dense::axpy;
@@ -20,7 +20,7 @@ pub(super) const DRAWS: usize = 32;
 
 /// None if the run is interrupted.
 pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watch) -> Result<Option<Spread>> {
-    let Some(&(_, unseen)) = found.deviations.first() else { return Ok(None) };
+    let Some(&(_, unseen)) = found.filter.deviations.first() else { return Ok(None) };
     let unknowns = model.domain().dimension();
     // Every rank has the same share of the memory, so all decide alike.
     crate::machine::memory::fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
@@ -38,7 +38,7 @@ pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watc
         }
         let ritz = krylov.project()?;
         let mut coordinates =
-            ritz.svd.left(|j| (deviation(&found.deviations, ritz.values[j]) - unseen) * ritz.coefficients[j]);
+            ritz.svd.left(|j| (deviation(&found.filter.deviations, ritz.values[j]) - unseen) * ritz.coefficients[j]);
         coordinates[0] += unseen;
         let mut error = model.domain().zeros();
         for (coordinate, vector) in coordinates.iter().zip(&krylov.us) {

@@ -1,14 +1,16 @@
 //! The search among models, one Krylov solve each.
 
-use super::filter::Family;
-use super::inference::{Inference, Task, step_limit};
+use super::STEPS;
+use super::filter::Filter;
+use super::inference::{Inference, Task};
+use crate::engine::Watch;
 use crate::engine::preconditioned::Preconditioned;
-use crate::engine::watch::Watch;
 use crate::error::Result;
 use crate::infer::noise_choice::{self, Chosen};
 use crate::infer::{DECADES, NoiseEvidence, NoiseFit};
 use crate::method::Stop;
 use crate::precision::ROUNDINGS;
+use crate::spectrum::krylov::{affordable_steps, fitting_steps};
 use crate::statement::{Covariance, NoiseKind, Prior, PriorModel, ScaledProblem, Smoothing, Whitener};
 use crate::statistics::over_each;
 use std::rc::Rc;
@@ -19,47 +21,35 @@ pub(super) const LONG: usize = 64;
 /// Data that fix this share of the unknowns determine q.
 const DETERMINED: f64 = 0.7;
 
-/// A model, solved.
 #[derive(Clone)]
-pub(super) struct Solved {
+pub(super) struct Model {
     pub prior: Prior,
     /// None for the plain and the flat prior.
     pub root: Option<Rc<dyn PriorModel>>,
     pub noise: Covariance,
+    /// In place of any stated level.
+    pub level: Option<f64>,
+}
+
+#[derive(Clone)]
+pub(super) struct Solved {
+    pub model: Model,
     pub found: Inference,
+    pub stop: Stop,
     pub z: Vec<f64>,
 }
 
-impl Solved {
-    pub fn model<'a>(&'a self, problem: &'a ScaledProblem<'a>) -> Result<Preconditioned<'a>> {
+impl Model {
+    pub fn operator<'a>(&'a self, problem: &'a ScaledProblem<'a>) -> Result<Preconditioned<'a>> {
         Preconditioned::new(problem, self.root.as_deref(), &self.noise)
     }
 
-    fn new(problem: &ScaledProblem, model: Model, limit: usize, watch: &mut Watch, offers: bool) -> Result<Self> {
-        let Model { prior, root, noise, level } = model;
-        let a = &Preconditioned::new(problem, root.as_deref(), &noise)?;
-        let family = match prior {
-            Prior::Flat => Family::Flat,
-            Prior::Custom => Family::Tikhonov,
-            _ => Family::Plain,
-        };
-        let found = Task { a, family, stated: level.or(problem.stated_level(&noise)), limit }.infer(watch, offers)?;
-        let z = a.field(&found.q);
-        Ok(Self { prior, root, noise, found, z })
+    pub fn solve(self, problem: &ScaledProblem, limit: usize, watch: &mut Watch, offers: bool) -> Result<Solved> {
+        let a = &self.operator(problem)?;
+        let stated = self.level.or(problem.stated_level(&self.noise));
+        let (found, stop) = Task { a, prior: self.prior, stated, limit }.infer(watch, offers)?;
+        Ok(Solved { z: a.field(&found.q), model: self, found, stop })
     }
-
-    /// Its model again, under this noise.
-    fn under(&self, noise: &Covariance) -> Model {
-        Model { prior: self.prior, root: self.root.clone(), noise: noise.clone(), level: None }
-    }
-}
-
-struct Model {
-    prior: Prior,
-    root: Option<Rc<dyn PriorModel>>,
-    noise: Covariance,
-    /// In place of any stated level.
-    level: Option<f64>,
 }
 
 pub(super) struct Search<'a, 'w> {
@@ -70,7 +60,7 @@ pub(super) struct Search<'a, 'w> {
     /// Whether the step limit has kept a model from the comparison.
     pub is_cut_short: bool,
     /// The steps of any solve, and those after which a model that the user has not asked for is given up.
-    limit: usize,
+    pub limit: usize,
     patience: usize,
     scored: Vec<Solved>,
 }
@@ -78,11 +68,12 @@ pub(super) struct Search<'a, 'w> {
 impl<'a, 'w> Search<'a, 'w> {
     /// Solves with the simplest model.
     pub fn new(problem: &'a ScaledProblem<'a>, max_steps: Option<usize>, watch: &'a mut Watch<'w>) -> Result<Self> {
-        let noise = problem.white_noise();
-        let limit = step_limit(&Preconditioned::new(problem, None, &noise)?, max_steps);
         let prior = if matches!(problem.prior, Prior::Flat | Prior::Custom) { problem.prior } else { Prior::Plain };
         let root = problem.assumptions.priors.first().filter(|_| prior == Prior::Custom).cloned();
-        let best = Solved::new(problem, Model { prior, root, noise, level: None }, limit, watch, true)?;
+        let model = Model { prior, root, noise: problem.white_noise(), level: None };
+        let a = &model.operator(problem)?;
+        let limit = max_steps.map_or_else(|| STEPS.min(affordable_steps(a)), |steps| fitting_steps(a, steps));
+        let best = model.solve(problem, limit, watch, true)?;
         let patience = (2 * LONG).max(4 * best.found.steps);
         Ok(Self { problem, watch, best, is_cut_short: false, limit, patience, scored: Vec::new() })
     }
@@ -93,26 +84,22 @@ impl<'a, 'w> Search<'a, 'w> {
         let first = &self.best.found;
         // The residual of a solve that has not settled is signal still, and says nothing of the noise. Nor has noise at
         // the level of rounding a kind, or would any prior gain on it.
-        let is_settled = first.steps > 0 && first.stop == Stop::Converged;
-        let is_noisy = is_settled && first.noise * (problem.data.len() as f64).sqrt() > ROUNDINGS * problem.precision;
+        let is_settled = first.steps > 0 && self.best.stop == Stop::Converged;
+        let is_noisy =
+            is_settled && first.filter.level * (problem.data.len() as f64).sqrt() > ROUNDINGS * problem.precision;
         // Where the data determine most of q a prior gains little, and a smooth one takes many times the steps.
-        let is_determined = self.is_long() && first.fitted > DETERMINED * problem.unknowns() as f64;
+        let is_determined = self.is_long() && first.filter.fitted > DETERMINED * problem.unknowns() as f64;
         if (is_noisy && !is_determined) || problem.prior == Prior::Smooth {
             self.try_smooth_priors()?;
         }
-        self.try_own_priors()?;
+        for root in problem.assumptions.priors.iter().skip(usize::from(problem.prior == Prior::Custom)) {
+            self.try_prior(Prior::Custom, root.clone(), self.limit.max(STEPS))?;
+        }
         // Whoever asks for least squares expects ordinary ones, unless they have named another noise.
         let has_kind = (is_noisy && problem.prior != Prior::Flat) || problem.noise != NoiseKind::Auto;
         let is_clear = has_kind && self.choose_noise()?;
         self.watch.offer(self.best.z.clone());
         Ok(is_clear)
-    }
-
-    /// Solves the best model again, for noise of this level.
-    pub fn refit(&mut self, level: f64) -> Result<()> {
-        let model = Model { level: Some(level), ..self.best.under(&self.best.noise) };
-        self.best = Solved::new(self.problem, model, self.limit, self.watch, false)?;
-        Ok(())
     }
 
     fn is_long(&self) -> bool {
@@ -124,18 +111,18 @@ impl<'a, 'w> Search<'a, 'w> {
         if self.watch.is_interrupted() {
             return Ok(None);
         }
-        let solved = Solved::new(self.problem, model, self.limit.min(patience), self.watch, false)?;
-        self.is_cut_short |= solved.found.stop == Stop::StepLimit && self.limit < patience.min(super::STEPS);
-        Ok((solved.found.stop != Stop::Interrupted).then_some(solved))
+        let solved = model.solve(self.problem, self.limit.min(patience), self.watch, false)?;
+        self.is_cut_short |= solved.stop == Stop::StepLimit && self.limit < patience.min(STEPS);
+        Ok((solved.stop != Stop::Interrupted).then_some(solved))
     }
 
     /// Tries a prior in place of the best one, and returns whether it has won.
     fn try_prior(&mut self, prior: Prior, root: Rc<dyn PriorModel>, patience: usize) -> Result<bool> {
-        let model = Model { prior, root: Some(root), ..self.best.under(&self.best.noise) };
+        let model = Model { prior, root: Some(root), ..self.best.model.clone() };
         let Some(next) = self.attempt(model, patience)? else { return Ok(false) };
-        let is_settled = next.found.stop == Stop::Converged || self.best.found.stop != Stop::Converged;
-        let wins = is_settled && next.found.score < self.best.found.score;
-        if wins || (self.best.prior == Prior::Plain && !self.problem.allows_plain()) {
+        let is_settled = next.stop == Stop::Converged || self.best.stop != Stop::Converged;
+        let wins = is_settled && next.found.filter.score < self.best.found.filter.score;
+        if wins || (self.best.model.prior == Prior::Plain && !self.problem.allows_plain()) {
             self.best = next;
         }
         Ok(wins)
@@ -153,18 +140,10 @@ impl<'a, 'w> Search<'a, 'w> {
         Ok(())
     }
 
-    fn try_own_priors(&mut self) -> Result<()> {
-        let done = usize::from(self.problem.prior == Prior::Custom);
-        for root in self.problem.assumptions.priors.iter().skip(done) {
-            self.try_prior(Prior::Custom, root.clone(), self.limit.max(super::STEPS))?;
-        }
-        Ok(())
-    }
-
     /// Returns whether the choice is clear.
     fn choose_noise(&mut self) -> Result<bool> {
         let Chosen { noise, is_clear } = noise_choice::choose(self.problem, self)?;
-        if let Some(chosen) = self.scored.drain(..).find(|solved| solved.noise == noise) {
+        if let Some(chosen) = self.scored.drain(..).find(|solved| solved.model.noise == noise) {
             self.best = chosen;
         }
         // Correlated noise has passed for a rough q until now.
@@ -178,16 +157,17 @@ impl<'a, 'w> Search<'a, 'w> {
 impl NoiseEvidence for Search<'_, '_> {
     fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
         let patience = if self.problem.noise == NoiseKind::Auto { self.patience } else { self.limit };
-        let solved = match *noise == self.best.noise {
+        let solved = match *noise == self.best.model.noise {
             true => Some(self.best.clone()),
-            false => self.attempt(self.best.under(noise), patience)?,
+            false => self.attempt(Model { noise: noise.clone(), ..self.best.model.clone() }, patience)?,
         };
         let Some(solved) = solved else { return Ok(None) };
         let problem = self.problem;
         let whitener = Whitener::new(noise, &problem.terms)?;
-        let leverage = solved.found.fitted / whitener.samples as f64;
+        let Filter { score, level, fitted, .. } = solved.found.filter;
+        let leverage = fitted / whitener.samples as f64;
         let image = problem.image(&solved.z);
-        let fit = NoiseFit::new(problem, &whitener, &image, solved.found.score, solved.found.noise, |_, _| leverage);
+        let fit = NoiseFit::new(problem, &whitener, &image, score, level, |_, _| leverage);
         self.scored.push(solved);
         Ok(Some(fit))
     }

@@ -1,9 +1,8 @@
 //! From a method's name to its run.
 
 use super::names::{MethodName, RuleName};
-use crate::engine::plan::Computation;
 use crate::engine::preconditioned::Preconditioned;
-use crate::engine::watch::Watch;
+use crate::engine::{Computation, Watch};
 use crate::error::Result;
 use crate::functional::{Constraint, Objective, Quadratic, Regularized};
 use crate::machine::dense::{axpy, minus};

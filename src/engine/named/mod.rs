@@ -6,11 +6,9 @@
 mod dispatch;
 pub(crate) mod names;
 
-use super::Engine;
 use super::constrained::{Constrained, least_damping};
-use super::plan::Computation;
 use super::preconditioned::Preconditioned;
-use super::watch::Watch;
+use super::{Computation, Engine, Watch};
 use crate::diagnose::{Warning, is_misled_by_scales};
 use crate::error::Result;
 use crate::functional::{LeastSquares, Quadratic};

@@ -2,9 +2,9 @@
 
 use super::misfit::{Loss, Whitened};
 use super::penalty::Assembled;
-use crate::engine::watch::Watch;
+use crate::engine::Watch;
 use crate::error::Error;
-use crate::method::proximal::{Descent, Point};
+use crate::method::composite::{Descent, Point};
 use crate::statement::{CandidatePenalty, Tuning};
 
 /// Why the work ends early.

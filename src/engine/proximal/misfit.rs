@@ -6,7 +6,7 @@
 use crate::error::Result;
 use crate::machine::dense::{axpy, dot};
 use crate::machine::kernel::sum;
-use crate::method::proximal::{Misfit, Point};
+use crate::method::composite::{Misfit, Point};
 use crate::statement::{Covariance, ScaledProblem, Whitener};
 use crate::statistics::times_each;
 

@@ -9,16 +9,14 @@ mod misfit;
 mod penalty;
 mod search;
 
-use super::Engine;
-use super::plan::Computation;
-use super::watch::Watch;
+use super::{Computation, Engine, Watch};
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::{Basis, Posterior, Trial, Tuned};
 use crate::machine::dense::minus;
 use crate::machine::memory::fits;
 use crate::method::Stop;
-use crate::method::proximal::Point;
+use crate::method::composite::Point;
 use crate::statement::{CandidatePenalty, Carried, Covariance, NoiseKind, ScaledProblem, Tuning};
 use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
 use minimiser::{Effort, Halt, Minimiser};

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::functional::Penalty;
 use crate::machine::dense::{axpy, minus};
-use crate::method::proximal::SWEEPS;
+use crate::method::composite::SWEEPS;
 use crate::statement::{CandidatePenalty, Constraints, ScaledProblem};
 use crate::statistics::{over, over_each};
 

@@ -9,7 +9,7 @@ use crate::diagnose::OFF_THE_GRID;
 use crate::error::Result;
 use crate::functional::Penalty;
 use crate::infer::Trial;
-use crate::method::proximal::Point;
+use crate::method::composite::Point;
 use crate::precision::{MOST_ROUNDS, SHORT_RUN};
 use crate::space::{Euclidean, Space};
 use crate::statement::{Carried, Tuning};

@@ -9,7 +9,7 @@ use super::toeplitz::{Border, Toeplitz};
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure, finite};
 use crate::infer::odds::FEWEST_SAMPLES;
-use crate::instrument::log::Log;
+use crate::instrument::Log;
 use crate::machine::{memory, team};
 use crate::operator::{DenseMatrix, Numbering};
 use crate::options::Setting;

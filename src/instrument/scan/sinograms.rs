@@ -3,9 +3,8 @@
 use super::{Scan, mistakes};
 use crate::error::{Error, Result, ensure};
 use crate::infer::odds::FEWEST_SAMPLES;
-use crate::instrument::log::Log;
-use crate::instrument::samples::picked;
 use crate::instrument::source::{ImageSource, is_line};
+use crate::instrument::{Log, picked};
 use crate::io::image::{Pages, shape_in_words};
 use crate::options::Setting;
 use crate::statistics::{column, mean, median};

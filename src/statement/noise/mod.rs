@@ -8,7 +8,7 @@ mod whitener;
 pub(crate) use covariance::Covariance;
 pub(crate) use whitener::{Whitener, predictors};
 
-use super::scaled::ScaledProblem;
+use super::ScaledProblem;
 use crate::error::{Result, ensure, same_size};
 use crate::statistics::{largest_size, over, quantile};
 use std::rc::Rc;

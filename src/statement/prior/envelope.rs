@@ -5,7 +5,7 @@
 
 use crate::infer::odds::{POSITIVE, SLIGHT};
 use crate::precision::VISIBLE;
-use crate::statement::grid::Grid;
+use crate::statement::Grid;
 
 /// The width of the local mean, over the length on which the estimate varies.
 const WINDOW: f64 = 0.7;

@@ -2,7 +2,7 @@
 //!
 //! A search begins at a few smoothnesses and lengths, and moves on to the neighbours of those that the data favour.
 
-use crate::statement::grid::Grid;
+use crate::statement::Grid;
 use crate::words::digits;
 use faer::Mat;
 

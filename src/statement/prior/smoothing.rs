@@ -4,7 +4,7 @@
 //! Matérn's of order ½, and each further one gives it a derivative.
 
 use super::PriorModel;
-use crate::statement::grid::Grid;
+use crate::statement::Grid;
 use crate::words::digits;
 
 pub(crate) struct Smoothing {
