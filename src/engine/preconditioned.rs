@@ -1,11 +1,10 @@
 //! The operator of a model: its unknown is white under the prior, and its samples are white under the noise.
 
 use crate::error::{Failure, Result};
-use crate::machine::dense::{axpy, dot};
 use crate::operator::{LinearOperator, StepLength};
 use crate::precision::RESOLVED;
 use crate::space::Space;
-use crate::statement::{Covariance, PriorModel, ScaledProblem, Shares, Whitener};
+use crate::statement::{Covariance, Face, PriorModel, ScaledProblem, Shares, Whitener};
 use crate::statistics::times_each;
 
 /// x ↦ WALx, where z = Lx. It maps shares, so that a history of its vectors is split over any ranks.
@@ -14,10 +13,10 @@ pub(super) struct Preconditioned<'a> {
     pub whitener: Whitener,
     /// With none, z is white itself.
     pub prior: Option<&'a dyn PriorModel>,
-    /// A unit vector along which z does not move.
-    pub fixed: Option<&'a [f64]>,
+    /// If z is to move only along this.
+    pub face: Option<&'a Face>,
     /// Whether W only weighs the samples as the operator itself does, so that its one-pass products serve.
-    has_own_weights: bool,
+    pub has_own_weights: bool,
 }
 
 impl<'a> Preconditioned<'a> {
@@ -25,7 +24,7 @@ impl<'a> Preconditioned<'a> {
         let is_diagonal = noise.correlations.is_empty() && noise.outliers.is_empty() && problem.terms.is_empty();
         let is_own = |(size, root): (&f64, &f64)| (size * root - 1.0).abs() < RESOLVED;
         let has_own_weights = is_diagonal && noise.sizes.iter().zip(&problem.sample_roots).all(is_own);
-        Ok(Self { problem, whitener: Whitener::new(noise, &problem.terms)?, prior, fixed: None, has_own_weights })
+        Ok(Self { problem, whitener: Whitener::new(noise, &problem.terms)?, prior, face: None, has_own_weights })
     }
 
     /// This process's share of W·samples.
@@ -40,13 +39,12 @@ impl<'a> Preconditioned<'a> {
             z.chunks_mut(prior.dimension()).for_each(|part| prior.apply(part));
             z = times_each(&z, &self.problem.node_roots);
         }
-        self.hold(&mut z);
-        z
+        self.hold(z)
     }
 
     /// The share of Lᵀz.
-    pub fn field_transpose(&self, mut z: Vec<f64>) -> Vec<f64> {
-        self.hold(&mut z);
+    pub fn field_transpose(&self, z: Vec<f64>) -> Vec<f64> {
+        let mut z = self.hold(z);
         if let Some(prior) = self.prior {
             z = times_each(&z, &self.problem.node_roots);
             z.chunks_mut(prior.dimension()).for_each(|part| prior.apply_transpose(part));
@@ -54,15 +52,13 @@ impl<'a> Preconditioned<'a> {
         self.problem.domain.share(z)
     }
 
-    fn hold(&self, z: &mut [f64]) {
-        if let Some(fixed) = self.fixed {
-            axpy(-dot(fixed, z), fixed, z);
-        }
+    fn hold(&self, z: Vec<f64>) -> Vec<f64> {
+        if let Some(face) = self.face { face.along(z) } else { z }
     }
 
     /// Whether this is the problem's operator itself.
     fn is_direct(&self) -> bool {
-        self.has_own_weights && self.prior.is_none() && self.fixed.is_none()
+        self.has_own_weights && self.prior.is_none() && self.face.is_none()
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Input {
     source: Source,
     /// The variable, array or sheet.
     part: Option<String>,
-    layout: Layout,
+    pub(super) layout: Layout,
 }
 
 impl Input {
@@ -59,8 +59,8 @@ impl Input {
         Self { layout: Layout { keeps_missing: self.layout.keeps_missing, ..layout }, ..self }
     }
 
-    /// Lets [`columns`](Self::columns) give NaN for a cell that is empty, NaN or a word such as `NA`, and not refuse
-    /// it. A matrix with such a cell is still refused, and so is an infinity.
+    /// Lets [`columns`](Self::columns) and [`image`](Self::image) give NaN for a cell that is empty, NaN or a word such as
+    /// `NA`, and not refuse it. A matrix with such a cell is still refused, and so is an infinity.
     ///
     /// ```
     /// use illposed::io::{Column, Input, Pick};

@@ -124,6 +124,11 @@ pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     );
 }
 
+/// x + y.
+pub(crate) fn plus(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.iter().zip(y).map(|(x, y)| x + y).collect()
+}
+
 /// x − y.
 pub(crate) fn minus(x: &[f64], y: &[f64]) -> Vec<f64> {
     x.iter().zip(y).map(|(x, y)| x - y).collect()

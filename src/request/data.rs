@@ -17,10 +17,7 @@ pub(super) fn read(options: &Options) -> Result<Vec<Data>> {
 }
 
 fn from_file(given: &Given, options: &Options) -> Result<Vec<Data>> {
-    let mut file = options.table(given)?;
-    if options.has(Setting::SkipMissing) {
-        file = file.keep_missing();
-    }
+    let file = options.samples(given)?;
     if options.has(Setting::Kernel2) {
         return Ok(vec![Data::read_table(&file)?]);
     }

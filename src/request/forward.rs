@@ -74,10 +74,7 @@ fn level_or_image(given: &Given, options: &Options) -> Result<ImageSource> {
 }
 
 fn image(given: &Given, options: &Options) -> Result<ImageSource> {
-    let Some(array) = given.array() else {
-        let file = options.table(given)?;
-        return Ok(if options.has(Setting::SkipMissing) { file.keep_missing() } else { file }.into());
-    };
+    let Some(array) = given.array() else { return Ok(options.samples(given)?.into()) };
     // A single number is an image of one entry.
     let shape = if array.shape.is_empty() { vec![1] } else { array.shape.clone() };
     Ok(Image::new(shape, given.reals(&array.values)?)?.into())

@@ -109,6 +109,12 @@ impl Options {
         Ok(given.open()?.layout(layout))
     }
 
+    /// The same for a file of samples, which may have gaps if those are to be skipped.
+    pub fn samples(&self, given: &Given) -> Result<Input> {
+        let file = self.table(given)?;
+        Ok(if self.has(Setting::SkipMissing) { file.keep_missing() } else { file })
+    }
+
     /// The numbers in an option's array, or in its file's only column or only row.
     pub fn vector(&self, setting: Setting) -> Result<Vec<f64>> {
         let given = self.needed(setting)?;

@@ -1,6 +1,7 @@
 //! Bounds and a known total, for the unknown of a scaled problem.
 
 use crate::machine::dense::{axpy, dot};
+use crate::statistics::{norm, times_each};
 
 /// lower ≤ z ≤ upper, and perhaps a known sum.
 #[derive(Clone)]
@@ -20,7 +21,7 @@ pub(crate) struct Total {
 impl Total {
     /// ⟨weights, z⟩ = value.
     pub fn new(weights: Vec<f64>, value: f64) -> Self {
-        let length = crate::statistics::norm(&weights);
+        let length = norm(&weights);
         Self { direction: weights.iter().map(|weight| weight / length).collect(), value: value / length }
     }
 }
@@ -75,7 +76,42 @@ impl Constraints {
         }
     }
 
+    /// The face that z lies on.
+    pub fn face(&self, z: &[f64]) -> Face {
+        let free: Vec<f64> = (0..z.len()).map(|j| f64::from(self.is_free(j, z))).collect();
+        let total = self.total.as_ref().map_or(vec![0.0; z.len()], |total| total.direction.clone());
+        Face { free, total }
+    }
+
     pub fn admit(&self, z: &[f64]) -> bool {
         self.total.is_none() && z.iter().enumerate().all(|(j, z)| (self.lower[j]..=self.upper[j]).contains(z))
+    }
+}
+
+/// The points that have the same entries at their bounds, and the same total.
+pub(crate) struct Face {
+    /// 1 for an entry that is between its bounds, and 0 for the others.
+    free: Vec<f64>,
+    /// The total's direction, or zeros.
+    total: Vec<f64>,
+}
+
+impl Face {
+    /// The part of a vector that lies along the face.
+    pub fn along(&self, vector: Vec<f64>) -> Vec<f64> {
+        times_each(&self.less_total(vector), &self.free)
+    }
+
+    /// The part that presses on the bounds.
+    pub fn across(&self, vector: Vec<f64>) -> Vec<f64> {
+        self.less_total(vector).iter().zip(&self.free).map(|(entry, free)| entry * (1.0 - free)).collect()
+    }
+
+    /// Takes out the multiple of the total's direction that best fits the free entries.
+    fn less_total(&self, mut vector: Vec<f64>) -> Vec<f64> {
+        let free_part = times_each(&self.total, &self.free);
+        let multiple = dot(&free_part, &vector) / dot(&free_part, &free_part).max(f64::MIN_POSITIVE);
+        axpy(-multiple, &self.total, &mut vector);
+        vector
     }
 }

@@ -12,7 +12,7 @@ pub(crate) mod scaled;
 pub(crate) mod scaling;
 
 pub(crate) use assumptions::Assumptions;
-pub(crate) use constraints::{Constraints, Total};
+pub(crate) use constraints::{Constraints, Face, Total};
 pub(crate) use entries::{Shares, gather, scatter};
 pub(crate) use flattened::Flattened;
 pub(crate) use grid::Grid;

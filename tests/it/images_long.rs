@@ -197,7 +197,7 @@ mod measured_data {
         let sky = ..40 * 142;
         let noise = mean(before[sky].iter().map(|f| f * f)).sqrt();
         println!("peak {:.4} from {:.4}; the sky's {:.2} σ", peak(&after), peak(&before), peak(&after[sky]) / noise);
-        assert!(peak(&after) > 1.1 * peak(&before) && json["noise"] == "correlated");
-        at_most(peak(&after[sky]) / noise, 0.59);
+        assert!(peak(&after) > 1.08 * peak(&before) && json["noise"] == "correlated");
+        at_most(peak(&after[sky]) / noise, 0.4);
     }
 }

@@ -20,6 +20,7 @@ struct Problem {
 
 #[derive(Clone)]
 struct Run {
+    arguments: String,
     json: Value,
     q: Vec<f64>,
     weights: Vec<f64>,
@@ -44,6 +45,11 @@ fn is_changed(run: &Run, without: &Run) -> bool {
 /// With a λ every way leads to the same solution.
 fn takes_another_way(_: &Problem, run: &Run, without: &Run) -> bool {
     is_changed(run, without) || run.json["iterations"] != without.json["iterations"]
+}
+
+/// With no memory a restart has nothing to forget. Any other memory has the same iterates, but for rounding.
+fn forgets(problem: &Problem, run: &Run, without: &Run) -> bool {
+    run.arguments.contains("--memory 0") || takes_another_way(problem, run, without)
 }
 
 /// A factorisation has no steps to limit.
@@ -86,8 +92,8 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--method lsqr", Holds(|_, run, _| run.json["method"] == "lsqr")),
     ("--method astm", Holds(|_, run, _| run.json["method"] == "astm")),
     ("--method hybrid", Holds(|_, run, _| run.json["method"] == "hybrid")),
-    ("--memory 1", Holds(takes_another_way)),
-    ("--restart 4", Holds(takes_another_way)),
+    ("--memory 0", Holds(takes_another_way)),
+    ("--restart 4", Holds(forgets)),
     ("--tikhonov 0.01", Changes),
     ("--rule l-curve", Holds(|_, run, _| run.json["method"] == "hybrid" && run.number("lambda") > 0.0)),
 ];
@@ -209,7 +215,7 @@ impl Problem {
             let has_weights = folder.read("q.csv").contains("weight");
             let weights = if has_weights { folder.column("q.csv", "weight") } else { vec![1.0; q.len()] };
             let upper = if arguments.contains("--band") { folder.column("band.csv", "upper") } else { Vec::new() };
-            Run { json, q, weights, upper }
+            Run { arguments: arguments.clone(), json, q, weights, upper }
         };
         self.runs.entry(arguments.clone()).or_insert_with(solve).clone()
     }

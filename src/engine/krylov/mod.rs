@@ -16,7 +16,6 @@ use crate::error::{Result, ensure};
 use crate::infer::{Posterior, WELL_CONDITIONED};
 use crate::machine::dense::minus;
 use crate::method::Stop;
-use crate::precision::{RESOLVED, VISIBLE};
 use crate::spectrum::operator_norm;
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, ScaledProblem};
@@ -76,9 +75,8 @@ fn within(search: &mut Search, model: &Preconditioned, constraints: &Constraints
     let is_exact = found.filter.level == 0.0;
     let size = if found.norm > 0.0 { found.norm } else { operator_norm(model)? };
     found.damping = found.damping.max(least_damping(size, problem.precision));
-    let tolerance = if is_exact { RESOLVED } else { VISIBLE };
     let solver =
-        Constrained { model, constraints, norm: size, damping: found.damping, tolerance, last_step: usize::MAX };
+        Constrained { model, constraints, norm: size, damping: found.damping, tolerance: 0.0, last_step: usize::MAX };
     let (z, stop) = solver.solve(watch);
 
     // Data that no q within the constraints fits are not exact after all, and the misfit shows how noisy they are.

@@ -5,7 +5,7 @@ use crate::engine::preconditioned::Preconditioned;
 use crate::engine::{Computation, Watch};
 use crate::error::Result;
 use crate::functional::{Constraint, Objective, Quadratic, Regularized};
-use crate::machine::dense::{axpy, minus};
+use crate::machine::dense::{minus, plus};
 use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm};
 use crate::precision::RESOLVED;
 use crate::regularize::{Choice, Hybrid, damped};
@@ -57,9 +57,7 @@ pub(super) struct Run {
 
 impl<'a> Dispatch<'a, '_> {
     pub fn z(&self, x: &[f64]) -> Vec<f64> {
-        let mut z = self.model.field(x);
-        axpy(1.0, self.origin, &mut z);
-        z
+        plus(&self.model.field(x), self.origin)
     }
 
     pub fn run(
@@ -202,8 +200,7 @@ struct Feasible<'a> {
 impl<'a> Constraint<Shares<'a>> for Feasible<'_> {
     fn project(&self, space: &Shares<'a>, x: &mut Vec<f64>) {
         if let Some(constraints) = self.bounds {
-            let mut z = space.whole(std::mem::take(x));
-            axpy(1.0, self.origin, &mut z);
+            let z = plus(&space.whole(std::mem::take(x)), self.origin);
             *x = space.share(minus(&constraints.nearest(z), self.origin));
         }
     }

@@ -13,10 +13,10 @@ use crate::diagnose::{Warning, is_misled_by_scales};
 use crate::error::Result;
 use crate::functional::{LeastSquares, Quadratic};
 use crate::infer::{Basis, Posterior};
-use crate::machine::dense::{axpy, dot, minus};
+use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::noise::Sigma;
-use crate::precision::{MINOR, RESOLVED};
+use crate::precision::MINOR;
 use crate::space::Euclidean;
 use crate::spectrum::operator_norm;
 use crate::statement::{Constraints, ScaledProblem};
@@ -67,17 +67,15 @@ impl Named<'_> {
         watch: &mut Watch,
     ) -> Result<()> {
         let computation = self.0;
-        let mut model = Preconditioned::new(problem, None, &found.noise)?;
-        let (bounds, total) = match &problem.constraints {
-            Some(constraints) if constraints.has_bounds() => (Some(constraints), None),
-            constraints => (None, constraints.as_ref().and_then(|constraints| constraints.total.as_ref())),
-        };
+        let bounds = problem.constraints.as_ref().filter(|constraints| constraints.has_bounds());
         // z = origin + field(x). A total alone fixes one coordinate, and leaves a linear problem for the others.
+        let total = problem.constraints.as_ref().filter(|_| bounds.is_none());
+        let face = total.map(|total| total.face(&problem.zero));
+        let model = Preconditioned { face: face.as_ref(), ..Preconditioned::new(problem, None, &found.noise)? };
         let mut origin = problem.zero.clone();
         let mut data = problem.measured.clone();
         if let Some(total) = total {
-            model.fixed = Some(&total.direction);
-            axpy(total.value - dot(&total.direction, &origin), &total.direction, &mut origin);
+            origin = total.nearest(origin);
             data = minus(&data, &problem.image(&minus(&origin, &problem.zero)));
         }
         let start = model.field_transpose(over(&origin, -1.0));
@@ -127,14 +125,14 @@ impl Named<'_> {
             found.warnings.push(Warning::LambdaRaised(least * problem.units.gain.powi(2)));
         }
         found.lambda = found.lambda.max(least);
-        let tolerance = self.0.tolerance.unwrap_or(RESOLVED);
+        let tolerance = self.0.tolerance.unwrap_or(0.0);
         let last_step = self.0.max_steps.unwrap_or(usize::MAX);
         let solver = Constrained { model, constraints, norm, damping: found.lambda.sqrt(), tolerance, last_step };
         if watch.steps() == 0 && watch.begin().is_break() {
             return Ok(());
         }
         (found.z, found.stop) = solver.solve(watch);
-        found.algorithm = Some("augmented Lagrangian");
+        found.algorithm = Some("Newton's method on the dual");
         found.claimed = None;
         found.run = None;
         Ok(())

@@ -8,7 +8,7 @@ use crate::io::array::Array;
 use crate::io::content::Content;
 use crate::io::loaded::Loaded;
 use crate::io::source::Source;
-use crate::io::{Input, Matrix, Values, in_file, malformed, npy};
+use crate::io::{Input, Matrix, Pick, Values, in_file, malformed, npy};
 use crate::machine::memory::fits;
 use crate::operator::LinearOperator;
 use crate::space::Space;
@@ -76,7 +76,11 @@ impl Input {
                 Err(malformed(None, "the file holds no array"))
             }
         });
-        if is_table { in_file(self.path(), self.matrix()?.and_then(from_matrix)) } else { array }
+        match (is_table, self.layout.keeps_missing) {
+            (false, _) => array,
+            (true, false) => in_file(self.path(), self.matrix()?.and_then(from_matrix)),
+            (true, true) => in_file(self.path(), self.columns(&Pick::All)?.and_then(from_columns)),
+        }
     }
 
     pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
@@ -165,6 +169,17 @@ fn from_array(array: Array) -> Result<Image> {
         Values::Real(values) => Image::new(array.shape, values),
         Values::Complex(_) => Err(malformed(None, "the array is complex, and an image is real")),
     }
+}
+
+fn from_columns(columns: Vec<Values>) -> Result<Image> {
+    let is_real = columns.iter().all(|column| matches!(column, Values::Real(_)));
+    if !is_real {
+        return Err(malformed(None, "the table is complex, and an image is real"));
+    }
+    let columns: Vec<Vec<f64>> = columns.iter().map(Values::to_vec).collect();
+    let rows = columns.first().map_or(0, Vec::len);
+    let values = (0..rows).flat_map(|row| columns.iter().map(move |column| column[row])).collect();
+    Image::new(vec![rows, columns.len()], values)
 }
 
 fn from_matrix(matrix: Matrix) -> Result<Image> {

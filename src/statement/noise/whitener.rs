@@ -6,6 +6,7 @@ use crate::machine::dense::{axpy, dot};
 use crate::precision::RESOLVED;
 
 /// y ↦ PRD⁻¹y. D holds the sizes, R removes the correlation, and P projects off the whitened terms.
+#[derive(Clone)]
 pub(crate) struct Whitener {
     /// D⁻¹, with zeros for independent outliers.
     weights: Vec<f64>,

@@ -1,20 +1,20 @@
-//! Tikhonov's problem for a model's unknown x, with bounds and a total on z = Lx, matrix-free.
+//! The augmented Lagrangian, for any prior.
 //!
-//! The augmented Lagrangian: each entry that is past a bound is tied to it by a spring, whose anchor then moves until
+//! Each entry that is past a bound is tied to it by a spring, whose anchor then moves until
 //! the bound is met. Each round is a Tikhonov solve with the springs as further samples. Its step goes only as far
 //! as the Lagrangian falls, or the set of springs would go round in circles.
 
-use super::Watch;
-use super::krylov::STEPS;
-use super::preconditioned::Preconditioned;
-use crate::machine::dense::{axpy, dot};
+use super::{Constrained, best_length};
+use crate::engine::Watch;
+use crate::engine::krylov::STEPS;
+use crate::machine::dense::{axpy, dot, minus, plus};
 use crate::method::Stop;
 use crate::operator::LinearOperator;
-use crate::precision::MOST_ROUNDS;
+use crate::precision::VISIBLE;
 use crate::space::{Euclidean, Space};
 use crate::spectrum::krylov::{Krylov, affordable_steps};
-use crate::statement::{Constraints, Shares};
-use crate::statistics::norm;
+use crate::statement::{Shares, Total};
+use crate::statistics::{norm, times_each};
 use std::ops::ControlFlow;
 
 /// A spring is as stiff as the model, and at least this many times the damping. Stiffer ones need more steps a round.
@@ -22,99 +22,54 @@ const STIFF: f64 = 10.0;
 /// Each round's solve ends once its error is this share of its step.
 const INEXACT: f64 = 0.05;
 
-/// min ‖WALx − Wf‖² + damping²‖x‖² within the constraints.
-#[derive(Clone, Copy)]
-pub(super) struct Constrained<'a> {
-    pub model: &'a Preconditioned<'a>,
-    pub constraints: &'a Constraints,
-    /// About ‖WAL‖.
-    pub norm: f64,
-    pub damping: f64,
-    /// The share of z that may still be past a bound, or still be changing.
-    pub tolerance: f64,
-    /// The step at which the watch must stand at the latest.
-    pub last_step: usize,
-}
-
-/// The least √λ for an operator of this norm. Below it the sign of the gradient, over λ, is rounding noise.
-pub(super) fn least_damping(norm: f64, precision: f64) -> f64 {
-    norm * precision.powf(0.4)
-}
-
-struct Point {
-    x: Vec<f64>,
-    /// How far each anchor has been moved past its bound.
-    shifts: Vec<f64>,
-    total_anchor: f64,
-}
-
 /// The model's samples, then a spring for each entry, one for the total, and the rows that pull x to zero.
 struct Sprung<'a> {
     problem: &'a Constrained<'a>,
     stiffness: f64,
     /// 0 for an entry within its bounds.
     springs: Vec<f64>,
+    /// How far each anchor has been moved past its bound.
+    shifts: Vec<f64>,
     total_spring: f64,
+    total_anchor: f64,
     range: Euclidean,
 }
 
 impl Constrained<'_> {
-    /// Returns z, and why the search ended. The damping falls from ‖WAL‖ in stages, each of which starts near its
-    /// minimum and so has few springs to change.
-    pub fn solve(&self, watch: &mut Watch) -> (Vec<f64>, Stop) {
-        let total_anchor = self.constraints.total.as_ref().map_or(0.0, |total| total.value);
-        let mut at =
-            Point { x: self.model.domain().zeros(), shifts: vec![0.0; self.constraints.lower.len()], total_anchor };
-        let stages = (self.norm / self.damping).log(STIFF).max(0.0) as i32;
-        let rough = |stage| Self { damping: self.damping * STIFF.powi(stage), tolerance: INEXACT, ..*self };
-        let stop = (1..=stages).rev().try_for_each(|stage| rough(stage).settle(&mut at, watch).map_continue(drop));
-        let (ControlFlow::Break(stop) | ControlFlow::Continue(stop)) = match stop {
-            ControlFlow::Continue(()) => self.settle(&mut at, watch),
-            ControlFlow::Break(stop) => ControlFlow::Break(stop),
-        };
-        // The shifts put each entry that a spring holds at its bound exactly.
-        let mut z = self.model.field(&at.x);
-        axpy(1.0, &at.shifts, &mut z);
-        (self.constraints.nearest(z), stop)
-    }
-
-    fn settle(&self, Point { x, shifts, total_anchor }: &mut Point, watch: &mut Watch) -> ControlFlow<Stop, Stop> {
+    pub(super) fn by_augmented_lagrangian(&self, watch: &mut Watch) -> (Vec<f64>, Stop) {
         let Self { model, constraints, .. } = *self;
         let mut sprung = Sprung::new(self);
-        let data = model.whitener.whitened(&model.problem.data);
-        let mut z = model.field(x);
-        // A step is only known to the rounding of the gradient, over λ.
-        let least_change = self.tolerance.max(model.problem.precision * (self.norm / self.damping).powi(2));
-        // A round changes a few springs, or gains a fixed share of what is still past the bounds.
-        for _ in 0..z.len().min(STEPS) + MOST_ROUNDS {
-            let shifted: Vec<f64> = z.iter().zip(&*shifts).map(|(z, shift)| z + shift).collect();
-            let mut targets = data.clone();
-            for (j, &shifted) in shifted.iter().enumerate() {
-                let past = self.excess(j, shifted);
-                sprung.springs[j] = if past == 0.0 { 0.0 } else { sprung.stiffness };
-                targets.push(sprung.springs[j] * (shifted - past - shifts[j]));
-            }
-            targets.push(sprung.total_spring * *total_anchor);
-            targets.resize(sprung.range.dimension(), 0.0);
-            let step = sprung.step(x, &targets, watch)?;
+        let mut x = model.domain().zeros();
+        let mut z = model.field(&x);
+        let mut have_moved = false;
+        for _ in 0..STEPS / 8 {
+            let shifted = plus(&z, &sprung.shifts);
+            let targets = sprung.attach(&shifted);
+            let step = match sprung.step(&x, &targets, watch) {
+                ControlFlow::Continue(step) => step,
+                ControlFlow::Break(stop) => return (constraints.nearest(z), stop),
+            };
             let change = model.field(&step);
-            let length = sprung.best_length(x, &step, &shifted, &change, &targets);
-            axpy(length, &step, x);
-            z = model.field(x);
+            let length = sprung.best_length(&x, &step, &shifted, &change, &targets);
+            axpy(length, &step, &mut x);
+            z = model.field(&x);
 
-            let past = norm(&(0..z.len()).map(|j| self.excess(j, z[j])).collect::<Vec<_>>());
+            let shifts: Vec<f64> = (0..z.len()).map(|j| self.excess(j, z[j] + sprung.shifts[j])).collect();
             let gap = constraints.total.as_ref().map_or(0.0, |total| total.value - dot(&total.direction, &z));
-            // After nearly a whole step the springs were the right ones, and the anchors may move.
-            if length >= 1.0 - 2.0 * INEXACT || norm(&change) <= past {
-                (0..z.len()).for_each(|j| shifts[j] = self.excess(j, z[j] + shifts[j]));
-                *total_anchor += gap;
+            let unmet = norm(&minus(&shifts, &sprung.shifts)).hypot(gap);
+            let size = norm(&z).max(norm(&shifts));
+            if have_moved && unmet <= VISIBLE * size && norm(&change) <= VISIBLE * size {
+                // The shifts put each entry that a spring holds at its bound exactly.
+                return (constraints.nearest(plus(&z, &sprung.shifts)), Stop::Converged);
             }
-            let size = norm(&z).max(norm(shifts));
-            if past.max(gap.abs()) <= self.tolerance * size && norm(&change) <= least_change * size {
-                return ControlFlow::Continue(Stop::Converged);
+            // After nearly a whole step the springs were the right ones, and the anchors may move.
+            have_moved = length >= 1.0 - 2.0 * INEXACT || norm(&change) <= unmet.max(VISIBLE * size);
+            if have_moved {
+                sprung.shifts = shifts;
+                sprung.total_anchor += gap;
             }
         }
-        ControlFlow::Continue(Stop::StepLimit)
+        (constraints.nearest(z), Stop::StepLimit)
     }
 
     /// How far `value` is past the bounds of entry j.
@@ -128,25 +83,38 @@ impl<'a> Sprung<'a> {
         let Constrained { model, constraints, norm: size, damping, .. } = *problem;
         let unknowns = model.problem.unknowns();
         let typical_gain = norm(&model.field(&model.domain().vector(|_| 1.0))) / (unknowns as f64).sqrt();
-        let total_spring = constraints
-            .total
-            .as_ref()
-            .map_or(0.0, |total| STIFF * size / model.domain().norm(&model.field_transpose(total.direction.clone())));
+        let gain = |total: &Total| model.domain().norm(&model.field_transpose(total.direction.clone()));
         Self {
             problem,
             stiffness: size.max(STIFF * damping) / typical_gain,
             springs: vec![0.0; unknowns],
-            total_spring,
+            shifts: vec![0.0; unknowns],
+            total_spring: constraints.total.as_ref().map_or(0.0, |total| STIFF * size / gain(total)),
+            total_anchor: constraints.total.as_ref().map_or(0.0, |total| total.value),
             range: Euclidean::new(model.range().dimension() + 2 * unknowns + 1),
         }
     }
 
+    /// Gives a spring to each entry whose `shifted` z is past a bound, and returns the targets of all rows.
+    fn attach(&mut self, shifted: &[f64]) -> Vec<f64> {
+        let model = self.problem.model;
+        let mut targets = model.whitener.whitened(&model.problem.data);
+        for (j, &shifted) in shifted.iter().enumerate() {
+            let past = self.problem.excess(j, shifted);
+            self.springs[j] = if past == 0.0 { 0.0 } else { self.stiffness };
+            targets.push(self.springs[j] * (shifted - past - self.shifts[j]));
+        }
+        targets.push(self.total_spring * self.total_anchor);
+        targets.resize(self.range.dimension(), 0.0);
+        targets
+    }
+
     /// Most of the way from x to the least-squares solution for these targets.
     fn step(&self, x: &Vec<f64>, targets: &Vec<f64>, watch: &mut Watch) -> ControlFlow<Stop, Vec<f64>> {
-        let Constrained { damping, tolerance, last_step, .. } = *self.problem;
+        let Constrained { damping, .. } = *self.problem;
         let mut krylov = Krylov::new(self, x, targets);
         let scale = krylov.first_residual();
-        let negligible = INEXACT * tolerance * self.domain().norm(x) / scale;
+        let negligible = INEXACT * VISIBLE * self.domain().norm(x) / scale;
         let most_steps = affordable_steps(self).min(STEPS / 3);
         let coordinates = loop {
             let small = krylov.b.solve(0.0);
@@ -155,7 +123,6 @@ impl<'a> Sprung<'a> {
             if is_near || krylov.steps() >= most_steps || !krylov.grow(self) {
                 break small.y;
             }
-            crate::method::stop_if(watch.steps() >= last_step, Stop::StepLimit)?;
             watch.step(scale * small.residual, scale * small.gradient)?;
         };
         let mut step = self.domain().zeros();
@@ -173,16 +140,10 @@ impl<'a> Sprung<'a> {
         self.apply(step, &mut image);
         image[self.problem.model.range().dimension()..][..change.len()].fill(0.0);
         let (first_slope, curvature) = (dot(&residual, &image), dot(&image, &image));
-        let slope = |length: f64| {
+        best_length(|length| {
             let pull = |j: usize| change[j] * self.problem.excess(j, shifted[j] + length * change[j]);
             first_slope + length * curvature + self.stiffness.powi(2) * (0..change.len()).map(pull).sum::<f64>()
-        };
-        let (mut short, mut long) = (0.0, 1.0);
-        for _ in 0..MOST_ROUNDS {
-            let middle = (short + long) / 2.0;
-            if slope(middle) > 0.0 { long = middle } else { short = middle }
-        }
-        long
+        })
     }
 }
 
@@ -211,7 +172,7 @@ impl<'a> LinearOperator for Sprung<'a> {
         let mut samples = samples.to_vec();
         model.whitener.apply_transpose(&mut samples);
         let mut pull = model.problem.preimage(&samples);
-        axpy(1.0, &crate::statistics::times_each(of_springs, &self.springs), &mut pull);
+        axpy(1.0, &times_each(of_springs, &self.springs), &mut pull);
         if let Some(total) = &constraints.total {
             axpy(self.total_spring * rest[0], &total.direction, &mut pull);
         }
