@@ -53,6 +53,16 @@ pub(crate) fn over(values: &[f64], divisor: f64) -> Vec<f64> {
     values.iter().map(|value| value / divisor).collect()
 }
 
+/// Where `is_past` turns true between 0 and 1, by bisection. It errs on the far side.
+pub(crate) fn turning_point(is_past: impl Fn(f64) -> bool) -> f64 {
+    let (mut before, mut past) = (0.0, 1.0);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let middle = (before + past) / 2.0;
+        if is_past(middle) { past = middle } else { before = middle }
+    }
+    past
+}
+
 /// Column `column` of an array with rows of this `width`.
 pub(crate) fn column(values: &[f64], width: usize, column: usize) -> impl Iterator<Item = f64> {
     values.iter().skip(column).step_by(width).copied()

@@ -62,10 +62,10 @@ impl<'a> Watch<'a> {
         stop_if(self.interrupted, Stop::Interrupted)
     }
 
-    /// Shows a step of a `Solver`, which holds its own vote. Returns whether this process wants to stop.
-    pub fn relay(&mut self, step: usize, residual: f64, gradient: f64) -> bool {
+    /// Shows a step of a `Solver`, which holds its own vote on stopping.
+    pub fn relay(&mut self, step: usize, residual: f64, gradient: f64) -> ControlFlow<()> {
         self.note(step, residual, gradient);
-        (self.show)(self.status, &self.estimate)
+        if (self.show)(self.status, &self.estimate) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn note(&mut self, step: usize, residual: f64, gradient: f64) {

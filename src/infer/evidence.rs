@@ -220,6 +220,7 @@ pub(crate) struct Weights {
 }
 
 /// What one model contributes to the average. Each figure is a weighted sum over its candidates.
+#[derive(Default)]
 pub(crate) struct Moments {
     /// Its weight in the estimate.
     pub vote: f64,
@@ -272,17 +273,8 @@ impl Weights {
     }
 
     pub fn moments(&self, model: &Model) -> Moments {
-        let zeros = || vec![0.0; model.lines.len()];
-        let mut sums = Moments {
-            vote: 0.0,
-            filter: zeros(),
-            log_noise: 0.0,
-            belief: 0.0,
-            believed_filter: zeros(),
-            believed_square: zeros(),
-            variance: zeros(),
-            scale: 0.0,
-        };
+        let [filter, believed_filter, believed_square, variance] = [(); 4].map(|()| vec![0.0; model.lines.len()]);
+        let mut sums = Moments { filter, believed_filter, believed_square, variance, ..Moments::default() };
         for candidate in &model.candidates {
             let vote = self.vote(candidate);
             let belief = self.belief(candidate);

@@ -32,7 +32,6 @@ pub(crate) struct Consistent {
     likelihood: Likelihood,
     with_noise: f64,
     without_noise: f64,
-    knows_grid: bool,
 }
 
 impl Consistent {
@@ -57,12 +56,11 @@ impl Consistent {
             let suspect = if 0.0 < shape.order && shape.order < 1.0 { DECISIVE } else { 0.0 };
             without_noise = without_noise.min(noiseless_score(lines, &likelihood) + suspect);
         }
-        Some(Self { condition, likelihood, with_noise, without_noise, knows_grid: false })
+        Some(Self { condition, likelihood, with_noise, without_noise })
     }
 
     /// Hears a prior that knows the grid. Its model must have been made with no σ stated.
     pub fn consider(&mut self, model: &Model) {
-        self.knows_grid = true;
         self.with_noise = self.with_noise.min(model.best().map_or(f64::INFINITY, |best| best.score));
         if model.lines.len() as f64 == self.likelihood.samples {
             let lines = model.lines.iter().map(|line| (line.gain, line.count, line.square));
@@ -70,17 +68,12 @@ impl Consistent {
         }
     }
 
-    /// For an engine that has a grid, and will try its priors only if there is noise.
-    pub fn with_grid(self, knows_grid: bool) -> Self {
-        Self { knows_grid, ..self }
-    }
-
-    pub fn solvable(&self) -> Option<Solvable> {
+    pub fn solvable(&self, knows_grid: bool) -> Option<Solvable> {
         let case_for_noise = self.without_noise - self.with_noise;
         // In a well-conditioned system exact data make a decisive case by chance now and then.
         let looks_noisy = case_for_noise >= OVERWHELMING;
         // A smooth q with a floor under it is noise. With no grid the floor may as well be a rough q.
-        let well_conditioned = self.condition <= WELL_CONDITIONED && !(self.knows_grid && looks_noisy);
+        let well_conditioned = self.condition <= WELL_CONDITIONED && !(knows_grid && looks_noisy);
         (case_for_noise < DECISIVE || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
     }
 }

@@ -161,12 +161,8 @@ impl Search<'_> {
             let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.fit)?;
             promises.extend(proposal.map(|proposal| (proposal.gain, candidate)));
         }
-        Ok(promises
-            .into_iter()
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, candidate)| candidate)
-            .into_iter()
-            .collect())
+        let best = promises.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(Vec::from_iter(best.map(|(_, candidate)| candidate)))
     }
 
     /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.

@@ -52,7 +52,7 @@ pub(crate) enum Basis {
 
 impl Posterior {
     /// The start, where there is nothing to infer or no time to.
-    pub fn nothing(problem: &ScaledProblem, stop: Stop) -> Self {
+    pub fn nothing(problem: &ScaledProblem) -> Self {
         let mut z = vec![0.0; problem.unknowns()];
         if let Some(constraints) = &problem.constraints {
             z = constraints.nearest(z);
@@ -60,7 +60,7 @@ impl Posterior {
         Self {
             z,
             basis: Basis::Evidence,
-            stop,
+            stop: Stop::Converged,
             noise: problem.white_noise(),
             level: norm(&times_each(&problem.data, &problem.sample_roots)) / (problem.data.len() as f64).sqrt(),
             free_level: None,

@@ -106,9 +106,9 @@ fn fit(
     let is_named = computation.method() != MethodName::Auto;
     let is_needless = !is_named && watch.begin().is_continue() && is_solved(problem);
     let mut posterior = if is_needless {
-        Posterior { level: 0.0, ..Posterior::nothing(problem, Stop::Converged) }
+        Posterior { level: 0.0, ..Posterior::nothing(problem) }
     } else if !is_named && computation.max_steps == Some(0) {
-        Posterior { warnings: vec![Warning::Unsettled], ..Posterior::nothing(problem, Stop::StepLimit) }
+        Posterior { warnings: vec![Warning::Unsettled], stop: Stop::StepLimit, ..Posterior::nothing(problem) }
     } else {
         plan.engine.fit(problem, &mut watch)?
     };

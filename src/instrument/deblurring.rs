@@ -1,9 +1,9 @@
 //! Blurred data as a problem for each plane.
 
-use super::image::{Canvas, Exposure};
+use super::image::Canvas;
 use super::response::Planes;
 use super::source::ImageSource;
-use super::{Data, DataSet, Log, Samples, Selection, picked, picked_sigma};
+use super::{Data, DataSet, Log, Rows, Samples, Selection, picked, picked_sigma};
 use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
@@ -12,7 +12,7 @@ use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::problem::Blur;
 use crate::space::Space;
-use crate::statement::Assumptions;
+use crate::statement::{Assumptions, Layout};
 use crate::statistics::{bridged, quantile};
 use crate::words::{counted, digits};
 
@@ -78,9 +78,9 @@ impl Blurred {
         let shown = blur.crop(&blur.domain().vector(|node| node as f64))?.iter().map(|&node| node as usize).collect();
         let canvas = Canvas { grid: blur.scene_shape().to_vec(), shown, x: None };
         // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
-        let exposure =
-            Exposure { operator: Box::new(blur), values, shape: &self.planes.shape, patch: &self.patch, guarded: true };
-        Ok(DataSet { start, guess, ..exposure.data_set(&canvas, assumptions, selection)? })
+        let layout = Layout::new(&self.planes.shape, &self.patch, true, Vec::new());
+        let rows = Rows { operator: Box::new(blur), data: values };
+        Ok(DataSet { start, guess, ..canvas.data_set(rows, layout, assumptions, selection)? })
     }
 }
 

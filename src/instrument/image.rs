@@ -1,7 +1,7 @@
 //! What scans and blurs share: an image that is solved for on a larger grid, from an array with gaps.
 
 use super::rows::weighted;
-use super::system::{Operator, Origin, Rows, System};
+use super::system::{Origin, Rows, System};
 use super::{DataSet, Samples, Selection, picked_sigma};
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
@@ -24,39 +24,34 @@ pub(crate) struct Canvas {
     pub x: Option<Vec<f64>>,
 }
 
-/// One slice's or one plane's samples.
-pub(crate) struct Exposure<'a> {
-    pub operator: Operator<'a, f64>,
-    /// NaN where there is no value.
-    pub values: Vec<f64>,
-    pub shape: &'a [usize],
-    /// Those of [`Layout`].
-    pub patch: &'a [usize],
-    pub guarded: bool,
-}
-
-impl<'a> Exposure<'a> {
-    /// The `assumptions` have a σ and any saturated samples for the whole array.
-    pub fn data_set(self, canvas: &Canvas, mut assumptions: Assumptions, selection: &Selection) -> Result<DataSet<'a>> {
+impl Canvas {
+    /// The data set of one slice or plane, whose `rows` have NaN where there is no value. The `assumptions` have a σ and
+    /// any saturated samples for the whole array, and the `layout` has no samples yet.
+    pub fn data_set<'a>(
+        &self,
+        mut rows: Rows<'a, f64>,
+        layout: Layout,
+        mut assumptions: Assumptions,
+        selection: &Selection,
+    ) -> Result<DataSet<'a>> {
         let lacks_sigma = |k: usize| match &assumptions.sigma {
             Sigma::PerSample(each) => selection.skip_missing && (each[k] == 0.0 || each[k].is_nan()),
             _ => false,
         };
-        let missing = (0..self.values.len()).filter(|&k| self.values[k].is_nan() || lacks_sigma(k)).collect();
-        let samples = Samples { missing, ..Samples::all(self.values.len()) };
+        let missing = (0..rows.data.len()).filter(|&k| rows.data[k].is_nan() || lacks_sigma(k)).collect();
+        let samples = Samples { missing, ..Samples::all(rows.data.len()) };
         let kept = samples.numbers();
         ensure(!kept.is_empty(), "the data", "have no finite value in a plane")?;
         assumptions.sigma = picked_sigma(&assumptions.sigma, samples.count, &kept);
         assumptions.saturated = assumptions.saturated.iter().filter_map(|k| kept.binary_search(k).ok()).collect();
 
-        let mut rows = Rows { operator: self.operator, data: self.values };
         if !samples.is_all() {
             rows = rows.only(&kept)?;
         }
         rows.operator = weighted(rows.operator, &assumptions.sigma, 0)?;
-        let origin = Origin::Image(canvas.clone());
+        let origin = Origin::Image(self.clone());
         assumptions.axes = origin.axes();
-        assumptions.layout = Some(Layout::new(self.shape, self.patch, self.guarded, kept));
+        assumptions.layout = Some(Layout { places: kept, ..layout });
         Ok(DataSet::new(System::Real(rows), origin, samples, assumptions))
     }
 }

@@ -82,13 +82,8 @@ fn check_centre(response: &[f64], shape: &[usize], log: &mut Log) {
         let stands_out = response[peak] * response.iter().filter(|&&weight| weight > 0.0).count() as f64 > 3.0;
         if centroid.abs() > far || (stands_out && off(peak).abs() > 1.5 * far) {
             let shift = digits(if centroid.abs() > far { centroid } else { off(peak) }.abs(), 2);
-            log.warn_that(
-                Warning::Geometry,
-                format!(
-                    "the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋: \
-                 the answer is shifted by as much"
-                ),
-            );
+            let fault = format!("the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋");
+            log.warn_that(Warning::Geometry, fault + ": the answer is shifted by as much");
             return;
         }
     }

@@ -81,10 +81,7 @@ impl System<'_> {
 
 /// The real parts, and then any imaginary ones.
 pub(crate) fn stacked(values: Values) -> Vec<f64> {
-    match values {
-        Values::Real(y) => y,
-        Values::Complex(y) => y.iter().map(|y| y.re).chain(y.iter().map(|y| y.im)).collect(),
-    }
+    values.named_parts().into_iter().flat_map(|(_, part)| part).collect()
 }
 
 /// The inverse of [`stacked`].

@@ -1,14 +1,13 @@
 //! An inversion of a scan, slice by slice, or of a blur, plane by plane. The first run settles how all will look.
 
 use super::job::Job;
-use super::stack::Rounds;
-use super::start;
+use super::{stack, start};
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::Estimate;
 use crate::instrument::scan::Scan;
 use crate::instrument::scan::tomography::Tomograph;
-use crate::instrument::{Blurred, DataSet, Origin, Samples, picked, runs};
+use crate::instrument::{Blurred, DataSet, Origin, Samples, picked};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
 use crate::report::{Answer, ImageFacts};
@@ -32,26 +31,25 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
     estimate.outliers.extend(&set.samples.missing);
     let mut facts = ImageFacts { data_shape: slicer.shape.to_vec(), centre: Some(centre), notes, ..Default::default() };
 
-    if let [slices, rows, columns] = shape[..] {
+    if let [slices, _, _] = shape[..] {
         stated.carried = estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen));
         let mut solve_slice = |k: usize, job: &mut Job| {
+            if k == fullest {
+                return Ok(Some(estimate.outcome.solution.clone()));
+            }
             let slice = sinograms.slice(k)?;
-            if slice.values.iter().all(|value| value.is_nan()) {
+            if job.is_interrupted() || slice.values.iter().all(|value| value.is_nan()) {
                 return Ok(None);
             }
             let set = slicer.data_set(&slice, start_of(k), &stated, &settings.selection)?;
-            Ok(Some(solve(&set, &slicer.radon, job)?.outcome.solution))
+            let image = solve(&set, &slicer.radon, job)?.outcome.solution;
+            // Half a slice would pass for a whole one.
+            Ok((!job.is_interrupted()).then_some(image))
         };
-        let known = (fullest, estimate.outcome.solution.clone());
         let destination = settings.destination.clone().filter(|_| settings.image_format().is_some());
-        let mut rounds = Rounds::new([slices, rows, columns], known, &mut solve_slice, &mut job);
-        match rounds.deliver(destination.as_deref())? {
+        match stack::deliver(&shape, &mut solve_slice, destination.as_deref(), &mut job)? {
             Some(volume) => estimate.outcome.solution = volume,
             None => (facts.written, shape) = (destination, slice_shape),
-        }
-        if !rounds.unsolved.is_empty() {
-            let words = format!("slices {} (from 0) were not solved, and hold NaN", runs(&rounds.unsolved));
-            job.log.warn_that(Warning::Unsolved, words);
         }
         let basis = format!("the choices, the fit and its figures are those of slice {fullest} (from 0)");
         facts.notes.push(("stack", format!("{}; {basis}", counted(slices, "slice"))));

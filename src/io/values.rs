@@ -38,6 +38,15 @@ impl Values {
         }
     }
 
+    /// The values themselves with no name, or else their parts `re` and `im`.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn named_parts(&self) -> Vec<(&'static str, Vec<f64>)> {
+        match self {
+            Self::Real(values) => vec![("", values.clone())],
+            Self::Complex(values) => vec![("re", self.to_vec()), ("im", values.iter().map(|value| value.im).collect())],
+        }
+    }
+
     /// `values`, as the kind that `T` is.
     pub fn from_slice<T: Scalar<Real = f64>>(values: &[T]) -> Self {
         if T::COMPLEX {

@@ -7,6 +7,7 @@ use crate::infer::{Factors, factors, least, residual};
 use crate::operator::LinearOperator;
 use crate::space::{Scalar, Space};
 use crate::spectrum::krylov::{Krylov, Projection};
+use crate::statistics::turning_point;
 
 /// How [`Hybrid`](super::Hybrid) picks λ. Each rule fails badly on some problems; [`auto`](super::auto()) is the safe default.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,7 +51,8 @@ impl Choice {
         let low = ritz.values[ritz.values.len() - 1].max(1e-15 * high);
         Ok(match self {
             Self::Discrepancy(level) => {
-                largest(1e-8 * low, 1e8 * high, |damping| residual(ritz, damping) * krylov.first_residual() <= level)
+                let damping = |share: f64| (1e8 * high).powf(1.0 - share) * (1e-8 * low).powf(share);
+                damping(turning_point(|share| residual(ritz, damping(share)) * krylov.first_residual() <= level))
             }
             Self::LCurve => least(low, high, |damping| -curvature(ritz, damping)),
             Self::QuasiOptimality => {
@@ -60,15 +62,6 @@ impl Choice {
             Self::Gcv | Self::Fixed(_) => gcv.damping(a, krylov, ritz)?,
         })
     }
-}
-
-/// The largest damping that `fits`, by bisection.
-fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..60 {
-        let middle = low.sqrt() * high.sqrt();
-        if fits(middle) { low = middle } else { high = middle }
-    }
-    low
 }
 
 /// The norm of the least-squares solution under a filter, up to a constant factor.

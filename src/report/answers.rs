@@ -99,7 +99,7 @@ impl Answers {
         if stride > 1 {
             let all: Vec<f64> = self.answers.iter().flat_map(|answer| answer.solution().to_vec::<f64>()).collect();
             figures.push(Figure::table("All solutions", ["curve", "node"], [self.answers.len(), nodes.len()], all)?);
-            let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), answer.figures().residual_rms));
+            let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), answer.residual_rms()));
             figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
         }
         Ok(page(&self.warnings, &self.lines(), figures))
@@ -108,8 +108,7 @@ impl Answers {
     fn lines(&self) -> Vec<(String, String)> {
         let shared = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
         let line = |(name, answer): (&String, &Answer)| {
-            let mut words =
-                vec![answer.stop().to_string(), format!("rms {}", digits(answer.figures().residual_rms, 3))];
+            let mut words = vec![answer.stop().to_string(), format!("rms {}", digits(answer.residual_rms(), 3))];
             let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "term" | "peak");
             let lines = answer.lines().into_iter().filter(|(topic, _)| is_brief(topic));
             words.extend(lines.map(|(topic, words)| format!("{topic} {words}")));

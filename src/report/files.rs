@@ -17,9 +17,8 @@ impl Answer {
         let mut table = if extension == "csv" { self.nodes()? } else { Table::default() };
         match (self.solution(), extension.as_str()) {
             (q, "npy") => return output.write(|file| write_npy(file, q)),
-            (Values::Complex(q), _) => {
-                table.push("re", q.iter().map(|q| q.re).collect());
-                table.push("im", q.iter().map(|q| q.im).collect());
+            (q @ Values::Complex(_), _) => {
+                q.named_parts().into_iter().for_each(|(part, values)| table.push(part, values));
                 table.is_complex = true;
             }
             (q, "csv") => table.push_values("q", &self.on_nodes(q)?),

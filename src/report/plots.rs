@@ -17,27 +17,9 @@ const RESIDUALS: &str = "With a good model these look like noise. A pattern is s
 const BAND: &str =
     "The shade is the 95% band. It holds if the model is right, and q is like one of the priors compared.";
 
-/// The real or the imaginary parts of a vector.
-struct Part {
-    /// Empty for a real vector.
-    name: &'static str,
-    values: Vec<f64>,
-}
-
-impl Part {
-    fn all(values: &Values) -> Vec<Self> {
-        match values {
-            Values::Real(values) => vec![Self { name: "", values: values.clone() }],
-            Values::Complex(values) => vec![
-                Self { name: "re", values: values.iter().map(|value| value.re).collect() },
-                Self { name: "im", values: values.iter().map(|value| value.im).collect() },
-            ],
-        }
-    }
-
-    fn label(&self, of: &str) -> String {
-        if self.name.is_empty() { of.into() } else { format!("{of} ({})", self.name) }
-    }
+/// What a plot calls the real or the imaginary `part` of something.
+fn label(of: &str, part: &str) -> String {
+    if part.is_empty() { of.into() } else { format!("{of} ({part})") }
 }
 
 impl Answer {
@@ -94,8 +76,8 @@ impl Answer {
         let mut figures = Vec::new();
         let sd = self.band().map(|band| ("Standard deviation", &band.sd));
         for (title, values) in [("Solution", self.solution())].into_iter().chain(sd) {
-            for part in Part::all(values) {
-                figures.push(Figure::map(&part.label(title), names, &axes, &part.values)?);
+            for (part, values) in values.named_parts() {
+                figures.push(Figure::map(&label(title, part), names, &axes, &values)?);
             }
         }
         Ok(figures)
@@ -115,12 +97,12 @@ impl Answer {
 
     fn solution_curve(&self) -> Result<Figure> {
         let (mut plot, places) = self.solution_axes("Solution");
-        let edges = self.band().map(|band| (Part::all(&band.lower), Part::all(&band.upper)));
-        for (k, part) in Part::all(self.solution()).into_iter().enumerate() {
-            let label = if matches!(self.origin, Origin::Model(_)) { "found" } else { part.name };
-            plot = plot.line(label, over(&places, &part.values));
+        let edges = self.band().map(|band| (band.lower.named_parts(), band.upper.named_parts()));
+        for (k, (part, q)) in self.solution().named_parts().into_iter().enumerate() {
+            let label = if matches!(self.origin, Origin::Model(_)) { "found" } else { part };
+            plot = plot.line(label, over(&places, &q));
             if let Some((lower, upper)) = &edges {
-                plot = plot.band((0..places.len()).map(|j| (places[j], lower[k].values[j], upper[k].values[j])));
+                plot = plot.band((0..places.len()).map(|j| (places[j], lower[k].1[j], upper[k].1[j])));
             }
         }
         if let Origin::Model(model) = &self.origin {
@@ -150,13 +132,13 @@ impl Answer {
         let outliers = &self.estimate.outliers;
         let mut marked_data = Vec::new();
         let mut marked_residuals = Vec::new();
-        let parts = Part::all(&self.data).into_iter().zip(Part::all(&self.fit)).zip(Part::all(&self.residual()));
-        for ((data, fit), residual) in parts {
-            both = both.points(&data.label("data"), over(&x, &data.values));
-            both = both.line(&fit.label("fit"), over(&x, &fit.values));
-            residuals = residuals.points(data.name, over(&x, &residual.values));
-            marked_data.extend(over(&picked(&x, outliers), &picked(&data.values, outliers)));
-            marked_residuals.extend(over(&picked(&x, outliers), &picked(&residual.values, outliers)));
+        let parts = self.data.named_parts().into_iter().zip(self.fit.named_parts()).zip(self.residual().named_parts());
+        for (((part, data), (_, fit)), (_, residual)) in parts {
+            both = both.points(&label("data", part), over(&x, &data));
+            both = both.line(&label("fit", part), over(&x, &fit));
+            residuals = residuals.points(part, over(&x, &residual));
+            marked_data.extend(over(&picked(&x, outliers), &picked(&data, outliers)));
+            marked_residuals.extend(over(&picked(&x, outliers), &picked(&residual, outliers)));
         }
         if !self.samples.unused.is_empty() {
             let is_complex = matches!(self.data, Values::Complex(_));

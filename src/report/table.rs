@@ -2,6 +2,7 @@
 //! the same number.
 
 use crate::error::Result;
+use crate::io::image::write_pages;
 use crate::io::{Output, Values};
 use std::io::Write;
 
@@ -20,12 +21,8 @@ impl Table {
 
     /// One column, or `name_re` and `name_im`.
     pub fn push_values(&mut self, name: &str, values: &Values) {
-        match values {
-            Values::Real(values) => self.push(name, values.clone()),
-            Values::Complex(values) => {
-                self.push(&format!("{name}_re"), values.iter().map(|value| value.re).collect());
-                self.push(&format!("{name}_im"), values.iter().map(|value| value.im).collect());
-            }
+        for (part, values) in values.named_parts() {
+            self.push(&if part.is_empty() { name.into() } else { format!("{name}_{part}") }, values);
         }
     }
 
@@ -40,7 +37,10 @@ impl Table {
     pub fn save(&self, output: &Output) -> Result<()> {
         match output.extension().as_str() {
             "csv" => self.save_csv(output),
-            "npy" => output.write(|file| self.write_npy(file)),
+            "npy" => {
+                let entries = (0..self.rows()).flat_map(|row| self.columns.iter().map(move |(_, values)| values[row]));
+                write_pages(output, &[self.rows(), self.columns.len()], &mut |_| Ok(entries.clone().collect()))
+            }
             "mtx" => output.write(|file| self.write_matrix_market(file)),
             _ => output.write(|file| {
                 let names = self.columns.iter().map(|(name, _)| name.replace(char::is_whitespace, "_"));
@@ -79,15 +79,5 @@ impl Table {
         }
         writeln!(file, "%%MatrixMarket matrix array real general\n{} {}", self.rows(), self.columns.len())?;
         self.columns.iter().flat_map(|(_, values)| values).try_for_each(|value| writeln!(file, "{value:?}"))
-    }
-
-    fn write_npy(&self, file: &mut dyn Write) -> std::io::Result<()> {
-        use npyz::WriterBuilder;
-        let shape = [self.rows() as u64, self.columns.len() as u64];
-        let mut array = npyz::WriteOptions::<f64>::new().default_dtype().shape(&shape).writer(file).begin_nd()?;
-        for row in 0..self.rows() {
-            self.columns.iter().try_for_each(|(_, values)| array.push(&values[row]))?;
-        }
-        array.finish()
     }
 }

@@ -108,7 +108,7 @@ impl Face {
     }
 
     /// Takes out the multiple of the total's direction that best fits the free entries.
-    fn less_total(&self, mut vector: Vec<f64>) -> Vec<f64> {
+    pub fn less_total(&self, mut vector: Vec<f64>) -> Vec<f64> {
         let free_part = times_each(&self.total, &self.free);
         let multiple = dot(&free_part, &vector) / dot(&free_part, &free_part).max(f64::MIN_POSITIVE);
         axpy(-multiple, &self.total, &mut vector);

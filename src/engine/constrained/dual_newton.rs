@@ -4,7 +4,7 @@
 //! is a piecewise quadratic in r. Each step is a Tikhonov solve on the face that the nearest point lies on, and the
 //! method ends when that face stops changing.
 
-use super::{Constrained, best_length};
+use super::Constrained;
 use crate::engine::Watch;
 use crate::engine::krylov::STEPS;
 use crate::engine::preconditioned::Preconditioned;
@@ -14,7 +14,7 @@ use crate::operator::LinearOperator;
 use crate::precision::{COMPUTED, MINOR, VISIBLE};
 use crate::space::Space;
 use crate::spectrum::krylov::{Krylov, affordable_steps};
-use crate::statistics::{norm, over};
+use crate::statistics::{norm, over, turning_point};
 use std::ops::ControlFlow;
 
 /// √λ falls from ‖A‖ by this factor from stage to stage, so that each starts near its minimum.
@@ -55,13 +55,13 @@ impl Constrained<'_> {
             let (dz, du) = (minus(&on_face, &z), minus(&target.u, &dual.u));
             let dm = minus(&target.multipliers, &dual.multipliers);
             let curvature = dot(&dz, &dz) + self.damping.powi(2) * dot(&dm, &dm);
-            // The slope of the quadratic on this face, and that of the entries which have left it.
-            let length = best_length(|length| {
+            // The dual's slope is that of the quadratic on this face, and that of the entries which have left it.
+            let length = turning_point(|length| {
                 let mut u = dual.u.clone();
                 axpy(length, &du, &mut u);
                 let mut off_the_face = minus(&self.constraints.nearest(u), &z);
                 axpy(-length, &dz, &mut off_the_face);
-                (length - 1.0) * curvature + dot(&off_the_face, &du)
+                (length - 1.0) * curvature + dot(&off_the_face, &du) > 0.0
             });
             axpy(length, &du, &mut dual.u);
             axpy(length, &dm, &mut dual.multipliers);

@@ -4,7 +4,7 @@
 //! the bound is met. Each round is a Tikhonov solve with the springs as further samples. Its step goes only as far
 //! as the Lagrangian falls, or the set of springs would go round in circles.
 
-use super::{Constrained, best_length};
+use super::Constrained;
 use crate::engine::Watch;
 use crate::engine::krylov::STEPS;
 use crate::machine::dense::{axpy, dot, minus, plus};
@@ -14,7 +14,7 @@ use crate::precision::VISIBLE;
 use crate::space::{Euclidean, Space};
 use crate::spectrum::krylov::{Krylov, affordable_steps};
 use crate::statement::{Shares, Total};
-use crate::statistics::{norm, times_each};
+use crate::statistics::{norm, times_each, turning_point};
 use std::ops::ControlFlow;
 
 /// A spring is as stiff as the model, and at least this many times the damping. Stiffer ones need more steps a round.
@@ -140,9 +140,9 @@ impl<'a> Sprung<'a> {
         self.apply(step, &mut image);
         image[self.problem.model.range().dimension()..][..change.len()].fill(0.0);
         let (first_slope, curvature) = (dot(&residual, &image), dot(&image, &image));
-        best_length(|length| {
+        turning_point(|length| {
             let pull = |j: usize| change[j] * self.problem.excess(j, shifted[j] + length * change[j]);
-            first_slope + length * curvature + self.stiffness.powi(2) * (0..change.len()).map(pull).sum::<f64>()
+            first_slope + length * curvature + self.stiffness.powi(2) * (0..change.len()).map(pull).sum::<f64>() > 0.0
         })
     }
 }

@@ -6,7 +6,6 @@ mod lagrangian;
 use super::Watch;
 use super::preconditioned::Preconditioned;
 use crate::method::Stop;
-use crate::precision::MOST_ROUNDS;
 use crate::statement::Constraints;
 
 /// min ‖WALx − Wf‖² + damping²‖x‖², with z = Lx within the constraints.
@@ -31,15 +30,4 @@ impl Constrained<'_> {
 /// The least √λ for an operator of this norm. Below it the sign of the gradient, over λ, is rounding noise.
 pub(super) fn least_damping(norm: f64, precision: f64) -> f64 {
     norm * precision.powf(0.4)
-}
-
-/// Where a convex function of this slope is least between 0 and 1. It errs on the long side, so that an entry which
-/// blocks the step does change sides.
-fn best_length(slope: impl Fn(f64) -> f64) -> f64 {
-    let (mut short, mut long) = (0.0, 1.0);
-    for _ in 0..MOST_ROUNDS / 2 {
-        let middle = (short + long) / 2.0;
-        if slope(middle) > 0.0 { long = middle } else { short = middle }
-    }
-    long
 }

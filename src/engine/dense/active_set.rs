@@ -2,6 +2,7 @@
 
 use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
+use crate::method::Stop;
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, ROUNDING};
 use crate::statement::{Constraints, Total};
 use crate::statistics::largest_size;
@@ -12,7 +13,7 @@ pub(super) const FIRM: f64 = 1e3;
 
 pub(super) struct Minimum {
     pub z: Vec<f64>,
-    pub settled: bool,
+    pub stop: Stop,
 }
 
 /// The search begins at `start`, so it is short if that is the minimum of a like problem.
@@ -63,7 +64,7 @@ impl<'a> Search<'a> {
     }
 
     fn finish(self, settled: bool) -> Minimum {
-        Minimum { z: self.z, settled }
+        Minimum { z: self.z, stop: if settled { Stop::Converged } else { Stop::StepLimit } }
     }
 
     /// Returns whether it got to the minimum.
@@ -79,12 +80,8 @@ impl<'a> Search<'a> {
             let mut held = vec![true; size];
             self.free.entries().iter().for_each(|&j| held[j] = false);
             let wants_in = |&j: &usize| {
-                let room = if downhill[j] > 0.0 {
-                    self.z[j] < self.constraints.upper[j]
-                } else {
-                    self.z[j] > self.constraints.lower[j]
-                };
-                held[j] && !barred[j] && room && downhill[j].abs() > negligible
+                let bounds = if downhill[j] > 0.0 { &self.constraints.upper } else { &self.constraints.lower };
+                held[j] && !barred[j] && self.z[j] != bounds[j] && downhill[j].abs() > negligible
             };
             let gain = |j: usize| downhill[j].powi(2) / self.h[(j, j)];
             let Some(entry) = (0..size).filter(wants_in).max_by(|&i, &j| gain(i).total_cmp(&gain(j))) else {

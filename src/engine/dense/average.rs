@@ -16,8 +16,8 @@ pub(super) struct Average {
     pub level: f64,
     /// The degrees of freedom that the fit has used.
     pub fitted: f64,
-    pub prior: Prior,
-    pub expects: String,
+    /// The kind of prior that has most weight, and what it expects.
+    pub prior: (Prior, String),
     /// The least share of the data that the estimate keeps along a singular vector.
     pub least_filter: f64,
     parts: Vec<Part>,
@@ -39,8 +39,7 @@ impl Average {
             estimate: vec![0.0; comparison.problem.unknowns()],
             level: 0.0,
             fitted: 0.0,
-            prior: Prior::Plain,
-            expects: plain::EXPECTS.into(),
+            prior: (Prior::Plain, plain::EXPECTS.into()),
             least_filter: 1.0,
             parts: Vec::new(),
         };
@@ -54,7 +53,7 @@ impl Average {
         let heaviest = placed.iter().zip(&smooth_moments).max_by(|a, b| a.1.vote.total_cmp(&b.1.vote));
         let smooth_vote: f64 = smooth_moments.iter().map(|moments| moments.vote).sum();
         if let Some((placed, _)) = heaviest.filter(|_| smooth_vote > 0.5) {
-            (average.prior, average.expects) = placed.field.family.describe(placed.field.prior);
+            average.prior = placed.field.family.describe(placed.field.prior);
         }
         for (placed, moments) in placed.into_iter().zip(&smooth_moments) {
             average.add_smooth(placed, moments);
@@ -64,14 +63,13 @@ impl Average {
 
     /// All plain priors are diagonal in the same vectors, so together they make one component.
     fn add_plain(&mut self, comparison: &Comparison, all: &[Moments]) {
-        let whitened_svd = comparison.whitened();
-        let (values, data) = (&whitened_svd.svd.values, &comparison.seen.coefficients);
+        let (values, data) = (&comparison.whitened.svd.values, &comparison.seen.coefficients);
         let sum = |figure: &dyn Fn(&Moments) -> f64| all.iter().map(figure).sum::<f64>();
         let belief = sum(&|moments| moments.belief);
         if !belief.is_normal() {
             return;
         }
-        let vectors = product(comparison.matrix.basis(), whitened_svd.svd.right.as_ref());
+        let vectors = product(comparison.matrix.basis(), comparison.whitened.svd.right.as_ref());
         let solution = |filter: &dyn Fn(usize) -> f64| {
             times(vectors.as_ref(), &(0..values.len()).map(|j| filter(j) * data[j] / values[j]).collect::<Vec<_>>())
         };

@@ -1,13 +1,15 @@
 //! The priors, side by side under one model of the noise.
 
 use super::family::{Family, Kind};
-use super::matrix::{Matrix, Modes};
+use super::matrix::Matrix;
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
 use super::{SLOW, WORK};
 use crate::error::Result;
 use crate::infer::odds::POSITIVE;
-use crate::infer::{Consistent, Likelihood, Line, Model, NoiseFit, Solvable, Spectrum, StatedLevel, together};
+use crate::infer::{
+    Consistent, Likelihood, Line, Model, NoiseFit, Posterior, Solvable, Spectrum, StatedLevel, nearest_lambda, together,
+};
 use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
@@ -59,7 +61,7 @@ impl ScoredPrior {
 pub(super) struct Comparison<'a> {
     pub problem: &'a ScaledProblem<'a>,
     pub matrix: &'a Matrix,
-    modes: Arc<Modes>,
+    pub whitened: Arc<WhitenedSvd>,
     pub seen: Projected,
     spectrum: Ranked,
     /// A model for each plain shape. Its lines are the whitened singular values, and then the null space.
@@ -78,14 +80,13 @@ impl<'a> Comparison<'a> {
         first_tries: &[CandidatePrior],
     ) -> Result<Option<Self>> {
         let whitened = matrix.whitened(noise, problem)?;
-        let whitened_svd = &whitened.whitened_svd;
-        if whitened_svd.rank() == 0 {
+        if whitened.rank() == 0 {
             return Ok(None);
         }
-        let seen = whitened_svd.project(problem);
+        let seen = whitened.project(problem);
         let singular = |(&value, c): (&f64, &f64)| Singular { value, count: 1.0, square: c * c };
-        let mut values: Vec<Singular> = whitened_svd.svd.values.iter().zip(&seen.coefficients).map(singular).collect();
-        let unseen = problem.unknowns().min(whitened_svd.whitener.samples).saturating_sub(whitened_svd.rank());
+        let mut values: Vec<Singular> = whitened.svd.values.iter().zip(&seen.coefficients).map(singular).collect();
+        let unseen = problem.unknowns().min(whitened.whitener.samples).saturating_sub(whitened.rank());
         values.push(Singular { value: 0.0, count: unseen as f64, square: 0.0 });
         let spectrum = Ranked::new(values, problem.precision);
         let plain = spectrum.models(&seen.likelihood);
@@ -95,22 +96,15 @@ impl<'a> Comparison<'a> {
         let power = dot(&seen.coefficients, &seen.coefficients);
         let is_clean = plain.iter().filter_map(Model::best).any(|best| power > clean * best.noise);
         let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > clean / 100.0);
-        let mut comparison =
-            Self { problem, matrix, modes: whitened, seen, spectrum, plain, fields: Vec::new(), precise };
+        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
         comparison.add(first_tries);
         Ok(Some(comparison))
     }
 
-    pub fn whitened(&self) -> &WhitenedSvd {
-        &self.modes.whitened_svd
-    }
-
     fn add(&mut self, priors: &[CandidatePrior]) {
-        let whitened = &*self.modes;
-        let seen = &self.seen;
-        let precise = self.precise;
+        let Self { ref whitened, ref seen, precise, .. } = *self;
         let score = |&(ref family, prior): &CandidatePrior| {
-            let modes = whitened.modes(family, prior, precise)?;
+            let modes = family.modes(whitened, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
             let field =
                 ScoredPrior { family: family.clone(), prior, modes, coefficients, model: Model::default(), precise };
@@ -128,7 +122,7 @@ impl<'a> Comparison<'a> {
     /// The priors under which other models of the noise are scored: the best so far, and the first tries.
     pub fn noise_priors(&self) -> Vec<CandidatePrior> {
         let serves = |(k, field): &(usize, &ScoredPrior)| {
-            let is_first_try = field.family.kind == Kind::Stationary && Smooth::first_tries().contains(&field.prior);
+            let is_first_try = field.family.kind == Kind::Stationary && Smooth::FIRST_TRIES.contains(&field.prior);
             *k == 0 || field.family.kind == Kind::Own || (!self.is_slow() && (*k == 1 || is_first_try))
         };
         self.fields.iter().enumerate().filter(serves).map(|(_, field)| (field.family.clone(), field.prior)).collect()
@@ -151,7 +145,7 @@ impl<'a> Comparison<'a> {
         if grid.nodes() < problem.unknowns() {
             return None;
         }
-        let svd = &self.whitened().svd;
+        let svd = &self.whitened.svd;
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
         let spikes = product(seen.transpose(), self.matrix.basis().transpose());
         let images = sums_from_the_right(&spikes, &problem.node_roots);
@@ -182,7 +176,7 @@ impl<'a> Comparison<'a> {
     fn affordable(&self) -> usize {
         let (unknowns, rank) = (self.problem.unknowns() as f64, self.matrix.rank() as f64);
         let of_one = 3.0 * unknowns * unknowns * (rank + 30.0);
-        ((WORK / of_one) as usize).clamp(Smooth::first_tries().len() + 1, MOST)
+        ((WORK / of_one) as usize).clamp(Smooth::FIRST_TRIES.len() + 1, MOST)
     }
 
     /// Adds the neighbours of the promising priors, and theirs, until none is left.
@@ -216,7 +210,7 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn condition(&self) -> f64 {
-        let values = &self.whitened().svd.values;
+        let values = &self.whitened.svd.values;
         values[0] / values[values.len() - 1]
     }
 
@@ -226,13 +220,13 @@ impl<'a> Comparison<'a> {
         for field in &self.fields {
             consistent.consider(&field.remodel(&self.seen, &likelihood, None));
         }
-        consistent.solvable()
+        consistent.solvable(!self.fields.is_empty())
     }
 
     /// Whether the data's only noise is the rounding of their digits. They are then computed and not measured.
     pub fn is_computed(&self) -> bool {
         let likelihood = &self.seen.likelihood;
-        let spare = likelihood.samples - self.whitened().rank() as f64;
+        let spare = likelihood.samples - self.whitened.rank() as f64;
         spare > 0.0 && (likelihood.floor * likelihood.samples / spare).sqrt() <= COMPUTED * self.data_norm()
     }
 
@@ -251,9 +245,18 @@ impl<'a> Comparison<'a> {
         self.fields.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
     }
 
+    /// A posterior with this estimate, and the λ whose Tikhonov solution is nearest it.
+    pub fn posterior(&self, z: Vec<f64>, level: f64, (prior, expects): (Prior, String)) -> Posterior {
+        let svd = &self.whitened.svd;
+        let coordinates = times(svd.right.transpose(), &times(self.matrix.basis().transpose(), &z));
+        let lambda = nearest_lambda(&svd.values, &self.seen.coefficients, &coordinates);
+        let (noise, freedom) = (self.whitened.noise.clone(), self.seen.likelihood.samples);
+        Posterior { z, level, lambda, prior, expects, noise, freedom, ..Posterior::nothing(self.problem) }
+    }
+
     /// The fit of the single best candidate, with the score of all.
     pub fn noise_fit(&self) -> Option<NoiseFit> {
-        let whitened_svd = self.whitened();
+        let whitened = &self.whitened;
         let by_score = |a: &&Model, b: &&Model| a.score.total_cmp(&b.score);
         let field = self.fields.first();
         let plain = self.allowed_plain().iter().min_by(by_score);
@@ -264,17 +267,17 @@ impl<'a> Comparison<'a> {
         let kept = |coefficients: &[f64]| coefficients.iter().zip(&filter).map(|(c, f)| c * f).collect::<Vec<_>>();
         let (left, coordinates) = match field {
             Some(field) => (
-                product(whitened_svd.svd.left.as_ref(), field.modes.left.as_ref()),
+                product(whitened.svd.left.as_ref(), field.modes.left.as_ref()),
                 times(field.family.seen_directions(field.prior, &field.modes)?.as_ref(), &kept(&field.coefficients)),
             ),
-            None => (whitened_svd.svd.left.clone(), whitened_svd.invert(&kept(&self.seen.coefficients))),
+            None => (whitened.svd.left.clone(), whitened.invert(&kept(&self.seen.coefficients))),
         };
         let image = times(self.matrix.images.as_ref(), &coordinates);
         let fit =
             Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
-        let mut noise_fit = whitened_svd.noise_fit(self.problem, &fit);
-        if noise_fit.has_suspects(&whitened_svd.noise) {
-            noise_fit.as_signal = sharp_features(self.matrix, self.problem, &whitened_svd.whitener, &fit, &noise_fit);
+        let mut noise_fit = whitened.noise_fit(self.problem, &fit);
+        if noise_fit.has_suspects(&whitened.noise) {
+            noise_fit.as_signal = sharp_features(self.matrix, self.problem, &whitened.whitener, &fit, &noise_fit);
         }
         Some(noise_fit)
     }

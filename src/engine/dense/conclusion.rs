@@ -2,15 +2,13 @@
 
 use super::average::Average;
 use super::comparison::Comparison;
-use super::constrained::Constrained;
+use super::constrained;
 use crate::diagnose::Warning;
 use crate::infer::odds::FEWEST_SAMPLES;
-use crate::infer::{Posterior, Solvable, Spread, StatedLevel, WELL_CONDITIONED, nearest_lambda};
+use crate::infer::{Posterior, Solvable, Spread, StatedLevel, WELL_CONDITIONED};
 use crate::machine::dense::{axpy, dot, minus, times};
-use crate::method::Stop;
 use crate::precision::{MINOR, NEGLIGIBLE, SAVED};
-use crate::statement::prior::plain;
-use crate::statement::{Constraints, Envelope, Prior};
+use crate::statement::{Constraints, Envelope};
 use crate::statistics::largest_size;
 use faer::Mat;
 
@@ -95,9 +93,9 @@ pub(super) fn conclude(mut comparison: Comparison, solvable: Option<Solvable>) -
     let mut posterior = averaged(&comparison, &average);
     let mut constrained = None;
     if let Some(constraints) = broken_constraints(&comparison, &posterior.z) {
-        let found = Constrained::new(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z));
-        constrained = Some(Effect { score: found.score, growth: found.level / posterior.level });
-        posterior = within_constraints(&comparison, posterior, found);
+        let (found, score) = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z));
+        constrained = Some(Effect { score, growth: found.level / posterior.level });
+        posterior = Posterior { free_level: posterior.free_level, ..found };
     }
     posterior.spread.get_or_insert_with(|| Spread::Covariance(average.second_moments(&posterior.z)));
     Conclusion { posterior, constrained }
@@ -110,10 +108,10 @@ fn broken_constraints<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a 
 /// The noise that the closest fit within the constraints leaves, where too few samples are spare for a free fit to show it.
 fn level_within_constraints(comparison: &Comparison, average: &Average, looks_exact: bool) -> Option<f64> {
     let likelihood = &comparison.seen.likelihood;
-    let has_spare = likelihood.samples >= comparison.whitened().rank() as f64 + FEWEST_SAMPLES as f64;
+    let has_spare = likelihood.samples >= comparison.whitened.rank() as f64 + FEWEST_SAMPLES as f64;
     let constraints =
         broken_constraints(comparison, &average.estimate).filter(|_| !has_spare && comparison.condition() <= FLAT)?;
-    let z = Constrained::least_squares(comparison, constraints, &average.estimate).z;
+    let z = constrained::least_squares(comparison, constraints, &average.estimate).z;
     let free = (0..z.len()).filter(|&j| constraints.is_free(j, &z)).count();
     let missed = unfitted(comparison, &z);
     let misfit = (likelihood.floor + dot(&missed, &missed)).sqrt();
@@ -131,7 +129,7 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
     let mut z = average.estimate.clone();
     let mut variance = average.variances();
     if let Some(constraints) = broken_constraints(comparison, &z) {
-        z = Constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
+        z = constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
         *pilot = Some(z.clone());
         // Where a bound holds the estimate, its error is a minor share of its greatest value.
         let held = MINOR * largest_size(&z);
@@ -146,34 +144,10 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
 fn averaged(comparison: &Comparison, average: &Average) -> Posterior {
     let likelihood = &comparison.seen.likelihood;
     let is_clean = average.level * likelihood.samples.sqrt() <= NEGLIGIBLE * comparison.data_norm();
-    let has_spare = likelihood.samples > comparison.whitened().rank() as f64;
+    let has_spare = likelihood.samples > comparison.whitened.rank() as f64;
     let is_shown = average.fitted <= 0.5 * likelihood.samples || (is_clean && has_spare);
-    Posterior {
-        z: average.estimate.clone(),
-        noise: comparison.whitened().noise.clone(),
-        level: average.level,
-        free_level: is_shown.then_some(average.level),
-        lambda: nearest(comparison, &average.estimate),
-        prior: average.prior,
-        expects: average.expects.clone(),
-        freedom: likelihood.samples,
-        ..Posterior::nothing(comparison.problem, Stop::Converged)
-    }
-}
-
-fn within_constraints(comparison: &Comparison, free: Posterior, constrained: Constrained) -> Posterior {
-    let (prior, expects) = constrained.smooth.unwrap_or((Prior::Plain, plain::SMALL.into()));
-    Posterior {
-        lambda: constrained.lambda.unwrap_or_else(|| nearest(comparison, &constrained.z)),
-        z: constrained.z,
-        level: constrained.level,
-        stop: if constrained.settled { Stop::Converged } else { Stop::StepLimit },
-        spread: constrained.second_moments.map(Spread::Covariance),
-        prior,
-        expects,
-        warnings: Vec::new(),
-        ..free
-    }
+    let posterior = comparison.posterior(average.estimate.clone(), average.level, average.prior.clone());
+    Posterior { free_level: is_shown.then_some(average.level), ..posterior }
 }
 
 /// None if the constraints keep the fit from the data. They are then noisy after all, which matters unless the system is well
@@ -185,18 +159,18 @@ fn exactly(comparison: &Comparison, average: &Average, solvable: Solvable) -> Op
         .extend(solvable.is_fragile(average.least_filter).then_some(Warning::TakenAsExact(solvable.condition)));
     // The least change that fits the data. A second pass takes out the first one's rounding.
     for _ in 0..2 {
-        let change = comparison.whitened().invert(&unfitted(comparison, &posterior.z));
+        let change = comparison.whitened.invert(&unfitted(comparison, &posterior.z));
         axpy(1.0, &times(comparison.matrix.basis(), &change), &mut posterior.z);
     }
     if let Some(constraints) = broken_constraints(comparison, &posterior.z) {
-        let fitted = Constrained::least_squares(comparison, constraints, &posterior.z);
+        let fitted = constrained::least_squares(comparison, constraints, &posterior.z);
         let missed = unfitted(comparison, &fitted.z);
         let determined = solvable.condition <= WELL_CONDITIONED && comparison.matrix.rank() == fitted.z.len();
         let is_harmless = determined && comparison.fields.is_empty();
         if !is_harmless && dot(&missed, &missed).sqrt() > SAVED * comparison.data_norm() {
             return None;
         }
-        posterior = within_constraints(comparison, posterior, fitted);
+        posterior = Posterior { free_level: posterior.free_level, ..fitted };
     }
     posterior.spread = Some(Spread::Covariance(average.second_moments(&posterior.z)));
     Some(posterior)
@@ -204,15 +178,7 @@ fn exactly(comparison: &Comparison, average: &Average, solvable: Solvable) -> Op
 
 /// The whitened data less the image of z, along the singular vectors.
 fn unfitted(comparison: &Comparison, z: &[f64]) -> Vec<f64> {
-    let whitened_svd = comparison.whitened();
     let mut residual = minus(&comparison.problem.data, &times(Mat::as_ref(&comparison.matrix.entries), z));
-    whitened_svd.whitener.apply(&mut residual);
-    times(whitened_svd.svd.left.transpose(), &residual)
-}
-
-/// The λ whose Tikhonov solution is nearest z.
-fn nearest(comparison: &Comparison, z: &[f64]) -> f64 {
-    let svd = &comparison.whitened().svd;
-    let coordinates = times(svd.right.transpose(), &times(comparison.matrix.basis().transpose(), z));
-    nearest_lambda(&svd.values, &comparison.seen.coefficients, &coordinates)
+    comparison.whitened.whitener.apply(&mut residual);
+    times(comparison.whitened.svd.left.transpose(), &residual)
 }

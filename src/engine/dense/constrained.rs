@@ -7,11 +7,13 @@ use super::active_set::{Minimum, minimize};
 use super::comparison::{Comparison, ScoredPrior};
 use super::family::{Kind, WHITE_PART};
 use super::mixture::second_moments;
+use super::whitened_svd::Projected;
 use super::{SLOW, propagation};
-use crate::infer::{Likelihood, Model, Profile};
+use crate::infer::{Model, Posterior, Profile, Spread};
 use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
 use crate::machine::team;
 use crate::precision::{RESOLVED, VISIBLE};
+use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, Smooth};
 use faer::Mat;
 
@@ -22,28 +24,15 @@ const LEADERS: usize = 3;
 /// The band comes from the priors of most weight, until they have this share of it.
 const BAND_WEIGHT: f64 = 0.9;
 
-pub(super) struct Constrained {
-    pub z: Vec<f64>,
-    pub level: f64,
-    /// The λ used, if there is one prior and it is Tikhonov's.
-    pub lambda: Option<f64>,
-    /// The prior of most weight and what it expects, or none for Tikhonov's.
-    pub smooth: Option<(Prior, String)>,
-    pub score: f64,
-    pub settled: bool,
-    pub second_moments: Option<Mat<f64>>,
-}
-
 /// ‖data − Bz‖² + floor, with its normal equations.
 struct Misfit<'a> {
     /// Bᵀ.
     transposed: Mat<f64>,
-    /// B's singular values.
-    values: &'a [f64],
-    data: &'a [f64],
     gram: Mat<f64>,
     projected: Vec<f64>,
-    likelihood: Likelihood,
+    /// B's singular values.
+    values: &'a [f64],
+    seen: &'a Projected,
     constraints: &'a Constraints,
 }
 
@@ -63,39 +52,72 @@ struct Mode {
     profile: Profile,
 }
 
-impl Constrained {
-    /// `near` is an earlier estimate.
-    pub fn new(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Self {
-        Self::among(&penalties(comparison), comparison, constraints, near, true)
+/// The posterior within the constraints, and its score. `near` is an earlier estimate.
+pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> (Posterior, f64) {
+    Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, true)
+}
+
+/// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
+pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
+    let leader = comparison.fields.iter().find(|field| field.family.kind != Kind::Stepped);
+    let candidates: Vec<Precision> = leader.and_then(smooth).into_iter().chain([tikhonov(comparison)]).collect();
+    Misfit::new(comparison, constraints).among(comparison, &candidates, near, false).0.z
+}
+
+/// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
+pub(super) fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Posterior {
+    let misfit = Misfit::new(comparison, constraints);
+    let candidate = tikhonov(comparison);
+    let Mode { log_strength, minimum, .. } = misfit.mode(&candidate, misfit.strengths(&candidate).1, free);
+    let posterior = comparison.posterior(minimum.z, 0.0, (Prior::Plain, plain::SMALL.into()));
+    Posterior { lambda: (-log_strength).exp(), stop: minimum.stop, ..posterior }
+}
+
+fn tikhonov<'a>(comparison: &'a Comparison) -> Precision<'a> {
+    let unknowns = comparison.problem.unknowns();
+    Precision { field: None, precision: Mat::identity(unknowns, unknowns), model: &comparison.plain[0] }
+}
+
+fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
+    Some(Precision { field: Some(field), precision: field.family.precision(field.prior)?, model: &field.model })
+}
+
+/// Tikhonov's prior, and the smooth ones that did best without the constraints.
+fn candidates<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
+    let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
+    let each = LEADERS - usize::from(is_slow);
+    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::Own];
+    let mut chosen: Vec<&ScoredPrior> =
+        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
+    if !is_slow {
+        // The first tries differ most, so they are the likeliest to gain from the constraints.
+        let others = comparison.of_kind(Kind::Stationary).skip(each);
+        chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
+    }
+    let mut candidates: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
+    if comparison.problem.allows_plain() || candidates.is_empty() {
+        candidates.push(tikhonov(comparison));
+    }
+    candidates
+}
+
+impl<'a> Misfit<'a> {
+    fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
+        let svd = &comparison.whitened.svd;
+        let vectors = product(comparison.matrix.basis(), svd.right.as_ref());
+        let transposed = scale_columns(vectors.as_ref(), |j| svd.values[j]);
+        let gram = product(transposed.as_ref(), transposed.transpose());
+        let projected = times(transposed.as_ref(), &comparison.seen.coefficients);
+        Self { transposed, gram, projected, values: &svd.values, seen: &comparison.seen, constraints }
     }
 
-    /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
-    pub fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
-        let penalties: Vec<Precision> = comparison
-            .fields
-            .iter()
-            .filter(|field| field.family.kind != Kind::Stepped)
-            .take(1)
-            .filter_map(smooth)
-            .chain([tikhonov(comparison)])
-            .collect();
-        Self::among(&penalties, comparison, constraints, near, false).z
-    }
-
-    fn among(
-        penalties: &[Precision],
-        comparison: &Comparison,
-        constraints: &Constraints,
-        free: &[f64],
-        band: bool,
-    ) -> Self {
-        let misfit = Misfit::new(comparison, constraints);
-        let modes: Vec<Mode> = team::map(penalties, |penalty| misfit.best_mode(penalty, free));
-        let odds = |penalty: &Precision| penalty.field.map_or(1.0, |field| field.family.odds(field.prior));
+    fn among(&self, comparison: &Comparison, candidates: &[Precision], free: &[f64], band: bool) -> (Posterior, f64) {
+        let modes: Vec<Mode> = team::map(candidates, |candidate| self.best_mode(candidate, free));
+        let odds = |candidate: &Precision| candidate.field.map_or(1.0, |field| field.family.odds(field.prior));
         let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
         let mut weighed: Vec<(f64, &Precision, &Mode)> = Vec::new();
-        for (penalty, mode) in penalties.iter().zip(&modes) {
-            weighed.push((odds(penalty) * (0.5 * (best - mode.profile.score)).exp(), penalty, mode));
+        for (candidate, mode) in candidates.iter().zip(&modes) {
+            weighed.push((odds(candidate) * (0.5 * (best - mode.profile.score)).exp(), candidate, mode));
         }
         weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
         // A prior of next to no weight would only blur the exact zeros of the others.
@@ -110,130 +132,65 @@ impl Constrained {
             axpy(*weight, &mode.minimum.z, &mut z);
             log_noise += weight * mode.profile.noise.ln();
         }
-        constraints.clamp(&mut z);
-        let (_, penalty, mode) = weighed[0];
-        Self {
-            level: (0.5 * log_noise).exp(),
-            lambda: (weighed.len() == 1 && penalty.field.is_none()).then(|| (-mode.log_strength).exp()),
-            smooth: penalty.field.map(|field| field.family.describe(field.prior)),
-            score: best - 2.0 * total.ln() + comparison.whitened().whitener.log_det,
-            settled: mode.minimum.settled,
-            second_moments: band.then(|| misfit.spread(&weighed, &z)).flatten(),
-            z,
+        self.constraints.clamp(&mut z);
+        let (_, candidate, mode) = weighed[0];
+        let spread = band.then(|| self.spread(&weighed, &z)).flatten().map(Spread::Covariance);
+        let prior =
+            candidate.field.map_or((Prior::Plain, plain::SMALL.into()), |field| field.family.describe(field.prior));
+        let mut posterior = comparison.posterior(z, (0.5 * log_noise).exp(), prior);
+        if weighed.len() == 1 && candidate.field.is_none() {
+            posterior.lambda = (-mode.log_strength).exp();
         }
+        let score = best - 2.0 * total.ln() + comparison.whitened.whitener.log_det;
+        (Posterior { spread, stop: mode.minimum.stop, ..posterior }, score)
     }
 
-    /// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
-    pub fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Self {
-        let misfit = Misfit::new(comparison, constraints);
-        let penalty = tikhonov(comparison);
-        let mode = misfit.mode(&penalty, misfit.strengths(&penalty).1, free);
-        Self {
-            level: 0.0,
-            lambda: Some((-mode.log_strength).exp()),
-            smooth: None,
-            score: mode.profile.score,
-            settled: mode.minimum.settled,
-            second_moments: None,
-            z: mode.minimum.z,
-        }
-    }
-}
-
-fn tikhonov<'a>(comparison: &'a Comparison) -> Precision<'a> {
-    let unknowns = comparison.problem.unknowns();
-    Precision { field: None, precision: Mat::identity(unknowns, unknowns), model: &comparison.plain[0] }
-}
-
-fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
-    Some(Precision { field: Some(field), precision: field.family.precision(field.prior)?, model: &field.model })
-}
-
-/// Tikhonov's prior, and the smooth ones that did best without the constraints.
-fn penalties<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
-    let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
-    let each = LEADERS - usize::from(is_slow);
-    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::Own];
-    let mut chosen: Vec<&ScoredPrior> =
-        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
-    if !is_slow {
-        // The first tries differ most, so they are the likeliest to gain from the constraints.
-        chosen.extend(
-            comparison
-                .of_kind(Kind::Stationary)
-                .skip(each)
-                .filter(|field| Smooth::first_tries().contains(&field.prior)),
-        );
-    }
-    let mut penalties: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
-    if comparison.problem.allows_plain() || penalties.is_empty() {
-        penalties.push(tikhonov(comparison));
-    }
-    penalties
-}
-
-impl<'a> Misfit<'a> {
-    fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
-        let svd = &comparison.whitened().svd;
-        let vectors = product(comparison.matrix.basis(), svd.right.as_ref());
-        let transposed = scale_columns(vectors.as_ref(), |j| svd.values[j]);
-        let data = &comparison.seen.coefficients;
-        Self {
-            gram: product(transposed.as_ref(), transposed.transpose()),
-            projected: times(transposed.as_ref(), data),
-            transposed,
-            values: &svd.values,
-            data,
-            likelihood: comparison.seen.likelihood,
-            constraints,
-        }
-    }
-
-    /// The factor from the γ of a penalty's model to that of its precision. A plain model's first gain is 1.
-    fn unit(&self, penalty: &Precision) -> f64 {
-        if penalty.field.is_some() { 1.0 } else { penalty.model.lines[0].reach }
+    /// The factor from the γ of a candidate's model to that of its precision. A plain model's first gain is 1.
+    fn unit(&self, candidate: &Precision) -> f64 {
+        if candidate.field.is_some() { 1.0 } else { candidate.model.lines[0].reach }
     }
 
     /// The least ln γ, which allows next to no signal, and the greatest, past which the normal equations lose their digits.
-    fn strengths(&self, penalty: &Precision) -> (f64, f64) {
-        let top = penalty.model.lines[0].gain / self.unit(penalty);
+    fn strengths(&self, candidate: &Precision) -> (f64, f64) {
+        let top = candidate.model.lines[0].gain / self.unit(candidate);
         ((VISIBLE / top).ln(), (RESOLVED * top).recip().ln())
     }
 
-    fn hessian(&self, penalty: &Precision, log_strength: f64) -> Mat<f64> {
+    fn hessian(&self, candidate: &Precision, log_strength: f64) -> Mat<f64> {
         let lambda = (-log_strength).exp();
         let mut hessian = copy(self.gram.as_ref());
         for j in 0..hessian.ncols() {
-            axpy(lambda, penalty.precision.col_as_slice(j), hessian.col_as_slice_mut(j));
+            axpy(lambda, candidate.precision.col_as_slice(j), hessian.col_as_slice_mut(j));
         }
         hessian
     }
 
-    fn mode(&self, penalty: &Precision, log_strength: f64, start: &[f64]) -> Mode {
-        let minimum = minimize(&self.hessian(penalty, log_strength), &self.projected, self.constraints, start);
-        let residual = minus(self.data, &times(self.transposed.transpose(), &minimum.z));
-        let roughness = dot(&minimum.z, &times(penalty.precision.as_ref(), &minimum.z));
-        let misfit = self.likelihood.floor + dot(&residual, &residual) + roughness * (-log_strength).exp();
+    fn mode(&self, candidate: &Precision, log_strength: f64, start: &[f64]) -> Mode {
+        let Self { values, seen: Projected { coefficients, likelihood }, .. } = self;
+        let minimum = minimize(&self.hessian(candidate, log_strength), &self.projected, self.constraints, start);
+        let residual = minus(coefficients, &times(self.transposed.transpose(), &minimum.z));
+        let roughness = dot(&minimum.z, &times(candidate.precision.as_ref(), &minimum.z));
+        let misfit = likelihood.floor + dot(&residual, &residual) + roughness * (-log_strength).exp();
 
-        let strength = log_strength.exp() / self.unit(penalty);
+        let strength = log_strength.exp() / self.unit(candidate);
         // The white part adds to the gain of the mode of like rank, near enough.
-        let white = if penalty.field.is_some() { WHITE_PART } else { 0.0 };
-        let gain = |j: usize| penalty.model.lines.get(j).map_or(0.0, |line| line.gain) + white * self.values[j].powi(2);
-        let log_det: f64 = (0..self.values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
-        let profile = self.likelihood.profile(misfit, log_det);
+        let white = if candidate.field.is_some() { WHITE_PART } else { 0.0 };
+        let gain = |j: usize| candidate.model.lines.get(j).map_or(0.0, |line| line.gain) + white * values[j].powi(2);
+        let log_det: f64 = (0..values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
+        let profile = likelihood.profile(misfit, log_det);
         Mode { log_strength, minimum, profile }
     }
 
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
-    fn best_mode(&self, penalty: &Precision, start: &[f64]) -> Mode {
-        let (least, greatest) = self.strengths(penalty);
-        let first = penalty.model.best().map_or(least, |best| (best.strength * self.unit(penalty)).ln());
-        let mut best = self.mode(penalty, first.clamp(least, greatest), start);
+    fn best_mode(&self, candidate: &Precision, start: &[f64]) -> Mode {
+        let (least, greatest) = self.strengths(candidate);
+        let first = candidate.model.best().map_or(least, |best| (best.strength * self.unit(candidate)).ln());
+        let mut best = self.mode(candidate, first.clamp(least, greatest), start);
         // The scores one step below and above the best.
         let mut beside = [None, None];
         for (side, step) in [(0, -STEP), (1, STEP)] {
             while beside[side].is_none() && (least..=greatest).contains(&(best.log_strength + step)) {
-                let next = self.mode(penalty, best.log_strength + step, &best.minimum.z);
+                let next = self.mode(candidate, best.log_strength + step, &best.minimum.z);
                 if next.profile.score < best.profile.score {
                     beside[1 - side] = Some(best.profile.score);
                     best = next;
@@ -247,7 +204,7 @@ impl<'a> Misfit<'a> {
         if !shift.is_finite() {
             return best;
         }
-        let vertex = self.mode(penalty, best.log_strength + shift, &best.minimum.z);
+        let vertex = self.mode(candidate, best.log_strength + shift, &best.minimum.z);
         if vertex.profile.score < best.profile.score { vertex } else { best }
     }
 
@@ -258,8 +215,8 @@ impl<'a> Misfit<'a> {
             covered += weighed[count].0;
             count += 1;
         }
-        let component = |(weight, penalty, mode): &(f64, &Precision, &Mode)| {
-            let hessian = self.hessian(penalty, mode.log_strength);
+        let component = |(weight, candidate, mode): &(f64, &Precision, &Mode)| {
+            let hessian = self.hessian(candidate, mode.log_strength);
             let found =
                 propagation::moments(&hessian, &self.projected, mode.profile.noise, self.constraints, &mode.minimum.z)?;
             Some((weight / covered, found))

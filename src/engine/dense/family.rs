@@ -1,6 +1,7 @@
 //! Gaussian priors as matrices: ours, as they are or adapted to the data, and the user's.
 
 use super::memo::Memo;
+use super::whitened_svd::WhitenedSvd;
 use crate::machine::dense::{
     Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
 };
@@ -130,10 +131,8 @@ impl Family {
     /// A prior's inverse covariance of z, with its [`WHITE_PART`].
     pub fn precision(&self, prior: Smooth) -> Option<Mat<f64>> {
         let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, WHITE_PART)))?;
-        Some(on_both_sides(
-            copy(Mat::as_ref(&inverse)),
-            &self.sizes.iter().map(|size| size.recip()).collect::<Vec<_>>(),
-        ))
+        let reciprocals: Vec<f64> = self.sizes.iter().map(|size| size.recip()).collect();
+        Some(on_both_sides(copy(Mat::as_ref(&inverse)), &reciprocals))
     }
 
     fn root(&self, prior: Smooth) -> Option<Arc<Mat<f64>>> {
@@ -144,10 +143,19 @@ impl Family {
     }
 
     /// The SVD of ΣVᵀC, which maps a prior's independent components to the coefficients along the left vectors of `svd`.
-    pub fn modes(&self, svd: &Svd, prior: Smooth, precise: bool) -> Option<Svd> {
-        let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
-        let map = times_lower(seen.transpose(), Mat::as_ref(&*self.root(prior)?));
-        if precise { Svd::new(map.as_ref(), f64::EPSILON) } else { Svd::by_squares(map.as_ref(), 0.0) }.ok()
+    pub fn modes(
+        &self,
+        WhitenedSvd { svd, modes, .. }: &WhitenedSvd,
+        prior: Smooth,
+        precise: bool,
+    ) -> Option<Arc<Svd>> {
+        let make = || {
+            let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
+            let map = times_lower(seen.transpose(), Mat::as_ref(&*self.root(prior)?));
+            if precise { Svd::new(map.as_ref(), f64::EPSILON) } else { Svd::by_squares(map.as_ref(), 0.0) }.ok()
+        };
+        // Only our stationary priors are the same in every family and for all data.
+        if self.kind == Kind::Stationary { modes.get((prior, precise), make) } else { make().map(Arc::new) }
     }
 
     /// For each mode, the z that the prior infers from a unit of signal along it, in the coordinates of the basis.

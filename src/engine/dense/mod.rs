@@ -69,7 +69,7 @@ impl Engine for Dense<'_> {
             Some(factorisation) => factorisation,
             None => match Factorisation::new(problem, watch)? {
                 Some(factorisation) => kept.get_or_init(|| factorisation),
-                None => return Ok(Posterior::nothing(problem, Stop::Interrupted)),
+                None => return Ok(Posterior::nothing(problem)),
             },
         };
         watch.part();
@@ -112,7 +112,7 @@ impl Factorisation {
                 self.compare(problem, watch)?
             }
         };
-        let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem, Stop::Converged)) };
+        let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };
         let residual = minus(&problem.data, &times(Mat::as_ref(&self.entries), &posterior.z));
         posterior.claimed = Some(norm(&Whitener::new(&posterior.noise, &problem.terms)?.whitened(&residual)));
         posterior.warnings.extend((posterior.stop == Stop::StepLimit).then_some(Warning::Unsettled));
@@ -165,7 +165,7 @@ fn under_other_noise<'a>(
     let first_tries = white.noise_priors();
     let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
     let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut scorer)?;
-    if noise == white.whitened().noise {
+    if noise == white.whitened.noise {
         return Ok(None);
     }
     let mut other = Comparison::new(white.problem, white.matrix, &noise, &first_tries)?;
@@ -181,7 +181,7 @@ fn report_steps(comparison: &Comparison, watch: &mut Watch) {
     for step in 1..=coefficients.len() {
         let rest = &coefficients[step..];
         let gradient: f64 =
-            rest.iter().zip(&comparison.whitened().svd.values[step..]).map(|(c, s)| (c * s).powi(2)).sum();
+            rest.iter().zip(&comparison.whitened.svd.values[step..]).map(|(c, s)| (c * s).powi(2)).sum();
         if watch.step((comparison.seen.likelihood.floor + dot(rest, rest)).sqrt(), gradient.sqrt()).is_break() {
             return;
         }

@@ -5,7 +5,7 @@
 
 use super::active_set::{FIRM, with_spring};
 use crate::infer::odds::OVERWHELMING;
-use crate::machine::dense::{axpy, cholesky, copy, dot, gram_of_lower, invert_lower, times};
+use crate::machine::dense::{cholesky, copy, dot, gram_of_lower, invert_lower, minus, plus, times};
 use crate::precision::MOST_ROUNDS;
 use crate::statement::Constraints;
 use faer::Mat;
@@ -32,17 +32,12 @@ pub(super) fn moments(
 ) -> Option<Gaussian> {
     let size = b.len();
     // Everything is about the mode, and times the noise, so that no digits are lost when the noise is small.
-    let mut slope = b.to_vec();
-    axpy(-1.0, &times(h.as_ref(), mode), &mut slope);
+    let mut slope = minus(b, &times(h.as_ref(), mode));
     let mut h = h.clone();
     if let Some(total) = &constraints.total {
         let along = dot(&total.direction, &times(h.as_ref(), &total.direction));
         h = with_spring(h.as_ref(), &total.direction, FIRM * along);
-        let free = (0..size).filter(|&j| constraints.is_free(j, mode));
-        let (pull, length) = free.fold((0.0, 0.0), |(pull, length), j| {
-            (pull + slope[j] * total.direction[j], length + total.direction[j].powi(2))
-        });
-        axpy(-pull / f64::max(length, f64::MIN_POSITIVE), &total.direction, &mut slope);
+        slope = constraints.face(mode).less_total(slope);
     }
     // A bound that holds with the force g makes its entry exponential, of mean and deviation noise/g.
     let mut firmness: Vec<f64> = slope.iter().map(|force| force * force / noise).collect();
@@ -55,8 +50,7 @@ pub(super) fn moments(
         (0..size).for_each(|j| firm[(j, j)] += firmness[j]);
         let Some(lower) = cholesky(firm) else { break };
         let half = invert_lower(lower.as_ref());
-        let forces: Vec<f64> = slope.iter().zip(&pull).map(|(slope, pull)| slope + pull).collect();
-        let mean = times(half.transpose(), &times(half.as_ref(), &forces));
+        let mean = times(half.transpose(), &times(half.as_ref(), &plus(&slope, &pull)));
         let mut change: f64 = 0.0;
         for j in 0..size {
             let column = &half.col_as_slice(j)[j..];
@@ -80,9 +74,8 @@ pub(super) fn moments(
             break;
         }
     }
-    let (mut mean, half) = latest?;
-    axpy(1.0, mode, &mut mean);
-    Some(Gaussian { mean, covariance: gram_of_lower(half.as_ref()) * faer::Scale(noise) })
+    let (mean, half) = latest?;
+    Some(Gaussian { mean: plus(mode, &mean), covariance: gram_of_lower(half.as_ref()) * faer::Scale(noise) })
 }
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 //! Such unknowns have units of their own, so no prior that treats them alike can be right. Everything here is done with
 //! the columns scaled to one length.
 
-use super::active_set::minimize;
+use super::active_set::{Minimum, minimize};
 use super::mixture::second_moments;
 use super::propagation;
 use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
@@ -14,7 +14,6 @@ use crate::infer::{
     Chosen, Likelihood, NoiseEvidence, NoiseFit, Posterior, Profile, Spread, TRUST, WELL_CONDITIONED, noise_choice,
 };
 use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
-use crate::method::Stop;
 use crate::space::{DoubleDouble, Real};
 use crate::statement::{Constraints, Covariance, NoiseKind, Prior, ScaledProblem};
 use crate::statistics::times_each;
@@ -42,7 +41,7 @@ pub(super) struct Regression<'a> {
 
 /// The fit under one model of the noise, in scaled unknowns.
 struct Fit {
-    whitened_svd: WhitenedSvd,
+    factored: WhitenedSvd,
     coefficients: Vec<f64>,
     solution: Vec<f64>,
     spare: f64,
@@ -57,10 +56,8 @@ impl<'a> Regression<'a> {
         let (samples, unknowns) = entries.shape();
         let tall = samples > unknowns + problem.terms.len();
         let asked = problem.prior == Prior::Flat;
-        let open = problem.prior == Prior::Auto
-            && problem.grid.is_none()
-            && problem.assumptions.priors.is_empty()
-            && unknowns <= MANY;
+        let has_priors = problem.grid.is_some() || !problem.assumptions.priors.is_empty();
+        let open = problem.prior == Prior::Auto && !has_priors && unknowns <= MANY;
         if !(tall && (asked || open)) {
             return Ok(None);
         }
@@ -83,22 +80,19 @@ impl<'a> Regression<'a> {
 
     /// None if the columns depend on each other.
     fn fit(&self, noise: &Covariance) -> Result<Option<Fit>> {
-        let whitened_svd = WhitenedSvd::new(self.scaled.as_ref(), noise, self.problem)?;
-        if whitened_svd.rank() < self.scales.len() || whitened_svd.whitener.samples <= whitened_svd.rank() {
+        let factored = WhitenedSvd::new(self.scaled.as_ref(), noise, self.problem)?;
+        if factored.rank() < self.scales.len() || factored.whitener.samples <= factored.rank() {
             return Ok(None);
         }
-        let seen = whitened_svd.project(self.problem);
-        let (solution, residual) = refined(
-            &whitened_svd,
-            &whitened(self.scaled.as_ref(), &whitened_svd.whitener),
-            &whitened_svd.whitener.whitened(&self.problem.data),
-        );
-        let spare = seen.likelihood.samples - whitened_svd.rank() as f64;
+        let seen = factored.project(self.problem);
+        let matrix = whitened(self.scaled.as_ref(), &factored.whitener);
+        let (solution, residual) = refined(&factored, &matrix, &factored.whitener.whitened(&self.problem.data));
+        let spare = seen.likelihood.samples - factored.rank() as f64;
         let misfit = dot(&residual, &residual);
-        let log_det = whitened_svd.svd.values.iter().map(|value| 2.0 * value.ln()).sum();
+        let log_det = factored.svd.values.iter().map(|value| 2.0 * value.ln()).sum();
         let profile = Likelihood { samples: spare, ..seen.likelihood }.profile(misfit, log_det);
         let exact = misfit.sqrt() <= 100.0 * seen.likelihood.rounding;
-        Ok(Some(Fit { whitened_svd, coefficients: seen.coefficients, solution, spare, profile, exact }))
+        Ok(Some(Fit { factored, coefficients: seen.coefficients, solution, spare, profile, exact }))
     }
 
     fn is_recognised(&self, fit: &Fit) -> bool {
@@ -128,7 +122,7 @@ impl<'a> Regression<'a> {
             // Whoever runs a regression expects ordinary least squares, unless they have named another noise.
             if problem.noise == NoiseKind::Auto && !matches!(noise.kind, NoiseKind::White | NoiseKind::Custom) {
                 warnings.extend(is_clear.then_some(Warning::NotWhite(noise.kind)));
-            } else if noise != fit.whitened_svd.noise {
+            } else if noise != fit.factored.noise {
                 fit = self.fit(&noise)?.unwrap_or(fit);
             }
         }
@@ -138,20 +132,20 @@ impl<'a> Regression<'a> {
         let free_level = fit.profile.noise.sqrt();
         let mut posterior = Posterior {
             z: times_each(&fit.solution, &self.scales),
-            noise: fit.whitened_svd.noise.clone(),
+            noise: fit.factored.noise.clone(),
             level: free_level,
             free_level: Some(free_level),
             prior: Prior::Flat,
             expects: "nothing: this is least squares".into(),
             freedom: fit.spare + if problem.stated.is_some() { TRUST } else { 0.0 },
             warnings,
-            ..Posterior::nothing(problem, Stop::Converged)
+            ..Posterior::nothing(problem)
         };
         let mut spread = Spread::Factor(fit.factor());
         if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&posterior.z)) {
-            let (solution, settled, moments) = fit.within(&constraints.for_scaled(&self.scales));
-            posterior.z = times_each(&solution, &self.scales);
-            posterior.stop = if settled { Stop::Converged } else { Stop::StepLimit };
+            let (minimum, moments) = fit.within(&constraints.for_scaled(&self.scales));
+            posterior.z = times_each(&minimum.z, &self.scales);
+            posterior.stop = minimum.stop;
             spread = moments.map_or(spread, Spread::Covariance);
         }
         posterior.spread = Some(spread.through(&|x| x.copy_from_slice(&times_each(x, &self.scales))));
@@ -163,22 +157,20 @@ impl NoiseEvidence for Regression<'_> {
     fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
         let Some(fit) = self.fit(noise)? else { return Ok(None) };
         let filtered = Filtered {
-            left: fit.whitened_svd.svd.left.as_ref(),
+            left: fit.factored.svd.left.as_ref(),
             filter: &vec![1.0; fit.solution.len()],
             image: times(self.scaled.as_ref(), &fit.solution),
             score: fit.profile.score,
             level: fit.profile.noise.sqrt(),
         };
-        Ok(Some(fit.whitened_svd.noise_fit(self.problem, &filtered)))
+        Ok(Some(fit.factored.noise_fit(self.problem, &filtered)))
     }
 }
 
 impl Fit {
     /// F, where FFᵀ is the solution's covariance.
     fn factor(&self) -> Mat<f64> {
-        scale_columns(self.whitened_svd.svd.right.as_ref(), |j| {
-            self.profile.noise.sqrt() / self.whitened_svd.svd.values[j]
-        })
+        scale_columns(self.factored.svd.right.as_ref(), |j| self.profile.noise.sqrt() / self.factored.svd.values[j])
     }
 
     fn relative_error(&self) -> f64 {
@@ -186,7 +178,7 @@ impl Fit {
     }
 
     fn is_well_conditioned(&self) -> bool {
-        let values = &self.whitened_svd.svd.values;
+        let values = &self.factored.svd.values;
         values[0] <= WELL_CONDITIONED * values[values.len() - 1]
     }
 
@@ -200,22 +192,22 @@ impl Fit {
         self.coefficients.iter().rev().take_while(|c| c.abs() < SIGNIFICANT * self.profile.noise.sqrt()).count()
     }
 
-    /// The solution within constraints, whether it settled, and its error's second moments.
-    fn within(&self, constraints: &Constraints) -> (Vec<f64>, bool, Option<Mat<f64>>) {
-        let transposed = scale_columns(self.whitened_svd.svd.right.as_ref(), |j| self.whitened_svd.svd.values[j]);
+    /// The solution within constraints, and its error's second moments.
+    fn within(&self, constraints: &Constraints) -> (Minimum, Option<Mat<f64>>) {
+        let transposed = scale_columns(self.factored.svd.right.as_ref(), |j| self.factored.svd.values[j]);
         let gram = product(transposed.as_ref(), transposed.transpose());
         let projected = times(transposed.as_ref(), &self.coefficients);
         let minimum = minimize(&gram, &projected, constraints, &self.solution);
         let found = propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z);
         let moments = found.map(|found| second_moments(&[(1.0, found)], &minimum.z));
-        (minimum.z, minimum.settled, moments)
+        (minimum, moments)
     }
 }
 
 /// The least-squares x of Ax ≈ b and its residual r, to working precision however ill-conditioned A is. It refines
 /// r + Ax = b and Aᵀr = 0 together, with their defects in double-double (Björck, 1967).
-fn refined(whitened_svd: &WhitenedSvd, a: &Mat<f64>, b: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let (left, values) = (whitened_svd.svd.left.as_ref(), &whitened_svd.svd.values);
+fn refined(factored: &WhitenedSvd, a: &Mat<f64>, b: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (left, values) = (factored.svd.left.as_ref(), &factored.svd.values);
     let wide = DoubleDouble::from;
     let mut x = vec![0.0; a.ncols()];
     let mut r = vec![0.0; a.nrows()];
@@ -233,10 +225,10 @@ fn refined(whitened_svd: &WhitenedSvd, a: &Mat<f64>, b: &[f64]) -> (Vec<f64>, Ve
         }
         let unmet: Vec<f64> = unmet.into_iter().map(Real::to_f64).collect();
         let mut along = times(left.transpose(), &unmet);
-        for (j, part) in times(whitened_svd.svd.right.transpose(), &gradient).into_iter().enumerate() {
+        for (j, part) in times(factored.svd.right.transpose(), &gradient).into_iter().enumerate() {
             along[j] += part / values[j];
         }
-        let step = whitened_svd.invert(&along);
+        let step = factored.invert(&along);
         axpy(1.0, &step, &mut x);
         axpy(1.0, &minus(&unmet, &times(left, &along)), &mut r);
         if step.iter().zip(&x).all(|(step, x)| step.abs() <= 1e-13 * x.abs()) {

@@ -1,10 +1,11 @@
 //! The operator's SVD once a model's noise is white.
 
+use super::memo::Memo;
 use crate::error::Result;
 use crate::infer::{Likelihood, NoiseFit, StatedLevel};
 use crate::machine::dense::{Svd, axpy, dot, minus, times};
 use crate::precision::least_singular_value;
-use crate::statement::{Covariance, ScaledProblem, Whitener};
+use crate::statement::{Covariance, ScaledProblem, Smooth, Whitener};
 use faer::{Mat, MatRef};
 
 /// WM = UΣVᵀ for a matrix M from some unknowns to the samples. It does not depend on the data.
@@ -12,6 +13,8 @@ pub(super) struct WhitenedSvd {
     pub noise: Covariance,
     pub whitener: Whitener,
     pub svd: Svd,
+    /// The SVDs that smooth priors have in it, by the prior and whether it is resolved to rounding.
+    pub modes: Memo<(Smooth, bool), Svd>,
 }
 
 /// The data in the basis of a whitened SVD.
@@ -37,7 +40,7 @@ impl WhitenedSvd {
         // Smaller values are the operator's rounding errors, and the data along them are not signal.
         let rounding = least_singular_value(matrix.nrows().max(matrix.ncols()), problem.precision);
         let svd = Svd::new(whitened(matrix, &whitener).as_ref(), rounding)?;
-        Ok(Self { noise: noise.clone(), whitener, svd })
+        Ok(Self { noise: noise.clone(), whitener, svd, modes: Memo::new() })
     }
 
     pub fn rank(&self) -> usize {

@@ -55,8 +55,7 @@ impl Task<'_> {
         let last = ritz.values.len() - 1;
         let consistent =
             Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem.precision);
-        let solvable =
-            consistent.and_then(|consistent| consistent.with_grid(problem.smooth_grid().is_some()).solvable());
+        let solvable = consistent.and_then(|consistent| consistent.solvable(problem.smooth_grid().is_some()));
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = StatedLevel::Fixed(level);
         }

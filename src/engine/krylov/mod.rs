@@ -63,7 +63,8 @@ impl Engine for Iterative<'_> {
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),
             is_clear_choice,
             warnings: fragile.into_iter().chain(unsettled).collect(),
-            ..Posterior::nothing(problem, stop)
+            stop,
+            ..Posterior::nothing(problem)
         })
     }
 }

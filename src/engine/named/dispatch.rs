@@ -12,12 +12,11 @@ use crate::regularize::{Choice, Hybrid, damped};
 use crate::solve::{Outcome, Restart, Rule, Solver};
 use crate::space::{Space, VectorOf};
 use crate::statement::{Constraints, Shares};
-use std::ops::ControlFlow;
 
 /// The default step limit of the methods that keep only a few steps.
 const STEPS: usize = 20_000;
 
-/// The vector that a method iterates on.
+/// The vector that a method iterates on: x, perhaps with the slack of a damped problem.
 trait Unknown {
     fn x(&self) -> &[f64];
 }
@@ -28,7 +27,6 @@ impl Unknown for Vec<f64> {
     }
 }
 
-/// x with the slack of a damped problem.
 impl Unknown for (Vec<f64>, Vec<f64>) {
     fn x(&self) -> &[f64] {
         &self.0
@@ -41,51 +39,43 @@ pub(super) struct Dispatch<'a, 'w> {
     /// The z of x = 0.
     pub origin: &'a [f64],
     pub bounds: Option<&'a Constraints>,
+    /// That which was given. `hybrid` leaves the one that it has used.
     pub lambda: Option<f64>,
     /// The residual that the stated noise explains.
     pub discrepancy: Option<f64>,
     pub watch: &'a mut Watch<'w>,
 }
 
-pub(super) struct Run {
-    pub outcome: Outcome<Vec<f64>>,
-    /// What ran, where the method's name does not say.
-    pub algorithm: Option<&'static str>,
-    /// That of `hybrid`.
-    pub lambda: Option<f64>,
-}
+type Run = Result<Outcome<Vec<f64>>>;
 
 impl<'a> Dispatch<'a, '_> {
     pub fn z(&self, x: &[f64]) -> Vec<f64> {
         plus(&self.model.field(x), self.origin)
     }
 
-    pub fn run(
-        &mut self,
-        system: &impl Quadratic<Domain = Shares<'a>, Range = Shares<'a>>,
-        start: Vec<f64>,
-    ) -> Result<Run> {
+    pub fn run(&mut self, system: &impl Quadratic<Domain = Shares<'a>, Range = Shares<'a>>, start: Vec<f64>) -> Run {
         let method = self.computation.method();
         if method == MethodName::Hybrid {
             return self.hybrid(system, start);
         }
-        // Plain MEM's residual need never come down to the noise.
-        if let Some(level) = self.discrepancy.filter(|_| method == MethodName::Mem && self.computation.memory.is_none())
-        {
-            let outcome = self.solver(system, NoiseAwareMem::new(level), start).run()?;
-            return Ok(Run { outcome, algorithm: Some("noise-aware MEM"), lambda: None });
+        if let Some(level) = self.noise_for_mem() {
+            return self.solver(system, NoiseAwareMem::new(level), start).run();
         }
         let slack = self.model.problem.range.zeros();
-        let outcome = match (method.is_first_order(), self.lambda.filter(|&lambda| lambda > 0.0)) {
+        Ok(match (method.is_first_order(), self.lambda.filter(|&lambda| lambda > 0.0)) {
             (true, None) => self.first_order(system, start)?,
             (true, Some(lambda)) => self.first_order(&Regularized::new(system, lambda, start.clone())?, start)?,
             (false, None) => self.krylov(system, start)?,
             (false, Some(lambda)) => self.krylov(&damped(system, lambda)?, (start, slack))?.map(|(x, _)| x),
-        };
-        Ok(Run { outcome, algorithm: None, lambda: None })
+        })
     }
 
-    fn hybrid(&mut self, system: &impl Quadratic<Domain = Shares<'a>>, start: Vec<f64>) -> Result<Run> {
+    /// Plain MEM's residual need never come down to the noise, so its noise-aware form takes over.
+    pub fn noise_for_mem(&self) -> Option<f64> {
+        self.discrepancy.filter(|_| self.computation.method() == MethodName::Mem && self.computation.memory.is_none())
+    }
+
+    fn hybrid(&mut self, system: &impl Quadratic<Domain = Shares<'a>>, start: Vec<f64>) -> Run {
         // The discrepancy level sets λ here, and does not stop the run.
         let choice = match (self.lambda, self.computation.rule, self.discrepancy.take()) {
             (Some(lambda), ..) => Choice::Fixed(lambda),
@@ -100,15 +90,11 @@ impl<'a> Dispatch<'a, '_> {
         let latest = run.state().lambda();
         let outcome = run.finish();
         // A run that falls back on an earlier step has not kept that step's λ.
-        let lambda = (outcome.steps > 0 && outcome.solution_step == outcome.steps).then_some(latest);
-        Ok(Run { outcome, algorithm: None, lambda })
+        self.lambda = (outcome.steps > 0 && outcome.solution_step == outcome.steps).then_some(latest);
+        Ok(outcome)
     }
 
-    fn first_order(
-        &mut self,
-        system: &impl Objective<Domain = Shares<'a>>,
-        start: Vec<f64>,
-    ) -> Result<Outcome<Vec<f64>>> {
+    fn first_order(&mut self, system: &impl Objective<Domain = Shares<'a>>, start: Vec<f64>) -> Run {
         let set = Feasible { bounds: self.bounds, origin: self.origin };
         match self.computation.method() {
             MethodName::Landweber => self.solver(system, GradientDescent::new().within(set), start).run(),
@@ -165,10 +151,7 @@ impl<'a> Dispatch<'a, '_> {
                 let z = self.z(at.q.x());
                 self.watch.offer(z);
             }
-            match self.watch.relay(at.step, at.residual_norm, at.gradient_norm) {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            }
+            self.watch.relay(at.step, at.residual_norm, at.gradient_norm)
         })
     }
 

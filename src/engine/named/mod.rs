@@ -37,16 +37,14 @@ impl Engine for Named<'_> {
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let computation = self.0;
         let noise = problem.assumed_noise()?;
-        let mut posterior =
-            Posterior { basis: Basis::Method, level: 0.0, noise, ..Posterior::nothing(problem, Stop::Converged) };
-        let lambda =
-            computation.tikhonov.map(|lambda| (lambda / problem.units.gain / problem.units.gain).min(f64::MAX));
+        let mut posterior = Posterior { basis: Basis::Method, level: 0.0, noise, ..Posterior::nothing(problem) };
+        let lambda = self.lambda(problem);
         let bounds = problem.constraints.as_ref().filter(|constraints| constraints.has_bounds());
         let bounds_for_hybrid = bounds.filter(|_| computation.method() == MethodName::Hybrid);
         if let (Some(lambda), Some(_)) = (lambda, bounds_for_hybrid) {
             posterior.lambda = lambda;
         } else {
-            self.iterate(problem, lambda, &mut posterior, watch)?;
+            self.iterate(problem, &mut posterior, watch)?;
         }
         if let Some(constraints) = bounds_for_hybrid.filter(|_| posterior.stop != Stop::Interrupted) {
             self.within(problem, constraints, &mut posterior, watch)?;
@@ -59,14 +57,13 @@ impl Engine for Named<'_> {
 }
 
 impl Named<'_> {
-    fn iterate(
-        &self,
-        problem: &ScaledProblem,
-        lambda: Option<f64>,
-        found: &mut Posterior,
-        watch: &mut Watch,
-    ) -> Result<()> {
-        let computation = self.0;
+    /// The λ that was given, in the problem's scale.
+    fn lambda(&self, problem: &ScaledProblem) -> Option<f64> {
+        self.0.tikhonov.map(|lambda| (lambda / problem.units.gain / problem.units.gain).min(f64::MAX))
+    }
+
+    fn iterate(&self, problem: &ScaledProblem, found: &mut Posterior, watch: &mut Watch) -> Result<()> {
+        let (computation, lambda) = (self.0, self.lambda(problem));
         let bounds = problem.constraints.as_ref().filter(|constraints| constraints.has_bounds());
         // z = origin + field(x). A total alone fixes one coordinate, and leaves a linear problem for the others.
         let total = problem.constraints.as_ref().filter(|_| bounds.is_none());
@@ -86,20 +83,20 @@ impl Named<'_> {
         let white = Euclidean::<f64>::new(model.whitener.samples.max(1));
         let discrepancy = stated.map(|level| Sigma::Uniform(level).bound(&white, CONFIDENCE)).transpose()?;
         let mut dispatch = Dispatch { computation, model: &model, origin: &origin, bounds, lambda, discrepancy, watch };
-        let run = dispatch.run(&system, start)?;
-        let outcome = run.outcome;
+        let outcome = dispatch.run(&system, start)?;
 
         found.z = dispatch.z(&outcome.solution);
         found.stop = outcome.stop;
-        found.lambda = run.lambda.unwrap_or(f64::NAN);
-        found.algorithm = run.algorithm;
+        found.lambda = dispatch.lambda.unwrap_or(f64::NAN);
+        found.algorithm = dispatch.noise_for_mem().map(|_| "noise-aware MEM");
         // With a λ the method's residual is that of another system.
         found.claimed = is_plain.then_some(outcome.residual_norm);
         let is_missed = discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + MINOR));
         if is_missed && computation.rule.is_none() && outcome.stop != Stop::Interrupted {
             found.warnings.push(Warning::NoiseNotReached);
         }
-        let is_least_squares = outcome.stop == Stop::Converged && is_plain && bounds.is_none() && run.lambda.is_none();
+        let is_hybrid = computation.method() == MethodName::Hybrid;
+        let is_least_squares = outcome.stop == Stop::Converged && is_plain && bounds.is_none() && !is_hybrid;
         // Samples of one function have one unit, and the columns of a table need not.
         let may_be_misled = is_least_squares && computation.tolerance.is_none() && problem.grid.is_none();
         if may_be_misled && is_misled_by_scales(&model, system.data(), &outcome.solution)? {

@@ -55,10 +55,10 @@ impl Engine for Penalised<'_> {
         let trial = Effort { steps: self.0.max_steps.unwrap_or(usual_steps), tolerance: 3.0 * tolerance };
         let last = Effort { steps: self.0.max_steps.unwrap_or(10 * usual_steps), tolerance };
 
-        let given = given(problem).map(|tuning| units.inward(tuning));
+        let given = given(problem).map(|tuning| units.convert(tuning, -1));
         let mut tuning =
             given.unwrap_or(Tuning { penalty: 0, strength: 0.0, nonnegative: false, outlier: f64::INFINITY });
-        let mut found = Posterior { noise, ..Posterior::nothing(problem, Stop::Converged) };
+        let mut found = Posterior { noise, ..Posterior::nothing(problem) };
         let mut held_out_level = None;
         let mut trials = Vec::new();
         let mut searched = Ok(());
@@ -88,9 +88,9 @@ impl Engine for Penalised<'_> {
         }
 
         let residual = minus(&whitened.data, &point.image);
-        let chosen = units.outward(tuning);
+        let chosen = units.convert(tuning, 1);
         let outward =
-            |trial: Trial| Trial { tuning: units.outward(trial.tuning), misfit: trial.misfit * units.residual };
+            |trial: Trial| Trial { tuning: units.convert(trial.tuning, 1), misfit: trial.misfit * units.residual };
         let names = penalties.iter().map(CandidatePenalty::name).collect();
         let is_nonnegative = problem.assumptions.interval().0 == 0.0;
         let tuned = Tuned { chosen, trials: trials.into_iter().map(outward).collect(), names, is_nonnegative };
@@ -147,19 +147,9 @@ impl Units {
         Self { residual, strengths: penalties.iter().map(strength).collect() }
     }
 
-    fn inward(&self, tuning: Tuning) -> Tuning {
-        Tuning {
-            strength: tuning.strength / self.strengths[tuning.penalty],
-            outlier: tuning.outlier / self.residual,
-            ..tuning
-        }
-    }
-
-    fn outward(&self, tuning: Tuning) -> Tuning {
-        Tuning {
-            strength: tuning.strength * self.strengths[tuning.penalty],
-            outlier: tuning.outlier * self.residual,
-            ..tuning
-        }
+    /// From the engine's units to the user's for a `power` of 1, and back for −1.
+    fn convert(&self, tuning: Tuning, power: i32) -> Tuning {
+        let strength = tuning.strength * self.strengths[tuning.penalty].powi(power);
+        Tuning { strength, outlier: tuning.outlier * self.residual.powi(power), ..tuning }
     }
 }

@@ -33,11 +33,8 @@ impl Assembled {
         }
         let is_interval = !constraints.has_bounds() || problem.zero.iter().all(|&zero| zero == 0.0);
         let keeps_bounds = is_interval && candidate.degree().is_some();
-        let interval = if keeps_bounds {
-            (constraints.lower[0], constraints.upper[0])
-        } else {
-            (f64::NEG_INFINITY, f64::INFINITY)
-        };
+        let bounds = (constraints.lower[0], constraints.upper[0]);
+        let interval = if keeps_bounds { bounds } else { (f64::NEG_INFINITY, f64::INFINITY) };
         let is_left = constraints.total.is_some() || (constraints.has_bounds() && !keeps_bounds);
 
         let row = || vec![unknowns / problem.parts];

@@ -3,7 +3,7 @@
 use crate::infer::odds::{MEDIAN_SIZE, OUTLIER};
 use crate::precision::MINOR;
 use crate::problem::radon::geometry::Geometry;
-use crate::statistics::{bridged, median, quantile};
+use crate::statistics::{bridged, largest_size, median};
 
 /// An object that is wider than the detector is given a grid this much wider. What lies further out is smooth enough
 /// in every view to be taken up by the rim.
@@ -34,25 +34,21 @@ impl Shadow {
         }
     }
 
-    fn is_shaded(&self, bin: usize, deepest: f64) -> bool {
-        self.depth[bin] > (MINOR * deepest).max(OUTLIER * self.noise)
-    }
-
-    fn deepest(&self) -> f64 {
-        quantile(self.depth.iter().copied(), 1.0)
+    /// The bins that are in shadow, rising.
+    fn shaded(&self) -> impl Iterator<Item = usize> {
+        let faintest = (MINOR * largest_size(&self.depth)).max(OUTLIER * self.noise);
+        (0..self.depth.len()).filter(move |&bin| self.depth[bin] > faintest)
     }
 
     /// Whether the object reaches past an end of the detector.
     pub fn is_cut_off(&self) -> bool {
-        self.is_shaded(0, self.deepest()) || self.is_shaded(self.depth.len() - 1, self.deepest())
+        self.shaded().any(|bin| bin == 0 || bin == self.depth.len() - 1)
     }
 
     /// The pixels along a side of a grid that holds the geometry's image and the whole object. A smaller one would have
     /// to explain what lies outside it by false values inside.
     pub fn grid(&self, geometry: &Geometry) -> usize {
-        let deepest = self.deepest();
-        let shaded = (0..self.depth.len()).filter(|&bin| self.is_shaded(bin, deepest));
-        let reach = shaded.map(|bin| (bin as f64 - geometry.centre).abs() + 0.5).fold(0.0, f64::max);
+        let reach = self.shaded().map(|bin| (bin as f64 - geometry.centre).abs() + 0.5).fold(0.0, f64::max);
         let mut radius = reach * geometry.bin_at_axis();
         if radius <= geometry.size as f64 * geometry.pixel / 2.0 && !self.is_cut_off() {
             return geometry.size;

@@ -52,17 +52,8 @@ impl<'a> Sinograms<'a> {
         let pages = scan.sinogram.pages("sinogram", log)?;
         let [slices, views, bins] = mistakes::sinogram_shape(pages.shape(), angles)?;
         let is_stack = pages.shape().len() == 3;
-        let mut sinograms = Self {
-            pages,
-            slices,
-            is_stack,
-            views,
-            kept: Vec::new(),
-            bins,
-            flat: None,
-            dark: None,
-            warnings: Vec::new(),
-        };
+        let (kept, flat, dark, warnings) = Default::default();
+        let mut sinograms = Self { pages, slices, is_stack, views, kept, bins, flat, dark, warnings };
         sinograms.flat = scan.flat.as_ref().map(|flat| sinograms.frames("flat", flat, log)).transpose()?;
         sinograms.dark = scan.dark.as_ref().map(|dark| sinograms.frames("dark", dark, log)).transpose()?;
         Ok(sinograms)

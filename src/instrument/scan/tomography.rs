@@ -5,13 +5,13 @@ use super::sinograms::{Sinograms, Slice};
 use super::{Scan, centre, mistakes};
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure, same_size};
-use crate::instrument::image::{Canvas, Exposure};
-use crate::instrument::{Data, DataSet, Log, Samples, Selection, listed, runs};
+use crate::instrument::image::Canvas;
+use crate::instrument::{Data, DataSet, Log, Rows, Samples, Selection, listed, runs};
 use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
-use crate::statement::{Assumptions, CandidateNoise, NoiseKind, NoiseModel};
+use crate::statement::{Assumptions, CandidateNoise, Layout, NoiseKind, NoiseModel};
 use crate::statistics::spread;
 use crate::words::{counted, digits};
 use std::collections::BTreeSet;
@@ -154,10 +154,8 @@ impl Survey {
     fn tell(&self, fullest: &Slice, are_counts: bool, log: &mut Log) {
         if !self.dead_bins.is_empty() {
             let bins: Vec<usize> = self.dead_bins.iter().copied().collect();
-            log.warn_that(
-                Warning::SetAside,
-                format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins)),
-            );
+            let words = format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins));
+            log.warn_that(Warning::SetAside, words);
         }
         if self.lost > 0 {
             let cause = if are_counts { "at or under the dark level" } else { "with no finite value" };
@@ -211,9 +209,9 @@ impl Slicer {
             assumptions.noise = Some(NoiseKind::Counts);
             assumptions.noises.push(CandidateNoise::new(NoiseKind::Counts, Transmission));
         }
-        let (operator, values) = (Box::new(&self.radon), slice.values.clone());
-        let exposure = Exposure { operator, values, shape: &self.shape, patch: &self.run, guarded: false };
-        let set = exposure.data_set(&self.canvas, assumptions, selection)?;
+        let rows = Rows { operator: Box::new(&self.radon), data: slice.values.clone() };
+        let layout = Layout::new(&self.shape, &self.run, false, Vec::new());
+        let set = self.canvas.data_set(rows, layout, assumptions, selection)?;
         Ok(DataSet { start: start.map(|image| self.pad(image)), ..set })
     }
 

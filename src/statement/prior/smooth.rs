@@ -76,11 +76,13 @@ impl Smooth {
     pub const ROUGH: Self = Self { family: Family::Rough, rung: 0, level: false };
 
     /// Where a search begins. Kinds of noise are compared under these few too.
-    pub fn first_tries() -> Vec<Self> {
-        let first_tries =
-            [(Family::Rough, 0), (Family::Once, 2), (Family::Twice, 6), (Family::Analytic, 3), (Family::Analytic, 8)];
-        first_tries.into_iter().map(|(family, rung)| Self { family, rung, level: false }).collect()
-    }
+    pub const FIRST_TRIES: [Self; 5] = [
+        Self::ROUGH,
+        Self { family: Family::Once, rung: 2, level: false },
+        Self { family: Family::Twice, rung: 6, level: false },
+        Self { family: Family::Analytic, rung: 3, level: false },
+        Self { family: Family::Analytic, rung: 8, level: false },
+    ];
 
     pub fn neighbours(self, grid: &Grid) -> Vec<Self> {
         let stride = self.family.stride();
@@ -119,33 +121,15 @@ impl Smooth {
         }
         // On an even grid an entry depends only on the offset of its nodes, which is a node too.
         let by_offset: Vec<f64> = (0..points.len()).map(|node| entry(node, 0)).collect();
-        spread_by_offset(&by_offset, grid)
+        let places: Vec<[usize; 3]> = (0..points.len()).map(|node| grid.place(node)).collect();
+        let offset = |i: usize, j: usize| (0..3).map(|axis| places[i][axis].abs_diff(places[j][axis])).sum::<usize>();
+        Mat::from_fn(points.len(), points.len(), |i, j| by_offset[offset(i, j)])
     }
 
     pub fn words(self, grid: &Grid) -> String {
         let level = if self.level { ", about a level of its own" } else { "" };
         format!("{} over a length of {}{level}", self.family.words(), digits(self.length() * grid.extent(), 2))
     }
-}
-
-/// The matrix whose entry for two nodes is `by_offset` at the node that lies as far from the first as they lie apart.
-fn spread_by_offset(by_offset: &[f64], grid: &Grid) -> Mat<f64> {
-    let nodes = by_offset.len();
-    let width = grid.axes.last().map_or(1, Vec::len);
-    let lines: Vec<[usize; 3]> = (0..nodes).step_by(width).map(|first| grid.place(first)).collect();
-    let mut matrix = Mat::zeros(nodes, nodes);
-    for j in 0..nodes {
-        let own_line = lines[j / width];
-        let along = j % width;
-        for (entries, line) in matrix.col_as_slice_mut(j).chunks_mut(width).zip(&lines) {
-            let apart: usize = line.iter().zip(own_line).map(|(a, b)| a.abs_diff(b)).sum();
-            let values = &by_offset[apart..apart + width];
-            let (before, after) = entries.split_at_mut(along);
-            before.iter_mut().rev().zip(&values[1..]).for_each(|(entry, value)| *entry = *value);
-            after.copy_from_slice(&values[..after.len()]);
-        }
-    }
-    matrix
 }
 
 #[cfg(test)]
