@@ -86,7 +86,8 @@ pub(crate) fn neighbour_correlation(residual: &[f64], layout: &Layout, lag: usiz
     let along = |axis: usize| {
         let stride: usize = layout.shape[axis + 1..].iter().product();
         let has_neighbour = |&place: &usize| layout.indices(place)[axis] + lag < layout.shape[axis];
-        residual.len() as f64 * mean((0..array.len()).filter(has_neighbour).map(|k| array[k] * array[k + lag * stride]))
+        let products = (0..array.len()).filter(has_neighbour).map(|k| array[k] * array[k + lag * stride]);
+        (residual.len() as f64 * mean(products)).clamp(-1.0, 1.0)
     };
     // Axes whose samples are held out one at a time, such as a scan's views, share the model's error by design.
     let axes = (0..3).filter(|&axis| layout.patch[axis] == layout.patch[2]);

@@ -54,6 +54,8 @@ pub enum Warning {
     ColumnScales,
     /// Within bounds the arithmetic resolves no λ under this, so this was used.
     LambdaRaised(f64),
+    /// The bounds hold the unknown of `smooth`, which is stricter than holding q, and that has changed the answer.
+    StricterBounds,
     /// The way that a file was read, or what it holds, should be checked.
     Input,
     /// The kernel's matrix may be inaccurate.
@@ -68,6 +70,8 @@ pub enum Warning {
     Geometry,
     /// Some slices were not solved.
     Unsolved,
+    /// A slice that another MPI rank solved has a warning.
+    OnAnotherRank,
     /// The solution's file does not hold the values as they are.
     Output,
     /// The method needs an exact fit, and the data have none.
@@ -171,10 +175,9 @@ impl std::fmt::Display for Warning {
             ),
             Self::FarSamples { count, worst } => write!(
                 f,
-                "some samples lie far off the fit: {} (from 1) and {} more. They were not set aside: if they are \
-                 faults, leave them out as NaN",
-                worst + 1,
-                count - 1
+                "the fit lies far off {}, and farthest off number {} (from 1). None was set aside: leave any fault out as NaN",
+                counted(count, "sample"),
+                worst + 1
             ),
             Self::NoiseNotReached => f.write_str(
                 "the residual did not come down to the stated noise: sigma may be too low, and the answer mostly noise",
@@ -188,6 +191,12 @@ impl std::fmt::Display for Warning {
             Self::LambdaRaised(least) => {
                 write!(f, "within bounds the arithmetic resolves no λ under {}, so that was used", digits(least, 2))
             }
+            Self::StricterBounds => write!(
+                f,
+                "with {} the bounds hold q before it is smoothed, which here is much stricter than holding q: use {} instead",
+                Setting::Smooth,
+                Setting::Prior.with("smooth")
+            ),
             Self::Inconsistent => write!(
                 f,
                 "the data are inconsistent, and this method needs an exact fit: try {}, or lsqr for least squares",

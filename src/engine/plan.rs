@@ -2,10 +2,10 @@
 
 use super::Engine;
 use super::dense::{self, Dense, Shared};
-use super::krylov::Iterative;
+use super::krylov::KrylovEngine;
 use super::named::Named;
 use super::named::names::{MethodName, RuleName};
-use super::proximal::Penalised;
+use super::proximal::ProximalEngine;
 use crate::diagnose::Warning;
 use crate::error::{Result, non_negative};
 use crate::noise::Sigma;
@@ -79,12 +79,12 @@ pub(crate) fn choose<'a>(problem: &ScaledProblem, computation: &'a Computation) 
     let engine: Box<dyn Engine> = if computation.method() != MethodName::Auto {
         Box::new(Named(computation))
     } else if !problem.assumptions.penalties().is_empty() {
-        Box::new(Penalised(computation))
+        Box::new(ProximalEngine(computation))
     } else if !has_matrix || !dense::is_quick(samples, unknowns) {
-        Box::new(Iterative(computation))
+        Box::new(KrylovEngine(computation))
     } else if problem.domain.any(!dense::fits_in_memory(samples, unknowns)) {
         warning = Some(Warning::MemoryLimit);
-        Box::new(Iterative(computation))
+        Box::new(KrylovEngine(computation))
     } else {
         Box::new(Dense(&computation.shared))
     };

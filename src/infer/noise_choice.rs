@@ -1,4 +1,4 @@
-//! The search for the model of the noise that the data speak for.
+//! The search for the model of the noise with the best evidence.
 
 use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::{NoiseEvidence, NoiseFit, noise_sizes, outliers};

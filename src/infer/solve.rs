@@ -87,7 +87,8 @@ fn confirmed<P: Quadratic>(
         outcome.residual_norm = residual;
     }
     outcome.counts = outcome.counts.plus(a.counts());
-    let warnings = probe.warning().into_iter().chain(doubt).collect();
+    let unsettled = (outcome.stop == Stop::StepLimit).then_some(Warning::Unsettled);
+    let warnings = [probe.warning(), doubt, unsettled].into_iter().flatten().collect();
     Ok(Estimate::exact(outcome, gather(a.range(), &image), warnings))
 }
 

@@ -2,7 +2,7 @@
 
 use super::forward::{Built, Forward};
 use super::separable::Separable;
-use super::smoothing::Smoothing;
+use super::smoothing::SmoothedUnknown;
 use super::{
     Data, Log, Names, Origin, Samples, Selection, System, counting, picked, picked_sigma, picked_values, unstacked,
 };
@@ -31,11 +31,11 @@ pub(crate) struct DataSet<'a> {
     /// The whole problem, if the system is a compressed one.
     pub whole: Option<Separable>,
     /// The way to q, if the system is for another unknown.
-    pub smoothing: Option<Smoothing>,
+    pub smoothing: Option<SmoothedUnknown>,
 }
 
 /// What the user has said that bears on the building.
-pub(crate) struct Order<'o> {
+pub(crate) struct Builder<'o> {
     pub assumptions: &'o Assumptions,
     pub selection: &'o Selection,
     pub host: &'o Host,
@@ -45,7 +45,7 @@ pub(crate) struct Order<'o> {
     pub may_compress: bool,
 }
 
-impl Order<'_> {
+impl Builder<'_> {
     /// Without data the set has the operator alone, or a model's own data.
     pub fn build<'a>(&self, forward: Forward<'a>, data: Option<Data>, log: &mut Log) -> Result<DataSet<'a>> {
         let mut assumptions = self.assumptions.clone();

@@ -1,13 +1,16 @@
 //! A change of the unknown to z, where q = (1 − ℓ²Δ)⁻¹z. Each q is a mean of z, so bounds on z hold for q.
 
 use super::{DataSet, Rows, System, numbers};
+use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::Estimate;
 use crate::operator::{Complexified, LinearOperator, Smoother};
+use crate::precision::MINOR;
 use crate::space::{Sobolev, Space};
 use crate::statement::Prior;
+use crate::statistics::largest_size;
 
-pub(crate) struct Smoothing(Sobolev);
+pub(crate) struct SmoothedUnknown(Sobolev);
 
 impl DataSet<'_> {
     /// The problem for z. Without a grid the `length` is in entries.
@@ -36,11 +39,11 @@ impl DataSet<'_> {
         for part in set.start.iter_mut().flat_map(|start| start.chunks_mut(space.dimension())) {
             space.sharpen(part);
         }
-        Ok(Self { smoothing: Some(Smoothing(space)), guess: None, ..set })
+        Ok(Self { smoothing: Some(SmoothedUnknown(space)), guess: None, ..set })
     }
 }
 
-impl Smoothing {
+impl SmoothedUnknown {
     /// z ← q.
     pub fn smooth(&self, z: &mut [f64]) {
         z.chunks_mut(self.0.dimension()).for_each(|part| self.0.smooth(part));
@@ -49,7 +52,12 @@ impl Smoothing {
     /// Turns the estimate of z into that of q.
     pub fn restore(&self, estimate: &mut Estimate<Vec<f64>>, (lower, upper): (f64, f64)) {
         let q = &mut estimate.outcome.solution;
+        let reaches = |q: &[f64], bound: f64, gap: f64| q.iter().any(|q| (q - bound).abs() <= gap);
+        let holding = [lower, upper].into_iter().filter(|&bound| reaches(q, bound, 0.0)).collect::<Vec<_>>();
         self.smooth(q);
+        if holding.into_iter().any(|bound| !reaches(q, bound, MINOR * largest_size(q))) {
+            estimate.warnings.push(Warning::StricterBounds);
+        }
         q.iter_mut().for_each(|q| *q = q.clamp(lower, upper));
         estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), q, (lower, upper)));
     }

@@ -65,7 +65,7 @@ impl Term {
             // A prior on differences leaves a constant q free, as the term is.
             let mut level = a.image(&domain.vector(|_| Scalar::ONE))?;
             normalize(range, &mut level);
-            let is_level = 1.0 - cosine(&level, &term).powi(2) < ALIKE * ALIKE;
+            let is_level = 1.0 - cosine(&level, &term).powi(2) < ALIKE * ALIKE && set.assumptions.total.is_none();
             return Ok(is_level.then(|| format!("{} is the same as a constant q, {ADVICE}", self.name())));
         }
         let mut before = range.zeros();

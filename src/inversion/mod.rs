@@ -145,7 +145,7 @@ impl<'a> Inversion<'a> {
     }
 
     /// Adds a penalty of your own, in the same way. Its strength is chosen on samples that are kept from the fit.
-    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + 'static) -> Self {
+    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + Send + Sync + 'static) -> Self {
         self.settings.assumptions.penalties.push(CandidatePenalty::own(name, penalty));
         self
     }

@@ -2,7 +2,7 @@
 
 use crate::engine::{Computation, MethodName};
 use crate::error::{Result, ensure};
-use crate::instrument::{Data, Order, Selection, Term};
+use crate::instrument::{Builder, Data, Selection, Term};
 use crate::io::image::ImageFormat;
 use crate::machine::memory::fits;
 use crate::options::{Front, Setting, Stated};
@@ -65,10 +65,10 @@ impl Settings {
         self.destination.as_deref().and_then(ImageFormat::named)
     }
 
-    pub fn order(&self) -> Order<'_> {
+    pub fn builder(&self) -> Builder<'_> {
         let may_compress = self.is_auto() && self.terms.is_empty() && self.assumptions.penalties().is_empty();
         let Self { assumptions, selection, host, .. } = self;
-        Order { assumptions, selection, host, infers_noise: self.is_auto(), may_compress }
+        Builder { assumptions, selection, host, infers_noise: self.is_auto(), may_compress }
     }
 
     /// The assumptions for a scan or a blur, whose priors are penalties unless another way is asked for.

@@ -12,7 +12,7 @@ pub(super) fn build<'a>(
     settings: &Settings,
     log: &mut Log,
 ) -> Result<DataSet<'a>> {
-    let mut set = settings.host.agree(settings.order().build(forward, data, log))?;
+    let mut set = settings.host.agree(settings.builder().build(forward, data, log))?;
     if let Some(shape) = &settings.shape {
         ensure((1..=3).contains(&shape.len()), Setting::Shape, "needs 1 to 3 axes")?;
         let nodes = shape.iter().fold(1, |nodes: usize, &length| nodes.saturating_mul(length));

@@ -22,6 +22,7 @@ pub(super) fn deliver(shape: &[usize], solve: Solve, path: Option<&Path>, job: &
     let mut unsolved = Vec::new();
     // Whether all ranks know of a failure, and so none waits for the others.
     let mut has_failed = false;
+    let shared_warnings = job.log.texts().len();
     let mut next = |slice: usize| {
         if waiting.is_empty() {
             let mine = if slice + rank < shape[0] { solve(slice + rank, job) } else { Ok(None) };
@@ -40,9 +41,18 @@ pub(super) fn deliver(shape: &[usize], solve: Solve, path: Option<&Path>, job: &
         Some(_) => (0..shape[0]).try_for_each(|slice| next(slice).map(drop)).map(|()| None),
         None => (0..shape[0]).map(next).collect::<Result<Vec<_>>>().map(|all| Some(all.concat())),
     };
+    let delivered = if has_failed { delivered } else { host.agree(delivered) }?;
+    let mine = job.log.texts()[shared_warnings..].iter().flat_map(|text| text.bytes().chain([0]));
+    let all: Vec<u8> =
+        host.concatenate(&mine.map(f64::from).collect::<Vec<_>>()).iter().map(|&byte| byte as u8).collect();
+    for text in String::from_utf8_lossy(&all).split_terminator('\0') {
+        if job.log.texts().iter().all(|known| known != text) {
+            job.log.warn_that(Warning::OnAnotherRank, text);
+        }
+    }
     if !unsolved.is_empty() {
         let words = format!("slices {} (from 0) were not solved, and hold NaN", runs(&unsolved));
         job.log.warn_that(Warning::Unsolved, words);
     }
-    if has_failed { delivered } else { host.agree(delivered) }
+    Ok(delivered)
 }

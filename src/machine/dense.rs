@@ -20,6 +20,9 @@ const WORTH_A_SKETCH: usize = 400;
 /// So many more random images than the rank all but surely span the range.
 const SPARE_IMAGES: usize = 10;
 
+/// What faer takes for its products, whatever their size: 64 MiB, and some to spare.
+pub(crate) const WORKSPACE_BYTES: f64 = 8e7;
+
 /// AB.
 pub(crate) fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     let mut product = Mat::zeros(a.nrows(), b.ncols());

@@ -10,8 +10,8 @@ use crate::statistics::norm;
 
 /// The accelerated proximal gradient method, which finds its own step length.
 ///
-/// - **Problem:** min ½‖Aq − f‖² + λR(q), for any [`Penalty`] R. The J that it reports is that whole sum, and the
-///   residual is that of the data alone.
+/// - **Problem:** min ½‖Aq − f‖² + λR(q), for any [`Penalty`] R. The J that it reports is that whole sum, and its
+///   residual is √(2J).
 /// - **Other names:** FISTA with backtracking and restarts; composite STM.
 /// - **Falls:** J, like 1/k², though not at every step.
 /// - **Cost:** one A, one A* and one proximal map a step.
@@ -68,7 +68,7 @@ impl<P: Quadratic<Domain = Euclidean, Range = Euclidean>, R: Penalty + Clone> Me
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<Euclidean>, state: &mut Self::State) -> Step {
         let ProximalState { penalty, point, descent } = state;
         let Ok(step) = descent.step(problem, penalty, self.strength, point) else { return Step::Break(Stop::Diverged) };
-        stop_if(step.unbalanced == 0.0, Stop::Converged)?;
+        stop_if(step.unbalanced == 0.0 && point.q == at.q, Stop::Converged)?;
         at.q.copy_from_slice(&point.q);
         self.record(step.misfit, penalty, step.unbalanced, at);
         Step::Continue(())
@@ -77,8 +77,7 @@ impl<P: Quadratic<Domain = Euclidean, Range = Euclidean>, R: Penalty + Clone> Me
 
 impl<R: Penalty> Proximal<R> {
     fn record(&self, misfit: f64, penalty: &R, gradient: f64, at: &mut Iterate<Euclidean>) {
-        at.record_value(misfit, gradient);
-        at.value += self.strength * penalty.value(&at.q);
+        at.record_value(misfit + self.strength * penalty.value(&at.q), gradient);
     }
 }
 

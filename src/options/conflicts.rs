@@ -73,6 +73,7 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Shape)], WITH_A_GRID, "that problem has a grid of its own"),
     // The noise.
     excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
+    needs(&[Is(Noise, &["custom"])], &[Any(NoiseModel)], "that is what it stands for"),
     excludes(SHAPED_NOISE, &[Is(Sigma, &["0"])], "exact data have no noise"),
     Row {
         these: &[Is(Noise, &["counts"])],
@@ -91,6 +92,7 @@ const TABLE: &[Row] = &[
         &[Is(Prior, &["edges", "smooth", "sparse"]), Any(Penalty)],
         "it is the factor of one penalty, such as edges, smooth or sparse",
     ),
+    needs(&[Is(Prior, &["custom"])], &[Any(PriorModel), Any(Penalty)], "that is what it stands for"),
     excludes(&[Any(Smooth)], GRID_PRIORS, "the smoothing is itself the prior"),
     excludes(&[Any(PriorModel)], PENALTIES, "a Gaussian prior is scored by its evidence, which a penalty lacks"),
     excludes(
@@ -122,6 +124,12 @@ const TABLE: &[Row] = &[
     excludes(PRIORS, NAMED_METHODS, "a named method minimises the misfit, and has no prior"),
     excludes(&[Any(Band)], NAMED_METHODS, "a named method has no prior, and so no posterior"),
     excludes(&[Is(Noise, &["correlated"])], NAMED_METHODS, "only a prior can tell correlated noise from signal"),
+    Row {
+        these: SHAPED_NOISE,
+        with: &[Any(Sigma), Any(SigmaColumn)],
+        unless: &[Is(Method, &["auto"])],
+        why: "both give the samples' sizes, and a named method has no evidence to choose by",
+    },
     excludes(
         BOUNDS,
         &[Any(Memory), Except(Method, PROJECTING_METHODS)],

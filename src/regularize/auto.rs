@@ -89,7 +89,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     /// Adds a penalty of your own, in the same way. Its strength is chosen on samples that are kept from the fit.
-    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + 'static) -> Self {
+    pub fn penalty(mut self, name: &str, penalty: impl Penalty + Clone + Send + Sync + 'static) -> Self {
         self.problem.assumptions.penalties.push(CandidatePenalty::own(name, penalty));
         self
     }
@@ -150,7 +150,8 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         self
     }
 
-    /// Sets [`Solver::tolerance`](crate::Solver::tolerance) for exact data. With noise the data decide when to stop.
+    /// Sets [`Solver::tolerance`](crate::Solver::tolerance) for exact data, and for a penalty the share of the data's
+    /// pull that may be left unbalanced. Under a Gaussian prior the data decide when to stop.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.computation.tolerance = Some(tolerance);
         self

@@ -78,7 +78,7 @@ fn separable_axes(options: &Options) -> Result<Option<Vec<usize>>> {
 fn image_axes(given: &Given, options: &Options) -> Result<Named> {
     let shape = match given.array() {
         Some(array) => array.shape.clone(),
-        None => options.table(given)?.pages()?.content.shape().to_vec(),
+        None => options.samples(given)?.pages()?.content.shape().to_vec(),
     };
     Ok((given.setting.to_string(), shape))
 }

@@ -98,7 +98,8 @@ impl Assumptions {
 
         stated.note_if(self.has_sigma(), Setting::Sigma);
         stated.note_value(Setting::Sigma, (self.sigma == Sigma::Exact).then_some(0));
-        stated.note_value(Setting::Noise, self.noise);
+        let is_correlated = self.noises.iter().any(CandidateNoise::is_correlated);
+        stated.note_value(Setting::Noise, if is_correlated { Some(NoiseKind::Correlated) } else { self.noise });
         stated.note_if(self.noises.iter().any(|noise| noise.kind == NoiseKind::Custom), Setting::NoiseModel);
         stated.note_value(Setting::Prior, self.prior);
         stated.note_if(!self.priors.is_empty(), Setting::PriorModel);
@@ -106,8 +107,7 @@ impl Assumptions {
         stated.note_if(self.strength.is_some(), Setting::Strength);
         stated.note_if(self.axes.is_some(), Setting::Shape);
         stated.note_if(self.nonnegative, Setting::Nonneg);
-        stated
-            .note_if(self.bounds.is_some_and(|(lower, upper)| lower.is_finite() || upper.is_finite()), Setting::Bounds);
+        stated.note_if(self.bounds.is_some_and(|(from, to)| from.is_finite() || to.is_finite()), Setting::Bounds);
         stated.note_if(self.total.is_some(), Setting::Total);
         Ok(())
     }

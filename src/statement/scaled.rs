@@ -5,6 +5,8 @@
 
 use super::flattened::Flat;
 use super::{Assumptions, Constraints, Covariance, Grid, Layout, NoiseKind, Prior, Shares};
+use crate::error::{Result, ensure};
+use crate::machine::memory;
 use crate::space::Space;
 use crate::statistics::over_each;
 use std::borrow::Cow;
@@ -90,6 +92,13 @@ impl ScaledProblem<'_> {
     /// The norm of samples that have been weighted or whitened.
     pub fn norm(&self, weighted: Vec<f64>) -> f64 {
         self.range.norm(&self.range.share(weighted))
+    }
+
+    /// Refuses `what` unless it fits in the memory of every process. One that gave up alone would be waited for.
+    pub fn fits(&self, what: &str, bytes: f64) -> Result<()> {
+        let here = memory::fits(what, bytes);
+        let is_short = self.domain.any(here.is_err());
+        here.and(ensure(!is_short, what, "does not fit in the memory of another process"))
     }
 
     /// The grid, if our priors that know it are to be compared.

@@ -110,3 +110,8 @@ pub fn json_of(output: Output) -> serde_json::Value {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
 }
+
+/// Whether the command's JSON has a warning of this kind.
+pub fn warns(json: &serde_json::Value, kind: &str) -> bool {
+    json["warning_kinds"].as_array().unwrap().iter().any(|known| known == kind)
+}

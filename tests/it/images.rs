@@ -162,6 +162,14 @@ fn ranks_share_out_a_stack() {
     let program = [(3, env!("CARGO_BIN_EXE_illposed"), &*format!("{SCAN} --out shared.npy --json"))];
     crate::common::json_of(crate::mpi::mpirun(&folder, &program).output().unwrap());
     assert_eq!(folder.image("shared.npy"), folder.image("alone.npy"));
+
+    // Only the second slice, which the second rank solves, has more noise than is stated.
+    let faint: Vec<f64> = noisy(&sinogram(19.5), 0.5, 2).iter().map(|f| 0.3 * f).collect();
+    folder.save("s.npy", &[2, VIEWS, BINS], &[sinogram(19.5), faint].concat());
+    let solve = format!("{SCAN} --method lsqr --sigma 0.3");
+    let program = [(2, env!("CARGO_BIN_EXE_illposed"), &*format!("{solve} --json"))];
+    let shared = crate::common::json_of(crate::mpi::mpirun(&folder, &program).output().unwrap());
+    assert!(warnings(&shared).contains("did not come down") && warnings(&shared) == warnings(&folder.json(&solve)));
 }
 
 #[test]
@@ -249,7 +257,7 @@ fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
     let blur = Forward::blur(Image::new(vec![3, 3], vec![1.0; 9]).unwrap(), Image::new(vec![40, 40], data).unwrap());
     let answer = Inversion::new(blur).prior(Prior::Edges).max_steps(30).run().unwrap();
     assert!(
-        answer.outliers() == [810] && answer.warnings()[1].contains("far off the fit: 501 "),
+        answer.outliers() == [810] && answer.warnings()[1].contains("farthest off number 501 "),
         "{:?}",
         answer.warnings()
     );

@@ -1,10 +1,10 @@
 //! Each row of the table of limits in `docs/files.md`, and the command under a cap on its memory.
 
-use crate::common::{Folder, at_most, json_of};
+use crate::common::{Folder, at_most, json_of, warns};
 use crate::containers::gzip;
 use crate::formats::npy;
 use illposed::io::{Expression, Input, Pick};
-use illposed::{Error, SparseMatrix};
+use illposed::{Error, Euclidean, Space, SparseMatrix};
 use std::io::Write;
 use std::process::{Command, Output};
 
@@ -87,10 +87,44 @@ fn the_history_keeps_what_fits() {
 #[test]
 fn the_default_answers_with_the_steps_that_fit() {
     let folder = diagonal();
-    // The usual 1,024 steps would take 1.6 GB.
+    // The usual 1,500 steps would take 2.4 GB.
     let answer = json_of(capped(400, &folder, "solve --matrix a.mtx --data f.txt --json"));
     let data_rms = (2.0 * 1e6f64.ln()).powf(-0.5);
     at_most(answer["residual_rms"].as_f64().unwrap() / data_rms, 0.0132);
+}
+
+/// A blurred box on so many nodes, with a little noise.
+fn blurred_box(nodes: u32) -> (Folder, String) {
+    let folder = Folder::with(&[]);
+    let edge = |x: f64| 0.5 * statrs::function::erf::erf(x / 0.04);
+    let sample = |x: f64| 0.04 * std::f64::consts::PI.sqrt() * (edge(x - 0.3) - edge(x - 0.6));
+    let noise = Euclidean::<f64>::new(200).random(1);
+    folder.table("f.txt", (0..200).map(|i| (i as f64 / 199.0, noise[i])).map(|(x, e)| vec![x, sample(x) + 2e-5 * e]));
+    (folder, format!("solve --kernel exp(-((x-s)/0.04)^2) --grid lin:0:1:{nodes} --data f.txt --json"))
+}
+
+#[test]
+fn a_step_limit_leaves_the_model_alone_or_is_named() {
+    let (folder, solve) = blurred_box(100);
+    let answer = |options: &str| {
+        let json = json_of(folder.command(&format!("{solve} {options} --out q.csv")).output().unwrap());
+        (json["engine"].clone(), json["warning_kinds"].clone(), folder.read("q.csv"))
+    };
+    assert_eq!(answer("").0, "dense");
+    assert!(answer("--max-iter 99") == answer("") && answer("--max-iter 1") == answer(""));
+
+    let (folder, solve) = blurred_box(1100);
+    let json = |options: &str| json_of(folder.command(&format!("{solve} {options}")).output().unwrap());
+    assert!(json("")["engine"] == "krylov" && !warns(&json(""), "unsettled"));
+    assert!(json("--max-iter 10")["engine"] == "krylov" && warns(&json("--max-iter 10"), "unsettled"));
+}
+
+#[test]
+fn a_memory_limit_that_changes_the_engine_is_named() {
+    // The factors are reckoned at 800 MB.
+    let (folder, solve) = blurred_box(1000);
+    let answer = json_of(capped(500, &folder, &solve));
+    assert!(answer["engine"] == "krylov" && warns(&answer, "memory-limit"), "{answer}");
 }
 
 #[test]

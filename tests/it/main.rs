@@ -10,6 +10,7 @@ mod containers;
 mod derived_models;
 mod driver;
 mod edge_cases;
+mod engines;
 mod exact_iterates;
 mod expression;
 mod failure;

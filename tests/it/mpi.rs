@@ -93,6 +93,22 @@ fn noisy_kernels_with_sigmas_signs_and_smoothing() {
 
 #[test]
 #[ignore = "needs mpirun"]
+fn every_engine_takes_the_options_of_the_model_across_ranks() {
+    let folder = Folder::with(&[]);
+    folder.table("f.txt", (1..=61).map(f64::from).map(|i| vec![i / 20.0, (-i / 20.0).exp() + 0.01 * (i * i).sin()]));
+    let engines = ["--grid log:0.05:20:31", "--grid log:0.05:20:1100", "--grid log:0.05:20:31 --tikhonov 1e-3"];
+    let options = ["--bounds 0:0.5 --total 1", "--term x --range 0.2:3", "--noise relative"];
+    let mut all: Vec<String> =
+        engines.iter().flat_map(|engine| options.map(|more| format!("{engine} {more}"))).collect();
+    all.push("--grid log:0.05:20:1100 --prior smooth --nonneg".into());
+    all.push("--grid log:0.05:20:31 --prior edges --strength 1e-3 --nonneg --term x --max-iter 200".into());
+    for flags in all {
+        matches_the_serial_answer(&folder, &format!("--kernel exp(-x/s) --data f.txt {flags}"), &[2], "q");
+    }
+}
+
+#[test]
+#[ignore = "needs mpirun"]
 fn the_laws_hold_on_the_distributed_space() {
     let build = Command::new(env!("CARGO"))
         .args(["build", "--features", "mpi", "--example", "distributed"])

@@ -1,6 +1,6 @@
 //! Any two options work together, each with its effect, or the table of conflicts refuses them.
 
-use crate::common::{Folder, gap, json_of};
+use crate::common::{Folder, gap, json_of, warns};
 use crate::phantom::{Phantom, Scanner, angles, noisy};
 use illposed::options::{Front, Heading, Setting, Stated};
 use serde_json::Value;
@@ -81,7 +81,7 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--noise counts", Holds(|_, run, without| run.json["noise"] == "counts" || is_changed(run, without))),
     ("--noise correlated", Holds(|_, run, _| run.json["noise"] == "correlated")),
     ("--term sin(x)", Holds(|_, run, _| run.json["terms"][0]["value"].as_f64().is_some_and(|value| value != 0.0))),
-    ("--sigma sigma.txt", Holds(|_, run, without| is_changed(run, without) || run.warns("overruled"))),
+    ("--sigma sigma.txt", Holds(|_, run, without| is_changed(run, without) || warns(&run.json, "overruled"))),
     ("--range RANGE", Changes),
     ("--skip-missing", Changes),
     ("--start start.txt", Changes),
@@ -101,10 +101,6 @@ const OPTIONS: &[(&str, Effect)] = &[
 impl Run {
     fn number(&self, key: &str) -> f64 {
         self.json[key].as_f64().unwrap_or(f64::NAN)
-    }
-
-    fn warns(&self, kind: &str) -> bool {
-        self.json["warning_kinds"].as_array().unwrap().iter().any(|known| known == kind)
     }
 
     fn total(&self) -> f64 {
@@ -325,5 +321,25 @@ fn the_table_refuses_none_of_the_usual_pairs() {
     }
     for option in ["--range 1:2", "--skip-missing", "--sigma sigma.txt"] {
         assert_eq!(refusal(&Problem::separable().arguments(&[option])), None);
+    }
+}
+
+/// The command and Python each spell an option in their own way, which a message with a flag in it would defeat.
+#[test]
+fn no_library_module_spells_a_flag() {
+    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let fronts = ["command", "options", "bin"].map(|folder| source.join(folder));
+    let mut paths = vec![source];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(
+                path.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !fronts.contains(path)),
+            );
+            continue;
+        }
+        let text = std::fs::read_to_string(&path).unwrap();
+        for flag in Setting::OPTIONS.iter().filter_map(|setting| setting.flag()) {
+            assert!(!text.contains(&format!("--{flag}")), "{} has --{flag}", path.display());
+        }
     }
 }

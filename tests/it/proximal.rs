@@ -24,7 +24,7 @@ fn exactly(problem: &Dense, prior: Prior, strength: f64) -> Auto<'_, Dense> {
 fn assert_minimum(
     problem: &Dense,
     prior: Prior,
-    penalty: impl Penalty + Clone + 'static,
+    penalty: impl Penalty + Clone + Send + Sync + 'static,
     strength: f64,
     exact: &[f64],
 ) {
@@ -130,7 +130,7 @@ fn the_data_choose_among_our_penalties_and_the_user_s() {
     let steps = Signal::steps();
     let found = with_all(&steps);
     assert_eq!((found.prior, found.engine()), (Prior::Edges, "proximal"));
-    at_most(gap(&found.outcome.solution, &steps.truth), 0.05);
+    at_most(gap(&found.outcome.solution, &steps.truth), 0.025);
     let sigma = 0.02 * steps.blur.range().norm(&steps.data) / 150f64.sqrt();
     assert!((found.sigma / sigma - 1.0).abs() < 0.25, "{} for {sigma}", found.sigma);
 }
@@ -152,7 +152,7 @@ fn units_do_not_matter() {
 fn a_wild_sample_does_little_harm() {
     let mut steps = Signal::steps();
     steps.data[130] += 1.0;
-    at_most(gap(&steps.solve(|auto| auto.bounds(-5.0, 5.0).run()).outcome.solution, &steps.truth), 0.08);
+    at_most(gap(&steps.solve(|auto| auto.bounds(-5.0, 5.0).run()).outcome.solution, &steps.truth), 0.017);
 }
 
 #[test]
@@ -174,4 +174,27 @@ fn bad_input_is_refused() {
     assert!(refusal(Auto::new(&problem).prior(Prior::Sparse).strength(-1.0)).contains("`strength()`"));
     assert!(refusal(Auto::new(&problem).penalty("mine", L1::new(4)).strength(1.0)).contains("`mine`: expected 3"));
     assert!(Solver::new(&problem, Proximal::new(L1::new(4), 1.0)).run().is_err());
+}
+
+#[test]
+fn a_start_that_fits_the_data_is_no_minimum() {
+    let problem = LeastSquares::new(diagonal(&[1.0; 4]), vec![0.0, 0.0, 3.0, 3.0]).unwrap();
+    let method = Proximal::new(TotalVariation::new(&[4]).unwrap(), 1.0);
+    let found = Solver::new(&problem, method).start(vec![0.0, 0.0, 3.0, 3.0]).run().unwrap();
+    assert!(gap(&found.solution, &[0.5, 0.5, 2.5, 2.5]) < 1e-9, "{found:?}");
+}
+
+#[test]
+fn a_strong_smoothing_converges_to_its_minimum() {
+    let data: Vec<f64> = (0..60).map(|j| 1.0 + (f64::from(j) / 9.0).sin()).collect();
+    let problem = LeastSquares::new(diagonal(&[1.0; 60]), data.clone()).unwrap();
+    for strength in [1e2f64, 1e3, 1e5] {
+        let stacked = faer::Mat::from_fn(119, 60, |i, j| match i {
+            0..60 => f64::from(i == j),
+            _ => strength.sqrt() * (f64::from(j == i - 59) - f64::from(j == i - 60)),
+        });
+        let exact = by_qr(stacked.as_ref(), &[&data[..], &[0.0; 59]].concat());
+        let found = Auto::new(&problem).grid(&numbered(60)).prior(Prior::Smooth).strength(strength).run().unwrap();
+        at_most(gap(&found.outcome.solution, &exact), 2.1e-3);
+    }
 }

@@ -47,10 +47,10 @@ impl Constrained<'_> {
     fn minimise(&self, dual: &mut Dual, watch: &mut Watch) -> ControlFlow<Stop, Stop> {
         for _ in 0..STEPS / 8 {
             let z = self.constraints.nearest(dual.u.clone());
-            let (on_face, target) = self.on_the_face_of(&z, watch)?;
+            let (on_face, target, stop) = self.on_the_face_of(&z, watch)?;
             if norm(&minus(&self.constraints.nearest(target.u.clone()), &on_face)) <= self.tolerance * norm(&on_face) {
                 *dual = target;
-                return ControlFlow::Continue(Stop::Converged);
+                return ControlFlow::Continue(stop);
             }
             let (dz, du) = (minus(&on_face, &z), minus(&target.u, &dual.u));
             let dm = minus(&target.multipliers, &dual.multipliers);
@@ -69,8 +69,8 @@ impl Constrained<'_> {
         ControlFlow::Continue(Stop::StepLimit)
     }
 
-    /// Tikhonov's solution on the face that z lies on, and its dual point.
-    fn on_the_face_of(&self, z: &[f64], watch: &mut Watch) -> ControlFlow<Stop, (Vec<f64>, Dual)> {
+    /// Tikhonov's solution on the face that z lies on, its dual point, and why its solve ended.
+    fn on_the_face_of(&self, z: &[f64], watch: &mut Watch) -> ControlFlow<Stop, (Vec<f64>, Dual, Stop)> {
         let Self { model, damping, .. } = *self;
         let residual = |z: &[f64]| minus(&model.problem.data, &model.problem.image(z));
         let face = self.constraints.face(z);
@@ -80,12 +80,12 @@ impl Constrained<'_> {
         let mut x = along.domain().zeros();
         let mut krylov = Krylov::new(along, &x, &along.whitened(&residual(&origin)));
         let most_steps = affordable_steps(along);
-        let small = loop {
+        let (small, stop) = loop {
             let small = krylov.b.solve(damping);
             // The error of y is at most the gradient over λ, and the signs of small entries depend on it.
             let is_accurate = small.gradient / damping <= COMPUTED * damping * norm(&small.y);
             if is_accurate || krylov.steps() >= most_steps || !krylov.grow(along) {
-                break small;
+                break (small, if is_accurate || krylov.is_done() { Stop::Converged } else { Stop::StepLimit });
             }
             watch.poll()?;
         };
@@ -100,6 +100,6 @@ impl Constrained<'_> {
         model.whitener.apply_transpose(&mut pull);
         // On the face u is z itself, and Aᵀr/λ would have lost its digits there.
         let u = plus(&z, &face.across(minus(&model.problem.preimage(&pull), &z)));
-        ControlFlow::Continue((z, Dual { u, multipliers }))
+        ControlFlow::Continue((z, Dual { u, multipliers }, stop))
     }
 }

@@ -19,7 +19,7 @@ use super::{Engine, Watch};
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
-use crate::machine::dense::{dot, minus, times};
+use crate::machine::dense::{WORKSPACE_BYTES, dot, minus, times};
 use crate::method::Stop;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
 use crate::statistics::norm;
@@ -45,7 +45,7 @@ pub(super) fn is_quick(samples: usize, unknowns: usize) -> bool {
 
 pub(super) fn fits_in_memory(samples: usize, unknowns: usize) -> bool {
     let (m, n) = (samples as f64, unknowns as f64);
-    crate::machine::memory::fits("the factors", 8.0 * (8.0 * m * n + 100.0 * n * n)).is_ok()
+    crate::machine::memory::fits("the factors", 8.0 * (8.0 * m * n + 100.0 * n * n) + WORKSPACE_BYTES).is_ok()
 }
 
 /// The factorisations of one operator, for runs that differ only in their data.
@@ -153,7 +153,7 @@ impl Factorisation {
     }
 }
 
-/// The comparison under the noise that the data speak for, unless that is white, and whether they speak clearly.
+/// The comparison under the noise with the best evidence, unless that is white, and whether that evidence is clear.
 fn under_other_noise<'a>(
     white: &Comparison<'a>,
     solvable: Option<Solvable>,

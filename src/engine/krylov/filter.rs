@@ -1,4 +1,4 @@
-//! The filter that the data speak for, on the spectrum that a Krylov basis and its probe have seen.
+//! The average of the filters, by their evidence, on the spectrum that a Krylov basis and its probe have seen.
 
 use super::inference::Task;
 use super::unexplored::Node;

@@ -1,4 +1,4 @@
-//! Growing a Krylov space until the filter that the data speak for has settled.
+//! Growing a Krylov space until the estimate from its likeliest filters has settled.
 
 use super::filter::Filter;
 use super::search::LONG;
@@ -15,6 +15,7 @@ use crate::precision::{COMPUTED, MINOR, SHORT_RUN, least_singular_value};
 use crate::space::Space;
 use crate::spectrum::krylov::{Krylov, Projection};
 use crate::statement::{Prior, Shares};
+use crate::statistics::norm;
 
 /// Problems with no more samples or unknowns than this are explored completely.
 const SMALL: usize = 400;
@@ -165,12 +166,15 @@ impl<'a> Task<'a> {
     fn is_noisy(&self, ritz: &Projection, chosen: &Filter, scale: f64) -> bool {
         let last = ritz.values.len() - 1;
         let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
-        let has_fallen = match ritz.values[0] > WELL_CONDITIONED * ritz.values[last] {
+        let is_ill_conditioned = ritz.values[0] > WELL_CONDITIONED * ritz.values[last];
+        let has_fallen = match is_ill_conditioned {
             true => chosen.kept[last] < FALLEN,
             false => chosen.kept[last] < MINOR && ritz.values.len() >= LONG,
         };
-        // Noise that is nearly all of the data may be signal that lies deeper in the spectrum.
-        let mostly_signal = chosen.level * (self.samples() as f64).sqrt() < UNEXPLAINED * scale;
+        // Noise that is nearly all of the data may be signal that lies deeper in the spectrum. A good start may
+        // leave nothing else of them, though.
+        let measured = if is_ill_conditioned { norm(&self.a.whitener.whitened(&self.a.problem.measured)) } else { 0.0 };
+        let mostly_signal = chosen.level * (self.samples() as f64).sqrt() < UNEXPLAINED * scale.max(measured);
         self.prior != Prior::Flat && chosen.level > 0.0 && mostly_signal && (is_tall || has_fallen)
     }
 

@@ -25,9 +25,9 @@ use search::{Model, Search, Solved};
 /// The default step limit of a solve that keeps every step, whose cost grows with its square.
 pub(super) const STEPS: usize = 1500;
 
-pub(super) struct Iterative<'a>(pub &'a Computation);
+pub(super) struct KrylovEngine<'a>(pub &'a Computation);
 
-impl Engine for Iterative<'_> {
+impl Engine for KrylovEngine<'_> {
     fn name(&self) -> &'static str {
         "krylov"
     }
@@ -57,7 +57,9 @@ impl Engine for Iterative<'_> {
             free_level: Some(free.filter.level).filter(|&level| level > 0.0 && has_spare),
             lambda: if model.prior == Prior::Flat { 0.0 } else { found.damping.powi(2) },
             prior: model.prior,
-            expects: model.root.map_or(plain::EXPECTS.into(), |root| root.name()),
+            expects: model
+                .root
+                .map_or(if broken.is_some() { plain::SMALL } else { plain::EXPECTS }.into(), |root| root.name()),
             spread,
             freedom: sampling::DRAWS as f64,
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),

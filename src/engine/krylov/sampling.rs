@@ -22,8 +22,7 @@ pub(super) const DRAWS: usize = 32;
 pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watch) -> Result<Option<Spread>> {
     let Some(&(_, unseen)) = found.filter.deviations.first() else { return Ok(None) };
     let unknowns = model.domain().dimension();
-    // Every rank has the same share of the memory, so all decide alike.
-    crate::machine::memory::fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
+    model.problem.fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
     // A random vector has more of the small singular vectors than the data do, and takes some more steps.
     let steps = found.steps + SHORT_RUN.max(found.steps / 4);
     let adjoint = model.adjoint();

@@ -50,7 +50,8 @@ impl Engine for Named<'_> {
             self.within(problem, constraints, &mut posterior, watch)?;
         }
         // A user who has set the limit of a plain method is stopping it early on purpose.
-        let is_meant = computation.max_steps.is_some() && lambda.is_none_or(|lambda| lambda == 0.0);
+        let is_meant =
+            computation.max_steps.is_some() && lambda.is_none_or(|lambda| lambda == 0.0) && bounds_for_hybrid.is_none();
         posterior.warnings.extend((posterior.stop == Stop::StepLimit && !is_meant).then_some(Warning::Unsettled));
         Ok(posterior)
     }
@@ -123,7 +124,7 @@ impl Named<'_> {
         }
         found.lambda = found.lambda.max(least);
         let tolerance = self.0.tolerance.unwrap_or(0.0);
-        let last_step = self.0.max_steps.unwrap_or(usize::MAX);
+        let last_step = self.0.max_steps.map_or(usize::MAX, |steps| steps.saturating_add(watch.steps()));
         let solver = Constrained { model, constraints, norm, damping: found.lambda.sqrt(), tolerance, last_step };
         if watch.steps() == 0 && watch.begin().is_break() {
             return Ok(());

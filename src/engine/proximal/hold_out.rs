@@ -3,9 +3,10 @@
 use super::misfit::{Whitened, huber};
 use crate::error::{Result, ensure};
 use crate::infer::odds::{FEWEST_SAMPLES, OUTLIER};
+use crate::machine::dense::minus;
 use crate::options::Setting;
 use crate::statement::Layout;
-use crate::statistics::mean;
+use crate::statistics::{mean, norm};
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
 
 /// A fit is scored on this many samples where there are so many. Smaller problems take several folds to get there.
@@ -102,6 +103,11 @@ impl Score {
         self.rms() * (1.0 - self.leverage()).sqrt()
     }
 
+    /// The root mean square of the difference of two fits' predictions.
+    pub fn distance(&self, other: &Self) -> f64 {
+        norm(&minus(&self.held_out, &other.held_out)) / (self.held_out.len() as f64).sqrt()
+    }
+
     /// How this fit compares with a `reference`.
     pub fn against(&self, reference: &Self) -> Excess {
         let outlier = self.outlier().min(reference.outlier());
@@ -111,9 +117,11 @@ impl Score {
             return Excess { share: 0.0, errors: 0.0 };
         }
         // Both see the same noise ε, so of ½‖r‖² − ½‖r′‖² only ⟨ε, r − r′⟩ is random.
-        let apart: f64 = self.held_out.iter().zip(&reference.held_out).map(|(a, b)| (a - b).powi(2)).sum();
         let noise = self.rms().min(reference.rms());
-        Excess { share: excess / loss(reference), errors: excess / (noise * apart.sqrt()) }
+        Excess {
+            share: excess / loss(reference),
+            errors: excess / (noise * self.distance(reference) * (self.held_out.len() as f64).sqrt()),
+        }
     }
 }
 

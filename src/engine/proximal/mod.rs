@@ -14,7 +14,6 @@ use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::{Basis, Posterior, Trial, Tuned};
 use crate::machine::dense::minus;
-use crate::machine::memory::fits;
 use crate::method::Stop;
 use crate::method::composite::Point;
 use crate::statement::{CandidatePenalty, Carried, Covariance, NoiseKind, ScaledProblem, Tuning};
@@ -32,16 +31,16 @@ const FEW_ENTRIES: usize = 500;
 /// A fit that leaves more of the data's pull unbalanced is visibly short of its minimum.
 const UNSETTLED: f64 = 0.1;
 
-pub(super) struct Penalised<'a>(pub &'a Computation);
+pub(super) struct ProximalEngine<'a>(pub &'a Computation);
 
-impl Engine for Penalised<'_> {
+impl Engine for ProximalEngine<'_> {
     fn name(&self) -> &'static str {
         "proximal"
     }
 
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let entries = problem.unknowns() + problem.data.len();
-        fits("the penalised problem", VECTORS * 8.0 * entries as f64)?;
+        problem.fits("the penalised problem", VECTORS * 8.0 * entries as f64)?;
         let noise = problem.assumed_noise()?;
         let whitened = &Whitened::new(problem, &noise)?;
         let penalties = &problem.assumptions.penalties();
@@ -63,7 +62,8 @@ impl Engine for Penalised<'_> {
         let mut trials = Vec::new();
         let mut searched = Ok(());
         let mut is_choice_in_doubt = false;
-        let guarded = problem.layout().guarded || found.noise.kind == NoiseKind::Correlated;
+        let has_own_correlations = problem.assumptions.noises.iter().any(|noise| noise.is_correlated());
+        let guarded = problem.layout().guarded || problem.noise == NoiseKind::Correlated || has_own_correlations;
         if given.is_none() {
             let mut search = Search::new(&mut minimiser, guarded, trial)?;
             searched = search.choose(&point);
@@ -106,7 +106,7 @@ impl Engine for Penalised<'_> {
     }
 }
 
-impl Penalised<'_> {
+impl ProximalEngine<'_> {
     fn first_point(&self, whitened: &Whitened) -> Point {
         let problem = whitened.problem;
         let mut x = vec![0.0; problem.unknowns()];

@@ -17,7 +17,7 @@ use crate::statistics::norm;
 
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
 const RUNG: f64 = 2.0;
-/// The way down ends after so many rungs that gain less than this share of the score.
+/// A way ends after so many idle rungs. On the way down those are rungs that gain less than this share of the score.
 const PATIENCE: usize = 2;
 const LEAST_GAIN: f64 = 2e-3;
 /// A fit that ends with this much unbalanced has hardly felt its penalty. What it gains comes from more steps.
@@ -152,6 +152,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                     break;
                 }
                 walker.tuning.strength *= ratio;
+                let before = walker.score.clone();
                 self.fit(&mut walker, self.effort)?;
                 rungs.push((walker.tuning.strength, walker.score.clone()));
                 let gain = -walker.score.against(&best.score).share;
@@ -162,9 +163,10 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 if behind > HOPE * gain.max(LEAST_GAIN) {
                     break;
                 }
-                // The way up goes on over level ground, since the strongest of equals is wanted.
                 let has_gained = gain > LEAST_GAIN && walker.imbalance < UNFELT;
-                idle = if has_gained || ratio > 1.0 { 0 } else { idle + 1 };
+                // The strongest of equals is wanted, so the way up goes on until the penalty has nothing left to remove.
+                let has_moved = ratio > 1.0 && walker.score.distance(&before) > OFF_THE_GRID * before.rms();
+                idle = if has_gained || has_moved { 0 } else { idle + 1 };
             }
         }
         rungs.sort_by(|a, b| a.0.total_cmp(&b.0));

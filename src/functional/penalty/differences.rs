@@ -125,6 +125,11 @@ impl Differences {
             self.chain.proximal(length, point, out);
             return out.iter_mut().for_each(|x| *x = self.bounds.clip(*x));
         }
+        // The quadratic map reaches about √length nodes, and a sweep carries news by one. With fewer sweeps it would move
+        // so little that a method would take its start for the minimum.
+        let longest = self.lines.across.iter().fold(self.lines.width, |longest, axis| longest.max(axis.size));
+        let reach = if matches!(self.growth, Growth::Quadratic) { (length.sqrt() as usize).min(longest) } else { 0 };
+        let sweeps = sweeps * reach.max(1);
         self.ahead.copy_from_slice(&self.dual);
         for sweep in 0..sweeps {
             self.primal(&self.ahead, length, point, out);

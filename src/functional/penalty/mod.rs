@@ -27,7 +27,7 @@ pub trait Penalty {
     fn value(&self, q: &[f64]) -> f64;
     /// out ← argmin ½‖x − point‖² + length·R(x), for a length of at least 0.
     ///
-    /// A map with no closed form makes so many `sweeps` of an iteration, and goes on from where its last call ended.
-    /// Its `out` is within the bounds however few they are.
+    /// A map with no closed form makes at least so many `sweeps` of an iteration, and goes on from where its last call
+    /// ended. Its `out` is within the bounds however few they are.
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]);
 }

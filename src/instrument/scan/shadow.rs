@@ -53,7 +53,8 @@ impl Shadow {
         if radius <= geometry.size as f64 * geometry.pixel / 2.0 && !self.is_cut_off() {
             return geometry.size;
         }
-        // The shadow has a faint edge.
+        // The shadow has a faint edge, and taking the least of neighbours has cost it a bin.
+        radius += geometry.bin_at_axis();
         radius *= if self.is_cut_off() { OVERHANG } else { 1.0 + MINOR };
         let rim = (radius.min(room(geometry)) / geometry.pixel - geometry.size as f64 / 2.0).max(0.0);
         geometry.size.saturating_add((rim as usize).saturating_mul(2))

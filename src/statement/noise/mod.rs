@@ -40,7 +40,8 @@ crate::named::named! {
 /// [`verify::noise`](crate::verify::noise).
 ///
 /// A kind may have variants, such as a ladder of floors or of widths, in their natural order. The data choose one.
-/// A penalty or a named method cannot tell them apart, and takes the sizes of the last.
+/// A penalty or a named method cannot tell them apart, and takes the sizes of the last. Only a Gaussian prior
+/// uses the correlations: a penalty holds out samples in a way that allows for them, and a named method refuses them.
 ///
 /// ```
 /// use illposed::regularize::NoiseModel;
@@ -57,7 +58,7 @@ crate::named::named! {
 /// illposed::verify::noise(&Tiring, &[1.0; 30])?;
 /// # Ok::<(), illposed::verify::Violation>(())
 /// ```
-pub trait NoiseModel {
+pub trait NoiseModel: Send + Sync {
     /// What the summary calls it.
     fn name(&self) -> String;
 

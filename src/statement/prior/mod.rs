@@ -47,7 +47,7 @@ crate::named::named! {
 /// illposed::verify::prior(&Walk(20), 0)?;
 /// # Ok::<(), illposed::verify::Violation>(())
 /// ```
-pub trait PriorModel {
+pub trait PriorModel: Send + Sync {
     /// What the summary says that q is.
     fn name(&self) -> String;
 

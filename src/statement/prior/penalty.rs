@@ -36,7 +36,7 @@ pub(crate) enum Carried {
 }
 
 impl CandidatePenalty {
-    pub fn own(name: &str, penalty: impl Penalty + Clone + 'static) -> Self {
+    pub fn own(name: &str, penalty: impl Penalty + Clone + Send + Sync + 'static) -> Self {
         Self::Own(name.into(), Rc::new(move || Box::new(penalty.clone())))
     }
 

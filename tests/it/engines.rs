@@ -1,0 +1,103 @@
+//! What holds whichever engine runs: the meaning of a start and of a limit, and what may cross threads.
+
+use crate::common::{Folder, at_most, gap, warns};
+use crate::phantom::{Phantom, Scanner, angles, noisy};
+use illposed::inversion::{Answer, Answers, Eigenvalues};
+use illposed::problem::Blur;
+use illposed::regularize::{Auto, Estimate, NoiseKind, Prior};
+use illposed::{DenseMatrix, LeastSquares, LinearOperator};
+
+const SIDE: usize = 32;
+
+/// A blurred phantom with 2% noise, and the phantom itself.
+fn blurred() -> (Folder, Vec<f64>) {
+    let bell = |k: usize| (-(k as f64 - 4.0).powi(2) / 4.0).exp();
+    let response: Vec<f64> = (0..81).map(|k| bell(k / 9) * bell(k % 9)).collect();
+    let sum: f64 = response.iter().sum();
+    let blur = Blur::new(&response.iter().map(|tap| tap / sum).collect::<Vec<_>>(), &[9, 9], &[SIDE, SIDE]).unwrap();
+    let truth = Phantom::pebbles(14.0).image(SIDE, 1.0);
+    let folder = Folder::with(&[]);
+    folder.save("psf.npy", &[9, 9], &response);
+    folder.save("truth.npy", &[SIDE, SIDE], &truth);
+    folder.save("f.npy", &[SIDE, SIDE], &noisy(&blur.image(&blur.extend(&truth).unwrap()).unwrap(), 0.02, 1));
+    (folder, truth)
+}
+
+/// A decay with one relaxation time near 0.1, and its truth at the nodes.
+fn decay() -> (Folder, &'static str) {
+    let folder = Folder::with(&[]);
+    let places: Vec<f64> = (0..50).map(|j| 1e-3f64.ln() + 1e4f64.ln() * f64::from(j) / 49.0).collect();
+    let q = |place: f64| (-(place - 0.1f64.ln()).powi(2) / 0.3).exp();
+    let signal = |x: f64| places.iter().map(|&t| (-x / t.exp()).exp() * q(t) * (places[1] - places[0])).sum();
+    let x: Vec<f64> = (0..80).map(|i| 1e-3 * 1.1f64.powi(i)).collect();
+    let data = noisy(&x.iter().map(|&x| signal(x)).collect::<Vec<f64>>(), 0.002, 1);
+    folder.table("f.txt", x.iter().zip(data).map(|(&x, f)| vec![x, f]));
+    folder.table("truth.txt", places.iter().map(|&place| vec![q(place)]));
+    (folder, "solve --kernel exp(-x/s) --grid log:1e-3:10:50 --data f.txt --out q.csv")
+}
+
+#[test]
+fn a_start_that_leaves_only_noise_is_kept() {
+    let (folder, truth) = blurred();
+    for (prior, engine) in [("auto", "proximal"), ("edges", "proximal"), ("plain", "krylov")] {
+        let json =
+            folder.json(&format!("solve --psf psf.npy --data f.npy --start truth.npy --prior {prior} --out q.npy"));
+        assert!(json["engine"] == engine && json["iterations"].as_u64() < Some(3000), "{json}");
+        at_most(gap(folder.image("q.npy").values(), &truth), 9e-4);
+    }
+}
+
+#[test]
+fn a_step_limit_that_binds_is_named_in_every_engine() {
+    let (folder, solve) = decay();
+    for options in ["--sigma 0", "--prior edges", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"] {
+        let json = folder.json(&format!("{solve} {options} --max-iter 3"));
+        assert!(warns(&json, "unsettled"), "{options}: {json}");
+    }
+    // The free solve and the one within bounds each have the limit.
+    let json = folder.json(&format!("{solve} --method hybrid --nonneg --max-iter 60"));
+    assert!(json["stop"] == "converged", "{json}");
+}
+
+#[test]
+fn bounds_that_a_smoothing_makes_stricter_are_named() {
+    let (folder, solve) = decay();
+    let has_warning =
+        |options: &str| warns(&folder.json(&format!("{solve} --smooth 0.5 {options}")), "stricter-bounds");
+    assert!(has_warning("--bounds 0:1.1") && !has_warning("--bounds 0:100"));
+}
+
+#[test]
+fn a_named_method_refuses_two_statements_of_the_samples_sizes() {
+    let (folder, solve) = decay();
+    assert!(folder.refusal(&format!("{solve} --method lsqr --sigma 0.01 --noise relative")).contains("no evidence"));
+}
+
+#[test]
+fn a_custom_kind_needs_its_model() {
+    let problem = LeastSquares::new(DenseMatrix::from_rows(&[[1.0f64]]).unwrap(), vec![1.0]).unwrap();
+    assert!(Auto::new(&problem).prior(Prior::Custom).run().unwrap_err().to_string().contains("needs"));
+    assert!(Auto::new(&problem).noise(NoiseKind::Custom).run().unwrap_err().to_string().contains("needs"));
+}
+
+#[test]
+fn a_cropped_scan_is_solved_on_a_grid_that_holds_the_object() {
+    let folder = Folder::with(&[]);
+    folder.save(
+        "s.npy",
+        &[30, 32],
+        &noisy(&Phantom::pebbles(13.0).sinogram(&Scanner::new(angles(30, 180.0), 32), 4), 0.01, 1),
+    );
+    let misfit = |size: usize| {
+        let json = folder
+            .json(&format!("solve --sinogram s.npy --angles lin:0:174:30 --centre 15.5 --prior edges --size {size}"));
+        json["residual_rms"].as_f64().unwrap()
+    };
+    at_most(misfit(16) / misfit(32), 1.0);
+}
+
+#[test]
+fn answers_may_cross_threads() {
+    fn crosses<T: Send + Sync>() {}
+    crosses::<(Answer, Answers, Eigenvalues, Estimate<Vec<f64>>)>();
+}
