@@ -10,9 +10,7 @@ pub(crate) mod preconditioned;
 pub(crate) mod proximal;
 pub(crate) mod watch;
 
-pub(crate) use dense::{Shared, UNKNOWNS};
 pub(crate) use krylov::unexplored::{Node, Side, Unexplored};
-pub(crate) use named::names::MethodName;
 pub(crate) use plan::Computation;
 pub(crate) use watch::{Observer, Status, Watch};
 

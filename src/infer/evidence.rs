@@ -84,7 +84,8 @@ pub(crate) struct Profile {
 impl Likelihood {
     /// The best s for a model whose covariance over s² has this ln(determinant), and gives the data this squared norm.
     pub fn profile(&self, misfit: f64, log_det: f64) -> Profile {
-        let misfit = misfit + self.rounding.powi(2);
+        // Data that are all zero have no rounding either, and must still have a finite score.
+        let misfit = (misfit + self.rounding.powi(2)).max(f64::MIN_POSITIVE.sqrt());
         let with_trust = |trust: f64, level: f64| {
             let noise = (misfit + trust * level * level) / (self.samples + trust);
             let for_the_level = if trust > 0.0 { trust * (noise.ln() - 2.0 * level.ln()) } else { 0.0 };

@@ -97,14 +97,8 @@ fn one_or_two<T>(name: &str, read: impl Fn(Vec<Column>) -> Result<T>) -> Result<
 impl Data {
     /// These real or complex samples, with nothing known of their noise.
     pub fn new(values: impl Into<Values>) -> Self {
-        Self {
-            x: None,
-            values: values.into(),
-            sigma: Sigma::Unknown,
-            names: Names::default(),
-            shape: None,
-            log: Log::default(),
-        }
+        let (x, sigma, names, shape, log) = Default::default();
+        Self { x, values: values.into(), sigma, names, shape, log }
     }
 
     /// Gives each sample its x.

@@ -6,7 +6,7 @@ use super::smoothing::SmoothedUnknown;
 use super::{
     Data, Log, Names, Origin, Samples, Selection, System, counting, picked, picked_sigma, picked_values, unstacked,
 };
-use crate::engine::Shared;
+use crate::engine::dense::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;

@@ -6,7 +6,7 @@ use crate::io::image::{Pages, shape_in_words};
 use crate::io::{Image, Input};
 use std::borrow::Cow;
 
-/// An array for a [`Scan`](super::Scan) or a blur. Make one from an [`Input`], which is read when the inversion runs,
+/// An array for a [`Scan`](crate::inversion::Scan) or a blur. Make one from an [`Input`], which is read at the run,
 /// from an [`Image`], from a `Vec<f64>`, or from one number.
 #[derive(Clone, Debug)]
 pub struct ImageSource(Kind);

@@ -1,7 +1,7 @@
 //! Functions of x that are added to the model with a free coefficient.
 
 use super::{DataSet, Origin};
-use crate::engine::UNKNOWNS;
+use crate::engine::dense::UNKNOWNS;
 use crate::error::{Error, Result, ensure};
 use crate::io::Expression;
 use crate::operator::LinearOperator;

@@ -66,13 +66,8 @@ pub struct Inversion<'a> {
 impl<'a> Inversion<'a> {
     /// The problem Aq = f with this A.
     pub fn new(forward: Forward<'a>) -> Self {
-        Self {
-            forward,
-            data: None,
-            sigma: None,
-            settings: Settings::default(),
-            observer: Box::new(|_| ControlFlow::Continue(())),
-        }
+        let observer = Box::new(|_: &Progress| ControlFlow::Continue(()));
+        Self { forward, data: None, sigma: None, settings: Settings::default(), observer }
     }
 
     /// Gives f. Only a named model needs none.

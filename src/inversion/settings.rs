@@ -1,6 +1,7 @@
 //! What the user has said, besides the forward model and the data.
 
-use crate::engine::{Computation, MethodName};
+use super::MethodName;
+use crate::engine::Computation;
 use crate::error::{Result, ensure};
 use crate::instrument::{Builder, Data, Selection, Term};
 use crate::io::image::ImageFormat;
@@ -33,11 +34,8 @@ impl Settings {
     /// Refuses values that mean nothing, and then options that do not go together or with what is `stated` already.
     pub fn check(&self, mut stated: Stated) -> Result<()> {
         for (from, to) in &self.selection.ranges {
-            ensure(
-                from <= to,
-                Setting::Range.with(format_args!("{from}:{to}")),
-                "is empty: its lower end comes first",
-            )?;
+            let range = Setting::Range.with(format_args!("{from}:{to}"));
+            ensure(from <= to, range, "is empty: its lower end comes first")?;
         }
         self.assumptions.check(&mut stated)?;
         self.computation.check(&mut stated)?;

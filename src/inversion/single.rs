@@ -17,11 +17,8 @@ pub(super) fn build<'a>(
         ensure((1..=3).contains(&shape.len()), Setting::Shape, "needs 1 to 3 axes")?;
         let nodes = shape.iter().fold(1, |nodes: usize, &length| nodes.saturating_mul(length));
         let unknowns = set.system.unknowns();
-        ensure(
-            nodes == unknowns,
-            Setting::Shape,
-            format_args!("has {nodes} nodes, and the problem {unknowns} unknowns"),
-        )?;
+        let why = format_args!("has {nodes} nodes, and the problem {unknowns} unknowns");
+        ensure(nodes == unknowns, Setting::Shape, why)?;
         set.assumptions.axes = Some(shape.iter().map(|&length| (0..length).map(|j| j as f64).collect()).collect());
     }
     let start = settings.start.as_ref().map(|start| start::of_data_set(start, &set)).transpose();

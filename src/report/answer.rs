@@ -3,9 +3,9 @@
 use super::Work;
 use super::peaks::{Curve, Peak};
 use crate::diagnose::ends;
-use crate::engine::MethodName;
 use crate::error::Result;
 use crate::instrument::{Log, Names, Nodes, Origin, Samples, Term, numbers, picked};
+use crate::inversion::MethodName;
 use crate::io::Values;
 use crate::io::image::Levels;
 use crate::method::Stop;

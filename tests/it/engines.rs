@@ -1,11 +1,14 @@
-//! What holds whichever engine runs: the meaning of a start and of a limit, and what may cross threads.
+//! What holds whichever engine runs: the meaning of a start and of a limit, and an answer to any data.
 
 use crate::common::{Folder, at_most, gap, warns};
 use crate::phantom::{Phantom, Scanner, angles, noisy};
-use illposed::inversion::{Answer, Answers, Eigenvalues};
+use illposed::inversion::{Answer, Answers, Data, Eigenvalues, Forward, Inversion, MethodName};
+use illposed::noise::Sigma;
 use illposed::problem::Blur;
 use illposed::regularize::{Auto, Estimate, NoiseKind, Prior};
+use illposed::verify::strategy;
 use illposed::{DenseMatrix, LeastSquares, LinearOperator};
+use proptest::prelude::*;
 
 const SIDE: usize = 32;
 
@@ -100,4 +103,58 @@ fn a_cropped_scan_is_solved_on_a_grid_that_holds_the_object() {
 fn answers_may_cross_threads() {
     fn crosses<T: Send + Sync>() {}
     crosses::<(Answer, Answers, Eigenvalues, Estimate<Vec<f64>>)>();
+}
+
+#[test]
+fn data_of_zero_with_a_total_of_zero_give_zero() {
+    let a = DenseMatrix::from_fn(24, 12, |i, j| (-(i as f64) / (1.0 + j as f64)).exp()).unwrap();
+    let problem = LeastSquares::new(a, vec![0.0; 24]).unwrap();
+    let estimate = Auto::new(&problem).prior(Prior::Plain).total(0.0).run().unwrap();
+    assert_eq!(estimate.outcome.solution, [0.0; 12]);
+}
+
+const SAMPLES: usize = 24;
+
+fn degenerate_data() -> impl Strategy<Value = Vec<f64>> {
+    let shapes: [fn(usize) -> f64; 6] = [
+        |_| 0.0,
+        |i| f64::from(i == 5),
+        |_| 1.0,
+        |i| [1.0, 0.5, 0.2][i / 8],
+        |i| [1.0, -1.0][i % 2],
+        |i| 1e-8f64.powi(i as i32),
+    ];
+    let scale = prop::sample::select(vec![1.0, -1.0, 1e150, 1e-150]);
+    (0..shapes.len(), scale).prop_map(move |(k, scale)| (0..SAMPLES).map(|i| scale * shapes[k](i)).collect())
+}
+
+proptest! {
+    #![proptest_config(strategy::config(60))]
+
+    #[test]
+    fn degenerate_data_get_an_answer_within_the_constraints(
+        data in degenerate_data(),
+        repeats in prop::sample::select(vec![1, 8]),
+        engine in 0..7,
+        (lower, upper) in prop::sample::select(vec![(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY), (-1.0, 1.0)]),
+        total in prop::sample::select(vec![None, Some(0.0), Some(1.0)]),
+    ) {
+        let nodes = if engine == 1 { "log:0.1:10:1025" } else { "log:0.1:10:12" };
+        let forward = Forward::kernel("exp(-x/s)".parse()?, nodes.parse()?);
+        let x = (0..SAMPLES).map(|i| (i - i % repeats) as f64 / 8.0).collect();
+        let mut inversion = Inversion::new(forward).data(Data::new(data).at(x)).bounds(lower, upper).max_steps(50);
+        if let Some(total) = total.filter(|&total| total > lower) {
+            inversion = inversion.total(total);
+        }
+        let answer = match engine {
+            0 | 1 => inversion,
+            2 => inversion.prior(Prior::Edges),
+            3 => inversion.prior(Prior::Sparse),
+            4 => inversion.sigma(Sigma::Exact),
+            5 => inversion.method(MethodName::Hybrid),
+            _ => inversion.method(MethodName::Astm),
+        };
+        let q: Vec<f64> = answer.run()?.solution().to_vec();
+        prop_assert!(q.iter().all(|q| q.is_finite() && (lower..=upper).contains(q)), "{q:?}");
+    }
 }

@@ -1,4 +1,4 @@
-"""The proximal maps of the penalties (src/functional/penalty), and the step that uses them (src/method/composite.rs)."""
+"""The proximal maps of the penalties (src/functional/penalty), and their step (src/method/composite.rs)."""
 
 import sympy as sp
 

@@ -22,11 +22,9 @@ impl Assembled {
     /// `nonnegative` adds q ≥ 0 to the problem's constraints.
     pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
         let unknowns = problem.unknowns();
-        let free = || Constraints {
-            lower: vec![f64::NEG_INFINITY; unknowns],
-            upper: vec![f64::INFINITY; unknowns],
-            total: None,
-        };
+        let everywhere = |bound: f64| vec![bound; unknowns];
+        let free =
+            || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
         let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
         if nonnegative {
             constraints.lower = over_each(&problem.zero, &problem.node_roots);
