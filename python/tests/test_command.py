@@ -14,11 +14,17 @@ import illposed
 pytestmark = pytest.mark.filterwarnings("ignore::illposed.IllposedWarning")
 
 
+def as_flags(text):
+    return re.sub(r'`(\w+)="?([^`"]*)"?`', lambda found: f"--{found[1].replace('_', '-')} {found[2]}", text)
+
+
 def assert_same(result, of_command):
     facts, solution = of_command
     assert_array_equal(result.solution, solution)
-    for key in facts.keys() - {"seconds", "read"}:
+    for key in facts.keys() - {"seconds", "read", "warnings"}:
         assert result.json()[key] == facts[key], key
+    # The same words, but for each front's spelling of an option.
+    assert [as_flags(warning) for warning in result.json()["warnings"]] == facts["warnings"]
 
 
 def test_every_option_is_a_keyword():
