@@ -66,27 +66,22 @@ pub(crate) fn is_exact(assumptions: &Assumptions, has_terms: bool, computation: 
     assumptions.sigma == Sigma::Exact && computation.method() == MethodName::Auto && !computation.band && !has_more
 }
 
-pub(crate) struct Plan<'a> {
-    pub engine: Box<dyn Engine + 'a>,
-    /// Set if the memory, and not the problem, has decided.
-    pub warning: Option<Warning>,
-}
-
-pub(crate) fn choose<'a>(problem: &ScaledProblem, computation: &'a Computation) -> Plan<'a> {
+/// The engine, with a warning if the memory, and not the problem, has decided.
+pub(crate) fn choose<'a>(problem: &ScaledProblem, how: &'a Computation) -> (Box<dyn Engine + 'a>, Option<Warning>) {
     let (samples, unknowns) = (problem.data.len(), problem.unknowns());
     let has_matrix = problem.domain.only_weighs && problem.range.only_weighs;
     let mut warning = None;
-    let engine: Box<dyn Engine> = if computation.method() != MethodName::Auto {
-        Box::new(Named(computation))
+    let engine: Box<dyn Engine> = if how.method() != MethodName::Auto {
+        Box::new(Named(how))
     } else if !problem.assumptions.penalties().is_empty() {
-        Box::new(ProximalEngine(computation))
+        Box::new(ProximalEngine(how))
     } else if !has_matrix || !dense::is_quick(samples, unknowns) {
-        Box::new(KrylovEngine(computation))
+        Box::new(KrylovEngine(how))
     } else if problem.domain.any(!dense::fits_in_memory(samples, unknowns)) {
         warning = Some(Warning::MemoryLimit);
-        Box::new(KrylovEngine(computation))
+        Box::new(KrylovEngine(how))
     } else {
-        Box::new(Dense(&computation.shared))
+        Box::new(Dense(&how.shared))
     };
-    Plan { engine, warning }
+    (engine, warning)
 }

@@ -16,7 +16,7 @@ pub struct Estimate<V> {
     pub outcome: Outcome<V>,
     /// The noise inferred: the standard deviation of a typical sample, or 0 for exact data.
     pub sigma: f64,
-    /// The Tikhonov λ whose solution is nearest; with bounds and no grid, the λ used. For a penalty, its strength.
+    /// The Tikhonov λ whose solution is nearest; within bounds, the λ used if the prior was Tikhonov's. For a penalty, its strength.
     /// 0 for exact data.
     pub lambda: f64,
     /// Reasons to doubt the solution.

@@ -100,7 +100,7 @@ fn fit(
     counts: &dyn Fn() -> Counts,
 ) -> Result<Estimate<Vec<f64>>> {
     let problem = &scaling.problem;
-    let plan = plan::choose(problem, computation);
+    let (engine, limit) = plan::choose(problem, computation);
     let mut show = |status, z: &[f64]| show(status, z);
     let mut watch = Watch::new(problem, &mut show);
     // A named method shows its own start, and has its own rule for one that fits.
@@ -111,18 +111,18 @@ fn fit(
     } else if !is_named && computation.max_steps == Some(0) {
         Posterior { warnings: vec![Warning::Unsettled], stop: Stop::StepLimit, ..Posterior::nothing(problem) }
     } else {
-        plan.engine.fit(problem, &mut watch)?
+        engine.fit(problem, &mut watch)?
     };
     if watch.is_interrupted() {
         posterior.stop = Stop::Interrupted;
     }
-    if probe.is_ruinous() && plan.engine.uses_adjoint() {
+    if probe.is_ruinous() && engine.uses_adjoint() {
         posterior.stop = failed(posterior.stop);
     }
 
     let run = posterior.run.take();
     let mut estimate = conclude(scaling, posterior)?;
-    estimate.account.engine = plan.engine.name();
+    estimate.account.engine = engine.name();
     estimate.outcome.steps = run.as_ref().map_or(watch.steps(), |run| run.steps);
     estimate.outcome.solution_step = run.as_ref().map_or(watch.steps(), |run| run.solution_step);
     estimate.outcome.counts = run.map_or_else(counts, |run| run.counts);
@@ -130,7 +130,7 @@ fn fit(
     let data_norm = problem.units.sample * norm(&times_each(&problem.measured, &problem.sample_roots));
     let is_noisy = estimate.sigma > 0.0 && estimate.outcome.residual_norm > SAVED * data_norm;
     let not_exact = (problem.assumptions.sigma == Sigma::Exact && is_noisy).then_some(Warning::NotExact);
-    estimate.warnings.splice(0..0, [probe.warning(), plan.warning, not_exact].into_iter().flatten());
+    estimate.warnings.splice(0..0, [probe.warning(), limit, not_exact].into_iter().flatten());
     if problem.assumptions.sigma == Sigma::Exact && not_exact.is_none() && !computation.band {
         estimate.account.is_inferred &= !estimate.terms.is_empty() || estimate.account.tuned.is_some();
     }

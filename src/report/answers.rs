@@ -4,6 +4,7 @@ use super::Answer;
 use super::page::{Figure, over, page};
 use super::table::Table;
 use crate::error::{Result, ensure};
+use crate::instrument::numbers;
 use crate::io::Output;
 use crate::options::Setting;
 use crate::plot::Plot;
@@ -98,7 +99,8 @@ impl Answers {
         let mut figures = vec![Figure::new(&solutions, caption)?, Figure::new(&residuals, caption)?];
         if stride > 1 {
             let all: Vec<f64> = self.answers.iter().flat_map(|answer| answer.solution().to_vec::<f64>()).collect();
-            figures.push(Figure::table("All solutions", ["curve", "node"], [self.answers.len(), nodes.len()], all)?);
+            let axes = [self.answers.len(), nodes.len()].map(numbers);
+            figures.push(Figure::map("All solutions", &["curve", "node"], &axes, &all)?);
             let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), answer.residual_rms()));
             figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
         }

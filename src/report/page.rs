@@ -1,7 +1,6 @@
 //! One HTML page that needs nothing else.
 
 use crate::error::Result;
-use crate::instrument::numbers;
 use crate::plot::Plot;
 use crate::study::Field;
 
@@ -42,11 +41,6 @@ impl Figure {
         }
         let field = Field::new(shown, vec![1.0; nodes.len()], nodes.iter().map(|&node| values[node]).collect())?;
         Ok(Self { svg: field.labelled_svg(&field, title, names)?, caption: "" })
-    }
-
-    /// The same for a table whose axes count from 1.
-    pub fn table(title: &str, names: [&str; 2], shape: [usize; 2], values: Vec<f64>) -> Result<Self> {
-        Self::map(title, &names, &shape.map(numbers), &values)
     }
 }
 

@@ -232,6 +232,19 @@ fn non_negative() {
 
 #[test]
 #[ignore = "a long run"]
+fn non_negative_with_no_grid() {
+    Study { nonnegative: true, grid: false, ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 1.04,
+        quantiles: [1.06, 1.3, 1.76, 5.9],
+        worst_unwarned: 3.4,
+        warned: 0..=8,
+        covered: 0.943,
+        width: 1.22,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
 fn relative_noise() {
     Study { noise: Noise::Relative, ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.39,

@@ -187,12 +187,28 @@ fn complex_data_have_a_sigma_for_each_part() {
 }
 
 #[test]
-fn the_non_negative_solution_meets_its_optimality_conditions() {
+fn a_non_negative_solution_with_no_grid_is_near_the_truth() {
     for (name, level, most) in
-        [("blur", 1e-2, 0.081), ("wing", 1e-3, 0.22), ("inverse-laplace", 1e-5, 0.28), ("inverse-heat", 1e-2, 0.056)]
+        [("blur", 1e-2, 0.081), ("wing", 1e-3, 0.22), ("inverse-laplace", 1e-5, 3.9e-3), ("inverse-heat", 1e-2, 9.3e-3)]
     {
         let model = Model::with_cells(name, 80).unwrap();
         let problem = model.noisy(Noise::Gaussian(level * rms(model.measured())), 1).unwrap();
+        let estimate = Auto::new(&problem).nonnegative().run().unwrap();
+        let q = &estimate.outcome.solution;
+        assert!(estimate.outcome.stop == Stop::Converged && q.iter().all(|&q| q >= 0.0), "{name}");
+        at_most(model.error(q), most);
+    }
+}
+
+/// Spikes suit no plain prior but Tikhonov's, so the answer is its minimum at the λ that is reported.
+#[test]
+fn the_non_negative_solution_meets_its_optimality_conditions() {
+    for (name, level) in [("blur", 1e-2), ("blur", 1e-4), ("inverse-heat", 1e-2), ("phillips", 1e-5)] {
+        let model = Model::with_cells(name, 80).unwrap();
+        let a = model.operator();
+        let mut data = a.image(&a.domain().vector(|j| f64::from([17, 30, 52].contains(&j)))).unwrap();
+        Noise::Gaussian(level * rms(&data)).add(a.range(), &mut data, 1).unwrap();
+        let problem = LeastSquares::new(a, data).unwrap();
         let estimate = Auto::new(&problem).nonnegative().run().unwrap();
         let (q, space) = (&estimate.outcome.solution, problem.space());
         let sum = ComposedFunctional::new(model.operator(), problem.data().clone())
@@ -205,7 +221,6 @@ fn the_non_negative_solution_meets_its_optimality_conditions() {
         let projected: Vec<f64> = gradient.iter().zip(q).map(|(&g, &q)| if q > 0.0 { g } else { g.min(0.0) }).collect();
         assert!(estimate.outcome.stop == Stop::Converged && q.iter().all(|&q| q >= 0.0) && q.contains(&0.0), "{name}");
         assert!(space.norm(&projected) / estimate.lambda < 1e-3 * space.norm(q), "{name}");
-        at_most(model.error(q), most);
         assert!(
             value
                 <= (1.0 + 1e-9)

@@ -51,6 +51,17 @@ fn a_start_that_leaves_only_noise_is_kept() {
 }
 
 #[test]
+fn true_constraints_keep_the_plain_priors_of_a_small_problem() {
+    let a = DenseMatrix::from_fn(80, 80, |i, j| (-(i.abs_diff(j) as f64 / 3.0).powi(2)).exp()).unwrap();
+    let truth: Vec<f64> = (0..80).map(|j| ((f64::from(j) - 40.0) / 14.0).cos().max(0.0).powi(2)).collect();
+    let problem = LeastSquares::new(&a, noisy(&a.image(&truth).unwrap(), 0.01, 1)).unwrap();
+    let error = |auto: Auto<LeastSquares<&DenseMatrix>>| gap(&auto.run().unwrap().outcome.solution, &truth);
+    let free = error(Auto::new(&problem));
+    at_most(error(Auto::new(&problem).nonnegative()) / free, 1.0);
+    at_most(error(Auto::new(&problem).total(truth.iter().sum())) / free, 1.0);
+}
+
+#[test]
 fn a_step_limit_that_binds_is_named_in_every_engine() {
     let (folder, solve) = decay();
     for options in ["--sigma 0", "--prior edges", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"] {

@@ -9,12 +9,13 @@ use super::family::{Kind, WHITE_PART};
 use super::mixture::second_moments;
 use super::whitened_svd::Projected;
 use super::{SLOW, propagation};
+use crate::infer::odds::POSITIVE;
 use crate::infer::{Model, Posterior, Profile, Spread};
-use crate::machine::dense::{axpy, copy, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{add_product, axpy, copy, dot, minus, product, scale_columns, times};
 use crate::machine::team;
 use crate::precision::{RESOLVED, VISIBLE};
 use crate::statement::prior::plain;
-use crate::statement::{Constraints, Prior, Smooth};
+use crate::statement::{Constraints, Prior, Shape, Smooth};
 use faer::Mat;
 
 /// The step in ln γ of the search for the strength.
@@ -38,11 +39,15 @@ struct Misfit<'a> {
 
 /// A prior, as its inverse covariance.
 struct Precision<'a> {
-    /// None for Tikhonov's.
-    field: Option<&'a ScoredPrior>,
     precision: Mat<f64>,
     /// Without the constraints.
     model: &'a Model,
+    /// The factor from the model's γ to that of the precision.
+    unit: f64,
+    /// The variance of a white part that the model lacks. Only Tikhonov's prior needs none.
+    white: f64,
+    odds: f64,
+    prior: (Prior, String),
 }
 
 /// The most probable z at one strength.
@@ -74,15 +79,40 @@ pub(super) fn least_squares(comparison: &Comparison, constraints: &Constraints, 
 }
 
 fn tikhonov<'a>(comparison: &'a Comparison) -> Precision<'a> {
-    let unknowns = comparison.problem.unknowns();
-    Precision { field: None, precision: Mat::identity(unknowns, unknowns), model: &comparison.plain[0] }
+    let (unknowns, model) = (comparison.problem.unknowns(), &comparison.plain[0]);
+    let prior = (Prior::Plain, plain::SMALL.into());
+    Precision {
+        precision: Mat::identity(unknowns, unknowns),
+        model,
+        unit: model.lines[0].reach,
+        white: 0.0,
+        odds: 1.0,
+        prior,
+    }
 }
 
-fn smooth(field: &ScoredPrior) -> Option<Precision<'_>> {
-    Some(Precision { field: Some(field), precision: field.family.precision(field.prior)?, model: &field.model })
+/// Any other plain prior. It is diagonal in the singular vectors, and its last line stands for the null space.
+fn spectral<'a>(comparison: &'a Comparison, shape: Shape, model: &'a Model) -> Precision<'a> {
+    let Precision { mut precision, unit, .. } = tikhonov(comparison);
+    let inverse = |j: usize| (model.lines[j].gain * model.lines[j].reach / unit + WHITE_PART).recip();
+    let vectors = product(comparison.matrix.basis(), comparison.whitened.svd.right.as_ref());
+    let unseen = inverse(vectors.ncols());
+    precision *= faer::Scale(unseen);
+    add_product(
+        precision.as_mut(),
+        scale_columns(vectors.as_ref(), |j| inverse(j) - unseen).as_ref(),
+        vectors.transpose(),
+    );
+    let prior = (Prior::Plain, plain::EXPECTS.into());
+    Precision { precision, model, unit, white: WHITE_PART, odds: shape.order.recip(), prior }
 }
 
-/// Tikhonov's prior, and the smooth ones that did best without the constraints.
+fn smooth(ScoredPrior { family, prior, model, .. }: &ScoredPrior) -> Option<Precision<'_>> {
+    let (precision, odds) = (family.precision(*prior)?, family.odds(*prior));
+    Some(Precision { precision, model, unit: 1.0, white: WHITE_PART, odds, prior: family.describe(*prior) })
+}
+
+/// Tikhonov's prior, and those of each kind that did best without the constraints.
 fn candidates<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
     let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
     let each = LEADERS - usize::from(is_slow);
@@ -95,6 +125,10 @@ fn candidates<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
         chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
     }
     let mut candidates: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
+    let mut plain: Vec<(Shape, &Model)> = Shape::all().zip(comparison.allowed_plain()).skip(1).collect();
+    plain.retain(|(_, model)| model.score < comparison.score() + POSITIVE);
+    plain.sort_by(|a, b| a.1.score.total_cmp(&b.1.score));
+    candidates.extend(plain.into_iter().take(each).map(|(shape, model)| spectral(comparison, shape, model)));
     if comparison.problem.allows_plain() || candidates.is_empty() {
         candidates.push(tikhonov(comparison));
     }
@@ -113,11 +147,10 @@ impl<'a> Misfit<'a> {
 
     fn among(&self, comparison: &Comparison, candidates: &[Precision], free: &[f64], band: bool) -> (Posterior, f64) {
         let modes: Vec<Mode> = team::map(candidates, |candidate| self.best_mode(candidate, free));
-        let odds = |candidate: &Precision| candidate.field.map_or(1.0, |field| field.family.odds(field.prior));
         let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
         let mut weighed: Vec<(f64, &Precision, &Mode)> = Vec::new();
         for (candidate, mode) in candidates.iter().zip(&modes) {
-            weighed.push((odds(candidate) * (0.5 * (best - mode.profile.score)).exp(), candidate, mode));
+            weighed.push((candidate.odds * (0.5 * (best - mode.profile.score)).exp(), candidate, mode));
         }
         weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
         // A prior of next to no weight would only blur the exact zeros of the others.
@@ -135,24 +168,17 @@ impl<'a> Misfit<'a> {
         self.constraints.clamp(&mut z);
         let (_, candidate, mode) = weighed[0];
         let spread = band.then(|| self.spread(&weighed, &z)).flatten().map(Spread::Covariance);
-        let prior =
-            candidate.field.map_or((Prior::Plain, plain::SMALL.into()), |field| field.family.describe(field.prior));
-        let mut posterior = comparison.posterior(z, (0.5 * log_noise).exp(), prior);
-        if weighed.len() == 1 && candidate.field.is_none() {
+        let mut posterior = comparison.posterior(z, (0.5 * log_noise).exp(), candidate.prior.clone());
+        if weighed.len() == 1 && candidate.white == 0.0 {
             posterior.lambda = (-mode.log_strength).exp();
         }
         let score = best - 2.0 * total.ln() + comparison.whitened.whitener.log_det;
         (Posterior { spread, stop: mode.minimum.stop, ..posterior }, score)
     }
 
-    /// The factor from the γ of a candidate's model to that of its precision. A plain model's first gain is 1.
-    fn unit(&self, candidate: &Precision) -> f64 {
-        if candidate.field.is_some() { 1.0 } else { candidate.model.lines[0].reach }
-    }
-
     /// The least ln γ, which allows next to no signal, and the greatest, past which the normal equations lose their digits.
     fn strengths(&self, candidate: &Precision) -> (f64, f64) {
-        let top = candidate.model.lines[0].gain / self.unit(candidate);
+        let top = candidate.model.lines[0].gain / candidate.unit;
         ((VISIBLE / top).ln(), (RESOLVED * top).recip().ln())
     }
 
@@ -172,9 +198,9 @@ impl<'a> Misfit<'a> {
         let roughness = dot(&minimum.z, &times(candidate.precision.as_ref(), &minimum.z));
         let misfit = likelihood.floor + dot(&residual, &residual) + roughness * (-log_strength).exp();
 
-        let strength = log_strength.exp() / self.unit(candidate);
+        let strength = log_strength.exp() / candidate.unit;
         // The white part adds to the gain of the mode of like rank, near enough.
-        let white = if candidate.field.is_some() { WHITE_PART } else { 0.0 };
+        let white = candidate.white * candidate.unit;
         let gain = |j: usize| candidate.model.lines.get(j).map_or(0.0, |line| line.gain) + white * values[j].powi(2);
         let log_det: f64 = (0..values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
         let profile = likelihood.profile(misfit, log_det);
@@ -184,7 +210,7 @@ impl<'a> Misfit<'a> {
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
     fn best_mode(&self, candidate: &Precision, start: &[f64]) -> Mode {
         let (least, greatest) = self.strengths(candidate);
-        let first = candidate.model.best().map_or(least, |best| (best.strength * self.unit(candidate)).ln());
+        let first = candidate.model.best().map_or(least, |best| (best.strength * candidate.unit).ln());
         let mut best = self.mode(candidate, first.clamp(least, greatest), start);
         // The scores one step below and above the best.
         let mut beside = [None, None];
