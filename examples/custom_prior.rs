@@ -93,7 +93,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let own = Auto::new(&problem).prior_model(Periodic { period: 12 }).run()?;
     compare("the periodic prior", &truth, &illposed::auto(&problem)?.outcome.solution, &own.outcome.solution);
 
-    let truth = space.vector(|j| if j / 6 % 7 == 3 { rough[j] } else { 0.0 });
+    let truth = space.vector(|j| if j / 6 % 7 == 3 { 1.0 + 0.3 * rough[j] } else { 0.0 });
     let problem = measure(&truth, &|_| 0.01)?;
     let own = Auto::new(&problem).penalty("few groups", FewGroups { size: 6 }).run()?;
     let default = illposed::auto(&problem)?.outcome.solution;
