@@ -12,7 +12,7 @@ pub(crate) mod watch;
 
 pub(crate) use krylov::unexplored::{Node, Side, Unexplored};
 pub(crate) use plan::Computation;
-pub(crate) use watch::{Observer, Status, Watch};
+pub(crate) use watch::{Observer, Show, Status, Watch};
 
 use crate::error::Result;
 use crate::infer::Posterior;

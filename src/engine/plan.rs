@@ -36,12 +36,11 @@ pub(crate) struct Computation {
 impl Computation {
     /// The method asked for, or the one that the other settings call for.
     pub fn method(&self) -> MethodName {
-        match self.method {
-            Some(method) => method,
-            None if self.memory.is_some() || self.restart.is_some() => MethodName::Mem,
-            None if self.tikhonov.is_some() || self.rule.is_some() => MethodName::Hybrid,
-            None => MethodName::Auto,
-        }
+        self.method.unwrap_or(match self {
+            _ if self.memory.is_some() || self.restart.is_some() => MethodName::Mem,
+            _ if self.tikhonov.is_some() || self.rule.is_some() => MethodName::Hybrid,
+            _ => MethodName::Auto,
+        })
     }
 
     /// Refuses values that mean nothing, and notes the rest for the table of conflicts.

@@ -18,10 +18,12 @@ pub(crate) struct Status {
 /// It also gets the work so far, and a way to make the latest estimate.
 pub(crate) type Observer<'a, V> = dyn FnMut(Status, Counts, &dyn Fn() -> V) -> ControlFlow<()> + 'a;
 
+/// It gets a way to make the latest z, and returns whether this process wants to stop.
+pub(crate) type Show<'a> = dyn FnMut(Status, &dyn Fn() -> Vec<f64>) -> bool + 'a;
+
 pub(crate) struct Watch<'a> {
     problem: &'a ScaledProblem<'a>,
-    /// Is given the latest z too, and returns whether this process wants to stop.
-    show: &'a mut dyn FnMut(Status, &[f64]) -> bool,
+    show: &'a mut Show<'a>,
     status: Status,
     estimate: Vec<f64>,
     /// Whether all ranks are sure to come by, so that they can vote on stopping.
@@ -30,7 +32,7 @@ pub(crate) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(problem: &'a ScaledProblem<'a>, show: &'a mut dyn FnMut(Status, &[f64]) -> bool) -> Self {
+    pub fn new(problem: &'a ScaledProblem<'a>, show: &'a mut Show<'a>) -> Self {
         let estimate = vec![0.0; problem.unknowns()];
         Self { problem, show, status: Status::default(), estimate, together: true, interrupted: false }
     }
@@ -55,7 +57,7 @@ impl<'a> Watch<'a> {
     pub fn poll(&mut self) -> Step {
         let ScaledProblem { domain, range, .. } = self.problem;
         if !self.interrupted {
-            let wants_to_stop = (self.show)(self.status, &self.estimate);
+            let wants_to_stop = (self.show)(self.status, &|| self.estimate.clone());
             let is_alone = !domain.is_split && !range.is_split;
             self.interrupted = if self.together { domain.any(wants_to_stop) } else { is_alone && wants_to_stop };
         }
@@ -63,9 +65,9 @@ impl<'a> Watch<'a> {
     }
 
     /// Shows a step of a `Solver`, which holds its own vote on stopping.
-    pub fn relay(&mut self, step: usize, residual: f64, gradient: f64) -> ControlFlow<()> {
+    pub fn relay(&mut self, step: usize, residual: f64, gradient: f64, z: &dyn Fn() -> Vec<f64>) -> ControlFlow<()> {
         self.note(step, residual, gradient);
-        if (self.show)(self.status, &self.estimate) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if (self.show)(self.status, z) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn note(&mut self, step: usize, residual: f64, gradient: f64) {

@@ -4,7 +4,7 @@ use super::conclusion::conclude;
 use super::{Estimate, Posterior};
 use crate::diagnose::{Probe, Warning, confirm, failed};
 use crate::engine::plan::{self, Computation};
-use crate::engine::{Observer, Status, Watch};
+use crate::engine::{Observer, Show, Status, Watch};
 use crate::engine::{exact, named::names::MethodName};
 use crate::error::Result;
 use crate::functional::{Counts, Oracle, Quadratic};
@@ -41,8 +41,8 @@ pub(crate) fn solve<P: Quadratic>(
 
     let scaling = Scaling::new(problem, &flattened, &oracle)?;
     let counts = || spent.plus(oracle.counts());
-    let mut show = |status: Status, z: &[f64]| {
-        let solution = || scatter(oracle.domain(), &scaling.solution(z));
+    let mut show = |status: Status, z: &dyn Fn() -> Vec<f64>| {
+        let solution = || scatter(oracle.domain(), &scaling.solution(&z()));
         observer(status, counts(), &solution).is_break() || oracle.check_alive().is_err()
     };
     let estimate = fit(&scaling, computation, &probe, &mut show, &counts);
@@ -96,12 +96,12 @@ fn fit(
     scaling: &Scaling,
     computation: &Computation,
     probe: &Probe,
-    show: &mut dyn FnMut(Status, &[f64]) -> bool,
+    show: &mut Show,
     counts: &dyn Fn() -> Counts,
 ) -> Result<Estimate<Vec<f64>>> {
     let problem = &scaling.problem;
     let (engine, limit) = plan::choose(problem, computation);
-    let mut show = |status, z: &[f64]| show(status, z);
+    let mut show = |status, z: &dyn Fn() -> Vec<f64>| show(status, z);
     let mut watch = Watch::new(problem, &mut show);
     // A named method shows its own start, and has its own rule for one that fits.
     let is_named = computation.method() != MethodName::Auto;

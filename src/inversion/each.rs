@@ -25,17 +25,13 @@ pub(crate) fn template(curves: &[Data]) -> Result<Data> {
     ensure(curves.iter().all(is_alike), "the curves", "must have the same x, and be all real or all complex")?;
     let mut filled: Vec<Complex<f64>> = first.values.to_vec();
     for curve in curves {
-        filled
-            .iter_mut()
-            .zip(curve.values.to_vec())
-            .filter(|(known, _)| known.is_nan())
-            .for_each(|(gap, value)| *gap = value);
+        let gaps = filled.iter_mut().zip(curve.values.to_vec()).filter(|(known, _)| known.is_nan());
+        gaps.for_each(|(gap, value)| *gap = value);
     }
-    let values = if let Values::Real(_) = first.values {
-        Values::Real(filled.iter().map(|f| f.re).collect())
-    } else {
-        filled.into()
-    };
+    let mut values = Values::from(filled);
+    if let Values::Real(_) = first.values {
+        values = Values::Real(values.to_vec());
+    }
     Ok(Data { values, ..first.clone() })
 }
 

@@ -90,6 +90,10 @@ impl<T: Scalar> Space for Euclidean<T> {
         x.iter_mut().enumerate().for_each(|(i, x)| *x = f(i, *x));
     }
 
+    fn plain_entries<'x>(&self, x: &'x mut Vec<T>) -> Option<&'x mut [f64]> {
+        let entries = (x as &mut dyn std::any::Any).downcast_mut::<Vec<f64>>()?;
+        self.weights.is_none().then_some(entries)
+    }
     fn norm(&self, x: &Vec<T>) -> T::Real {
         let square = |x: T, w| (x.conjugate().times(w) * x).re();
         norm_from(|c| match &self.weights {

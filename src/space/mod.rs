@@ -130,6 +130,11 @@ pub trait Space: Clone {
     /// Adds up `values` over the processes that share the space. It is no part of the API.
     #[doc(hidden)]
     fn sum_over_processes(&self, _values: &mut [f64]) {}
+    /// The entries of `x`, if they are plain `f64` of weight 1, so that they can be copied at once.
+    #[doc(hidden)]
+    fn plain_entries<'x>(&self, _x: &'x mut Self::Vector) -> Option<&'x mut [f64]> {
+        None
+    }
     /// The last `count` entries of each other process's part of `x`, with their indices, for sums over neighbours.
     fn halo(&self, _x: &Self::Vector, _count: usize) -> Vec<(usize, Self::Scalar)> {
         Vec::new()

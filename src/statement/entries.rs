@@ -2,6 +2,7 @@
 //!
 //! A vector is *whole* if it has every entry. Under MPI a long history of vectors is kept as each rank's *share*.
 
+use crate::machine::kernel::update;
 use crate::noise::{parts, unit_norm};
 use crate::space::{Euclidean, Real, Scalar, Space, precision};
 
@@ -72,6 +73,9 @@ impl<'a, S: Space> Coordinates<'a, S> {
 
     /// x ← factor·share/√w.
     pub fn write(&self, share: &[f64], factor: f64, x: &mut S::Vector) {
+        if let Some(entries) = self.space.plain_entries(x) {
+            return update(share, entries, move |share, _| share * factor);
+        }
         let part = |k: usize| Real::from_f64(share[k] / self.share_roots[k] * factor);
         let mut k = 0;
         self.space.map(x, &mut |_, _| {
@@ -83,6 +87,9 @@ impl<'a, S: Space> Coordinates<'a, S> {
 
     /// share ← factor·√w·x.
     pub fn read(&self, x: &mut S::Vector, factor: f64, share: &mut [f64]) {
+        if let Some(entries) = self.space.plain_entries(x) {
+            return update(entries, share, move |entry, _| entry * factor);
+        }
         let half = share.len() / 2;
         let mut k = 0;
         self.space.map(x, &mut |_, entry| {

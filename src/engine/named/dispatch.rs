@@ -146,12 +146,8 @@ impl<'a> Dispatch<'a, '_> {
             solver = solver.stop(Rule::Discrepancy(level));
         }
         solver.observe(|at| {
-            // Under MPI the iterate would cost an exchange at every step.
-            if !self.model.problem.domain.is_split {
-                let z = self.z(at.q.x());
-                self.watch.offer(z);
-            }
-            self.watch.relay(at.step, at.residual_norm, at.gradient_norm)
+            let z = || plus(&self.model.field(at.q.x()), self.origin);
+            self.watch.relay(at.step, at.residual_norm, at.gradient_norm, &z)
         })
     }
 
