@@ -4,7 +4,7 @@ use super::Warning;
 use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::precision::{MINOR, NEGLIGIBLE};
 use crate::statement::Layout;
-use crate::statistics::{mean, norm, over, spread};
+use crate::statistics::{norm, spread};
 
 /// A σ within 20% is as good as people know it.
 pub(crate) const KNOWN_TO: f64 = 1.2;
@@ -82,17 +82,12 @@ impl Fit<'_> {
 
 /// The greatest correlation of samples that are `lag` apart along an axis, if it is large and no chance.
 pub(crate) fn neighbour_correlation(residual: &[f64], layout: &Layout, lag: usize) -> Option<f64> {
-    let array = layout.spread_out(&over(residual, norm(residual)));
-    let along = |axis: usize| {
-        let stride: usize = layout.shape[axis + 1..].iter().product();
-        let has_neighbour = |&place: &usize| layout.indices(place)[axis] + lag < layout.shape[axis];
-        let products = (0..array.len()).filter(has_neighbour).map(|k| array[k] * array[k + lag * stride]);
-        (residual.len() as f64 * mean(products)).clamp(-1.0, 1.0)
-    };
     // Axes whose samples are held out one at a time, such as a scan's views, share the model's error by design.
     let axes = (0..3).filter(|&axis| layout.patch[axis] == layout.patch[2]);
     let by_chance = OUTLIER / (residual.len() as f64).sqrt();
-    axes.map(along).filter(|&correlation| correlation > CORRELATED.max(by_chance)).reduce(f64::max)
+    axes.map(|axis| layout.correlation(residual, axis, lag))
+        .filter(|&correlation| correlation > CORRELATED.max(by_chance))
+        .reduce(f64::max)
 }
 
 #[cfg(test)]

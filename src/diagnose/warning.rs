@@ -56,6 +56,8 @@ pub enum Warning {
     LambdaRaised(f64),
     /// The bounds hold the unknown of `smooth`, which is stricter than holding q, and that has changed the answer.
     StricterBounds,
+    /// Under a penalty the noise's correlations only bear on the choice of the strength, and that was given.
+    CorrelationsUnused,
     /// The way that a file was read, or what it holds, should be checked.
     Input,
     /// The kernel's matrix may be inaccurate.
@@ -160,13 +162,13 @@ impl std::fmt::Display for Warning {
             Self::Adjoint(ratio) => write!(
                 f,
                 "the operator's adjoint is wrong: ⟨q, A*p⟩ is {} times ⟨Aq, p⟩. A factor, a weight or a transpose may be \
-                 missing; verify::operator tells which",
+                 missing; `verify` tells which",
                 digits(ratio, 6)
             ),
             Self::Unconfirmed(share) => write!(
                 f,
                 "the run failed: computed afresh, the residual is {}% of the data, far more than the method believed. \
-                 The operator may not be linear, or its adjoint wrong; verify::operator tells",
+                 The operator may not be linear, or its adjoint wrong; `verify` tells",
                 percent(share)
             ),
             Self::MemoryLimit => f.write_str(
@@ -196,6 +198,11 @@ impl std::fmt::Display for Warning {
                 "with {} the bounds hold q before it is smoothed, which here is much stricter than holding q: use {} instead",
                 Setting::Smooth,
                 Setting::Prior.with("smooth")
+            ),
+            Self::CorrelationsUnused => write!(
+                f,
+                "the noise's correlations had no effect: under a penalty they guide the choice that {} has already made",
+                Setting::Strength
             ),
             Self::Inconsistent => write!(
                 f,

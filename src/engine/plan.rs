@@ -7,7 +7,7 @@ use super::named::Named;
 use super::named::names::{MethodName, RuleName};
 use super::proximal::ProximalEngine;
 use crate::diagnose::Warning;
-use crate::error::{Result, non_negative};
+use crate::error::{Result, ensure, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 use crate::space::Space;
@@ -45,8 +45,9 @@ impl Computation {
 
     /// Refuses values that mean nothing, and notes the rest for the table of conflicts.
     pub fn check(&self, stated: &mut Stated) -> Result<()> {
-        non_negative("the tolerance", self.tolerance.unwrap_or(0.0))?;
+        non_negative(Setting::Tol, self.tolerance.unwrap_or(0.0))?;
         non_negative(Setting::Tikhonov, self.tikhonov.unwrap_or(0.0))?;
+        ensure(self.restart != Some(0), Setting::Restart, "must be at least 1")?;
         stated.note(Setting::Method, self.method());
         stated.note_if(self.band, Setting::Band);
         stated.note_value(Setting::Memory, self.memory);

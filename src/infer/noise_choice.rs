@@ -3,7 +3,6 @@
 use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
 use super::{NoiseEvidence, NoiseFit, noise_sizes, outliers};
 use crate::error::Result;
-use crate::machine::dense::dot;
 use crate::precision::NEGLIGIBLE;
 use crate::statement::{CandidateNoise, Covariance, NoiseKind, ScaledProblem};
 
@@ -128,7 +127,7 @@ impl Search<'_> {
             let tried = self.level(&candidate, white, least_gain)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
-        if may_be_correlated(&best.fit, self.engine.is_slow()) {
+        if may_be_correlated(self.problem, &best.fit, self.engine.is_slow()) {
             let tried = self.correlated(&correlated, white)?;
             best = better(best, tried.filter(|tried| self.is_noise(tried)));
         }
@@ -251,9 +250,9 @@ fn followed(fit: &NoiseFit) -> f64 {
 }
 
 /// False if the residual would show a correlation, and does not. A slow engine waits for the residual to show it.
-fn may_be_correlated(fit: &NoiseFit, is_slow: bool) -> bool {
+fn may_be_correlated(problem: &ScaledProblem, fit: &NoiseFit, is_slow: bool) -> bool {
     let z = &fit.surprise;
-    let neighbours = dot(z, &z[1..]) / dot(z, z);
+    let neighbours = problem.layout().correlation(z, 2, 1);
     let by_chance = (z.len() as f64).sqrt().recip();
     if is_slow {
         neighbours > (SIGNIFICANT * by_chance).max(WORTHWHILE)

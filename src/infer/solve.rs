@@ -53,7 +53,7 @@ pub(crate) fn solve<P: Quadratic>(
 
 fn check<P: Quadratic>(problem: &Problem<P>, computation: &Computation, has_entries: bool) -> Result<()> {
     let range = problem.system.operator().range();
-    problem.system.space().check("the start", &problem.start)?;
+    problem.system.space().check(&Setting::Start.to_string(), &problem.start)?;
     for (term, number) in problem.terms.iter().zip(1..) {
         range.check(&format!("term {number}"), term)?;
     }

@@ -10,6 +10,7 @@ use crate::engine::dense::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
+use crate::options::Setting;
 use crate::space::host::Host;
 use crate::statement::{Assumptions, NoiseKind};
 
@@ -53,7 +54,7 @@ impl Builder<'_> {
         if let Some(data) = &data {
             if let Sigma::PerSample(each) = &assumptions.sigma {
                 let has_parts = matches!(data.values, Values::Complex(_)) && each.len() == 2 * data.values.len();
-                same_size("sigma, one for each sample", data.values.len(), each.len() / if has_parts { 2 } else { 1 })?;
+                same_size(&Setting::Sigma.to_string(), data.values.len(), each.len() / if has_parts { 2 } else { 1 })?;
             }
             counting::with_zeros(data, &mut assumptions, self.infers_noise, log);
         }

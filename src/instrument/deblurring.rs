@@ -10,6 +10,7 @@ use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::machine::memory::fits;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
+use crate::options::Setting;
 use crate::problem::Blur;
 use crate::space::Space;
 use crate::statement::{Assumptions, Layout};
@@ -61,7 +62,7 @@ impl Blurred {
         selection: &Selection,
     ) -> Result<DataSet<'a>> {
         if let Sigma::PerSample(each) = &stated.sigma {
-            same_size("sigma, one for each sample", self.data.len(), each.len())?;
+            same_size(&Setting::Sigma.to_string(), self.data.len(), each.len())?;
         }
         let places = self.planes.places(plane);
         let mut values = picked(&self.data, &places);

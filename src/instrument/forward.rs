@@ -120,6 +120,7 @@ impl<'a> Forward<'a> {
         use Setting::*;
         let mut stated = Stated::default();
         stated.note_if(has_data, Data);
+        stated.note_if(!has_data && !self.brings_data(), NoData);
         let settings: &[Setting] = match &self.0 {
             Kind::MatrixFile(_) => &[Matrix],
             Kind::Matrix(_) | Kind::View(_) | Kind::Real(_) | Kind::Complex(_) => &[InMemory],
@@ -141,6 +142,17 @@ impl<'a> Forward<'a> {
         stated
     }
 
+    /// Adds a model's noise to each of its curves, with the next seed for each.
+    pub(crate) fn add_noise_to_each(&self, curves: &mut [Data]) -> Result<()> {
+        let Kind::Model(NamedModel { noise, seed, .. }) = &self.0 else { return Ok(()) };
+        for (curve, k) in curves.iter_mut().zip(0..) {
+            if let Values::Real(values) = &mut curve.values {
+                noise.add(&Euclidean::new(values.len()), values, seed.wrapping_add(k))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Whether its rows follow the data's x.
     pub(crate) fn is_kernel(&self) -> bool {
         matches!(self.0, Kind::Kernel { .. })
@@ -156,7 +168,6 @@ impl<'a> Forward<'a> {
 
     /// This process's share of the problem. Without data it has the operator alone.
     pub(crate) fn build(self, data: Option<Data>, sigma: Sigma, host: &Host, log: &mut Log) -> Result<Built<'a>> {
-        ensure(data.is_some() || host.size() == 1, Setting::Data, "is needed under MPI, to share out the rows")?;
         ensure(data.as_ref().is_none_or(|data| !data.values.is_empty()), "the data", "hold no samples")?;
         let values = data.as_ref().map(|data| data.values.clone());
         let system = match self.0 {

@@ -6,6 +6,7 @@ use crate::error::{Error, Result, same_size};
 use crate::io::Values;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
+use crate::options::Setting;
 use crate::space::{Complex, Euclidean, Scalar, Space};
 use crate::study::{Field, Model};
 use std::ops::Range;
@@ -182,7 +183,7 @@ const LEAST_WEIGHT: f64 = 1e-200;
 /// The space of the samples `rows`. With a σ for each it weighs them by 1/σ², scaled so that the largest weight is 1.
 pub(crate) fn sample_space<T: Number>(sigma: &Sigma, rows: Range<usize>) -> Result<Euclidean<T>> {
     let Sigma::PerSample(all) = sigma else { return Ok(Euclidean::new(rows.len())) };
-    same_size("sigma, one for each sample", rows.end.max(all.len()), all.len())?;
+    same_size(&Setting::Sigma.to_string(), rows.end.max(all.len()), all.len())?;
     if let Some(bad) = all.iter().position(|&sigma| !(sigma > 0.0 && sigma.is_finite())) {
         let why = format_args!("must be positive, not {}", all[bad]);
         return Err(Error::invalid(format_args!("sigma of sample {}", bad + 1), why));

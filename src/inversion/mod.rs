@@ -283,8 +283,9 @@ impl<'a> Inversion<'a> {
 
     /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.
     /// The answers are those of single runs, but the operator is built and factorised only once.
-    pub fn run_each(mut self, curves: Vec<Data>) -> Result<Answers> {
+    pub fn run_each(mut self, mut curves: Vec<Data>) -> Result<Answers> {
         self.data = Some(each::template(&curves)?);
+        self.forward.add_noise_to_each(&mut curves)?;
         let mut log = self.begin(true)?;
         let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
         each::solve(&common, &curves, &self.settings, &mut self.observer, &log)

@@ -2,7 +2,7 @@
 
 use super::MethodName;
 use crate::engine::Computation;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, positive};
 use crate::instrument::{Builder, Data, Selection, Term};
 use crate::io::image::ImageFormat;
 use crate::machine::memory::fits;
@@ -37,6 +37,7 @@ impl Settings {
             let range = Setting::Range.with(format_args!("{from}:{to}"));
             ensure(from <= to, range, "is empty: its lower end comes first")?;
         }
+        positive(Setting::Smooth, self.smooth.unwrap_or(1.0))?;
         self.assumptions.check(&mut stated)?;
         self.computation.check(&mut stated)?;
         stated.note_if(self.shape.is_some(), Setting::Shape);

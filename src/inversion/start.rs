@@ -14,14 +14,14 @@ pub(super) fn of_data_set(start: &Data, set: &DataSet) -> Result<Vec<f64>> {
     let axes = set.assumptions.axes.iter().chain(with_walls.iter().map(|field| &field.axes));
     check_axes(start, &axes.map(|axes| axes.iter().map(Vec::len).collect()).collect::<Vec<_>>())?;
     if set.system.is_complex() {
-        same_size("the start", unknowns, start.values.len())?;
+        same_size(&Setting::Start.to_string(), unknowns, start.values.len())?;
         return Ok(stacked(Values::Complex(start.values.to_vec())));
     }
-    let mut values = real("the start of a real problem", start.values.clone())?;
+    let mut values = real(&format!("{} of a real problem", Setting::Start), start.values.clone())?;
     if let Some(marks) = with_walls.filter(|marks| marks.values.len() == values.len()) {
         values = values.into_iter().zip(marks.values).filter(|&(_, mark)| mark == 1.0).map(|(q, _)| q).collect();
     }
-    same_size("the start", unknowns, values.len())?;
+    same_size(&Setting::Start.to_string(), unknowns, values.len())?;
     Ok(values)
 }
 
@@ -30,9 +30,9 @@ pub(super) fn of_image(settings: &Settings, shapes: &[Vec<usize>]) -> Result<Opt
     let Some(start) = &settings.start else { return Ok(None) };
     check_axes(start, shapes)?;
     if shapes.iter().all(|shape| shape.iter().product::<usize>() != start.values.len()) {
-        same_size("the start", shapes[0].iter().product(), start.values.len())?;
+        same_size(&Setting::Start.to_string(), shapes[0].iter().product(), start.values.len())?;
     }
-    real("the start of a real problem", start.values.clone()).map(Some)
+    real(&format!("{} of a real problem", Setting::Start), start.values.clone()).map(Some)
 }
 
 fn check_axes(start: &Data, grids: &[Vec<usize>]) -> Result<()> {
@@ -43,5 +43,5 @@ fn check_axes(start: &Data, grids: &[Vec<usize>]) -> Result<()> {
         Some(grid) => format!("the shape {}", shape_in_words(grid)),
         None => format!("no grid: give {}", Setting::Shape),
     };
-    ensure(fits, "the start", format_args!("has the shape {}, and the unknowns have {grid}", shape_in_words(shape)))
+    ensure(fits, Setting::Start, format_args!("has the shape {}, and the unknowns have {grid}", shape_in_words(shape)))
 }

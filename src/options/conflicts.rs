@@ -69,7 +69,6 @@ const TABLE: &[Row] = &[
     needs(&[Any(X)], &[Any(Kernel)], "only a kernel depends on x"),
     needs(&[Any(Y), Any(SigmaColumn), Any(Each), Any(Lines)], &[Any(Data)], "it chooses from the data's file"),
     excludes(&[Any(Each)], &[Any(Y)], "both name the columns of f"),
-    excludes(&[Any(Each)], &[Any(AddNoise)], "a seed gives the noise of one curve"),
     excludes(&[Any(Shape)], WITH_A_GRID, "that problem has a grid of its own"),
     // The noise.
     excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
@@ -93,6 +92,11 @@ const TABLE: &[Row] = &[
         "it is the factor of one penalty, such as edges, smooth or sparse",
     ),
     needs(&[Is(Prior, &["custom"])], &[Any(PriorModel), Any(Penalty)], "that is what it stands for"),
+    excludes(
+        &[Any(Strength)],
+        &[Is(Penalty, &["several"])],
+        "it is the factor of one penalty, and several are compared",
+    ),
     excludes(&[Any(Smooth)], GRID_PRIORS, "the smoothing is itself the prior"),
     excludes(&[Any(PriorModel)], PENALTIES, "a Gaussian prior is scored by its evidence, which a penalty lacks"),
     excludes(
@@ -121,14 +125,14 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Restart)], &[Is(Method, &["auto", "hybrid"])], "λ is chosen from all the steps so far"),
     excludes(&[Any(Tikhonov)], &[Is(Method, &["auto"])], "auto infers how much to regularise"),
     needs(&[Is(Rule, &["discrepancy"])], &[Except(Sigma, &["0"]), Any(SigmaColumn)], "it fits down to the noise"),
-    excludes(PRIORS, NAMED_METHODS, "a named method minimises the misfit, and has no prior"),
+    excludes(PRIORS, NAMED_METHODS, "both say how to regularise, which a named method does by its stop or its λ"),
     excludes(&[Any(Band)], NAMED_METHODS, "a named method has no prior, and so no posterior"),
     excludes(&[Is(Noise, &["correlated"])], NAMED_METHODS, "only a prior can tell correlated noise from signal"),
     Row {
         these: SHAPED_NOISE,
         with: &[Any(Sigma), Any(SigmaColumn)],
         unless: &[Is(Method, &["auto"])],
-        why: "both give the samples' sizes, and a named method has no evidence to choose by",
+        why: "both give each sample's size, and a named method has no evidence to choose by",
     },
     excludes(
         BOUNDS,
@@ -143,6 +147,7 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Term), Any(Band)], &[Any(InnerProduct)], NEEDS_ENTRIES),
     // MPI shares out the rows of one operator, or the slices of a stack.
     excludes(&[Any(Model), Any(Kernel2), Any(Psf)], &[Any(Mpi)], "its operator computes all its rows together"),
+    excludes(&[Any(NoData)], &[Any(Mpi)], "the rows are shared out as the data are read"),
     excludes(&[Any(InMemory)], &[Any(Mpi)], "every rank would hold all its rows"),
     excludes(&[Any(Each)], &[Any(Mpi)], "the curves are separate problems: give each process its own columns"),
     excludes(&[Any(OneSlice)], &[Any(Mpi)], "the ranks share out the slices of a stack"),

@@ -197,16 +197,16 @@ settings! {
             "A scan, with a row for each angle; or a stack of them";
         Angles: "angles", "Scan::new", Reals "ANGLES", BOTH,
             "Its angles in degrees: lin:A:B:N with both ends, or a file";
-        Centre: "centre", "Scan::centre", Number "C", BOTH,
+        Centre: "centre", "centre", Number "C", BOTH,
             "The bin under the axis of rotation, from 0 [default: found from the data]";
         Flat: "flat", "Scan::flat", Reals "FILE|LEVEL", BOTH,
             "The sinogram is counts, and these are the counts without the object: frames, or one level";
         Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The counts without the beam";
-        Bin: "bin", "Scan::bin", Number "W", BOTH, "The width of a bin [default: 1]";
-        Size: "size", "Scan::size", Count "N", BOTH,
+        Bin: "bin", "bin", Number "W", BOTH, "The width of a bin [default: 1]";
+        Size: "size", "size", Count "N", BOTH,
             "The pixels along a side of the image [default: the number of bins]";
-        Pixel: "pixel", "Scan::pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
-        Fan: "fan", "Scan::fan", Pair "SOURCE,DETECTOR", BOTH,
+        Pixel: "pixel", "pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
+        Fan: "fan", "fan", Pair "SOURCE,DETECTOR", BOTH,
             "A flat fan beam: the source's distances to the axis and to the detector";
     }
     Known {
@@ -257,6 +257,7 @@ settings! {
         InMemory: "a matrix or an operator in memory";
         Stack: "several slices or planes";
         OneSlice: "a single sinogram";
+        NoData: "an operator without data";
         Mpi: "MPI";
     }
 }

@@ -54,7 +54,8 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         // `data.rs` and `sigma.rs` read these.
         Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,
         // These are traits of a problem, which no front gives.
-        PriorModel | NoiseModel | Penalty | Complex | InnerProduct | InMemory | Stack | OneSlice | Mpi => inversion,
+        PriorModel | NoiseModel | Penalty | Complex | InnerProduct => inversion,
+        InMemory | Stack | OneSlice | NoData | Mpi => inversion,
     })
 }
 

@@ -93,17 +93,15 @@ impl Assumptions {
         }
         finite(Setting::Total, self.total.unwrap_or(0.0))?;
         non_negative(Setting::Strength, self.strength.unwrap_or(0.0))?;
-        let is_open = self.strength.is_some() && self.penalties().len() > 1 && !self.penalties.is_empty();
-        ensure(!is_open, Setting::Strength, "is the factor of one penalty, and several are to be compared")?;
 
         stated.note_if(self.has_sigma(), Setting::Sigma);
         stated.note_value(Setting::Sigma, (self.sigma == Sigma::Exact).then_some(0));
-        let is_correlated = self.noises.iter().any(CandidateNoise::is_correlated);
-        stated.note_value(Setting::Noise, if is_correlated { Some(NoiseKind::Correlated) } else { self.noise });
+        stated.note_value(Setting::Noise, self.noise);
         stated.note_if(self.noises.iter().any(|noise| noise.kind == NoiseKind::Custom), Setting::NoiseModel);
         stated.note_value(Setting::Prior, self.prior);
         stated.note_if(!self.priors.is_empty(), Setting::PriorModel);
-        stated.note_if(!self.penalties.is_empty(), Setting::Penalty);
+        let count = if self.penalties().len() > 1 { "several" } else { "one" };
+        stated.note_value(Setting::Penalty, self.penalties.first().map(|_| count));
         stated.note_if(self.strength.is_some(), Setting::Strength);
         stated.note_if(self.axes.is_some(), Setting::Shape);
         stated.note_if(self.nonnegative, Setting::Nonneg);

@@ -1,6 +1,6 @@
 //! Where the samples lie, and so which of them are neighbours.
 
-use crate::statistics::mean;
+use crate::statistics::{mean, norm, over};
 
 /// An array of up to three axes, the last fastest. Some of its places may have no sample.
 #[derive(Clone, Debug)]
@@ -36,6 +36,15 @@ impl Layout {
         let mut array = vec![f64::NAN; self.shape.iter().product()];
         self.places.iter().zip(values).for_each(|(&place, &value)| array[place] = value);
         array
+    }
+
+    /// The correlation of values that are `lag` apart along an axis. NaN if there are none.
+    pub fn correlation(&self, values: &[f64], axis: usize, lag: usize) -> f64 {
+        let array = self.spread_out(&over(values, norm(values)));
+        let stride: usize = self.shape[axis + 1..].iter().product();
+        let has_neighbour = |&place: &usize| self.indices(place)[axis] + lag < self.shape[axis];
+        let products = (0..array.len()).filter(has_neighbour).map(|k| array[k] * array[k + lag * stride]);
+        (values.len() as f64 * mean(products)).clamp(-1.0, 1.0)
     }
 
     /// For each sample, the mean of the two on each side of it in its row. That is an estimate of its signal which

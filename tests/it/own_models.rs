@@ -133,3 +133,20 @@ fn a_noise_of_one_s_own_weighs_the_samples_as_a_stated_sigma_does() {
             && overruled.json().contains(r#""warning_kinds":["overruled"]"#)
     );
 }
+
+/// For an autoregression, each sample less ρ times the one before is independent of the others.
+#[test]
+fn a_named_method_with_known_correlations_is_generalised_least_squares() {
+    let link: f64 = 0.8;
+    let (a, data) = (random_matrix::<f64>(40, 5, 1), Euclidean::<f64>::new(40).random(2));
+    let fresh = |value: &dyn Fn(usize) -> f64, i: usize| match i {
+        0 => value(0),
+        _ => (value(i) - link * value(i - 1)) / (1.0 - link * link).sqrt(),
+    };
+    let whitened = faer::Mat::from_fn(40, 5, |i, j| fresh(&|i| a.as_faer()[(i, j)], i));
+    let exact = by_qr(whitened.as_ref(), &a.range().vector(|i| fresh(&|i| data[i], i)));
+    let inversion = Inversion::new(Forward::operator(&a)).data(Data::new(data.clone()));
+    let known = Alternating { ratio: 1.0, correlations: vec![link] };
+    let found = inversion.noise_model(known).method("lsqr".parse().unwrap()).run().unwrap();
+    assert!(gap(&found.solution().to_vec(), &exact) < 1e-10);
+}

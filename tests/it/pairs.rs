@@ -66,6 +66,14 @@ fn is_cut_short(problem: &Problem, run: &Run, without: &Run) -> bool {
     run.json["engine"] == "krylov" || is_limited(problem, run, without)
 }
 
+/// Neighbours may be allowed for already: by `auto` if it finds them alike, and by a penalty that always guards them.
+fn allows_for_correlations(_: &Problem, run: &Run, without: &Run) -> bool {
+    let is_guarded = run.json["engine"] == "proximal" && !run.arguments.contains("--strength");
+    let shows = is_changed(run, without) || is_guarded || warns(&run.json, "correlations-unused");
+    run.json["noise"] == "correlated"
+        && (shows || without.json["engine"] == "dense" && without.json["noise"] == "correlated")
+}
+
 const OPTIONS: &[(&str, Effect)] = &[
     ("--nonneg", Holds(|_, run, _| run.q.iter().all(|&q| q >= 0.0))),
     ("--bounds :0.9", Holds(|_, run, _| run.q.iter().all(|&q| q <= 0.9))),
@@ -79,7 +87,7 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--noise white", Holds(|_, run, _| run.json["noise"] == "white" || run.json["engine"] == "named")),
     ("--noise relative", Holds(|_, run, without| run.json["noise"] == "relative" || is_changed(run, without))),
     ("--noise counts", Holds(|_, run, without| run.json["noise"] == "counts" || is_changed(run, without))),
-    ("--noise correlated", Holds(|_, run, _| run.json["noise"] == "correlated")),
+    ("--noise correlated", Holds(allows_for_correlations)),
     ("--term sin(x)", Holds(|_, run, _| run.json["terms"][0]["value"].as_f64().is_some_and(|value| value != 0.0))),
     ("--sigma sigma.txt", Holds(|_, run, without| is_changed(run, without) || warns(&run.json, "overruled"))),
     ("--range RANGE", Changes),
@@ -340,6 +348,19 @@ fn no_library_module_spells_a_flag() {
         let text = std::fs::read_to_string(&path).unwrap();
         for flag in Setting::OPTIONS.iter().filter_map(|setting| setting.flag()) {
             assert!(!text.contains(&format!("--{flag}")), "{} has --{flag}", path.display());
+        }
+    }
+}
+
+#[test]
+fn a_bad_value_is_refused_by_its_option_s_name() {
+    let of_curve = ["--smooth -1", "--start sigma.txt", "--restart 0", "--sigma start.txt", "--total nan", "--tol -1"];
+    let of_scan =
+        ["--fan 1,2", "--fan 30,20", "--bin 0", "--pixel 0", "--size 0", "--start sigma.txt", "--prior flat --size 20"];
+    for (problem, options) in [(Problem::curve(), &of_curve[..]), (Problem::scan(), &of_scan[..])] {
+        for option in options {
+            let said = problem.folder.refusal(&format!("solve {} {option}", problem.arguments));
+            assert!(said.contains(option.split(' ').next().unwrap()), "{option}: {said}");
         }
     }
 }

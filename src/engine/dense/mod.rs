@@ -21,6 +21,7 @@ use crate::error::{Error, Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
 use crate::machine::dense::{WORKSPACE_BYTES, dot, minus, times};
 use crate::method::Stop;
+use crate::options::Setting;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
 use crate::statistics::norm;
 use comparison::{CandidatePrior, Comparison};
@@ -108,7 +109,7 @@ impl Factorisation {
             Some(posterior) => Some(posterior),
             None => {
                 let why = "needs more samples than unknowns, and columns that do not depend on each other";
-                ensure(problem.prior != Prior::Flat, "the flat prior", why)?;
+                ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
                 self.compare(problem, watch)?
             }
         };

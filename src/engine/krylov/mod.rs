@@ -16,6 +16,7 @@ use crate::error::{Result, ensure};
 use crate::infer::{Posterior, WELL_CONDITIONED};
 use crate::machine::dense::minus;
 use crate::method::Stop;
+use crate::options::Setting;
 use crate::spectrum::operator_norm;
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, ScaledProblem};
@@ -34,7 +35,11 @@ impl Engine for KrylovEngine<'_> {
 
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let is_tall = problem.data.len() > problem.unknowns() + problem.terms.len();
-        ensure(is_tall || problem.prior != Prior::Flat, "the flat prior", "needs more samples than unknowns")?;
+        ensure(
+            is_tall || problem.prior != Prior::Flat,
+            Setting::Prior.with(Prior::Flat),
+            "needs more samples than unknowns",
+        )?;
         let mut search = Search::new(problem, self.0.max_steps, watch)?;
         let is_clear_choice = search.run()?;
         let Solved { model, found: free, z, .. } = search.best.clone();

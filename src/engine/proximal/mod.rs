@@ -16,7 +16,7 @@ use crate::infer::{Basis, Posterior, Trial, Tuned};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::method::composite::Point;
-use crate::statement::{CandidatePenalty, Carried, Covariance, NoiseKind, ScaledProblem, Tuning};
+use crate::statement::{CandidatePenalty, Carried, Covariance, ScaledProblem, Tuning};
 use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
 use minimiser::{Effort, Halt, Minimiser};
 use misfit::Whitened;
@@ -41,7 +41,9 @@ impl Engine for ProximalEngine<'_> {
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let entries = problem.unknowns() + problem.data.len();
         problem.fits("the penalised problem", VECTORS * 8.0 * entries as f64)?;
-        let noise = problem.assumed_noise()?;
+        // Huber's loss, saturation and holding out all speak of single samples, which whitening would mix.
+        let mut noise = problem.assumed_noise()?;
+        let is_correlated = !std::mem::take(&mut noise.correlations).is_empty();
         let whitened = &Whitened::new(problem, &noise)?;
         let penalties = &problem.assumptions.penalties();
         let units = Units::new(problem, &noise, penalties);
@@ -62,14 +64,15 @@ impl Engine for ProximalEngine<'_> {
         let mut trials = Vec::new();
         let mut searched = Ok(());
         let mut is_choice_in_doubt = false;
-        let has_own_correlations = problem.assumptions.noises.iter().any(|noise| noise.is_correlated());
-        let guarded = problem.layout().guarded || problem.noise == NoiseKind::Correlated || has_own_correlations;
+        let guarded = problem.layout().guarded || is_correlated;
+        let is_unused = is_correlated && problem.assumptions.strength.is_some();
+        found.warnings.extend(is_unused.then_some(Warning::CorrelationsUnused));
         if given.is_none() {
             let mut search = Search::new(&mut minimiser, guarded, trial)?;
             searched = search.choose(&point);
             trials = search.trials;
             if let Some(mut leader) = search.leader {
-                is_choice_in_doubt = leader.imbalance > UNSETTLED && trial.steps < usual_steps;
+                is_choice_in_doubt = search.was_limited && trial.steps < usual_steps;
                 tuning = leader.tuning;
                 point = leader.points.swap_remove(0);
                 held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());

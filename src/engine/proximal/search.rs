@@ -54,12 +54,14 @@ pub(super) struct Search<'s, 'a, 'w> {
     pub trials: Vec<Trial>,
     /// The best so far.
     pub leader: Option<Candidate>,
+    /// Whether a trial has ended at the step limit.
+    pub was_limited: bool,
 }
 
 impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     pub fn new(minimiser: &'s mut Minimiser<'a, 'w>, guarded: bool, effort: Effort) -> Result<Self> {
         let folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
-        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None })
+        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None, was_limited: false })
     }
 
     /// Leaves the choice as the leader. The first penalty is kept unless another is clearly better.
@@ -209,6 +211,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         candidate.score = Score::default();
         for (fold, point) in self.folds.iter().zip(&mut candidate.points) {
             candidate.imbalance = self.minimiser.minimise(candidate.tuning, &fold.seen, point, effort)?;
+            self.was_limited |= !is_pilot && candidate.imbalance > effort.tolerance;
             candidate.score.add(fold, self.minimiser.whitened, &point.image);
         }
         if !is_pilot {

@@ -198,7 +198,7 @@ impl Slicer {
     ) -> Result<DataSet<'_>> {
         let mut assumptions = stated.clone();
         if let Sigma::PerSample(each) = &stated.sigma {
-            same_size("sigma, one for each sample", self.count, each.len())?;
+            same_size(&Setting::Sigma.to_string(), self.count, each.len())?;
         }
         if matches!(stated.sigma, Sigma::PerSample(_)) || (stated.has_sigma() && self.are_counts) {
             let sigmas = slice.numbers.iter().zip(&slice.slopes).map(|(&k, slope)| stated.sigma.of(k) * slope);

@@ -1,6 +1,7 @@
 //! Where a scanner's rays run.
 
 use crate::error::{Result, ensure, finite, positive};
+use crate::options::Setting;
 
 /// A scan with nothing left open. [`RadonSetup`](super::RadonSetup) gives the conventions.
 #[derive(Clone, Debug)]
@@ -47,18 +48,18 @@ impl Geometry {
         for (view, &angle) in self.angles.iter().enumerate() {
             finite(format_args!("angle {}", view + 1), angle)?;
         }
-        positive("the width of a bin", self.bin)?;
+        positive(Setting::Bin, self.bin)?;
         if let Some(fan) = self.fan {
-            positive("the distance from the source to the axis", fan.source)?;
-            positive("the distance from the source to the detector", fan.detector)?;
+            positive(format_args!("the first distance of {}", Setting::Fan), fan.source)?;
+            positive(format_args!("the second distance of {}", Setting::Fan), fan.detector)?;
             let order = "the detector is nearer to the source than the axis is; measure both from the source";
-            ensure(fan.detector >= fan.source, "the fan", order)?;
+            ensure(fan.detector >= fan.source, Setting::Fan, order)?;
         }
-        positive("the width of a pixel", self.pixel)?;
-        ensure(self.size > 0, "the image", "needs at least one pixel")?;
-        finite("the centre of rotation", self.centre)?;
+        positive(Setting::Pixel, self.pixel)?;
+        ensure(self.size > 0, Setting::Size, "must be at least 1")?;
+        finite(Setting::Centre, self.centre)?;
         let outside = self.fan.is_none_or(|fan| fan.source > self.size as f64 * self.pixel / 2.0);
-        ensure(outside, "the fan", "its source lies inside the image; give the bin and the distances in one unit")
+        ensure(outside, Setting::Fan, "its source lies inside the image; give the bin and the distances in one unit")
     }
 
     pub(super) fn line(&self, angle: f64, bin: usize) -> Line {

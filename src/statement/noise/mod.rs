@@ -40,8 +40,8 @@ crate::named::named! {
 /// [`verify::noise`](crate::verify::noise).
 ///
 /// A kind may have variants, such as a ladder of floors or of widths, in their natural order. The data choose one.
-/// A penalty or a named method cannot tell them apart, and takes the sizes of the last. Only a Gaussian prior
-/// uses the correlations: a penalty holds out samples in a way that allows for them, and a named method refuses them.
+/// A penalty or a named method cannot tell them apart, and takes the last. A penalty does not whiten by the
+/// correlations, and holds out samples in a way that allows for them.
 ///
 /// ```
 /// use illposed::regularize::NoiseModel;
@@ -133,7 +133,7 @@ impl CandidateNoise {
 }
 
 impl ScaledProblem<'_> {
-    /// The independent noise to assume where there is no evidence to compare kinds by: white, unless a kind is named.
+    /// The noise to assume where there is no evidence to compare kinds by: white, unless a kind is named.
     /// Its sizes come from the neighbouring samples, since weights that followed a sample's own noise would bias the fit.
     pub fn assumed_noise(&self) -> Result<Covariance> {
         let mut all = CandidateNoise::all(self, crate::infer::noise_fit::DECADES);
@@ -149,6 +149,6 @@ impl ScaledProblem<'_> {
             let least = quantile(sizes.iter().copied().filter(|&size| size > floor), 0.05).max(floor);
             sizes.iter_mut().for_each(|size| *size = size.clamp(least, least * WIDEST_RATIO.sqrt()));
         }
-        Ok(Covariance { correlations: Vec::new(), ..noise.covariance(variant, sizes.as_deref(), self) })
+        Ok(noise.covariance(variant, sizes.as_deref(), self))
     }
 }
