@@ -2,29 +2,23 @@
 //!
 //! `cargo test --release --test accuracy -- --ignored --nocapture` prints the figures of docs/noise.md.
 //! `ILLPOSED_SEED` draws other problems. The limits are those of the default draw, so another may exceed them.
+//!
+//! The studies here are the first half, on which the constants are set. The second half is `held_out`.
 
+mod held_out;
+mod runs;
 mod suite;
 
-use illposed::regularize::{Auto, Warning};
-use illposed::study::Spread;
-use illposed::{Cgls, LeastSquares, Solver};
+use illposed::LeastSquares;
+use illposed::regularize::Auto;
 use rayon::prelude::*;
-use std::ops::RangeInclusive;
+use runs::{Limits, Run, Runs, at_most, error_in_hindsight, first_seed};
 use suite::{Case, KERNELS, Noise, Shape};
 
-/// The median, the 90th and 95th percentiles, and the worst.
-const QUANTILES: [f64; 4] = [0.5, 0.9, 0.95, 1.0];
-
 #[derive(Clone)]
-struct Run {
+struct Label {
     name: String,
     shape: Shape,
-    ratio: f64,
-    warnings: Vec<Warning>,
-    /// The share of the true values inside the band.
-    covered: f64,
-    /// The band's rms standard deviation over the rms error.
-    width: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -40,17 +34,9 @@ struct Study {
 const USUAL: Study =
     Study { noise: Noise::White, unknowns: 128, seeds: 1, grid: true, nonnegative: false, levels: &[1e-3, 1e-2, 5e-2] };
 
-fn distance(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| (x - y).powi(2)).sum::<f64>().sqrt()
-}
-
 impl Study {
-    fn run(self, case: Case, shape: Shape) -> Run {
-        let mut best = f64::MAX;
-        let clean = LeastSquares::new(&case.matrix, case.clean).unwrap();
-        let solver = Solver::new(&clean, Cgls::new()).max_steps(300);
-        solver.inspect(|at| best = best.min(distance(at.q, &case.truth))).run().unwrap();
-
+    fn run(self, case: Case, shape: Shape) -> Run<Label> {
+        let best = error_in_hindsight(&LeastSquares::new(&case.matrix, case.clean).unwrap(), &case.truth);
         let problem = LeastSquares::new(&case.matrix, case.data).unwrap();
         let mut auto = Auto::new(&problem).band();
         if self.grid {
@@ -59,22 +45,10 @@ impl Study {
         if self.nonnegative {
             auto = auto.nonnegative();
         }
-        let estimate = auto.run().unwrap();
-        let error = distance(&estimate.outcome.solution, &case.truth);
-        let band = estimate.band.unwrap();
-        // The tails of a peak are not zero, but no band can tell them from it.
-        let inside = |&j: &usize| (band.lower[j] - 1e-6..=band.upper[j] + 1e-6).contains(&case.truth[j]);
-        Run {
-            name: case.name,
-            shape,
-            ratio: error / best,
-            warnings: estimate.warnings,
-            covered: (0..self.unknowns).filter(inside).count() as f64 / self.unknowns as f64,
-            width: distance(&band.sd, &vec![0.0; self.unknowns]) / error,
-        }
+        Run::new(Label { name: case.name, shape }, &auto.run().unwrap(), &case.truth, best)
     }
 
-    fn runs(self) -> Runs {
+    fn runs(self) -> Runs<Label> {
         let mut plans = Vec::new();
         for _ in 0..self.seeds {
             for kernel in KERNELS {
@@ -83,7 +57,7 @@ impl Study {
                 }
             }
         }
-        let first = std::env::var("ILLPOSED_SEED").map_or(0, |seed| seed.parse().unwrap());
+        let first = first_seed();
         let run = |(k, (kernel, shape, level))| {
             Case::new(kernel, shape, self.noise, level, self.unknowns, first + k as u64)
                 .map(|case| self.run(case, shape))
@@ -97,92 +71,22 @@ impl Study {
     }
 }
 
-struct Runs(Vec<Run>);
-
-impl Runs {
+impl Runs<Label> {
     fn of_shape(&self, shape: Shape) -> Self {
-        Self(self.0.iter().filter(|run| run.shape == shape).cloned().collect())
-    }
-
-    fn mean(&self, figure: impl Fn(&Run) -> f64) -> f64 {
-        self.0.iter().map(figure).sum::<f64>() / self.0.len() as f64
-    }
-
-    fn geometric_mean(&self) -> f64 {
-        self.mean(|run| run.ratio.ln()).exp()
-    }
-
-    fn ratio(&self, share: f64) -> f64 {
-        Spread::of(self.0.iter().map(|run| run.ratio)).quantile(share)
-    }
-
-    fn warned(&self) -> usize {
-        self.0.iter().filter(|run| !run.warnings.is_empty()).count()
-    }
-
-    fn covered(&self) -> f64 {
-        self.mean(|run| run.covered)
-    }
-
-    fn width(&self) -> f64 {
-        Spread::of(self.0.iter().map(|run| run.width)).median()
-    }
-
-    fn worst_unwarned(&self) -> f64 {
-        self.0.iter().filter(|run| run.warnings.is_empty()).map(|run| run.ratio).fold(0.0, f64::max)
+        self.those(|label| label.shape == shape)
     }
 
     fn print(&self) {
-        let [median, high, higher, worst] = QUANTILES.map(|share| self.ratio(share));
-        println!(
-            "  {} runs: geometric mean {:.2}, median {median:.2}, 90% {high:.2}, 95% {higher:.2}, worst {worst:.1}; \
-             warned {:.1}%, worst unwarned {:.1}; band holds {:.1}%, at {:.2} times the error",
-            self.0.len(),
-            self.geometric_mean(),
-            100.0 * self.warned() as f64 / self.0.len() as f64,
-            self.worst_unwarned(),
-            100.0 * self.covered(),
-            self.width()
-        );
+        self.print_summary();
         for shape in Shape::ALL {
             let runs = self.of_shape(shape);
             print!("  {shape:?} {:.2}, holds {:.1}%;", runs.geometric_mean(), 100.0 * runs.covered());
         }
         println!();
         for run in self.0.iter().filter(|run| run.ratio > 4.0) {
-            println!("    {:.1} {} {:?}", run.ratio, run.name, run.warnings);
+            println!("    {:.1} {} {:?}", run.ratio, run.kind.name, run.warnings);
         }
     }
-
-    #[track_caller]
-    fn assert_within(&self, limits: Limits) {
-        at_most("the geometric mean", self.geometric_mean(), limits.geometric_mean);
-        for (share, limit) in QUANTILES.into_iter().zip(limits.quantiles) {
-            at_most(&format!("the quantile at {share}"), self.ratio(share), limit);
-        }
-        at_most("the worst ratio with no warning", self.worst_unwarned(), limits.worst_unwarned);
-        assert!(limits.warned.contains(&self.warned()), "{} runs warn, not {:?}", self.warned(), limits.warned);
-        assert!(self.covered() >= limits.covered, "the band holds {}, under {}", self.covered(), limits.covered);
-        at_most("the band's width", self.width(), limits.width);
-    }
-}
-
-/// Each limit is about a tenth worse than the measured figure.
-struct Limits {
-    geometric_mean: f64,
-    /// The ratios at `QUANTILES`.
-    quantiles: [f64; 4],
-    worst_unwarned: f64,
-    /// How many runs warn. Correlated noise and outliers should, and other noise should not.
-    warned: RangeInclusive<usize>,
-    /// The least share that the band holds. It may miss a tenth more values than it does.
-    covered: f64,
-    width: f64,
-}
-
-#[track_caller]
-fn at_most(name: &str, figure: f64, limit: f64) {
-    assert!(figure <= limit, "{name} is {figure}, over its limit of {limit}");
 }
 
 #[test]
@@ -201,7 +105,7 @@ fn white_noise_on_a_grid() {
         at_most(&format!("the geometric mean for {shape:?}"), runs.of_shape(shape).geometric_mean(), limit);
     }
     // The edge of a mixed shape can pass for an outlier, with a warning. docs/noise.md says when.
-    assert!(runs.0.iter().all(|run| run.ratio <= 3.3 || run.shape == Shape::Mixed));
+    assert!(runs.0.iter().all(|run| run.ratio <= 3.3 || run.kind.shape == Shape::Mixed));
 }
 
 #[test]
