@@ -1,6 +1,8 @@
 //! Whether a grid is too short for the data. What belongs beyond an end then gathers at it, or makes q ring there.
 
-use crate::instrument::{Nodes, Origin};
+use crate::infer::Estimate;
+use crate::instrument::{DataSet, Nodes, Origin};
+use crate::method::Stop;
 use crate::options::Setting;
 use crate::precision::MINOR;
 use crate::statistics::largest_size;
@@ -9,9 +11,12 @@ use crate::words::digits;
 /// Ringing is this much larger than q further in.
 const RINGING: f64 = 2.5;
 
-/// A warning for each end that is suspect. `sd` is that of each entry of q, if known.
-pub(crate) fn of(origin: &Origin, q: &[f64], sd: Option<&[f64]>) -> Vec<String> {
-    match origin {
+/// A warning for each end that is suspect.
+pub(crate) fn of(set: &DataSet, estimate: &Estimate<Vec<f64>>) -> Vec<String> {
+    let q = &estimate.outcome.solution;
+    let sd = estimate.band.as_ref().filter(|_| estimate.account.is_inferred).map(|band| &band.sd[..]);
+    match &set.origin {
+        _ if estimate.outcome.stop == Stop::Interrupted => Vec::new(),
         Origin::Kernel { nodes, .. } => warnings(Setting::Grid, nodes, q, sd),
         Origin::Separable([first, second]) => {
             let columns = second.nodes.rule.nodes().len();

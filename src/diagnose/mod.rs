@@ -1,10 +1,14 @@
 //! The checks of an answer, whatever engine found it. Each is written once, and gives a typed warning.
 
 #[cfg(feature = "inversion")]
+pub(crate) mod cause;
+#[cfg(feature = "inversion")]
 pub(crate) mod ends;
 pub(crate) mod operator;
 pub(crate) mod residual;
 pub(crate) mod scales;
+#[cfg(feature = "inversion")]
+pub(crate) mod unseen;
 pub(crate) mod warning;
 pub(crate) mod whiteness;
 
@@ -67,26 +71,28 @@ pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, resid
         posterior.noise.kind = NoiseKind::Correlated;
         posterior.noise.name = NoiseKind::Correlated.to_string();
     }
-    add_choices(problem, posterior, &mut warnings);
+    add_choices(problem, posterior, residual, &mut warnings);
     Ok(warnings)
 }
 
 /// The choices of a noise that the user should know of, because a wrong model would have led to them too.
-fn add_choices(problem: &ScaledProblem, posterior: &Posterior, warnings: &mut Vec<Warning>) {
+fn add_choices(problem: &ScaledProblem, posterior: &Posterior, residual: &[f64], warnings: &mut Vec<Warning>) {
     let noise = &posterior.noise;
     let level = posterior.free_level.unwrap_or(posterior.level) * (problem.data.len() as f64).sqrt();
-    if level <= NEGLIGIBLE * norm(&times_each(&problem.measured, &problem.sample_roots)) {
-        return;
-    }
-    let is_news = posterior.is_clear_choice && problem.noise == NoiseKind::Auto;
+    let size = |samples: &[f64]| norm(&times_each(samples, &problem.sample_roots));
+    let rounding = NEGLIGIBLE * size(&problem.measured);
+    let is_noisy = level > rounding;
+    let is_news = is_noisy && posterior.is_clear_choice && problem.noise == NoiseKind::Auto;
     if let Some(&neighbours) = noise.correlations.first().filter(|_| is_news) {
         warnings.retain(|warning| !matches!(warning, Warning::Correlated(_)));
         warnings.push(Warning::Correlated(neighbours));
     }
-    if problem.stated.is_some() && !noise.has_stated_sizes {
+    if is_noisy && problem.stated.is_some() && !noise.has_stated_sizes {
         warnings.push(Warning::Overruled(noise.kind));
     }
-    if !noise.outliers.is_empty() {
+    if !noise.outliers.is_empty() && (is_noisy || size(residual) > rounding) {
+        // All that is not zero has been set aside.
+        warnings.extend(noise.kept().all(|i| problem.measured[i] == 0.0).then_some(Warning::NoSignal));
         warnings.push(Warning::Outliers(posterior.outliers(problem).len()));
     }
 }

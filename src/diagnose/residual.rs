@@ -33,13 +33,16 @@ pub(crate) struct Fit<'a> {
 
 impl Fit<'_> {
     pub fn doubts(&self) -> Vec<Warning> {
-        let share = norm(self.residual) / self.data_norm;
-        let is_rounding = |level: f64| level * self.samples.sqrt() <= NEGLIGIBLE * self.data_norm;
+        // Constraints can keep a fit from data that are all zero.
+        let data_norm = if self.data_norm > 0.0 { self.data_norm } else { norm(self.residual) };
+        let share = norm(self.residual) / data_norm;
+        let is_rounding = |level: f64| level * self.samples.sqrt() <= NEGLIGIBLE * data_norm;
         let is_exact = self.level == 0.0 || self.free_level.is_some_and(is_rounding);
         let mut doubts = Vec::new();
         if let Some(allowed) = self.stated.or(self.free_level.filter(|_| !is_exact)) {
             let ratio = norm(self.residual) / self.samples.sqrt() / allowed;
-            doubts.extend((ratio > self.margin() && share > 0.01 * NEGLIGIBLE).then_some(Warning::Misfit(ratio)));
+            doubts
+                .extend((ratio > margin(self.samples) && share > 0.01 * NEGLIGIBLE).then_some(Warning::Misfit(ratio)));
         } else if is_exact && share > OFF_THE_GRID {
             doubts.push(Warning::OutOfReach(share));
         }
@@ -47,16 +50,11 @@ impl Fit<'_> {
             return doubts;
         }
         let ratio = self.stated.map(|stated| self.level / stated);
-        doubts.extend(ratio.filter(|ratio| ratio * self.margin() < 0.9).map(Warning::Overstated));
+        doubts.extend(ratio.filter(|ratio| ratio * margin(self.samples) < 0.9).map(Warning::Overstated));
         doubts.extend(self.pattern().map(Warning::Correlated));
         doubts.extend(self.far_samples());
         doubts.extend((share > UNEXPLAINED).then_some(Warning::NoSignal));
         doubts
-    }
-
-    /// The factor by which a level may be off: as well as people know it, and what chance adds.
-    fn margin(&self) -> f64 {
-        KNOWN_TO + SIGNIFICANT / (2.0 * self.samples).sqrt()
     }
 
     fn pattern(&self) -> Option<f64> {
@@ -78,6 +76,11 @@ impl Fit<'_> {
         let worst = far.iter().copied().max_by(|&i, &j| self.residual[i].abs().total_cmp(&self.residual[j].abs()))?;
         Some(Warning::FarSamples { count: far.len(), worst: self.layout.places[worst] })
     }
+}
+
+/// The factor by which a level from so many samples may be off: as well as people know it, and what chance adds.
+pub(super) fn margin(samples: f64) -> f64 {
+    KNOWN_TO + SIGNIFICANT / (2.0 * samples).sqrt()
 }
 
 /// The greatest correlation of samples that are `lag` apart along an axis, if it is large and no chance.

@@ -62,7 +62,7 @@ pub enum Warning {
     Input,
     /// The kernel's matrix may be inaccurate.
     Kernel,
-    /// The solution piles up or rings at an end of the grid.
+    /// A longer grid explains the data clearly better, or the solution piles up or rings at an end of the grid.
     GridTooShort,
     /// A term cannot be told from a part of the model.
     TermInModel,
@@ -82,6 +82,16 @@ pub enum Warning {
     Diverged,
     /// The run was interrupted.
     Interrupted,
+    /// A finer grid explains the data clearly better.
+    GridTooCoarse,
+    /// The data are explained clearly better with the opposite sign.
+    WrongSign,
+    /// The data are explained clearly better with the opposite sign of their imaginary parts.
+    ImaginarySign,
+    /// The data are explained clearly better with a constant term.
+    MissingBaseline,
+    /// The data hardly touch so many unknowns of a matrix or an operator.
+    UnseenCells(usize),
 }
 
 impl Warning {

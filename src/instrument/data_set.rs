@@ -1,6 +1,7 @@
 //! A forward model joined with its data: the samples that are used, their σ, and the operator for them.
 
 use super::forward::{Built, Forward};
+use super::kernel::Kernel;
 use super::separable::Separable;
 use super::smoothing::SmoothedUnknown;
 use super::{
@@ -29,6 +30,8 @@ pub(crate) struct DataSet<'a> {
     pub guess: Option<Vec<f64>>,
     /// The factorisations of the system's operator.
     pub shared: Shared,
+    /// What the system was made from, if it can be made on another grid.
+    pub kernel: Option<Kernel>,
     /// The whole problem, if the system is a compressed one.
     pub whole: Option<Separable>,
     /// The way to q, if the system is for another unknown.
@@ -59,7 +62,7 @@ impl Builder<'_> {
             counting::with_zeros(data, &mut assumptions, self.infers_noise, log);
         }
         let sigma = std::mem::take(&mut assumptions.sigma);
-        let mut whole = None;
+        let (mut whole, kernel) = (None, forward.function());
         let (built, samples) = match (forward.factors(), data) {
             (Some(factors), data) => {
                 let separable = Separable::new(factors, data, &sigma, self.selection, log)?;
@@ -76,12 +79,18 @@ impl Builder<'_> {
                     None => (separable.whole()?, samples),
                 }
             }
-            (None, Some(data)) if forward.is_kernel() => self.kernel(forward, data, &sigma, log)?,
+            (None, Some(data)) if kernel.is_some() => self.kernel(forward, data, &sigma, log)?,
             (None, data) => self.fixed_rows(forward, data, sigma, log)?,
         };
         let Built { system, origin, sigma, is_paired } = built;
         let assumptions = Assumptions { sigma, axes: origin.axes(), paired: is_paired, ..assumptions };
-        Ok(DataSet { host: self.host.clone(), names, whole, ..DataSet::new(system, origin, samples, assumptions) })
+        Ok(DataSet {
+            host: self.host.clone(),
+            names,
+            kernel,
+            whole,
+            ..DataSet::new(system, origin, samples, assumptions)
+        })
     }
 
     /// A kernel is only built where there are samples.
@@ -133,8 +142,8 @@ impl Builder<'_> {
 impl<'a> DataSet<'a> {
     pub fn new(system: System<'a>, origin: Origin, samples: Samples, assumptions: Assumptions) -> Self {
         let (host, names, shared) = Default::default();
-        let (start, guess, whole, smoothing) = Default::default();
-        Self { system, host, origin, samples, names, assumptions, start, guess, shared, whole, smoothing }
+        let (start, guess, kernel, whole, smoothing) = Default::default();
+        Self { system, host, origin, samples, names, assumptions, start, guess, shared, kernel, whole, smoothing }
     }
 
     /// The same, with this one's operator and factorisations.
@@ -146,6 +155,7 @@ impl<'a> DataSet<'a> {
             start: self.start.clone(),
             guess: self.guess.clone(),
             shared: self.shared.clone(),
+            kernel: self.kernel.clone(),
             ..DataSet::new(system.borrowed(), origin.clone(), samples.clone(), assumptions.clone())
         }
     }

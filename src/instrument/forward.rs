@@ -153,9 +153,9 @@ impl<'a> Forward<'a> {
         Ok(())
     }
 
-    /// Whether its rows follow the data's x.
-    pub(crate) fn is_kernel(&self) -> bool {
-        matches!(self.0, Kind::Kernel { .. })
+    /// The kernel, if its rows follow the data's x.
+    pub(crate) fn function(&self) -> Option<Kernel> {
+        if let Kind::Kernel { function, .. } = &self.0 { Some(function.clone()) } else { None }
     }
 
     pub(crate) fn factors(&self) -> Option<[Factor; 2]> {

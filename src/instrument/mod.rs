@@ -8,6 +8,7 @@ pub(crate) mod forward;
 pub(crate) mod image;
 pub(crate) mod kernel;
 pub(crate) mod log;
+pub(crate) mod mending;
 pub(crate) mod response;
 pub(crate) mod rows;
 pub(crate) mod samples;

@@ -61,8 +61,7 @@ pub(super) fn solve(
         let set = of_curve(common, curve, samples)?;
         let mut job = Job::new(settings, observer, log.clone());
         job.is_repeated = !answers.is_empty();
-        let estimate = job.solve(&set).map_err(|error| about(name, error))?;
-        let mut answer = job.answer(&set, estimate).examined()?;
+        let mut answer = job.solve_and_explain(&set).map_err(|error| about(name, error))?;
         answer.log.spell(settings.front);
         let is_interrupted = answer.stop() == Stop::Interrupted;
         answers.push(answer);

@@ -5,12 +5,13 @@
 use super::progress::{Observer, Progress};
 use super::settings::Settings;
 use super::spectrum::picard_plot;
-use crate::diagnose::Warning;
+use crate::diagnose::scales::PROBES;
+use crate::diagnose::{Warning, unseen};
 use crate::engine::{Computation, Status};
 use crate::error::Result;
 use crate::functional::{Counts, LeastSquares};
 use crate::infer::{Estimate, solve};
-use crate::instrument::{DataSet, Log, Number, Origin, Rows, System, unstacked};
+use crate::instrument::{DataSet, Log, Number, Origin, Rows, System, Term, unstacked};
 use crate::method::Stop;
 use crate::operator::LinearOperator;
 use crate::report::{Answer, Picard, Work};
@@ -41,6 +42,17 @@ impl<'a, 'o> Job<'a, 'o> {
     }
 
     pub fn solve(&mut self, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
+        let estimate = self.fit(set)?;
+        self.log_warnings(&estimate);
+        Ok(estimate)
+    }
+
+    pub fn log_warnings(&mut self, estimate: &Estimate<Vec<f64>>) {
+        estimate.warnings.iter().for_each(|&warning| self.log.warn(warning));
+    }
+
+    /// Solves, and leaves the estimate's warnings out of the log.
+    pub fn fit(&mut self, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
         let mut own = set.borrowed();
         if own.assumptions.total.is_some() {
             own.assumptions.quadrature = Some(set.origin.weights(set.system.unknowns())?);
@@ -67,8 +79,33 @@ impl<'a, 'o> Job<'a, 'o> {
         if estimate.outcome.stop != Stop::Converged && !self.is_interrupted() {
             self.stop = estimate.outcome.stop;
         }
-        estimate.warnings.iter().for_each(|&warning| self.log.warn(warning));
         Ok(estimate)
+    }
+
+    /// Fits another problem, perhaps with one more `term`. Only its work and an interrupt are kept, and the observer
+    /// goes on seeing the estimate that is `shown`.
+    pub fn trial(
+        &mut self,
+        set: &DataSet,
+        term: Option<Term>,
+        shown: &Estimate<Vec<f64>>,
+    ) -> Result<Estimate<Vec<f64>>> {
+        let mut settings = Settings { picard: false, ..self.settings.clone() };
+        settings.terms.extend(term);
+        settings.computation.band = false;
+        let solution =
+            || (set.host.size() == 1).then(|| unstacked(shown.outcome.solution.clone(), set.system.is_complex()));
+        let progress =
+            Progress { step: self.work.steps, residual_norm: shown.outcome.residual_norm, solution: &solution };
+        let mut observer = |_: &Progress| (self.observer)(&progress);
+        let mut job = Job { is_repeated: true, ..Job::new(&settings, &mut observer, Log::default()) };
+        let estimate = set.host.agree(job.fit(set));
+        if set.host.any(job.is_interrupted()) {
+            self.stop = Stop::Interrupted;
+        }
+        self.work.seconds += job.work.seconds;
+        self.work.counts = self.work.counts.plus(job.work.counts);
+        estimate
     }
 
     fn place<T: Number>(&mut self, rows: &Rows<T>, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
@@ -119,6 +156,14 @@ impl<'a, 'o> Job<'a, 'o> {
         let is_image = set.assumptions.is_image || estimate.account.tuned.is_some();
         if self.settings.picard && self.picard.is_none() && !is_image && estimate.outcome.stop != Stop::Interrupted {
             self.picard = picard_plot(&system).ok();
+        }
+        // A kernel's grid is meant to reach past what the data see, and a smoothed unknown is no cell.
+        let has_cells = matches!(set.origin, Origin::Matrix) && set.smoothing.is_none();
+        if has_cells && self.settings.is_auto() && !domain.any(estimate.outcome.stop == Stop::Interrupted) {
+            self.work.counts.adjoint += PROBES;
+            if let Some((warning, words)) = unseen::of(a, self.settings.shape.as_deref(), &estimate)? {
+                self.log.warn_that(warning, words);
+            }
         }
         Ok(estimate.map(|mine| gather(domain, &mine)))
     }

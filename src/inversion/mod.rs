@@ -14,6 +14,7 @@
 //! # Ok::<(), illposed::Error>(())
 //! ```
 
+mod causes;
 mod each;
 mod images;
 mod job;
@@ -271,9 +272,7 @@ impl<'a> Inversion<'a> {
             None => {
                 let set = single::build(forward, data, &settings, &mut log)?;
                 check_destination(settings.image_format(), &set)?;
-                let mut job = Job::new(&settings, &mut observer, log);
-                let estimate = job.solve(&set)?;
-                job.answer(&set, estimate).examined()?
+                Job::new(&settings, &mut observer, log).solve_and_explain(&set)?
             }
         };
         let mut answer = answer.bound_for(settings.destination.as_deref())?;

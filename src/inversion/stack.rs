@@ -28,7 +28,7 @@ pub(super) fn deliver(shape: &[usize], solve: Solve, path: Option<&Path>, job: &
             let mine = if slice + rank < shape[0] { solve(slice + rank, job) } else { Ok(None) };
             let mine = host.agree(mine).inspect_err(|_| has_failed = true)?.unwrap_or(vec![f64::NAN; pixels]);
             waiting = host.concatenate(&mine).chunks(pixels).map(<[f64]>::to_vec).collect();
-            if host.concatenate(&[f64::from(job.is_interrupted())]).contains(&1.0) {
+            if host.any(job.is_interrupted()) {
                 job.stop = Stop::Interrupted;
             }
         }

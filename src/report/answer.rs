@@ -2,7 +2,6 @@
 
 use super::Work;
 use super::peaks::{Curve, Peak};
-use crate::diagnose::ends;
 use crate::error::Result;
 use crate::instrument::{Log, Names, Nodes, Origin, Samples, Term, numbers, picked};
 use crate::inversion::MethodName;
@@ -149,7 +148,7 @@ impl Answer {
         self.peaks.as_deref().unwrap_or(&[])
     }
 
-    /// Finds the peaks, and any sign that the grid is too short.
+    /// Finds the peaks.
     pub(crate) fn examined(mut self) -> Result<Self> {
         let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(self) };
         let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(numbers).collect());
@@ -157,12 +156,6 @@ impl Answer {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
             let weights = &self.origin.weights(q.len())?;
             self.peaks = Some(Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?);
-        }
-        if self.stop() != Stop::Interrupted {
-            let sd = self.band().map(|band| band.sd.to_vec());
-            for words in ends::of(&self.origin, q, sd.as_deref()) {
-                self.log.warn_that(Warning::GridTooShort, words);
-            }
         }
         Ok(self)
     }

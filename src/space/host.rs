@@ -38,6 +38,11 @@ impl Host {
         across!(self, ranks => ranks.concatenate(local), local.to_vec())
     }
 
+    /// Whether any rank's `flag` is set.
+    pub fn any(&self, flag: bool) -> bool {
+        self.concatenate(&[f64::from(flag)]).contains(&1.0)
+    }
+
     /// The messages sent so far.
     pub fn traffic(&self) -> Option<serde_json::Value> {
         across!(self, ranks => serde_json::to_value(ranks.traffic()).ok(), None)

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::io::Expression;
 use crate::problem::Quadrature;
+use crate::words::digits;
 
 /// The nodes of s in f(x) = ∫K(x, s)q(s) ds, ends included, with trapezoid weights.
 ///
@@ -37,6 +38,19 @@ impl Nodes {
     /// The nodes in the variable of integration: s, or ln s.
     pub(crate) fn coordinates(&self) -> Vec<f64> {
         self.rule.nodes().iter().map(|&s| if self.logarithmic { s.ln() } else { s }).collect()
+    }
+
+    /// A grid of this kind between these coordinates.
+    pub(crate) fn alike(&self, from: f64, to: f64, count: usize) -> Result<Self> {
+        if self.logarithmic { Self::logarithmic(from.exp(), to.exp(), count) } else { Self::linear(from, to, count) }
+    }
+
+    /// As a user would type it, with the digits that place its ends within a hundredth of a step.
+    pub(crate) fn as_text(&self) -> String {
+        let s = self.rule.nodes();
+        let end = |end: f64, next: f64| digits(end, (end / (end - next)).abs().max(1.0).log10().ceil() as usize + 3);
+        let (kind, last) = (if self.logarithmic { "log" } else { "lin" }, s.len() - 1);
+        format!("{kind}:{}:{}:{}", end(s[0], s[1]), end(s[last], s[last - 1]), s.len())
     }
 }
 
