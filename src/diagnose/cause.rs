@@ -5,53 +5,57 @@ use super::residual::margin;
 use crate::infer::Estimate;
 use crate::infer::odds::DECISIVE;
 use crate::precision::MINOR;
+use crate::statistics::norm;
 
-/// How well a problem explains the data.
+/// How well a problem explains the data. Sizes are shares of the data's.
 #[derive(Clone, Copy)]
 pub(crate) struct Explanation {
-    /// What it leaves unexplained in a typical sample, over the data's rms.
-    misfit: f64,
+    residual: f64,
+    noise: f64,
     /// Whether its fit has no symptom of a wrong model.
     is_sound: bool,
     samples: f64,
 }
 
+pub(crate) fn is_in_doubt<V>(estimate: &Estimate<V>, has_bad_end: bool) -> bool {
+    use Warning::*;
+    let is_symptom = |warning: &Warning| {
+        matches!(warning, Misfit(_) | Correlated(_) | NoSignal | OutOfReach(_) | NotExact | NotWhite(_))
+    };
+    has_bad_end || estimate.warnings.iter().any(is_symptom)
+}
+
 impl Explanation {
-    pub fn is_in_doubt<V>(estimate: &Estimate<V>, has_bad_end: bool) -> bool {
-        has_bad_end || estimate.warnings.iter().any(is_symptom)
+    pub fn new<V>(estimate: &Estimate<V>, has_bad_end: bool, data: &[f64]) -> Self {
+        let (samples, residual) = (data.len() as f64, estimate.outcome.residual_norm);
+        let noise = if estimate.sigma > 0.0 { estimate.sigma * samples.sqrt() } else { residual };
+        let [residual, noise] = [residual, noise].map(|size| (size / norm(data)).max(f64::EPSILON));
+        Self { residual, noise, is_sound: !is_in_doubt(estimate, has_bad_end), samples }
     }
 
-    /// That of a fit to `samples` real numbers of this norm.
-    pub fn new<V>(estimate: &Estimate<V>, has_bad_end: bool, samples: usize, data_norm: f64) -> Self {
-        let samples = samples as f64;
-        // Unlike the residual, σ counts the noise that a fit has followed.
-        let left = if estimate.sigma > 0.0 { estimate.sigma * samples.sqrt() } else { estimate.outcome.residual_norm };
-        let is_sound = !Self::is_in_doubt(estimate, has_bad_end);
-        Self { misfit: (left / data_norm).max(f64::EPSILON), is_sound, samples }
-    }
-
-    /// How many times smaller its misfit is.
+    /// How many times smaller its misfit is. The residual alone falls when a fit follows the noise, and the noise alone
+    /// when it is taken to be less correlated, so both must.
     pub fn gain_on(&self, other: &Self) -> f64 {
-        other.misfit / self.misfit
+        (other.residual / self.residual).min(other.noise / self.noise)
+    }
+
+    pub fn fits_closer_than(&self, other: &Self) -> bool {
+        other.residual / self.residual > margin(self.samples)
     }
 
     /// More freedom absorbs a part of any misfit, and of correlated noise. So a mending must leave a sound fit, or else
     /// remove all but a minor part of a misfit that was not minor.
     pub fn mends(&self, stated: &Self) -> bool {
         let gain = self.gain_on(stated);
-        if self.is_sound { gain > margin(self.samples) } else { stated.misfit > MINOR && gain.powi(-2) < MINOR }
+        if self.is_sound { gain > margin(self.samples) } else { stated.noise > MINOR && gain.powi(-2) < MINOR }
     }
 
-    /// Whether it takes the place of a likelier mending.
+    /// Whether it takes the place of a likelier mending. Only the samples of sound fits count as independent.
     pub fn displaces(&self, likelier: &Self) -> bool {
-        match self.is_sound == likelier.is_sound {
-            true => 2.0 * self.samples * self.gain_on(likelier).ln() > DECISIVE,
-            false => self.is_sound,
+        match (self.is_sound, likelier.is_sound) {
+            (true, true) => 2.0 * self.samples * self.gain_on(likelier).ln() > DECISIVE,
+            (false, false) => self.gain_on(likelier) > margin(self.samples),
+            (is_sound, _) => is_sound,
         }
     }
-}
-
-fn is_symptom(warning: &Warning) -> bool {
-    use Warning::*;
-    matches!(warning, Misfit(_) | Correlated(_) | NoSignal | OutOfReach(_) | NotExact | NotWhite(_))
 }

@@ -191,7 +191,7 @@ impl Data {
     }
 }
 
-fn is_zero(values: &Values) -> bool {
+pub(crate) fn is_zero(values: &Values) -> bool {
     values.to_vec::<Complex<f64>>().iter().all(|value| *value == Complex::ZERO)
 }
 

@@ -69,7 +69,9 @@ impl Mending {
             Self::Baseline if stated.whole.is_none() => {
                 let term: Term = "1".parse()?;
                 let advice = format!("add {}", term.name());
-                mended(stated.borrowed(), Warning::MissingBaseline, "the model may lack a baseline", &advice)
+                // The factorisations have the terms in them.
+                let set = DataSet { shared: Default::default(), ..stated.borrowed() };
+                mended(set, Warning::MissingBaseline, "the model may lack a baseline", &advice)
                     .map(|mended| Mended { term: Some(term), ..mended })
             }
             _ => None,
@@ -95,7 +97,7 @@ impl Mending {
                 let mistake = format!("the grid may be too short, since q seems to go on past {place}");
                 (longer(nodes, kernel, lower, upper)?, Warning::GridTooShort, mistake)
             }
-            _ => (finer(nodes)?, Warning::GridTooCoarse, "the grid may be too coarse".into()),
+            _ => (finer(nodes, stated.real_samples())?, Warning::GridTooCoarse, "the grid may be too coarse".into()),
         };
         let Some(other) = other else { return Ok(None) };
         let advice = format!("give {}", Setting::Grid.with(other.as_text()));
@@ -123,15 +125,23 @@ fn longer(nodes: &Nodes, kernel: &Kernel, lower: bool, upper: bool) -> Result<Op
     nodes.alike(first - below as f64 * step, last + above as f64 * step, below + grid.len() + above).map(Some)
 }
 
-/// The grid with each cell split, if the problem then stays small.
-fn finer(nodes: &Nodes) -> Result<Option<Nodes>> {
+/// The grid with each cell split. This is the dearest trial, so a large grid gets it only while the problem stays small,
+/// and while the `samples` outnumber the nodes.
+fn finer(nodes: &Nodes, samples: usize) -> Result<Option<Nodes>> {
     let grid = nodes.coordinates();
     let cells = grid.len() - 1;
     let count = cells * (1 + CHEAP_NODES / cells).max(2) + 1;
-    (count <= UNKNOWNS).then(|| nodes.alike(grid[0], grid[cells], count)).transpose()
+    (count <= UNKNOWNS && cells < samples.max(2 * CHEAP_NODES))
+        .then(|| nodes.alike(grid[0], grid[cells], count))
+        .transpose()
 }
 
 impl DataSet<'_> {
+    /// The real numbers in the samples that are used, on all ranks.
+    fn real_samples(&self) -> usize {
+        self.samples.numbers().len() * if self.has_complex_samples() { 2 } else { 1 }
+    }
+
     /// The same with the data's real and imaginary parts times these.
     fn with_signs(&self, real: f64, imaginary: f64) -> DataSet<'_> {
         let mut set = self.borrowed();
@@ -140,9 +150,9 @@ impl DataSet<'_> {
                 rows.data.iter_mut().for_each(|value| (value.re, value.im) = (real * value.re, imaginary * value.im))
             }
             System::Real(rows) if self.assumptions.paired => {
-                let samples = self.samples.numbers().len();
-                let mine = rows.data.iter_mut().zip(self.host.share(2 * samples));
-                mine.for_each(|(value, row)| *value *= if row < samples { real } else { imaginary })
+                let samples = self.real_samples();
+                let mine = rows.data.iter_mut().zip(self.host.share(samples));
+                mine.for_each(|(value, row)| *value *= if row < samples / 2 { real } else { imaginary })
             }
             System::Real(rows) => rows.data.iter_mut().for_each(|value| *value *= real),
         }

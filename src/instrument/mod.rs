@@ -19,7 +19,7 @@ pub(crate) mod source;
 pub(crate) mod system;
 pub(crate) mod term;
 
-pub(crate) use data::{Data, Names, real};
+pub(crate) use data::{Data, Names, is_zero, real};
 pub(crate) use data_set::{Builder, DataSet};
 pub(crate) use deblurring::Blurred;
 pub(crate) use forward::Forward;

@@ -3,8 +3,11 @@
 use super::job::Job;
 use super::progress::Observer;
 use super::settings::Settings;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
-use crate::instrument::{Data, DataSet, Log, Origin, Samples, System, picked, picked_sigma, picked_values, stacked};
+use crate::instrument::{
+    Data, DataSet, Log, Origin, Samples, System, is_zero, picked, picked_sigma, picked_values, stacked,
+};
 use crate::io::Values;
 use crate::machine::dense::minus;
 use crate::method::Stop;
@@ -60,6 +63,9 @@ pub(super) fn solve(
     for ((curve, samples), name) in curves.iter().zip(chosen).zip(&names) {
         let set = of_curve(common, curve, samples)?;
         let mut job = Job::new(settings, observer, log.clone());
+        if is_zero(&set.measured()) {
+            job.log.warn_that(Warning::NoSignal, "the data are all zero");
+        }
         job.is_repeated = !answers.is_empty();
         let mut answer = job.solve_and_explain(&set).map_err(|error| about(name, error))?;
         answer.log.spell(settings.front);

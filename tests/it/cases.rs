@@ -6,6 +6,7 @@ use serde_json::Value;
 
 const BLUR: &str = "--kernel exp(-((x-s)/3)^2/2)/3/sqrt(2*pi)";
 const DECAY: &str = "--kernel exp(-x/s) --nonneg";
+const DRT: &str = "--kernel 1/(1+2*pi*i*x*s) --y 2,3 --nonneg --term 1 --term 2*pi*i*x";
 const RC: &str = "--kernel 1/(1+i*2*pi*x*s) --grid log:1e-6:1e2:81 --y 2,3 --nonneg";
 
 struct Solved {
@@ -15,7 +16,7 @@ struct Solved {
 
 fn solve(arguments: &str) -> Solved {
     let folder = Folder::with(&[("three.txt", "4\n9\n13\n")]);
-    for name in arguments.split_whitespace() {
+    for name in arguments.split([' ', ':']).filter(|word| word.contains('.')) {
         std::fs::copy(format!("{}/tests/data/cases/{name}", env!("CARGO_MANIFEST_DIR")), folder.path(name)).ok();
     }
     Solved { json: folder.json(&format!("solve {arguments} --out q.csv --fit fit.csv")), folder }
@@ -40,13 +41,27 @@ impl Solved {
     }
 
     fn area(&self) -> f64 {
-        self.folder.column("q.csv", "weight").iter().zip(self.q()).map(|(weight, q)| weight * q).sum()
+        self.area_below(f64::INFINITY)
+    }
+
+    fn area_below(&self, end: f64) -> f64 {
+        let [s, weights, q] = ["s", "weight", "q"].map(|name| self.folder.column("q.csv", name));
+        (0..q.len()).filter(|&j| s[j] < end).map(|j| weights[j] * q[j]).sum()
     }
 
     /// The rms of the residual over the data.
     fn relative_misfit(&self, part: &str) -> f64 {
         let [residual, data] = ["residual", "data"].map(|name| self.folder.column("fit.csv", &format!("{name}{part}")));
         (residual.iter().zip(&data).map(|(r, f)| (r / f).powi(2)).sum::<f64>() / data.len() as f64).sqrt()
+    }
+
+    fn kinds(&self) -> Vec<&str> {
+        self.json["warning_kinds"].as_array().unwrap().iter().map(|kind| kind.as_str().unwrap()).collect()
+    }
+
+    /// The grid that a warning tells the user to give.
+    fn advised_grid(&self) -> String {
+        self.warnings().split_once("give --grid ").unwrap().1.split_once(". ").unwrap().0.into()
     }
 
     fn warnings(&self) -> String {
@@ -182,4 +197,85 @@ fn a_column_of_zeros_names_the_other() {
     let decay = format!("{DECAY} --grid log:0.1:1e4:60 --data zero-column.csv");
     assert!(solve(&decay).warnings().contains("Real is not: if that is the signal, give --y 3"));
     at_most((solve(&format!("{decay} --y 3")).area() - 100.0).abs(), 0.04);
+}
+
+#[test]
+fn a_column_of_minus_im_is_named() {
+    let solved = solve(&format!("{DRT} --grid log:1e-5:10:100 --data minus-im.csv"));
+    assert_eq!(solved.kinds(), ["imaginary-sign"]);
+    // The answer is that of the problem as stated.
+    assert!(solved.json["residual_rms"].as_f64().unwrap() > 0.1);
+}
+
+#[test]
+fn a_grid_that_is_too_coarse_is_named() {
+    let solved = solve(&format!("{DRT} --grid log:1e-5:10:100 --data coarse-grid.csv"));
+    assert!(solved.kinds()[0] == "grid-too-coarse" && !solved.kinds().contains(&"correlated"), "{}", solved.json);
+    let fine = solve(&format!("{DRT} --grid {} --data coarse-grid.csv", solved.advised_grid()));
+    assert_eq!(fine.warnings(), "");
+    at_most((fine.area_below(3e-3) - 0.008).abs(), 1e-4);
+}
+
+#[test]
+fn a_source_that_goes_on_past_the_grid_is_named() {
+    let abel = "--kernel (s>x)*2*s/sqrt(s^2-x^2) --data abel-cut.csv";
+    let solved = solve(&format!("{abel} --grid lin:0:6:100"));
+    assert!(solved.kinds() == ["grid-too-short"] && solved.warnings().contains("upper end, s = 6"), "{}", solved.json);
+    let long = solve(&format!("{abel} --grid {}", solved.advised_grid()));
+    assert_eq!(long.warnings(), "");
+    near(&long.json["sigma"], 0.0636, 0.003);
+}
+
+#[test]
+fn a_dead_curve_is_named_and_spares_the_others() {
+    for sign in ["", "--nonneg"] {
+        let solved =
+            solve(&format!("--kernel exp(-x/s) --grid log:1e-4:10:100 --each 2-5 --data dead-curve.csv {sign}"));
+        let curves = solved.json["curves"].as_array().unwrap();
+        let peaks: Vec<usize> = curves.iter().map(|curve| curve["peaks"].as_array().unwrap().len()).collect();
+        assert_eq!(peaks, [2, 2, 0, 2]);
+        let warned: Vec<bool> = curves.iter().map(|curve| curve["warnings"][0].is_string()).collect();
+        assert!(warned == [false, false, true, false] && solved.warnings().starts_with("dead: "), "{}", solved.json);
+    }
+}
+
+#[test]
+fn one_count_is_no_signal() {
+    let solved = solve(&format!("{DECAY} --grid log:1e-4:10:100 --data one-count.csv"));
+    assert!(solved.kinds().contains(&"no-signal") && solved.area() < 1e-3, "{}", solved.json);
+}
+
+#[test]
+fn zeros_keep_to_the_constraints_which_are_blamed() {
+    let zeros = "--kernel exp(-x/s) --grid log:1e-4:10:100 --data zeros.csv";
+    let [total, bounded] = ["--total 1", "--bounds 0.1:1"].map(|option| solve(&format!("{zeros} {option}")));
+    assert!((total.area() - 1.0).abs() < 1e-9 && bounded.q().iter().all(|q| (0.1..0.101).contains(q)));
+    for solved in [total, bounded] {
+        assert!(
+            solved.kinds() == ["input", "out-of-reach"] && solved.warnings().contains("all zero"),
+            "{}",
+            solved.json
+        );
+    }
+}
+
+#[test]
+fn a_step_limit_does_not_change_the_model() {
+    let step = "--matrix step.npz:A --data step.npz:f --shape 100";
+    let [free, limited] = ["", "--max-iter 99"].map(|limit| solve(&format!("{step} {limit}")));
+    assert!(free.q() == limited.q() && limited.warnings().is_empty(), "{}", limited.json);
+    let [first, second] = &limited.json["peaks"].as_array().unwrap()[..] else { panic!("{}", limited.json) };
+    near(&first["area"], 25.0, 0.06);
+    near(&second["area"], 10.0, 0.04);
+}
+
+#[test]
+fn cells_that_no_ray_crosses_are_named() {
+    let solved = solve("--matrix uncovered-rays.npz --data uncovered-times.csv --sigma 0.02 --shape 48x32");
+    assert_eq!(solved.kinds(), ["unseen-cells"]);
+    let words = solved.warnings();
+    assert!(
+        words.contains("544 of the 1536") && words.ends_with("512 within 33–48 × 1–32, 32 within 1 × 1–32"),
+        "{words}"
+    );
 }

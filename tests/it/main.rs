@@ -3,6 +3,7 @@
 mod auto;
 mod broken;
 mod cases;
+mod causes;
 mod command;
 mod common;
 mod constrained;

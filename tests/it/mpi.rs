@@ -109,6 +109,18 @@ fn every_engine_takes_the_options_of_the_model_across_ranks() {
 
 #[test]
 #[ignore = "needs mpirun"]
+fn ranks_find_the_cause_that_one_process_finds() {
+    let folder = Folder::with(&[]);
+    let drt = "--kernel 1/(1+2*pi*i*x*s) --grid log:1e-5:10:100 --y 2,3 --nonneg --term 1";
+    for (file, cause) in [("minus-im.csv", "imaginary-sign"), ("coarse-grid.csv", "grid-too-coarse")] {
+        let solve = format!("solve {drt} --data {}/tests/data/cases/{file} --json", env!("CARGO_MANIFEST_DIR"));
+        let json = json_of(mpirun(&folder, &[(3, ILLPOSED, &solve)]).output().unwrap());
+        assert_eq!(json["warning_kinds"][0], cause);
+    }
+}
+
+#[test]
+#[ignore = "needs mpirun"]
 fn the_laws_hold_on_the_distributed_space() {
     let build = Command::new(env!("CARGO"))
         .args(["build", "--features", "mpi", "--example", "distributed"])
