@@ -5,14 +5,14 @@ macro_rules! named {
     (
         $(#[$doc:meta])*
         pub enum $Enum:ident as $what:literal { $($(#[$each:meta])* $Variant:ident = $name:literal),+ $(,)? }
-        $(unlisted { $(#[$more:meta])* $Unlisted:ident = $unlisted:literal, })?
+        $(unlisted { $($(#[$more:meta])* $Unlisted:ident = $unlisted:literal,)+ })?
     ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum $Enum {
             $($(#[$each])* $Variant,)+
-            $($(#[$more])* $Unlisted,)?
+            $($($(#[$more])* $Unlisted,)+)?
         }
 
         impl $Enum {
@@ -23,7 +23,7 @@ macro_rules! named {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$Variant => $name,)+
-                    $(Self::$Unlisted => $unlisted,)?
+                    $($(Self::$Unlisted => $unlisted,)+)?
                 }
             }
         }

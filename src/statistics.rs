@@ -90,3 +90,14 @@ pub(crate) fn bridged(values: &[f64], width: usize) -> Vec<f64> {
     }
     filled
 }
+
+/// At most so many of the items, evenly spread among them.
+pub(crate) fn evenly<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+    let count = most.min(items.len());
+    (0..count).map(|k| items[(2 * k + 1) * items.len() / (2 * count)]).collect()
+}
+
+/// exp(−x²/2), but for far tails, which would be subnormal numbers and slow.
+pub(crate) fn bell(x: f64) -> f64 {
+    (-0.5 * (x * x).min(200.0)).exp()
+}

@@ -10,8 +10,14 @@ use crate::diagnose::Warning;
 use crate::error::{Result, ensure, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
-use crate::space::Space;
 use crate::statement::{Assumptions, Prior, ScaledProblem};
+
+/// The multiplications of an SVD that takes no more than seconds.
+const WORK: f64 = 4e9;
+/// On a grid a factorisation lets many priors be compared, which is worth a matrix of up to so many entries.
+const ENTRIES: f64 = 2.1e7;
+/// An uneven grid's priors are formed entry by entry, which takes a quarter of a second at this many nodes.
+const UNEVEN_NODES: usize = 5000;
 
 /// How the answer is to be computed, as against what is assumed.
 #[derive(Clone, Default)]
@@ -68,20 +74,34 @@ pub(crate) fn is_exact(assumptions: &Assumptions, has_terms: bool, computation: 
 
 /// The engine, with a warning if the memory, and not the problem, has decided.
 pub(crate) fn choose<'a>(problem: &ScaledProblem, how: &'a Computation) -> (Box<dyn Engine + 'a>, Option<Warning>) {
+    if how.method() != MethodName::Auto {
+        return (Box::new(Named(how)), None);
+    }
+    if !problem.assumptions.penalties().is_empty() {
+        return (Box::new(ProximalEngine(how)), None);
+    }
     let (samples, unknowns) = (problem.data.len(), problem.unknowns());
-    let has_matrix = problem.domain.only_weighs && problem.range.only_weighs;
-    let mut warning = None;
-    let engine: Box<dyn Engine> = if how.method() != MethodName::Auto {
-        Box::new(Named(how))
-    } else if !problem.assumptions.penalties().is_empty() {
-        Box::new(ProximalEngine(how))
-    } else if !has_matrix || !dense::is_quick(samples, unknowns) {
-        Box::new(KrylovEngine(how))
-    } else if problem.domain.any(!dense::fits_in_memory(samples, unknowns)) {
-        warning = Some(Warning::MemoryLimit);
-        Box::new(KrylovEngine(how))
-    } else {
-        Box::new(Dense(&how.shared))
-    };
-    (engine, warning)
+    let most = affordable_rank(problem);
+    if samples.min(unknowns) > most {
+        return (Box::new(KrylovEngine { computation: how, most_rank: most }), None);
+    }
+    if !dense::fits_in_memory(problem, samples.min(unknowns)) {
+        return (Box::new(KrylovEngine { computation: how, most_rank: 0 }), Some(Warning::MemoryLimit));
+    }
+    (Box::new(Dense { shared: &how.shared, by_rows: unknowns > most }), None)
+}
+
+/// The greatest rank to factorise.
+fn affordable_rank(problem: &ScaledProblem) -> usize {
+    if !problem.domain.only_weighs || !problem.range.only_weighs {
+        return 0;
+    }
+    let longest = problem.data.len().max(problem.unknowns()) as f64;
+    let mut rank = (WORK / longest).sqrt();
+    if let Some(grid) = problem.smooth_grid() {
+        // Only an even grid's priors apply by FFT.
+        let is_quick = grid.is_even() || grid.nodes() <= UNEVEN_NODES;
+        rank = if is_quick { rank.max(ENTRIES / longest) } else { 0.0 };
+    }
+    (rank as usize).min(dense::UNKNOWNS)
 }

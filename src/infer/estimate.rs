@@ -5,7 +5,6 @@ use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::solve::Outcome;
 use crate::statement::{NoiseKind, Prior, Tuning};
-use faer::Mat;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// What [`Auto`](crate::regularize::Auto) found.
@@ -149,26 +148,29 @@ impl Band<Vec<f64>> {
     /// The band of some of the entries.
     pub(crate) fn only(self, entries: &[usize]) -> Self {
         let pick = |all: Vec<f64>| entries.iter().map(|&j| all[j]).collect::<Vec<_>>();
-        let spread = match &self.spread {
-            Spread::Covariance(all) => {
-                Spread::Covariance(Mat::from_fn(entries.len(), entries.len(), |i, j| all[(entries[i], entries[j])]))
-            }
-            Spread::Factor(all) => {
-                Spread::Factor(Mat::from_fn(entries.len(), all.ncols(), |i, j| all[(entries[i], j)]))
-            }
-        };
-        Self { spread, units: pick(self.units.clone()), ..self.map(pick) }
+        Self { spread: self.spread.clone().only(entries), units: pick(self.units.clone()), ..self.map(pick) }
     }
 
     /// The band of `mapped`, which the linear `map` has made of this band's estimate.
-    pub(crate) fn through(self, map: &dyn Fn(&mut [f64]), mapped: &[f64], bounds: (f64, f64)) -> Self {
-        let spread = self.spread.through(&|z| {
-            z.iter_mut().zip(&self.units).for_each(|(z, unit)| *z *= unit);
-            map(z);
-            z.iter_mut().zip(&self.units).for_each(|(z, unit)| *z /= unit);
-        });
+    pub(crate) fn through(
+        self,
+        map: &dyn Fn(&mut [f64]),
+        transpose: impl Fn(&mut [f64]) + Send + Sync + 'static,
+        mapped: &[f64],
+        bounds: (f64, f64),
+    ) -> Self {
+        let units = self.units.clone();
+        let of_z = |z: &mut [f64]| between(z, &self.units, 1, map);
+        let spread = self.spread.through(&of_z, move |z| between(z, &units, -1, &transpose));
         Self::new(mapped, spread, self.units, self.freedom, bounds)
     }
+}
+
+/// z ← U⁻ᵖMUᵖz, for the diagonal U of the `units`.
+fn between(z: &mut [f64], units: &[f64], power: i32, map: &dyn Fn(&mut [f64])) {
+    z.iter_mut().zip(units).for_each(|(z, unit)| *z *= unit.powi(power));
+    map(z);
+    z.iter_mut().zip(units).for_each(|(z, unit)| *z /= unit.powi(power));
 }
 
 impl<V> Band<V> {

@@ -6,6 +6,7 @@
 //! noise s is the one that fits best. A score is −2·ln(likelihood), so lower is better.
 
 use super::odds::{DECISIVE, EQUAL, OVERWHELMING};
+use crate::machine::dense::plus;
 use crate::precision::{RESOLVED, VISIBLE};
 
 /// A stated σ counts as much as this many samples of pure noise.
@@ -31,6 +32,8 @@ pub(crate) struct Likelihood {
     pub floor: f64,
     /// The size of the data's rounding errors, together.
     pub rounding: f64,
+    /// The least s, for samples that are whole quanta.
+    pub least: f64,
     pub stated: StatedLevel,
 }
 
@@ -82,14 +85,21 @@ pub(crate) struct Profile {
 }
 
 impl Likelihood {
+    /// With nothing known of s.
+    pub fn by_itself(&self) -> Self {
+        Self { stated: StatedLevel::Nothing, least: 0.0, ..*self }
+    }
+
     /// The best s for a model whose covariance over s² has this ln(determinant), and gives the data this squared norm.
     pub fn profile(&self, misfit: f64, log_det: f64) -> Profile {
         // Data that are all zero have no rounding either, and must still have a finite score.
         let misfit = (misfit + self.rounding.powi(2)).max(f64::MIN_POSITIVE.sqrt());
         let with_trust = |trust: f64, level: f64| {
-            let noise = (misfit + trust * level * level) / (self.samples + trust);
+            let shown = (misfit + trust * level * level) / (self.samples + trust);
+            let noise = shown.max(self.least.powi(2));
             let for_the_level = if trust > 0.0 { trust * (noise.ln() - 2.0 * level.ln()) } else { 0.0 };
-            Profile { noise, score: self.samples * (noise.ln() + 1.0) + for_the_level + log_det }
+            let for_the_misfit = (self.samples + trust) * shown / noise - trust;
+            Profile { noise, score: self.samples * noise.ln() + for_the_misfit + for_the_level + log_det }
         };
         let free = with_trust(0.0, 0.0);
         let trusting = match self.stated {
@@ -221,7 +231,7 @@ pub(crate) struct Weights {
 }
 
 /// What one model contributes to the average. Each figure is a weighted sum over its candidates.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Moments {
     /// Its weight in the estimate.
     pub vote: f64,
@@ -239,6 +249,23 @@ pub(crate) struct Moments {
     pub variance: Vec<f64>,
     /// Σ belief·γs², the prior's scale.
     pub scale: f64,
+}
+
+impl Moments {
+    /// Those of several models that have the same lines.
+    pub fn sum(each: Vec<Self>) -> Self {
+        let add = |a: Self, b: Self| Self {
+            vote: a.vote + b.vote,
+            filter: plus(&a.filter, &b.filter),
+            log_noise: a.log_noise + b.log_noise,
+            belief: a.belief + b.belief,
+            believed_filter: plus(&a.believed_filter, &b.believed_filter),
+            believed_square: plus(&a.believed_square, &b.believed_square),
+            variance: plus(&a.variance, &b.variance),
+            scale: a.scale + b.scale,
+        };
+        each.into_iter().reduce(add).unwrap_or_default()
+    }
 }
 
 impl Weights {

@@ -3,9 +3,10 @@
 //! Any square system of full rank is consistent, noise or not, so only the way that its data fall along the spectrum
 //! can show noise.
 
-use super::odds::{DECISIVE, OVERWHELMING};
-use super::{Likelihood, Model, StatedLevel};
-use crate::statement::{Ranked, Shape};
+use super::odds::{DECISIVE, OVERWHELMING, SLIGHT};
+use super::{Likelihood, Model};
+use crate::statement::{Ranked, ScaledProblem, Shape};
+use crate::statistics::norm;
 
 /// With no grid, a system that is consistent and conditioned no worse than this is simply solved.
 pub(crate) const WELL_CONDITIONED: f64 = 30.0;
@@ -36,12 +37,12 @@ pub(crate) struct Consistent {
 
 impl Consistent {
     /// None if no q of a plausible size fits the data to rounding. `condition` is that of the values above rounding.
-    pub fn new(spectrum: &Ranked, condition: f64, likelihood: &Likelihood, precision: f64) -> Option<Self> {
+    pub fn new(spectrum: &Ranked, condition: f64, likelihood: &Likelihood, problem: &ScaledProblem) -> Option<Self> {
         let fits = likelihood.floor.sqrt() <= 100.0 * likelihood.rounding * condition.min(1e4);
-        if !fits || condition > precision.powf(-0.5) {
+        if !fits || condition > problem.precision.powf(-0.5) {
             return None;
         }
-        let likelihood = Likelihood { stated: StatedLevel::Nothing, ..*likelihood };
+        let likelihood = likelihood.by_itself();
         let models = spectrum.models(&likelihood);
         let with_noise = models.iter().filter_map(Model::best).fold(f64::INFINITY, |least, best| best.score.min(least));
 
@@ -49,7 +50,9 @@ impl Consistent {
         let powers = (-20..=60).map(|tenths| f64::from(tenths) / 10.0);
         let pure = powers.flat_map(|p| [Shape { order: p, decay: 0.0 }, Shape { order: 1.0, decay: p / 2.0 }]);
         let mut without_noise = f64::INFINITY;
-        for shape in Shape::all().chain(pure) {
+        // What a start leaves of data that it mostly explains is noise, unless it falls along the spectrum.
+        let is_left_over = 2.0 * norm(&problem.data) < norm(&problem.measured);
+        for shape in Shape::all().chain(pure).filter(|shape| !is_left_over || (shape.order >= 1.0 && shape.decay >= 0.0)) {
             let values = spectrum.values.iter().enumerate().filter(|(_, singular)| singular.count > 0.0);
             let lines = values.map(|(j, singular)| (spectrum.gain(shape, j), singular.count, singular.square));
             // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.
@@ -59,12 +62,13 @@ impl Consistent {
         Some(Self { condition, likelihood, with_noise, without_noise })
     }
 
-    /// Hears a prior that knows the grid. Its model must have been made with no σ stated.
-    pub fn consider(&mut self, model: &Model) {
-        self.with_noise = self.with_noise.min(model.best().map_or(f64::INFINITY, |best| best.score));
+    /// Hears a prior that knows the grid, and has these `odds`. Its model must have been made with no σ stated.
+    pub fn consider(&mut self, model: &Model, odds: f64) {
+        let price = -2.0 * odds.ln();
+        self.with_noise = self.with_noise.min(model.best().map_or(f64::INFINITY, |best| best.score + price));
         if model.lines.len() as f64 == self.likelihood.samples {
             let lines = model.lines.iter().map(|line| (line.gain, line.count, line.square));
-            self.without_noise = self.without_noise.min(noiseless_score(lines, &self.likelihood));
+            self.without_noise = self.without_noise.min(noiseless_score(lines, &self.likelihood) + price);
         }
     }
 
@@ -72,9 +76,11 @@ impl Consistent {
         let case_for_noise = self.without_noise - self.with_noise;
         // In a well-conditioned system exact data make a decisive case by chance now and then.
         let looks_noisy = case_for_noise >= OVERWHELMING;
+        // On a grid, exact data that are taken for noisy lose little, and noisy ones that are taken for exact much.
+        let needed = if knows_grid { SLIGHT } else { DECISIVE };
         // A smooth q with a floor under it is noise. With no grid the floor may as well be a rough q.
-        let well_conditioned = self.condition <= WELL_CONDITIONED && !(knows_grid && looks_noisy);
-        (case_for_noise < DECISIVE || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
+        let well_conditioned = self.condition <= WELL_CONDITIONED && !knows_grid;
+        (case_for_noise < needed || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
     }
 }
 

@@ -4,6 +4,8 @@ mod conclusion;
 pub(crate) mod estimate;
 pub(crate) mod evidence;
 pub(crate) mod exactness;
+mod gaussian;
+mod heavy_tails;
 pub(crate) mod noise_choice;
 pub(crate) mod noise_fit;
 mod noise_sizes;
@@ -11,6 +13,7 @@ pub(crate) mod odds;
 mod outliers;
 pub(crate) mod posterior;
 pub(crate) mod solve;
+mod spread;
 pub(crate) mod tikhonov;
 
 pub(crate) use estimate::{Estimate, Trial, Tuned};
@@ -18,6 +21,8 @@ pub(crate) use evidence::{Likelihood, Line, Model, Moments, Profile, Spectrum, S
 pub(crate) use exactness::{Consistent, Solvable, WELL_CONDITIONED};
 pub(crate) use noise_choice::Chosen;
 pub(crate) use noise_fit::{DECADES, NoiseEvidence, NoiseFit};
-pub(crate) use posterior::{Basis, Posterior, Spread};
+pub(crate) use gaussian::{Change, Gaussian, Mixture};
+pub(crate) use posterior::{Basis, Posterior};
+pub(crate) use spread::Spread;
 pub(crate) use solve::solve;
 pub(crate) use tikhonov::{Factors, dampings, factors, least, nearest_lambda, residual};

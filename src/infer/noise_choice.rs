@@ -1,7 +1,7 @@
 //! The search for the model of the noise with the best evidence.
 
 use super::odds::{DECISIVE, FEWEST_SAMPLES, OVERWHELMING, POSITIVE, SIGNIFICANT, SLIGHT, STRONG};
-use super::{NoiseEvidence, NoiseFit, noise_sizes, outliers};
+use super::{NoiseEvidence, NoiseFit, heavy_tails, noise_sizes, outliers};
 use crate::error::Result;
 use crate::precision::NEGLIGIBLE;
 use crate::statement::{CandidateNoise, Covariance, NoiseKind, ScaledProblem};
@@ -18,6 +18,9 @@ const SLOW_ROUNDS: usize = 3;
 const WORTHWHILE: f64 = 0.1;
 /// A fit that follows less than this share of the noise leaves any correlation in its residual to be seen.
 const SPARING: f64 = 0.12;
+
+/// The families of correlated noise that come after so many only refine them, and are tried only if one has beaten white.
+const UNLIKE_FAMILIES: usize = 4;
 
 /// A model that has been scored.
 #[derive(Clone)]
@@ -36,11 +39,13 @@ pub(crate) struct Chosen {
     pub noise: Covariance,
     /// Whether white noise is out of the question.
     pub is_clear: bool,
+    /// The score that its fit must gain on one under white noise.
+    pub price: f64,
 }
 
 /// The best model among the kinds that the problem allows.
 pub(crate) fn choose(problem: &ScaledProblem, engine: &mut dyn NoiseEvidence) -> Result<Chosen> {
-    let plainly = Chosen { noise: problem.white_noise(), is_clear: false };
+    let plainly = Chosen { noise: problem.white_noise(), is_clear: false, price: 0.0 };
     let too_few = problem.noise == NoiseKind::Auto && problem.data.len() < FEWEST_SAMPLES;
     let has_own = !problem.assumptions.noises.is_empty();
     if (problem.noise == NoiseKind::White && !has_own) || too_few {
@@ -56,7 +61,12 @@ pub(crate) fn choose(problem: &ScaledProblem, engine: &mut dyn NoiseEvidence) ->
             best = search.tune(&candidate, &white)?.map(|next| better(next, best.clone())).or(best);
         }
     }
-    Ok(best.map_or(plainly, |best| Chosen { is_clear: best.score < white.score - STRONG, noise: best.noise }))
+    let price = |tried: &Tried| tried.score - tried.fit.score;
+    Ok(best.map_or(plainly, |best| Chosen {
+        is_clear: best.score < white.score - STRONG,
+        price: price(&best) - price(&white),
+        noise: best.noise,
+    }))
 }
 
 struct Search<'a> {
@@ -70,12 +80,21 @@ impl Search<'_> {
         if self.engine.is_slow() { SLOW_ROUNDS } else { ROUNDS }
     }
 
+    /// What a model must promise, to be tried.
+    fn least_gain(&self) -> f64 {
+        POSITIVE + if self.engine.is_slow() { WORTHWHILE * self.problem.data.len() as f64 } else { 0.0 }
+    }
+
     fn attempt(&mut self, noise: Covariance) -> Result<Option<Tried>> {
         let Some(fit) = self.engine.fit_under(&noise)? else { return Ok(None) };
         let mut score = fit.score + outliers::score(&noise, &fit);
-        if noise.kind != NoiseKind::White {
-            score += POSITIVE;
-        }
+        score += match noise.kind {
+            NoiseKind::White => 0.0,
+            // It has two numbers to fit, where the others have one.
+            NoiseKind::Varying => 2.0 * POSITIVE,
+            NoiseKind::HeavyTailed => POSITIVE + heavy_tails::score(&noise, self.problem),
+            _ => POSITIVE,
+        };
         // With no floor in sight, correlated noise and a rough q differ only in what the priors happen to lack.
         if noise.kind == NoiseKind::Correlated && self.engine.could_be_exact() {
             score += STRONG;
@@ -85,7 +104,7 @@ impl Search<'_> {
         }
         let share = self.share_of_noise(&noise, &fit);
         score += OVERWHELMING * (share / LOUD).powi(2).ln_1p();
-        if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative) && share > TOO_LOUD {
+        if matches!(noise.kind, NoiseKind::Correlated | NoiseKind::Relative | NoiseKind::Varying) && share > TOO_LOUD {
             score = f64::MAX;
         }
         Ok(Some(Tried { noise, fit, score }))
@@ -108,6 +127,7 @@ impl Search<'_> {
         if best.noise.kind != NoiseKind::White {
             best = self.without_outliers(best)?;
         }
+        best = better(best, self.heavy_tails(&white)?.filter(|tried| self.is_noise(tried)));
         let cleaned = self.without_outliers(white)?;
         if !cleaned.noise.outliers.is_empty() && cleaned.score < best.score {
             let kind = self.best_kind(&cleaned)?;
@@ -118,8 +138,7 @@ impl Search<'_> {
 
     fn best_kind(&mut self, white: &Tried) -> Result<Tried> {
         let mut best = white.clone();
-        let least_gain =
-            if self.engine.is_slow() { POSITIVE + WORTHWHILE * self.problem.data.len() as f64 } else { POSITIVE };
+        let least_gain = self.least_gain();
         let (own, ours): (Vec<_>, Vec<_>) =
             self.candidates.iter().cloned().partition(|noise| noise.kind == NoiseKind::Custom);
         let (correlated, independent): (Vec<_>, Vec<_>) = ours.into_iter().partition(CandidateNoise::is_correlated);
@@ -185,15 +204,38 @@ impl Search<'_> {
         Ok(latest)
     }
 
+    /// Refits the samples' weights until they settle.
+    fn heavy_tails(&mut self, white: &Tried) -> Result<Option<Tried>> {
+        let (mut noise, gain) = heavy_tails::propose(self.problem, &white.noise, &white.fit);
+        if gain <= self.least_gain() || gain.is_nan() || self.engine.could_be_exact() {
+            return Ok(None);
+        }
+        let mut latest: Option<Tried> = None;
+        for _ in 0..self.rounds() {
+            let Some(next) = self.attempt(noise)? else { break };
+            let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
+            noise = heavy_tails::propose(self.problem, &next.noise, &next.fit).0;
+            latest = Some(better(next, latest));
+            if gain < SLIGHT {
+                break;
+            }
+        }
+        Ok(latest)
+    }
+
     /// The best of the families. The others are tried only if the first finds something.
     fn correlated(&mut self, families: &[CandidateNoise], white: &Tried) -> Result<Option<Tried>> {
-        let Some(mut best) = self.climb(&families[0], white)? else { return Ok(None) };
+        let Some(first) = families.first() else { return Ok(None) };
+        let Some(mut best) = self.climb(first, white)? else { return Ok(None) };
         let least_gain = if self.engine.is_slow() { 3.0 * WORTHWHILE * self.problem.data.len() as f64 } else { SLIGHT };
         let gains = best.fit.score < white.fit.score - least_gain;
         // A fit that follows most of the noise hides all of it but the frequencies where smoothed noise has none.
         let hidden = followed(&white.fit) > 2.0 * SPARING && !self.engine.is_slow();
         if gains || hidden {
-            for family in &families[1..] {
+            for (k, family) in families.iter().enumerate().skip(1) {
+                if k >= UNLIKE_FAMILIES && best.score > white.score {
+                    break;
+                }
                 best = better(best, self.climb(family, white)?);
             }
         }

@@ -26,6 +26,8 @@ pub(crate) struct NoiseFit {
     pub leverage: Vec<f64>,
     /// For each sample, the surprise of a sharp feature of q that would explain it as well as an outlier.
     pub as_signal: Vec<f64>,
+    /// The least s that the rounding of the samples allows.
+    least: f64,
 }
 
 impl NoiseFit {
@@ -33,7 +35,7 @@ impl NoiseFit {
     /// and the squared norm of its whitened unit vector.
     pub fn new(
         problem: &ScaledProblem,
-        whitener: &Whitener,
+        (noise, whitener): (&Covariance, &Whitener),
         image: &[f64],
         score: f64,
         level: f64,
@@ -53,14 +55,14 @@ impl NoiseFit {
         }
         let as_signal =
             leverages.iter().map(|&leverage| if leverage < MOSTLY_SIGNAL { 0.0 } else { f64::INFINITY }).collect();
-        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, as_signal }
+        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, as_signal, least: problem.least_level(noise) }
     }
 
     /// The surprise from which on a sample is a suspect.
     pub fn suspect_from(&self, noise: &Covariance) -> f64 {
         let mut sizes: Vec<f64> = noise.kept().map(|i| self.surprise[i].abs()).collect();
         sizes.sort_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| OUTLIER * median / MEDIAN_SIZE)
+        sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| OUTLIER * (median / MEDIAN_SIZE).max(self.least))
     }
 
     /// The samples of the fit.

@@ -1,13 +1,11 @@
 //! What an engine found, still in the units of the scaled problem.
 
-use super::Tuned;
+use super::{Spread, Tuned};
 use crate::diagnose::Warning;
-use crate::machine::dense::{dot, times};
 use crate::method::Stop;
 use crate::solve::Outcome;
 use crate::statement::{Covariance, Prior, ScaledProblem};
 use crate::statistics::{norm, times_each};
-use faer::Mat;
 
 pub(crate) struct Posterior {
     pub z: Vec<f64>,
@@ -36,6 +34,8 @@ pub(crate) struct Posterior {
     pub warnings: Vec<Warning>,
     /// What ran, where the method's name does not say.
     pub algorithm: Option<&'static str>,
+    /// The engine, if the one that was chosen has handed the problem on.
+    pub engine: Option<&'static str>,
     /// The steps and the work, if they are those of one method.
     pub run: Option<Outcome<()>>,
 }
@@ -74,6 +74,7 @@ impl Posterior {
             is_clear_choice: false,
             warnings: Vec::new(),
             algorithm: None,
+            engine: None,
             run: None,
         }
     }
@@ -85,49 +86,5 @@ impl Posterior {
         outliers.sort_unstable();
         outliers.dedup();
         outliers
-    }
-}
-
-/// The second moments of the error.
-#[derive(Clone, Debug)]
-pub(crate) enum Spread {
-    Covariance(Mat<f64>),
-    /// F, where the covariance is FFᵀ.
-    Factor(Mat<f64>),
-}
-
-impl Spread {
-    /// The standard deviation of ⟨functional, z⟩.
-    pub fn of(&self, functional: &[f64]) -> f64 {
-        let variance = match self {
-            Self::Covariance(covariance) => dot(functional, &times(covariance.as_ref(), functional)),
-            Self::Factor(factor) => {
-                let parts = times(factor.transpose(), functional);
-                dot(&parts, &parts)
-            }
-        };
-        variance.max(0.0).sqrt()
-    }
-
-    /// The spread of Mz, for the linear `map` M.
-    pub fn through(&self, map: &dyn Fn(&mut [f64])) -> Self {
-        let columns = |mut matrix: Mat<f64>| {
-            (0..matrix.ncols()).for_each(|j| map(matrix.col_as_slice_mut(j)));
-            matrix
-        };
-        match self {
-            Self::Covariance(covariance) => {
-                Self::Covariance(columns(columns(covariance.clone()).transpose().to_owned()))
-            }
-            Self::Factor(factor) => Self::Factor(columns(factor.clone())),
-        }
-    }
-
-    /// The standard deviation of one entry.
-    pub fn at(&self, j: usize) -> f64 {
-        match self {
-            Self::Covariance(covariance) => covariance[(j, j)].max(0.0).sqrt(),
-            Self::Factor(factor) => factor.row(j).norm_l2(),
-        }
     }
 }

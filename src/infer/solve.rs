@@ -121,8 +121,9 @@ fn fit(
     }
 
     let run = posterior.run.take();
+    let name = posterior.engine.unwrap_or(engine.name());
     let mut estimate = conclude(scaling, posterior)?;
-    estimate.account.engine = engine.name();
+    estimate.account.engine = name;
     estimate.outcome.steps = run.as_ref().map_or(watch.steps(), |run| run.steps);
     estimate.outcome.solution_step = run.as_ref().map_or(watch.steps(), |run| run.solution_step);
     estimate.outcome.counts = run.map_or_else(counts, |run| run.counts);

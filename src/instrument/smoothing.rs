@@ -31,10 +31,7 @@ impl DataSet<'_> {
             }
         };
         if let Some(weights) = &mut set.assumptions.quadrature {
-            // The smoothing is self-adjoint under the trapezoid rule's weights, which so give its transpose.
-            space.l2().unweigh(weights);
-            space.smooth(weights);
-            space.l2().map(weights, &mut |j, weight| space.l2().weigh(j, weight));
+            smooth_transpose(&space, weights);
         }
         for part in set.start.iter_mut().flat_map(|start| start.chunks_mut(space.dimension())) {
             space.sharpen(part);
@@ -59,6 +56,15 @@ impl SmoothedUnknown {
             estimate.warnings.push(Warning::StricterBounds);
         }
         q.iter_mut().for_each(|q| *q = q.clamp(lower, upper));
-        estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), q, (lower, upper)));
+        let space = self.0.clone();
+        let transpose = move |c: &mut [f64]| c.chunks_mut(space.dimension()).for_each(|c| smooth_transpose(&space, c));
+        estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, (lower, upper)));
     }
+}
+
+/// The smoothing is self-adjoint under the trapezoid rule's weights, which so give its transpose.
+fn smooth_transpose(space: &Sobolev, coefficients: &mut [f64]) {
+    space.l2().unweigh(coefficients);
+    space.smooth(coefficients);
+    coefficients.iter_mut().enumerate().for_each(|(j, c)| *c = space.l2().weigh(j, *c));
 }

@@ -52,7 +52,7 @@ use job::Job;
 use progress::Observer;
 use settings::Settings;
 use std::ops::ControlFlow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A problem to solve. With nothing but a forward model and data, the rest is chosen from the data.
 #[must_use = "it does nothing until `run`"]
@@ -136,7 +136,7 @@ impl<'a> Inversion<'a> {
 
     /// Adds a Gaussian prior of your own. It takes the place of ours, unless [`prior`](Self::prior) names some too.
     pub fn prior_model(mut self, prior: impl PriorModel + 'static) -> Self {
-        self.settings.assumptions.priors.push(Rc::new(prior));
+        self.settings.assumptions.priors.push(Arc::new(prior));
         self
     }
 

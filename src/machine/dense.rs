@@ -12,7 +12,7 @@ use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLo
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::svd::{ComputeSvdVectors, svd_scratch};
 use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, ColRef, Mat, MatMut, MatRef, Par};
 
 /// A smaller matrix has its whole SVD in some hundredths of a second.
@@ -260,10 +260,17 @@ pub(crate) fn cholesky(mut a: Mat<f64>) -> Option<Mat<f64>> {
     Some(a)
 }
 
-/// L⁻¹B for a lower triangular L.
-pub(crate) fn solve_lower(lower: MatRef<f64>, mut b: Mat<f64>) -> Mat<f64> {
-    solve_lower_triangular_in_place(lower, b.as_mut(), Par::Seq);
+/// L⁻ᵀB for a lower triangular L.
+pub(crate) fn solve_lower_transpose(lower: MatRef<f64>, mut b: Mat<f64>) -> Mat<f64> {
+    solve_upper_triangular_in_place(lower.transpose(), b.as_mut(), Par::Seq);
     b
+}
+
+/// (LLᵀ)⁻¹b for a lower triangular L.
+pub(crate) fn solve_cholesky(lower: MatRef<f64>, b: &[f64]) -> Vec<f64> {
+    let mut x = ColRef::from_slice(b).as_mat().to_owned();
+    solve_lower_triangular_in_place(lower, x.as_mut(), Par::Seq);
+    solve_lower_transpose(lower, x).col_as_slice(0).to_vec()
 }
 
 /// L⁻¹ for a lower triangular L.

@@ -10,7 +10,7 @@ use crate::solve::Progress;
 use crate::space::{Space, VectorOf};
 use crate::statement::{CandidateNoise, CandidatePenalty, NoiseKind, NoiseModel, Prior, PriorModel, Problem};
 use std::ops::ControlFlow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Solves with nothing known about the noise: [`Auto`] with its defaults.
 ///
@@ -84,7 +84,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// Adds a Gaussian prior of your own. It takes the place of ours, unless [`prior`](Auto::prior) names some too.
     pub fn prior_model(mut self, prior: impl PriorModel + 'static) -> Self {
-        self.problem.assumptions.priors.push(Rc::new(prior));
+        self.problem.assumptions.priors.push(Arc::new(prior));
         self
     }
 

@@ -4,7 +4,7 @@ use super::{CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior,
 use crate::error::{Result, ensure, finite, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub(crate) struct Assumptions {
@@ -22,7 +22,7 @@ pub(crate) struct Assumptions {
 
     pub prior: Option<Prior>,
     /// The user's own Gaussian priors and penalties.
-    pub priors: Vec<Rc<dyn PriorModel>>,
+    pub priors: Vec<Arc<dyn PriorModel>>,
     pub penalties: Vec<CandidatePenalty>,
     /// The factor of the one penalty, if it is not to be chosen.
     pub strength: Option<f64>,

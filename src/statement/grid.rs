@@ -58,6 +58,25 @@ impl Grid {
         extent * share.min(1.0).max((nodes.len() as f64).recip())
     }
 
+    /// The least of those lengths for q's slope along each axis.
+    pub fn slope_length(&self, q: &[f64]) -> f64 {
+        let along = |axis: usize| {
+            let (nodes, stride) = (&self.axes[axis], self.stride(axis));
+            let slope = |k: usize| {
+                let i = k / stride % nodes.len();
+                let (k, i) = if i == 0 { (k + stride, 1) } else { (k, i) };
+                (q[k] - q[k - stride]) * (span(nodes) / (nodes[i] - nodes[i - 1]))
+            };
+            self.natural_length(axis, &(0..q.len()).map(slope).collect::<Vec<_>>())
+        };
+        (0..self.axes.len()).filter(|&axis| self.axes[axis].len() > 1).map(along).fold(f64::INFINITY, f64::min)
+    }
+
+    /// One axis alone.
+    pub fn line(&self, axis: usize) -> Self {
+        Self { axes: vec![self.axes[axis].clone()] }
+    }
+
     /// Whether each axis has one step, to rounding.
     pub fn is_even(&self) -> bool {
         let is_even = |axis: &Vec<f64>| {
@@ -67,23 +86,21 @@ impl Grid {
         self.axes.iter().all(is_even)
     }
 
-    /// What each axis adds to a node's number.
-    pub fn place(&self, node: usize) -> [usize; 3] {
-        let mut place = [0; 3];
-        for (k, axis) in self.axes.iter().enumerate() {
-            place[k] = node / self.stride(k) % axis.len() * self.stride(k);
-        }
-        place
+    /// The nodes along each of three axes, of which the first may be missing.
+    pub fn shape(&self) -> [usize; 3] {
+        std::array::from_fn(|axis| (axis + self.axes.len()).checked_sub(3).map_or(1, |k| self.axes[k].len()))
     }
 
-    /// A node's coordinates over the extent, with zeros for axes that the grid lacks.
-    pub fn point(&self, node: usize) -> [f64; 3] {
+    /// The coordinates of these nodes from the first, over the extent, with zeros for axes that the grid lacks.
+    pub fn points(&self, nodes: impl Iterator<Item = usize>) -> impl Iterator<Item = [f64; 3]> {
         let extent = self.extent();
-        let mut point = [0.0; 3];
-        for (k, axis) in self.axes.iter().enumerate() {
-            point[k] = (axis[node / self.stride(k) % axis.len()] - axis[0]) / extent;
-        }
-        point
+        nodes.map(move |node| {
+            let mut point = [0.0; 3];
+            for (k, axis) in self.axes.iter().enumerate() {
+                point[k] = (axis[node / self.stride(k) % axis.len()] - axis[0]) / extent;
+            }
+            point
+        })
     }
 }
 

@@ -10,6 +10,10 @@ use crate::machine::memory;
 use crate::space::Space;
 use crate::statistics::over_each;
 use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The standard deviation of an error of rounding, in quanta: 1/√12.
+const ROUNDED: f64 = 0.2887;
 
 pub(crate) struct ScaledProblem<'a> {
     /// z ↦ √w·samples, from the `domain` to the `range`.
@@ -34,6 +38,10 @@ pub(crate) struct ScaledProblem<'a> {
     pub precision: f64,
     /// σ of each sample.
     pub stated: Option<Vec<f64>>,
+    /// The step between the samples' possible values, or 0 if they show none.
+    pub quantum: f64,
+    /// If some samples are copies of others: for each, how many are the same.
+    pub copies: Option<Arc<[usize]>>,
     pub grid: Option<Grid>,
     pub prior: Prior,
     pub noise: NoiseKind,
@@ -67,7 +75,21 @@ impl ScaledProblem<'_> {
     /// Independent noise of the stated sizes. With none stated it is white in the inner product of the samples.
     pub fn white_noise(&self) -> Covariance {
         let even = || self.sample_roots.iter().map(|root| root.recip()).collect();
-        Covariance::independent(NoiseKind::White, &self.stated.clone().unwrap_or_else(even), &self.sample_roots)
+        self.independent_noise(NoiseKind::White, &self.stated.clone().unwrap_or_else(even))
+    }
+
+    pub fn independent_noise(&self, kind: NoiseKind, sizes: &[f64]) -> Covariance {
+        Covariance { copies: self.copies.clone(), ..Covariance::independent(kind, sizes, &self.sample_roots) }
+    }
+
+    /// The noise that any sample has from being whole quanta. Without it a run of zero counts would pass for exact.
+    pub fn least_size(&self) -> f64 {
+        ROUNDED * self.quantum
+    }
+
+    /// The s at which the quietest sample has that much.
+    pub fn least_level(&self, noise: &Covariance) -> f64 {
+        self.least_size() / noise.sizes.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
     /// The s that the stated σ means for this model.

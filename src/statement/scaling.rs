@@ -2,6 +2,7 @@
 
 use super::flattened::{Flattened, binade};
 use super::scaled::{ScaledProblem, Units};
+use super::ties::{Ties, copies};
 use super::{Assumptions, Constraints, Grid, NoiseKind, Problem, Total, gather};
 use crate::error::{Result, ensure, same_size};
 use crate::functional::{Oracle, Quadratic};
@@ -10,7 +11,7 @@ use crate::noise::{Sigma, parts};
 use crate::operator::LinearOperator;
 use crate::options::Setting;
 use crate::precision::ROUNDING;
-use crate::space::precision;
+use crate::space::{Euclidean, Space, precision};
 use crate::statistics::{largest_size, norm, over, over_each, times_each};
 use crate::words::digits;
 
@@ -50,7 +51,7 @@ impl<'a> Scaling<'a> {
         let has_entries = operator.unknowns.only_weighs && operator.samples.only_weighs;
         let axes = assumptions.axes.clone().filter(|_| has_entries);
         let constraints = assumptions.has_constraints().then(|| constraints(assumptions, &start, &units, node_roots));
-        let problem = ScaledProblem {
+        let mut problem = ScaledProblem {
             operator,
             domain: operator.unknowns.shares(),
             range: operator.samples.shares(),
@@ -63,6 +64,8 @@ impl<'a> Scaling<'a> {
             parts,
             complex_samples: parts == 2 || assumptions.paired,
             precision: precision::<P::Domain>().max(f64::EPSILON),
+            quantum: 0.0,
+            copies: None,
             grid: axes.map(|axes| Grid::new(axes, units.len() / parts)).transpose()?,
             prior: assumptions.prior(),
             noise: if has_entries { assumptions.noise() } else { NoiseKind::White },
@@ -71,6 +74,14 @@ impl<'a> Scaling<'a> {
             assumptions,
             units: Units { sample, gain: operator.gain, unknown: sample / operator.gain / mean_root },
         };
+        match Ties::among(&problem.measured) {
+            Ties::Rounded(quantum) => problem.quantum = quantum,
+            Ties::Exact if has_entries => {
+                let probe = problem.image(&Euclidean::<f64>::new(units.len()).random(0));
+                problem.copies = copies(&problem.measured, &probe).map(Into::into);
+            }
+            _ => {}
+        }
         Ok(Self { problem, start, units, term_scales })
     }
 

@@ -3,7 +3,7 @@
 use illposed::{DenseMatrix, LinearOperator};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
-use rand_distr::{Distribution, Poisson, StandardNormal};
+use rand_distr::{Distribution, Poisson, StandardNormal, StudentT};
 use std::f64::consts::PI;
 
 /// K(x, s) on the unit square.
@@ -39,6 +39,18 @@ pub const KERNELS: [Kernel; 16] = [
     ("afterglow", |x, s| if s <= x { ((s - x) / 0.08).exp() - ((s - x) / 0.01).exp() } else { 0.0 }),
 ];
 
+/// Kernels that are nearly well posed, or have few samples, each with its number of samples for each unknown.
+pub const HARDER_KERNELS: [(Kernel, f64); 8] = [
+    (("cosines", |x, s| (60.0 * PI * (x - 0.5 / 60.0) * s).cos()), 60.0 / 128.0),
+    (("slight blur", |x, s| bell((x - s) / 0.005)), 1.0),
+    (("echo", |x, s| bell((x - s) / 0.004) + 0.5 * bell((x - s - 0.1) / 0.01)), 1.25),
+    (("two-sided tail", |x, s| (-(x - s).abs() / 0.01).exp()), 1.0),
+    (("coarse bins", |x, s| f64::from((x - s).abs() < 1.0 / 64.0)), 0.25),
+    (("sparse blur", |x, s| bell((x - s) / 0.02)), 0.3),
+    (("few integrals", |x, s| f64::from(s <= x)), 0.3),
+    (("rings", |x, s| if s > x - 0.004 { (s + 0.01) / ((s + 0.01).powi(2) - x * x).sqrt() } else { 0.0 }), 1.0),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     Peaks,
@@ -46,6 +58,10 @@ pub enum Shape {
     Steps,
     /// A ramp that breaks off, and a cusp on a slope. No prior was made for it.
     Mixed,
+    /// One or two narrow lines on a wide hump.
+    Lines,
+    /// A box on a wave.
+    Terraced,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,6 +75,14 @@ pub enum Noise {
     Averaged(usize),
     /// Three samples are off by 50σ.
     Outliers,
+    /// Its size changes tenfold along the samples.
+    Rising,
+    /// Student's t with 3 degrees of freedom.
+    HeavyTails,
+    /// Most of it comes from rounding the samples.
+    Rounded,
+    /// A third as many samples were measured, and interpolated by cubics.
+    Resampled,
 }
 
 pub struct Case {
@@ -81,7 +105,12 @@ impl Shape {
     /// It is never negative.
     fn draw(self, nodes: &[f64], rng: &mut StdRng) -> Vec<f64> {
         let mut q = vec![if self == Self::Smooth { 1.9 } else { 0.0 }; nodes.len()];
-        for k in 0..if matches!(self, Self::Smooth | Self::Mixed) { 3 } else { rng.random_range(1..=3) } {
+        let parts = match self {
+            Self::Smooth | Self::Mixed => 3,
+            Self::Lines | Self::Terraced => rng.random_range(2..=3),
+            Self::Peaks | Self::Steps => rng.random_range(1..=3),
+        };
+        for k in 0..parts {
             let height = rng.random_range(0.3..1.0);
             let centre = rng.random_range(0.2..0.8);
             let width = rng.random_range(0.025..0.1);
@@ -97,6 +126,11 @@ impl Shape {
                     }
                     Self::Mixed if k == 1 => height * (-(s - centre).abs() / width).exp(),
                     Self::Mixed => 0.3 * height * s,
+                    Self::Lines if k == 0 => height * bell((s - centre) / (0.1 + 2.0 * width)),
+                    Self::Lines if k == 1 => height * bell((s - centre) / (0.3 * width)),
+                    Self::Lines => height / (1.0 + ((s - centre) / (0.2 * width)).powi(2)),
+                    Self::Terraced if k == 1 => height * f64::from((s - centre).abs() < 2.0 * width),
+                    Self::Terraced => height * (1.0 + (80.0 * width * s + 10.0 * centre).sin()),
                 };
             }
         }
@@ -120,6 +154,18 @@ impl Noise {
                     .map(|f| Poisson::new(f / gain).map_or(0.0, |counts| gain * counts.sample(rng)))
                     .collect();
             }
+            Self::Rising => (0..count).for_each(|i| white[i] *= 0.16 + 1.48 * i as f64 / count as f64),
+            Self::HeavyTails => white.fill_with(|| StudentT::new(3.0).unwrap().sample(rng) / 3f64.sqrt()),
+            Self::Rounded => {
+                let quantum = 3.3 * sigma;
+                return exact.iter().zip(white).map(|(f, z)| ((f + 0.3 * sigma * z) / quantum).round() * quantum).collect();
+            }
+            Self::Resampled => {
+                let ratio = (count - 1) as f64 / (count / 3) as f64;
+                let measure = |k: usize| interpolated(exact, k as f64 * ratio) + sigma * white[k];
+                let measured: Vec<f64> = (0..=count / 3).map(measure).collect();
+                return (0..count).map(|i| interpolated(&measured, i as f64 / ratio)).collect();
+            }
             Self::Drift(link) => {
                 (1..count).for_each(|i| white[i] = link * white[i - 1] + (1.0 - link * link).sqrt() * white[i])
             }
@@ -131,12 +177,24 @@ impl Noise {
     }
 }
 
+/// The cubic through the four `values` that are nearest a `place` among them.
+fn interpolated(values: &[f64], place: f64) -> f64 {
+    let first = (place as usize).saturating_sub(1).min(values.len() - 4);
+    let weight = |k: usize| {
+        let others = (first..first + 4).filter(|&other| other != k);
+        others.map(|other| (place - other as f64) / (k as f64 - other as f64)).product::<f64>()
+    };
+    (first..first + 4).map(|k| weight(k) * values[k]).sum()
+}
+
 impl Case {
     /// None for counts of a signal that is negative somewhere.
     pub fn new(kernel: Kernel, shape: Shape, noise: Noise, level: f64, unknowns: usize, seed: u64) -> Option<Self> {
         let rng = &mut StdRng::seed_from_u64(seed);
         let nodes = midpoints(unknowns);
-        let places = midpoints([unknowns, unknowns * 3 / 2, unknowns * 3 / 4][rng.random_range(0..3)]);
+        let usual = [unknowns, unknowns * 3 / 2, unknowns * 3 / 4][rng.random_range(0..3)];
+        let own = HARDER_KERNELS.iter().find(|(harder, _)| harder.0 == kernel.0);
+        let places = midpoints(own.map_or(usual, |(_, share)| (share * unknowns as f64) as usize));
         let matrix = DenseMatrix::from_fn(places.len(), unknowns, |i, j| kernel.1(places[i], nodes[j])).unwrap();
         let truth = shape.draw(&nodes, rng);
         let exact = matrix.image(&truth).unwrap();

@@ -64,7 +64,7 @@ fn true_constraints_keep_the_plain_priors_of_a_small_problem() {
 #[test]
 fn a_step_limit_that_binds_is_named_in_every_engine() {
     let (folder, solve) = decay();
-    for options in ["--sigma 0", "--prior edges", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"] {
+    for options in ["--sigma 0", "--prior edges", "--method hybrid", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"] {
         let json = folder.json(&format!("{solve} {options} --max-iter 3"));
         assert!(warns(&json, "unsettled"), "{options}: {json}");
     }
@@ -175,7 +175,7 @@ fn each_curve_of_a_model_gets_noise_from_a_seed_of_its_own() {
     let noisy = |seed| Forward::noisy_model("shaw", Some(20), illposed::noise::Noise::Gaussian(0.01), seed).unwrap();
     let curve = || Data::new(illposed::study::Model::with_cells("shaw", 20).unwrap().measured().to_vec());
     let each = Inversion::new(noisy(5)).run_each(vec![curve(), curve()]).unwrap();
-    for (answer, seed) in each.answers().iter().zip(5..) {
+    for (answer, seed) in each.as_slice().iter().zip(5..) {
         let alone = Inversion::new(noisy(seed)).data(curve()).run().unwrap();
         at_most(gap(&answer.solution().to_vec(), &alone.solution().to_vec::<f64>()), 1e-9);
     }

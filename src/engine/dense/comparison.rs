@@ -4,9 +4,11 @@ use super::family::{Family, Kind};
 use super::matrix::Matrix;
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
-use super::{SLOW, WORK};
+use super::SLOW;
+use crate::engine::Watch;
+use faer::Mat;
 use crate::error::Result;
-use crate::infer::odds::POSITIVE;
+use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
     Consistent, Likelihood, Line, Model, NoiseFit, Posterior, Solvable, Spectrum, StatedLevel, nearest_lambda, together,
 };
@@ -14,7 +16,8 @@ use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_t
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
 use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Stairs};
-use std::sync::Arc;
+use std::cell::OnceCell;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// The priors that a search tries at most.
 const MOST: usize = 48;
@@ -31,16 +34,27 @@ pub(super) struct ScoredPrior {
     pub modes: Arc<Svd>,
     /// The data along the modes.
     pub coefficients: Vec<f64>,
+    /// The squared norm of the data that A reaches, and no mode does.
+    pub beyond: f64,
     pub model: Model,
     /// Whether the modes are resolved to rounding.
     precise: bool,
+    /// Its directions, while anyone has them. They are too large to keep for every prior.
+    directions: Mutex<Weak<Mat<f64>>>,
 }
 
 impl ScoredPrior {
-    /// Its model of the data that are `seen`. `reaches` has each mode's, and then the variance that no mode sees. A
+    /// For each mode, the z that the prior infers from a unit of signal along it.
+    pub fn directions(&self) -> Option<Arc<Mat<f64>>> {
+        let mut kept = self.directions.lock().unwrap_or_else(PoisonError::into_inner);
+        let directions = kept.upgrade().or_else(|| self.family.directions(self.prior, &self.modes).map(Arc::new))?;
+        *kept = Arc::downgrade(&directions);
+        Some(directions)
+    }
+
+    /// Its model of the data. `reaches` has each mode's, and then the variance that no mode sees. A
     /// score needs none of them.
-    pub fn remodel(&self, seen: &Projected, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
-        let beyond = minus(&seen.coefficients, &times(self.modes.left.as_ref(), &self.coefficients));
+    pub fn remodel(&self, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
         let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
         let line = |(j, c): (usize, &f64)| Line {
             gain: self.modes.values[j].powi(2),
@@ -54,7 +68,7 @@ impl ScoredPrior {
             resolution: if self.precise { f64::EPSILON.powi(-2) } else { RESOLVED.recip() },
             odds: self.family.odds(self.prior),
         };
-        Model::new(spectrum, &Likelihood { floor: likelihood.floor + dot(&beyond, &beyond), ..*likelihood })
+        Model::new(spectrum, &Likelihood { floor: likelihood.floor + self.beyond, ..*likelihood })
     }
 }
 
@@ -69,6 +83,7 @@ pub(super) struct Comparison<'a> {
     /// The best first.
     pub fields: Vec<ScoredPrior>,
     precise: bool,
+    plain_directions: OnceCell<Arc<Mat<f64>>>,
 }
 
 impl<'a> Comparison<'a> {
@@ -96,21 +111,29 @@ impl<'a> Comparison<'a> {
         let power = dot(&seen.coefficients, &seen.coefficients);
         let is_clean = plain.iter().filter_map(Model::best).any(|best| power > clean * best.noise);
         let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > clean / 100.0);
-        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise };
+        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise, plain_directions: OnceCell::new() };
         comparison.add(first_tries);
         Ok(Some(comparison))
     }
 
-    fn add(&mut self, priors: &[CandidatePrior]) {
+    /// Scores a prior, on any thread.
+    pub fn scorer(&self) -> impl Fn(&CandidatePrior) -> Option<ScoredPrior> + Sync {
         let Self { ref whitened, ref seen, precise, .. } = *self;
-        let score = |&(ref family, prior): &CandidatePrior| {
+        move |&(ref family, prior): &CandidatePrior| {
             let modes = family.modes(whitened, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
-            let field =
-                ScoredPrior { family: family.clone(), prior, modes, coefficients, model: Model::default(), precise };
-            Some(ScoredPrior { model: field.remodel(seen, &seen.likelihood, None), ..field })
-        };
-        self.fields.extend(team::filter_map(priors, score));
+            let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
+            let field = ScoredPrior { family: family.clone(), prior, modes, coefficients, beyond: dot(&beyond, &beyond), model: Model::default(), precise, directions: Mutex::default() };
+            Some(ScoredPrior { model: field.remodel(&seen.likelihood, None), ..field })
+        }
+    }
+
+    fn add(&mut self, priors: &[CandidatePrior]) {
+        self.include(team::filter_map(priors, self.scorer()));
+    }
+
+    pub fn include(&mut self, scored: impl IntoIterator<Item = ScoredPrior>) {
+        self.fields.extend(scored);
         self.fields.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
     }
 
@@ -125,17 +148,40 @@ impl<'a> Comparison<'a> {
             let is_first_try = field.family.kind == Kind::Stationary && Smooth::FIRST_TRIES.contains(&field.prior);
             *k == 0 || field.family.kind == Kind::Own || (!self.is_slow() && (*k == 1 || is_first_try))
         };
-        self.fields.iter().enumerate().filter(serves).map(|(_, field)| (field.family.clone(), field.prior)).collect()
+        // The priors that were adapted to the data have taken in their noise.
+        let fields = self.fields.iter().filter(|field| !matches!(field.family.kind, Kind::Enveloped | Kind::TwoScales));
+        fields.enumerate().filter(serves).map(|(_, field)| (field.family.clone(), field.prior)).collect()
     }
 
-    /// Searches the smooth priors, as far as the problem's size allows, and looks for steps.
-    pub fn explore(&mut self) {
-        let Some(family) = &self.matrix.family else { return };
-        self.search(family, self.affordable());
+    /// For each singular vector, the z of a unit of signal along it.
+    pub fn plain_directions(&self) -> Arc<Mat<f64>> {
+        let svd = &self.whitened.svd;
+        let make = || product(self.matrix.basis(), scale_columns(svd.right.as_ref(), |j| svd.values[j].recip()).as_ref());
+        self.plain_directions.get_or_init(|| Arc::new(make())).clone()
+    }
+
+    /// Searches the smooth priors, and looks for steps.
+    pub fn explore(&mut self, watch: &mut Watch) {
+        let (Some(family), Some(grid)) = (&self.matrix.family, self.problem.smooth_grid()) else { return };
+        self.search(family, MOST, watch);
+        if let (None, Some(prior)) = (self.cautious(), self.cautious_prior()) {
+            self.add(&[(family.clone(), prior)]);
+        }
         self.fields.retain(|field| field.family.kind != Kind::Stepped);
         if let Some(steps) = self.stairs().and_then(|stairs| stairs.steps()) {
-            self.add(&[(Arc::new(family.with_steps(steps)), Smooth::ROUGH)]);
+            let field = steps.field(grid, &self.problem.node_roots);
+            let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.odds, self.matrix);
+            self.add(&[(Arc::new(family), Smooth::ROUGH)]);
         }
+    }
+
+    fn cautious_prior(&self) -> Option<Smooth> {
+        self.of_kind(Kind::Stationary).next().map(|leader| leader.prior.roughened())
+    }
+
+    /// The prior that assumes least of a function like the one that was found.
+    pub fn cautious(&self) -> Option<&ScoredPrior> {
+        self.of_kind(Kind::Stationary).find(|field| Some(field.prior) == self.cautious_prior())
     }
 
     /// None unless q is real and on one axis, and the user has not asked for a smooth one.
@@ -154,16 +200,15 @@ impl<'a> Comparison<'a> {
     }
 
     /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.
-    pub fn explore_under(&mut self, envelope: &Envelope) -> bool {
-        let Some(family) = self.matrix.family.as_ref().map(|family| Arc::new(family.under(envelope))) else {
-            return false;
-        };
+    pub fn explore_under(&mut self, envelope: &Envelope, watch: &mut Watch) -> bool {
+        let Some(grid) = self.problem.smooth_grid() else { return false };
+        let family = Arc::new(Family::under(envelope, grid, self.matrix, self.problem));
         let leaders = self.of_kind(Kind::Enveloped).chain(self.of_kind(Kind::Stationary));
         let mut first: Vec<CandidatePrior> = leaders.take(2).map(|field| (family.clone(), field.prior)).collect();
         first.dedup_by_key(|(_, prior)| *prior);
         self.fields.retain(|field| field.family.kind != Kind::Enveloped);
         self.add(&first);
-        self.search(&family, (self.affordable() / 2).min(UNDER_AN_ENVELOPE));
+        self.search(&family, UNDER_AN_ENVELOPE, watch);
         self.fields.first().is_some_and(|field| field.family.kind == Kind::Enveloped)
     }
 
@@ -173,23 +218,21 @@ impl<'a> Comparison<'a> {
         (samples + 4.0 * rank) * rank * rank > SLOW
     }
 
-    fn affordable(&self) -> usize {
-        let (unknowns, rank) = (self.problem.unknowns() as f64, self.matrix.rank() as f64);
-        let of_one = 3.0 * unknowns * unknowns * (rank + 30.0);
-        ((WORK / of_one) as usize).clamp(Smooth::FIRST_TRIES.len() + 1, MOST)
-    }
-
     /// Adds the neighbours of the promising priors, and theirs, until none is left.
-    fn search(&mut self, family: &Arc<Family>, budget: usize) {
+    fn search(&mut self, family: &Arc<Family>, budget: usize, watch: &mut Watch) {
         let Some(grid) = self.problem.smooth_grid() else { return };
         let is_here = |field: &&ScoredPrior| Arc::ptr_eq(&field.family, family);
         let mut tried: Vec<Smooth> = self.fields.iter().filter(is_here).map(|field| field.prior).collect();
         let mut expanded = Vec::new();
-        while tried.len() < budget {
-            let mut here = self.fields.iter().filter(is_here).peekable();
-            let limit = here.peek().map_or(0.0, |best| best.model.score + POSITIVE);
-            let next = here.find(|field| !expanded.contains(&field.prior));
-            let Some(next) = next.filter(|next| next.model.score < limit) else { break };
+        while tried.len() < budget && watch.poll().is_continue() {
+            let here = || self.fields.iter().filter(is_here);
+            // A level needs another length than the best prior without one, so each sort has a search of its own.
+            let is_promising = |field: &&ScoredPrior| {
+                let lag_on = |best: Option<&ScoredPrior>| best.map_or(0.0, |best| field.model.score - best.model.score);
+                let of_its_sort = here().find(|other| other.prior.has_level() == field.prior.has_level());
+                lag_on(of_its_sort) < POSITIVE && lag_on(here().next()) < DECISIVE
+            };
+            let Some(next) = here().filter(|field| !expanded.contains(&field.prior)).find(is_promising) else { break };
             expanded.push(next.prior);
             let mut fresh = next.prior.neighbours(grid);
             fresh.retain(|prior| !tried.contains(prior));
@@ -209,16 +252,21 @@ impl<'a> Comparison<'a> {
         together(models.map(|model| model.score))
     }
 
+    /// The score of the samples as they were measured, which models of the noise are compared by.
+    pub fn whole_score(&self) -> f64 {
+        self.score() + self.whitened.whitener.log_det
+    }
+
     pub fn condition(&self) -> f64 {
         let values = &self.whitened.svd.values;
         values[0] / values[values.len() - 1]
     }
 
     pub fn solvable(&self) -> Option<Solvable> {
-        let likelihood = Likelihood { stated: StatedLevel::Nothing, ..self.seen.likelihood };
-        let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.problem.precision)?;
+        let likelihood = self.seen.likelihood.by_itself();
+        let mut consistent = Consistent::new(&self.spectrum, self.condition(), &likelihood, self.problem)?;
         for field in &self.fields {
-            consistent.consider(&field.remodel(&self.seen, &likelihood, None));
+            consistent.consider(&field.remodel(&likelihood, None), field.family.odds(field.prior));
         }
         consistent.solvable(!self.fields.is_empty())
     }
@@ -240,7 +288,7 @@ impl<'a> Comparison<'a> {
         self.seen.likelihood.stated = StatedLevel::Fixed(level);
         self.plain = self.spectrum.models(&self.seen.likelihood);
         for field in &mut self.fields {
-            field.model = field.remodel(&self.seen, &self.seen.likelihood, None);
+            field.model = field.remodel(&self.seen.likelihood, None);
         }
         self.fields.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
     }

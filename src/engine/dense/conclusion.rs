@@ -1,16 +1,18 @@
 //! From the priors under one model of the noise to the estimate: exact, averaged, or within constraints.
 
 use super::average::Average;
+use super::caution;
 use super::comparison::Comparison;
 use super::constrained;
+use super::two_scales;
+use crate::engine::Watch;
 use crate::diagnose::Warning;
 use crate::infer::odds::FEWEST_SAMPLES;
-use crate::infer::{Posterior, Solvable, Spread, StatedLevel, WELL_CONDITIONED};
+use crate::infer::{Mixture, Posterior, Solvable, StatedLevel, WELL_CONDITIONED};
 use crate::machine::dense::{axpy, dot, minus, times};
-use crate::precision::{MINOR, NEGLIGIBLE, SAVED};
+use crate::precision::{MINOR, NEGLIGIBLE, SAVED, VISIBLE};
 use crate::statement::{Constraints, Envelope};
 use crate::statistics::largest_size;
-use faer::Mat;
 
 /// Constraints that raise the noise by this factor do not go with the model that was chosen without them.
 const SPOILT: f64 = 1.5;
@@ -22,7 +24,11 @@ const FLAT: f64 = 100.0;
 const ENVELOPES: usize = 2;
 
 pub(super) struct Conclusion {
+    /// It has no spread yet.
     pub posterior: Posterior,
+    pub mixture: Mixture,
+    /// That of all the priors, those that were adapted to the data included.
+    pub score: f64,
     /// If the constraints have changed the estimate.
     constrained: Option<Effect>,
 }
@@ -36,69 +42,94 @@ struct Effect {
 }
 
 impl Conclusion {
-    /// Whether the constraints cast doubt on the kind of noise, which was chosen without them.
-    pub fn is_in_doubt(&self) -> bool {
-        self.constrained.is_some_and(|effect| effect.growth > SPOILT || self.is_correlated())
-    }
-
-    fn is_correlated(&self) -> bool {
-        !self.posterior.noise.correlations.is_empty()
-    }
-
-    /// Whether the conclusion under `white` noise is the sounder one. Correlated noise would excuse any misfit, so its
-    /// score is no argument. Constraints keep a fit from following noise far, so a much closer fit has found signal.
-    pub fn yields_to(&self, white: &Self) -> bool {
-        let (Some(mine), Some(other)) = (self.constrained, white.constrained) else {
-            return self.constrained.is_some_and(|effect| effect.growth > SPOILT);
-        };
-        if self.is_correlated() {
-            mine.growth > SPOILT || self.posterior.level > EXCUSED * white.posterior.level
-        } else {
-            other.score <= mine.score
+    /// By what score this conclusion, whose noise has this `price`, leads that under `white` noise.
+    ///
+    /// Constraints keep a fit from following noise far, so their scores count where both have them. Correlated noise
+    /// would excuse any misfit, though, so a much closer fit under white noise has found signal, whatever the scores.
+    pub fn lead_on(&self, white: &Self, price: f64) -> f64 {
+        let is_correlated = !self.posterior.noise.correlations.is_empty();
+        let is_spoilt = self.constrained.is_some_and(|effect| effect.growth > SPOILT);
+        match (self.constrained, white.constrained) {
+            (Some(mine), Some(other)) if is_spoilt && !is_correlated => other.score - mine.score - price,
+            _ if is_spoilt => f64::NEG_INFINITY,
+            (Some(_), Some(_)) if is_correlated && self.posterior.level > EXCUSED * white.posterior.level => {
+                f64::NEG_INFINITY
+            }
+            _ => white.score - self.score - price,
         }
+    }
+
+    /// The same estimate, whose error counts the chance that a `rival` is right, which lags by this score.
+    pub fn doubted_by(mut self, rival: Self, lag: f64) -> Self {
+        let chance = (1.0 + (0.5 * lag).exp()).recip();
+        if chance > VISIBLE {
+            self.mixture = self.mixture.or(rival.mixture, chance);
+        }
+        self
+    }
+
+    pub fn into_posterior(self) -> Posterior {
+        Posterior { spread: Some(self.mixture.spread(&self.posterior.z)), ..self.posterior }
     }
 }
 
-pub(super) fn conclude(mut comparison: Comparison, solvable: Option<Solvable>) -> Conclusion {
-    let problem = comparison.problem;
-    // A σ stated for computed data stands for the model's error, which leaves no misfit to show its size.
-    if let (StatedLevel::About(level), true) =
-        (comparison.seen.likelihood.stated, solvable.is_some() || comparison.is_computed())
-    {
-        comparison.fix_the_noise(level);
-    }
-    let mut average = Average::new(&comparison);
-    if let Some(solvable) = solvable.filter(|_| problem.stated.is_none())
-        && let Some(posterior) = exactly(&comparison, &average, solvable)
-    {
-        return Conclusion { posterior, constrained: None };
-    }
-    if let Some(level) =
-        level_within_constraints(&comparison, &average, solvable.is_some()).filter(|_| problem.stated.is_none())
-    {
-        comparison.fix_the_noise(level);
-        average = Average::new(&comparison);
-    }
-    // The latest estimate within the constraints. A search that begins there has few bounds to change.
-    let mut pilot = None;
-    for _ in 0..ENVELOPES {
-        let Some(envelope) = envelope(&comparison, &average, &mut pilot) else { break };
-        let leads = comparison.explore_under(&envelope);
-        average = Average::new(&comparison);
-        if !leads || comparison.is_slow() {
-            break;
+/// The priors under one model of the noise, once some have been adapted to the data.
+pub(super) struct Adapted<'a> {
+    pub comparison: Comparison<'a>,
+    average: Average,
+    /// The latest estimate within the constraints. A search that begins there has few bounds to change.
+    pilot: Option<Vec<f64>>,
+}
+
+impl<'a> Adapted<'a> {
+    pub fn new(mut comparison: Comparison<'a>, watch: &mut Watch) -> Self {
+        let mut average = Average::new(&comparison);
+        let two_scales = two_scales::find(&comparison, &average.estimate, watch);
+        let mut pilot = None;
+        for _ in 0..ENVELOPES {
+            let Some(envelope) = envelope(&comparison, &average, &mut pilot) else { break };
+            let leads = comparison.explore_under(&envelope, watch);
+            if !leads || watch.poll().is_break() {
+                break;
+            }
+            average = Average::new(&comparison);
         }
+        if comparison.problem.smooth_grid().is_some() {
+            comparison.include(two_scales);
+            average = Average::new(&comparison);
+        }
+        Self { comparison, average, pilot }
     }
 
-    let mut posterior = averaged(&comparison, &average);
-    let mut constrained = None;
-    if let Some(constraints) = broken_constraints(&comparison, &posterior.z) {
-        let (found, score) = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z));
-        constrained = Some(Effect { score, growth: found.level / posterior.level });
-        posterior = Posterior { free_level: posterior.free_level, ..found };
+    pub fn conclude(self, solvable: Option<Solvable>) -> Conclusion {
+        let Self { mut comparison, mut average, pilot } = self;
+        let is_open = comparison.problem.stated.is_none();
+        let exact = solvable.filter(|_| is_open).and_then(|solvable| exactly(&comparison, &average, solvable));
+        let known_level = match comparison.seen.likelihood.stated {
+            _ if exact.is_some() => None,
+            // A σ stated for computed data stands for the model's error, which leaves no misfit to show its size.
+            StatedLevel::About(level) => (solvable.is_some() || comparison.is_computed()).then_some(level),
+            _ => level_within_constraints(&comparison, &average, solvable.is_some()).filter(|_| is_open),
+        };
+        if let Some(level) = known_level {
+            comparison.fix_the_noise(level);
+            average = Average::new(&comparison);
+        }
+
+        let mut posterior = exact.unwrap_or_else(|| averaged(&comparison, &average));
+        let mut mixture = average.posterior;
+        let mut constrained = None;
+        if let Some(constraints) = broken_constraints(&comparison, &posterior.z).filter(|_| posterior.level > 0.0) {
+            let found = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z));
+            mixture = found.mixture.unwrap_or(mixture);
+            constrained = Some(Effect { score: found.score, growth: found.posterior.level / posterior.level });
+            posterior = Posterior { free_level: posterior.free_level, ..found.posterior };
+        }
+        if let Some((chance, cautious)) = caution::posterior(&comparison, &posterior.z) {
+            mixture = mixture.or(Mixture(vec![(1.0, cautious)]), chance);
+        }
+        Conclusion { posterior, mixture, score: comparison.whole_score(), constrained }
     }
-    posterior.spread.get_or_insert_with(|| Spread::Covariance(average.second_moments(&posterior.z)));
-    Conclusion { posterior, constrained }
 }
 
 fn broken_constraints<'a>(comparison: &Comparison<'a>, z: &[f64]) -> Option<&'a Constraints> {
@@ -127,7 +158,7 @@ fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f
     let problem = comparison.problem;
     let grid = problem.smooth_grid()?;
     let mut z = average.estimate.clone();
-    let mut variance = average.variances();
+    let mut variance = average.posterior.squared_errors(&z);
     if let Some(constraints) = broken_constraints(comparison, &z) {
         z = constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
         *pilot = Some(z.clone());
@@ -172,13 +203,12 @@ fn exactly(comparison: &Comparison, average: &Average, solvable: Solvable) -> Op
         }
         posterior = Posterior { free_level: posterior.free_level, ..fitted };
     }
-    posterior.spread = Some(Spread::Covariance(average.second_moments(&posterior.z)));
     Some(posterior)
 }
 
 /// The whitened data less the image of z, along the singular vectors.
 fn unfitted(comparison: &Comparison, z: &[f64]) -> Vec<f64> {
-    let mut residual = minus(&comparison.problem.data, &times(Mat::as_ref(&comparison.matrix.entries), z));
+    let mut residual = minus(&comparison.problem.data, &comparison.matrix.operator.image(z));
     comparison.whitened.whitener.apply(&mut residual);
     times(comparison.whitened.svd.left.transpose(), &residual)
 }

@@ -3,51 +3,53 @@
 //! Each prior gives its most probable z within the constraints. Its strength and its weight come from the likelihood with
 //! that z's misfit, since constraints can rule out what the free fit relied on.
 
-use super::active_set::{Minimum, minimize};
+use super::active_set::Minimum;
 use super::comparison::{Comparison, ScoredPrior};
-use super::family::{Kind, WHITE_PART};
-use super::mixture::second_moments;
+use super::family::Kind;
+use super::held::{Bounded, Hold, given_total, most_probable};
+use super::modal::Modal;
+use super::propagation;
+use super::tikhonov::Tikhonov;
 use super::whitened_svd::Projected;
-use super::{SLOW, propagation};
-use crate::infer::odds::POSITIVE;
-use crate::infer::{Model, Posterior, Profile, Spread};
-use crate::machine::dense::{add_product, axpy, copy, dot, minus, product, scale_columns, times};
+use crate::infer::odds::{EQUAL, POSITIVE};
+use crate::infer::{Gaussian, Mixture, Model, Posterior, Profile};
+use crate::machine::dense::{axpy, dot, minus, scale_columns, times};
 use crate::machine::team;
-use crate::precision::{RESOLVED, VISIBLE};
+use crate::method::Stop;
+use crate::precision::{MINOR, RESOLVED, VISIBLE};
 use crate::statement::prior::plain;
-use crate::statement::{Constraints, Prior, Shape, Smooth};
+use crate::statement::{Constraints, Prior, Shape, Smooth, Total};
+use crate::statistics::norm;
 use faer::Mat;
 
 /// The step in ln γ of the search for the strength.
 const STEP: f64 = 1.5;
-/// The priors of each kind that are tried. A slow problem gets one fewer.
+/// The priors of each kind that are tried.
 const LEADERS: usize = 3;
 /// The band comes from the priors of most weight, until they have this share of it.
 const BAND_WEIGHT: f64 = 0.9;
+/// The variance of a white part in a plain prior, which could else meet no bound that its few vectors do not.
+const WHITE_PART: f64 = 1e-6;
 
-/// ‖data − Bz‖² + floor, with its normal equations.
+/// The whitened data along the singular vectors, and the B that maps z to them.
 struct Misfit<'a> {
+    seen: &'a Projected,
     /// Bᵀ.
     transposed: Mat<f64>,
-    gram: Mat<f64>,
-    projected: Vec<f64>,
-    /// B's singular values.
-    values: &'a [f64],
-    seen: &'a Projected,
     constraints: &'a Constraints,
 }
 
-/// A prior, as its inverse covariance.
-struct Precision<'a> {
-    precision: Mat<f64>,
-    /// Without the constraints.
-    model: &'a Model,
-    /// The factor from the model's γ to that of the precision.
-    unit: f64,
-    /// The variance of a white part that the model lacks. Only Tikhonov's prior needs none.
-    white: f64,
+/// A prior that is to be tried.
+struct Candidate {
+    modal: Modal,
+    /// Those of its lines.
+    gains: Vec<f64>,
+    /// The strength that was best without the constraints.
+    first: f64,
     odds: f64,
     prior: (Prior, String),
+    /// Whether it is Tikhonov's, whose strength is 1/λ.
+    is_white: bool,
 }
 
 /// The most probable z at one strength.
@@ -57,166 +59,201 @@ struct Mode {
     profile: Profile,
 }
 
-/// The posterior within the constraints, and its score. `near` is an earlier estimate.
-pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> (Posterior, f64) {
+/// A prior's best mode, and its weight.
+struct Weighed<'a> {
+    weight: f64,
+    candidate: &'a Candidate,
+    mode: &'a Mode,
+}
+
+/// The estimate within the constraints.
+pub(super) struct Within {
+    pub posterior: Posterior,
+    pub score: f64,
+    /// The posterior cut off at the bounds.
+    pub mixture: Option<Mixture>,
+}
+
+/// `near` is an earlier estimate.
+pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Within {
     Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, true)
 }
 
 /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
 pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
     let leader = comparison.fields.iter().find(|field| field.family.kind != Kind::Stepped);
-    let candidates: Vec<Precision> = leader.and_then(smooth).into_iter().chain([tikhonov(comparison)]).collect();
-    Misfit::new(comparison, constraints).among(comparison, &candidates, near, false).0.z
+    let candidates: Vec<Candidate> = leader.and_then(smooth).into_iter().chain([tikhonov(comparison)]).collect();
+    Misfit::new(comparison, constraints).among(comparison, &candidates, near, false).posterior.z
+}
+
+/// The posterior of one `field` at this strength and this variance of the `noise`, within any constraints.
+pub(super) fn posterior_at(comparison: &Comparison, field: &ScoredPrior, strength: f64, noise: f64) -> Option<Gaussian> {
+    let candidate = smooth(field)?;
+    let strength = strength.min(candidate.strengths().1.exp());
+    let Some(constraints) = &comparison.problem.constraints else { return Some(candidate.posterior(strength, None).0.scaled(noise)) };
+    let mode = Misfit::new(comparison, constraints).held_mode(&candidate, strength, &mut Vec::new()).0;
+    candidate.cut_off(strength, noise, constraints, &mode.z)
 }
 
 /// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
 pub(super) fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Posterior {
-    let misfit = Misfit::new(comparison, constraints);
-    let candidate = tikhonov(comparison);
-    let Mode { log_strength, minimum, .. } = misfit.mode(&candidate, misfit.strengths(&candidate).1, free);
-    let posterior = comparison.posterior(minimum.z, 0.0, (Prior::Plain, plain::SMALL.into()));
-    Posterior { lambda: (-log_strength).exp(), stop: minimum.stop, ..posterior }
+    let lambda = (-tikhonov(comparison).strengths().1).exp();
+    let Minimum { z, stop } = Misfit::new(comparison, constraints).tikhonov(free).solve(lambda);
+    Posterior { lambda, stop, ..comparison.posterior(z, 0.0, (Prior::Plain, plain::SMALL.into())) }
 }
 
-fn tikhonov<'a>(comparison: &'a Comparison) -> Precision<'a> {
-    let (unknowns, model) = (comparison.problem.unknowns(), &comparison.plain[0]);
-    let prior = (Prior::Plain, plain::SMALL.into());
-    Precision {
-        precision: Mat::identity(unknowns, unknowns),
-        model,
-        unit: model.lines[0].reach,
-        white: 0.0,
+fn best_strength(model: &Model) -> f64 {
+    model.best().map_or(0.0, |best| best.strength)
+}
+
+fn tikhonov(comparison: &Comparison) -> Candidate {
+    let model = &comparison.plain[0];
+    Candidate {
+        modal: Modal::of_plain(comparison, 1.0),
+        gains: comparison.whitened.svd.values.iter().map(|value| value * value).collect(),
+        first: best_strength(model) * model.lines[0].reach,
         odds: 1.0,
-        prior,
+        prior: (Prior::Plain, plain::SMALL.into()),
+        is_white: true,
     }
 }
 
-/// Any other plain prior. It is diagonal in the singular vectors, and its last line stands for the null space.
-fn spectral<'a>(comparison: &'a Comparison, shape: Shape, model: &'a Model) -> Precision<'a> {
-    let Precision { mut precision, unit, .. } = tikhonov(comparison);
-    let inverse = |j: usize| (model.lines[j].gain * model.lines[j].reach / unit + WHITE_PART).recip();
-    let vectors = product(comparison.matrix.basis(), comparison.whitened.svd.right.as_ref());
-    let unseen = inverse(vectors.ncols());
-    precision *= faer::Scale(unseen);
-    add_product(
-        precision.as_mut(),
-        scale_columns(vectors.as_ref(), |j| inverse(j) - unseen).as_ref(),
-        vectors.transpose(),
-    );
-    let prior = (Prior::Plain, plain::EXPECTS.into());
-    Precision { precision, model, unit, white: WHITE_PART, odds: shape.order.recip(), prior }
+/// Any other plain prior. Its last line stands for the null space.
+fn spectral(comparison: &Comparison, shape: Shape, model: &Model) -> Candidate {
+    let (null, seen) = model.lines.split_last().expect("a spectrum has a null line");
+    let white = WHITE_PART * seen[0].reach;
+    Candidate {
+        modal: Modal::of_plain(comparison, null.gain * null.reach + white),
+        gains: seen.iter().map(|line| line.gain + white / line.reach).collect(),
+        first: best_strength(model),
+        odds: shape.order.recip(),
+        prior: (Prior::Plain, plain::EXPECTS.into()),
+        is_white: false,
+    }
 }
 
-fn smooth(ScoredPrior { family, prior, model, .. }: &ScoredPrior) -> Option<Precision<'_>> {
-    let (precision, odds) = (family.precision(*prior)?, family.odds(*prior));
-    Some(Precision { precision, model, unit: 1.0, white: WHITE_PART, odds, prior: family.describe(*prior) })
+fn smooth(field: &ScoredPrior) -> Option<Candidate> {
+    Some(Candidate {
+        modal: Modal::of_field(field)?,
+        gains: field.model.lines.iter().map(|line| line.gain).collect(),
+        first: best_strength(&field.model),
+        odds: field.family.odds(field.prior),
+        prior: field.family.describe(field.prior),
+        is_white: false,
+    })
 }
 
 /// Tikhonov's prior, and those of each kind that did best without the constraints.
-fn candidates<'a>(comparison: &'a Comparison) -> Vec<Precision<'a>> {
-    let is_slow = (comparison.problem.unknowns() as f64).powi(3) > SLOW;
-    let each = LEADERS - usize::from(is_slow);
-    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::Own];
+fn candidates(comparison: &Comparison) -> Vec<Candidate> {
+    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::TwoScales, Kind::Own];
     let mut chosen: Vec<&ScoredPrior> =
-        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(each)).collect();
-    if !is_slow {
-        // The first tries differ most, so they are the likeliest to gain from the constraints.
-        let others = comparison.of_kind(Kind::Stationary).skip(each);
-        chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
-    }
-    let mut candidates: Vec<Precision> = team::filter_map(&chosen, |field| smooth(field));
+        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(LEADERS)).collect();
+    // The first tries differ most, so they are the likeliest to gain from the constraints.
+    let others = comparison.of_kind(Kind::Stationary).skip(LEADERS);
+    chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
+    let mut candidates: Vec<Candidate> = team::filter_map(&chosen, |field| smooth(field));
+
     let mut plain: Vec<(Shape, &Model)> = Shape::all().zip(comparison.allowed_plain()).skip(1).collect();
     plain.retain(|(_, model)| model.score < comparison.score() + POSITIVE);
     plain.sort_by(|a, b| a.1.score.total_cmp(&b.1.score));
-    candidates.extend(plain.into_iter().take(each).map(|(shape, model)| spectral(comparison, shape, model)));
+    candidates.extend(plain.into_iter().take(LEADERS).map(|(shape, model)| spectral(comparison, shape, model)));
     if comparison.problem.allows_plain() || candidates.is_empty() {
         candidates.push(tikhonov(comparison));
     }
     candidates
 }
 
-impl<'a> Misfit<'a> {
-    fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
-        let svd = &comparison.whitened.svd;
-        let vectors = product(comparison.matrix.basis(), svd.right.as_ref());
-        let transposed = scale_columns(vectors.as_ref(), |j| svd.values[j]);
-        let gram = product(transposed.as_ref(), transposed.transpose());
-        let projected = times(transposed.as_ref(), &comparison.seen.coefficients);
-        Self { transposed, gram, projected, values: &svd.values, seen: &comparison.seen, constraints }
+impl Candidate {
+    /// The least ln γ, which allows next to no signal, and the greatest, past which the posterior loses its digits.
+    fn strengths(&self) -> (f64, f64) {
+        ((VISIBLE / self.gains[0]).ln(), (RESOLVED * self.gains[0]).recip().ln())
     }
 
-    fn among(&self, comparison: &Comparison, candidates: &[Precision], free: &[f64], band: bool) -> (Posterior, f64) {
-        let modes: Vec<Mode> = team::map(candidates, |candidate| self.best_mode(candidate, free));
-        let best = modes.iter().map(|mode| mode.profile.score).fold(f64::INFINITY, f64::min);
-        let mut weighed: Vec<(f64, &Precision, &Mode)> = Vec::new();
-        for (candidate, mode) in candidates.iter().zip(&modes) {
-            weighed.push((candidate.odds * (0.5 * (best - mode.profile.score)).exp(), candidate, mode));
+    /// The posterior for s = 1 before the bounds, and the misfit of its mean, with the prior's part.
+    fn posterior(&self, strength: f64, total: Option<&Total>) -> (Gaussian, f64) {
+        let cuts: Vec<f64> = self.gains.iter().map(|gain| (1.0 + strength * gain).recip()).collect();
+        let filter: Vec<f64> = self.gains.iter().zip(&cuts).map(|(gain, cut)| strength * gain * cut).collect();
+        let gaussian = self.modal.posterior(&filter, &filter, strength);
+        let along = &self.modal.coefficients;
+        let misfit = self.modal.beyond + along.iter().zip(&cuts).map(|(c, cut)| c * c * cut).sum::<f64>();
+        match total {
+            Some(total) => {
+                let (gaussian, distance) = given_total(gaussian, total);
+                (gaussian, misfit + distance)
+            }
+            None => (gaussian, misfit),
         }
-        weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // A prior of next to no weight would only blur the exact zeros of the others.
-        let heaviest = weighed[0].0;
-        weighed.retain(|(weight, ..)| *weight >= VISIBLE * heaviest);
-        let total: f64 = weighed.iter().map(|(weight, ..)| weight).sum();
-        weighed.iter_mut().for_each(|(weight, ..)| *weight /= total);
+    }
 
-        let mut z = vec![0.0; free.len()];
+    /// The posterior within the constraints, whose `mode` is known.
+    fn cut_off(&self, strength: f64, noise: f64, constraints: &Constraints, mode: &[f64]) -> Option<Gaussian> {
+        let free = self.posterior(strength, constraints.total.as_ref()).0.scaled(noise);
+        propagation::cut_off(free, constraints, mode, self.prior.0 == Prior::Smooth)
+    }
+}
+
+impl<'a> Misfit<'a> {
+    fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
+        let values = &comparison.whitened.svd.values;
+        let transposed = scale_columns(Mat::as_ref(&comparison.plain_directions()), |j| values[j] * values[j]);
+        Self { seen: &comparison.seen, transposed, constraints }
+    }
+
+    /// For a misfit that lacks only the data's floor.
+    fn profile(&self, misfit: f64, log_det: f64) -> Profile {
+        self.seen.likelihood.profile(self.seen.likelihood.floor + misfit, log_det)
+    }
+
+    fn tikhonov(&self, near: &[f64]) -> Tikhonov<'_> {
+        Tikhonov::new(self.transposed.as_ref(), &self.seen.coefficients, self.constraints, near)
+    }
+
+    fn among(&self, comparison: &Comparison, candidates: &[Candidate], near: &[f64], band: bool) -> Within {
+        let modes: Vec<Mode> = team::map(candidates, |candidate| self.best_mode(candidate, near));
+        let (weighed, score) = weigh(candidates.iter().zip(&modes));
+        let mut z = vec![0.0; near.len()];
         let mut log_noise = 0.0;
-        for (weight, _, mode) in &weighed {
+        for Weighed { weight, mode, .. } in &weighed {
             axpy(*weight, &mode.minimum.z, &mut z);
             log_noise += weight * mode.profile.noise.ln();
         }
         self.constraints.clamp(&mut z);
-        let (_, candidate, mode) = weighed[0];
-        let spread = band.then(|| self.spread(&weighed, &z)).flatten().map(Spread::Covariance);
+        let Weighed { candidate, mode, .. } = weighed[0];
         let mut posterior = comparison.posterior(z, (0.5 * log_noise).exp(), candidate.prior.clone());
-        if weighed.len() == 1 && candidate.white == 0.0 {
+        posterior.stop = mode.minimum.stop;
+        if weighed.len() == 1 && candidate.is_white {
             posterior.lambda = (-mode.log_strength).exp();
         }
-        let score = best - 2.0 * total.ln() + comparison.whitened.whitener.log_det;
-        (Posterior { spread, stop: mode.minimum.stop, ..posterior }, score)
-    }
 
-    /// The least ln γ, which allows next to no signal, and the greatest, past which the normal equations lose their digits.
-    fn strengths(&self, candidate: &Precision) -> (f64, f64) {
-        let top = candidate.model.lines[0].gain / candidate.unit;
-        ((VISIBLE / top).ln(), (RESOLVED * top).recip().ln())
-    }
-
-    fn hessian(&self, candidate: &Precision, log_strength: f64) -> Mat<f64> {
-        let lambda = (-log_strength).exp();
-        let mut hessian = copy(self.gram.as_ref());
-        for j in 0..hessian.ncols() {
-            axpy(lambda, candidate.precision.col_as_slice(j), hessian.col_as_slice_mut(j));
-        }
-        hessian
-    }
-
-    fn mode(&self, candidate: &Precision, log_strength: f64, start: &[f64]) -> Mode {
-        let Self { values, seen: Projected { coefficients, likelihood }, .. } = self;
-        let minimum = minimize(&self.hessian(candidate, log_strength), &self.projected, self.constraints, start);
-        let residual = minus(coefficients, &times(self.transposed.transpose(), &minimum.z));
-        let roughness = dot(&minimum.z, &times(candidate.precision.as_ref(), &minimum.z));
-        let misfit = likelihood.floor + dot(&residual, &residual) + roughness * (-log_strength).exp();
-
-        let strength = log_strength.exp() / candidate.unit;
-        // The white part adds to the gain of the mode of like rank, near enough.
-        let white = candidate.white * candidate.unit;
-        let gain = |j: usize| candidate.model.lines.get(j).map_or(0.0, |line| line.gain) + white * values[j].powi(2);
-        let log_det: f64 = (0..values.len()).map(|j| (strength * gain(j)).ln_1p()).sum();
-        let profile = likelihood.profile(misfit, log_det);
-        Mode { log_strength, minimum, profile }
+        // As without constraints, the plain priors have no say in the error where there are others for the grid.
+        let is_field = |candidate: &Candidate| candidate.prior.0 != Prior::Plain;
+        let has_fields = comparison.problem.smooth_grid().is_some() && candidates.iter().any(is_field);
+        let believed = candidates.iter().zip(&modes).filter(|(candidate, _)| is_field(candidate) || !has_fields);
+        let mixture = band.then(|| self.mixture(&weigh(believed).0)).flatten();
+        Within { posterior, score: score + comparison.whitened.whitener.log_det, mixture }
     }
 
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
-    fn best_mode(&self, candidate: &Precision, start: &[f64]) -> Mode {
-        let (least, greatest) = self.strengths(candidate);
-        let first = candidate.model.best().map_or(least, |best| (best.strength * candidate.unit).ln());
-        let mut best = self.mode(candidate, first.clamp(least, greatest), start);
+    fn best_mode(&self, candidate: &Candidate, near: &[f64]) -> Mode {
+        let mut tikhonov = candidate.is_white.then(|| self.tikhonov(near));
+        let mut holds = Vec::new();
+        let mut mode = |log_strength: f64| {
+            let strength = log_strength.exp();
+            let (minimum, misfit) = match &mut tikhonov {
+                Some(tikhonov) => self.white_mode(tikhonov, strength),
+                None => self.held_mode(candidate, strength, &mut holds),
+            };
+            let log_det = candidate.gains.iter().map(|gain| (strength * gain).ln_1p()).sum();
+            Mode { log_strength, minimum, profile: self.profile(misfit, log_det) }
+        };
+
+        let (least, greatest) = candidate.strengths();
+        let mut best = mode(candidate.first.ln().clamp(least, greatest));
         // The scores one step below and above the best.
         let mut beside = [None, None];
         for (side, step) in [(0, -STEP), (1, STEP)] {
             while beside[side].is_none() && (least..=greatest).contains(&(best.log_strength + step)) {
-                let next = self.mode(candidate, best.log_strength + step, &best.minimum.z);
+                let next = mode(best.log_strength + step);
                 if next.profile.score < best.profile.score {
                     beside[1 - side] = Some(best.profile.score);
                     best = next;
@@ -230,24 +267,62 @@ impl<'a> Misfit<'a> {
         if !shift.is_finite() {
             return best;
         }
-        let vertex = self.mode(candidate, best.log_strength + shift, &best.minimum.z);
+        let vertex = mode(best.log_strength + shift);
         if vertex.profile.score < best.profile.score { vertex } else { best }
     }
 
-    fn spread(&self, weighed: &[(f64, &Precision, &Mode)], about: &[f64]) -> Option<Mat<f64>> {
+    /// The mode under Tikhonov's prior, and its misfit with the prior's part.
+    fn white_mode(&self, tikhonov: &mut Tikhonov, strength: f64) -> (Minimum, f64) {
+        let minimum = tikhonov.solve(strength.recip());
+        let residual = minus(&self.seen.coefficients, &times(self.transposed.transpose(), &minimum.z));
+        let misfit = dot(&residual, &residual) + dot(&minimum.z, &minimum.z) / strength;
+        (minimum, misfit)
+    }
+
+    /// The same under any other prior.
+    fn held_mode(&self, candidate: &Candidate, strength: f64, holds: &mut Vec<Hold>) -> (Minimum, f64) {
+        let (gaussian, free) = candidate.posterior(strength, self.constraints.total.as_ref());
+        let of_clamp = |found: &Bounded| norm(&times(self.transposed.transpose(), &found.clamped)).powi(2);
+        // The clamp must neither show in a plot, nor move the score.
+        let is_slight = |found: &Bounded| {
+            let noise = self.profile(free + found.distance, 0.0).noise;
+            norm(&found.clamped) <= MINOR * VISIBLE * norm(&found.z) && of_clamp(found) <= MINOR * EQUAL * noise
+        };
+        let found = most_probable(&gaussian, self.constraints, holds, &is_slight);
+        let misfit = free + found.distance + of_clamp(&found);
+        (Minimum { z: found.z, stop: Stop::Converged }, misfit)
+    }
+
+    fn mixture(&self, weighed: &[Weighed]) -> Option<Mixture> {
         let mut count = 0;
         let mut covered = 0.0;
         while count < weighed.len().min(LEADERS) && covered < BAND_WEIGHT {
-            covered += weighed[count].0;
+            covered += weighed[count].weight;
             count += 1;
         }
-        let component = |(weight, candidate, mode): &(f64, &Precision, &Mode)| {
-            let hessian = self.hessian(candidate, mode.log_strength);
-            let found =
-                propagation::moments(&hessian, &self.projected, mode.profile.noise, self.constraints, &mode.minimum.z)?;
-            Some((weight / covered, found))
+        let constraints = self.constraints;
+        let part = |Weighed { weight, candidate, mode }: &Weighed| {
+            let Mode { log_strength, minimum, profile } = mode;
+            Some((weight / covered, candidate.cut_off(log_strength.exp(), profile.noise, constraints, &minimum.z)?))
         };
-        let components: Option<Vec<_>> = team::map(&weighed[..count], component).into_iter().collect();
-        Some(second_moments(&components?, about))
+        team::map(&weighed[..count], part).into_iter().collect::<Option<_>>().map(Mixture)
     }
+}
+
+/// The priors of some weight, the heaviest first, and their score together.
+fn weigh<'a>(modes: impl Iterator<Item = (&'a Candidate, &'a Mode)> + Clone) -> (Vec<Weighed<'a>>, f64) {
+    let best = modes.clone().map(|(_, mode)| mode.profile.score).fold(f64::INFINITY, f64::min);
+    let weighed = |(candidate, mode): (&'a Candidate, &'a Mode)| Weighed {
+        weight: candidate.odds * (0.5 * (best - mode.profile.score)).exp(),
+        candidate,
+        mode,
+    };
+    let mut all: Vec<Weighed> = modes.map(weighed).collect();
+    all.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    // A prior of next to no weight would only blur the exact zeros of the others.
+    let heaviest = all[0].weight;
+    all.retain(|each| each.weight >= VISIBLE * heaviest);
+    let total: f64 = all.iter().map(|each| each.weight).sum();
+    all.iter_mut().for_each(|each| each.weight /= total);
+    (all, best - 2.0 * total.ln())
 }

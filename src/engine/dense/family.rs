@@ -1,38 +1,32 @@
-//! Gaussian priors as matrices: ours, as they are or adapted to the data, and the user's.
+//! Gaussian priors as the operator sees them: ours, as they are or adapted to the data, and the user's.
 
+use super::matrix::Matrix;
 use super::memo::Memo;
 use super::whitened_svd::WhitenedSvd;
 use crate::machine::dense::{
-    Svd, cholesky, copy, dot, inverse, lower_product, product, scale_columns, solve_lower, times_lower,
+    Svd, cholesky, dot, lower_product, product, scale_columns, solve_lower_transpose, times_lower,
 };
-use crate::statement::{Envelope, Grid, Prior, PriorModel, ScaledProblem, Smooth, Steps};
+use crate::statement::{Envelope, Field, Grid, Prior, PriorModel, Rooted, ScaledProblem, Smooth};
 use crate::statistics::{over, times_each};
-use crate::words::counted;
 use faer::Mat;
 use std::sync::Arc;
-
-/// The variance of a white part under the constraints. It keeps the inverse covariance within what the arithmetic resolves.
-pub(super) const WHITE_PART: f64 = 1e-6;
-
-/// The variance of the smooth field that is added to steps, so that their levels need not be quite level.
-const DRIFT: f64 = 1e-5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Stationary,
     Enveloped,
     Stepped,
+    TwoScales,
     /// The user's.
     Own,
 }
 
-/// Where a family's correlations come from.
-#[derive(Clone)]
+/// Where a family's fields come from.
 enum Source {
-    /// Each of our smooth priors has its own on the grid.
-    Grid(Grid),
-    /// The family has one member, with this correlation and description.
-    Fixed(Mat<f64>, String),
+    /// Each of our smooth priors on the grid, times a size for each entry of z.
+    Grid(Grid, Vec<f64>),
+    /// The family has one member, with this description.
+    Fixed(Field, String),
 }
 
 pub(super) struct Family {
@@ -40,47 +34,35 @@ pub(super) struct Family {
     source: Source,
     /// Orthonormal columns that span all z which A sees.
     basis: Arc<Mat<f64>>,
-    /// The standard deviation of each entry of z. Their mean square is 1.
-    sizes: Vec<f64>,
-    /// Those of the envelope or the steps.
+    /// What it pays for having seen the data.
     odds: f64,
     /// C, where CCᵀ is a prior's covariance of the coordinates in the basis.
     roots: Memo<Smooth, Mat<f64>>,
-    /// The inverse of each prior's correlation, which all envelopes share.
-    inverses: Arc<Memo<Smooth, Mat<f64>>>,
 }
 
 impl Family {
-    pub fn new(grid: Grid, basis: Arc<Mat<f64>>, node_roots: Vec<f64>) -> Self {
-        Self::of(Kind::Stationary, Source::Grid(grid), basis, node_roots)
+    pub fn new(grid: Grid, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
+        let source = Source::Grid(grid, problem.node_roots.clone());
+        Self { kind: Kind::Stationary, source, basis, odds: 1.0, roots: Memo::new() }
     }
 
-    fn of(kind: Kind, source: Source, basis: Arc<Mat<f64>>, sizes: Vec<f64>) -> Self {
-        Self { kind, source, basis, sizes, odds: 1.0, roots: Memo::new(), inverses: Arc::new(Memo::new()) }
+    pub fn own(prior: &Arc<dyn PriorModel>, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
+        let rooted = Rooted::new(prior.clone());
+        let sizes = over(&problem.node_roots, rooted.typical_size());
+        let source = Source::Fixed(Field::new(rooted, sizes), prior.name());
+        Self { kind: Kind::Own, source, basis, odds: 1.0, roots: Memo::new() }
     }
 
-    pub fn own(prior: &dyn PriorModel, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
-        let nodes = prior.dimension();
-        let mut root = Mat::<f64>::identity(nodes, nodes);
-        (0..nodes).for_each(|j| prior.apply(root.col_as_slice_mut(j)));
-        // To a mean variance of 1.
-        let unit = root.norm_l2() / (nodes as f64).sqrt();
-        let root = scale_columns(root.as_ref(), |_| unit.recip());
-        let source = Source::Fixed(product(root.as_ref(), root.transpose()), prior.name());
-        Self::of(Kind::Own, source, basis, problem.node_roots.clone())
-    }
-
-    pub fn under(&self, envelope: &Envelope) -> Self {
-        let sizes = times_each(&self.sizes, &envelope.sizes);
+    pub fn under(envelope: &Envelope, grid: &Grid, matrix: &Matrix, problem: &ScaledProblem) -> Self {
+        let sizes = times_each(&problem.node_roots, &envelope.sizes);
         let sizes = over(&sizes, (dot(&sizes, &sizes) / sizes.len() as f64).sqrt());
-        let family = Self::of(Kind::Enveloped, self.source.clone(), self.basis.clone(), sizes);
-        Self { odds: envelope.odds, inverses: self.inverses.clone(), ..family }
+        let source = Source::Grid(grid.clone(), sizes);
+        Self { kind: Kind::Enveloped, source, basis: matrix.basis.clone(), odds: envelope.odds, roots: Memo::new() }
     }
 
-    pub fn with_steps(&self, steps: Steps) -> Self {
-        let correlation = steps.covariance() + self.on_nodes(Smooth::ROUGH) * faer::Scale(DRIFT);
-        let source = Source::Fixed(correlation, format!("level but for {}", counted(steps.jumps, "jump")));
-        Self { odds: steps.odds, ..Self::of(Kind::Stepped, source, self.basis.clone(), self.sizes.clone()) }
+    /// The family of one `field`, which these `words` describe.
+    pub fn fixed(kind: Kind, field: Field, words: String, odds: f64, matrix: &Matrix) -> Self {
+        Self { kind, source: Source::Fixed(field, words), basis: matrix.basis.clone(), odds, roots: Memo::new() }
     }
 
     pub fn odds(&self, prior: Smooth) -> f64 {
@@ -91,53 +73,22 @@ impl Family {
     pub fn describe(&self, prior: Smooth) -> (Prior, String) {
         let words = match (&self.source, self.kind) {
             (Source::Fixed(_, words), _) => words.clone(),
-            (Source::Grid(grid), Kind::Enveloped) => prior.words(grid) + ", and large only in places",
-            (Source::Grid(grid), _) => prior.words(grid),
+            (Source::Grid(grid, _), Kind::Enveloped) => prior.words(grid) + ", and large only in places",
+            (Source::Grid(grid, _), _) => prior.words(grid),
         };
         (if self.kind == Kind::Own { Prior::Custom } else { Prior::Smooth }, words)
     }
 
-    fn on_nodes(&self, prior: Smooth) -> Mat<f64> {
+    pub fn field(&self, prior: Smooth) -> Field {
         match &self.source {
-            Source::Grid(grid) => prior.covariance(grid),
-            Source::Fixed(correlation, _) => copy(correlation.as_ref()),
+            Source::Grid(grid, sizes) => Field::new(prior.correlation(grid), sizes.clone()),
+            Source::Fixed(field, _) => field.clone(),
         }
-    }
-
-    /// A prior's correlation of z, with a white part of this variance.
-    fn correlation(&self, prior: Smooth, white: f64) -> Mat<f64> {
-        let mut field = self.on_nodes(prior);
-        (0..field.nrows()).for_each(|j| field[(j, j)] += white);
-        let nodes = field.nrows();
-        if nodes == self.sizes.len() {
-            return field;
-        }
-        // The parts of a complex unknown are independent.
-        let mut correlation = Mat::zeros(self.sizes.len(), self.sizes.len());
-        for first in (0..self.sizes.len()).step_by(nodes) {
-            correlation.submatrix_mut(first, first, nodes, nodes).copy_from(&field);
-        }
-        correlation
-    }
-
-    /// A prior's covariance of z. Its white part outweighs the rounding of its eigenvalues.
-    pub fn covariance(&self, prior: Smooth) -> Mat<f64> {
-        let mut covariance = on_both_sides(self.correlation(prior, 0.0), &self.sizes);
-        let white = 64.0 * f64::EPSILON * self.sizes.len() as f64;
-        (0..self.sizes.len()).for_each(|j| covariance[(j, j)] += white);
-        covariance
-    }
-
-    /// A prior's inverse covariance of z, with its [`WHITE_PART`].
-    pub fn precision(&self, prior: Smooth) -> Option<Mat<f64>> {
-        let inverse = self.inverses.get(prior, || inverse(self.correlation(prior, WHITE_PART)))?;
-        let reciprocals: Vec<f64> = self.sizes.iter().map(|size| size.recip()).collect();
-        Some(on_both_sides(copy(Mat::as_ref(&inverse)), &reciprocals))
     }
 
     fn root(&self, prior: Smooth) -> Option<Arc<Mat<f64>>> {
         self.roots.get(prior, || {
-            let spread = product(self.covariance(prior).as_ref(), Mat::as_ref(&self.basis));
+            let spread = self.field(prior).times(Mat::as_ref(&self.basis));
             cholesky(lower_product(self.basis.transpose(), spread.as_ref()))
         })
     }
@@ -160,25 +111,22 @@ impl Family {
 
     /// For each mode, the z that the prior infers from a unit of signal along it, in the coordinates of the basis.
     pub fn seen_directions(&self, prior: Smooth, modes: &Svd) -> Option<Mat<f64>> {
-        let components = scale_columns(modes.right.as_ref(), |j| modes.values[j].recip());
-        Some(product(Mat::as_ref(&*self.root(prior)?), components.as_ref()))
+        Some(product(Mat::as_ref(&*self.root(prior)?), components(modes).as_ref()))
     }
 
     /// The same z whole, with what the prior expects of the part that A does not see.
     pub fn directions(&self, prior: Smooth, modes: &Svd) -> Option<Mat<f64>> {
-        let spread = product(self.basis.transpose(), self.covariance(prior).as_ref());
-        let of_components = solve_lower(Mat::as_ref(&*self.root(prior)?), spread);
-        let components = scale_columns(modes.right.as_ref(), |j| modes.values[j].recip());
-        Some(product(of_components.transpose(), components.as_ref()))
+        Some(self.field(prior).times(self.pulls(prior, modes)?.as_ref()))
+    }
+
+    /// The vectors that the prior's covariance maps to those.
+    pub fn pulls(&self, prior: Smooth, modes: &Svd) -> Option<Mat<f64>> {
+        let coordinates = solve_lower_transpose(Mat::as_ref(&*self.root(prior)?), components(modes));
+        Some(product(Mat::as_ref(&self.basis), coordinates.as_ref()))
     }
 }
 
-/// DMD for the diagonal D of these `factors`.
-fn on_both_sides(mut matrix: Mat<f64>, factors: &[f64]) -> Mat<f64> {
-    for (j, column_factor) in factors.iter().enumerate() {
-        for (entry, row_factor) in matrix.col_as_slice_mut(j).iter_mut().zip(factors) {
-            *entry *= row_factor * column_factor;
-        }
-    }
-    matrix
+/// For each mode, the prior's independent components that give a unit of signal along it.
+fn components(modes: &Svd) -> Mat<f64> {
+    scale_columns(modes.right.as_ref(), |j| modes.values[j].recip())
 }

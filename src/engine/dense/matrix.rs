@@ -2,17 +2,16 @@
 
 use super::comparison::CandidatePrior;
 use super::family::Family;
+use super::tabulated::Tabulated;
 use super::whitened_svd::WhitenedSvd;
 use crate::error::Result;
 use crate::machine::dense::product;
 use crate::statement::{Covariance, PriorModel, ScaledProblem, Smooth};
 use faer::Mat;
-use std::rc::Rc;
 use std::sync::Arc;
 
 pub(super) struct Matrix {
-    /// The samples of each unknown's image.
-    pub entries: Arc<Mat<f64>>,
+    pub operator: Arc<Tabulated>,
     /// Orthonormal columns that span all z which A sees above rounding.
     pub basis: Arc<Mat<f64>>,
     /// The samples of their images.
@@ -25,16 +24,17 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    pub fn new(entries: Arc<Mat<f64>>, problem: &ScaledProblem) -> Result<Self> {
-        let mut white = WhitenedSvd::new(Mat::as_ref(&entries), &problem.white_noise(), problem)?;
+    pub fn new(operator: Arc<Tabulated>, problem: &ScaledProblem) -> Result<Self> {
+        let mut white = WhitenedSvd::new(operator.images.as_ref(), &problem.white_noise(), problem)?;
         let identity = Mat::identity(white.rank(), white.rank());
-        let basis = Arc::new(std::mem::replace(&mut white.svd.right, identity));
+        let seen = std::mem::replace(&mut white.svd.right, identity);
+        let images = product(operator.images.as_ref(), seen.as_ref());
+        let basis = Arc::new(operator.span.as_ref().map(|span| product(span.as_ref(), seen.as_ref())).unwrap_or(seen));
         let family =
-            problem.smooth_grid().map(|grid| Family::new(grid.clone(), basis.clone(), problem.node_roots.clone()));
-        let own = |prior: &Rc<dyn PriorModel>| Arc::new(Family::own(&**prior, basis.clone(), problem));
+            problem.smooth_grid().map(|grid| Family::new(grid.clone(), basis.clone(), problem));
+        let own = |prior: &Arc<dyn PriorModel>| Arc::new(Family::own(prior, basis.clone(), problem));
         let own = problem.assumptions.priors.iter().map(own).collect();
-        let images = product(Mat::as_ref(&entries), Mat::as_ref(&basis));
-        Ok(Self { entries, basis, images, family: family.map(Arc::new), own, white: Arc::new(white) })
+        Ok(Self { operator, basis, images, family: family.map(Arc::new), own, white: Arc::new(white) })
     }
 
     /// The priors with which a search begins.

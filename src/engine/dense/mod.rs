@@ -1,120 +1,111 @@
-//! The engine for a problem that is small enough to factorise. Every figure is then exact.
+//! The engines that factorise the operator. They differ only in how they get its matrix, and every figure is then exact.
 
 mod active_set;
 mod average;
+mod caution;
 mod cholesky_update;
 mod comparison;
 mod conclusion;
 mod constrained;
 mod family;
+mod held;
 mod matrix;
 mod memo;
-mod mixture;
+mod modal;
 mod propagation;
 mod regression;
 mod sharp_features;
+mod tabulated;
+mod tikhonov;
+mod two_scales;
 mod whitened_svd;
+
+pub(super) use tabulated::Tabulated;
 
 use super::{Engine, Watch};
 use crate::diagnose::Warning;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
-use crate::machine::dense::{WORKSPACE_BYTES, dot, minus, times};
+use crate::machine::dense::{WORKSPACE_BYTES, dot, minus};
 use crate::method::Stop;
 use crate::options::Setting;
+use crate::space::Space;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
 use crate::statistics::norm;
 use comparison::{CandidatePrior, Comparison};
-use conclusion::conclude;
-use faer::Mat;
+use conclusion::Adapted;
 use matrix::Matrix;
 use regression::Regression;
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The most unknowns, and the most multiplications of one SVD, that take no more than seconds.
+/// The greatest rank whose factorisations take no more than seconds.
 pub(crate) const UNKNOWNS: usize = 1024;
-const WORK: f64 = 4e9;
-/// From so many multiplications on, a model takes tenths of a second, and only the likeliest are tried.
+/// From so many multiplications on, a model takes tenths of a second, and only the likeliest noises are tried.
 const SLOW: f64 = 1e8;
 
-pub(super) fn is_quick(samples: usize, unknowns: usize) -> bool {
-    let (m, n) = (samples as f64, unknowns as f64);
-    unknowns <= UNKNOWNS && m * n * n.min(m) <= WORK
-}
-
-pub(super) fn fits_in_memory(samples: usize, unknowns: usize) -> bool {
-    let (m, n) = (samples as f64, unknowns as f64);
-    crate::machine::memory::fits("the factors", 8.0 * (8.0 * m * n + 100.0 * n * n) + WORKSPACE_BYTES).is_ok()
+/// Whether the factors of a problem with at most this rank fit.
+pub(super) fn fits_in_memory(problem: &ScaledProblem, rank: usize) -> bool {
+    let (m, n, r) = (problem.data.len() as f64, problem.unknowns() as f64, rank as f64);
+    let numbers = (8.0 * m + 3.0 * average::MOST_AVERAGED as f64 * n + 70.0 * r) * r;
+    !problem.domain.any(crate::machine::memory::fits("the factors", 8.0 * numbers + WORKSPACE_BYTES).is_err())
 }
 
 /// The factorisations of one operator, for runs that differ only in their data.
 #[derive(Clone, Default)]
 pub(crate) struct Shared(Rc<OnceCell<Factorisation>>);
 
-pub(super) struct Dense<'a>(pub &'a Shared);
+/// The engine for few unknowns, which applies A to each, or for few samples, which applies its adjoint to each.
+pub(super) struct Dense<'a> {
+    pub shared: &'a Shared,
+    pub by_rows: bool,
+}
 
 impl Engine for Dense<'_> {
     fn name(&self) -> &'static str {
-        "dense"
+        if self.by_rows { "data-space" } else { "dense" }
     }
 
     fn uses_adjoint(&self) -> bool {
-        false
+        self.by_rows
     }
 
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
-        let Shared(kept) = self.0;
-        let factorisation = match kept.get() {
-            Some(factorisation) => factorisation,
-            None => match Factorisation::new(problem, watch)? {
-                Some(factorisation) => kept.get_or_init(|| factorisation),
-                None => return Ok(Posterior::nothing(problem)),
-            },
-        };
-        watch.part();
-        factorisation.solve(problem, watch)
+        let Shared(kept) = self.shared;
+        if let Some(factorisation) = kept.get() {
+            return factorisation.solve(problem, watch);
+        }
+        let tabulate = if self.by_rows { Tabulated::by_rows } else { Tabulated::by_columns };
+        match tabulate(problem, watch)? {
+            Some(operator) => kept.get_or_init(|| Factorisation::new(operator)).solve(problem, watch),
+            None => Ok(Posterior::nothing(problem)),
+        }
     }
 }
 
 /// An operator's matrix and its factorisations. They serve any data with the same stated σ and terms.
-struct Factorisation {
-    /// The samples of each unknown's image.
-    entries: Arc<Mat<f64>>,
+pub(super) struct Factorisation {
+    operator: Arc<Tabulated>,
     matrix: OnceCell<Matrix>,
 }
 
 impl Factorisation {
-    /// Applies A once for each unknown. None if the run is interrupted meanwhile.
-    fn new(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
-        let mut entries = Mat::zeros(problem.data.len(), problem.unknowns());
-        let mut unit = vec![0.0; problem.unknowns()];
-        for j in 0..unit.len() {
-            unit[j] = 1.0;
-            entries.col_as_slice_mut(j).copy_from_slice(&problem.image(&unit));
-            unit[j] = 0.0;
-            if watch.poll().is_break() {
-                return Ok(None);
-            }
-        }
-        if !entries.is_all_finite() {
-            return Err(Error::not_finite("the operator's output"));
-        }
-        Ok(Some(Self { entries: Arc::new(entries), matrix: OnceCell::new() }))
+    pub fn new(operator: Tabulated) -> Self {
+        Self { operator: Arc::new(operator), matrix: OnceCell::new() }
     }
 
-    fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
-        let posterior = match Regression::find(&self.entries, problem)? {
-            Some(posterior) => Some(posterior),
-            None => {
-                let why = "needs more samples than unknowns, and columns that do not depend on each other";
-                ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
-                self.compare(problem, watch)?
-            }
-        };
+    pub fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+        watch.part();
+        let is_whole = self.operator.span.is_none();
+        let mut posterior = if is_whole { Regression::find(&self.operator.images, problem)? } else { None };
+        if posterior.is_none() {
+            let why = "needs more samples than unknowns, and columns that do not depend on each other";
+            ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
+            posterior = self.compare(problem, watch)?;
+        }
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };
-        let residual = minus(&problem.data, &times(Mat::as_ref(&self.entries), &posterior.z));
+        let residual = minus(&problem.data, &self.operator.image(&posterior.z));
         posterior.claimed = Some(norm(&Whitener::new(&posterior.noise, &problem.terms)?.whitened(&residual)));
         posterior.warnings.extend((posterior.stop == Stop::StepLimit).then_some(Warning::Unsettled));
         Ok(posterior)
@@ -124,7 +115,7 @@ impl Factorisation {
         if let Some(matrix) = self.matrix.get() {
             return Ok(matrix);
         }
-        let matrix = Matrix::new(self.entries.clone(), problem)?;
+        let matrix = Matrix::new(self.operator.clone(), problem)?;
         Ok(self.matrix.get_or_init(|| matrix))
     }
 
@@ -135,45 +126,46 @@ impl Factorisation {
             return Ok(None);
         };
         report_steps(&white, watch);
-        if watch.poll().is_continue() {
-            white.explore();
-        }
-        let solvable = white.solvable();
-        let Some((other, is_clear)) = under_other_noise(&white, solvable, watch)? else {
-            return Ok(Some(conclude(white, solvable).posterior));
+        white.explore(watch);
+        let white = Adapted::new(white, watch);
+        let solvable = white.comparison.solvable();
+        let Some((other, chosen)) = under_other_noise(&white.comparison, solvable, watch)? else {
+            return Ok(Some(white.conclude(solvable).into_posterior()));
         };
-        let mut best = conclude(other, None);
-        best.posterior.is_clear_choice = is_clear;
-        if problem.noise == NoiseKind::Auto && best.is_in_doubt() {
-            let plainly = conclude(white, solvable);
-            if best.yields_to(&plainly) {
-                best = plainly;
-            }
+        let mut other = Adapted::new(other, watch).conclude(None);
+        other.posterior.is_clear_choice = chosen.is_clear;
+        if problem.noise != NoiseKind::Auto || watch.is_interrupted() {
+            return Ok(Some(other.into_posterior()));
         }
-        Ok(Some(best.posterior))
+        // What passed for noise may be signal to a prior that is adapted to the data, or be ruled out by the constraints.
+        let plainly = white.conclude(solvable);
+        let lead = other.lead_on(&plainly, chosen.price);
+        if crate::precision::tune("SAY", 0.0) > 0.0 { eprintln!("lead {lead:.1} price {:.1} {:?} {:?}", chosen.price, chosen.noise.kind, chosen.noise.outliers); } // TEMP
+        let best = if lead > 0.0 { other.doubted_by(plainly, lead) } else { plainly.doubted_by(other, -lead) };
+        Ok(Some(best.into_posterior()))
     }
 }
 
-/// The comparison under the noise with the best evidence, unless that is white, and whether that evidence is clear.
+/// The comparison under the noise with the best evidence, unless that is white.
 fn under_other_noise<'a>(
     white: &Comparison<'a>,
     solvable: Option<Solvable>,
     watch: &mut Watch,
-) -> Result<Option<(Comparison<'a>, bool)>> {
+) -> Result<Option<(Comparison<'a>, Chosen)>> {
     if !has_kind_of_noise(white, solvable) {
         return Ok(None);
     }
     let first_tries = white.noise_priors();
     let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
-    let Chosen { noise, is_clear } = noise_choice::choose(white.problem, &mut scorer)?;
-    if noise == white.whitened.noise {
+    let chosen = noise_choice::choose(white.problem, &mut scorer)?;
+    if chosen.noise == white.whitened.noise {
         return Ok(None);
     }
-    let mut other = Comparison::new(white.problem, white.matrix, &noise, &first_tries)?;
-    if let Some(other) = other.as_mut().filter(|_| !watch.is_interrupted()) {
-        other.explore();
+    let mut other = Comparison::new(white.problem, white.matrix, &chosen.noise, &first_tries)?;
+    if let Some(other) = &mut other {
+        other.explore(watch);
     }
-    Ok(other.map(|other| (other, is_clear)))
+    Ok(other.map(|other| (other, chosen)))
 }
 
 /// Shows the observer a step for each singular value: the least residual within reach of those so far.

@@ -3,9 +3,13 @@
 //! Each bound is replaced by the Gaussian factor that gives its entry the same two moments. See Cunningham, Hennig and
 //! Lacoste-Julien, *Gaussian probabilities and expectation propagation*.
 
-use super::active_set::{FIRM, with_spring};
-use crate::infer::odds::OVERWHELMING;
-use crate::machine::dense::{cholesky, copy, dot, gram_of_lower, invert_lower, minus, plus, times};
+use super::active_set::{FIRM, minimize, with_spring};
+use super::held::definite_among;
+use crate::infer::odds::{OUTLIER, OVERWHELMING};
+use crate::infer::{Change, Gaussian};
+use crate::statistics::evenly;
+use std::sync::Arc;
+use crate::machine::dense::{axpy, cholesky, copy, dot, inverse, invert_lower, minus, plus, product, scale_columns, times};
 use crate::precision::MOST_ROUNDS;
 use crate::statement::Constraints;
 use faer::Mat;
@@ -16,10 +20,57 @@ const DAMPING: f64 = 0.5;
 const SETTLED: f64 = 0.02;
 /// The nodes of the quadrature for one entry's moments.
 const NODES: usize = 48;
+/// The bounds that shape the error of a field on a grid. More of them would say the same again, and propagation would
+/// count it again, so that the band would depend on the grid.
+const SITES: usize = 400;
 
-pub(super) struct Gaussian {
+pub(super) struct Truncated {
     pub mean: Vec<f64>,
-    pub covariance: Mat<f64>,
+    /// The bounds' factors, as what each adds to the diagonal of H.
+    firmness: Vec<f64>,
+    /// L⁻¹, where LLᵀ is H with those.
+    half: Mat<f64>,
+}
+
+impl Truncated {
+    /// F, where FFᵀ is the second moments about a `point`.
+    pub fn factor(&self, noise: f64, point: &[f64]) -> Mat<f64> {
+        let entry = |i: usize, j: usize| match j.checked_sub(1) {
+            Some(j) => noise.sqrt() * self.half[(j, i)],
+            None => self.mean[i] - point[i],
+        };
+        Mat::from_fn(point.len(), point.len() + 1, entry)
+    }
+}
+
+/// A Gaussian that has its total already, cut off at the bounds. The entries whose `mode` is near a bound are cut off,
+/// and the others follow them.
+pub(super) fn cut_off(mut free: Gaussian, constraints: &Constraints, mode: &[f64], is_function: bool) -> Option<Gaussian> {
+    let variances = free.variances();
+    let room = |j: usize| (mode[j] - constraints.lower[j]).min(constraints.upper[j] - mode[j]);
+    let near: Vec<usize> = (0..mode.len()).filter(|&j| room(j) <= OUTLIER * variances[j].sqrt()).collect();
+    let sites = evenly(&near, if is_function { SITES } else { super::UNKNOWNS });
+    if sites.is_empty() {
+        return Some(free);
+    }
+    let from_the_mean = |values: &[f64]| sites.iter().map(|&j| values[j] - free.mean[j]).collect::<Vec<f64>>();
+    let bounds =
+        Constraints { lower: from_the_mean(&constraints.lower), upper: from_the_mean(&constraints.upper), total: None };
+    let covariance = definite_among(&free, &sites);
+    let precision = inverse(copy(covariance.as_ref()))?;
+    let no_pull = vec![0.0; sites.len()];
+    let peak = minimize(&precision, &no_pull, &bounds, &from_the_mean(mode)).z;
+    let Truncated { mean, firmness, .. } = moments(&precision, &no_pull, 1.0, &bounds, &peak)?;
+
+    // Each factor acts as a sample of its entry would, with the variance 1/firmness.
+    let with_sites = free.times(Mat::from_fn(mode.len(), sites.len(), |i, k| f64::from(i == sites[k])).as_ref());
+    axpy(1.0, &times(with_sites.as_ref(), &times(precision.as_ref(), &mean)), &mut free.mean);
+    let roots: Vec<f64> = firmness.iter().map(|firmness| firmness.sqrt()).collect();
+    let of_samples = |i: usize, j: usize| f64::from(i == j) + roots[i] * covariance[(i, j)] * roots[j];
+    let half = invert_lower(cholesky(Mat::from_fn(sites.len(), sites.len(), of_samples))?.as_ref());
+    let directions = product(with_sites.as_ref(), scale_columns(half.as_ref(), |j| roots[j]).transpose());
+    free.changes.push(Change { directions: Arc::new(directions), weights: vec![-1.0; sites.len()] });
+    Some(free)
 }
 
 /// For the density exp(−(½zᵀHz − bᵀz)/`noise`) within `constraints`, whose greatest value is at `mode`.
@@ -29,7 +80,7 @@ pub(super) fn moments(
     noise: f64,
     constraints: &Constraints,
     mode: &[f64],
-) -> Option<Gaussian> {
+) -> Option<Truncated> {
     let size = b.len();
     // Everything is about the mode, and times the noise, so that no digits are lost when the noise is small.
     let mut slope = minus(b, &times(h.as_ref(), mode));
@@ -51,6 +102,7 @@ pub(super) fn moments(
         let Some(lower) = cholesky(firm) else { break };
         let half = invert_lower(lower.as_ref());
         let mean = times(half.transpose(), &times(half.as_ref(), &plus(&slope, &pull)));
+        let used = firmness.clone();
         let mut change: f64 = 0.0;
         for j in 0..size {
             let column = &half.col_as_slice(j)[j..];
@@ -69,13 +121,12 @@ pub(super) fn moments(
             firmness[j] += DAMPING * (wanted - firmness[j]);
             pull[j] += DAMPING * (cut.mean * (wanted + rest_firmness) - rest_pull - pull[j]);
         }
-        latest = Some((mean, half));
+        latest = Some(Truncated { mean: plus(mode, &mean), firmness: used, half });
         if change < SETTLED {
             break;
         }
     }
-    let (mean, half) = latest?;
-    Some(Gaussian { mean: plus(mode, &mean), covariance: gram_of_lower(half.as_ref()) * faer::Scale(noise) })
+    latest
 }
 
 #[derive(Clone, Copy)]
@@ -136,7 +187,7 @@ mod tests {
         for noise in [1e-6, 1.0, 1e6] {
             let found = moments(&Mat::from_fn(1, 1, |_, _| noise), &[0.0], noise, &constraints, &[0.0]).unwrap();
             assert!((found.mean[0] - (2.0 / PI).sqrt()).abs() < 0.03);
-            assert!((found.covariance[(0, 0)] - (1.0 - 2.0 / PI)).abs() < 0.03);
+            assert!((found.factor(noise, &found.mean).squared_norm_l2() - (1.0 - 2.0 / PI)).abs() < 0.03);
         }
     }
 }

@@ -4,7 +4,6 @@
 //! the columns scaled to one length.
 
 use super::active_set::{Minimum, minimize};
-use super::mixture::second_moments;
 use super::propagation;
 use super::whitened_svd::{Filtered, WhitenedSvd, whitened};
 use crate::diagnose::Warning;
@@ -80,7 +79,7 @@ impl<'a> Regression<'a> {
 
     /// None if the columns depend on each other.
     fn fit(&self, noise: &Covariance) -> Result<Option<Fit>> {
-        let factored = WhitenedSvd::new(self.scaled.as_ref(), noise, self.problem)?;
+        let factored = WhitenedSvd::new(self.scaled.as_ref(), &noise.for_every_sample(), self.problem)?;
         if factored.rank() < self.scales.len() || factored.whitener.samples <= factored.rank() {
             return Ok(None);
         }
@@ -90,7 +89,7 @@ impl<'a> Regression<'a> {
         let spare = seen.likelihood.samples - factored.rank() as f64;
         let misfit = dot(&residual, &residual);
         let log_det = factored.svd.values.iter().map(|value| 2.0 * value.ln()).sum();
-        let profile = Likelihood { samples: spare, ..seen.likelihood }.profile(misfit, log_det);
+        let profile = Likelihood { samples: spare, least: 0.0, ..seen.likelihood }.profile(misfit, log_det);
         let exact = misfit.sqrt() <= 100.0 * seen.likelihood.rounding;
         Ok(Some(Fit { factored, coefficients: seen.coefficients, solution, spare, profile, exact }))
     }
@@ -118,7 +117,7 @@ impl<'a> Regression<'a> {
         let mut warnings = Vec::new();
         let mut fit = white;
         if !fit.exact && (fit.spare >= FEWEST_SAMPLES as f64 || problem.noise != NoiseKind::Auto) {
-            let Chosen { noise, is_clear } = noise_choice::choose(problem, &mut self)?;
+            let Chosen { noise, is_clear, .. } = noise_choice::choose(problem, &mut self)?;
             // Whoever runs a regression expects ordinary least squares, unless they have named another noise.
             if problem.noise == NoiseKind::Auto && !matches!(noise.kind, NoiseKind::White | NoiseKind::Custom) {
                 warnings.extend(is_clear.then_some(Warning::NotWhite(noise.kind)));
@@ -141,14 +140,14 @@ impl<'a> Regression<'a> {
             warnings,
             ..Posterior::nothing(problem)
         };
-        let mut spread = Spread::Factor(fit.factor());
+        let mut factor = fit.factor();
         if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&posterior.z)) {
             let (minimum, moments) = fit.within(&constraints.for_scaled(&self.scales));
             posterior.z = times_each(&minimum.z, &self.scales);
             posterior.stop = minimum.stop;
-            spread = moments.map_or(spread, Spread::Covariance);
+            factor = moments.unwrap_or(factor);
         }
-        posterior.spread = Some(spread.through(&|x| x.copy_from_slice(&times_each(x, &self.scales))));
+        posterior.spread = Some(Spread::Factor(scale_columns(factor.transpose(), |j| self.scales[j]).transpose().to_owned()));
         Ok(posterior)
     }
 }
@@ -192,14 +191,14 @@ impl Fit {
         self.coefficients.iter().rev().take_while(|c| c.abs() < SIGNIFICANT * self.profile.noise.sqrt()).count()
     }
 
-    /// The solution within constraints, and its error's second moments.
+    /// The solution within constraints, and a factor of its error's second moments.
     fn within(&self, constraints: &Constraints) -> (Minimum, Option<Mat<f64>>) {
         let transposed = scale_columns(self.factored.svd.right.as_ref(), |j| self.factored.svd.values[j]);
         let gram = product(transposed.as_ref(), transposed.transpose());
         let projected = times(transposed.as_ref(), &self.coefficients);
         let minimum = minimize(&gram, &projected, constraints, &self.solution);
         let found = propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z);
-        let moments = found.map(|found| second_moments(&[(1.0, found)], &minimum.z));
+        let moments = found.map(|found| found.factor(self.profile.noise, &minimum.z));
         (minimum, moments)
     }
 }

@@ -6,6 +6,7 @@ use crate::infer::NoiseFit;
 use crate::machine::dense::{add_product, dot, product, scale_columns, sums_from_the_right};
 use crate::precision::RESOLVED;
 use crate::statement::{ScaledProblem, Whitener};
+use crate::statistics::evenly;
 use faer::Mat;
 
 /// A feature and a sample can pass for each other if their surprises have this correlation.
@@ -13,15 +14,19 @@ const ALIKE: f64 = 0.3;
 /// A real edge is seldom just one step or kink, so these explain a little less of it than they deserve credit for.
 const EDGE: f64 = 1.2;
 
-/// The samples of a spike at each node, and on one axis of a step and a kink there too.
-fn features(matrix: &Matrix, problem: &ScaledProblem) -> Mat<f64> {
-    let spikes = product(matrix.images.as_ref(), matrix.basis().transpose());
-    if problem.grid.as_ref().is_none_or(|grid| grid.axes.len() > 1) {
-        return spikes;
+/// The samples of a spike at each node, and on one axis of a step and a kink there too. The nodes of a very
+/// fine grid differ too little from their neighbours to need a feature each.
+fn features(matrix: &Matrix, problem: &ScaledProblem) -> Vec<Mat<f64>> {
+    let mut kinds = vec![matrix.basis().transpose().to_owned()];
+    if problem.grid.as_ref().is_some_and(|grid| grid.axes.len() == 1) {
+        kinds.push(sums_from_the_right(&kinds[0], &problem.node_roots));
+        kinds.push(sums_from_the_right(&kinds[1], &vec![1.0; problem.unknowns()]));
     }
-    let steps = sums_from_the_right(&spikes, &problem.node_roots);
-    let kinks = sums_from_the_right(&steps, &vec![1.0; steps.ncols()]);
-    faer::concat![[spikes, steps, kinks]]
+    let nodes = evenly(&Vec::from_iter(0..problem.unknowns()), (2 * matrix.rank()).max(super::UNKNOWNS));
+    let samples = |kind: Mat<f64>| {
+        product(matrix.images.as_ref(), Mat::from_fn(kind.nrows(), nodes.len(), |i, k| kind[(i, nodes[k])]).as_ref())
+    };
+    kinds.into_iter().map(samples).collect()
 }
 
 /// For each sample, the greatest surprise of a feature that would show there.
@@ -32,7 +37,10 @@ pub(super) fn sharp_features(
     fit: &Filtered,
     noise_fit: &NoiseFit,
 ) -> Vec<f64> {
-    let features = whitened(features(matrix, problem).as_ref(), whitener);
+    let kinds = features(matrix, problem);
+    let spikes = kinds[0].ncols();
+    let all = Mat::from_fn(kinds[0].nrows(), kinds.len() * spikes, |i, j| kinds[j / spikes][(i, j % spikes)]);
+    let features = whitened(all.as_ref(), whitener);
     // What the fit would leave of each.
     let mut left = features.clone();
     let followed = scale_columns(fit.left, |j| -fit.filter[j]);
@@ -53,7 +61,7 @@ pub(super) fn sharp_features(
         if variance <= RESOLVED * dot(feature, feature) {
             continue;
         }
-        let favour = if j < problem.unknowns() { 1.0 } else { EDGE };
+        let favour = if j < spikes { 1.0 } else { EDGE };
         let surprise = favour * dot(feature, &residual).abs() / variance.sqrt();
         let covariances = left.col_as_slice_mut(j);
         whitener.apply_transpose(covariances);

@@ -57,6 +57,7 @@ impl WhitenedSvd {
             samples: self.whitener.samples as f64,
             floor: dot(&beyond, &beyond),
             rounding: problem.precision * size(&problem.data).max(size(&problem.measured)),
+            least: problem.least_level(&self.noise),
             stated: StatedLevel::about(problem.stated_level(&self.noise)),
         };
         Projected { coefficients, likelihood }
@@ -77,7 +78,7 @@ impl WhitenedSvd {
             axpy(filter, &squares, &mut followed);
         }
         let leverage = |i: usize, whole: f64| followed[i] / whole;
-        NoiseFit::new(problem, &self.whitener, &fit.image, fit.score, fit.level, leverage)
+        NoiseFit::new(problem, (&self.noise, &self.whitener), &fit.image, fit.score, fit.level, leverage)
     }
 }
 

@@ -2,8 +2,7 @@
 
 use super::inference::Task;
 use super::unexplored::Node;
-use crate::infer::{Consistent, Likelihood, Model, StatedLevel, Weights, together};
-use crate::machine::dense::axpy;
+use crate::infer::{Consistent, Likelihood, Model, Moments, StatedLevel, Weights, together};
 use crate::spectrum::krylov::Projection;
 use crate::statement::{Prior, Ranked, Singular};
 
@@ -50,11 +49,12 @@ impl Task<'_> {
             samples: self.samples() as f64,
             floor: ritz.floor.powi(2),
             rounding: problem.precision,
+            least: self.least / scale,
             stated: StatedLevel::about(stated),
         };
         let last = ritz.values.len() - 1;
         let consistent =
-            Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem.precision);
+            Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem);
         let solvable = consistent.and_then(|consistent| consistent.solvable(problem.smooth_grid().is_some()));
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = StatedLevel::Fixed(level);
@@ -62,6 +62,10 @@ impl Task<'_> {
         let models = spectrum.models(&likelihood);
         // The user's prior stands as it is, which makes its filter Tikhonov's.
         let mut chosen = average(&spectrum, if self.prior == Prior::Custom { &models[..1] } else { &models });
+        // The other shapes take q for zero wherever A is blind, so on a grid they have no say in the error.
+        if problem.smooth_grid().is_some() {
+            chosen.deviations = average(&spectrum, &models[..1]).deviations;
+        }
         chosen.kept.truncate(ritz.values.len());
         if let (Some(solvable), None) = (solvable, stated) {
             chosen.is_fragile = solvable.is_fragile(chosen.kept.iter().copied().fold(1.0, f64::min));
@@ -88,15 +92,8 @@ impl Task<'_> {
 
 fn average(spectrum: &Ranked, models: &[Model]) -> Filter {
     let weights = Weights::new(models.iter());
-    let mut filter = vec![0.0; spectrum.values.len()];
-    let mut variance = vec![0.0; spectrum.values.len()];
-    let mut log_noise = 0.0;
-    for model in models {
-        let moments = weights.moments(model);
-        axpy(1.0, &moments.filter, &mut filter);
-        axpy(1.0, &moments.variance, &mut variance);
-        log_noise += moments.log_noise;
-    }
+    let Moments { filter, variance, log_noise, .. } =
+        Moments::sum(models.iter().map(|model| weights.moments(model)).collect());
     let deviation = |(singular, variance): (&Singular, &f64)| (singular.value, variance.sqrt() / singular.value);
     let mut deviations: Vec<(f64, f64)> = spectrum.values.iter().zip(&variance).map(deviation).collect();
     deviations.sort_by(|a, b| a.0.total_cmp(&b.0));

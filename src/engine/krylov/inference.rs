@@ -38,6 +38,8 @@ pub(super) struct Task<'a> {
     pub prior: Prior,
     /// The noise along a unit vector, if it has been stated.
     pub stated: Option<f64>,
+    /// The least that the rounding of the samples allows.
+    pub least: f64,
     pub limit: usize,
 }
 

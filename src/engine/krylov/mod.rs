@@ -4,13 +4,14 @@
 
 mod filter;
 mod inference;
+mod low_rank;
 mod sampling;
 mod search;
 pub(crate) mod unexplored;
 
 use super::constrained::{Constrained, least_damping};
 use super::preconditioned::Preconditioned;
-use super::{Computation, Engine, Watch};
+use super::{Computation, Engine, Watch, dense};
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure};
 use crate::infer::{Posterior, WELL_CONDITIONED};
@@ -26,7 +27,11 @@ use search::{Model, Search, Solved};
 /// The default step limit of a solve that keeps every step, whose cost grows with its square.
 pub(super) const STEPS: usize = 1500;
 
-pub(super) struct KrylovEngine<'a>(pub &'a Computation);
+pub(super) struct KrylovEngine<'a> {
+    pub computation: &'a Computation,
+    /// If the first solve shows that the data need no greater rank, they are handed on to be factorised.
+    pub most_rank: usize,
+}
 
 impl Engine for KrylovEngine<'_> {
     fn name(&self) -> &'static str {
@@ -40,12 +45,17 @@ impl Engine for KrylovEngine<'_> {
             Setting::Prior.with(Prior::Flat),
             "needs more samples than unknowns",
         )?;
-        let mut search = Search::new(problem, self.0.max_steps, watch)?;
+        let mut search = Search::new(problem, self.computation.max_steps, watch)?;
+        let rank = low_rank::worthwhile_rank(&search, self.most_rank);
+        let is_short_of_memory = rank > 0 && !dense::fits_in_memory(problem, rank);
+        if !is_short_of_memory && let Some(posterior) = low_rank::fit(&mut search, rank)? {
+            return Ok(posterior);
+        }
         let is_clear_choice = search.run()?;
         let Solved { model, found: free, z, .. } = search.best.clone();
         let a = model.operator(problem)?;
         let has_spare = model.prior == Prior::Flat || free.filter.fitted <= 0.5 * a.whitener.samples as f64;
-        let wants_spread = self.0.band || !problem.terms.is_empty();
+        let wants_spread = self.computation.band || !problem.terms.is_empty();
         let spread = if wants_spread { sampling::spread(&a, &free, search.watch)? } else { None };
 
         let broken = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&z));
@@ -69,7 +79,7 @@ impl Engine for KrylovEngine<'_> {
             freedom: sampling::DRAWS as f64,
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),
             is_clear_choice,
-            warnings: fragile.into_iter().chain(unsettled).collect(),
+            warnings: [fragile, unsettled, is_short_of_memory.then_some(Warning::MemoryLimit)].into_iter().flatten().collect(),
             stop,
             ..Posterior::nothing(problem)
         })

@@ -12,8 +12,8 @@ use crate::method::Stop;
 use crate::precision::ROUNDINGS;
 use crate::spectrum::krylov::{affordable_steps, fitting_steps};
 use crate::statement::{Covariance, NoiseKind, Prior, PriorModel, ScaledProblem, Smoothing, Whitener};
-use crate::statistics::over_each;
-use std::rc::Rc;
+use crate::statistics::{mean, over_each, spread};
+use std::sync::Arc;
 
 /// After more steps than this, each further model is dear. One of ours is given up after twice as many, or after four
 /// times those of the first solve.
@@ -25,7 +25,7 @@ const DETERMINED: f64 = 0.7;
 pub(super) struct Model {
     pub prior: Prior,
     /// None for the plain and the flat prior.
-    pub root: Option<Rc<dyn PriorModel>>,
+    pub root: Option<Arc<dyn PriorModel>>,
     pub noise: Covariance,
     /// In place of any stated level.
     pub level: Option<f64>,
@@ -47,7 +47,7 @@ impl Model {
     pub fn solve(self, problem: &ScaledProblem, limit: usize, watch: &mut Watch, offers: bool) -> Result<Solved> {
         let a = &self.operator(problem)?;
         let stated = self.level.or(problem.stated_level(&self.noise));
-        let (found, stop) = Task { a, prior: self.prior, stated, limit }.infer(watch, offers)?;
+        let (found, stop) = Task { a, prior: self.prior, stated, least: problem.least_level(&self.noise), limit }.infer(watch, offers)?;
         Ok(Solved { z: a.field(&found.q), model: self, found, stop })
     }
 }
@@ -117,7 +117,7 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     /// Tries a prior in place of the best one, and returns whether it has won.
-    fn try_prior(&mut self, prior: Prior, root: Rc<dyn PriorModel>, patience: usize) -> Result<bool> {
+    fn try_prior(&mut self, prior: Prior, root: Arc<dyn PriorModel>, patience: usize) -> Result<bool> {
         let model = Model { prior, root: Some(root), ..self.best.model.clone() };
         let Some(next) = self.attempt(model, patience)? else { return Ok(false) };
         let is_settled = next.stop == Stop::Converged || self.best.stop != Stop::Converged;
@@ -128,13 +128,24 @@ impl<'a, 'w> Search<'a, 'w> {
         Ok(wins)
     }
 
-    /// Tries a middling smoothness, and then a greater one if that has won.
+    /// Tries a middling smoothness, and then a greater one if that has won. A q whose mean stands out gets both
+    /// about a level too.
     fn try_smooth_priors(&mut self) -> Result<()> {
         let Some(grid) = self.problem.smooth_grid() else { return Ok(()) };
         let like = over_each(&self.best.z, &self.problem.node_roots);
-        for filters in [2, 4] {
-            if !self.try_prior(Prior::Smooth, Rc::new(Smoothing::like(grid, filters, &like)), self.patience)? {
-                break;
+        let level = mean(like.iter().copied());
+        let varying: Vec<f64> = like.iter().map(|q| q - level).collect();
+        let about_zero = |filters| Smoothing::like(grid, filters, &like);
+        let about_a_level = |filters| Smoothing::like(grid, filters, &varying).about_a_level();
+        let mut sorts: Vec<&dyn Fn(usize) -> Smoothing> = vec![&about_zero];
+        if 2.0 * level.abs() > spread(&like) {
+            sorts.push(&about_a_level);
+        }
+        for sort in sorts {
+            for filters in [2, 4] {
+                if !self.try_prior(Prior::Smooth, Arc::new(sort(filters)), self.patience)? {
+                    break;
+                }
             }
         }
         Ok(())
@@ -142,7 +153,7 @@ impl<'a, 'w> Search<'a, 'w> {
 
     /// Returns whether the choice is clear.
     fn choose_noise(&mut self) -> Result<bool> {
-        let Chosen { noise, is_clear } = noise_choice::choose(self.problem, self)?;
+        let Chosen { noise, is_clear, .. } = noise_choice::choose(self.problem, self)?;
         if let Some(chosen) = self.scored.drain(..).find(|solved| solved.model.noise == noise) {
             self.best = chosen;
         }
@@ -167,7 +178,7 @@ impl NoiseEvidence for Search<'_, '_> {
         let Filter { score, level, fitted, .. } = solved.found.filter;
         let leverage = fitted / whitener.samples as f64;
         let image = problem.image(&solved.z);
-        let fit = NoiseFit::new(problem, &whitener, &image, score, level, |_, _| leverage);
+        let fit = NoiseFit::new(problem, (noise, &whitener), &image, score, level, |_, _| leverage);
         self.scored.push(solved);
         Ok(Some(fit))
     }

@@ -46,13 +46,15 @@ impl Engine for Named<'_> {
         } else {
             self.iterate(problem, &mut posterior, watch)?;
         }
+        let mut is_limited = posterior.stop == Stop::StepLimit;
         if let Some(constraints) = bounds_for_hybrid.filter(|_| posterior.stop != Stop::Interrupted) {
             self.within(problem, constraints, &mut posterior, watch)?;
         }
         // A user who has set the limit of a plain method is stopping it early on purpose.
-        let is_meant =
-            computation.max_steps.is_some() && lambda.is_none_or(|lambda| lambda == 0.0) && bounds_for_hybrid.is_none();
-        posterior.warnings.extend((posterior.stop == Stop::StepLimit && !is_meant).then_some(Warning::Unsettled));
+        let is_plain = lambda.is_none_or(|lambda| lambda == 0.0) && computation.method() != MethodName::Hybrid;
+        let is_meant = computation.max_steps.is_some() && is_plain;
+        is_limited |= posterior.stop == Stop::StepLimit;
+        posterior.warnings.extend((is_limited && !is_meant).then_some(Warning::Unsettled));
         Ok(posterior)
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Covariance {
     pub correlations: Vec<f64>,
     /// The samples that are left out, rising.
     pub outliers: Vec<usize>,
+    /// If some samples are copies of others: for each, how many share its noise, itself included.
+    pub copies: Option<Arc<[usize]>>,
 }
 
 impl Covariance {
@@ -33,7 +35,13 @@ impl Covariance {
             has_stated_sizes: kind == NoiseKind::White,
             correlations: Vec::new(),
             outliers: Vec::new(),
+            copies: None,
         }
+    }
+
+    /// The same for least squares, in which a copy counts as any other sample does.
+    pub fn for_every_sample(&self) -> Self {
+        Self { copies: None, ..self.clone() }
     }
 
     /// The samples that are not outliers.

@@ -3,6 +3,7 @@
 mod correlated;
 mod covariance;
 mod growing;
+mod varying;
 mod whitener;
 
 pub(crate) use covariance::Covariance;
@@ -33,6 +34,10 @@ crate::named::named! {
     unlisted {
         /// A [`NoiseModel`] of your own.
         Custom = "custom",
+        /// Independent, and of a size that changes along the samples. Only `Auto` finds it.
+        Varying = "varying",
+        /// Independent, with more large errors than a Gaussian has. Only `Auto` finds it.
+        HeavyTailed = "heavy-tailed",
     }
 }
 
@@ -97,7 +102,9 @@ impl CandidateNoise {
     pub fn all(problem: &ScaledProblem, decades: f64) -> Vec<Self> {
         let added = &problem.assumptions.noises;
         let mut all = growing::candidates(problem.complex_samples, decades);
-        all.extend(correlated::candidates());
+        all.push(varying::candidate(problem.complex_samples));
+        // A copy beside its original would pass for a neighbour that is alike.
+        all.extend(correlated::candidates().filter(|_| problem.copies.is_none() || problem.noise != NoiseKind::Auto));
         all.retain(|ours| added.iter().all(|added| added.kind != ours.kind));
         all.extend(added.iter().cloned());
         all.retain(|noise| [NoiseKind::Auto, noise.kind].contains(&problem.noise) || noise.kind == NoiseKind::Custom);
@@ -121,7 +128,7 @@ impl CandidateNoise {
 
     /// A variant with these `sizes`, or else with the stated ones.
     pub fn covariance(&self, variant: usize, sizes: Option<&[f64]>, problem: &ScaledProblem) -> Covariance {
-        let own = |sizes| Covariance::independent(self.kind, sizes, &problem.sample_roots);
+        let own = |sizes| problem.independent_noise(self.kind, sizes);
         Covariance {
             kind: self.kind,
             name: self.model.name(),
@@ -139,7 +146,7 @@ impl ScaledProblem<'_> {
         let mut all = CandidateNoise::all(self, crate::infer::noise_fit::DECADES);
         all.retain(|noise| self.noise != NoiseKind::Auto || noise.kind == NoiseKind::Custom);
         all.sort_by_key(|noise| noise.kind != NoiseKind::Custom);
-        let Some(noise) = all.first() else { return Ok(self.white_noise()) };
+        let Some(noise) = all.first() else { return Ok(self.white_noise().for_every_sample()) };
         let variant = noise.model.variants().saturating_sub(1);
         let mut sizes = noise.sizes(variant, &self.layout().local_means(&self.measured), self)?;
         // The user's own model is taken as it is stated.
@@ -149,6 +156,6 @@ impl ScaledProblem<'_> {
             let least = quantile(sizes.iter().copied().filter(|&size| size > floor), 0.05).max(floor);
             sizes.iter_mut().for_each(|size| *size = size.clamp(least, least * WIDEST_RATIO.sqrt()));
         }
-        Ok(noise.covariance(variant, sizes.as_deref(), self))
+        Ok(noise.covariance(variant, sizes.as_deref(), self).for_every_sample())
     }
 }

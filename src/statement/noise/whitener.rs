@@ -38,10 +38,16 @@ impl Whitener {
         let independent = noise.correlations.is_empty();
         if independent {
             noise.outliers.iter().for_each(|&i| whitener.weights[i] = 0.0);
-            whitener.samples -= noise.outliers.len();
         }
-        let diagonal = (0..count).map(|i| whitener.weights[i] * whitener.row(i)[0]);
-        whitener.log_det = diagonal.filter(|&entry| entry > 0.0).map(|entry| -2.0 * entry.ln()).sum();
+        // Copies count as one sample together.
+        let mut samples: f64 = 0.0;
+        for i in (0..count).filter(|i| !independent || noise.outliers.binary_search(i).is_err()) {
+            let share = noise.copies.as_ref().map_or(1.0, |copies| (copies[i] as f64).recip());
+            samples += share;
+            whitener.log_det -= 2.0 * share * (whitener.weights[i] * whitener.row(i)[0]).ln();
+            whitener.weights[i] *= share.sqrt();
+        }
+        whitener.samples = samples.round() as usize;
 
         for (term, number) in terms.iter().zip(1..) {
             let why = "is zero, or a combination of the terms before it";

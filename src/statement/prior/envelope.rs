@@ -3,9 +3,12 @@
 //! A smooth prior is multiplied by an envelope: the local root mean square of an earlier estimate. That is a step of
 //! expectation maximisation for a variance that varies slowly. The envelope has seen the data, so it pays in its odds.
 
+use super::correlation::{Correlation, Stationary};
 use crate::infer::odds::{POSITIVE, SLIGHT};
 use crate::precision::VISIBLE;
 use crate::statement::Grid;
+use crate::statistics::{bell, times_each};
+use faer::Mat;
 
 /// The width of the local mean, over the length on which the estimate varies.
 const WINDOW: f64 = 0.7;
@@ -19,39 +22,57 @@ pub(crate) struct Envelope {
 impl Envelope {
     /// None for an estimate of zero.
     pub fn new(grid: &Grid, estimate: &[f64], variance: &[f64]) -> Option<Self> {
-        let mut signal: Vec<f64> = estimate.iter().map(|q| q * q).collect();
-        let mut doubt = variance.to_vec();
-        let mut nodes_a_value = 1.0;
-        for (axis, nodes) in grid.axes.iter().enumerate().filter(|(_, nodes)| nodes.len() > 1) {
-            let window = WINDOW * grid.natural_length(axis, estimate);
-            signal = local_mean(grid, axis, window, &signal);
-            doubt = local_mean(grid, axis, window, &doubt);
-            let step = (nodes[nodes.len() - 1] - nodes[0]) / (nodes.len() - 1) as f64;
-            nodes_a_value *= (std::f64::consts::TAU.sqrt() * window / step).clamp(1.0, nodes.len() as f64);
-        }
+        let window = Window::like(grid, estimate);
+        let (signal, doubt) = (window.means(&times_each(estimate, estimate)), window.means(variance));
         let top = signal.iter().zip(&doubt).fold(0.0, |top: f64, (signal, doubt)| top.max(signal + doubt));
         let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(VISIBLE);
-        let values = signal.iter().zip(&doubt).filter(|(signal, doubt)| signal > doubt).count() as f64 / nodes_a_value;
+        let values = signal.iter().zip(&doubt).filter(|(signal, doubt)| signal > doubt).count() as f64 / window.nodes();
         let score = POSITIVE + SLIGHT * values;
         top.is_normal()
             .then(|| Self { sizes: signal.iter().zip(&doubt).map(size).collect(), odds: (-0.5 * score).exp() })
     }
 }
 
-/// The mean along one axis, with Gaussian weights.
-fn local_mean(grid: &Grid, axis: usize, window: f64, values: &[f64]) -> Vec<f64> {
-    let nodes = &grid.axes[axis];
-    let stride = grid.stride(axis);
-    let mean = |k: usize| {
-        let here = k / stride % nodes.len();
-        let first = k - here * stride;
-        let (mut sum, mut weights) = (0.0, 0.0);
-        for (i, node) in nodes.iter().enumerate() {
-            let weight = (-0.5 * ((node - nodes[here]) / window).powi(2).min(200.0)).exp();
-            sum += weight * values[first + i * stride];
-            weights += weight;
-        }
-        sum / weights
-    };
-    (0..values.len()).map(mean).collect()
+/// Gaussian weights around each node.
+pub(super) struct Window<'a> {
+    grid: &'a Grid,
+    /// Each axis that has some length, with the weights' width along it.
+    widths: Vec<(usize, f64)>,
+}
+
+impl<'a> Window<'a> {
+    /// It is about as wide as the features of an `estimate`.
+    pub fn like(grid: &'a Grid, estimate: &[f64]) -> Self {
+        let long = (0..grid.axes.len()).filter(|&axis| grid.axes[axis].len() > 1);
+        Self { grid, widths: long.map(|axis| (axis, WINDOW * grid.natural_length(axis, estimate))).collect() }
+    }
+
+    /// The nodes that it holds, in effect.
+    pub fn nodes(&self) -> f64 {
+        let along = |&(axis, width): &(usize, f64)| {
+            let line = self.grid.line(axis);
+            (std::f64::consts::TAU.sqrt() * width / line.step()).clamp(1.0, line.nodes() as f64)
+        };
+        self.widths.iter().map(along).product()
+    }
+
+    /// The local means of values that are not negative.
+    pub fn means(&self, values: &[f64]) -> Vec<f64> {
+        self.widths.iter().fold(values.to_vec(), |values, &(axis, width)| self.means_along(axis, width, &values))
+    }
+
+    fn means_along(&self, axis: usize, width: f64, values: &[f64]) -> Vec<f64> {
+        let line = self.grid.line(axis);
+        let (nodes, stride, width) = (line.nodes(), self.grid.stride(axis), width / line.extent());
+        let lines = values.len() / nodes;
+        // A column for each line along the axis, and a last one of ones for the sums of the weights.
+        let entry = |i: usize, line: usize| (line / stride * nodes + i) * stride + line % stride;
+        let mut sums = Mat::from_fn(nodes, lines + 1, |i, line| if line < lines { values[entry(i, line)] } else { 1.0 });
+        Stationary::new(&line, move |distance| bell(distance / width)).apply(sums.as_mut());
+        let mean = |k: usize| {
+            let (i, line) = (k / stride % nodes, k / (stride * nodes) * stride + k % stride);
+            (sums[(i, line)] / sums[(i, lines)]).max(0.0)
+        };
+        (0..values.len()).map(mean).collect()
+    }
 }

@@ -1,11 +1,14 @@
 //! What is expected of q before the data are seen. Every prior is about q less the start.
 
+pub(crate) mod correlation;
 pub(crate) mod envelope;
+pub(crate) mod field;
 pub(crate) mod penalty;
 pub(crate) mod plain;
 pub(crate) mod smooth;
 pub(crate) mod smoothing;
 pub(crate) mod steps;
+pub(crate) mod two_scales;
 
 crate::named::named! {
     /// The priors that [`Auto`](crate::regularize::Auto) compares. Each parses from its name.

@@ -2,9 +2,9 @@
 //!
 //! A search begins at a few smoothnesses and lengths, and moves on to the neighbours of those that the data favour.
 
+use super::correlation::Stationary;
 use crate::statement::Grid;
 use crate::words::digits;
-use faer::Mat;
 
 /// How the correlation falls, and so how smooth the field is. See Rasmussen and Williams, *Gaussian Processes for
 /// Machine Learning*, §4.2.
@@ -35,8 +35,7 @@ impl Family {
                 let t = 5f64.sqrt() * d;
                 (1.0 + t + t * t / 3.0) * (-t).exp()
             }
-            // Far tails would be subnormal numbers, which are slow.
-            Self::Analytic => (-0.5 * (d * d).min(200.0)).exp(),
+            Self::Analytic => crate::statistics::bell(d),
         }
     }
 
@@ -57,10 +56,11 @@ impl Family {
 
 /// The rung of the greatest length: twice the grid. The data cannot tell longer ones from it.
 const LONGEST: i32 = -2;
-/// The variance of a common level, in units of the field's. It lets small features ride on a large background.
-const LEVEL: f64 = 100.0;
-/// The odds for such a level. Most q are not far from zero somewhere.
-const LEVEL_ODDS: f64 = 0.2;
+/// The variances of a common level, in units of the field's. It lets small features ride on a large background.
+pub(super) const LEVELS: [f64; 4] = [0.0, 30.0, 1e3, 3e4];
+pub(super) const ABOUT_A_LEVEL: &str = ", about a level of its own";
+/// The odds for each such level. Most q are not far from zero somewhere.
+const LEVEL_ODDS: f64 = 0.1;
 
 /// One smoothness at one length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,21 +68,31 @@ pub(crate) struct Smooth {
     family: Family,
     /// The length is the grid's extent over √2 to this power.
     rung: i32,
-    /// Whether the field varies about a level of its own, and not about zero.
-    level: bool,
+    /// Which of the levels the field varies about.
+    level: usize,
 }
 
 impl Smooth {
-    pub const ROUGH: Self = Self { family: Family::Rough, rung: 0, level: false };
+    pub const ROUGH: Self = Self { family: Family::Rough, rung: 0, level: 0 };
+
+    /// Where the search for the broad one of two scales begins.
+    pub const BROAD: Self = Self { family: Family::Analytic, rung: 4, level: 0 };
 
     /// Where a search begins. Kinds of noise are compared under these few too.
-    pub const FIRST_TRIES: [Self; 5] = [
+    pub const FIRST_TRIES: [Self; 6] = [
         Self::ROUGH,
-        Self { family: Family::Once, rung: 2, level: false },
-        Self { family: Family::Twice, rung: 6, level: false },
-        Self { family: Family::Analytic, rung: 3, level: false },
-        Self { family: Family::Analytic, rung: 8, level: false },
+        Self { family: Family::Once, rung: 2, level: 0 },
+        Self { family: Family::Twice, rung: 6, level: 0 },
+        Self { family: Family::Analytic, rung: 3, level: 0 },
+        Self { family: Family::Analytic, rung: 8, level: 0 },
+        Self { family: Family::Once, rung: 4, level: 1 },
     ];
+
+    /// Where that for the fine one begins: near this length, and at most a quarter of the broad one.
+    pub fn fine(length: f64) -> Self {
+        let rung = 2 * (-length.log2()).round() as i32;
+        Self { family: Family::Once, rung: rung.max(Self::BROAD.rung + 4), level: 0 }
+    }
 
     pub fn neighbours(self, grid: &Grid) -> Vec<Self> {
         let stride = self.family.stride();
@@ -91,15 +101,30 @@ impl Smooth {
             let family = if pair[0] == self.family { pair[1] } else { pair[0] };
             all.push(Self { family, rung: self.rung - self.rung.rem_euclid(family.stride()), ..self });
         }
-        all.push(Self { level: !self.level, ..self });
+        all.extend((0..LEVELS.len()).filter(|level| level.abs_diff(self.level) == 1).map(|level| Self { level, ..self }));
         all.retain(|prior| prior.rung >= LONGEST && prior.length() * grid.extent() >= 0.7 * grid.step());
         all
+    }
+
+    pub fn has_level(self) -> bool {
+        self.level > 0
+    }
+
+    /// The prior that is like it, but assumes no smoothness, and no more than the lowest level.
+    pub fn roughened(self) -> Self {
+        let rung = self.rung - self.rung.rem_euclid(Family::Rough.stride());
+        Self { family: Family::Rough, rung, level: self.level.min(1) }
+    }
+
+    /// The share of the variance that is not the level's.
+    pub fn varying_share(self) -> f64 {
+        (1.0 + LEVELS[self.level]).recip()
     }
 
     /// Its prior probability, against that of a plain prior.
     pub fn odds(self) -> f64 {
         let share_of_lengths = f64::from(self.family.stride()) / 2.0;
-        share_of_lengths * if self.level { LEVEL_ODDS } else { 1.0 }
+        share_of_lengths * if self.has_level() { LEVEL_ODDS } else { 1.0 }
     }
 
     /// Over the grid's extent.
@@ -107,27 +132,13 @@ impl Smooth {
         2f64.powf(-0.5 * f64::from(self.rung))
     }
 
-    /// The covariance of the values at the grid's nodes.
-    pub fn covariance(self, grid: &Grid) -> Mat<f64> {
-        let points: Vec<[f64; 3]> = (0..grid.nodes()).map(|node| grid.point(node)).collect();
-        let length = self.length();
-        let entry = |i: usize, j: usize| {
-            let distance = points[i].iter().zip(points[j]).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
-            let correlation = self.family.correlation(distance / length);
-            if self.level { (correlation + LEVEL) / (1.0 + LEVEL) } else { correlation }
-        };
-        if !grid.is_even() {
-            return Mat::from_fn(points.len(), points.len(), entry);
-        }
-        // On an even grid an entry depends only on the offset of its nodes, which is a node too.
-        let by_offset: Vec<f64> = (0..points.len()).map(|node| entry(node, 0)).collect();
-        let places: Vec<[usize; 3]> = (0..points.len()).map(|node| grid.place(node)).collect();
-        let offset = |i: usize, j: usize| (0..3).map(|axis| places[i][axis].abs_diff(places[j][axis])).sum::<usize>();
-        Mat::from_fn(points.len(), points.len(), |i, j| by_offset[offset(i, j)])
+    pub fn correlation(self, grid: &Grid) -> Stationary {
+        let (length, level) = (self.length(), LEVELS[self.level]);
+        Stationary::new(grid, move |distance| (self.family.correlation(distance / length) + level) / (1.0 + level))
     }
 
     pub fn words(self, grid: &Grid) -> String {
-        let level = if self.level { ", about a level of its own" } else { "" };
+        let level = if self.has_level() { ABOUT_A_LEVEL } else { "" };
         format!("{} over a length of {}{level}", self.family.words(), digits(self.length() * grid.extent(), 2))
     }
 }
@@ -148,17 +159,6 @@ mod tests {
             for d in [0.0, 0.3, 1.0, 2.5] {
                 assert!((family.correlation(d) - transform(nu, d) / transform(nu, 0.0)).abs() < 5e-3, "{family:?}");
             }
-        }
-    }
-
-    #[test]
-    fn an_even_grid_has_the_covariance_of_its_distances() {
-        let axis = |nodes: u8, step: f64| (0..nodes).map(|k| step * f64::from(k)).collect();
-        let grid = Grid::new(vec![axis(3, 1.0), axis(4, 0.5), axis(5, 0.25)], 60).unwrap();
-        let covariance = Smooth::ROUGH.covariance(&grid);
-        for (i, j) in (0..60).flat_map(|i| (0..60).map(move |j| (i, j))) {
-            let squares = grid.point(i).into_iter().zip(grid.point(j)).map(|(a, b)| (a - b).powi(2));
-            assert!((covariance[(i, j)] - (-squares.sum::<f64>().sqrt()).exp()).abs() < 1e-15);
         }
     }
 

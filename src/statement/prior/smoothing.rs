@@ -4,6 +4,7 @@
 //! Matérn's of order ½, and each further one gives it a derivative.
 
 use super::PriorModel;
+use super::smooth::{ABOUT_A_LEVEL, LEVELS};
 use crate::statement::Grid;
 use crate::words::digits;
 
@@ -13,6 +14,8 @@ pub(crate) struct Smoothing {
     lengths: Vec<f64>,
     /// For each axis, the correlation across each of its gaps.
     links: Vec<Vec<f64>>,
+    /// The standard deviation of a common level, in units of the field's.
+    level: f64,
 }
 
 impl Smoothing {
@@ -24,7 +27,16 @@ impl Smoothing {
         let lengths: Vec<f64> = (0..grid.axes.len()).map(|axis| factor * grid.natural_length(axis, like)).collect();
         let links =
             |(axis, length): (&Vec<f64>, &f64)| axis.windows(2).map(|gap| ((gap[0] - gap[1]) / length).exp()).collect();
-        Self { grid: grid.clone(), filters, links: grid.axes.iter().zip(&lengths).map(links).collect(), lengths }
+        Self { grid: grid.clone(), filters, links: grid.axes.iter().zip(&lengths).map(links).collect(), lengths, level: 0.0 }
+    }
+
+    pub fn about_a_level(self) -> Self {
+        Self { level: LEVELS[2].sqrt(), ..self }
+    }
+
+    /// What the level adds to each entry, in the map and in its transpose alike.
+    fn level_of(&self, x: &[f64]) -> f64 {
+        self.level * x.iter().sum::<f64>() / (x.len() as f64).sqrt()
     }
 
     /// xᵢ ← ρ·x_before + c·xᵢ along an axis, or its transpose. The filters run up and down in turn. The first has the c
@@ -58,7 +70,8 @@ impl PriorModel for Smoothing {
     fn name(&self) -> String {
         let lengths: Vec<String> = self.lengths.iter().map(|length| digits(*length, 2)).collect();
         let how = if self.filters > 2 { "very smooth" } else { "fairly smooth" };
-        format!("{how} over a length of {}", lengths.join(" × "))
+        let level = if self.level > 0.0 { ABOUT_A_LEVEL } else { "" };
+        format!("{how} over a length of {}{level}", lengths.join(" × "))
     }
 
     fn dimension(&self) -> usize {
@@ -66,18 +79,22 @@ impl PriorModel for Smoothing {
     }
 
     fn apply(&self, x: &mut [f64]) {
+        let level = self.level_of(x);
         for axis in 0..self.links.len() {
             for filter in 0..self.filters {
                 self.pass(axis, filter, false, x);
             }
         }
+        x.iter_mut().for_each(|x| *x += level);
     }
 
     fn apply_transpose(&self, x: &mut [f64]) {
+        let level = self.level_of(x);
         for axis in 0..self.links.len() {
             for filter in (0..self.filters).rev() {
                 self.pass(axis, filter, true, x);
             }
         }
+        x.iter_mut().for_each(|x| *x += level);
     }
 }

@@ -7,6 +7,9 @@ use crate::infer::odds::{SLIGHT, STRONG};
 use crate::machine::dense::{axpy, dot, times};
 use crate::precision::{MOST_ROUNDS, RESOLVED};
 use faer::Mat;
+use super::correlation::{Correlation, Walk};
+use crate::statement::{Field, Grid, Smooth};
+use crate::statistics::{mean, over};
 
 /// More jumps than this are a rough q, which has priors of its own.
 const MOST: usize = 12;
@@ -155,12 +158,14 @@ fn without(places: &[usize], k: usize) -> Vec<usize> {
 }
 
 impl Steps {
-    /// The covariance of the values at the nodes, with a mean variance of 1.
-    pub fn covariance(&self) -> Mat<f64> {
-        let mut so_far = self.variances.clone();
-        (1..so_far.len()).for_each(|j| so_far[j] += so_far[j - 1]);
-        let mean = so_far.iter().sum::<f64>() / so_far.len() as f64;
-        Mat::from_fn(so_far.len(), so_far.len(), |i, j| so_far[i.min(j)] / mean)
+    pub fn field(&self, grid: &Grid, node_roots: &[f64]) -> Field {
+        let walk = Walk(self.variances.clone());
+        let sizes = over(node_roots, mean(walk.diagonal()).sqrt());
+        Field::new(walk, sizes).plus(Field::new(Smooth::ROUGH.correlation(grid), over(node_roots, 1e5f64.sqrt())))
+    }
+
+    pub fn words(&self) -> String {
+        format!("level but for {}", crate::words::counted(self.jumps, "jump"))
     }
 }
 

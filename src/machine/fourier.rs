@@ -22,7 +22,7 @@ struct Axis {
 }
 
 #[derive(Clone)]
-pub(super) struct Fourier {
+pub(crate) struct Fourier {
     shape: [usize; 3],
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
@@ -36,14 +36,14 @@ struct LineWork {
 }
 
 /// A spectrum, and room to transpose it.
-pub(super) struct Spectrum {
+pub(crate) struct Spectrum {
     pub values: Vec<Complex<f64>>,
     spare: Vec<Complex<f64>>,
 }
 
 /// A box within the transform's array.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Window {
+pub(crate) struct Window {
     pub first: [usize; 3],
     pub shape: [usize; 3],
 }

@@ -1,0 +1,28 @@
+//! The part of the band that no score can narrow.
+//!
+//! A score judges a prior only by the part of q that the data see. The more of q they leave unseen, as a survey from the
+//! surface does of its depths, the less a good score says of the rest. So the band also counts a prior that assumes no
+//! smoothness, and that lets q be as large anywhere as it was found to be somewhere.
+
+use super::comparison::Comparison;
+use super::constrained;
+use crate::infer::Gaussian;
+use crate::precision::MINOR;
+use crate::statistics::{largest_size, mean, over_each};
+
+/// That prior's chance of being right, and its posterior. `z` is the estimate.
+pub(super) fn posterior(comparison: &Comparison, z: &[f64]) -> Option<(f64, Gaussian)> {
+    let rough = comparison.cautious()?;
+    let (fitted, varying) = (rough.model.modest()?, rough.prior.varying_share());
+    let mut q = over_each(z, &comparison.problem.node_roots);
+    let level = if rough.prior.has_level() { mean(q.iter().copied()) } else { 0.0 };
+    q.iter_mut().for_each(|q| *q -= level);
+    // A band reaches to two standard deviations.
+    let variance = (largest_size(&q) / crate::precision::tune("DEPTH", 2.0)).powi(2);
+    let strength = fitted.strength.max(variance / varying / fitted.noise);
+    let posterior = constrained::posterior_at(comparison, rough, strength, fitted.noise)?;
+
+    let unseen = mean(posterior.variances()) / (posterior.scale * varying);
+    let odds = unseen / (1.0 - unseen).max(MINOR) * crate::precision::tune("ODDS", 1.0);
+    Some((odds.powi(2).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
+}

@@ -1,0 +1,111 @@
+//! The most probable point of a Gaussian within bounds, from its covariance.
+//!
+//! That point is the mean plus the covariance times forces, which act only on entries that are held at a bound. The
+//! forces solve a problem of the same kind among those entries, and others join them while any is past its bound. A
+//! smooth field is held by a few entries, however fine its grid. See Goldfarb and Idnani, *A numerically stable dual
+//! method for solving strictly convex quadratic programs*.
+
+use super::active_set::minimize;
+use crate::infer::{Change, Gaussian};
+use crate::machine::dense::{axpy, dot, minus, plus};
+use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, SHORT_RUN};
+use crate::statement::{Constraints, Total};
+use crate::statistics::evenly;
+use faer::Mat;
+
+/// The entries that are held at most. Those between them are then clamped.
+const MOST_HELD: usize = 1536;
+
+/// An entry at one of its bounds.
+#[derive(Clone, Copy)]
+pub(super) struct Hold {
+    entry: usize,
+    is_upper: bool,
+    force: f64,
+}
+
+pub(super) struct Bounded {
+    pub z: Vec<f64>,
+    /// The squared distance from the mean in standard deviations, before the clamp.
+    pub distance: f64,
+    /// What the clamp has added.
+    pub clamped: Vec<f64>,
+}
+
+/// The covariance of some entries, with so much more variance that its rounding leaves it definite.
+pub(super) fn definite_among(gaussian: &Gaussian, entries: &[usize]) -> Mat<f64> {
+    let (mut among, prior) = (gaussian.among(entries), gaussian.prior.diagonal());
+    for (k, &entry) in entries.iter().enumerate() {
+        among[(k, k)] = among[(k, k)].max(0.0) * (1.0 + COMPUTED) + RESOLVED * gaussian.scale * prior[entry];
+    }
+    among
+}
+
+/// The Gaussian once its total is known, and the squared distance of that total from its mean.
+pub(super) fn given_total(mut gaussian: Gaussian, Total { direction, value }: &Total) -> (Gaussian, f64) {
+    let pull = gaussian.apply(direction);
+    let rounding = RESOLVED * gaussian.scale * crate::statistics::mean(gaussian.prior.diagonal());
+    let variance = dot(direction, &pull).max(0.0) + rounding;
+    let gap = value - dot(direction, &gaussian.mean);
+    axpy(gap / variance, &pull, &mut gaussian.mean);
+    gaussian.changes.push(Change::along(&pull, -variance.recip()));
+    (gaussian, gap * gap / variance)
+}
+
+/// The search begins with the `holds` of a like problem, and ends once a clamp `is_slight`.
+pub(super) fn most_probable(
+    gaussian: &Gaussian,
+    constraints: &Constraints,
+    holds: &mut Vec<Hold>,
+    is_slight: &dyn Fn(&Bounded) -> bool,
+) -> Bounded {
+    let mut rounds = 0;
+    loop {
+        let distance = balance(gaussian, constraints, holds);
+        holds.retain(|hold| hold.force != 0.0);
+        let mut forces = vec![0.0; gaussian.mean.len()];
+        holds.iter().for_each(|hold| forces[hold.entry] = hold.force);
+        let free = plus(&gaussian.mean, &gaussian.apply(&forces));
+        let mut z = free.clone();
+        holds.iter().for_each(|hold| z[hold.entry] = hold.bound(constraints));
+        let z = constraints.nearest(z);
+        let found = Bounded { clamped: minus(&z, &free), z, distance };
+
+        let excess = |j: usize| free[j] - free[j].clamp(constraints.lower[j], constraints.upper[j]);
+        let past: Vec<usize> = (0..free.len()).filter(|&j| forces[j] == 0.0 && excess(j) != 0.0).collect();
+        // Neighbours are past a bound together, so a sample of them does, if it has the worst.
+        let mut joining = evenly(&past, holds.len().max(2 * SHORT_RUN).min(MOST_HELD.saturating_sub(holds.len())));
+        rounds += 1;
+        if joining.is_empty() || rounds == MOST_ROUNDS || is_slight(&found) {
+            return found;
+        }
+        let worst = past.into_iter().max_by(|&i, &j| excess(i).abs().total_cmp(&excess(j).abs()));
+        joining.extend(worst.filter(|worst| !joining.contains(worst)));
+        holds.extend(joining.into_iter().map(|entry| Hold { entry, is_upper: excess(entry) > 0.0, force: 0.0 }));
+    }
+}
+
+/// Finds the forces that keep these entries within their bounds, and returns the squared distance that they move z.
+fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold]) -> f64 {
+    if holds.is_empty() {
+        return 0.0;
+    }
+    let of_each = |figure: &dyn Fn(&Hold) -> f64| holds.iter().map(figure).collect::<Vec<f64>>();
+    let gaps = of_each(&|hold| hold.bound(constraints) - gaussian.mean[hold.entry]);
+    // A bound can only push inwards.
+    let signs = Constraints {
+        lower: of_each(&|hold| if hold.is_upper { f64::NEG_INFINITY } else { 0.0 }),
+        upper: of_each(&|hold| if hold.is_upper { 0.0 } else { f64::INFINITY }),
+        total: None,
+    };
+    let entries: Vec<usize> = holds.iter().map(|hold| hold.entry).collect();
+    let forces = minimize(&definite_among(gaussian, &entries), &gaps, &signs, &of_each(&|hold| hold.force)).z;
+    holds.iter_mut().zip(&forces).for_each(|(hold, &force)| hold.force = force);
+    dot(&forces, &gaps).max(0.0)
+}
+
+impl Hold {
+    fn bound(&self, constraints: &Constraints) -> f64 {
+        if self.is_upper { constraints.upper[self.entry] } else { constraints.lower[self.entry] }
+    }
+}

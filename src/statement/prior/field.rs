@@ -1,0 +1,90 @@
+//! A Gaussian prior's covariance of z, at any size.
+
+use super::correlation::Correlation;
+use crate::machine::dense::{axpy, copy};
+use faer::{Mat, MatRef};
+use std::sync::Arc;
+
+/// A white part of so many rounding units of the trace outweighs the rounding of a covariance's eigenvalues.
+const DEFINITE: f64 = 64.0 * f64::EPSILON;
+
+/// A sum of independent fields, and white noise.
+#[derive(Clone)]
+pub(crate) struct Field {
+    terms: Vec<Term>,
+    white: f64,
+    unknowns: usize,
+}
+
+/// SCS for the diagonal S of the sizes. The parts of a complex unknown are independent, and each has C.
+#[derive(Clone)]
+struct Term {
+    sizes: Vec<f64>,
+    correlation: Arc<dyn Correlation>,
+    nodes: usize,
+}
+
+impl Field {
+    pub fn white(unknowns: usize, variance: f64) -> Self {
+        Self { terms: Vec::new(), white: variance, unknowns }
+    }
+
+    /// The field with this correlation, times a size for each unknown.
+    pub fn new(correlation: impl Correlation + 'static, sizes: Vec<f64>) -> Self {
+        let (unknowns, nodes) = (sizes.len(), correlation.diagonal().len());
+        let terms = vec![Term { sizes, correlation: Arc::new(correlation), nodes }];
+        let field = Self { terms, white: 0.0, unknowns };
+        Self { white: DEFINITE * field.diagonal().iter().sum::<f64>(), ..field }
+    }
+
+    pub fn plus(mut self, other: Self) -> Self {
+        self.terms.extend(other.terms);
+        Self { white: self.white + other.white, ..self }
+    }
+
+    pub fn times(&self, columns: MatRef<f64>) -> Mat<f64> {
+        let mut sum = Mat::zeros(columns.nrows(), columns.ncols());
+        for term in &self.terms {
+            let mut part = copy(columns);
+            scale_rows(&mut part, &term.sizes);
+            for first in (0..self.unknowns).step_by(term.nodes) {
+                term.correlation.apply(part.subrows_mut(first, term.nodes));
+            }
+            scale_rows(&mut part, &term.sizes);
+            sum += part;
+        }
+        faer::zip!(&mut sum, columns).for_each(|faer::unzip!(sum, x)| *sum += self.white * x);
+        sum
+    }
+
+    /// The covariance of these entries, which must all differ.
+    pub fn among(&self, entries: &[usize]) -> Mat<f64> {
+        let mut sum = Mat::from_fn(entries.len(), entries.len(), |i, j| if i == j { self.white } else { 0.0 });
+        for Term { sizes, correlation, nodes } in &self.terms {
+            let among = correlation.among(&entries.iter().map(|entry| entry % nodes).collect::<Vec<_>>());
+            for (j, &entry) in entries.iter().enumerate() {
+                let part = entry - entry % nodes..entry - entry % nodes + nodes;
+                let size = |other: &usize| if part.contains(other) { sizes[*other] } else { 0.0 };
+                let column: Vec<f64> = entries.iter().zip(among.col_as_slice(j)).map(|(i, c)| size(i) * c).collect();
+                axpy(sizes[entry], &column, sum.col_as_slice_mut(j));
+            }
+        }
+        sum
+    }
+
+    pub fn diagonal(&self) -> Vec<f64> {
+        let mut sum = vec![self.white; self.unknowns];
+        for Term { sizes, correlation, .. } in &self.terms {
+            for ((sum, size), variance) in sum.iter_mut().zip(sizes).zip(correlation.diagonal().iter().cycle()) {
+                *sum += size * size * variance;
+            }
+        }
+        sum
+    }
+}
+
+fn scale_rows(matrix: &mut Mat<f64>, factors: &[f64]) {
+    for j in 0..matrix.ncols() {
+        matrix.col_as_slice_mut(j).iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
+    }
+}
