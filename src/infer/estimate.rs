@@ -105,7 +105,7 @@ impl<V> Estimate<V> {
 pub struct Coefficient {
     /// The estimate.
     pub value: f64,
-    /// Its standard deviation. It is NaN where q has none, as under a penalty or a named method.
+    /// Its standard deviation. It is NaN where q has no band, as under a named method.
     pub sd: f64,
 }
 
@@ -156,6 +156,7 @@ impl Band<Vec<f64>> {
             Spread::Factor(all) => {
                 Spread::Factor(Mat::from_fn(entries.len(), all.ncols(), |i, j| all[(entries[i], j)]))
             }
+            Spread::Implicit(..) => unreachable!("planes are joined last"),
         };
         Self { spread, units: pick(self.units.clone()), ..self.map(pick) }
     }

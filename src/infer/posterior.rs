@@ -89,14 +89,24 @@ impl Posterior {
 }
 
 /// The second moments of the error.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum Spread {
     Covariance(Mat<f64>),
     /// F, where the covariance is FFᵀ.
     Factor(Mat<f64>),
+    /// The variance of each entry, and a way to get that of any functional.
+    Implicit(Vec<f64>, std::sync::Arc<std::panic::AssertUnwindSafe<Box<VarianceOf>>>),
 }
 
+type VarianceOf = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
+crate::opaque::debug_by_name!([] Spread);
+
 impl Spread {
+    pub fn implicit(variances: Vec<f64>, variance_of: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
+        Self::Implicit(variances, std::sync::Arc::new(std::panic::AssertUnwindSafe(Box::new(variance_of))))
+    }
+
     /// The standard deviation of ⟨functional, z⟩.
     pub fn of(&self, functional: &[f64]) -> f64 {
         let variance = match self {
@@ -105,6 +115,7 @@ impl Spread {
                 let parts = times(factor.transpose(), functional);
                 dot(&parts, &parts)
             }
+            Self::Implicit(_, variance_of) => (variance_of.0)(functional),
         };
         variance.max(0.0).sqrt()
     }
@@ -120,6 +131,7 @@ impl Spread {
                 Self::Covariance(columns(columns(covariance.clone()).transpose().to_owned()))
             }
             Self::Factor(factor) => Self::Factor(columns(factor.clone())),
+            Self::Implicit(..) => unreachable!("planes are joined last"),
         }
     }
 
@@ -128,6 +140,7 @@ impl Spread {
         match self {
             Self::Covariance(covariance) => covariance[(j, j)].max(0.0).sqrt(),
             Self::Factor(factor) => factor.row(j).norm_l2(),
+            Self::Implicit(variances, _) => variances[j].sqrt(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! An inversion of a scan, slice by slice, or of a blur, plane by plane. The first run settles how all will look.
 
 use super::job::Job;
+use super::plane_bands::PlaneBands;
 use super::{stack, start};
 use crate::diagnose::Warning;
 use crate::error::Result;
@@ -33,22 +34,32 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
 
     if let [slices, _, _] = shape[..] {
         stated.carried = estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen));
+        let mut bands = PlaneBands::default();
+        let wants_band = settings.computation.band;
         let mut solve_slice = |k: usize, job: &mut Job| {
+            let mut take = |found: Estimate<Vec<f64>>| {
+                bands.add(k * slicer.pixels()..(k + 1) * slicer.pixels(), found.band.filter(|_| wants_band));
+                found.outcome.solution
+            };
             if k == fullest {
-                return Ok(Some(estimate.outcome.solution.clone()));
+                return Ok(Some(take(estimate.clone())));
             }
             let slice = sinograms.slice(k)?;
             if job.is_interrupted() || slice.values.iter().all(|value| value.is_nan()) {
                 return Ok(None);
             }
             let set = slicer.data_set(&slice, start_of(k), &stated, &settings.selection)?;
-            let image = solve(&set, &slicer.radon, job)?.outcome.solution;
+            let found = solve(&set, &slicer.radon, job)?;
             // Half a slice would pass for a whole one.
-            Ok((!job.is_interrupted()).then_some(image))
+            Ok((!job.is_interrupted()).then(|| take(found)))
         };
-        let destination = settings.destination.clone().filter(|_| settings.image_format().is_some());
+        // A band needs all slices at hand.
+        let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
         match stack::deliver(&shape, &mut solve_slice, destination.as_deref(), &mut job)? {
-            Some(volume) => estimate.outcome.solution = volume,
+            Some(volume) => {
+                estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());
+                estimate.outcome.solution = volume;
+            }
             None => (facts.written, shape) = (destination, slice_shape),
         }
         let basis = format!("the choices, the fit and its figures are those of slice {fullest} (from 0)");
@@ -70,15 +81,17 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let (mut solution, mut fit, mut outliers) = (data.clone(), data.clone(), blurred.set_aside.clone());
     let blurs = (0..planes.channels).map(|channel| blurred.blur(channel)).collect::<Result<Vec<_>>>()?;
     let mut first = None;
+    let mut bands = PlaneBands::default();
     for (plane, blur) in blurs.iter().cycle().take(count).enumerate() {
         let set = blurred.data_set(plane, blur, start.as_deref(), &stated, &settings.selection)?;
-        let estimate = solve(&set, blur, &mut job)?;
+        let mut estimate = solve(&set, blur, &mut job)?;
         let places = planes.places(plane);
         for (k, &place) in places.iter().enumerate() {
             solution[place] = estimate.outcome.solution[k];
             fit[place] = estimate.account.fit[k];
         }
         outliers.extend(picked(&places, &estimate.outliers));
+        bands.add(places, estimate.band.take());
         if let Some(tuned) = &estimate.account.tuned {
             stated.carried = Some(Carried::Penalty(tuned.chosen.penalty));
             facts.later.extend(first.is_some().then_some(tuned.chosen));
@@ -86,6 +99,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         first.get_or_insert((set, estimate));
     }
     let (set, mut estimate) = first.expect("an image has at least one plane");
+    estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
     (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
     as_image(answer, shape.clone(), facts)

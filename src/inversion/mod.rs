@@ -17,6 +17,7 @@
 mod each;
 mod images;
 mod job;
+mod plane_bands;
 mod progress;
 mod settings;
 mod single;
@@ -158,6 +159,7 @@ impl<'a> Inversion<'a> {
     }
 
     /// Asks for a [band](Answer::band) even if the problem is large, which takes some 40 times as long.
+    /// Under a penalty, as for a scan or a blur, it comes from solving simulated data, in some 3 times as long.
     pub fn band(mut self) -> Self {
         self.settings.computation.band = true;
         self
@@ -225,7 +227,7 @@ impl<'a> Inversion<'a> {
 
     /// Says where the solution will be [saved](Answer::save). A format that cannot hold it is then refused before the
     /// run, and the warnings tell what a PNG does to it. A stack of sinograms is written there, as `.tif` or `.npy`,
-    /// slice by slice during the run, and the answer holds only one slice.
+    /// slice by slice during the run, and the answer holds only one slice, unless a [band](Self::band) is asked for.
     pub fn destination(mut self, path: impl Into<std::path::PathBuf>) -> Self {
         self.settings.destination = Some(path.into());
         self

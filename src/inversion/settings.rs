@@ -2,6 +2,7 @@
 
 use super::MethodName;
 use crate::engine::Computation;
+use crate::engine::proximal::DRAWS;
 use crate::error::{Result, ensure, positive};
 use crate::instrument::{Builder, Data, Selection, Term};
 use crate::io::image::ImageFormat;
@@ -10,6 +11,9 @@ use crate::options::{Front, Setting, Stated};
 use crate::space::host::Host;
 use crate::statement::Assumptions;
 use std::path::PathBuf;
+
+/// For each pixel: the draws of its error, and some 16 numbers while the planes' bands are joined.
+const BAND_BYTES: f64 = 8.0 * (DRAWS + 16) as f64;
 
 #[derive(Clone, Default)]
 pub(super) struct Settings {
@@ -50,13 +54,16 @@ impl Settings {
     /// Refuses an image of this `shape` before it is solved for, if the options or the destination rule it out.
     pub fn check_image(&self, shape: &[usize], is_stack: bool) -> Result<()> {
         let mut stated = Stated::default();
-        stated.note(if is_stack { Setting::Stack } else { Setting::OneSlice }, "");
+        stated.note_if(!is_stack, Setting::OneSlice);
         stated.note_if(self.host.size() > 1, Setting::Mpi);
-        stated.note_if(self.computation.band, Setting::Band);
         stated.check()?;
+        let pixels = shape.iter().map(|&size| size as f64).product::<f64>();
+        if self.computation.band {
+            fits("the image's band", BAND_BYTES * pixels)?;
+        }
         match self.image_format() {
             Some(format) => format.check(shape),
-            None => fits("the image", 16.0 * shape.iter().map(|&size| size as f64).product::<f64>()),
+            None => fits("the image", 16.0 * pixels),
         }
     }
 

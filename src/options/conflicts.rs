@@ -32,7 +32,6 @@ const fn needs(these: Patterns, one_of: Patterns, why: &'static str) -> Row {
 
 const FORWARD_MODELS: Patterns = &[Any(Matrix), Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
 const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
-const IMAGES: Patterns = &[Any(Psf), Any(Sinogram)];
 const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
 const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
 const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
@@ -105,14 +104,6 @@ const TABLE: &[Row] = &[
         "a Gaussian prior is scored by its evidence, which a penalty lacks",
     ),
     excludes(&[Any(PriorModel), Any(Penalty)], &[Is(Prior, &["flat"])], "the flat prior has no score to compare"),
-    excludes(&[Any(Band)], PENALTIES, "a penalty gives the most probable q, and no Gaussian posterior"),
-    Row {
-        these: &[Any(Band)],
-        with: IMAGES,
-        unless: &[Is(Prior, &["plain", "flat"]), Any(Smooth), Any(PriorModel)],
-        why: "an image's prior is a penalty, which gives the most probable q and no Gaussian posterior",
-    },
-    excludes(&[Any(Band)], &[Any(Stack)], "each is a problem of its own, with its own posterior: solve one at a time"),
     excludes(CONSTRAINTS, &[Any(Complex)], "bounds and a total need a real unknown"),
     // Named methods.
     excludes(&[Any(Memory)], &[Except(Method, &["mem"])], "only mem remembers its steps"),

@@ -243,8 +243,8 @@ settings! {
     Output {
         Out: "out", "destination", Output "FILE", SOLVE,
             "Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line";
-        Band: "band", "band", OutputOrFlag "FILE.csv", SOLVE,
-            "Write q with its 95% band. A large problem takes some 40 times as long for it";
+        Band: "band", "band", OutputOrFlag "FILE", SOLVE,
+            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes some 3 times as long for it, and another large problem 40";
         Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
         Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page of plots";
     }
@@ -255,7 +255,6 @@ settings! {
         Complex: "a complex unknown";
         InnerProduct: "an inner product that does more than weigh the entries";
         InMemory: "a matrix or an operator in memory";
-        Stack: "several slices or planes";
         OneSlice: "a single sinogram";
         NoData: "an operator without data";
         Mpi: "MPI";

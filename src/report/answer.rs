@@ -112,7 +112,8 @@ impl Answer {
         self.inferred().map(|inferred| inferred.sigma)
     }
 
-    /// The 95% band, if the method was `auto` and the problem small, or if it was [asked for](crate::inversion::Inversion::band).
+    /// The 95% band, if it was [asked for](crate::inversion::Inversion::band). Under `auto` and a Gaussian prior, a small
+    /// problem always has one.
     pub fn band(&self) -> Option<&Band<Values>> {
         self.inferred()?.band.as_ref()
     }

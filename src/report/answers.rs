@@ -1,11 +1,12 @@
 //! The answers for many curves.
 
 use super::Answer;
+use super::arrays::{holds_edges, write_edges};
 use super::page::{Figure, over, page};
 use super::table::Table;
 use crate::error::{Result, ensure};
 use crate::instrument::numbers;
-use crate::io::Output;
+use crate::io::{Output, Values};
 use crate::options::Setting;
 use crate::plot::Plot;
 use crate::words::{LISTED, counted, digits};
@@ -58,7 +59,21 @@ impl Answers {
     }
 
     /// Writes the coordinates, and `q`, `lower` and `upper` for each curve that has a band, with its name after a `_`.
+    /// A `.npy` or a `.tif` gets a table of the lower edges and one of the upper, with NaN for a curve that has no band.
     pub fn save_band(&self, output: &Output) -> Result<()> {
+        if holds_edges(output) {
+            let [mut lower, mut upper] = [Table::default(), Table::default()];
+            for answer in &self.answers {
+                for (part, (_, q)) in answer.solution().named_parts().into_iter().enumerate() {
+                    let of = |edge: Option<&Values>| {
+                        edge.map_or(vec![f64::NAN; q.len()], |edge| edge.named_parts().swap_remove(part).1)
+                    };
+                    lower.push("", of(answer.band().map(|band| &band.lower)));
+                    upper.push("", of(answer.band().map(|band| &band.upper)));
+                }
+            }
+            return write_edges(output, &lower.shape(), [lower.entries(), upper.entries()]);
+        }
         let mut table = self.answers[0].coordinates()?;
         for (name, answer) in self.named().filter(|(_, answer)| answer.band().is_some()) {
             answer.add_band(&mut table, &format!("_{name}"))?;

@@ -7,6 +7,7 @@ use crate::instrument::{DataSet, Origin};
 use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
 use crate::options::Setting;
+use crate::regularize::Band;
 use crate::words::{counted, digits};
 use std::path::Path;
 
@@ -26,6 +27,21 @@ pub(crate) fn check_destination(format: Option<ImageFormat>, set: &DataSet) -> R
         Some(axes) => format.check(&axes.iter().map(Vec::len).collect::<Vec<_>>()),
         None => Ok(()),
     }
+}
+
+/// Whether a band's file is an array, and not a table.
+pub(super) fn holds_edges(output: &Output) -> bool {
+    matches!(ImageFormat::named(output.name()), Some(ImageFormat::Npy | ImageFormat::Tiff))
+}
+
+/// Two arrays of this `shape` along a new first axis. A TIFF has only one axis of pages, so a stack's follow each other.
+pub(super) fn write_edges(output: &Output, shape: &[usize], edges: [Vec<f64>; 2]) -> Result<()> {
+    let mut both = [&[2], shape].concat();
+    if ImageFormat::named(output.name()).is_some_and(|format| format.check(&both).is_err()) {
+        both.splice(..2, [2 * shape[0]]);
+    }
+    let values = edges.concat();
+    write_whole(output, &both, &values, Levels::spanning(&values))
 }
 
 impl Answer {
@@ -51,7 +67,7 @@ impl Answer {
             _ if !self.has_picture() => return Ok(false),
             (ImageFormat::Npy, Some(shape), Values::Complex(q)) => write_complex(output, shape, q)?,
             _ => {
-                let (shape, values) = self.as_array()?;
+                let (shape, values) = self.as_array(self.solution())?;
                 write_whole(output, &shape, &values, self.levels(&values))?;
             }
         }
@@ -63,9 +79,25 @@ impl Answer {
         self.shape.is_some() || self.origin.axes().is_some_and(|axes| axes.len() > 1)
     }
 
-    /// A model's array includes its walls.
-    fn as_array(&self) -> Result<(Vec<usize>, Vec<f64>)> {
-        match (self.shape(), self.solution(), self.field()?) {
+    /// Writes the band's two edges, each as [`save`](Answer::save) writes the solution to a `.npy`.
+    pub(super) fn save_edges(&self, band: &Band<Values>, output: &Output) -> Result<()> {
+        let edges = [&band.lower, &band.upper];
+        let shape = self.shape.clone().unwrap_or(vec![band.lower.len()]);
+        match self.solution() {
+            Values::Complex(_) if ImageFormat::named(output.name()) == Some(ImageFormat::Npy) => {
+                write_complex(output, &[&[2], &shape[..]].concat(), &edges.map(Values::to_vec).concat())
+            }
+            Values::Real(_) if !self.has_picture() => write_edges(output, &shape, edges.map(Values::to_vec)),
+            _ => {
+                let ((shape, lower), (_, upper)) = (self.as_array(&band.lower)?, self.as_array(&band.upper)?);
+                write_edges(output, &shape, [lower, upper])
+            }
+        }
+    }
+
+    /// Values at the unknowns, with their shape. A model's array includes its walls.
+    fn as_array(&self, values: &Values) -> Result<(Vec<usize>, Vec<f64>)> {
+        match (self.shape(), values, self.origin.field(&values.to_vec())?) {
             (Some(shape), Values::Real(q), _) => Ok((shape.to_vec(), q.clone())),
             (None, _, Some(field)) => Ok((field.axes.iter().map(Vec::len).collect(), field.values)),
             _ => Err(no_picture()),
@@ -95,7 +127,7 @@ impl Answer {
         if format != Some(ImageFormat::Png) {
             return Ok(self);
         }
-        let (_, values) = self.as_array()?;
+        let (_, values) = self.as_array(self.solution())?;
         let levels = self.levels(&values);
         let top = levels.top;
         let clipped = values.iter().filter(|&&value| !(0.0..=f64::from(top)).contains(&levels.integer(value))).count();

@@ -1,10 +1,12 @@
 //! An answer's solution, band and fit, as files.
 
 use super::Answer;
+use super::arrays::holds_edges;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::instrument::Origin;
 use crate::io::{Output, Values, write_npy};
+use crate::regularize::Band;
 
 impl Answer {
     /// Writes the solution as the file's name asks: `.csv` with its coordinates, `.npy`, `.mtx`, or else one value a line.
@@ -35,8 +37,12 @@ impl Answer {
         Ok(table)
     }
 
-    /// Writes the coordinates, `q`, `lower` and `upper` as CSV. It fails if there is no [`band`](Answer::band).
+    /// Writes the [`band`](Answer::band), and fails if there is none. A `.npy` or a `.tif` gets two arrays of the solution's
+    /// shape along a new first axis: lower, then upper. Any other file gets the coordinates, `q`, `lower` and `upper` as CSV.
     pub fn save_band(&self, output: &Output) -> Result<()> {
+        if holds_edges(output) {
+            return self.save_edges(self.band_to_save()?, output);
+        }
         let mut table = self.coordinates()?;
         self.add_band(&mut table, "")?;
         table.save_csv(output)
@@ -86,9 +92,14 @@ impl Answer {
         Ok(self.origin.field(&values.to_vec())?.map_or_else(|| values.clone(), |field| Values::Real(field.values)))
     }
 
+    fn band_to_save(&self) -> Result<&Band<Values>> {
+        let why =
+            "there is none: it was not asked for, the data were exact, the method not auto, or the run interrupted";
+        self.band().ok_or_else(|| Error::invalid("the band", why))
+    }
+
     pub(crate) fn add_band(&self, table: &mut Table, suffix: &str) -> Result<()> {
-        let why = "there is none: the data were exact, the method not auto, or the run interrupted";
-        let band = self.band().ok_or_else(|| Error::invalid("the band", why))?;
+        let band = self.band_to_save()?;
         for (name, values) in [("q", self.solution()), ("lower", &band.lower), ("upper", &band.upper)] {
             table.push_values(&format!("{name}{suffix}"), &self.on_nodes(values)?);
         }

@@ -16,6 +16,8 @@ const CROWDED: f64 = 0.1;
 const RESIDUALS: &str = "With a good model these look like noise. A pattern is signal that the model has missed.";
 const BAND: &str =
     "The shade is the 95% band. It holds if the model is right, and q is like one of the priors compared.";
+const BAND_MAP: &str = "The 95% band reaches about twice this far on each side of the solution, if the model is right. \
+                        It can miss small features that have left no trace in the solution.";
 
 /// What a plot calls the real or the imaginary `part` of something.
 fn label(of: &str, part: &str) -> String {
@@ -25,10 +27,13 @@ fn label(of: &str, part: &str) -> String {
 impl Answer {
     /// A self-contained HTML page: the warnings, the summary, and plots of the solution, fit and residuals.
     pub fn report(&self) -> Result<String> {
-        let mut figures = match self.solution_picture() {
+        let mut figures = match self.picture(self.solution()) {
             Some(picture) => vec![picture.figure("Solution", picture.range(), false, "")?],
             None => self.solution_figures()?,
         };
+        if let Some(sd) = self.band().and_then(|band| self.picture(&band.sd)) {
+            figures.push(sd.figure("Standard deviation", [0.0, sd.range()[1]], false, BAND_MAP)?);
+        }
         figures.extend(self.data_pictures()?.map_or_else(|| self.fit_figures(), Ok)?);
         figures.extend(self.trials_plot()?);
         if self.estimate.outcome.steps > 0 {
@@ -42,9 +47,9 @@ impl Answer {
         Ok(page(self.warnings(), &self.lines(), figures))
     }
 
-    /// None unless q is a scan's or a blur's image.
-    fn solution_picture(&self) -> Option<Picture> {
-        self.image.as_ref().and_then(|_| Picture::of(&self.solution().to_vec(), self.shape()?))
+    /// Values at the unknowns. None unless q is a scan's or a blur's image.
+    fn picture(&self, values: &Values) -> Option<Picture> {
+        self.image.as_ref().and_then(|_| Picture::of(&values.to_vec(), self.shape()?))
     }
 
     /// The data and the residual, if they are images.
@@ -52,7 +57,7 @@ impl Answer {
         let picture = |values: &Values| Picture::of(&values.to_vec(), &self.image.as_ref()?.data_shape);
         let (Some(data), Some(residual)) = (picture(&self.data), picture(&self.residual())) else { return Ok(None) };
         let is_scan = self.centre().is_some();
-        let (range, caption) = match self.solution_picture() {
+        let (range, caption) = match self.picture(self.solution()) {
             Some(solution) if !is_scan => (solution.range(), "In the solution's greys. Missing samples are orange."),
             _ => (data.range(), "A row for each angle. Samples that were set aside are orange."),
         };

@@ -37,10 +37,7 @@ impl Table {
     pub fn save(&self, output: &Output) -> Result<()> {
         match output.extension().as_str() {
             "csv" => self.save_csv(output),
-            "npy" => {
-                let entries = (0..self.rows()).flat_map(|row| self.columns.iter().map(move |(_, values)| values[row]));
-                write_pages(output, &[self.rows(), self.columns.len()], &mut |_| Ok(entries.clone().collect()))
-            }
+            "npy" => write_pages(output, &self.shape(), &mut |_| Ok(self.entries())),
             "mtx" => output.write(|file| self.write_matrix_market(file)),
             _ => output.write(|file| {
                 let names = self.columns.iter().map(|(name, _)| name.replace(char::is_whitespace, "_"));
@@ -60,6 +57,15 @@ impl Table {
             writeln!(file, "{}", self.columns.iter().map(quoted).collect::<Vec<_>>().join(","))?;
             self.write_rows(file, ",", if self.columns.len() > 1 { "" } else { "NaN" })
         })
+    }
+
+    pub fn shape(&self) -> [usize; 2] {
+        [self.rows(), self.columns.len()]
+    }
+
+    /// Row by row.
+    pub fn entries(&self) -> Vec<f64> {
+        (0..self.rows()).flat_map(|row| self.columns.iter().map(move |(_, values)| values[row])).collect()
     }
 
     fn rows(&self) -> usize {

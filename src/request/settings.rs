@@ -55,7 +55,7 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,
         // These are traits of a problem, which no front gives.
         PriorModel | NoiseModel | Penalty | Complex | InnerProduct => inversion,
-        InMemory | Stack | OneSlice | NoData | Mpi => inversion,
+        InMemory | OneSlice | NoData | Mpi => inversion,
     })
 }
 

@@ -33,9 +33,16 @@ pub(super) struct Minimiser<'a, 'w> {
     pub watch: &'a mut Watch<'w>,
     /// Each minimisation begins with the last one's.
     pub lipschitz: f64,
+    /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
+    pub is_simulated: bool,
 }
 
-impl Minimiser<'_, '_> {
+impl<'w> Minimiser<'_, 'w> {
+    pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
+        let Self { penalties, lipschitz, .. } = *self;
+        Minimiser { whitened, penalties, watch: self.watch, lipschitz, is_simulated: true }
+    }
+
     pub fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
         Assembled::new(self.whitened.problem, &self.penalties[tuning.penalty], tuning.nonnegative)
     }
@@ -49,7 +56,9 @@ impl Minimiser<'_, '_> {
         for _ in 0..effort.steps {
             let step = descent.step(&loss, &mut penalty, tuning.strength, at)?;
             self.lipschitz = descent.lipschitz();
-            if self.watch.step((2.0 * step.misfit).sqrt(), step.unbalanced).is_break() {
+            let residual = (2.0 * step.misfit).sqrt();
+            let flow = if self.is_simulated { self.watch.poll() } else { self.watch.step(residual, step.unbalanced) };
+            if flow.is_break() {
                 return Err(Halt::Interrupted);
             }
             imbalance = if step.unbalanced > 0.0 { step.unbalanced / step.pull } else { 0.0 };
@@ -57,7 +66,9 @@ impl Minimiser<'_, '_> {
                 break;
             }
         }
-        self.watch.offer(self.whitened.z(&at.q));
+        if !self.is_simulated {
+            self.watch.offer(self.whitened.z(&at.q));
+        }
         Ok(imbalance)
     }
 }

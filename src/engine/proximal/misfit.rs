@@ -27,6 +27,12 @@ impl<'a> Whitened<'a> {
         Ok(Self { problem, data: whitener.whitened(&problem.data), whitener, caps })
     }
 
+    /// The same problem with other whitened `data`. Saturated samples stay at their ceiling.
+    pub fn with_data(&self, mut data: Vec<f64>) -> Self {
+        self.problem.assumptions.saturated.iter().for_each(|&sample| data[sample] = self.data[sample]);
+        Self { problem: self.problem, whitener: self.whitener.clone(), data, caps: self.caps.clone() }
+    }
+
     pub fn samples(&self) -> usize {
         self.data.len()
     }

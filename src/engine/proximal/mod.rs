@@ -1,13 +1,16 @@
 //! The engine for priors that are penalties. It minimises ½Σwᵢ(Aq − f)ᵢ² + λR(q − q₀) within the constraints.
 //!
 //! A penalty has no evidence to compare. So some samples are kept from the fit, and the penalty and the λ that predict
-//! them best are taken.
+//! them best are taken. The band comes from solving simulated data in the same way.
 
+mod bootstrap;
 mod hold_out;
 mod minimiser;
 mod misfit;
 mod penalty;
 mod search;
+mod simulated_noise;
+mod texture;
 
 use super::{Computation, Engine, Watch};
 use crate::diagnose::Warning;
@@ -18,6 +21,7 @@ use crate::method::Stop;
 use crate::method::composite::Point;
 use crate::statement::{CandidatePenalty, Carried, Covariance, ScaledProblem, Tuning};
 use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
+pub(crate) use bootstrap::DRAWS;
 use minimiser::{Effort, Halt, Minimiser};
 use misfit::Whitened;
 use search::Search;
@@ -41,6 +45,9 @@ impl Engine for ProximalEngine<'_> {
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
         let entries = problem.unknowns() + problem.data.len();
         problem.fits("the penalised problem", VECTORS * 8.0 * entries as f64)?;
+        if self.0.band {
+            problem.fits("the draws for the band", 8.0 * (DRAWS * problem.unknowns()) as f64)?;
+        }
         // Huber's loss, saturation and holding out all speak of single samples, which whitening would mix.
         let mut noise = problem.assumed_noise()?;
         let is_correlated = !std::mem::take(&mut noise.correlations).is_empty();
@@ -48,7 +55,7 @@ impl Engine for ProximalEngine<'_> {
         let penalties = &problem.assumptions.penalties();
         let units = Units::new(problem, &noise, penalties);
         let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
-        let mut minimiser = Minimiser { whitened, penalties, watch, lipschitz };
+        let mut minimiser = Minimiser { whitened, penalties, watch, lipschitz, is_simulated: false };
         let mut point = self.first_point(whitened);
 
         let usual_steps = (10 * TRIAL_STEPS * FEW_ENTRIES / entries).clamp(TRIAL_STEPS, 10 * TRIAL_STEPS);
@@ -80,12 +87,20 @@ impl Engine for ProximalEngine<'_> {
         }
 
         let all = vec![1.0; whitened.samples()];
-        match searched.and_then(|()| minimiser.minimise(tuning, &all, &mut point, last)) {
-            Ok(imbalance) => {
-                found.stop = if imbalance <= tolerance { Stop::Converged } else { Stop::StepLimit };
-                let is_cut_short = is_choice_in_doubt || imbalance > tolerance.max(UNSETTLED);
-                found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
+        let finish = |()| {
+            let imbalance = minimiser.minimise(tuning, &all, &mut point, last)?;
+            found.stop = if imbalance <= tolerance { Stop::Converged } else { Stop::StepLimit };
+            let is_cut_short = is_choice_in_doubt || imbalance > tolerance.max(UNSETTLED);
+            found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
+            if self.0.band {
+                let level = held_out_level.or(problem.stated_level(&found.noise));
+                found.spread = Some(bootstrap::spread(&mut minimiser, tuning, &point, level, trial)?);
+                found.freedom = DRAWS as f64;
             }
+            Ok(())
+        };
+        match searched.and_then(finish) {
+            Ok(()) => {}
             Err(Halt::Interrupted) => found.stop = Stop::Interrupted,
             Err(Halt::Failed(error)) => return Err(error),
         }

@@ -18,17 +18,21 @@ pub(super) struct Assembled {
     shifts: Vec<f64>,
 }
 
+/// The problem's constraints on x, and q ≥ 0 too if it is taken as `nonnegative`.
+pub(super) fn constraints(problem: &ScaledProblem, nonnegative: bool) -> Constraints {
+    let everywhere = |bound: f64| vec![bound; problem.unknowns()];
+    let free = || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
+    let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
+    if nonnegative {
+        constraints.lower = over_each(&problem.zero, &problem.node_roots);
+    }
+    constraints
+}
+
 impl Assembled {
-    /// `nonnegative` adds q ≥ 0 to the problem's constraints.
     pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
         let unknowns = problem.unknowns();
-        let everywhere = |bound: f64| vec![bound; unknowns];
-        let free =
-            || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
-        let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
-        if nonnegative {
-            constraints.lower = over_each(&problem.zero, &problem.node_roots);
-        }
+        let constraints = constraints(problem, nonnegative);
         let is_interval = !constraints.has_bounds() || problem.zero.iter().all(|&zero| zero == 0.0);
         let keeps_bounds = is_interval && candidate.degree().is_some();
         let bounds = (constraints.lower[0], constraints.upper[0]);
