@@ -27,7 +27,9 @@ GENERAL = {
 
 
 def is_for_images(given: dict[str, Any]) -> bool:
-    return "f" in given and not GENERAL & given.keys() and given.get("prior") not in ("plain", "flat")
+    names_a_penalty = "strength" in given or given.get("prior") in ("edges", "sparse")
+    general = GENERAL - {"band"} if names_a_penalty else GENERAL
+    return "f" in given and not general & given.keys() and given.get("prior") not in ("plain", "flat")
 
 
 class Radon(Operator):
@@ -35,7 +37,7 @@ class Radon(Operator):
 
     x points right and y up, and the image's first row is its top. Bin j at θ is the integral along
     x cos θ + y sin θ = (j − centre)·bin. `solve(Radon(…), sinogram)` is `solve(sinogram=…)` with this geometry,
-    unless a method, `sigma` or a band is asked for.
+    unless a method or `sigma` is asked for, or a band without `prior="edges"` or another penalty.
 
     Args:
         angles: In degrees, or "lin:A:B:N" with both ends.
@@ -82,7 +84,8 @@ class Blur(Operator):
 
     Light reaches the data from past their border, so the unknown is a scene of the shape `dims`, larger than the data
     by the response's size less one. `solve(Blur(…), data)` is `solve(psf=…)`, and gives the part under the data.
-    If a method, `sigma` or a band is asked for it gives the whole scene, and `crop` that part.
+    If a method or `sigma` is asked for, or a band without `prior="edges"` or another penalty, it gives the whole
+    scene, and `crop` that part.
 
     Args:
         psf: The response. It is scaled to sum 1, and its centre is the entry at ⌊size/2⌋ on each axis.

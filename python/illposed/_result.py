@@ -98,7 +98,7 @@ class Reported:
         _core.Answer.save_text(self.report(), path)
 
     def save_band(self, path: Path) -> None:
-        """Writes the coordinates, q, lower and upper as CSV."""
+        """Writes lower and upper along a new first axis as .npy or .tif, or else with q and its coordinates as CSV."""
         self._native().save_band(path)
 
     def save_fit(self, path: Path) -> None:
@@ -112,7 +112,7 @@ class Result(Reported):
     solution: Array
     """q. It has the problem's shape, if it has one."""
     lower: Array | None
-    """The lower edge of the 95% band. A small noisy problem always has a band, and a large one with `band=True`."""
+    """The lower edge of the 95% band. Ask for it with `band=True` if the problem is large or its prior a penalty."""
     upper: Array | None
     """Its upper edge."""
     sd: Array | None
@@ -173,6 +173,7 @@ class Result(Reported):
     def sd_of(self, coefficients: ArrayLike) -> float:
         """The standard deviation of Σ cⱼqⱼ, such as an area, with the entries' correlations counted.
 
+        The c may have the solution's shape: `sd_of(mask / mask.sum())` is that of a region's mean.
         For a complex q, give the c of the real parts and then those of the imaginary parts.
         """
         return self._native().sd_of(reals("coefficients", coefficients))

@@ -149,3 +149,18 @@ def test_images(command):
     result = illposed.solve(blur, photo, max_iter=30)
     assert_same(result, command("--psf p.npy --data f.npy --max-iter 30", p=psf, f=photo))
     assert np.linalg.norm(result.solution - blur.crop(scene)) < 0.1 * np.linalg.norm(scene)
+
+
+def test_an_image_with_its_band(command):
+    y, x = np.mgrid[:24, :24]
+    disc = np.hypot(x - 13, y - 10) < 6
+    radon = illposed.Radon("lin:0:170:18", 24)
+    sinogram = illposed.add_noise(radon @ (1.0 * disc), 0.05)
+    result = illposed.solve(radon, sinogram, prior="edges", band=True, max_iter=30)
+    scan = "--sinogram s.npy --angles lin:0:170:18 --centre 11.5 --prior edges --max-iter 30"
+    assert_same(result, command(f"{scan} --band band.npy", s=sinogram))
+    result.save_band("ours.npy")
+    assert np.array_equal(np.load("ours.npy"), [result.lower, result.upper])
+    assert np.allclose(np.load("ours.npy"), np.load("band.npy"))
+    sd = result.sd_of(disc / disc.sum())
+    assert abs(result.solution[disc].mean() - 1) < 2 * sd < result.sd[disc].mean()

@@ -163,6 +163,11 @@ fn ranks_share_out_a_stack() {
     crate::common::json_of(crate::mpi::mpirun(&folder, &program).output().unwrap());
     assert_eq!(folder.image("shared.npy"), folder.image("alone.npy"));
 
+    folder.json(&format!("{SCAN} --band alone.npy"));
+    let program = [(3, env!("CARGO_BIN_EXE_illposed"), &*format!("{SCAN} --band shared.npy --json"))];
+    crate::common::json_of(crate::mpi::mpirun(&folder, &program).output().unwrap());
+    assert_eq!(folder.image("shared.npy"), folder.image("alone.npy"));
+
     // Only the second slice, which the second rank solves, has more noise than is stated.
     let faint: Vec<f64> = noisy(&sinogram(19.5), 0.5, 2).iter().map(|f| 0.3 * f).collect();
     folder.save("s.npy", &[2, VIEWS, BINS], &[sinogram(19.5), faint].concat());
@@ -203,8 +208,6 @@ fn the_usual_slips_are_named() {
         (scan("s.npy", "--out s.npy"), "would be lost"),
         (scan("stack.npy", "--out q.png"), "write .tif or .npy"),
         (scan("s.npy", "--noise counts"), "line integrals are not counts"),
-        (scan("s.npy", "--band b.csv"), "--band: goes with --sinogram only if there is --prior plain"),
-        (scan("stack.npy", "--band b.csv --prior plain"), "--band: does not go with several slices"),
         (scan("s.npy", "--strength 1"), "--strength: needs --prior edges"),
         (blur("--centre 3"), "--centre"),
         (blur("--y 2"), "--y"),

@@ -25,10 +25,10 @@ fn the_head_phantom_from_few_angles() {
     }
 }
 
-const SIDE: usize = 112;
+pub const SIDE: usize = 112;
 
 /// Overlapping discs of all sizes, each with its own shading: the "dead leaves" model of a photograph.
-fn leaves(count: usize, seed: u64) -> Vec<f64> {
+pub fn leaves(count: usize, seed: u64) -> Vec<f64> {
     let mut scene = vec![0.5; SIDE * SIDE];
     for leaf in Euclidean::<f64>::new(6 * count).random(seed).chunks(6) {
         let [x, y] = [leaf[0], leaf[1]].map(|draw| SIDE as f64 * (0.5 + 0.4 * draw));

@@ -35,6 +35,7 @@ mod operators;
 mod own_models;
 mod pairs;
 mod pde;
+mod penalised_bands;
 mod penalties;
 mod phantom;
 mod posterior;

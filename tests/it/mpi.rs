@@ -105,6 +105,11 @@ fn every_engine_takes_the_options_of_the_model_across_ranks() {
     for flags in all {
         matches_the_serial_answer(&folder, &format!("--kernel exp(-x/s) --data f.txt {flags}"), &[2], "q");
     }
+
+    let solve = "solve --kernel exp(-(x-s)^2*20) --grid lin:0:3:31 --data f.txt --prior edges --strength 1e-3 --band";
+    folder.json(&format!("{solve} serial.csv"));
+    json_of(mpirun(&folder, &[(2, ILLPOSED, &format!("{solve} shared.csv --json"))]).output().unwrap());
+    assert!(gap(&folder.column("shared.csv", "upper"), &folder.column("serial.csv", "upper")) < 1e-6);
 }
 
 #[test]

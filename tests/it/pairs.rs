@@ -316,12 +316,14 @@ fn every_pair_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
 #[test]
 fn the_table_refuses_none_of_the_usual_pairs() {
     for prior in ["--prior edges", "--prior sparse"] {
-        for option in ["--term 1", "--total 1", "--sigma 1"] {
+        for option in ["--term 1", "--total 1", "--sigma 1", "--band b"] {
             assert_eq!(refusal(&Problem::curve().arguments(&[prior, option])), None);
         }
     }
     for image in [Problem::blur(), Problem::scan()] {
-        for option in ["--sigma 1", "--noise relative", "--start q", "--total 1", "--method mem", "--method hybrid"] {
+        let methods = ["--method mem", "--method hybrid"];
+        for option in ["--sigma 1", "--noise relative", "--start q", "--total 1", "--band b"].into_iter().chain(methods)
+        {
             assert_eq!(refusal(&image.arguments(&[option])), None);
         }
         let eigenvalues = image.folder.json(&format!("spectrum {} --count 3", image.arguments))["eigenvalues"].clone();

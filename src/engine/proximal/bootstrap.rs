@@ -15,11 +15,11 @@ use super::texture::Texture;
 use crate::infer::Spread;
 use crate::machine::dense::{axpy, dot, minus};
 use crate::method::composite::Point;
-use crate::statement::Tuning;
+use crate::statement::{Total, Tuning};
 use crate::statistics::{mean, norm, over};
 use faer::Mat;
 
-/// They give each standard deviation to 14%, and take some 2 to 5 times as long as the search for the tuning.
+/// They give each standard deviation to 14%, and take about as long as the search for the tuning.
 pub(crate) const DRAWS: usize = 24;
 /// The draws that come before those, and only settle the sizes of the texture and the noise.
 const WARM_UP: usize = 4;
@@ -39,8 +39,12 @@ pub(super) fn spread(
     let problem = whitened.problem;
     let (unknowns, samples) = (problem.unknowns(), whitened.samples());
     let (x, coefficients) = estimate.q.split_at(unknowns);
-    let constraints = constraints(problem, tuning.nonnegative);
-    let texture = Texture::like(x, problem.grid.as_ref());
+    let mut constraints = constraints(problem, tuning.nonnegative);
+    if constraints.has_bounds() {
+        // Cutting the texture off at a bound would add a pedestal, which the real data do not show.
+        constraints.total.get_or_insert_with(|| Total::new(vec![1.0; unknowns], x.iter().sum()));
+    }
+    let texture = Texture::like(x, problem.grid.as_ref(), minimiser.penalties[tuning.penalty].prior());
     let clipped = |sample| whitened.residual(&estimate.image, sample).clamp(-tuning.outlier, tuning.outlier);
     let residual: Vec<f64> = (0..samples).map(clipped).collect();
     let layout = problem.layout();
@@ -51,6 +55,8 @@ pub(super) fn spread(
     let (mut kept, mut freedom): (f64, f64) = (1.0, 0.0);
     let (mut shares, mut freedoms) = (Vec::new(), Vec::new());
     let mut errors = Mat::zeros(unknowns, DRAWS);
+    // Each fit goes on from the last. From the estimate it would know too much of its object, where steps are slow.
+    let mut found = estimate.clone();
     for draw in 0..WARM_UP + DRAWS {
         let mut object = x.to_vec();
         axpy(kept.sqrt().recip(), &texture.draw(2 * draw as u64), &mut object);
@@ -61,7 +67,6 @@ pub(super) fn spread(
         let mut data = signal.clone();
         axpy(level, &noise, &mut data);
 
-        let mut found = estimate.clone();
         minimiser.for_simulated(&whitened.with_data(data)).minimise(tuning, &all, &mut found, effort)?;
 
         shares.push(texture.share_kept(&minus(&object, x), &minus(&found.q[..unknowns], x)));

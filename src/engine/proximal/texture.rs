@@ -1,13 +1,13 @@
 //! Random detail, of the kind that an object may have and that a penalty takes out of its estimate.
 //!
-//! An object's features g are the differences of neighbours, or the entries themselves if those are the sparser. They
+//! An object's features g are what the penalty takes to be few: the differences of neighbours, or the entries. They
 //! are taken to follow Laplace's law, exp(−|g|/b), whose likeliest scale b is the mean of |g|. That law is a mixture of
 //! Gaussians, and where a feature is g their mean variance is b(|g| + b). So the texture is Gaussian, with a variance
 //! in proportion to |g| + b: it is everywhere, and strongest where the estimate has edges or peaks.
 
 use crate::machine::dense::dot;
 use crate::space::{Complex, Euclidean, Space};
-use crate::statement::Grid;
+use crate::statement::{Grid, Prior};
 use crate::statistics::{mean, times_each};
 use rustfft::{FftDirection, FftPlanner};
 use std::f64::consts::PI;
@@ -49,12 +49,13 @@ pub(super) struct Texture {
 }
 
 impl Texture {
-    pub fn like(estimate: &[f64], grid: Option<&Grid>) -> Self {
+    /// Of a penalty of the user's own we cannot know the features, so they are those that are sparser in the `estimate`.
+    pub fn like(estimate: &[f64], grid: Option<&Grid>, prior: Prior) -> Self {
         let axis = |grid: &Grid, k: usize| Axis { size: grid.axes[k].len(), stride: grid.stride(k) };
         let all = grid.iter().flat_map(|grid| (0..grid.axes.len()).map(|k| axis(grid, k)));
         let mut axes: Vec<Axis> = all.filter(|axis| axis.size > 1).collect();
         let total = |axes: &[Axis]| sizes(axes, estimate).iter().sum::<f64>();
-        if total(&[]) < total(&axes) {
+        if prior == Prior::Sparse || (prior == Prior::Custom && total(&[]) < total(&axes)) {
             axes.clear();
         }
         let sizes = sizes(&axes, estimate);
