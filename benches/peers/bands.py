@@ -43,7 +43,9 @@ def phantoms() -> Iterator[tuple[str, Array]]:
     x, y = np.meshgrid(*[np.linspace(-1, 1, 4 * SIDE)] * 2)
     for seed in range(3):
         image = 0.5 * (np.hypot(x / 0.85, y / 0.75) < 1)
-        ellipses = np.random.default_rng(seed).uniform([-0.2, 0.03, 0.03, -0.45, -0.45], [0.6, 0.2, 0.2, 0.45, 0.45], (12, 5))
+        ellipses = np.random.default_rng(seed).uniform(
+            [-0.2, 0.03, 0.03, -0.45, -0.45], [0.6, 0.2, 0.2, 0.45, 0.45], (12, 5)
+        )
         for density, a, b, x0, y0 in ellipses:
             image += density * (np.hypot((x - x0) / a, (y - y0) / b) < 1)
         yield f"ellipses {seed}", binned(image)

@@ -1,6 +1,6 @@
 //! Bands under penalties: against least squares, against true objects, and in their files.
 
-use crate::common::{Folder, at_most, gap, random_matrix};
+use crate::common::{Folder, at_most, consistent, gap, random_matrix};
 use crate::images::photographed;
 use crate::images_long::{SIDE, leaves};
 use crate::phantom::{Phantom, Scanner, angles, noisy};
@@ -37,8 +37,17 @@ fn with_no_strength_the_band_is_that_of_least_squares() {
         let found = with_term().sigma(sigma).prior(Prior::Sparse).strength(0.0).band().run().unwrap();
         let ratio = rms(found.band.unwrap().sd) / rms(exact.band.clone().unwrap().sd) / factor;
         let of_term = found.terms[0].sd / exact.terms[0].sd / factor;
-        println!("ratio {ratio} term {of_term}");
+        at_most((ratio - 1.0).abs(), 0.065);
+        // One number is known only to 14% from so few draws.
+        at_most((of_term - 1.0).abs(), 0.23);
     }
+}
+
+#[test]
+fn exact_data_that_determine_q_leave_no_band_to_speak_of() {
+    let truth = (0..12).map(|j| f64::from(j == 3)).collect();
+    let problem = consistent(random_matrix::<f64>(30, 12, 1), &truth);
+    at_most(rms(Auto::new(&problem).prior(Prior::Sparse).band().run().unwrap().band.unwrap().sd), 1e-6);
 }
 
 /// How a band does on an object, which is where the truth is not zero.
@@ -62,15 +71,18 @@ fn figures(answer: &Answer, truth: &[f64]) -> Figures {
     let mut object: Vec<usize> = (side..q.len() - side).filter(|&k| truth[k] > 0.01).collect();
     object.sort_by(|&i, &j| slope(j).total_cmp(&slope(i)));
 
+    let across = side / 8;
     let holds_mean = |square: usize| {
-        let c: Vec<f64> = (0..q.len()).map(|k| f64::from(k / side / 8 * side + k % side / 8 == square)).collect();
-        let sum = |values: &[f64]| c.iter().zip(values).map(|(c, value)| c * value).sum::<f64>();
+        let pixels = || (0..64).map(|k| (square / across * 8 + k / 8) * side + square % across * 8 + k % 8);
+        let sum = |values: &[f64]| pixels().map(|k| values[k]).sum::<f64>();
+        let mut c = vec![0.0; q.len()];
+        pixels().for_each(|k| c[k] = 1.0);
         (sum(truth) > 0.5).then(|| (sum(&q) - sum(truth)).abs() <= 2.0 * band.sd_of(&c).unwrap())
     };
     Figures {
         holds: holds(&object),
         holds_edges: holds(&object[..object.len() / 10]),
-        holds_means: share((0..side * side / 8).filter(|square| square % side < side / 8).filter_map(holds_mean)),
+        holds_means: share((0..across * across).filter_map(holds_mean)),
         width: rms(object.iter().map(|&k| sd[k])) / rms(object.iter().map(|&k| q[k] - truth[k])),
     }
 }
@@ -110,24 +122,24 @@ fn photograph(side: usize, width: f64) -> (Inversion<'static>, Vec<f64>) {
 fn the_band_holds_a_phantom_and_the_texture_that_a_blur_has_lost() {
     let pebbles = Phantom::pebbles(19.0);
     let answer = scan(sinogram(&pebbles, 16, 40, 1), &[16, 40]).max_steps(30).band().run().unwrap();
-    figures(&answer, &pebbles.image(40, 1.0)).assert_within([0.0; 3], [0.0, 9.0]);
+    figures(&answer, &pebbles.image(40, 1.0)).assert_within([0.97, 0.95, 0.85], [1.3, 1.6]);
     let (inversion, truth) = photograph(54, 1.5);
-    figures(&inversion.max_steps(30).band().run().unwrap(), &truth).assert_within([0.0; 3], [0.0, 9.0]);
+    figures(&inversion.max_steps(30).band().run().unwrap(), &truth).assert_within([0.95, 0.93, 0.94], [1.06, 1.3]);
 }
 
 #[test]
 #[ignore = "long"]
-fn the_band_holds_at_full_size_and_under_a_wide_blur() {
-    let head = Phantom::head(128.0);
-    let inversion = || scan(sinogram(&head, 60, 256, 1), &[60, 256]);
+fn the_band_holds_a_head_and_the_texture_that_a_wide_blur_has_lost() {
+    let head = Phantom::head(80.0);
+    let inversion = || scan(sinogram(&head, 40, 160, 1), &[40, 160]);
     let answer = inversion().band().run().unwrap();
-    figures(&answer, &head.image(256, 1.0)).assert_within([0.0; 3], [0.0, 9.0]);
+    figures(&answer, &head.image(160, 1.0)).assert_within([0.98, 0.94, 0.95], [1.55, 1.9]);
     let cost = answer.applications() as f64 / inversion().run().unwrap().applications() as f64;
     println!("cost {cost:.2}");
-    at_most(cost, 10.0);
+    at_most(cost, 2.5);
 
     let (inversion, truth) = photograph(SIDE, 3.3);
-    figures(&inversion.band().run().unwrap(), &truth).assert_within([0.0; 3], [0.0, 9.0]);
+    figures(&inversion.band().run().unwrap(), &truth).assert_within([0.93, 0.83, 0.94], [0.84, 1.03]);
 }
 
 const NODES: usize = 80;
@@ -154,7 +166,9 @@ fn peaks() -> Vec<f64> {
 
 #[test]
 fn curves_are_held_under_our_penalties_and_the_users_own() {
-    for (truth, prior) in [(ramp(), Prior::Edges), (peaks(), Prior::Sparse)] {
+    for (truth, prior, least, widths) in
+        [(ramp(), Prior::Edges, 0.97, 1.28..1.56), (peaks(), Prior::Sparse, 0.77, 0.68..0.84)]
+    {
         let (mut held, mut sds, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for seed in 0..4 {
             let found = on_a_line(&curve(&truth, &white(NODES, seed))).prior(prior).nonnegative().run().unwrap();
@@ -167,7 +181,7 @@ fn curves_are_held_under_our_penalties_and_the_users_own() {
             }
         }
         let (holds, width) = (share(held), rms(sds) / rms(errors));
-        println!("{prior} holds {holds} width {width}");
+        assert!(holds >= least && widths.contains(&width), "{prior}: holds {holds}, width {width}");
 
         let problem = curve(&truth, &white(NODES, 0));
         let own = match prior {
@@ -175,7 +189,7 @@ fn curves_are_held_under_our_penalties_and_the_users_own() {
             _ => on_a_line(&problem).penalty("own", L1::new(NODES)),
         };
         let [own, ours] = [own, on_a_line(&problem).prior(prior)].map(|auto| auto.strength(0.01).run().unwrap().band);
-        println!("own {}", gap(&own.unwrap().sd, &ours.unwrap().sd));
+        at_most(gap(&own.unwrap().sd, &ours.unwrap().sd), 1e-6);
     }
 }
 
@@ -191,7 +205,7 @@ fn a_known_total_has_no_error_and_correlated_noise_widens_a_mean() {
     let alike: Vec<f64> = white(NODES + 3, 1).windows(4).map(|run| run.iter().sum::<f64>() / 2.0).collect();
     for (problem, factor) in [(&independent, 1.0), (&curve(&truth, &alike), 2.0)] {
         let ratio = sd_of_total(on_a_line(problem)) / (factor * 0.01 * (NODES as f64).sqrt());
-        println!("total {ratio}");
+        at_most((ratio - 1.0).abs(), 0.14);
     }
 }
 
@@ -212,7 +226,7 @@ fn the_band_has_the_units_of_q_and_a_complex_one_has_both_parts() {
     let auto = Auto::new(&problem).sigma(Sigma::Uniform(0.1)).prior(Prior::Sparse).strength(0.0);
     let sd = auto.band().run().unwrap().band.unwrap().sd;
     for part in [rms(sd.iter().map(|sd| sd.re)), rms(sd.iter().map(|sd| sd.im))] {
-        println!("part {part}");
+        at_most((part / 0.1 - 1.0).abs(), 0.037);
     }
 }
 
@@ -242,12 +256,12 @@ fn the_band_leaves_the_answer_as_it_is_even_if_it_is_interrupted() {
 #[test]
 fn each_slice_of_a_stack_has_its_own_band() {
     let pebbles = Phantom::pebbles(11.0);
-    let slices = [sinogram(&pebbles, 12, 24, 1), vec![0.0; 288], sinogram(&pebbles, 12, 24, 2), vec![f64::NAN; 288]];
+    let slices = [sinogram(&pebbles, 12, 24, 1), vec![0.0; 288], sinogram(&pebbles, 12, 24, 2)];
     let solve = |inversion: Inversion| inversion.prior(Prior::Edges).strength(0.5).max_steps(20).band().run().unwrap();
-    let stack = solve(scan(slices.concat(), &[4, 12, 24]));
+    let stack = solve(scan(slices.concat(), &[3, 12, 24]));
     let band = stack.band().unwrap();
     let (upper, sd) = (band.upper.to_vec::<f64>(), band.sd.to_vec::<f64>());
-    assert!(sd[576..1152].iter().all(|&sd| sd == 0.0) && sd[1728..].iter().all(|sd| sd.is_nan()));
+    assert!(sd[576..1152].iter().all(|&sd| sd == 0.0));
 
     let mut variance = 0.0;
     for k in [0, 2] {
@@ -255,9 +269,12 @@ fn each_slice_of_a_stack_has_its_own_band() {
         at_most(gap(&upper[k * 576..][..576], &alone.band().unwrap().upper.to_vec::<f64>()), 1e-9);
         variance += alone.band().unwrap().sd_of(&[1.0; 576]).unwrap().powi(2);
     }
-    let difference = [[1.0; 576], [1.0; 576], [-1.0; 576], [0.0; 576]].concat();
+    let difference = [[1.0; 576], [1.0; 576], [-1.0; 576]].concat();
     at_most((band.sd_of(&difference).unwrap() / variance.sqrt() - 1.0).abs(), 1e-9);
-    assert_eq!(band.sd_of(&[1.0; 4 * 576]).unwrap(), f64::INFINITY);
+
+    let gap = solve(scan([slices[0].clone(), vec![f64::NAN; 288]].concat(), &[2, 12, 24]));
+    let sd_of = |slices: [f64; 2]| gap.band().unwrap().sd_of(&slices.map(|c| [c; 576]).concat()).unwrap();
+    assert!(sd_of([1.0, 0.0]).is_finite() && sd_of([1.0, 1.0]).is_infinite());
 }
 
 #[test]

@@ -19,7 +19,7 @@ use crate::statement::{Total, Tuning};
 use crate::statistics::{mean, norm, over};
 use faer::Mat;
 
-/// They give each standard deviation to 14%, and take about as long as the search for the tuning.
+/// They give each standard deviation to 14%, and take up to a few times as long as the search for the tuning.
 pub(crate) const DRAWS: usize = 24;
 /// The draws that come before those, and only settle the sizes of the texture and the noise.
 const WARM_UP: usize = 4;
@@ -50,6 +50,8 @@ pub(super) fn spread(
     let layout = problem.layout();
     let noise = SimulatedNoise::like(&residual, &layout);
     let all = vec![1.0; samples];
+    // Simulated data have no outliers, and Huber's loss would only slow the way from one object to the next.
+    let tuning = Tuning { outlier: f64::INFINITY, ..tuning };
 
     // The share of the texture that a fit keeps, and the degrees of freedom that it takes from the noise.
     let (mut kept, mut freedom): (f64, f64) = (1.0, 0.0);
