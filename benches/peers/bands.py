@@ -9,13 +9,14 @@ import tempfile
 from collections.abc import Callable, Iterator
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage, signal
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 # For an object on a grid twice as fine: its exact data, its true pixels, and the flags that state the problem.
 Instrument = Callable[[Array, Path], tuple[Array, Array, str]]
 

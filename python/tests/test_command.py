@@ -156,8 +156,8 @@ def test_an_image_with_its_band(command):
     disc = np.hypot(x - 13, y - 10) < 6
     radon = illposed.Radon("lin:0:170:18", 24)
     sinogram = illposed.add_noise(radon @ (1.0 * disc), 0.05)
-    result = illposed.solve(radon, sinogram, prior="edges", band=True, max_iter=30)
-    scan = "--sinogram s.npy --angles lin:0:170:18 --centre 11.5 --prior edges --max-iter 30"
+    result = illposed.solve(radon, sinogram, prior="edges", band=True)
+    scan = "--sinogram s.npy --angles lin:0:170:18 --centre 11.5 --prior edges"
     assert_same(result, command(f"{scan} --band band.npy", s=sinogram))
     result.save_band("ours.npy")
     assert np.array_equal(np.load("ours.npy"), [result.lower, result.upper])

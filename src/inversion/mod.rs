@@ -159,7 +159,7 @@ impl<'a> Inversion<'a> {
     }
 
     /// Asks for a [band](Answer::band) even if the problem is large, which takes some 40 times as long.
-    /// Under a penalty, as for a scan or a blur, it comes from solving simulated data, in 2 to 4 times as long.
+    /// Under a penalty, as for a scan or a blur, it comes from solving simulated data, in up to 4 times as long.
     pub fn band(mut self) -> Self {
         self.settings.computation.band = true;
         self

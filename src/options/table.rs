@@ -244,7 +244,7 @@ settings! {
         Out: "out", "destination", Output "FILE", SOLVE,
             "Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line";
         Band: "band", "band", OutputOrFlag "FILE", SOLVE,
-            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes 2 to 4 times as long for it, and another large problem some 40 times";
+            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes up to 4 times as long for it, and another large problem some 40 times";
         Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
         Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page of plots";
     }

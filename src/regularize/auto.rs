@@ -138,7 +138,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     /// Asks for a [`Band`](super::Band) even if the problem is large. That takes some 40 times as long.
-    /// Under a penalty it comes from solving simulated data, in 2 to 4 times as long.
+    /// Under a penalty it comes from solving simulated data, in up to 4 times as long.
     pub fn band(mut self) -> Self {
         self.computation.band = true;
         self

@@ -79,15 +79,16 @@ impl Answer {
         self.shape.is_some() || self.origin.axes().is_some_and(|axes| axes.len() > 1)
     }
 
-    /// Writes the band's two edges, each as [`save`](Answer::save) writes the solution to a `.npy`.
+    /// Writes the band's two edges, each in the shape that [`save`](Answer::save) gives the solution.
     pub(super) fn save_edges(&self, band: &Band<Values>, output: &Output) -> Result<()> {
         let edges = [&band.lower, &band.upper];
         let shape = self.shape.clone().unwrap_or(vec![band.lower.len()]);
+        let is_npy = ImageFormat::named(output.name()) == Some(ImageFormat::Npy);
         match self.solution() {
-            Values::Complex(_) if ImageFormat::named(output.name()) == Some(ImageFormat::Npy) => {
+            Values::Complex(_) if is_npy => {
                 write_complex(output, &[&[2], &shape[..]].concat(), &edges.map(Values::to_vec).concat())
             }
-            Values::Real(_) if !self.has_picture() => write_edges(output, &shape, edges.map(Values::to_vec)),
+            Values::Real(_) if is_npy || !self.has_picture() => write_edges(output, &shape, edges.map(Values::to_vec)),
             _ => {
                 let ((shape, lower), (_, upper)) = (self.as_array(&band.lower)?, self.as_array(&band.upper)?);
                 write_edges(output, &shape, [lower, upper])
