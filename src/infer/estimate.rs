@@ -104,7 +104,7 @@ impl<V> Estimate<V> {
 pub struct Coefficient {
     /// The estimate.
     pub value: f64,
-    /// Its standard deviation. It is NaN where q has none, as under a penalty or a named method.
+    /// Its standard deviation. It is NaN where q has no band, as under a named method.
     pub sd: f64,
 }
 

@@ -36,6 +36,7 @@ mod operators;
 mod own_models;
 mod pairs;
 mod pde;
+mod penalised_bands;
 mod penalties;
 mod phantom;
 mod posterior;
