@@ -69,7 +69,8 @@ impl Fit<'_> {
 
     /// Samples that are still in the fit, and twice as far from it as an outlier need be.
     fn far_samples(&self) -> Option<Warning> {
-        let rms = norm(self.residual) / self.samples.sqrt();
+        // Most of a run of zero counts have no error at all, which makes the others no larger.
+        let rms = (norm(self.residual) / self.samples.sqrt()).max(self.level);
         let least = if self.allows_for_the_model { spread(self.data) } else { 0.0 };
         let is_far = |&sample: &usize| self.residual[sample].abs() > (2.0 * OUTLIER * rms).max(least);
         let far: Vec<usize> = (0..self.residual.len()).filter(is_far).collect();

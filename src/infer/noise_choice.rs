@@ -88,10 +88,11 @@ impl Search<'_> {
     fn attempt(&mut self, noise: Covariance) -> Result<Option<Tried>> {
         let Some(fit) = self.engine.fit_under(&noise)? else { return Ok(None) };
         let mut score = fit.score + outliers::score(&noise, &fit);
+        // A kind pays for not being white, and for each number that it has fitted: a floor, or a slope and a bend.
         score += match noise.kind {
             NoiseKind::White => 0.0,
-            // It has two numbers to fit, where the others have one.
-            NoiseKind::Varying => 2.0 * POSITIVE,
+            NoiseKind::Relative | NoiseKind::Counts => POSITIVE + SLIGHT,
+            NoiseKind::Varying => POSITIVE + 2.0 * SLIGHT,
             NoiseKind::HeavyTailed => POSITIVE + heavy_tails::score(&noise, self.problem),
             _ => POSITIVE,
         };

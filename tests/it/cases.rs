@@ -279,3 +279,52 @@ fn cells_that_no_ray_crosses_are_named() {
         "{words}"
     );
 }
+
+/// The solution, and the share of the `truth` that its band holds.
+fn with_band(arguments: &str, truth: impl Fn(usize) -> f64) -> (Solved, f64) {
+    let solved = solve(&format!("{arguments} --band band.csv"));
+    let [lower, upper] = ["lower", "upper"].map(|name| solved.folder.column("band.csv", name));
+    let held = (0..lower.len()).filter(|&j| (lower[j]..=upper[j]).contains(&truth(j))).count();
+    (solved, held as f64 / lower.len() as f64)
+}
+
+#[test]
+fn an_even_medium_comes_back_even_also_where_no_ray_goes() {
+    for survey in [
+        "--matrix even-medium-rays.npz --data even-medium-times.csv --sigma 0.05 --shape 36x30",
+        "--matrix uncovered-rays.npz --data uncovered-times.csv --sigma 0.02 --shape 48x32",
+    ] {
+        let (solved, held) = with_band(survey, |_| 0.5);
+        at_most(solved.q().iter().fold(0.0, |most: f64, q| most.max((q - 0.5).abs())), 6e-4);
+        assert_eq!(held, 1.0);
+    }
+}
+
+#[test]
+fn gravity_cannot_fix_a_block_s_depth_and_the_band_says_so() {
+    let is_in_the_block = |j: usize| (7..=12).contains(&(j / 50)) && (21..=28).contains(&(j % 50));
+    let truth: Vec<f64> = (0..1250).map(|j| 400.0 * f64::from(is_in_the_block(j))).collect();
+    let (solved, held) = with_band("--matrix block.npz:A --data block.npz:f --sigma 0.002 --shape 25x50", |j| truth[j]);
+    at_most(1.0 - held, 0.075);
+    let upper = solved.folder.column("band.csv", "upper");
+    assert!(gap(&upper, &solved.q()) > 2.0 * gap(&solved.q(), &truth));
+}
+
+#[test]
+fn samples_that_are_repeated_count_once() {
+    let repeated = "--matrix repeated-samples.npz:A --data repeated-samples.npz:f --shape 1025";
+    let [twice, once] = ["", "--range :200"].map(|rows| solve(&format!("{repeated} {rows}")));
+    at_most(gap(&twice.q(), &once.q()), 1e-9);
+    assert_eq!(twice.warnings(), "");
+}
+
+#[test]
+fn counts_that_are_mostly_zero_are_counts() {
+    for sign in ["", "--nonneg"] {
+        let solved = solve(&format!("--kernel exp(-x/s) --grid log:0.05:50:60 --data photons.csv {sign}"));
+        assert!(solved.json["noise"] == "counts" && solved.warnings().is_empty(), "{}", solved.json);
+        let [peak] = &solved.json["peaks"].as_array().unwrap()[..] else { panic!("{}", solved.json) };
+        near(&peak["position"], 1.0, 0.1);
+        near(&peak["area"], 50.0, 6.0);
+    }
+}

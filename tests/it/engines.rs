@@ -7,7 +7,7 @@ use illposed::noise::Sigma;
 use illposed::problem::Blur;
 use illposed::regularize::{Auto, Estimate, NoiseKind, Prior};
 use illposed::verify::strategy;
-use illposed::{DenseMatrix, LeastSquares, LinearOperator};
+use illposed::{DenseMatrix, LeastSquares, LinearOperator, Space};
 use proptest::prelude::*;
 
 const SIDE: usize = 32;
@@ -42,11 +42,22 @@ fn decay() -> (Folder, &'static str) {
 #[test]
 fn a_start_that_leaves_only_noise_is_kept() {
     let (folder, truth) = blurred();
-    for (prior, engine) in [("auto", "proximal"), ("edges", "proximal"), ("plain", "krylov")] {
+    for (prior, engine) in [("auto", "proximal"), ("edges", "proximal"), ("plain", "data-space")] {
         let json =
             folder.json(&format!("solve --psf psf.npy --data f.npy --start truth.npy --prior {prior} --out q.npy"));
         assert!(json["engine"] == engine && json["iterations"].as_u64() < Some(3000), "{json}");
         at_most(gap(folder.image("q.npy").values(), &truth), 9e-4);
+    }
+}
+
+/// A square system can always be fitted exactly, and what a good start leaves of its data looks like no signal at all.
+#[test]
+fn a_good_start_does_not_make_noise_pass_for_exact_data() {
+    let a = DenseMatrix::from_fn(60, 60, |i, j| (-(i.abs_diff(j) as f64 / 1.8).powi(2)).exp()).unwrap();
+    let truth = a.domain().vector(|j| (j as f64 / 9.0).sin());
+    for seed in 0..4 {
+        let problem = LeastSquares::new(&a, noisy(&a.image(&truth).unwrap(), 0.01, seed)).unwrap();
+        at_most(gap(&Auto::new(&problem).start(truth.clone()).run().unwrap().outcome.solution, &truth), 1e-9);
     }
 }
 

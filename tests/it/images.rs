@@ -45,7 +45,7 @@ fn sinogram(centre: f64) -> Vec<f64> {
 fn a_scan_is_solved_about_the_centre_that_it_shows() {
     let folder = Folder::with(&[]);
     folder.save("s.npy", &[VIEWS, BINS], &sinogram(21.2));
-    let json = folder.json(&format!("{SCAN} --out q.tif --report r.html"));
+    let json = folder.json(&format!("{} --out q.tif --report r.html", SCAN.replace("--max-iter 30", "")));
     at_most((json["centre"].as_f64().unwrap() - 21.2).abs(), 0.02);
     assert_eq!(json["prior"], "edges");
     assert_eq!(warnings(&json), "");
@@ -258,7 +258,7 @@ fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
     data[500] += 5.0;
     data[810] = f64::NAN;
     let blur = Forward::blur(Image::new(vec![3, 3], vec![1.0; 9]).unwrap(), Image::new(vec![40, 40], data).unwrap());
-    let answer = Inversion::new(blur).prior(Prior::Edges).max_steps(30).run().unwrap();
+    let answer = Inversion::new(blur).prior(Prior::Edges).run().unwrap();
     assert!(
         answer.outliers() == [810] && answer.warnings()[1].contains("farthest off number 501 "),
         "{:?}",

@@ -93,13 +93,14 @@ fn the_default_answers_with_the_steps_that_fit() {
     at_most(answer["residual_rms"].as_f64().unwrap() / data_rms, 0.0132);
 }
 
-/// A blurred box on so many nodes, with a little noise.
-fn blurred_box(nodes: u32) -> (Folder, String) {
+/// A blurred box on so many nodes, with twice as many samples and a little noise.
+fn blurred_box(nodes: usize) -> (Folder, String) {
     let folder = Folder::with(&[]);
     let edge = |x: f64| 0.5 * statrs::function::erf::erf(x / 0.04);
     let sample = |x: f64| 0.04 * std::f64::consts::PI.sqrt() * (edge(x - 0.3) - edge(x - 0.6));
-    let noise = Euclidean::<f64>::new(200).random(1);
-    folder.table("f.txt", (0..200).map(|i| (i as f64 / 199.0, noise[i])).map(|(x, e)| vec![x, sample(x) + 2e-5 * e]));
+    let noise = Euclidean::<f64>::new(2 * nodes).random(1);
+    let places = crate::simulated::spaced(0.0, 1.0, 2 * nodes);
+    folder.table("f.txt", places.into_iter().zip(noise).map(|(x, e)| vec![x, sample(x) + 2e-5 * e]));
     (folder, format!("solve --kernel exp(-((x-s)/0.04)^2) --grid lin:0:1:{nodes} --data f.txt --json"))
 }
 
@@ -115,13 +116,13 @@ fn a_step_limit_leaves_the_model_alone_or_is_named() {
 
     let (folder, solve) = blurred_box(1100);
     let json = |options: &str| json_of(folder.command(&format!("{solve} {options}")).output().unwrap());
-    assert!(json("")["engine"] == "krylov" && !warns(&json(""), "unsettled"));
+    assert!(json("")["engine"] == "low-rank" && !warns(&json(""), "unsettled"));
     assert!(json("--max-iter 10")["engine"] == "krylov" && warns(&json("--max-iter 10"), "unsettled"));
 }
 
 #[test]
 fn a_memory_limit_that_changes_the_engine_is_named() {
-    // The factors are reckoned at 800 MB.
+    // The factors are reckoned at 1 GB.
     let (folder, solve) = blurred_box(1000);
     let answer = json_of(capped(500, &folder, &solve));
     assert!(answer["engine"] == "krylov" && warns(&answer, "memory-limit"), "{answer}");

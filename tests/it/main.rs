@@ -32,6 +32,7 @@ mod method_x;
 mod models;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod noises;
 mod operators;
 mod own_models;
 mod pairs;
@@ -46,6 +47,7 @@ mod reading_cases;
 mod recipes;
 mod regularize;
 mod simulated;
+mod sizes;
 mod spectrum;
 #[cfg(target_os = "linux")]
 mod surroundings;

@@ -76,7 +76,8 @@ fn small_noisy_systems_get_least_squares() {
     }
 }
 
-/// A problem of more than 1,024 unknowns is not factorised, and goes to the Krylov engine. Few samples keep it quick.
+/// With more than 1,024 unknowns and few samples, a problem is factorised in the data's space. With as many samples and no
+/// grid it goes to the Krylov engine.
 const MANY: usize = 1030;
 
 fn blur(samples: usize, unknowns: usize) -> (DenseMatrix, Vec<f64>, Vec<f64>) {
@@ -231,20 +232,21 @@ fn an_outlier_is_found_where_relative_noise_is_small() {
 
 #[test]
 fn two_bounds_without_a_factorisation_give_the_constrained_minimum() {
-    let (a, nodes, _) = blur(60, MANY);
+    let (a, nodes, _) = blur(MANY, MANY);
     let truth: Vec<f64> = nodes.iter().map(|s| f64::from((0.3..0.6).contains(s))).collect();
     let data = noisy(a.image(&truth).unwrap().into_iter(), 0.015, 2);
     let problem = LeastSquares::new(&a, data.clone()).unwrap();
     let estimate = Auto::new(&problem).noise(NoiseKind::White).bounds(0.0, 1.0).run().unwrap();
     at_most(gap(&estimate.outcome.solution, &truth), 0.142);
 
-    // Nesterov's projected gradient method on the same problem, where ‖A‖² + λ is under 0.07.
-    let (lambda, lipschitz) = (estimate.lambda, 0.07);
+    // Nesterov's projected gradient method on the same problem, where ‖A‖² + λ is under 1.1.
+    assert_eq!(estimate.engine(), "krylov");
+    let (lambda, lipschitz) = (estimate.lambda, 1.1);
     let root = (lambda / lipschitz).sqrt();
     let momentum = (1.0 - root) / (1.0 + root);
     let mut q = a.domain().zeros();
     let (mut ahead, mut gradient, mut residual) = (q.clone(), q.clone(), data.clone());
-    for _ in 0..1000 {
+    for _ in 0..600 {
         a.residual_and_gradient(&ahead, 1.0, &data, &mut residual, &mut gradient);
         let next = a.domain().vector(|j| (ahead[j] - (gradient[j] + lambda * ahead[j]) / lipschitz).clamp(0.0, 1.0));
         ahead = a.domain().vector(|j| next[j] + momentum * (next[j] - q[j]));

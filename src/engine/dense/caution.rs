@@ -17,12 +17,10 @@ pub(super) fn posterior(comparison: &Comparison, z: &[f64]) -> Option<(f64, Gaus
     let mut q = over_each(z, &comparison.problem.node_roots);
     let level = if rough.prior.has_level() { mean(q.iter().copied()) } else { 0.0 };
     q.iter_mut().for_each(|q| *q -= level);
-    // A band reaches to two standard deviations.
-    let variance = (largest_size(&q) / crate::precision::tune("DEPTH", 2.0)).powi(2);
-    let strength = fitted.strength.max(variance / varying / fitted.noise);
+    let strength = fitted.strength.max(largest_size(&q).powi(2) / varying / fitted.noise);
     let posterior = constrained::posterior_at(comparison, rough, strength, fitted.noise)?;
 
     let unseen = mean(posterior.variances()) / (posterior.scale * varying);
-    let odds = unseen / (1.0 - unseen).max(MINOR) * crate::precision::tune("ODDS", 1.0);
+    let odds = unseen / (1.0 - unseen).max(MINOR);
     Some((odds.powi(2).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
 }

@@ -160,14 +160,14 @@ impl<'a> Comparison<'a> {
         self.plain_directions.get_or_init(|| Arc::new(make())).clone()
     }
 
-    /// Searches the smooth priors, and looks for steps.
-    pub fn explore(&mut self, watch: &mut Watch) {
+    /// Searches the smooth priors, from the usual first tries and `more`, and looks for steps.
+    pub fn explore(&mut self, more: &[Smooth], watch: &mut Watch) {
+        self.add(&self.matrix.first_tries(more));
         let (Some(family), Some(grid)) = (&self.matrix.family, self.problem.smooth_grid()) else { return };
         self.search(family, MOST, watch);
         if let (None, Some(prior)) = (self.cautious(), self.cautious_prior()) {
             self.add(&[(family.clone(), prior)]);
         }
-        self.fields.retain(|field| field.family.kind != Kind::Stepped);
         if let Some(steps) = self.stairs().and_then(|stairs| stairs.steps()) {
             let field = steps.field(grid, &self.problem.node_roots);
             let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.odds, self.matrix);
@@ -255,6 +255,14 @@ impl<'a> Comparison<'a> {
     /// The score of the samples as they were measured, which models of the noise are compared by.
     pub fn whole_score(&self) -> f64 {
         self.score() + self.whitened.whitener.log_det
+    }
+
+    /// The rank beyond which the noise leaves nothing to be seen, if fields are to be compared and that is less than all.
+    pub fn visible_rank(&self) -> Option<usize> {
+        let values = &self.whitened.svd.values;
+        let drowned = super::drowned(values[0], values[0] / self.plain[0].best()?.strength.sqrt());
+        let rank = values.partition_point(|&value| value > drowned).max(1).next_multiple_of(super::AMPLE);
+        (self.problem.smooth_grid().is_some() && rank < values.len()).then_some(rank)
     }
 
     pub fn condition(&self) -> f64 {

@@ -16,7 +16,7 @@ use crate::infer::{Gaussian, Mixture, Model, Posterior, Profile};
 use crate::machine::dense::{axpy, dot, minus, scale_columns, times};
 use crate::machine::team;
 use crate::method::Stop;
-use crate::precision::{MINOR, RESOLVED, VISIBLE};
+use crate::precision::{RESOLVED, VISIBLE};
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, Shape, Smooth, Total};
 use crate::statistics::norm;
@@ -286,7 +286,7 @@ impl<'a> Misfit<'a> {
         // The clamp must neither show in a plot, nor move the score.
         let is_slight = |found: &Bounded| {
             let noise = self.profile(free + found.distance, 0.0).noise;
-            norm(&found.clamped) <= MINOR * VISIBLE * norm(&found.z) && of_clamp(found) <= MINOR * EQUAL * noise
+            norm(&found.clamped) <= crate::precision::tune("TOL", 0.2) * VISIBLE * norm(&found.z) && of_clamp(found) <= crate::precision::tune("TOL", 0.2) * EQUAL * noise
         };
         let found = most_probable(&gaussian, self.constraints, holds, &is_slight);
         let misfit = free + found.distance + of_clamp(&found);

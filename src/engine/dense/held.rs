@@ -109,3 +109,32 @@ impl Hold {
         if self.is_upper { constraints.upper[self.entry] } else { constraints.lower[self.entry] }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::active_set::minimize;
+    use super::{Constraints, Gaussian, Total, given_total, most_probable};
+    use crate::machine::dense::{inverse, minus, times};
+    use crate::statement::{Field, Grid, Smooth};
+    use crate::statistics::largest_size;
+
+    /// The active set on the inverse covariance finds the same point by the other way round.
+    #[test]
+    fn the_forces_give_the_minimum_within_bounds_and_a_total() {
+        let nodes = 150;
+        let grid = Grid::new(vec![(0..nodes).map(|j| j as f64).collect()], nodes).unwrap();
+        let prior = Field::new(Smooth::ROUGH.correlation(&grid), vec![1.0; nodes]);
+        let mean: Vec<f64> = (0..nodes).map(|j| 1.5 * (j as f64 / 11.0).sin()).collect();
+        let precision = inverse(prior.among(&Vec::from_iter(0..nodes))).unwrap();
+        for total in [None, Some(Total::new(vec![1.0; nodes], 40.0))] {
+            let constraints = Constraints { lower: vec![0.0; nodes], upper: vec![1.0; nodes], total };
+            let mut free = Gaussian { mean: mean.clone(), prior: prior.clone(), scale: 2.0, changes: Vec::new() };
+            if let Some(total) = &constraints.total {
+                free = given_total(free, total).0;
+            }
+            let found = most_probable(&free, &constraints, &mut Vec::new(), &|_| false).z;
+            let expected = minimize(&precision, &times(precision.as_ref(), &mean), &constraints, &mean).z;
+            assert!(largest_size(&minus(&found, &expected)) < 1e-6);
+        }
+    }
+}

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub(super) struct Matrix {
     pub operator: Arc<Tabulated>,
-    /// Orthonormal columns that span all z which A sees above rounding.
+    /// Orthonormal columns that span all z which A sees above rounding, or above the noise.
     pub basis: Arc<Mat<f64>>,
     /// The samples of their images.
     pub images: Mat<f64>,
@@ -20,27 +20,41 @@ pub(super) struct Matrix {
     pub family: Option<Arc<Family>>,
     /// The user's own priors.
     own: Vec<Arc<Family>>,
-    white: Arc<WhitenedSvd>,
+    /// The SVD from which the basis came.
+    first: Arc<WhitenedSvd>,
 }
 
 impl Matrix {
     pub fn new(operator: Arc<Tabulated>, problem: &ScaledProblem) -> Result<Self> {
-        let mut white = WhitenedSvd::new(operator.images.as_ref(), &problem.white_noise(), problem)?;
-        let identity = Mat::identity(white.rank(), white.rank());
-        let seen = std::mem::replace(&mut white.svd.right, identity);
-        let images = product(operator.images.as_ref(), seen.as_ref());
-        let basis = Arc::new(operator.span.as_ref().map(|span| product(span.as_ref(), seen.as_ref())).unwrap_or(seen));
-        let family =
-            problem.smooth_grid().map(|grid| Family::new(grid.clone(), basis.clone(), problem));
+        let white = WhitenedSvd::new(operator.images.as_ref(), &problem.white_noise(), problem)?;
+        let images = product(operator.images.as_ref(), white.svd.right.as_ref());
+        let basis = match &operator.span {
+            Some(span) => product(span.as_ref(), white.svd.right.as_ref()),
+            None => white.svd.right.clone(),
+        };
+        Ok(Self::of(operator, basis, images, white.leading(white.rank()), problem))
+    }
+
+    /// The same operator on only so many of the singular vectors that it has under one noise.
+    pub fn leading(&self, whitened: &WhitenedSvd, rank: usize, problem: &ScaledProblem) -> Self {
+        let kept = whitened.svd.right.subcols(0, rank);
+        let (basis, images) = (product(self.basis(), kept), product(self.images.as_ref(), kept));
+        Self::of(self.operator.clone(), basis, images, whitened.leading(rank), problem)
+    }
+
+    fn of(operator: Arc<Tabulated>, basis: Mat<f64>, images: Mat<f64>, first: WhitenedSvd, problem: &ScaledProblem) -> Self {
+        let basis = Arc::new(basis);
+        let family = problem.smooth_grid().map(|grid| Arc::new(Family::new(grid.clone(), basis.clone(), problem)));
         let own = |prior: &Arc<dyn PriorModel>| Arc::new(Family::own(prior, basis.clone(), problem));
         let own = problem.assumptions.priors.iter().map(own).collect();
-        Ok(Self { operator, basis, images, family: family.map(Arc::new), own, white: Arc::new(white) })
+        Self { operator, basis, images, family, own, first: Arc::new(first) }
     }
 
     /// The priors with which a search begins.
-    pub fn first_tries(&self) -> Vec<CandidatePrior> {
-        let on = |family: &Arc<Family>| Smooth::FIRST_TRIES.map(|prior| (family.clone(), prior));
-        self.family.iter().flat_map(on).chain(self.own.iter().map(|family| (family.clone(), Smooth::ROUGH))).collect()
+    pub fn first_tries(&self, more: &[Smooth]) -> Vec<CandidatePrior> {
+        let more = more.iter().filter(|prior| !Smooth::FIRST_TRIES.contains(prior));
+        let ours = Smooth::FIRST_TRIES.iter().chain(more).filter_map(|&prior| Some((self.family.clone()?, prior)));
+        ours.chain(self.own.iter().map(|family| (family.clone(), Smooth::ROUGH))).collect()
     }
 
     pub fn basis(&self) -> faer::MatRef<'_, f64> {
@@ -53,8 +67,8 @@ impl Matrix {
 
     /// In the coordinates of the basis.
     pub fn whitened(&self, noise: &Covariance, problem: &ScaledProblem) -> Result<Arc<WhitenedSvd>> {
-        if *noise == self.white.noise {
-            return Ok(self.white.clone());
+        if *noise == self.first.noise {
+            return Ok(self.first.clone());
         }
         WhitenedSvd::new(self.images.as_ref(), noise, problem).map(Arc::new)
     }

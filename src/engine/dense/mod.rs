@@ -29,12 +29,15 @@ use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_c
 use crate::machine::dense::{WORKSPACE_BYTES, dot, minus};
 use crate::method::Stop;
 use crate::options::Setting;
+use crate::precision::MINOR;
 use crate::space::Space;
-use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Whitener};
+use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Smooth, Whitener};
 use crate::statistics::norm;
 use comparison::{CandidatePrior, Comparison};
 use conclusion::Adapted;
+use family::Kind;
 use matrix::Matrix;
+use memo::Memo;
 use regression::Regression;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -44,6 +47,17 @@ use std::sync::Arc;
 pub(crate) const UNKNOWNS: usize = 1024;
 /// From so many multiplications on, a model takes tenths of a second, and only the likeliest noises are tried.
 const SLOW: f64 = 1e8;
+
+/// The priors are compared on a multiple of this rank. It costs little, and serves those that see further than Tikhonov's.
+pub(super) const AMPLE: usize = 128;
+/// Under a singular value this many times less than √λ, Tikhonov's filter keeps a hundredth of the data.
+const DROWNED: f64 = 10.0;
+
+/// The singular value under which the data hold nothing for any prior, given the `largest` and Tikhonov's √λ. On a flat
+/// spectrum a smooth prior finds signal that Tikhonov's does not, so the spectrum must have fallen too.
+pub(super) fn drowned(largest: f64, damping: f64) -> f64 {
+    (damping / DROWNED).min(MINOR * largest)
+}
 
 /// Whether the factors of a problem with at most this rank fit.
 pub(super) fn fits_in_memory(problem: &ScaledProblem, rank: usize) -> bool {
@@ -88,11 +102,13 @@ impl Engine for Dense<'_> {
 pub(super) struct Factorisation {
     operator: Arc<Tabulated>,
     matrix: OnceCell<Matrix>,
+    /// Its leading parts under white noise, by their rank.
+    leading: Memo<usize, Matrix>,
 }
 
 impl Factorisation {
     pub fn new(operator: Tabulated) -> Self {
-        Self { operator: Arc::new(operator), matrix: OnceCell::new() }
+        Self { operator: Arc::new(operator), matrix: OnceCell::new(), leading: Memo::new() }
     }
 
     pub fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
@@ -121,51 +137,56 @@ impl Factorisation {
 
     /// None if A is zero.
     fn compare(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Posterior>> {
-        let matrix = self.matrix(problem)?;
-        let Some(mut white) = Comparison::new(problem, matrix, &problem.white_noise(), &matrix.first_tries())? else {
-            return Ok(None);
-        };
-        report_steps(&white, watch);
-        white.explore(watch);
-        let white = Adapted::new(white, watch);
+        let (whole, noise) = (self.matrix(problem)?, problem.white_noise());
+        let Some(plain) = Comparison::new(problem, whole, &noise, &[])? else { return Ok(None) };
+        report_steps(&plain, watch);
+        let part = |rank| self.leading.get(rank, || Some(whole.leading(&plain.whitened, rank, problem)));
+        let part = plain.visible_rank().and_then(part);
+        let Some(white) = adapted(plain, part.as_deref(), &[], watch)? else { return Ok(None) };
         let solvable = white.comparison.solvable();
-        let Some((other, chosen)) = under_other_noise(&white.comparison, solvable, watch)? else {
+        let Some(chosen) = other_noise(&white.comparison, solvable, watch)? else {
             return Ok(Some(white.conclude(solvable).into_posterior()));
         };
-        let mut other = Adapted::new(other, watch).conclude(None);
+
+        let Some(plain) = Comparison::new(problem, whole, &chosen.noise, &[])? else { return Ok(None) };
+        let part = plain.visible_rank().map(|rank| whole.leading(&plain.whitened, rank, problem));
+        let leaders: Vec<Smooth> = white.comparison.of_kind(Kind::Stationary).take(2).map(|field| field.prior).collect();
+        let Some(other) = adapted(plain, part.as_ref(), &leaders, watch)? else { return Ok(None) };
+        let mut other = other.conclude(None);
         other.posterior.is_clear_choice = chosen.is_clear;
         if problem.noise != NoiseKind::Auto || watch.is_interrupted() {
             return Ok(Some(other.into_posterior()));
         }
         // What passed for noise may be signal to a prior that is adapted to the data, or be ruled out by the constraints.
-        let plainly = white.conclude(solvable);
-        let lead = other.lead_on(&plainly, chosen.price);
-        if crate::precision::tune("SAY", 0.0) > 0.0 { eprintln!("lead {lead:.1} price {:.1} {:?} {:?}", chosen.price, chosen.noise.kind, chosen.noise.outliers); } // TEMP
-        let best = if lead > 0.0 { other.doubted_by(plainly, lead) } else { plainly.doubted_by(other, -lead) };
+        let white = white.conclude(solvable);
+        let lead = other.lead_on(&white, chosen.price);
+        let best = if lead > 0.0 { other.doubted_by(white, lead) } else { white.doubted_by(other, -lead) };
         Ok(Some(best.into_posterior()))
     }
 }
 
-/// The comparison under the noise with the best evidence, unless that is white.
-fn under_other_noise<'a>(
-    white: &Comparison<'a>,
-    solvable: Option<Solvable>,
-    watch: &mut Watch,
-) -> Result<Option<(Comparison<'a>, Chosen)>> {
+/// All priors under the noise of the `plain` ones, on a `part` of the operator if there is one. The search begins with
+/// the `leaders` of an earlier one too.
+fn adapted<'a>(plain: Comparison<'a>, part: Option<&'a Matrix>, leaders: &[Smooth], watch: &mut Watch) -> Result<Option<Adapted<'a>>> {
+    let comparison = match part {
+        Some(part) => Comparison::new(plain.problem, part, &plain.whitened.noise, &[])?,
+        None => Some(plain),
+    };
+    Ok(comparison.map(|mut comparison| {
+        comparison.explore(leaders, watch);
+        Adapted::new(comparison, watch)
+    }))
+}
+
+/// The noise with the best evidence, unless that is white.
+fn other_noise(white: &Comparison, solvable: Option<Solvable>, watch: &mut Watch) -> Result<Option<Chosen>> {
     if !has_kind_of_noise(white, solvable) {
         return Ok(None);
     }
     let first_tries = white.noise_priors();
     let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
     let chosen = noise_choice::choose(white.problem, &mut scorer)?;
-    if chosen.noise == white.whitened.noise {
-        return Ok(None);
-    }
-    let mut other = Comparison::new(white.problem, white.matrix, &chosen.noise, &first_tries)?;
-    if let Some(other) = &mut other {
-        other.explore(watch);
-    }
-    Ok(other.map(|other| (other, chosen)))
+    Ok((chosen.noise != white.whitened.noise).then_some(chosen))
 }
 
 /// Shows the observer a step for each singular value: the least residual within reach of those so far.

@@ -164,7 +164,8 @@ impl Normal {
 
 #[cfg(test)]
 mod tests {
-    use super::{Constraints, Mat, Normal, moments};
+    use super::{Constraints, Gaussian, Mat, Normal, cut_off, moments};
+    use crate::statement::{Field, Grid, Smooth};
     use statrs::distribution::{self, Continuous, ContinuousCDF};
     use std::f64::consts::PI;
 
@@ -179,6 +180,20 @@ mod tests {
             let cut = Normal { mean: 1.0, variance: 4.0 }.within(lower, upper);
             assert!((cut.mean - 1.0 - 2.0 * mean).abs() < 1e-3 && (cut.variance / variance - 4.0).abs() < 1e-2);
         }
+    }
+
+    /// Given the first entry, the second is ρ times it and independent noise.
+    #[test]
+    fn an_entry_with_no_bound_follows_one_that_is_cut_off() {
+        let grid = Grid::new(vec![vec![0.0, 1.0]], 2).unwrap();
+        let prior = Field::new(Smooth::ROUGH.correlation(&grid), vec![1.0; 2]);
+        let free = Gaussian { mean: vec![0.0; 2], prior, scale: 1.0, changes: Vec::new() };
+        let constraints = Constraints { lower: vec![0.0, f64::NEG_INFINITY], upper: vec![f64::INFINITY; 2], total: None };
+        let found = cut_off(free, &constraints, &[0.0; 2], true).unwrap();
+        let (link, mean, variance) = ((-1f64).exp(), (2.0 / PI).sqrt(), 1.0 - 2.0 / PI);
+        let expected = [mean, link * mean, variance, 1.0 - link * link * (1.0 - variance)];
+        let figures = [found.mean.clone(), found.variances()].concat();
+        assert!(figures.iter().zip(expected).all(|(figure, expected)| (figure - expected).abs() < 0.03), "{figures:?}");
     }
 
     #[test]

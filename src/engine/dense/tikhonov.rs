@@ -107,3 +107,24 @@ impl Dual<'_> {
         hessian
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Constraints, Mat, State, Stop, Tikhonov, minus, norm};
+    use crate::statement::Total;
+
+    #[test]
+    fn the_dual_and_the_active_set_agree() {
+        let transposed = Mat::from_fn(60, 8, |j, k| (0.05 * (j * (k + 1)) as f64).cos() * 0.5f64.powi(k as i32));
+        let data: Vec<f64> = (0..8).map(|k| (3.0 * f64::from(k)).cos()).collect();
+        for total in [None, Some(Total::new(vec![1.0; 60], 5.0))] {
+            let constraints = Constraints { lower: vec![0.0; 60], upper: vec![0.4; 60], total };
+            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60]);
+            let mut dual = Tikhonov { state: State::Dual { multipliers: vec![0.0; 8], lambda: 30.0 }, ..primal };
+            for lambda in [1e-1, 1e-5, 1e-3] {
+                let (found, expected) = (dual.solve(lambda), primal.solve(lambda).z);
+                assert!(found.stop == Stop::Converged && norm(&minus(&found.z, &expected)) < 1e-3 * norm(&expected));
+            }
+        }
+    }
+}

@@ -43,6 +43,13 @@ impl WhitenedSvd {
         Ok(Self { noise: noise.clone(), whitener, svd, modes: Memo::new() })
     }
 
+    /// So many of its triples, for unknowns that are the coordinates along their right vectors.
+    pub fn leading(&self, rank: usize) -> Self {
+        let (left, values) = (self.svd.left.subcols(0, rank).to_owned(), self.svd.values[..rank].to_vec());
+        let svd = Svd { left, values, right: Mat::identity(rank, rank) };
+        Self { noise: self.noise.clone(), whitener: self.whitener.clone(), svd, modes: Memo::new() }
+    }
+
     pub fn rank(&self) -> usize {
         self.svd.values.len()
     }

@@ -4,26 +4,27 @@
 //! follow their noise, and flatter every prior that fits it.
 
 use super::search::Search;
-use crate::engine::dense::{Factorisation, Tabulated};
+use crate::engine::dense::{self, Factorisation, Tabulated};
 use crate::error::Result;
 use crate::infer::Posterior;
 use crate::machine::dense::{Svd, add_product, product};
 use crate::method::Stop;
-use crate::precision::{MINOR, least_singular_value};
+use crate::precision::least_singular_value;
 use crate::space::{Euclidean, Space};
 use faer::{Mat, MatRef};
 
 /// The vectors of a block. Symmetry seldom gives one singular value more vectors.
 const BLOCK: usize = 16;
-/// The basis ends where the singular values are this many times under Tikhonov's √λ, so that its filter keeps a tenth.
-const DROWNED: f64 = 3.0;
-/// A rank of this costs little, and serves noises and priors that see further than Tikhonov's under white noise.
-const AMPLE: usize = 256;
+/// Far from the seeds that people give simulated noise, which the basis would else hold.
+const SEED: u64 = 0x10e7_4a4b_0000;
+/// A basis that has reached its greatest rank still serves if its singular values are within this factor of drowning.
+/// It needs as many times the directions that Tikhonov's filter keeps.
+const NEARLY: f64 = 3.0;
 
 /// The rank to go up to, or 0 unless there are priors to gain by it and the first solve has fitted far fewer directions.
 pub(super) fn worthwhile_rank(search: &Search, most: usize) -> usize {
     let first = &search.best.found;
-    let is_low = search.best.stop == Stop::Converged && first.filter.level > 0.0 && DROWNED * first.filter.fitted <= most as f64;
+    let is_low = search.best.stop == Stop::Converged && first.filter.level > 0.0 && NEARLY * first.filter.fitted <= most as f64;
     if is_low && search.best.model.root.is_none() && search.problem.smooth_grid().is_some() { most } else { 0 }
 }
 
@@ -39,16 +40,16 @@ fn tabulate(search: &mut Search, most: usize) -> Result<Option<Tabulated>> {
     let whitener = search.best.model.operator(problem)?.whitener;
     let (samples, unknowns) = (problem.data.len(), problem.unknowns());
     let rounding = least_singular_value(samples.max(unknowns), problem.precision) * first.norm;
-    // On a flat spectrum a smooth prior finds signal that Tikhonov's does not, so the spectrum must have fallen too.
-    let drowned = (first.damping / DROWNED).min(MINOR * first.norm);
+    let (drowned, nearly) = (dense::drowned(first.norm, first.damping), dense::drowned(first.norm, NEARLY * first.damping));
 
     let (mut left, mut span, mut images) = (Mat::zeros(samples, 0), Mat::zeros(unknowns, 0), Mat::zeros(samples, 0));
     let mut block = Mat::zeros(samples, 0);
     let mut rest = f64::INFINITY;
-    while span.ncols() + BLOCK <= most && (rest > drowned || span.ncols() < AMPLE) {
+    // Only the first half of such a basis has converged to singular vectors.
+    while span.ncols() + BLOCK <= most && (rest > drowned || span.ncols() < 2 * dense::AMPLE) {
         // Random samples fill a block that the process has not.
         append(&mut left, block.as_ref());
-        let seed = |k: usize| (span.ncols() + k) as u64;
+        let seed = |k: usize| SEED + (span.ncols() + k) as u64;
         let random = columns(BLOCK - block.ncols(), samples, |k| Euclidean::<f64>::new(samples).random(seed(k)));
         let random = beyond(left.as_ref(), random, 0.0)?.left;
         append(&mut left, random.as_ref());
@@ -73,7 +74,7 @@ fn tabulate(search: &mut Search, most: usize) -> Result<Option<Tabulated>> {
         let whitened = columns(seen.ncols(), samples, |k| whitener.whitened(seen.col_as_slice(k)));
         block = beyond(left.as_ref(), whitened, rounding)?.left;
     }
-    Ok((rest <= drowned && span.ncols() > 0).then_some(Tabulated { images, span: Some(span) }))
+    Ok((rest <= nearly && span.ncols() > 0).then_some(Tabulated { images, span: Some(span) }))
 }
 
 fn columns(count: usize, length: usize, column: impl Fn(usize) -> Vec<f64>) -> Mat<f64> {
