@@ -175,7 +175,7 @@ fn each_curve_of_a_model_gets_noise_from_a_seed_of_its_own() {
     let noisy = |seed| Forward::noisy_model("shaw", Some(20), illposed::noise::Noise::Gaussian(0.01), seed).unwrap();
     let curve = || Data::new(illposed::study::Model::with_cells("shaw", 20).unwrap().measured().to_vec());
     let each = Inversion::new(noisy(5)).run_each(vec![curve(), curve()]).unwrap();
-    for (answer, seed) in each.answers().iter().zip(5..) {
+    for (answer, seed) in each.as_slice().iter().zip(5..) {
         let alone = Inversion::new(noisy(seed)).data(curve()).run().unwrap();
         at_most(gap(&answer.solution().to_vec(), &alone.solution().to_vec::<f64>()), 1e-9);
     }
