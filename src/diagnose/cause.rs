@@ -39,6 +39,16 @@ impl Explanation {
         (other.residual / self.residual).min(other.noise / self.noise)
     }
 
+    /// That gain as a difference of scores, if the samples are independent.
+    pub fn score_on(&self, other: &Self) -> f64 {
+        2.0 * self.samples * self.gain_on(other).ln()
+    }
+
+    /// Whether the gain is more than a level may be off by.
+    pub fn clearly_gains_on(&self, other: &Self) -> bool {
+        self.gain_on(other) > margin(self.samples)
+    }
+
     pub fn fits_closer_than(&self, other: &Self) -> bool {
         other.residual / self.residual > margin(self.samples)
     }
@@ -47,14 +57,14 @@ impl Explanation {
     /// remove all but a minor part of a misfit that was not minor.
     pub fn mends(&self, stated: &Self) -> bool {
         let gain = self.gain_on(stated);
-        if self.is_sound { gain > margin(self.samples) } else { stated.noise > MINOR && gain.powi(-2) < MINOR }
+        if self.is_sound { self.clearly_gains_on(stated) } else { stated.noise > MINOR && gain.powi(-2) < MINOR }
     }
 
     /// Whether it takes the place of a likelier mending. Only the samples of sound fits count as independent.
     pub fn displaces(&self, likelier: &Self) -> bool {
         match (self.is_sound, likelier.is_sound) {
-            (true, true) => 2.0 * self.samples * self.gain_on(likelier).ln() > DECISIVE,
-            (false, false) => self.gain_on(likelier) > margin(self.samples),
+            (true, true) => self.score_on(likelier) > DECISIVE,
+            (false, false) => self.clearly_gains_on(likelier),
             (is_sound, _) => is_sound,
         }
     }

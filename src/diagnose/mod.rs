@@ -8,6 +8,8 @@ pub(crate) mod operator;
 pub(crate) mod residual;
 pub(crate) mod scales;
 #[cfg(feature = "inversion")]
+pub(crate) mod total;
+#[cfg(feature = "inversion")]
 pub(crate) mod unseen;
 pub(crate) mod warning;
 pub(crate) mod whiteness;

@@ -92,6 +92,8 @@ pub enum Warning {
     MissingBaseline,
     /// The data hardly touch so many unknowns of a matrix or an operator.
     UnseenCells(usize),
+    /// The data contradict the stated total.
+    WrongTotal,
 }
 
 impl Warning {

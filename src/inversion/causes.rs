@@ -4,12 +4,14 @@
 
 use super::job::Job;
 use crate::diagnose::cause::{Explanation, is_in_doubt};
+use crate::diagnose::total::Totals;
 use crate::diagnose::{Warning, ends};
 use crate::error::Result;
 use crate::infer::Estimate;
 use crate::instrument::mending::{Mended, Mending};
 use crate::instrument::{DataSet, Origin, is_zero, stacked};
 use crate::method::Stop;
+use crate::options::Setting;
 use crate::report::Answer;
 use crate::statement::NoiseKind;
 use crate::words::digits;
@@ -22,6 +24,10 @@ impl Job<'_, '_> {
         // Data of zero are fitted by whatever hides q from them, which says nothing of the grid.
         if !is_zero(&set.measured()) {
             bad_ends = ends::of(set, &estimate);
+            let free = self.check_total(set, &mut estimate)?;
+            if free.is_some_and(|free| ends::of(set, &free).is_empty()) {
+                bad_ends.clear();
+            }
             if let Some((cause, words)) = self.likely_cause(set, &estimate, !bad_ends.is_empty()) {
                 self.log.warn_that(cause, words);
                 estimate.warnings.retain(|warning| !matches!(warning, Warning::Correlated(_)));
@@ -31,6 +37,38 @@ impl Job<'_, '_> {
         self.log_warnings(&estimate);
         bad_ends.into_iter().for_each(|words| self.log.warn_that(Warning::GridTooShort, words));
         self.answer(set, estimate).examined()
+    }
+
+    /// Warns if the data contradict a stated total, and then returns the estimate without it. A wrong total may leave
+    /// no trace in the residual, so this is tried whatever the fit looks like.
+    pub fn check_total(&mut self, set: &DataSet, held: &mut Estimate<Vec<f64>>) -> Result<Option<Estimate<Vec<f64>>>> {
+        let Some(total) = set.assumptions.total else { return Ok(None) };
+        // One slice or plane is enough to tell of it.
+        if set.host.any(self.is_interrupted() || self.log.warnings().contains(&Warning::WrongTotal)) {
+            return Ok(None);
+        }
+        let mut without = set.borrowed();
+        without.assumptions.total = None;
+        let Some(free) = self.trial(&without, None, held).ok().filter(|_| !self.is_interrupted()) else {
+            return Ok(None);
+        };
+        let (weights, data) = (set.origin.weights(set.system.unknowns())?, stacked(without.measured()));
+        let totals = Totals { held, free: &free, weights: &weights, data: &data, is_named: !self.settings.is_auto() };
+        if !set.host.any(totals.disagree()) {
+            return Ok(None);
+        }
+        let words = format!(
+            "the data contradict {}: without it they give {}, and forcing it has distorted the answer. \
+             Check it and the model's scale, or leave it out",
+            Setting::Total.with(digits(total, 6)),
+            digits(totals.found(), 4)
+        );
+        self.log.warn_that(Warning::WrongTotal, words);
+        let is_pattern = |warning: &Warning| matches!(warning, Warning::Correlated(_));
+        if !free.warnings.iter().any(is_pattern) {
+            held.warnings.retain(|warning| !is_pattern(warning));
+        }
+        Ok(Some(free))
     }
 
     fn likely_cause(

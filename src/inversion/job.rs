@@ -42,7 +42,8 @@ impl<'a, 'o> Job<'a, 'o> {
     }
 
     pub fn solve(&mut self, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
-        let estimate = self.fit(set)?;
+        let mut estimate = self.fit(set)?;
+        self.check_total(set, &mut estimate)?;
         self.log_warnings(&estimate);
         Ok(estimate)
     }
@@ -94,7 +95,7 @@ impl<'a, 'o> Job<'a, 'o> {
         settings.terms.extend(term);
         settings.computation.band = false;
         let solution =
-            || (set.host.size() == 1).then(|| unstacked(shown.outcome.solution.clone(), set.system.is_complex()));
+            || shows_iterate(set).then(|| unstacked(shown.outcome.solution.clone(), set.system.is_complex()));
         let progress =
             Progress { step: self.work.steps, residual_norm: shown.outcome.residual_norm, solution: &solution };
         let mut observer = |_: &Progress| (self.observer)(&progress);
@@ -136,14 +137,12 @@ impl<'a, 'o> Job<'a, 'o> {
         let start = set.start.as_ref().map_or_else(|| domain.zeros(), |start| scatter(domain, start));
         let problem = Problem { system: &system, start, terms, assumptions: set.assumptions.clone() };
 
-        // An image's iterate is not its answer's array, and under MPI one would cost an exchange.
-        let shows_iterate = set.host.size() == 1 && !matches!(set.origin, Origin::Image(_));
         let was_interrupted = self.is_interrupted();
         let mut observer = |status: Status, _: Counts, iterate: &dyn Fn() -> V| {
             let step = self.work.steps + status.step;
             self.work.record(step, status.residual);
             let solution = || {
-                let mut q = gather(domain, &shows_iterate.then(iterate)?);
+                let mut q = gather(domain, &shows_iterate(set).then(iterate)?);
                 set.smoothing.as_ref().inspect(|smoothing| smoothing.smooth(&mut q));
                 Some(unstacked(q, set.system.is_complex()))
             };
@@ -197,4 +196,9 @@ impl<'a, 'o> Job<'a, 'o> {
             image: None,
         }
     }
+}
+
+/// An image's iterate is not its answer's array, and under MPI one would cost an exchange.
+fn shows_iterate(set: &DataSet) -> bool {
+    set.host.size() == 1 && !matches!(set.origin, Origin::Image(_))
 }
