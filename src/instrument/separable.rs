@@ -10,7 +10,7 @@ use super::rows::weighted;
 use super::system::{Axis, Origin, Rows, System};
 use super::{Data, Log, Nodes, Samples, Selection, picked, picked_sigma};
 use crate::diagnose::Fit;
-use crate::error::{Result, ensure, finite};
+use crate::error::{Error, Result, ensure, finite};
 use crate::infer::Estimate;
 use crate::io::{Input, Pick};
 use crate::machine::dense::{Svd, minus, product};
@@ -116,6 +116,11 @@ impl Separable {
         let places =
             by_row.iter().enumerate().flat_map(|(row, kept)| kept.iter().map(move |k| row * columns + k % columns));
         let first = Mat::from_fn(by_row.len(), first.ncols(), |row, j| first[(by_row[row][0] / columns, j)]);
+        if let Some(gap) = kept.iter().find(|&&k| data[k].is_nan()) {
+            let entry =
+                format_args!("entry ({}, {}) of the data, counted from 1,", gap / columns + 1, gap % columns + 1);
+            return Err(Error::not_finite(entry));
+        }
         let (data, sigma) = (picked(&data, &kept), picked_sigma(sigma, samples.count, &kept));
         finite("the data", data.iter().sum())?;
         Ok(Self { factors, entries: [first, second], samples, data, sigma, places: places.collect() })

@@ -60,7 +60,8 @@ impl Input {
     }
 
     /// Lets [`columns`](Self::columns) and [`image`](Self::image) give NaN for a cell that is empty, NaN or a word such as
-    /// `NA`, and not refuse it. A matrix with such a cell is still refused, and so is an infinity.
+    /// `NA`, and not refuse it. Where all columns are read, so does an empty row or column within the table. A matrix
+    /// with such a cell is still refused, and so is an infinity.
     ///
     /// ```
     /// use illposed::io::{Column, Input, Pick};
@@ -73,6 +74,13 @@ impl Input {
     /// ```
     pub fn keep_missing(mut self) -> Self {
         self.layout.keeps_missing = true;
+        self
+    }
+
+    /// Says how many rows and columns the table should have, with any empty ones.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn expecting(mut self, shape: [usize; 2]) -> Self {
+        self.layout.shape = Some(shape);
         self
     }
 

@@ -112,7 +112,13 @@ impl Options {
     /// The same for a file of samples, which may have gaps if those are to be skipped.
     pub fn samples(&self, given: &Given) -> Result<Input> {
         let file = self.table(given)?;
-        Ok(if self.has(Setting::SkipMissing) { file.keep_missing() } else { file })
+        let skips = self.has(Setting::SkipMissing);
+        // A range cuts whole rows off a separable table, which then refuses any gap that is left.
+        if self.has(Setting::Kernel2) && (skips || self.has(Setting::Range)) {
+            let shape = [self.vector(Setting::Axis)?.len(), self.vector(Setting::Axis2)?.len()];
+            return Ok(file.keep_missing().expecting(shape));
+        }
+        Ok(if skips { file.keep_missing() } else { file })
     }
 
     /// The numbers in an option's array, or in its file's only column or only row.

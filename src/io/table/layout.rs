@@ -14,6 +14,8 @@ pub struct Layout {
     pub decimal: Option<char>,
     /// Set by [`Input::keep_missing`](crate::io::Input::keep_missing).
     pub(in crate::io) keeps_missing: bool,
+    /// The rows and columns that are expected, which tell whether empty ones belong to the table.
+    pub(in crate::io) shape: Option<[usize; 2]>,
     /// `lines` are those of the table that the names chose.
     pub(in crate::io) is_narrowed: bool,
 }

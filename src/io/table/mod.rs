@@ -2,6 +2,7 @@
 
 pub(super) mod cell;
 mod census;
+mod empty;
 mod layout;
 mod names;
 mod overrun;
@@ -20,6 +21,7 @@ use crate::error::Result;
 use crate::machine::memory;
 use crate::operator::DenseMatrix;
 use crate::options::Setting;
+use empty::Empty;
 use scan::{Row, scan};
 
 /// Reads the file as one table, or if it has several, the one that `pick` names.
@@ -62,7 +64,13 @@ pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<L
             }
             Ok(())
         });
-        Loaded { lines, ..loaded? }.and_then(|()| Ok(columns))
+        let mut empty = Empty::default();
+        let mut table = Loaded { lines, ..loaded? }.and_then(|found| {
+            empty = found;
+            Ok(columns)
+        })?;
+        empty.fill(&mut table, layout.shape)?;
+        Ok(table)
     })
 }
 
@@ -109,7 +117,7 @@ pub(super) fn matrix(source: &Source, layout: &Layout, share: &Share) -> Result<
             loaded.warnings.push(doubt.into());
         }
         let kept = share.of(rows)?.len();
-        loaded.and_then(|()| match entries {
+        loaded.and_then(|_| match entries {
             Values::Real(entries) if !complex => DenseMatrix::from_vec(kept, width, entries).map(Matrix::Dense),
             Values::Complex(entries) => DenseMatrix::from_vec(kept, width, entries).map(Matrix::ComplexDense),
             // Every share of one matrix must be of one kind.

@@ -11,6 +11,8 @@ pub(super) struct Shape<'a> {
     pub dialect: Dialect,
     pub picked: &'a [usize],
     pub keeps_missing: bool,
+    /// Whether that goes for whole rows and columns too.
+    pub keeps_empty: bool,
 }
 
 impl Shape<'_> {
@@ -51,6 +53,18 @@ impl Shape<'_> {
         // Other columns may hold anything, but a word where the numbers begin marks a line such as "Points, 48".
         let leading = columns.iter().position(|&kind| kind == Kind::Number).filter(|j| !self.picked.contains(j));
         leading.filter(|&j| cell::kind(cells[j]) == Kind::Text).map_or(Ok(()), |j| Err(fault(j, "is no number")))
+    }
+
+    /// Whether a line with no cell is a row of gaps.
+    pub(super) fn is_empty_row(&self, void: &str) -> bool {
+        let has_delimiters = || cell::split(void, self.dialect.delimiter).len() >= self.block.columns.len().max(2);
+        self.keeps_empty && cell::comment(void).is_none() && has_delimiters()
+    }
+
+    /// The columns of gaps, from 1.
+    pub(super) fn empty_columns(&self) -> Vec<usize> {
+        let is_empty = |j: usize| self.block.columns.get(j).is_none_or(|&kind| kind == Kind::Missing);
+        (0..self.block.cells).filter(|&j| self.keeps_empty && is_empty(j)).map(|j| j + 1).collect()
     }
 
     /// Whether a line that can be read as a row has as many words as numbers where numbers belong: "20 readings".

@@ -1,6 +1,7 @@
 //! One pass over a table's rows, with an account of the lines that were not rows.
 
 use super::cell::{self, Dialect, Kind};
+use super::empty::Empty;
 use super::layout::Layout;
 use super::names;
 use super::overrun::Overrun;
@@ -12,6 +13,7 @@ use crate::io::lines::Lines;
 use crate::io::loaded::{Heading, Loaded};
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
+use crate::machine::memory;
 use crate::options::Setting;
 use crate::words::counted;
 
@@ -33,7 +35,7 @@ pub(super) fn scan(
     layout: &Layout,
     pick: &Pick,
     take: &mut dyn FnMut(Row) -> Result<()>,
-) -> Result<Loaded<()>> {
+) -> Result<Loaded<Empty>> {
     let is_mark = layout.decimal.is_none_or(|mark| ['.', ','].contains(&mark));
     ensure(is_mark, "the decimal mark", "must be a point or a comma")?;
     let Sample { lines: mut sample, cut_at } = survey::sample(source, layout)?;
@@ -63,7 +65,8 @@ pub(super) fn scan(
     ensure(!picked.is_empty(), "the columns", "none were chosen")?;
     let decimal = layout.decimal.map_or_else(|| block.decimal(&sample, &picked), Ok)?;
     let dialect = Dialect { delimiter: block.delimiter, decimal };
-    let shape = Shape { block: &block, dialect, picked: &picked, keeps_missing: layout.keeps_missing };
+    let (keeps_missing, keeps_empty) = (layout.keeps_missing, layout.keeps_missing && *pick == Pick::All);
+    let shape = Shape { block: &block, dialect, picked: &picked, keeps_missing, keeps_empty };
 
     account.read_above(&shape, &sample)?;
     let mut take_cells = |row: Row| match one_row {
@@ -82,7 +85,8 @@ pub(super) fn scan(
     if one_row {
         headings.truncate(1);
     }
-    Ok(Loaded { content: (), summary, warnings: account.warnings, headings, lines: Vec::new() })
+    let content = Empty { lines: account.empty_rows, columns: shape.empty_columns() };
+    Ok(Loaded { content, summary, warnings: account.warnings, headings, lines: Vec::new() })
 }
 
 /// What has become of the lines.
@@ -93,6 +97,7 @@ struct Account {
     rows: usize,
     /// The first few lines within the table that are no rows.
     gaps: Vec<usize>,
+    empty_rows: Vec<usize>,
     above: Margin,
     below: Margin,
     warnings: Vec<String>,
@@ -138,7 +143,12 @@ impl Account {
         let mut last_text = String::new();
         self.last = self.first;
         while let Some((line, text)) = lines.next()? {
-            if line < self.first || !layout.includes(line) || cell::is_void(text) {
+            let is_void = cell::is_void(text);
+            if is_void && layout.includes(line) && shape.is_empty_row(text) {
+                memory::reserve("the table", &mut self.empty_rows, 1)?;
+                self.empty_rows.push(line);
+            }
+            if line < self.first || !layout.includes(line) || is_void {
                 continue;
             }
             let read = shape.read(text, &mut cells);
@@ -147,7 +157,8 @@ impl Account {
             }
             match read {
                 Ok(()) if self.below.is_empty() => {
-                    let follows_gap = line > self.last + 1 && !layout.has_given_lines();
+                    let is_row = |line: usize| self.empty_rows.binary_search(&line).is_ok();
+                    let follows_gap = !(self.last + 1..line).all(is_row) && !layout.has_given_lines();
                     self.gaps.extend((self.last + 1..line).take(GAPS_SHOWN - self.gaps.len()));
                     take(Row { line, follows_gap, cells: &cells })?;
                     self.last = line;
