@@ -1,12 +1,12 @@
 //! The peaks of a q on one axis.
 
 use crate::error::Result;
-use crate::infer::odds::SIGNIFICANT;
+use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::io::Values;
-use crate::precision::MINOR;
+use crate::precision::{MINOR, NEGLIGIBLE};
 use crate::regularize::Band;
 
-/// A peak with less than this share of the whole area is not listed. Nor is a minor one, unless it is significant.
+/// Noise leaves many bumps with less than this share of the whole area, so only a band can vouch for one.
 const SLIGHT: f64 = 0.005;
 
 /// A peak of the solution. Standard deviations are those of the [band](crate::inversion::Answer::band), to first order.
@@ -61,8 +61,15 @@ impl Curve<'_> {
             };
             let area = self.area(hill, is_shared);
             let (position, width) = (self.position(hill), self.width(hill));
-            let area_sd = self.sd(&area.slopes)?;
-            if area.value >= (SIGNIFICANT * area_sd.unwrap_or(0.0)).clamp(SLIGHT * whole, MINOR * whole) {
+            let before = k.checked_sub(1).map_or(0, |k| (hills[k].last + hill.first).div_ceil(2));
+            let after = hills.get(k + 1).map_or(self.q.len() - 1, |next| (hill.last + next.first) / 2);
+            let area_sd = self.area_sd(hill, (before, after), is_shared)?;
+            let is_real = match area.value / whole {
+                share if share >= MINOR => true,
+                share if share >= SLIGHT => area.value >= SIGNIFICANT * area_sd.unwrap_or(0.0),
+                share => share > NEGLIGIBLE && area_sd.is_some_and(|sd| area.value >= OUTLIER * sd),
+            };
+            if is_real {
                 peaks.push(Peak {
                     position: position.value,
                     width: width.value,
@@ -122,6 +129,28 @@ impl Curve<'_> {
             *slope = self.weights[j] * if is_shared(j) { 0.5 } else { 1.0 };
         }
         Linearised { value: slopes.iter().zip(self.q).map(|(slope, q)| slope * q).sum(), slopes }
+    }
+
+    /// A peak's area is known far better than where its feet are. So the area is also taken with more and more of the
+    /// ground from `start` to `end`, and whatever q holds there counts as an error. The least of those errors is the area's.
+    fn area_sd(
+        &self,
+        hill: Hill,
+        (start, end): (usize, usize),
+        is_shared: impl Fn(usize) -> bool + Copy,
+    ) -> Result<Option<f64>> {
+        let Some(band) = self.band else { return Ok(None) };
+        let own = self.area(hill, is_shared).value;
+        let mut least = f64::INFINITY;
+        for margin in std::iter::successors(Some(0), |margin| Some(2 * margin + 1)) {
+            let (first, last) = (hill.first.saturating_sub(margin).max(start), (hill.last + margin).min(end));
+            let wider = self.area(Hill { first, last, ..hill }, is_shared);
+            least = least.min(band.sd_of(&wider.slopes)?.hypot(wider.value - own));
+            if (first, last) == (start, end) {
+                break;
+            }
+        }
+        Ok(Some(least))
     }
 
     fn position(&self, hill: Hill) -> Linearised {

@@ -217,6 +217,17 @@ fn a_grid_that_is_too_coarse_is_named() {
 }
 
 #[test]
+fn a_small_peak_is_listed_if_the_band_vouches_for_it() {
+    let solved = solve(&format!("{DRT} --grid log:1e-5:10:400 --data coarse-grid.csv"));
+    let peaks = solved.json["peaks"].as_array().unwrap();
+    assert_eq!(peaks.len(), 2, "{peaks:?}");
+    for (peak, area) in peaks.iter().zip([0.008, 1.0]) {
+        let [found, sd] = ["area", "area_sd"].map(|key| peak[key].as_f64().unwrap());
+        assert!((found - area).abs() < 3.0 * sd && sd < 2e-3, "{peak}");
+    }
+}
+
+#[test]
 fn a_source_that_goes_on_past_the_grid_is_named() {
     let abel = "--kernel (s>x)*2*s/sqrt(s^2-x^2) --data abel-cut.csv";
     let solved = solve(&format!("{abel} --grid lin:0:6:100"));
