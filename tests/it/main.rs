@@ -49,3 +49,4 @@ mod spectrum;
 #[cfg(target_os = "linux")]
 mod surroundings;
 mod tables;
+mod unnoticed;
