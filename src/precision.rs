@@ -26,6 +26,3 @@ pub(crate) const MOST_ROUNDS: usize = 60;
 pub(crate) fn least_singular_value(size: usize, precision: f64) -> f64 {
     (8.0 * (size as f64).sqrt()).min(128.0) * precision
 }
-
-#[allow(dead_code)]
-pub(crate) fn tune(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } // TEMP

@@ -88,7 +88,7 @@ pub(crate) fn choose<'a>(problem: &ScaledProblem, how: &'a Computation) -> (Box<
     if !dense::fits_in_memory(problem, samples.min(unknowns)) {
         return (Box::new(KrylovEngine { computation: how, most_rank: 0 }), Some(Warning::MemoryLimit));
     }
-    (Box::new(Dense { shared: &how.shared, by_rows: unknowns > most }), None)
+    (Box::new(Dense { computation: how, by_rows: unknowns > most }), None)
 }
 
 /// The greatest rank to factorise.

@@ -21,7 +21,10 @@ pub(super) struct Preconditioned<'a> {
 
 impl<'a> Preconditioned<'a> {
     pub fn new(problem: &'a ScaledProblem<'a>, prior: Option<&'a dyn PriorModel>, noise: &Covariance) -> Result<Self> {
-        let is_diagonal = noise.correlations.is_empty() && noise.outliers.is_empty() && problem.terms.is_empty() && noise.copies.is_none();
+        let is_diagonal = noise.correlations.is_empty()
+            && noise.outliers.is_empty()
+            && problem.terms.is_empty()
+            && noise.copies.is_none();
         let is_own = |(size, root): (&f64, &f64)| (size * root - 1.0).abs() < RESOLVED;
         let has_own_weights = is_diagonal && noise.sizes.iter().zip(&problem.sample_roots).all(is_own);
         Ok(Self { problem, whitener: Whitener::new(noise, &problem.terms)?, prior, face: None, has_own_weights })

@@ -52,7 +52,9 @@ impl Consistent {
         let mut without_noise = f64::INFINITY;
         // What a start leaves of data that it mostly explains is noise, unless it falls along the spectrum.
         let is_left_over = 2.0 * norm(&problem.data) < norm(&problem.measured);
-        for shape in Shape::all().chain(pure).filter(|shape| !is_left_over || (shape.order >= 1.0 && shape.decay >= 0.0)) {
+        for shape in
+            Shape::all().chain(pure).filter(|shape| !is_left_over || (shape.order >= 1.0 && shape.decay >= 0.0))
+        {
             let values = spectrum.values.iter().enumerate().filter(|(_, singular)| singular.count > 0.0);
             let lines = values.map(|(j, singular)| (spectrum.gain(shape, j), singular.count, singular.square));
             // Data that fall, but more slowly than σ, are what a few noisy samples look like: they get no benefit of doubt.

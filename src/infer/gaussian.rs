@@ -107,7 +107,8 @@ impl Mixture {
             parts.iter().for_each(|part| sum += part.among(&all));
             return Spread::Covariance(sum);
         }
-        let variance_of = move |functional: &[f64]| parts.iter().map(|part| dot(functional, &part.apply(functional))).sum();
+        let variance_of =
+            move |functional: &[f64]| parts.iter().map(|part| dot(functional, &part.apply(functional))).sum();
         Spread::implicit(self.squared_errors(estimate), variance_of)
     }
 }

@@ -46,6 +46,8 @@ fn weights(noise: &Covariance, white: &Covariance) -> Vec<f64> {
 /// What the weights of such a noise add to the Gaussian's score.
 pub(super) fn score(noise: &Covariance, problem: &ScaledProblem) -> f64 {
     let nu = FREEDOM;
-    let constant = 2.0 * (ln_gamma(nu / 2.0) - ln_gamma((nu + 1.0) / 2.0)) + (nu / 2.0).ln() + (nu + 1.0) * nu.recip().ln_1p() - 1.0;
+    let constant =
+        2.0 * (ln_gamma(nu / 2.0) - ln_gamma((nu + 1.0) / 2.0)) + (nu / 2.0).ln() + (nu + 1.0) * nu.recip().ln_1p()
+            - 1.0;
     weights(noise, &problem.white_noise()).iter().map(|weight| nu * (weight - 1.0 - weight.ln()) + constant).sum()
 }

@@ -55,7 +55,15 @@ impl NoiseFit {
         }
         let as_signal =
             leverages.iter().map(|&leverage| if leverage < MOSTLY_SIGNAL { 0.0 } else { f64::INFINITY }).collect();
-        Self { score: score + whitener.log_det, level, residual, surprise, leverage: leverages, as_signal, least: problem.least_level(noise) }
+        Self {
+            score: score + whitener.log_det,
+            level,
+            residual,
+            surprise,
+            leverage: leverages,
+            as_signal,
+            least: problem.least_level(noise),
+        }
     }
 
     /// The surprise from which on a sample is a suspect.

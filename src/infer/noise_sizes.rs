@@ -44,7 +44,9 @@ pub(crate) fn propose(
 /// The `sizes` at the level that suits independent errors, and none under the `least`. Samples that are held at that
 /// say nothing of the level.
 fn fitted(sizes: &[f64], errors: &[f64], least: f64, noise: &Covariance) -> Vec<f64> {
-    let level_from = |counts: &dyn Fn(&usize) -> bool| mean(noise.kept().filter(counts).map(|i| (errors[i] / sizes[i]).powi(2))).sqrt();
+    let level_from = |counts: &dyn Fn(&usize) -> bool| {
+        mean(noise.kept().filter(counts).map(|i| (errors[i] / sizes[i]).powi(2))).sqrt()
+    };
     let first = level_from(&|_| true);
     let level = Some(level_from(&|&i| first * sizes[i] > least)).filter(|level| level.is_finite()).unwrap_or(first);
     sizes.iter().map(|size| (size * level).max(least)).collect()

@@ -70,7 +70,9 @@ impl Spread {
             matrix
         };
         let size = match self {
-            Self::Covariance(covariance) => return Self::Covariance(columns(columns(covariance).transpose().to_owned())),
+            Self::Covariance(covariance) => {
+                return Self::Covariance(columns(columns(covariance).transpose().to_owned()));
+            }
             Self::Factor(factor) => return Self::Factor(columns(factor)),
             Self::Implicit(ref variances, _) => variances.len(),
         };

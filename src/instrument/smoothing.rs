@@ -58,7 +58,8 @@ impl SmoothedUnknown {
         q.iter_mut().for_each(|q| *q = q.clamp(lower, upper));
         let space = self.0.clone();
         let transpose = move |c: &mut [f64]| c.chunks_mut(space.dimension()).for_each(|c| smooth_transpose(&space, c));
-        estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, (lower, upper)));
+        estimate.band =
+            estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, (lower, upper)));
     }
 }
 

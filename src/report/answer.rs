@@ -156,7 +156,10 @@ impl Answer {
         if let Some([places]) = self.origin.axes().or_else(numbered).as_deref() {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
             let weights = &self.origin.weights(q.len())?;
-            self.peaks = Some(Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?);
+            let mut peaks = Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?;
+            // A fit that explains nothing has no features to speak of.
+            peaks.retain(|_| !self.estimate.warnings.contains(&Warning::NoSignal));
+            self.peaks = Some(peaks);
         }
         Ok(self)
     }

@@ -128,6 +128,10 @@ impl ScaledProblem<'_> {
         self.grid.as_ref().filter(|grid| grid.nodes() > 1 && matches!(self.prior, Prior::Auto | Prior::Smooth))
     }
 
+    pub fn is_on_one_axis(&self) -> bool {
+        self.grid.as_ref().is_some_and(|grid| grid.axes.len() == 1)
+    }
+
     /// Whether the priors that know no grid are to be compared.
     pub fn allows_plain(&self) -> bool {
         !matches!(self.prior, Prior::Smooth | Prior::Custom)

@@ -32,8 +32,9 @@ impl Ties {
 pub(crate) fn copies(values: &[f64], probe: &[f64]) -> Option<Vec<usize>> {
     let mut order = Vec::from_iter(0..values.len());
     order.sort_by(|&i, &j| values[i].total_cmp(&values[j]).then(probe[i].total_cmp(&probe[j])));
-    let is_copy =
-        |&i: &usize, &j: &usize| values[i] == values[j] && values[i] != 0.0 && (probe[i] - probe[j]).abs() < RESOLVED * probe[i].abs();
+    let is_copy = |&i: &usize, &j: &usize| {
+        values[i] == values[j] && values[i] != 0.0 && (probe[i] - probe[j]).abs() < RESOLVED * probe[i].abs()
+    };
     let mut copies = vec![1; values.len()];
     for same in order.chunk_by(is_copy) {
         same.iter().for_each(|&i| copies[i] = same.len());

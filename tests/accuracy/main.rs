@@ -13,7 +13,7 @@ use illposed::LeastSquares;
 use illposed::regularize::Auto;
 use rayon::prelude::*;
 use runs::{Limits, Run, Runs, at_most, error_in_hindsight, first_seed};
-use suite::{Case, KERNELS, Noise, Shape};
+use suite::{Case, HARDER_KERNELS, KERNELS, Noise, Shape};
 
 #[derive(Clone)]
 struct Label {
@@ -29,10 +29,21 @@ struct Study {
     grid: bool,
     nonnegative: bool,
     levels: &'static [f64],
+    shapes: &'static [Shape],
+    has_harder_kernels: bool,
 }
 
-const USUAL: Study =
-    Study { noise: Noise::White, unknowns: 128, seeds: 1, grid: true, nonnegative: false, levels: &[1e-3, 1e-2, 5e-2] };
+const USUAL: Study = Study {
+    noise: Noise::White,
+    unknowns: 128,
+    seeds: 1,
+    grid: true,
+    nonnegative: false,
+    levels: &[1e-3, 1e-2, 5e-2],
+    shapes: &Shape::ALL,
+    has_harder_kernels: false,
+};
+const TWO_SCALES: [Shape; 2] = [Shape::Lines, Shape::Terraced];
 
 impl Study {
     fn run(self, case: Case, shape: Shape) -> Run<Label> {
@@ -49,10 +60,11 @@ impl Study {
     }
 
     fn runs(self) -> Runs<Label> {
+        let harder = HARDER_KERNELS.map(|(kernel, _)| kernel);
         let mut plans = Vec::new();
         for _ in 0..self.seeds {
-            for kernel in KERNELS {
-                for shape in Shape::ALL {
+            for &kernel in if self.has_harder_kernels { &harder[..] } else { &KERNELS } {
+                for &shape in self.shapes {
                     plans.extend(self.levels.iter().map(|&level| (kernel, shape, level)));
                 }
             }
@@ -66,7 +78,7 @@ impl Study {
         let runs = Runs(plans.into_par_iter().enumerate().filter_map(run).collect());
         let Self { noise, unknowns, grid, nonnegative, .. } = self;
         println!("{noise:?}, {unknowns} unknowns, grid {grid}, q ≥ 0 {nonnegative}, {:.0?}", clock.elapsed());
-        runs.print();
+        runs.print(self.shapes);
         runs
     }
 }
@@ -76,9 +88,9 @@ impl Runs<Label> {
         self.those(|label| label.shape == shape)
     }
 
-    fn print(&self) {
+    fn print(&self, shapes: &[Shape]) {
         self.print_summary();
-        for shape in Shape::ALL {
+        for &shape in shapes {
             let runs = self.of_shape(shape);
             print!("  {shape:?} {:.2}, holds {:.1}%;", runs.geometric_mean(), 100.0 * runs.covered());
         }
@@ -227,7 +239,7 @@ fn outliers() {
 
 #[test]
 #[ignore = "a long run"]
-fn too_large_to_factorise() {
+fn many_unknowns() {
     Study { unknowns: 1100, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.68,
         quantiles: [1.07, 1.22, 1.52, 3.9],
@@ -235,5 +247,83 @@ fn too_large_to_factorise() {
         warned: 0..=1,
         covered: 0.945,
         width: 1.11,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn two_scales() {
+    Study { shapes: &TWO_SCALES, ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn mild_kernels_and_few_samples() {
+    Study { has_harder_kernels: true, ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn rising_noise() {
+    Study { noise: Noise::Rising, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn heavy_tails() {
+    Study { noise: Noise::HeavyTails, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn rounded_samples() {
+    Study { noise: Noise::Rounded, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
+fn resampled_data() {
+    Study { noise: Noise::Resampled, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
     });
 }

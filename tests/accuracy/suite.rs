@@ -158,7 +158,11 @@ impl Noise {
             Self::HeavyTails => white.fill_with(|| StudentT::new(3.0).unwrap().sample(rng) / 3f64.sqrt()),
             Self::Rounded => {
                 let quantum = 3.3 * sigma;
-                return exact.iter().zip(white).map(|(f, z)| ((f + 0.3 * sigma * z) / quantum).round() * quantum).collect();
+                return exact
+                    .iter()
+                    .zip(white)
+                    .map(|(f, z)| ((f + 0.3 * sigma * z) / quantum).round() * quantum)
+                    .collect();
             }
             Self::Resampled => {
                 let ratio = (count - 1) as f64 / (count / 3) as f64;

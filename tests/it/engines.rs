@@ -75,7 +75,9 @@ fn true_constraints_keep_the_plain_priors_of_a_small_problem() {
 #[test]
 fn a_step_limit_that_binds_is_named_in_every_engine() {
     let (folder, solve) = decay();
-    for options in ["--sigma 0", "--prior edges", "--method hybrid", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"] {
+    for options in
+        ["--sigma 0", "--prior edges", "--method hybrid", "--method hybrid --nonneg", "--tikhonov 1e-4 --nonneg"]
+    {
         let json = folder.json(&format!("{solve} {options} --max-iter 3"));
         assert!(warns(&json, "unsettled"), "{options}: {json}");
     }
@@ -150,6 +152,30 @@ fn degenerate_data() -> impl Strategy<Value = Vec<f64>> {
     (0..shapes.len(), scale).prop_map(move |(k, scale)| (0..SAMPLES).map(|i| scale * shapes[k](i)).collect())
 }
 
+fn constraints() -> impl Strategy<Value = ((f64, f64), Option<f64>)> {
+    let bounds = vec![(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY), (-1.0, 1.0)];
+    (prop::sample::select(bounds), prop::sample::select(vec![None, Some(0.0), Some(1.0)]))
+}
+
+/// Each of the `data` serves so many `copies` of its sample, and each x so many `repeats`.
+fn keeps_the_constraints(
+    (data, copies, repeats): (Vec<f64>, usize, usize),
+    nodes: usize,
+    ((lower, upper), total): ((f64, f64), Option<f64>),
+    engine: impl Fn(Inversion) -> Inversion,
+) -> Result<(), TestCaseError> {
+    let forward = Forward::kernel("exp(-x/s)".parse()?, format!("log:0.1:10:{nodes}").parse()?);
+    let x = (0..SAMPLES * copies).map(|i| (i - i % repeats) as f64 / (8 * copies) as f64).collect();
+    let data = data.into_iter().flat_map(|f| vec![f; copies]).collect::<Vec<f64>>();
+    let mut inversion = Inversion::new(forward).data(Data::new(data).at(x)).bounds(lower, upper).max_steps(50);
+    if let Some(total) = total.filter(|&total| total > lower) {
+        inversion = inversion.total(total);
+    }
+    let q: Vec<f64> = engine(inversion).run()?.solution().to_vec();
+    prop_assert!(q.iter().all(|q| q.is_finite() && (lower..=upper).contains(q)), "{q:?}");
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(strategy::config(60))]
 
@@ -158,26 +184,34 @@ proptest! {
         data in degenerate_data(),
         repeats in prop::sample::select(vec![1, 8]),
         engine in 0..7,
-        (lower, upper) in prop::sample::select(vec![(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY), (-1.0, 1.0)]),
-        total in prop::sample::select(vec![None, Some(0.0), Some(1.0)]),
+        constraints in constraints(),
     ) {
-        let nodes = if engine == 1 { "log:0.1:10:1025" } else { "log:0.1:10:12" };
-        let forward = Forward::kernel("exp(-x/s)".parse()?, nodes.parse()?);
-        let x = (0..SAMPLES).map(|i| (i - i % repeats) as f64 / 8.0).collect();
-        let mut inversion = Inversion::new(forward).data(Data::new(data).at(x)).bounds(lower, upper).max_steps(50);
-        if let Some(total) = total.filter(|&total| total > lower) {
-            inversion = inversion.total(total);
-        }
-        let answer = match engine {
-            0 | 1 => inversion,
+        keeps_the_constraints((data, 1, repeats), 12, constraints, |inversion| match engine {
+            0 => inversion,
+            1 => inversion.prior(Prior::Plain),
             2 => inversion.prior(Prior::Edges),
             3 => inversion.prior(Prior::Sparse),
             4 => inversion.sigma(Sigma::Exact),
             5 => inversion.method(MethodName::Hybrid),
             _ => inversion.method(MethodName::Astm),
-        };
-        let q: Vec<f64> = answer.run()?.solution().to_vec();
-        prop_assert!(q.iter().all(|q| q.is_finite() && (lower..=upper).contains(q)), "{q:?}");
+        })?;
+    }
+}
+
+proptest! {
+    #![proptest_config(strategy::config(10))]
+
+    /// These reach the engines for few samples, for a low rank, and for large problems.
+    #[test]
+    #[ignore = "a minute in release mode"]
+    fn so_do_those_with_many_unknowns(
+        data in degenerate_data(),
+        copies in prop::sample::select(vec![1, 43]),
+        repeats in prop::sample::select(vec![1, 8]),
+        prior in prop::sample::select(vec![Prior::Auto, Prior::Plain]),
+        constraints in constraints(),
+    ) {
+        keeps_the_constraints((data, copies, repeats), 1025, constraints, |inversion| inversion.prior(prior))?;
     }
 }
 

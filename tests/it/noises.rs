@@ -16,8 +16,8 @@ fn gain(kind: NoiseKind, spoil: impl Fn(&[f64], &[f64]) -> Vec<f64>) -> f64 {
     let log_ratio = |seed| {
         let data = spoil(&a.image(&truth).unwrap(), &Euclidean::<f64>::new(2 * SAMPLES).random(seed));
         let problem = LeastSquares::new(&a, data).unwrap();
-        let [found, white] =
-            [NoiseKind::Auto, NoiseKind::White].map(|noise| Auto::new(&problem).grid(&[&nodes]).noise(noise).run().unwrap());
+        let [found, white] = [NoiseKind::Auto, NoiseKind::White]
+            .map(|noise| Auto::new(&problem).grid(&[&nodes]).noise(noise).run().unwrap());
         assert_eq!(found.noise, kind, "seed {seed}");
         (gap(&found.outcome.solution, &truth) / gap(&white.outcome.solution, &truth)).ln()
     };

@@ -357,8 +357,15 @@ fn no_library_module_spells_a_flag() {
 #[test]
 fn a_bad_value_is_refused_by_its_option_s_name() {
     let of_curve = ["--smooth -1", "--start sigma.txt", "--restart 0", "--sigma start.txt", "--total nan", "--tol -1"];
-    let of_scan =
-        ["--fan 1,2", "--fan 30,20", "--bin 0", "--pixel 0", "--size 0", "--start start.txt --size 3", "--prior flat --size 20"];
+    let of_scan = [
+        "--fan 1,2",
+        "--fan 30,20",
+        "--bin 0",
+        "--pixel 0",
+        "--size 0",
+        "--start start.txt --size 3",
+        "--prior flat --size 20",
+    ];
     for (problem, options) in [(Problem::curve(), &of_curve[..]), (Problem::scan(), &of_scan[..])] {
         for option in options {
             let said = problem.folder.refusal(&format!("solve {} {option}", problem.arguments));

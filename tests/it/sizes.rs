@@ -29,7 +29,7 @@ fn blurred(samples: usize, q: fn(f64) -> f64) -> Vec<f64> {
 fn solve(data: &[f64], unknowns: usize, nonnegative: bool) -> Estimate<Vec<f64>> {
     let nodes = midpoints(unknowns);
     let problem = LeastSquares::new(blur(data.len(), &nodes), data.to_vec()).unwrap();
-    let auto = Auto::new(&problem).grid(&[&nodes]);
+    let auto = Auto::new(&problem).grid(&[&nodes]).band();
     if nonnegative { auto.nonnegative() } else { auto }.run().unwrap()
 }
 
@@ -54,7 +54,8 @@ fn a_finer_grid_has_the_same_answer_and_band_in_every_engine_that_factorises() {
 #[test]
 fn a_functional_of_one_entry_has_that_entry_s_deviation() {
     let nodes = midpoints(1080);
-    let inversion = || Inversion::new(Forward::operator(blur(40, &nodes))).data(Data::new(blurred(40, two_peaks))).band();
+    let inversion =
+        || Inversion::new(Forward::operator(blur(40, &nodes))).data(Data::new(blurred(40, two_peaks))).band();
     for inversion in [inversion().shape(&[1080]), inversion().smooth(30.0)] {
         let answer = inversion.run().unwrap();
         let band = answer.band().unwrap();

@@ -1,12 +1,11 @@
 //! The priors, side by side under one model of the noise.
 
+use super::SLOW;
 use super::family::{Family, Kind};
 use super::matrix::Matrix;
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
-use super::SLOW;
 use crate::engine::Watch;
-use faer::Mat;
 use crate::error::Result;
 use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
@@ -16,6 +15,7 @@ use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_t
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
 use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Stairs};
+use faer::Mat;
 use std::cell::OnceCell;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -111,7 +111,17 @@ impl<'a> Comparison<'a> {
         let power = dot(&seen.coefficients, &seen.coefficients);
         let is_clean = plain.iter().filter_map(Model::best).any(|best| power > clean * best.noise);
         let precise = is_clean || plain[0].best().is_some_and(|tikhonov| tikhonov.strength > clean / 100.0);
-        let mut comparison = Self { problem, matrix, whitened, seen, spectrum, plain, fields: Vec::new(), precise, plain_directions: OnceCell::new() };
+        let mut comparison = Self {
+            problem,
+            matrix,
+            whitened,
+            seen,
+            spectrum,
+            plain,
+            fields: Vec::new(),
+            precise,
+            plain_directions: OnceCell::new(),
+        };
         comparison.add(first_tries);
         Ok(Some(comparison))
     }
@@ -123,7 +133,16 @@ impl<'a> Comparison<'a> {
             let modes = family.modes(whitened, prior, precise)?;
             let coefficients = times(modes.left.transpose(), &seen.coefficients);
             let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
-            let field = ScoredPrior { family: family.clone(), prior, modes, coefficients, beyond: dot(&beyond, &beyond), model: Model::default(), precise, directions: Mutex::default() };
+            let field = ScoredPrior {
+                family: family.clone(),
+                prior,
+                modes,
+                coefficients,
+                beyond: dot(&beyond, &beyond),
+                model: Model::default(),
+                precise,
+                directions: Mutex::default(),
+            };
             Some(ScoredPrior { model: field.remodel(&seen.likelihood, None), ..field })
         }
     }
@@ -156,7 +175,8 @@ impl<'a> Comparison<'a> {
     /// For each singular vector, the z of a unit of signal along it.
     pub fn plain_directions(&self) -> Arc<Mat<f64>> {
         let svd = &self.whitened.svd;
-        let make = || product(self.matrix.basis(), scale_columns(svd.right.as_ref(), |j| svd.values[j].recip()).as_ref());
+        let make =
+            || product(self.matrix.basis(), scale_columns(svd.right.as_ref(), |j| svd.values[j].recip()).as_ref());
         self.plain_directions.get_or_init(|| Arc::new(make())).clone()
     }
 

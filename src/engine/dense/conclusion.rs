@@ -5,8 +5,8 @@ use super::caution;
 use super::comparison::Comparison;
 use super::constrained;
 use super::two_scales;
-use crate::engine::Watch;
 use crate::diagnose::Warning;
+use crate::engine::Watch;
 use crate::infer::odds::FEWEST_SAMPLES;
 use crate::infer::{Mixture, Posterior, Solvable, StatedLevel, WELL_CONDITIONED};
 use crate::machine::dense::{axpy, dot, minus, times};
@@ -68,8 +68,8 @@ impl Conclusion {
         self
     }
 
-    pub fn into_posterior(self) -> Posterior {
-        Posterior { spread: Some(self.mixture.spread(&self.posterior.z)), ..self.posterior }
+    pub fn into_posterior(self, band: bool) -> Posterior {
+        Posterior { spread: band.then(|| self.mixture.spread(&self.posterior.z)), ..self.posterior }
     }
 }
 
@@ -101,9 +101,9 @@ impl<'a> Adapted<'a> {
         Self { comparison, average, pilot }
     }
 
-    pub fn conclude(self, solvable: Option<Solvable>) -> Conclusion {
+    pub fn conclude(self, solvable: Option<Solvable>, band: bool) -> Conclusion {
         let Self { mut comparison, mut average, pilot } = self;
-        let is_open = comparison.problem.stated.is_none();
+        let (score, is_open) = (comparison.whole_score(), comparison.problem.stated.is_none());
         let exact = solvable.filter(|_| is_open).and_then(|solvable| exactly(&comparison, &average, solvable));
         let known_level = match comparison.seen.likelihood.stated {
             _ if exact.is_some() => None,
@@ -120,15 +120,15 @@ impl<'a> Adapted<'a> {
         let mut mixture = average.posterior;
         let mut constrained = None;
         if let Some(constraints) = broken_constraints(&comparison, &posterior.z).filter(|_| posterior.level > 0.0) {
-            let found = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z));
+            let found = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z), band);
             mixture = found.mixture.unwrap_or(mixture);
             constrained = Some(Effect { score: found.score, growth: found.posterior.level / posterior.level });
             posterior = Posterior { free_level: posterior.free_level, ..found.posterior };
         }
-        if let Some((chance, cautious)) = caution::posterior(&comparison, &posterior.z) {
+        if let Some((chance, cautious)) = band.then(|| caution::posterior(&comparison, &posterior.z)).flatten() {
             mixture = mixture.or(Mixture(vec![(1.0, cautious)]), chance);
         }
-        Conclusion { posterior, mixture, score: comparison.whole_score(), constrained }
+        Conclusion { posterior, mixture, score, constrained }
     }
 }
 

@@ -11,12 +11,12 @@ use super::modal::Modal;
 use super::propagation;
 use super::tikhonov::Tikhonov;
 use super::whitened_svd::Projected;
-use crate::infer::odds::{EQUAL, POSITIVE};
+use crate::infer::odds::{DECISIVE, EQUAL, POSITIVE};
 use crate::infer::{Gaussian, Mixture, Model, Posterior, Profile};
 use crate::machine::dense::{axpy, dot, minus, scale_columns, times};
 use crate::machine::team;
 use crate::method::Stop;
-use crate::precision::{RESOLVED, VISIBLE};
+use crate::precision::{MINOR, RESOLVED, VISIBLE};
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, Shape, Smooth, Total};
 use crate::statistics::norm;
@@ -24,6 +24,8 @@ use faer::Mat;
 
 /// The step in ln γ of the search for the strength.
 const STEP: f64 = 1.5;
+/// The steps up after which a prior that is far behind is given up.
+const PATIENCE: usize = 3;
 /// The priors of each kind that are tried.
 const LEADERS: usize = 3;
 /// The band comes from the priors of most weight, until they have this share of it.
@@ -50,6 +52,8 @@ struct Candidate {
     prior: (Prior, String),
     /// Whether it is Tikhonov's, whose strength is 1/λ.
     is_white: bool,
+    /// Whether it is one of ours for a function on one axis.
+    is_curve: bool,
 }
 
 /// The most probable z at one strength.
@@ -57,6 +61,7 @@ struct Mode {
     log_strength: f64,
     minimum: Minimum,
     profile: Profile,
+    holds: Vec<Hold>,
 }
 
 /// A prior's best mode, and its weight.
@@ -64,6 +69,14 @@ struct Weighed<'a> {
     weight: f64,
     candidate: &'a Candidate,
     mode: &'a Mode,
+}
+
+/// How far the work is to go.
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    Pilot,
+    Estimate,
+    Band,
 }
 
 /// The estimate within the constraints.
@@ -75,23 +88,32 @@ pub(super) struct Within {
 }
 
 /// `near` is an earlier estimate.
-pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Within {
-    Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, true)
+pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64], band: bool) -> Within {
+    let goal = if band { Goal::Band } else { Goal::Estimate };
+    Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, goal)
 }
 
 /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
 pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
     let leader = comparison.fields.iter().find(|field| field.family.kind != Kind::Stepped);
-    let candidates: Vec<Candidate> = leader.and_then(smooth).into_iter().chain([tikhonov(comparison)]).collect();
-    Misfit::new(comparison, constraints).among(comparison, &candidates, near, false).posterior.z
+    let candidates: Vec<Candidate> =
+        [tikhonov(comparison)].into_iter().chain(leader.and_then(|field| smooth(field, false))).collect();
+    Misfit::new(comparison, constraints).among(comparison, &candidates, near, Goal::Pilot).posterior.z
 }
 
 /// The posterior of one `field` at this strength and this variance of the `noise`, within any constraints.
-pub(super) fn posterior_at(comparison: &Comparison, field: &ScoredPrior, strength: f64, noise: f64) -> Option<Gaussian> {
-    let candidate = smooth(field)?;
+pub(super) fn posterior_at(
+    comparison: &Comparison,
+    field: &ScoredPrior,
+    strength: f64,
+    noise: f64,
+) -> Option<Gaussian> {
+    let candidate = smooth(field, comparison.problem.is_on_one_axis())?;
     let strength = strength.min(candidate.strengths().1.exp());
-    let Some(constraints) = &comparison.problem.constraints else { return Some(candidate.posterior(strength, None).0.scaled(noise)) };
-    let mode = Misfit::new(comparison, constraints).held_mode(&candidate, strength, &mut Vec::new()).0;
+    let Some(constraints) = &comparison.problem.constraints else {
+        return Some(candidate.posterior(strength, None).0.scaled(noise));
+    };
+    let mode = Misfit::new(comparison, constraints).held_mode(&candidate, strength, &mut Vec::new(), &|_| false).0;
     candidate.cut_off(strength, noise, constraints, &mode.z)
 }
 
@@ -115,6 +137,7 @@ fn tikhonov(comparison: &Comparison) -> Candidate {
         odds: 1.0,
         prior: (Prior::Plain, plain::SMALL.into()),
         is_white: true,
+        is_curve: false,
     }
 }
 
@@ -129,10 +152,11 @@ fn spectral(comparison: &Comparison, shape: Shape, model: &Model) -> Candidate {
         odds: shape.order.recip(),
         prior: (Prior::Plain, plain::EXPECTS.into()),
         is_white: false,
+        is_curve: false,
     }
 }
 
-fn smooth(field: &ScoredPrior) -> Option<Candidate> {
+fn smooth(field: &ScoredPrior, is_on_one_axis: bool) -> Option<Candidate> {
     Some(Candidate {
         modal: Modal::of_field(field)?,
         gains: field.model.lines.iter().map(|line| line.gain).collect(),
@@ -140,10 +164,11 @@ fn smooth(field: &ScoredPrior) -> Option<Candidate> {
         odds: field.family.odds(field.prior),
         prior: field.family.describe(field.prior),
         is_white: false,
+        is_curve: is_on_one_axis && field.family.kind != Kind::Own,
     })
 }
 
-/// Tikhonov's prior, and those of each kind that did best without the constraints.
+/// Tikhonov's prior, and then those of each kind that did best without the constraints, the best field first.
 fn candidates(comparison: &Comparison) -> Vec<Candidate> {
     let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::TwoScales, Kind::Own];
     let mut chosen: Vec<&ScoredPrior> =
@@ -151,14 +176,16 @@ fn candidates(comparison: &Comparison) -> Vec<Candidate> {
     // The first tries differ most, so they are the likeliest to gain from the constraints.
     let others = comparison.of_kind(Kind::Stationary).skip(LEADERS);
     chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
-    let mut candidates: Vec<Candidate> = team::filter_map(&chosen, |field| smooth(field));
+    let is_on_one_axis = comparison.problem.is_on_one_axis();
+    chosen.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
+    let mut candidates: Vec<Candidate> = team::filter_map(&chosen, |field| smooth(field, is_on_one_axis));
 
     let mut plain: Vec<(Shape, &Model)> = Shape::all().zip(comparison.allowed_plain()).skip(1).collect();
     plain.retain(|(_, model)| model.score < comparison.score() + POSITIVE);
     plain.sort_by(|a, b| a.1.score.total_cmp(&b.1.score));
     candidates.extend(plain.into_iter().take(LEADERS).map(|(shape, model)| spectral(comparison, shape, model)));
     if comparison.problem.allows_plain() || candidates.is_empty() {
-        candidates.push(tikhonov(comparison));
+        candidates.insert(0, tikhonov(comparison));
     }
     candidates
 }
@@ -188,7 +215,7 @@ impl Candidate {
     /// The posterior within the constraints, whose `mode` is known.
     fn cut_off(&self, strength: f64, noise: f64, constraints: &Constraints, mode: &[f64]) -> Option<Gaussian> {
         let free = self.posterior(strength, constraints.total.as_ref()).0.scaled(noise);
-        propagation::cut_off(free, constraints, mode, self.prior.0 == Prior::Smooth)
+        propagation::cut_off(free, constraints, mode, self.is_curve)
     }
 }
 
@@ -204,17 +231,31 @@ impl<'a> Misfit<'a> {
         self.seen.likelihood.profile(self.seen.likelihood.floor + misfit, log_det)
     }
 
+    /// ‖Bz‖.
+    fn in_the_data(&self, z: &[f64]) -> f64 {
+        norm(&times(self.transposed.transpose(), z))
+    }
+
     fn tikhonov(&self, near: &[f64]) -> Tikhonov<'_> {
         Tikhonov::new(self.transposed.as_ref(), &self.seen.coefficients, self.constraints, near)
     }
 
-    fn among(&self, comparison: &Comparison, candidates: &[Candidate], near: &[f64], band: bool) -> Within {
-        let modes: Vec<Mode> = team::map(candidates, |candidate| self.best_mode(candidate, near));
+    fn among(&self, comparison: &Comparison, candidates: &[Candidate], near: &[f64], goal: Goal) -> Within {
+        // The first two set a score that the others must come near, or be given up. A pilot's second is one of those.
+        let (first, others) = candidates.split_at(if goal == Goal::Pilot { 1 } else { candidates.len().min(2) });
+        let mut modes: Vec<Mode> = team::map(first, |candidate| self.best_mode(candidate, near, f64::INFINITY));
+        let limit = weigh(first.iter().zip(&modes)).1 + DECISIVE;
+        modes.extend(team::map(others, |candidate| self.best_mode(candidate, near, limit)));
         let (weighed, score) = weigh(candidates.iter().zip(&modes));
         let mut z = vec![0.0; near.len()];
         let mut log_noise = 0.0;
-        for Weighed { weight, mode, .. } in &weighed {
-            axpy(*weight, &mode.minimum.z, &mut z);
+        let points =
+            team::map(
+                &weighed,
+                |each| if goal == Goal::Pilot { each.mode.minimum.z.clone() } else { self.polished(each) },
+            );
+        for (Weighed { weight, mode, .. }, point) in weighed.iter().zip(&points) {
+            axpy(*weight, point, &mut z);
             log_noise += weight * mode.profile.noise.ln();
         }
         self.constraints.clamp(&mut z);
@@ -229,26 +270,39 @@ impl<'a> Misfit<'a> {
         let is_field = |candidate: &Candidate| candidate.prior.0 != Prior::Plain;
         let has_fields = comparison.problem.smooth_grid().is_some() && candidates.iter().any(is_field);
         let believed = candidates.iter().zip(&modes).filter(|(candidate, _)| is_field(candidate) || !has_fields);
-        let mixture = band.then(|| self.mixture(&weigh(believed).0)).flatten();
+        let mixture = (goal == Goal::Band).then(|| self.mixture(&weigh(believed).0)).flatten();
         Within { posterior, score: score + comparison.whitened.whitener.log_det, mixture }
     }
 
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
-    fn best_mode(&self, candidate: &Candidate, near: &[f64]) -> Mode {
+    /// A prior that cannot get under the `limit` is given up, with a score of ∞.
+    fn best_mode(&self, candidate: &Candidate, near: &[f64], limit: f64) -> Mode {
+        let limit = limit + 2.0 * candidate.odds.ln();
         let mut tikhonov = candidate.is_white.then(|| self.tikhonov(near));
         let mut holds = Vec::new();
         let mut mode = |log_strength: f64| {
             let strength = log_strength.exp();
+            let log_det = candidate.gains.iter().map(|gain| (strength * gain).ln_1p()).sum();
+            let is_hopeless = |misfit: f64| self.profile(misfit, log_det).score > limit;
             let (minimum, misfit) = match &mut tikhonov {
                 Some(tikhonov) => self.white_mode(tikhonov, strength),
-                None => self.held_mode(candidate, strength, &mut holds),
+                None => self.held_mode(candidate, strength, &mut holds, &is_hopeless),
             };
-            let log_det = candidate.gains.iter().map(|gain| (strength * gain).ln_1p()).sum();
-            Mode { log_strength, minimum, profile: self.profile(misfit, log_det) }
+            Mode { log_strength, minimum, profile: self.profile(misfit, log_det), holds: holds.clone() }
         };
 
         let (least, greatest) = candidate.strengths();
         let mut best = mode(candidate.first.ln().clamp(least, greatest));
+        // A greater strength lets the constraints cost less.
+        for _ in 0..PATIENCE {
+            if best.profile.score > limit && best.log_strength + STEP <= greatest {
+                best = mode(best.log_strength + STEP);
+            }
+        }
+        if best.profile.score > limit {
+            best.profile.score = f64::INFINITY;
+            return best;
+        }
         // The scores one step below and above the best.
         let mut beside = [None, None];
         for (side, step) in [(0, -STEP), (1, STEP)] {
@@ -279,18 +333,43 @@ impl<'a> Misfit<'a> {
         (minimum, misfit)
     }
 
-    /// The same under any other prior.
-    fn held_mode(&self, candidate: &Candidate, strength: f64, holds: &mut Vec<Hold>) -> (Minimum, f64) {
+    /// The same under any other prior. Its misfit needs only a few of the entries to be held, so its z is still rough.
+    fn held_mode(
+        &self,
+        candidate: &Candidate,
+        strength: f64,
+        holds: &mut Vec<Hold>,
+        is_hopeless: &dyn Fn(f64) -> bool,
+    ) -> (Minimum, f64) {
         let (gaussian, free) = candidate.posterior(strength, self.constraints.total.as_ref());
-        let of_clamp = |found: &Bounded| norm(&times(self.transposed.transpose(), &found.clamped)).powi(2);
-        // The clamp must neither show in a plot, nor move the score.
-        let is_slight = |found: &Bounded| {
-            let noise = self.profile(free + found.distance, 0.0).noise;
-            norm(&found.clamped) <= crate::precision::tune("TOL", 0.2) * VISIBLE * norm(&found.z) && of_clamp(found) <= crate::precision::tune("TOL", 0.2) * EQUAL * noise
+        // Once the held entries slip, holding more is futile, and only the misfit of the clamped z is known.
+        let slips = |found: &Bounded| self.in_the_data(&found.slipped).powi(2) > MINOR * (free + found.distance);
+        let misfit = |found: &Bounded| {
+            free + found.distance + if slips(found) { self.in_the_data(&found.clamped).powi(2) } else { 0.0 }
         };
-        let found = most_probable(&gaussian, self.constraints, holds, &is_slight);
-        let misfit = free + found.distance + of_clamp(&found);
+        let has_settled = |found: &Bounded| {
+            let noise = self.profile(misfit(found), 0.0).noise;
+            found.gained <= (EQUAL / 2.0 * noise).max(MINOR * found.distance)
+                || slips(found)
+                || is_hopeless(misfit(found))
+        };
+        let found = most_probable(&gaussian, self.constraints, holds, &has_settled);
+        let misfit = misfit(&found);
         (Minimum { z: found.z, stop: Stop::Converged }, misfit)
+    }
+
+    /// The z of a mode, with so many entries held that clamping the others shows neither in a plot nor in the residual.
+    fn polished(&self, Weighed { weight, candidate, mode }: &Weighed) -> Vec<f64> {
+        if candidate.is_white {
+            return mode.minimum.z.clone();
+        }
+        let gaussian = candidate.posterior(mode.log_strength.exp(), self.constraints.total.as_ref()).0;
+        let is_slight = |found: &Bounded| {
+            let in_the_data = self.in_the_data(&found.clamped);
+            weight * norm(&found.clamped) <= VISIBLE * norm(&found.z)
+                && weight * in_the_data <= EQUAL * mode.profile.noise.sqrt()
+        };
+        most_probable(&gaussian, self.constraints, &mut mode.holds.clone(), &is_slight).z
     }
 
     fn mixture(&self, weighed: &[Weighed]) -> Option<Mixture> {
@@ -302,7 +381,7 @@ impl<'a> Misfit<'a> {
         }
         let constraints = self.constraints;
         let part = |Weighed { weight, candidate, mode }: &Weighed| {
-            let Mode { log_strength, minimum, profile } = mode;
+            let Mode { log_strength, minimum, profile, .. } = mode;
             Some((weight / covered, candidate.cut_off(log_strength.exp(), profile.noise, constraints, &minimum.z)?))
         };
         team::map(&weighed[..count], part).into_iter().collect::<Option<_>>().map(Mixture)

@@ -7,7 +7,7 @@
 
 use super::active_set::minimize;
 use crate::infer::{Change, Gaussian};
-use crate::machine::dense::{axpy, dot, minus, plus};
+use crate::machine::dense::{axpy, cholesky, dot, minus, plus, solve_cholesky, times};
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, SHORT_RUN};
 use crate::statement::{Constraints, Total};
 use crate::statistics::evenly;
@@ -15,6 +15,9 @@ use faer::Mat;
 
 /// The entries that are held at most. Those between them are then clamped.
 const MOST_HELD: usize = 1536;
+
+/// The rounds of a guess in which entries may come back. After those they only leave, so that it ends.
+const EXCHANGES: usize = 6;
 
 /// An entry at one of its bounds.
 #[derive(Clone, Copy)]
@@ -28,8 +31,12 @@ pub(super) struct Bounded {
     pub z: Vec<f64>,
     /// The squared distance from the mean in standard deviations, before the clamp.
     pub distance: f64,
+    /// What the last entries to be held have added to that.
+    pub gained: f64,
     /// What the clamp has added.
     pub clamped: Vec<f64>,
+    /// The part of that at the held entries. It is all but zero, unless the forces are beyond the covariance's digits.
+    pub slipped: Vec<f64>,
 }
 
 /// The covariance of some entries, with so much more variance that its rounding leaves it definite.
@@ -52,14 +59,14 @@ pub(super) fn given_total(mut gaussian: Gaussian, Total { direction, value }: &T
     (gaussian, gap * gap / variance)
 }
 
-/// The search begins with the `holds` of a like problem, and ends once a clamp `is_slight`.
+/// The search begins with the `holds` of a like problem, and ends once what it has found `is_enough`.
 pub(super) fn most_probable(
     gaussian: &Gaussian,
     constraints: &Constraints,
     holds: &mut Vec<Hold>,
-    is_slight: &dyn Fn(&Bounded) -> bool,
+    is_enough: &dyn Fn(&Bounded) -> bool,
 ) -> Bounded {
-    let mut rounds = 0;
+    let (mut rounds, mut before) = (0, f64::NEG_INFINITY);
     loop {
         let distance = balance(gaussian, constraints, holds);
         holds.retain(|hold| hold.force != 0.0);
@@ -68,15 +75,17 @@ pub(super) fn most_probable(
         let free = plus(&gaussian.mean, &gaussian.apply(&forces));
         let mut z = free.clone();
         holds.iter().for_each(|hold| z[hold.entry] = hold.bound(constraints));
+        let slipped = minus(&z, &free);
         let z = constraints.nearest(z);
-        let found = Bounded { clamped: minus(&z, &free), z, distance };
+        let found = Bounded { clamped: minus(&z, &free), slipped, z, distance, gained: distance - before };
+        before = distance;
 
         let excess = |j: usize| free[j] - free[j].clamp(constraints.lower[j], constraints.upper[j]);
         let past: Vec<usize> = (0..free.len()).filter(|&j| forces[j] == 0.0 && excess(j) != 0.0).collect();
         // Neighbours are past a bound together, so a sample of them does, if it has the worst.
         let mut joining = evenly(&past, holds.len().max(2 * SHORT_RUN).min(MOST_HELD.saturating_sub(holds.len())));
         rounds += 1;
-        if joining.is_empty() || rounds == MOST_ROUNDS || is_slight(&found) {
+        if joining.is_empty() || rounds == MOST_ROUNDS || is_enough(&found) {
             return found;
         }
         let worst = past.into_iter().max_by(|&i, &j| excess(i).abs().total_cmp(&excess(j).abs()));
@@ -99,9 +108,34 @@ fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold]) -
         total: None,
     };
     let entries: Vec<usize> = holds.iter().map(|hold| hold.entry).collect();
-    let forces = minimize(&definite_among(gaussian, &entries), &gaps, &signs, &of_each(&|hold| hold.force)).z;
+    let covariance = definite_among(gaussian, &entries);
+    let start = guess(&covariance, &gaps, &of_each(&|hold| if hold.is_upper { -1.0 } else { 1.0 }));
+    let forces = minimize(&covariance, &gaps, &signs, &start.unwrap_or_else(|| of_each(&|hold| hold.force))).z;
     holds.iter_mut().zip(&forces).for_each(|(hold, &force)| hold.force = force);
     dot(&forces, &gaps).max(0.0)
+}
+
+/// Forces of the right `signs` that are near the solution. The active set changes one entry at a time, and here all
+/// change at once, which is far quicker but need not end.
+fn guess(covariance: &Mat<f64>, gaps: &[f64], signs: &[f64]) -> Option<Vec<f64>> {
+    let mut held = Vec::from_iter(0..gaps.len());
+    for round in 0.. {
+        let lower = cholesky(Mat::from_fn(held.len(), held.len(), |i, j| covariance[(held[i], held[j])]))?;
+        let mut forces = vec![0.0; gaps.len()];
+        let of_held = solve_cholesky(lower.as_ref(), &held.iter().map(|&k| gaps[k]).collect::<Vec<_>>());
+        held.iter().zip(of_held).for_each(|(&k, force)| forces[k] = force);
+        let unmet = minus(gaps, &times(covariance.as_ref(), &forces));
+        let is_wanted = |&k: &usize| match forces[k] {
+            0.0 => round < EXCHANGES && signs[k] * unmet[k] > 0.0,
+            force => signs[k] * force > 0.0,
+        };
+        let next: Vec<usize> = (0..gaps.len()).filter(is_wanted).collect();
+        if next == held {
+            return Some(forces);
+        }
+        held = next;
+    }
+    None
 }
 
 impl Hold {

@@ -42,7 +42,13 @@ impl Matrix {
         Self::of(self.operator.clone(), basis, images, whitened.leading(rank), problem)
     }
 
-    fn of(operator: Arc<Tabulated>, basis: Mat<f64>, images: Mat<f64>, first: WhitenedSvd, problem: &ScaledProblem) -> Self {
+    fn of(
+        operator: Arc<Tabulated>,
+        basis: Mat<f64>,
+        images: Mat<f64>,
+        first: WhitenedSvd,
+        problem: &ScaledProblem,
+    ) -> Self {
         let basis = Arc::new(basis);
         let family = problem.smooth_grid().map(|grid| Arc::new(Family::new(grid.clone(), basis.clone(), problem)));
         let own = |prior: &Arc<dyn PriorModel>| Arc::new(Family::own(prior, basis.clone(), problem));

@@ -22,7 +22,7 @@ mod whitened_svd;
 
 pub(super) use tabulated::Tabulated;
 
-use super::{Engine, Watch};
+use super::{Computation, Engine, Watch};
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
@@ -72,7 +72,7 @@ pub(crate) struct Shared(Rc<OnceCell<Factorisation>>);
 
 /// The engine for few unknowns, which applies A to each, or for few samples, which applies its adjoint to each.
 pub(super) struct Dense<'a> {
-    pub shared: &'a Shared,
+    pub computation: &'a Computation,
     pub by_rows: bool,
 }
 
@@ -86,13 +86,13 @@ impl Engine for Dense<'_> {
     }
 
     fn fit(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
-        let Shared(kept) = self.shared;
+        let Shared(kept) = &self.computation.shared;
         if let Some(factorisation) = kept.get() {
-            return factorisation.solve(problem, watch);
+            return factorisation.solve(problem, self.computation, watch);
         }
         let tabulate = if self.by_rows { Tabulated::by_rows } else { Tabulated::by_columns };
         match tabulate(problem, watch)? {
-            Some(operator) => kept.get_or_init(|| Factorisation::new(operator)).solve(problem, watch),
+            Some(operator) => kept.get_or_init(|| Factorisation::new(operator)).solve(problem, self.computation, watch),
             None => Ok(Posterior::nothing(problem)),
         }
     }
@@ -111,14 +111,16 @@ impl Factorisation {
         Self { operator: Arc::new(operator), matrix: OnceCell::new(), leading: Memo::new() }
     }
 
-    pub fn solve(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Posterior> {
+    pub fn solve(&self, problem: &ScaledProblem, computation: &Computation, watch: &mut Watch) -> Result<Posterior> {
         watch.part();
         let is_whole = self.operator.span.is_none();
         let mut posterior = if is_whole { Regression::find(&self.operator.images, problem)? } else { None };
         if posterior.is_none() {
             let why = "needs more samples than unknowns, and columns that do not depend on each other";
             ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
-            posterior = self.compare(problem, watch)?;
+            // A band costs little, unless it has to be cut off at the bounds of many unknowns.
+            let is_cheap = problem.unknowns() <= UNKNOWNS || !problem.assumptions.has_bounds();
+            posterior = self.compare(problem, is_cheap || computation.band || !problem.terms.is_empty(), watch)?;
         }
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };
         let residual = minus(&problem.data, &self.operator.image(&posterior.z));
@@ -136,7 +138,7 @@ impl Factorisation {
     }
 
     /// None if A is zero.
-    fn compare(&self, problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Posterior>> {
+    fn compare(&self, problem: &ScaledProblem, band: bool, watch: &mut Watch) -> Result<Option<Posterior>> {
         let (whole, noise) = (self.matrix(problem)?, problem.white_noise());
         let Some(plain) = Comparison::new(problem, whole, &noise, &[])? else { return Ok(None) };
         report_steps(&plain, watch);
@@ -145,29 +147,35 @@ impl Factorisation {
         let Some(white) = adapted(plain, part.as_deref(), &[], watch)? else { return Ok(None) };
         let solvable = white.comparison.solvable();
         let Some(chosen) = other_noise(&white.comparison, solvable, watch)? else {
-            return Ok(Some(white.conclude(solvable).into_posterior()));
+            return Ok(Some(white.conclude(solvable, band).into_posterior(band)));
         };
 
         let Some(plain) = Comparison::new(problem, whole, &chosen.noise, &[])? else { return Ok(None) };
         let part = plain.visible_rank().map(|rank| whole.leading(&plain.whitened, rank, problem));
-        let leaders: Vec<Smooth> = white.comparison.of_kind(Kind::Stationary).take(2).map(|field| field.prior).collect();
+        let leaders: Vec<Smooth> =
+            white.comparison.of_kind(Kind::Stationary).take(2).map(|field| field.prior).collect();
         let Some(other) = adapted(plain, part.as_ref(), &leaders, watch)? else { return Ok(None) };
-        let mut other = other.conclude(None);
+        let mut other = other.conclude(None, band);
         other.posterior.is_clear_choice = chosen.is_clear;
         if problem.noise != NoiseKind::Auto || watch.is_interrupted() {
-            return Ok(Some(other.into_posterior()));
+            return Ok(Some(other.into_posterior(band)));
         }
         // What passed for noise may be signal to a prior that is adapted to the data, or be ruled out by the constraints.
-        let white = white.conclude(solvable);
+        let white = white.conclude(solvable, band);
         let lead = other.lead_on(&white, chosen.price);
         let best = if lead > 0.0 { other.doubted_by(white, lead) } else { white.doubted_by(other, -lead) };
-        Ok(Some(best.into_posterior()))
+        Ok(Some(best.into_posterior(band)))
     }
 }
 
 /// All priors under the noise of the `plain` ones, on a `part` of the operator if there is one. The search begins with
 /// the `leaders` of an earlier one too.
-fn adapted<'a>(plain: Comparison<'a>, part: Option<&'a Matrix>, leaders: &[Smooth], watch: &mut Watch) -> Result<Option<Adapted<'a>>> {
+fn adapted<'a>(
+    plain: Comparison<'a>,
+    part: Option<&'a Matrix>,
+    leaders: &[Smooth],
+    watch: &mut Watch,
+) -> Result<Option<Adapted<'a>>> {
     let comparison = match part {
         Some(part) => Comparison::new(plain.problem, part, &plain.whitened.noise, &[])?,
         None => Some(plain),

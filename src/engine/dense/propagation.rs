@@ -7,12 +7,14 @@ use super::active_set::{FIRM, minimize, with_spring};
 use super::held::definite_among;
 use crate::infer::odds::{OUTLIER, OVERWHELMING};
 use crate::infer::{Change, Gaussian};
-use crate::statistics::evenly;
-use std::sync::Arc;
-use crate::machine::dense::{axpy, cholesky, copy, dot, inverse, invert_lower, minus, plus, product, scale_columns, times};
+use crate::machine::dense::{
+    axpy, cholesky, copy, dot, inverse, invert_lower, minus, plus, product, scale_columns, times,
+};
 use crate::precision::MOST_ROUNDS;
 use crate::statement::Constraints;
+use crate::statistics::evenly;
 use faer::Mat;
+use std::sync::Arc;
 
 /// All factors are renewed at once, which overshoots unless each goes only part of the way.
 const DAMPING: f64 = 0.5;
@@ -20,9 +22,11 @@ const DAMPING: f64 = 0.5;
 const SETTLED: f64 = 0.02;
 /// The nodes of the quadrature for one entry's moments.
 const NODES: usize = 48;
-/// The bounds that shape the error of a field on a grid. More of them would say the same again, and propagation would
+/// The bounds that shape the error of a field on one axis. More of them would say the same again, and propagation would
 /// count it again, so that the band would depend on the grid.
 const SITES: usize = 400;
+/// Those of any other prior, which take seconds. The bounds that are left out make the band wider.
+const MOST_SITES: usize = 2048;
 
 pub(super) struct Truncated {
     pub mean: Vec<f64>,
@@ -45,11 +49,11 @@ impl Truncated {
 
 /// A Gaussian that has its total already, cut off at the bounds. The entries whose `mode` is near a bound are cut off,
 /// and the others follow them.
-pub(super) fn cut_off(mut free: Gaussian, constraints: &Constraints, mode: &[f64], is_function: bool) -> Option<Gaussian> {
+pub(super) fn cut_off(mut free: Gaussian, constraints: &Constraints, mode: &[f64], is_curve: bool) -> Option<Gaussian> {
     let variances = free.variances();
     let room = |j: usize| (mode[j] - constraints.lower[j]).min(constraints.upper[j] - mode[j]);
     let near: Vec<usize> = (0..mode.len()).filter(|&j| room(j) <= OUTLIER * variances[j].sqrt()).collect();
-    let sites = evenly(&near, if is_function { SITES } else { super::UNKNOWNS });
+    let sites = evenly(&near, if is_curve { SITES } else { MOST_SITES });
     if sites.is_empty() {
         return Some(free);
     }
@@ -188,7 +192,8 @@ mod tests {
         let grid = Grid::new(vec![vec![0.0, 1.0]], 2).unwrap();
         let prior = Field::new(Smooth::ROUGH.correlation(&grid), vec![1.0; 2]);
         let free = Gaussian { mean: vec![0.0; 2], prior, scale: 1.0, changes: Vec::new() };
-        let constraints = Constraints { lower: vec![0.0, f64::NEG_INFINITY], upper: vec![f64::INFINITY; 2], total: None };
+        let constraints =
+            Constraints { lower: vec![0.0, f64::NEG_INFINITY], upper: vec![f64::INFINITY; 2], total: None };
         let found = cut_off(free, &constraints, &[0.0; 2], true).unwrap();
         let (link, mean, variance) = ((-1f64).exp(), (2.0 / PI).sqrt(), 1.0 - 2.0 / PI);
         let expected = [mean, link * mean, variance, 1.0 - link * link * (1.0 - variance)];

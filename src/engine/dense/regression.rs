@@ -147,7 +147,8 @@ impl<'a> Regression<'a> {
             posterior.stop = minimum.stop;
             factor = moments.unwrap_or(factor);
         }
-        posterior.spread = Some(Spread::Factor(scale_columns(factor.transpose(), |j| self.scales[j]).transpose().to_owned()));
+        posterior.spread =
+            Some(Spread::Factor(scale_columns(factor.transpose(), |j| self.scales[j]).transpose().to_owned()));
         Ok(posterior)
     }
 }

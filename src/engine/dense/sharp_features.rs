@@ -18,7 +18,7 @@ const EDGE: f64 = 1.2;
 /// fine grid differ too little from their neighbours to need a feature each.
 fn features(matrix: &Matrix, problem: &ScaledProblem) -> Vec<Mat<f64>> {
     let mut kinds = vec![matrix.basis().transpose().to_owned()];
-    if problem.grid.as_ref().is_some_and(|grid| grid.axes.len() == 1) {
+    if problem.is_on_one_axis() {
         kinds.push(sums_from_the_right(&kinds[0], &problem.node_roots));
         kinds.push(sums_from_the_right(&kinds[1], &vec![1.0; problem.unknowns()]));
     }

@@ -82,7 +82,8 @@ impl Search<'_> {
         // Along each mode: the signal that is found, and its variance under the prior.
         let filter: Vec<f64> = scored.model.lines.iter().map(|line| best.filter(line)).collect();
         let signal = times_each(&scored.coefficients, &filter);
-        let variances: Vec<f64> = scored.model.lines.iter().zip(&filter).map(|(line, f)| scale * line.gain * f).collect();
+        let variances: Vec<f64> =
+            scored.model.lines.iter().zip(&filter).map(|(line, f)| scale * line.gain * f).collect();
 
         let pulls = scored.family.pulls(scored.prior, &scored.modes)?;
         let fields = prior.fields(self.grid, roots);

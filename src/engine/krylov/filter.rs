@@ -53,8 +53,7 @@ impl Task<'_> {
             stated: StatedLevel::about(stated),
         };
         let last = ritz.values.len() - 1;
-        let consistent =
-            Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem);
+        let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem);
         let solvable = consistent.and_then(|consistent| consistent.solvable(problem.smooth_grid().is_some()));
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = StatedLevel::Fixed(level);

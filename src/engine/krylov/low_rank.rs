@@ -4,6 +4,7 @@
 //! follow their noise, and flatter every prior that fits it.
 
 use super::search::Search;
+use crate::engine::Computation;
 use crate::engine::dense::{self, Factorisation, Tabulated};
 use crate::error::Result;
 use crate::infer::Posterior;
@@ -24,14 +25,15 @@ const NEARLY: f64 = 3.0;
 /// The rank to go up to, or 0 unless there are priors to gain by it and the first solve has fitted far fewer directions.
 pub(super) fn worthwhile_rank(search: &Search, most: usize) -> usize {
     let first = &search.best.found;
-    let is_low = search.best.stop == Stop::Converged && first.filter.level > 0.0 && NEARLY * first.filter.fitted <= most as f64;
+    let is_low =
+        search.best.stop == Stop::Converged && first.filter.level > 0.0 && NEARLY * first.filter.fitted <= most as f64;
     if is_low && search.best.model.root.is_none() && search.problem.smooth_grid().is_some() { most } else { 0 }
 }
 
 /// None if the data see more than the `most` directions, or if the run is interrupted.
-pub(super) fn fit(search: &mut Search, most: usize) -> Result<Option<Posterior>> {
+pub(super) fn fit(search: &mut Search, most: usize, computation: &Computation) -> Result<Option<Posterior>> {
     let Some(operator) = tabulate(search, most)? else { return Ok(None) };
-    let posterior = Factorisation::new(operator).solve(search.problem, search.watch)?;
+    let posterior = Factorisation::new(operator).solve(search.problem, computation, search.watch)?;
     Ok(Some(Posterior { engine: Some("low-rank"), ..posterior }))
 }
 
@@ -40,7 +42,8 @@ fn tabulate(search: &mut Search, most: usize) -> Result<Option<Tabulated>> {
     let whitener = search.best.model.operator(problem)?.whitener;
     let (samples, unknowns) = (problem.data.len(), problem.unknowns());
     let rounding = least_singular_value(samples.max(unknowns), problem.precision) * first.norm;
-    let (drowned, nearly) = (dense::drowned(first.norm, first.damping), dense::drowned(first.norm, NEARLY * first.damping));
+    let (drowned, nearly) =
+        (dense::drowned(first.norm, first.damping), dense::drowned(first.norm, NEARLY * first.damping));
 
     let (mut left, mut span, mut images) = (Mat::zeros(samples, 0), Mat::zeros(unknowns, 0), Mat::zeros(samples, 0));
     let mut block = Mat::zeros(samples, 0);

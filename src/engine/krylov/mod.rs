@@ -48,7 +48,7 @@ impl Engine for KrylovEngine<'_> {
         let mut search = Search::new(problem, self.computation.max_steps, watch)?;
         let rank = low_rank::worthwhile_rank(&search, self.most_rank);
         let is_short_of_memory = rank > 0 && !dense::fits_in_memory(problem, rank);
-        if !is_short_of_memory && let Some(posterior) = low_rank::fit(&mut search, rank)? {
+        if !is_short_of_memory && let Some(posterior) = low_rank::fit(&mut search, rank, self.computation)? {
             return Ok(posterior);
         }
         let is_clear_choice = search.run()?;
@@ -79,7 +79,10 @@ impl Engine for KrylovEngine<'_> {
             freedom: sampling::DRAWS as f64,
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),
             is_clear_choice,
-            warnings: [fragile, unsettled, is_short_of_memory.then_some(Warning::MemoryLimit)].into_iter().flatten().collect(),
+            warnings: [fragile, unsettled, is_short_of_memory.then_some(Warning::MemoryLimit)]
+                .into_iter()
+                .flatten()
+                .collect(),
             stop,
             ..Posterior::nothing(problem)
         })

@@ -47,7 +47,8 @@ impl Model {
     pub fn solve(self, problem: &ScaledProblem, limit: usize, watch: &mut Watch, offers: bool) -> Result<Solved> {
         let a = &self.operator(problem)?;
         let stated = self.level.or(problem.stated_level(&self.noise));
-        let (found, stop) = Task { a, prior: self.prior, stated, least: problem.least_level(&self.noise), limit }.infer(watch, offers)?;
+        let (found, stop) = Task { a, prior: self.prior, stated, least: problem.least_level(&self.noise), limit }
+            .infer(watch, offers)?;
         Ok(Solved { z: a.field(&found.q), model: self, found, stop })
     }
 }

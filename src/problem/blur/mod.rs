@@ -1,11 +1,11 @@
 //! Blur by a measured response.
 
 use crate::error::{Result, ensure};
+use crate::machine::fourier::{Fourier, Spectrum, Window};
 use crate::machine::kernel::update;
 use crate::machine::memory::{Scratch, fits};
 use crate::operator::LinearOperator;
 use crate::space::{Complex, Euclidean, Space};
-use crate::machine::fourier::{Fourier, Spectrum, Window};
 
 /// Three half spectra of complex numbers for each entry of the scene, and some padding.
 const ENTRY_BYTES: f64 = 32.0;

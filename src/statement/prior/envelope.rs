@@ -67,7 +67,8 @@ impl<'a> Window<'a> {
         let lines = values.len() / nodes;
         // A column for each line along the axis, and a last one of ones for the sums of the weights.
         let entry = |i: usize, line: usize| (line / stride * nodes + i) * stride + line % stride;
-        let mut sums = Mat::from_fn(nodes, lines + 1, |i, line| if line < lines { values[entry(i, line)] } else { 1.0 });
+        let mut sums =
+            Mat::from_fn(nodes, lines + 1, |i, line| if line < lines { values[entry(i, line)] } else { 1.0 });
         Stationary::new(&line, move |distance| bell(distance / width)).apply(sums.as_mut());
         let mean = |k: usize| {
             let (i, line) = (k / stride % nodes, k / (stride * nodes) * stride + k % stride);

@@ -101,7 +101,9 @@ impl Smooth {
             let family = if pair[0] == self.family { pair[1] } else { pair[0] };
             all.push(Self { family, rung: self.rung - self.rung.rem_euclid(family.stride()), ..self });
         }
-        all.extend((0..LEVELS.len()).filter(|level| level.abs_diff(self.level) == 1).map(|level| Self { level, ..self }));
+        all.extend(
+            (0..LEVELS.len()).filter(|level| level.abs_diff(self.level) == 1).map(|level| Self { level, ..self }),
+        );
         all.retain(|prior| prior.rung >= LONGEST && prior.length() * grid.extent() >= 0.7 * grid.step());
         all
     }

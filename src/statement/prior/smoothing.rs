@@ -27,7 +27,13 @@ impl Smoothing {
         let lengths: Vec<f64> = (0..grid.axes.len()).map(|axis| factor * grid.natural_length(axis, like)).collect();
         let links =
             |(axis, length): (&Vec<f64>, &f64)| axis.windows(2).map(|gap| ((gap[0] - gap[1]) / length).exp()).collect();
-        Self { grid: grid.clone(), filters, links: grid.axes.iter().zip(&lengths).map(links).collect(), lengths, level: 0.0 }
+        Self {
+            grid: grid.clone(),
+            filters,
+            links: grid.axes.iter().zip(&lengths).map(links).collect(),
+            lengths,
+            level: 0.0,
+        }
     }
 
     pub fn about_a_level(self) -> Self {

@@ -3,13 +3,13 @@
 //! The jumps are found one at a time by least squares, and each is moved while that helps. The prior is then a random
 //! walk that can only move where a jump may lie. It has seen the data, so it pays for each place in its odds.
 
+use super::correlation::{Correlation, Walk};
 use crate::infer::odds::{SLIGHT, STRONG};
 use crate::machine::dense::{axpy, dot, times};
 use crate::precision::{MOST_ROUNDS, RESOLVED};
-use faer::Mat;
-use super::correlation::{Correlation, Walk};
 use crate::statement::{Field, Grid, Smooth};
 use crate::statistics::{mean, over};
+use faer::Mat;
 
 /// More jumps than this are a rough q, which has priors of its own.
 const MOST: usize = 12;

@@ -4,7 +4,7 @@
 //! signal that it has found there over the signal that it expected to find. Where it is not needed it dies out.
 
 use super::envelope::Window;
-use crate::infer::odds::{SLIGHT, STRONG};
+use crate::infer::odds::{POSITIVE, STRONG};
 use crate::precision::VISIBLE;
 use crate::statement::{Field, Grid, Smooth};
 use crate::statistics::{largest_size, times_each};
@@ -55,14 +55,15 @@ impl TwoScales {
         let found = window.means(&times_each(&findings.detail, &findings.detail));
         let expected = window.means(&findings.expected);
         let variances = window.means(&times_each(&self.sizes, &self.sizes));
-        let growth = |j: usize| (found[j] / expected[j].max(f64::MIN_POSITIVE) / crate::precision::tune("THETA", NEEDED) / findings.broad_share).sqrt();
+        let growth = |j: usize| (found[j] / expected[j].max(f64::MIN_POSITIVE) / NEEDED / findings.broad_share).sqrt();
         let sizes: Vec<f64> = self.sizes.iter().enumerate().map(|(j, size)| size * growth(j)).collect();
         let top = largest_size(&sizes);
         let size = |size: &f64| (size / top).max(VISIBLE) * top.min(VISIBLE.recip());
 
+        // Each value has been fitted, and its place picked from many.
         let is_clear = |&j: &usize| found[j] > findings.scale * variances[j] - expected[j];
         let values = (0..sizes.len()).filter(is_clear).count() as f64 / window.nodes();
-        let odds = (-0.5 * (crate::precision::tune("BASE", STRONG) + crate::precision::tune("PRICE", SLIGHT) * values)).exp();
+        let odds = (-0.5 * (STRONG + POSITIVE * values)).exp();
         top.is_normal().then(|| Self { sizes: sizes.iter().map(size).collect(), odds, ..*self })
     }
 
