@@ -49,7 +49,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
             fit: over(&fit, units.sample.recip()),
         },
         band: posterior.spread.map(|spread| {
-            Band::new(&solution, spread, scaling.units.clone(), posterior.freedom, problem.assumptions.interval())
+            Band::new(&solution, spread, scaling.units.clone(), posterior.freedom, &problem.assumptions.bounds)
         }),
         outcome: Outcome {
             solution,

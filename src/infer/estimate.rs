@@ -4,7 +4,7 @@ use super::Spread;
 use crate::diagnose::Warning;
 use crate::error::{Result, same_size};
 use crate::solve::Outcome;
-use crate::statement::{NoiseKind, Prior, Tuning};
+use crate::statement::{Bounds, NoiseKind, Prior, Tuning};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// What [`Auto`](crate::regularize::Auto) found.
@@ -26,7 +26,7 @@ pub struct Estimate<V> {
     pub noise: NoiseKind,
     /// The samples that were set aside, counted from 0.
     pub outliers: Vec<usize>,
-    /// The 95% band. A small problem always has one unless it is exact, and a large one if it was asked for.
+    /// The 95% band. A problem that is factorised has one as a rule, and any other if it was asked for.
     pub band: Option<Band<V>>,
     /// The coefficient of each free term.
     pub terms: Vec<Coefficient>,
@@ -68,8 +68,8 @@ pub(crate) struct Trial {
 }
 
 impl<V> Estimate<V> {
-    /// The engine that computed it: `dense`, `krylov`, `proximal`, `exact` for MEM on exact data, or `named` for a
-    /// method that the user has named.
+    /// The engine that computed it: `dense`, `data-space`, `low-rank`, `krylov`, `proximal`, `exact` for MEM on exact
+    /// data, or `named` for a method that the user has named.
     pub fn engine(&self) -> &'static str {
         self.account.engine
     }
@@ -138,10 +138,12 @@ pub struct Band<V> {
 }
 
 impl Band<Vec<f64>> {
-    pub(crate) fn new(q: &[f64], spread: Spread, units: Vec<f64>, freedom: f64, (lower, upper): (f64, f64)) -> Self {
+    pub(crate) fn new(q: &[f64], spread: Spread, units: Vec<f64>, freedom: f64, bounds: &Bounds) -> Self {
         let reach = StudentsT::new(0.0, 1.0, freedom.clamp(1.0, 1e4)).map_or(1.96, |t| t.inverse_cdf(0.975));
-        let sd: Vec<f64> = units.iter().enumerate().map(|(j, unit)| unit * spread.at(j)).collect();
-        let edge = |side: f64| q.iter().zip(&sd).map(|(q, sd)| (q + side * reach * sd).clamp(lower, upper)).collect();
+        // No error is greater than the room between the bounds, and a fixed entry has none.
+        let room = |(lower, upper): (f64, f64)| upper - lower;
+        let sd: Vec<f64> = (0..q.len()).map(|j| (units[j] * spread.at(j)).clamp(0.0, room(bounds.of(j)))).collect();
+        let edge = |side: f64| (0..q.len()).map(|j| bounds.clamp(j, q[j] + side * reach * sd[j])).collect();
         Self { lower: edge(-1.0), upper: edge(1.0), sd, spread, units, freedom }
     }
 
@@ -157,7 +159,7 @@ impl Band<Vec<f64>> {
         map: &dyn Fn(&mut [f64]),
         transpose: impl Fn(&mut [f64]) + Send + Sync + 'static,
         mapped: &[f64],
-        bounds: (f64, f64),
+        bounds: &Bounds,
     ) -> Self {
         let units = self.units.clone();
         let of_z = |z: &mut [f64]| between(z, &self.units, 1, map);

@@ -176,12 +176,17 @@ impl Data {
 
     /// A solution as [`Answer::save`](crate::inversion::Answer::save) writes it, in any format but PNG, for use as a start.
     pub fn read_solution(input: &Input) -> Result<Self> {
+        Self::read_unknowns("start", input)
+    }
+
+    /// The same for values that play any `role`.
+    pub(crate) fn read_unknowns(role: &'static str, input: &Input) -> Result<Self> {
         let mut log = Log::default();
         if let Some(array) = input.shaped()? {
-            let array = log.keep("start", input, array);
+            let array = log.keep(role, input, array);
             return Ok(Self { shape: Some(array.shape), log, ..Self::new(array.values) });
         }
-        let values = joined(log.keep("start", input, input.columns(&Pick::Solution)?))?;
+        let values = joined(log.keep(role, input, input.columns(&Pick::Solution)?))?;
         Ok(Self { log, ..Self::new(values) })
     }
 

@@ -70,7 +70,7 @@ impl Blurred {
             Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
         assumptions.saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
         let width = self.planes.shape[self.planes.shape.len() - 1];
-        let start = start.map(|start| blur.extend(&picked(start, &places))).transpose()?;
+        let start = start.map(|start| blur.extend(start)).transpose()?;
         let guess = if start.is_none() { Some(blur.extend(&bridged(&values, width))?) } else { None };
         if !assumptions.is_image {
             // Least squares cannot state an inequality.

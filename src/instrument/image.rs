@@ -26,7 +26,7 @@ pub(crate) struct Canvas {
 
 impl Canvas {
     /// The data set of one slice or plane, whose `rows` have NaN where there is no value. The `assumptions` have a σ and
-    /// any saturated samples for the whole array, and the `layout` has no samples yet.
+    /// any saturated samples for the whole array, and bounds for the pixels that are shown. The `layout` has no samples yet.
     pub fn data_set<'a>(
         &self,
         mut rows: Rows<'a, f64>,
@@ -44,6 +44,7 @@ impl Canvas {
         ensure(!kept.is_empty(), "the data", "have no finite value in a plane")?;
         assumptions.sigma = picked_sigma(&assumptions.sigma, samples.count, &kept);
         assumptions.saturated = assumptions.saturated.iter().filter_map(|k| kept.binary_search(k).ok()).collect();
+        assumptions.bounds.cells = assumptions.bounds.cells.map(|side| self.pad(side, f64::NAN));
 
         if !samples.is_all() {
             rows = rows.only(&kept)?;
@@ -53,5 +54,12 @@ impl Canvas {
         assumptions.axes = origin.axes();
         assumptions.layout = Some(Layout { places: kept, ..layout });
         Ok(DataSet::new(System::Real(rows), origin, samples, assumptions))
+    }
+
+    /// An image on the whole grid, with one value `around` it.
+    pub fn pad(&self, image: &[f64], around: f64) -> Vec<f64> {
+        let mut padded = vec![around; self.grid.iter().product()];
+        self.shown.iter().zip(image).for_each(|(&node, &q)| padded[node] = q);
+        padded
     }
 }

@@ -81,8 +81,9 @@ impl Mending {
     fn of_the_grid<'a>(self, stated: &'a DataSet) -> Result<Option<Mended<'a>>> {
         let (Some(kernel), Origin::Kernel { nodes, x }) = (&stated.kernel, &stated.origin) else { return Ok(None) };
         let assumptions = &stated.assumptions;
-        // A start and a prior of the user's own are given on the stated nodes.
-        if stated.start.is_some() || !assumptions.priors.is_empty() || !assumptions.penalties.is_empty() {
+        // All these are given on the stated nodes.
+        let has_own_prior = !assumptions.priors.is_empty() || !assumptions.penalties.is_empty();
+        if stated.start.is_some() || assumptions.bounds.cells.are_given() || has_own_prior {
             return Ok(None);
         }
         let (other, cause, mistake) = match self {

@@ -7,7 +7,7 @@ use crate::infer::Estimate;
 use crate::operator::{Complexified, LinearOperator, Smoother};
 use crate::precision::MINOR;
 use crate::space::{Sobolev, Space};
-use crate::statement::Prior;
+use crate::statement::{Bounds, Prior};
 use crate::statistics::largest_size;
 
 pub(crate) struct SmoothedUnknown(Sobolev);
@@ -47,7 +47,8 @@ impl SmoothedUnknown {
     }
 
     /// Turns the estimate of z into that of q.
-    pub fn restore(&self, estimate: &mut Estimate<Vec<f64>>, (lower, upper): (f64, f64)) {
+    pub fn restore(&self, estimate: &mut Estimate<Vec<f64>>, bounds: &Bounds) {
+        let (lower, upper) = bounds.of_all();
         let q = &mut estimate.outcome.solution;
         let reaches = |q: &[f64], bound: f64, gap: f64| q.iter().any(|q| (q - bound).abs() <= gap);
         let holding = [lower, upper].into_iter().filter(|&bound| reaches(q, bound, 0.0)).collect::<Vec<_>>();
@@ -58,8 +59,7 @@ impl SmoothedUnknown {
         q.iter_mut().for_each(|q| *q = q.clamp(lower, upper));
         let space = self.0.clone();
         let transpose = move |c: &mut [f64]| c.chunks_mut(space.dimension()).for_each(|c| smooth_transpose(&space, c));
-        estimate.band =
-            estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, (lower, upper)));
+        estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, bounds));
     }
 }
 

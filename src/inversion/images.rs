@@ -2,7 +2,8 @@
 
 use super::job::Job;
 use super::plane_bands::PlaneBands;
-use super::{stack, start};
+use super::stack;
+use super::unknowns::OfUnknowns;
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::Estimate;
@@ -12,7 +13,7 @@ use crate::instrument::{Blurred, DataSet, Origin, Samples, picked};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
 use crate::report::{Answer, ImageFacts};
-use crate::statement::Carried;
+use crate::statement::{Assumptions, Carried};
 use crate::study::DynOperator;
 use crate::words::counted;
 
@@ -22,12 +23,16 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
     let opened = settings.host.agree(Tomograph::open(scan, &settings.selection, &check, &mut job.log))?;
     let Tomograph { mut sinograms, slicer, mut shape, samples, fullest, centre, notes } = opened;
     let slice_shape = shape[shape.len() - 2..].to_vec();
-    let start = start::of_image(settings, &[shape.clone(), slice_shape.clone()])?;
-    let start_of = |slice: usize| start.as_ref().and_then(|start| start.chunks(slicer.pixels()).cycle().nth(slice));
+    let given = OfUnknowns::of_image(settings, &[shape.clone(), slice_shape.clone()])?;
+    let places = |k: usize| Vec::from_iter(k * slicer.pixels()..(k + 1) * slicer.pixels());
+    let data_set = |k: usize, slice: &_, stated: &Assumptions| {
+        let OfUnknowns { start, bounds } = given.at(&places(k));
+        slicer.data_set(slice, start.as_deref(), &stated.within(bounds), &settings.selection)
+    };
     let mut stated = settings.for_an_image();
 
     let slice = settings.host.agree(sinograms.slice(fullest))?;
-    let set = slicer.data_set(&slice, start_of(fullest), &stated, &settings.selection)?;
+    let set = data_set(fullest, &slice, &stated)?;
     let mut estimate = settings.host.agree(solve(&set, &slicer.radon, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
     let mut facts = ImageFacts { data_shape: slicer.shape.to_vec(), centre: Some(centre), notes, ..Default::default() };
@@ -38,7 +43,7 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
         let wants_band = settings.computation.band;
         let mut solve_slice = |k: usize, job: &mut Job| {
             let mut take = |found: Estimate<Vec<f64>>| {
-                bands.add(k * slicer.pixels()..(k + 1) * slicer.pixels(), found.band.filter(|_| wants_band));
+                bands.add(places(k), found.band.filter(|_| wants_band));
                 found.outcome.solution
             };
             if k == fullest {
@@ -48,7 +53,7 @@ pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
             if job.is_interrupted() || slice.values.iter().all(|value| value.is_nan()) {
                 return Ok(None);
             }
-            let set = slicer.data_set(&slice, start_of(k), &stated, &settings.selection)?;
+            let set = data_set(k, &slice, &stated)?;
             let found = solve(&set, &slicer.radon, job)?;
             // Half a slice would pass for a whole one.
             Ok((!job.is_interrupted()).then(|| take(found)))
@@ -74,7 +79,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let settings = job.settings;
     let count = planes.frames * planes.channels;
     settings.check_image(shape, count > 1)?;
-    let start = start::of_image(settings, std::slice::from_ref(shape))?;
+    let given = OfUnknowns::of_image(settings, std::slice::from_ref(shape))?;
     let mut stated = settings.for_an_image();
 
     let mut facts = ImageFacts { data_shape: shape.clone(), levels: Levels::holding(data), ..Default::default() };
@@ -83,9 +88,10 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let mut first = None;
     let mut bands = PlaneBands::default();
     for (plane, blur) in blurs.iter().cycle().take(count).enumerate() {
-        let set = blurred.data_set(plane, blur, start.as_deref(), &stated, &settings.selection)?;
-        let mut estimate = solve(&set, blur, &mut job)?;
         let places = planes.places(plane);
+        let OfUnknowns { start, bounds } = given.at(&places);
+        let set = blurred.data_set(plane, blur, start.as_deref(), &stated.within(bounds), &settings.selection)?;
+        let mut estimate = solve(&set, blur, &mut job)?;
         for (k, &place) in places.iter().enumerate() {
             solution[place] = estimate.outcome.solution[k];
             fit[place] = estimate.account.fit[k];

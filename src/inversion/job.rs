@@ -68,7 +68,7 @@ impl<'a, 'o> Job<'a, 'o> {
         };
         self.work.seconds += clock.elapsed().as_secs_f64();
         if let Some(smoothing) = &own.smoothing {
-            smoothing.restore(&mut estimate, own.assumptions.interval());
+            smoothing.restore(&mut estimate, &own.assumptions.bounds);
         }
         if let Some(separable) = &set.whole {
             separable.expand(&mut estimate);

@@ -24,7 +24,7 @@ mod settings;
 mod single;
 mod spectrum;
 mod stack;
-mod start;
+mod unknowns;
 
 pub use crate::engine::named::names::{MethodName, RuleName};
 pub use crate::instrument::data::{Columns, Data};
@@ -101,13 +101,25 @@ impl<'a> Inversion<'a> {
 
     /// Keeps q ≥ 0.
     pub fn nonnegative(mut self) -> Self {
-        self.settings.assumptions.nonnegative = true;
+        self.settings.assumptions.bounds.nonnegative = true;
         self
     }
 
     /// Keeps `lower` ≤ q ≤ `upper`. Either may be infinite.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
-        self.settings.assumptions.bounds = Some((lower, upper));
+        self.settings.assumptions.bounds.common = Some((lower, upper));
+        self
+    }
+
+    /// Gives each entry of q a lower bound of its own, besides any others. NaN or −∞ is none.
+    pub fn lower(mut self, each: Data) -> Self {
+        self.settings.lower = Some(each);
+        self
+    }
+
+    /// The same for the upper bound. An entry whose two bounds are equal is fixed.
+    pub fn upper(mut self, each: Data) -> Self {
+        self.settings.upper = Some(each);
         self
     }
 
@@ -159,7 +171,7 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Asks for a [band](Answer::band) even if the problem is large, which takes some 40 times as long.
+    /// Asks for a [band](Answer::band) where it is dear. If the problem is too large to factorise, it takes some 40 times as long.
     /// Under a penalty, as for a scan or a blur, it comes from solving simulated data, in up to 4 times as long.
     pub fn band(mut self) -> Self {
         self.settings.computation.band = true;
@@ -316,7 +328,8 @@ impl<'a> Inversion<'a> {
         stated.note_if(is_each, Setting::Each);
         self.settings.host.agree(self.settings.check(stated))?;
         let mut log = Log::default();
-        self.data.iter().chain(&self.settings.start).for_each(|data| log.append(&data.log));
+        let Settings { start, lower, upper, .. } = &self.settings;
+        [&self.data, start, lower, upper].into_iter().flatten().for_each(|data| log.append(&data.log));
         Ok(log)
     }
 }

@@ -4,6 +4,7 @@ use crate::infer::Spread;
 use crate::instrument::picked;
 use crate::regularize::Band;
 use crate::space::host::Host;
+use crate::statement::Bounds;
 use crate::statistics::largest_size;
 
 /// The bands that this process has found, each with the places of its entries in the array.
@@ -45,7 +46,7 @@ impl PlaneBands {
             own.iter().map(|plane| (of_plane(plane).unwrap_or(f64::INFINITY) / unit).powi(2)).sum()
         };
         let spread = Spread::implicit(sd.iter().map(|sd| (sd / unit).powi(2)).collect(), variance_of);
-        let mut band = Band::new(q, spread, vec![unit; q.len()], f64::INFINITY, (f64::NEG_INFINITY, f64::INFINITY));
+        let mut band = Band::new(q, spread, vec![unit; q.len()], f64::INFINITY, &Bounds::default());
         // Each plane has its own degrees of freedom and bounds.
         (band.lower, band.upper) = (lower, upper);
         Some(band)

@@ -23,6 +23,8 @@ pub(super) struct Settings {
     pub shape: Option<Vec<usize>>,
     pub terms: Vec<Term>,
     pub start: Option<Data>,
+    pub lower: Option<Data>,
+    pub upper: Option<Data>,
     pub smooth: Option<f64>,
     pub picard: bool,
     pub destination: Option<PathBuf>,
@@ -44,6 +46,8 @@ impl Settings {
         positive(Setting::Smooth, self.smooth.unwrap_or(1.0))?;
         self.assumptions.check(&mut stated)?;
         self.computation.check(&mut stated)?;
+        stated.note_if(self.lower.is_some(), Setting::Lower);
+        stated.note_if(self.upper.is_some(), Setting::Upper);
         stated.note_if(self.shape.is_some(), Setting::Shape);
         stated.note_if(!self.terms.is_empty(), Setting::Term);
         stated.note_if(self.smooth.is_some(), Setting::Smooth);

@@ -1,7 +1,7 @@
 //! The data set of a kernel, a matrix, an operator or a model, with the user's shape and start.
 
 use super::settings::Settings;
-use super::start;
+use super::unknowns::OfUnknowns;
 use crate::error::{Result, ensure};
 use crate::instrument::{Data, DataSet, Forward, Log};
 use crate::options::Setting;
@@ -21,6 +21,7 @@ pub(super) fn build<'a>(
         ensure(nodes == unknowns, Setting::Shape, why)?;
         set.assumptions.axes = Some(shape.iter().map(|&length| (0..length).map(|j| j as f64).collect()).collect());
     }
-    let start = settings.start.as_ref().map(|start| start::of_data_set(start, &set)).transpose();
-    Ok(DataSet { start: settings.host.agree(start)?, ..set })
+    let OfUnknowns { start, bounds } = settings.host.agree(OfUnknowns::of_data_set(settings, &set))?;
+    set.assumptions.bounds.cells = bounds;
+    Ok(DataSet { start, ..set })
 }

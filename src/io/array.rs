@@ -1,6 +1,7 @@
 //! Arrays of any shape, as binary files hold them.
 
 use super::loaded::{Loaded, Share};
+use super::table::Keeps;
 use super::table::pick::{Pick, numbered_columns};
 use super::{Matrix, Values, malformed};
 use crate::error::{Error, Result, same_size};
@@ -64,31 +65,27 @@ impl Array {
 
 impl Loaded<Array> {
     /// The columns that `pick` names by number. A single row counts as a single column.
-    pub(super) fn columns(self, pick: &Pick, keeps_missing: bool) -> Result<Loaded<Vec<Values>>> {
+    pub(super) fn columns(self, pick: &Pick, keeps: Keeps) -> Result<Loaded<Vec<Values>>> {
         let (rows, columns) = rows_and_columns(&self.content.shape)?;
         let width = if rows == 1 && pick.wants_one() { 1 } else { columns };
         let places = numbered_columns(pick, width)?;
         let picked = self.and_then(|array| match &array.values {
-            Values::Real(entries) => take(entries, width, &places, keeps_missing),
-            Values::Complex(entries) => take(entries, width, &places, keeps_missing),
+            Values::Real(entries) => take(entries, width, &places, keeps),
+            Values::Complex(entries) => take(entries, width, &places, keeps),
         });
         Ok(picked?.numbered(&places))
     }
 }
 
-fn take<T: Scalar<Real = f64>>(
-    entries: &[T],
-    width: usize,
-    places: &[usize],
-    keeps_missing: bool,
-) -> Result<Vec<Values>> {
+fn take<T: Scalar<Real = f64>>(entries: &[T], width: usize, places: &[usize], keeps: Keeps) -> Result<Vec<Values>> {
     let rows = entries.len() / width;
     memory::fits("the columns", (places.len() + 1) as f64 * rows as f64 * size_of::<T>() as f64)?;
     let is_missing = |entry: &T| bytemuck::cast_slice::<T, f64>(&[*entry]).iter().any(|part| part.is_nan());
+    let is_kept = |entry: &T| entry.is_finite() || if is_missing(entry) { keeps.missing } else { keeps.infinite };
     let mut columns = Vec::new();
     for &j in places {
         let column: Vec<T> = entries.iter().skip(j).step_by(width).copied().collect();
-        if let Some(i) = column.iter().position(|entry| !(entry.is_finite() || (keeps_missing && is_missing(entry)))) {
+        if let Some(i) = column.iter().position(|entry| !is_kept(entry)) {
             return Err(Error::not_finite(format_args!("entry ({}, {}), counted from 1,", i + 1, j + 1)));
         }
         columns.push(Values::from_slice(&column));

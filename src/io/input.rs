@@ -56,7 +56,7 @@ impl Input {
 
     /// Settles what a text table leaves open.
     pub fn layout(self, layout: Layout) -> Self {
-        Self { layout: Layout { keeps_missing: self.layout.keeps_missing, ..layout }, ..self }
+        Self { layout: Layout { keeps: self.layout.keeps, ..layout }, ..self }
     }
 
     /// Lets [`columns`](Self::columns) and [`image`](Self::image) give NaN for a cell that is empty, NaN or a word such as
@@ -73,8 +73,15 @@ impl Input {
     /// # Ok::<(), illposed::Error>(())
     /// ```
     pub fn keep_missing(mut self) -> Self {
-        self.layout.keeps_missing = true;
+        self.layout.keeps.missing = true;
         self
+    }
+
+    /// The same, and an infinity is read too, as it must be in a file of bounds.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn keep_unbounded(mut self) -> Self {
+        self.layout.keeps.infinite = true;
+        self.keep_missing()
     }
 
     /// Says how many rows and columns the table should have, with any empty ones.
@@ -125,13 +132,13 @@ impl Input {
 
     /// Columns of the file, in the order of `pick`.
     pub fn columns(&self, pick: &Pick) -> Result<Loaded<Vec<Values>>> {
-        let keeps_missing = self.layout.keeps_missing;
+        let keeps = self.layout.keeps;
         self.read(|content| match content {
-            Content::Npy(source) => npy::array(&source)?.columns(pick, keeps_missing),
+            Content::Npy(source) => npy::array(&source)?.columns(pick, keeps),
             Content::MatrixMarket(source) => matrix_market::matrix(&source, &Share(None))?.columns(pick),
             Content::Text(source) => table::columns(&source, &self.layout, pick),
             Content::Sheet(source) => table::columns(&source, &self.layout.of_sheet(), pick),
-            Content::Array(array) => Loaded::bare(array).columns(pick, keeps_missing),
+            Content::Array(array) => Loaded::bare(array).columns(pick, keeps),
             Content::Sparse(triplets) => Loaded::bare(triplets.matrix(&Share(None))?).columns(pick),
         })
     }

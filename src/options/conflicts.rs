@@ -36,8 +36,8 @@ const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
 const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
 const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
 const SECOND_FACTOR: Patterns = &[Any(Grid2), Any(Axis), Any(Axis2)];
-const BOUNDS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"])];
-const CONSTRAINTS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Total)];
+const BOUNDS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Lower), Any(Upper)];
+const CONSTRAINTS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Lower), Any(Upper), Any(Total)];
 const NAMED_METHODS: Patterns = &[Any(Memory), Any(Restart), Any(Tikhonov), Any(Rule), Except(Method, &["auto"])];
 const PROJECTING_METHODS: &[&str] = &["auto", "landweber", "agd", "stm", "astm", "hybrid"];
 const PRIORS: Patterns = &[Except(Prior, &["auto"]), Any(PriorModel), Any(Penalty), Any(Strength)];
@@ -97,6 +97,11 @@ const TABLE: &[Row] = &[
         "it is the factor of one penalty, and several are compared",
     ),
     excludes(&[Any(Smooth)], GRID_PRIORS, "the smoothing is itself the prior"),
+    excludes(
+        &[Any(Smooth)],
+        &[Any(Lower), Any(Upper)],
+        "it mixes the entries, and so keeps only bounds that all share",
+    ),
     excludes(&[Any(PriorModel)], PENALTIES, "a Gaussian prior is scored by its evidence, which a penalty lacks"),
     excludes(
         &[Any(Penalty)],

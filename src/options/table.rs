@@ -212,6 +212,9 @@ settings! {
     Known {
         Nonneg: "nonneg", "nonnegative", Flag, SOLVE, "Keep q ≥ 0";
         Bounds: "bounds", "bounds", Interval "LO:HI", SOLVE, "Keep q between these; either may be empty";
+        Lower: "lower", "lower", Array "FILE", SOLVE, "A lower bound for each entry of q; NaN or -inf is none";
+        Upper: "upper", "upper", Array "FILE", SOLVE,
+            "An upper bound for each entry of q; an entry whose two bounds are equal is fixed";
         Total: "total", "total", Number "T", SOLVE, "Keep ∫q at this; for a matrix or an image, Σq";
         Shape: "shape", "shape", Shape "SHAPE", SOLVE,
             "The regular grid of a matrix's unknowns, such as 200 or 45x20, the last axis fastest";
@@ -244,7 +247,7 @@ settings! {
         Out: "out", "destination", Output "FILE", SOLVE,
             "Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line";
         Band: "band", "band", OutputOrFlag "FILE", SOLVE,
-            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes up to 4 times as long for it, and another large problem some 40 times";
+            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes up to 4 times as long for it, and a problem too large to factorise some 40 times";
         Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
         Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page of plots";
     }

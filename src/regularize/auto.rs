@@ -114,14 +114,26 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// Asks for q ≥ 0. The unknown must be real, in a space that only weighs its entries.
     pub fn nonnegative(mut self) -> Self {
-        self.problem.assumptions.nonnegative = true;
+        self.problem.assumptions.bounds.nonnegative = true;
         self
     }
 
     /// Asks for `lower` ≤ q ≤ `upper`, as [`nonnegative`](Auto::nonnegative) does for its bound. Either may be infinite.
     pub fn bounds(mut self, lower: f64, upper: f64) -> Self {
-        self.problem.assumptions.nonnegative = false;
-        self.problem.assumptions.bounds = Some((lower, upper));
+        self.problem.assumptions.bounds.nonnegative = false;
+        self.problem.assumptions.bounds.common = Some((lower, upper));
+        self
+    }
+
+    /// Gives each entry of q a lower bound of its own, besides any others. NaN or −∞ is none.
+    pub fn lower(mut self, each: &[f64]) -> Self {
+        self.problem.assumptions.bounds.cells.lower = Some(each.to_vec());
+        self
+    }
+
+    /// The same for the upper bound. An entry whose two bounds are equal is fixed.
+    pub fn upper(mut self, each: &[f64]) -> Self {
+        self.problem.assumptions.bounds.cells.upper = Some(each.to_vec());
         self
     }
 
@@ -137,7 +149,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
         self
     }
 
-    /// Asks for a [`Band`](super::Band) even if the problem is large. That takes some 40 times as long.
+    /// Asks for a [`Band`](super::Band) where it is dear. If the problem is too large to factorise, it takes some 40 times as long.
     /// Under a penalty it comes from solving simulated data, in up to 4 times as long.
     pub fn band(mut self) -> Self {
         self.computation.band = true;
@@ -145,7 +157,7 @@ impl<'a, P: Quadratic> Auto<'a, P> {
     }
 
     /// Limits the steps of each iterative solve. By default they are 1,500, or what fits in memory.
-    /// A small problem is factorised whatever the limit.
+    /// A problem with few unknowns or few samples is factorised whatever the limit.
     pub fn max_steps(mut self, max_steps: usize) -> Self {
         self.computation.max_steps = Some(max_steps);
         self

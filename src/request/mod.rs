@@ -68,7 +68,7 @@ impl Request {
         };
         let mut inversion = settings::apply(Inversion::new(forward).front(front), &options)?;
         let mut curves = data::read(&options)?;
-        shapes::check_data_and_start(&options)?;
+        shapes::check_data_and_unknowns(&options)?;
 
         let mut warnings = Vec::new();
         if let Some(given) = options.get(Setting::Sigma) {

@@ -5,6 +5,7 @@ use super::options::Options;
 use super::text;
 use crate::error::Result;
 use crate::inversion::{self, Inversion};
+use crate::io::Input;
 use crate::options::Setting::*;
 
 pub(super) fn apply<'a>(inversion: Inversion<'a>, options: &Options) -> Result<Inversion<'a>> {
@@ -23,6 +24,8 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
             let (lower, upper) = given.parse(text::interval)?;
             inversion.bounds(lower, upper)
         }
+        Lower => inversion.lower(of_unknowns(given, Input::keep_unbounded)?),
+        Upper => inversion.upper(of_unknowns(given, Input::keep_unbounded)?),
         Total => inversion.total(given.number()?),
         Shape => inversion.shape(&options.list(Shape, text::shape)?),
         Prior => inversion.prior(given.typed()?),
@@ -35,7 +38,7 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         Restart => inversion.restart(given.count()?),
         MaxIter => inversion.max_steps(given.count()?),
         Tol => inversion.tolerance(given.non_negative()?),
-        Start => inversion.start(start(given)?),
+        Start => inversion.start(of_unknowns(given, |file| file)?),
         Smooth => inversion.smooth(given.number()?),
         Tikhonov => inversion.tikhonov(given.non_negative()?),
         Rule => inversion.rule(given.typed()?),
@@ -59,9 +62,10 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
     })
 }
 
-fn start(given: &Given) -> Result<inversion::Data> {
+/// A value for each unknown, from an array or from a file that is read in this `way`.
+fn of_unknowns(given: &Given, way: fn(Input) -> Input) -> Result<inversion::Data> {
     match given.array() {
         Some(array) => Ok(inversion::Data::new(array.values.clone())),
-        None => inversion::Data::read_solution(&given.open()?),
+        None => inversion::Data::read_unknowns(given.setting.flag().unwrap_or_default(), &way(given.open()?)),
     }
 }

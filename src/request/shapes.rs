@@ -12,7 +12,7 @@ use crate::options::Setting;
 /// What a message calls a table, and its axes.
 type Named = (String, Vec<usize>);
 
-pub(super) fn check_data_and_start(options: &Options) -> Result<()> {
+pub(super) fn check_data_and_unknowns(options: &Options) -> Result<()> {
     if let Some(data) = options.get(Setting::Data).and_then(Given::array) {
         if let Some(axes) = separable_axes(options)? {
             let why =
@@ -50,22 +50,25 @@ fn samples(options: &Options) -> Result<Vec<Named>> {
     Ok(tables)
 }
 
-/// The same for the unknowns. A start in a file keeps its shape, so the library checks that one.
+/// The same for the unknowns. An array in a file keeps its shape, so the library checks that one.
 fn unknowns(options: &Options) -> Result<Vec<Named>> {
     let mut tables = Vec::new();
     if let Some(Value::Operator { unknowns, .. }) = options.get(Setting::Matrix).map(|given| &given.value) {
         tables.push(("the operator's dims".into(), unknowns.clone()));
     }
     tables.push((Setting::Shape.to_string(), options.list(Setting::Shape, text::shape)?));
-    let Some(start) = options.get(Setting::Start).and_then(Given::array) else { return Ok(tables) };
+    let named = |setting: Setting| Some((setting.to_string(), options.get(setting)?.array()?.shape.clone()));
+    let arrays: Vec<Named> = [Setting::Start, Setting::Lower, Setting::Upper].into_iter().filter_map(named).collect();
+    if arrays.is_empty() {
+        return Ok(tables);
+    }
     if options.has(Setting::Psf) {
         tables.push(image_axes(options.needed(Setting::Data)?, options)?);
     } else if options.has(Setting::Kernel2) {
         let nodes = |grid| options.needed(grid)?.typed().map(|nodes: Nodes| nodes.quadrature().nodes().len());
         tables.push(("the grid".into(), vec![nodes(Setting::Grid)?, nodes(Setting::Grid2)?]));
     }
-    tables.push((Setting::Start.to_string(), start.shape.clone()));
-    Ok(tables)
+    Ok([tables, arrays].concat())
 }
 
 fn separable_axes(options: &Options) -> Result<Option<Vec<usize>>> {

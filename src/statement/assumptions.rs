@@ -1,7 +1,7 @@
 //! What is known of q and of the noise. Vectors here are whole, with all real parts before any imaginary ones.
 
-use super::{CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior, PriorModel};
-use crate::error::{Result, ensure, finite, non_negative};
+use super::{Bounds, CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior, PriorModel};
+use crate::error::{Result, finite, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 use std::sync::Arc;
@@ -32,8 +32,7 @@ pub(crate) struct Assumptions {
     /// An image's priors are penalties, and it may turn out to be non-negative.
     pub is_image: bool,
 
-    pub nonnegative: bool,
-    pub bounds: Option<(f64, f64)>,
+    pub bounds: Bounds,
     pub total: Option<f64>,
     /// The weights of that total, if they are not those of q's space.
     pub quadrature: Option<Vec<f64>>,
@@ -65,18 +64,14 @@ impl Assumptions {
         ours.iter().map(|&prior| CandidatePenalty::Ours(prior)).chain(self.penalties.iter().cloned()).collect()
     }
 
-    /// The lower and the upper bound on q.
-    pub fn interval(&self) -> (f64, f64) {
-        let (lower, upper) = self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        (if self.nonnegative { lower.max(0.0) } else { lower }, upper)
-    }
-
-    pub fn has_bounds(&self) -> bool {
-        self.interval() != (f64::NEG_INFINITY, f64::INFINITY)
+    /// The same with these bounds for the cells.
+    #[cfg(feature = "inversion")]
+    pub fn within(&self, cells: super::CellBounds) -> Self {
+        Self { bounds: Bounds { cells, ..self.bounds.clone() }, ..self.clone() }
     }
 
     pub fn has_constraints(&self) -> bool {
-        self.has_bounds() || self.total.is_some()
+        self.bounds.are_given() || self.total.is_some()
     }
 
     pub fn has_sigma(&self) -> bool {
@@ -85,12 +80,7 @@ impl Assumptions {
 
     /// Refuses values that mean nothing, and notes the rest for the table of conflicts.
     pub fn check(&self, stated: &mut Stated) -> Result<()> {
-        if let Some((lower, upper)) = self.bounds {
-            let why = format_args!("the lower one, {lower}, must lie below the upper one, {upper}");
-            ensure(lower < upper, Setting::Bounds, why)?;
-            let why = format_args!("end at {upper}, which {} rules out", Setting::Nonneg);
-            ensure(!self.nonnegative || upper > 0.0, Setting::Bounds, why)?;
-        }
+        self.bounds.check(stated)?;
         finite(Setting::Total, self.total.unwrap_or(0.0))?;
         non_negative(Setting::Strength, self.strength.unwrap_or(0.0))?;
 
@@ -104,8 +94,6 @@ impl Assumptions {
         stated.note_value(Setting::Penalty, self.penalties.first().map(|_| count));
         stated.note_if(self.strength.is_some(), Setting::Strength);
         stated.note_if(self.axes.is_some(), Setting::Shape);
-        stated.note_if(self.nonnegative, Setting::Nonneg);
-        stated.note_if(self.bounds.is_some_and(|(from, to)| from.is_finite() || to.is_finite()), Setting::Bounds);
         stated.note_if(self.total.is_some(), Setting::Total);
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The problem, with all that is assumed of it, and its scaled form, which the engines solve.
 
 pub(crate) mod assumptions;
+mod bounds;
 pub(crate) mod constraints;
 pub(crate) mod entries;
 pub(crate) mod flattened;
@@ -13,6 +14,7 @@ pub(crate) mod scaling;
 mod ties;
 
 pub(crate) use assumptions::Assumptions;
+pub(crate) use bounds::{Bounds, CellBounds};
 pub(crate) use constraints::{Constraints, Face, Total};
 pub(crate) use entries::{Shares, gather, scatter};
 pub(crate) use flattened::Flattened;
@@ -26,7 +28,7 @@ pub(crate) use prior::penalty::{CandidatePenalty, Carried, Tuning};
 pub(crate) use prior::plain::{Ranked, Shape, Singular};
 pub(crate) use prior::smooth::Smooth;
 pub(crate) use prior::smoothing::Smoothing;
-pub(crate) use prior::steps::Stairs;
+pub(crate) use prior::jumps::Jumps;
 pub(crate) use prior::two_scales::{Findings, TwoScales};
 pub(crate) use prior::{Prior, PriorModel};
 pub(crate) use scaled::ScaledProblem;

@@ -87,13 +87,13 @@ impl<'a> Scaling<'a> {
 
     /// The q of z.
     pub fn solution(&self, z: &[f64]) -> Vec<f64> {
-        let (lower, upper) = self.problem.assumptions.interval();
+        let bounds = &self.problem.assumptions.bounds;
         let is_met = |floor: f64, z: f64| z <= floor + ROUNDING * floor.abs();
         let entry = |j: usize| match &self.problem.constraints {
             // A bound that is met must be met exactly.
-            Some(constraints) if is_met(constraints.lower[j], z[j]) => lower,
-            Some(constraints) if is_met(-constraints.upper[j], -z[j]) => upper,
-            _ => (self.start[j] + z[j] * self.units[j]).clamp(lower, upper),
+            Some(constraints) if is_met(constraints.lower[j], z[j]) => bounds.of(j).0,
+            Some(constraints) if is_met(-constraints.upper[j], -z[j]) => bounds.of(j).1,
+            _ => bounds.clamp(j, self.start[j] + z[j] * self.units[j]),
         };
         (0..z.len()).map(entry).collect()
     }
@@ -109,13 +109,13 @@ fn sigmas(sigma: &Sigma, samples: usize) -> Option<Vec<f64>> {
 }
 
 fn constraints(assumptions: &Assumptions, start: &[f64], units: &[f64], node_roots: &[f64]) -> Result<Constraints> {
-    let (lower, upper) = assumptions.interval();
-    let of_z = |bound: f64| start.iter().zip(units).map(|(start, unit)| (bound - start) / unit).collect();
-    let mut constraints = Constraints { lower: of_z(lower), upper: of_z(upper), total: None };
+    assumptions.bounds.check_cells(start.len())?;
+    let (lower, upper): (Vec<f64>, Vec<f64>) = (0..start.len()).map(|j| assumptions.bounds.of(j)).unzip();
+    let of_z = |bounds: &[f64]| over_each(&minus(bounds, start), units);
+    let mut constraints = Constraints { lower: of_z(&lower), upper: of_z(&upper), total: None };
     if let Some(total) = assumptions.total {
         let weights = assumptions.quadrature.clone().unwrap_or_else(|| times_each(node_roots, node_roots));
-        let measure: f64 = weights.iter().sum();
-        let (least, most) = (lower * measure, upper * measure);
+        let (least, most) = (dot(&lower, &weights), dot(&upper, &weights));
         let why = format_args!("is {total}, and the bounds allow only {} to {}", digits(least, 6), digits(most, 6));
         ensure(least < total && total < most, Setting::Total, why)?;
         constraints.total = Some(Total::new(times_each(&weights, units), total - dot(&weights, start)));

@@ -62,6 +62,10 @@ pub enum Shape {
     Lines,
     /// A box on a wave.
     Terraced,
+    /// A random walk about a mean, with detail at every scale.
+    Jagged,
+    /// Arches, whose ends are steep.
+    Arches,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,11 +108,14 @@ impl Shape {
 
     /// It is never negative.
     fn draw(self, nodes: &[f64], rng: &mut StdRng) -> Vec<f64> {
+        if self == Self::Jagged {
+            return jagged(nodes, rng);
+        }
         let mut q = vec![if self == Self::Smooth { 1.9 } else { 0.0 }; nodes.len()];
         let parts = match self {
             Self::Smooth | Self::Mixed => 3,
             Self::Lines | Self::Terraced => rng.random_range(2..=3),
-            Self::Peaks | Self::Steps => rng.random_range(1..=3),
+            _ => rng.random_range(1..=3),
         };
         for k in 0..parts {
             let height = rng.random_range(0.3..1.0);
@@ -131,11 +138,22 @@ impl Shape {
                     Self::Lines => height / (1.0 + ((s - centre) / (0.2 * width)).powi(2)),
                     Self::Terraced if k == 1 => height * f64::from((s - centre).abs() < 2.0 * width),
                     Self::Terraced => height * (1.0 + (80.0 * width * s + 10.0 * centre).sin()),
+                    _ => height * (1.0 - ((s - centre) / (3.0 * width)).powi(2)).max(0.0).sqrt(),
                 };
             }
         }
         q
     }
+}
+
+/// Waves whose heights fall as a power of their number, lifted to touch zero or to stand above it.
+fn jagged(nodes: &[f64], rng: &mut StdRng) -> Vec<f64> {
+    let (power, lift) = (rng.random_range(0.8..1.6), rng.random_range(0.0..1.0));
+    let waves: Vec<(f64, f64)> = (0..60).map(|_| (StandardNormal.sample(rng), rng.random_range(0.0..PI))).collect();
+    let wave = |s: f64, k: usize| waves[k - 1].0 * (PI * k as f64 * s + waves[k - 1].1).sin() / (k as f64).powf(power);
+    let q: Vec<f64> = nodes.iter().map(|&s| (1..=waves.len()).map(|k| wave(s, k)).sum()).collect();
+    let least = q.iter().copied().fold(f64::INFINITY, f64::min);
+    q.iter().map(|q| q - least + lift).collect()
 }
 
 impl Noise {

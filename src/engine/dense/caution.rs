@@ -21,6 +21,8 @@ pub(super) fn posterior(comparison: &Comparison, z: &[f64]) -> Option<(f64, Gaus
     let posterior = constrained::posterior_at(comparison, rough, strength, fitted.noise)?;
 
     let unseen = mean(posterior.variances()) / (posterior.scale * varying);
+    let seen: f64 = rough.model.lines.iter().map(|line| fitted.filter(line)).sum();
+    let surprise = crate::tune("CL", 0.0) * (seen + 2.0).powf(-crate::tune("CP", 1.0));
     let odds = unseen / (1.0 - unseen).max(MINOR);
-    Some((odds.powi(2).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
+    Some(((odds.powi(2) + surprise).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
 }

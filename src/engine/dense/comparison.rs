@@ -11,10 +11,10 @@ use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
     Consistent, Likelihood, Line, Model, NoiseFit, Posterior, Solvable, Spectrum, StatedLevel, nearest_lambda, together,
 };
-use crate::machine::dense::{Svd, dot, minus, product, scale_columns, sums_from_the_right, times};
+use crate::machine::dense::{Svd, dot, minus, product, scale_columns, times};
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
-use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Stairs};
+use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Jumps};
 use faer::Mat;
 use std::cell::OnceCell;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -188,7 +188,7 @@ impl<'a> Comparison<'a> {
         if let (None, Some(prior)) = (self.cautious(), self.cautious_prior()) {
             self.add(&[(family.clone(), prior)]);
         }
-        if let Some(steps) = self.stairs().and_then(|stairs| stairs.steps()) {
+        if let Some(steps) = self.jumps().and_then(|jumps| jumps.steps()) {
             let field = steps.field(grid, &self.problem.node_roots);
             let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.odds, self.matrix);
             self.add(&[(Arc::new(family), Smooth::ROUGH)]);
@@ -205,7 +205,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// None unless q is real and on one axis, and the user has not asked for a smooth one.
-    fn stairs(&self) -> Option<Stairs<'_>> {
+    fn jumps(&self) -> Option<Jumps<'_>> {
         let problem = self.problem;
         let grid = problem.smooth_grid().filter(|grid| grid.axes.len() == 1 && problem.prior == Prior::Auto)?;
         if grid.nodes() < problem.unknowns() {
@@ -214,9 +214,9 @@ impl<'a> Comparison<'a> {
         let svd = &self.whitened.svd;
         let seen = scale_columns(svd.right.as_ref(), |j| svd.values[j]);
         let spikes = product(seen.transpose(), self.matrix.basis().transpose());
-        let images = sums_from_the_right(&spikes, &problem.node_roots);
+        let spikes = scale_columns(spikes.as_ref(), |j| problem.node_roots[j]);
         let Likelihood { floor, samples, .. } = self.seen.likelihood;
-        Some(Stairs::new(images, &self.seen.coefficients, floor, samples))
+        Some(Jumps::new(spikes, &self.seen.coefficients, floor, samples))
     }
 
     /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.

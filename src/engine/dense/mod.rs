@@ -119,7 +119,7 @@ impl Factorisation {
             let why = "needs more samples than unknowns, and columns that do not depend on each other";
             ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
             // A band costs little, unless it has to be cut off at the bounds of many unknowns.
-            let is_cheap = problem.unknowns() <= UNKNOWNS || !problem.assumptions.has_bounds();
+            let is_cheap = problem.unknowns() <= UNKNOWNS || !problem.assumptions.bounds.are_given();
             posterior = self.compare(problem, is_cheap || computation.band || !problem.terms.is_empty(), watch)?;
         }
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };

@@ -110,7 +110,7 @@ impl Engine for ProximalEngine<'_> {
         let outward =
             |trial: Trial| Trial { tuning: units.convert(trial.tuning, 1), misfit: trial.misfit * units.residual };
         let names = penalties.iter().map(CandidatePenalty::name).collect();
-        let is_nonnegative = problem.assumptions.interval().0 == 0.0;
+        let is_nonnegative = problem.assumptions.bounds.of_all().0 == 0.0;
         let tuned = Tuned { chosen, trials: trials.into_iter().map(outward).collect(), names, is_nonnegative };
         Ok(Posterior {
             z: whitened.z(&point.q),

@@ -24,7 +24,8 @@ pub(super) fn constraints(problem: &ScaledProblem, nonnegative: bool) -> Constra
     let free = || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
     let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
     if nonnegative {
-        constraints.lower = over_each(&problem.zero, &problem.node_roots);
+        let zero = over_each(&problem.zero, &problem.node_roots);
+        constraints.lower.iter_mut().zip(zero).for_each(|(lower, zero)| *lower = lower.max(zero));
     }
     constraints
 }
@@ -33,7 +34,8 @@ impl Assembled {
     pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
         let unknowns = problem.unknowns();
         let constraints = constraints(problem, nonnegative);
-        let is_interval = !constraints.has_bounds() || problem.zero.iter().all(|&zero| zero == 0.0);
+        let are_alike = !problem.assumptions.bounds.cells.are_given() && problem.zero.iter().all(|&zero| zero == 0.0);
+        let is_interval = !constraints.has_bounds() || are_alike;
         let keeps_bounds = is_interval && candidate.degree().is_some();
         let bounds = (constraints.lower[0], constraints.upper[0]);
         let interval = if keeps_bounds { bounds } else { (f64::NEG_INFINITY, f64::INFINITY) };

@@ -71,7 +71,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             Some(Carried::Penalty(penalty)) => penalty..penalty + 1,
             _ => 0..self.minimiser.penalties.len(),
         };
-        let has_open_sign = assumptions.bounds.is_none() && !assumptions.nonnegative;
+        let has_open_sign = assumptions.bounds.leave_the_sign_open();
         let may_be_nonnegative =
             assumptions.is_image && has_open_sign && assumptions.total.is_none_or(|total| total > 0.0);
 

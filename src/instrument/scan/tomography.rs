@@ -212,18 +212,11 @@ impl Slicer {
         let rows = Rows { operator: Box::new(&self.radon), data: slice.values.clone() };
         let layout = Layout::new(&self.shape, &self.run, false, Vec::new());
         let set = self.canvas.data_set(rows, layout, assumptions, selection)?;
-        Ok(DataSet { start: start.map(|image| self.pad(image)), ..set })
+        Ok(DataSet { start: start.map(|image| self.canvas.pad(image, 0.0)), ..set })
     }
 
     pub fn pixels(&self) -> usize {
         self.canvas.shown.len()
-    }
-
-    /// An image with zeros around it, on the grid that is solved for.
-    fn pad(&self, image: &[f64]) -> Vec<f64> {
-        let mut padded = vec![0.0; self.canvas.grid.iter().product()];
-        self.canvas.shown.iter().zip(image).for_each(|(&node, &q)| padded[node] = q);
-        padded
     }
 }
 

@@ -76,7 +76,7 @@ impl Input {
                 Err(malformed(None, "the file holds no array"))
             }
         });
-        match (is_table, self.layout.keeps_missing) {
+        match (is_table, self.layout.keeps.missing) {
             (false, _) => array,
             (true, false) => in_file(self.path(), self.matrix()?.and_then(from_matrix)),
             (true, true) => in_file(self.path(), self.columns(&Pick::All)?.and_then(from_columns)),

@@ -12,12 +12,18 @@ pub struct Layout {
     pub delimiter: Option<char>,
     /// `'.'` or `','`.
     pub decimal: Option<char>,
-    /// Set by [`Input::keep_missing`](crate::io::Input::keep_missing).
-    pub(in crate::io) keeps_missing: bool,
+    pub(in crate::io) keeps: Keeps,
     /// The rows and columns that are expected, which tell whether empty ones belong to the table.
     pub(in crate::io) shape: Option<[usize; 2]>,
     /// `lines` are those of the table that the names chose.
     pub(in crate::io) is_narrowed: bool,
+}
+
+/// The cells that are read although they are no finite numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::io) struct Keeps {
+    pub missing: bool,
+    pub infinite: bool,
 }
 
 impl Layout {

@@ -11,6 +11,7 @@ mod rows;
 mod scan;
 mod survey;
 
+pub(super) use layout::Keeps;
 pub use layout::Layout;
 pub use pick::{Column, Pick};
 
@@ -94,7 +95,7 @@ impl Sweep {
 }
 
 pub(super) fn matrix(source: &Source, layout: &Layout, share: &Share) -> Result<Loaded<Matrix>> {
-    let layout = Layout { keeps_missing: false, ..layout.clone() };
+    let layout = Layout { keeps: Keeps::default(), ..layout.clone() };
     one_table(source, &layout, &Pick::All, |layout| {
         let mut entries = Values::Real(Vec::new());
         let mut rows = 0;

@@ -79,7 +79,7 @@ impl Pick {
             Self::Solution => [&["q"][..], &["re", "im"]]
                 .iter()
                 .find_map(|names| Self::named(names).resolve(kinds, headers).ok())
-                .ok_or_else(|| fail("a start needs one column, or `q`, or `re` and `im`".into())),
+                .ok_or_else(|| fail("values of q need one column, or `q`, or `re` and `im`".into())),
             Self::Only => Err(fail(format!(
                 "say which column holds the data with {} (or {}, if that is what the commas are)",
                 Setting::Y,

@@ -10,8 +10,8 @@ pub(super) struct Shape<'a> {
     pub block: &'a Block,
     pub dialect: Dialect,
     pub picked: &'a [usize],
-    pub keeps_missing: bool,
-    /// Whether that goes for whole rows and columns too.
+    pub keeps: super::Keeps,
+    /// Whether whole rows and columns may be missing.
     pub keeps_empty: bool,
 }
 
@@ -40,12 +40,13 @@ impl Shape<'_> {
                 Some((re, im)) => re.is_nan() || im.is_some_and(f64::is_nan),
                 None => cell::kind(cells[j]) == Kind::Missing,
             };
-            if missing && self.keeps_missing {
+            if missing && self.keeps.missing {
                 row.push((f64::NAN, None));
                 continue;
             }
             let (re, im) = number.ok_or_else(|| fault(j, "is no number"))?;
-            if !(re.is_finite() && im.is_none_or(f64::is_finite)) {
+            let is_finite = re.is_finite() && im.is_none_or(f64::is_finite);
+            if !is_finite && !self.keeps.infinite {
                 return Err(fault(j, "is not finite (NaN or infinity)"));
             }
             row.push((re, im));

@@ -65,8 +65,8 @@ pub(super) fn scan(
     ensure(!picked.is_empty(), "the columns", "none were chosen")?;
     let decimal = layout.decimal.map_or_else(|| block.decimal(&sample, &picked), Ok)?;
     let dialect = Dialect { delimiter: block.delimiter, decimal };
-    let (keeps_missing, keeps_empty) = (layout.keeps_missing, layout.keeps_missing && *pick == Pick::All);
-    let shape = Shape { block: &block, dialect, picked: &picked, keeps_missing, keeps_empty };
+    let keeps_empty = layout.keeps.missing && *pick == Pick::All;
+    let shape = Shape { block: &block, dialect, picked: &picked, keeps: layout.keeps, keeps_empty };
 
     account.read_above(&shape, &sample)?;
     let mut take_cells = |row: Row| match one_row {

@@ -3,6 +3,7 @@
 pub(crate) mod correlation;
 pub(crate) mod envelope;
 pub(crate) mod field;
+pub(crate) mod jumps;
 pub(crate) mod penalty;
 pub(crate) mod plain;
 pub(crate) mod smooth;
