@@ -70,5 +70,3 @@ pub use space::{Complex, DoubleDouble, Euclidean, Real, Scalar, Space};
 #[doc = include_str!("../docs/operators.md")]
 #[doc = include_str!("../docs/verifying.md")]
 struct Manual;
-
-pub(crate) fn tune(name: &str, usual: f64) -> f64 { std::env::var(name).map_or(usual, |v| v.parse().unwrap()) } // TEMP

@@ -45,6 +45,7 @@ def test_the_command_refuses_with_its_status():
         ("", {}),
         ("--shape 40 --nonneg --sigma 0.01", {"shape": 40, "nonneg": True, "sigma": 0.01}),
         ("--shape 40 --bounds :0.9 --total 7", {"shape": (40,), "bounds": (None, 0.9), "total": 7}),
+        ("--shape 40 --lower known.npy --upper known.npy", {"shape": 40, "lower": KNOWN, "upper": KNOWN}),
         ("--term 1 --term x --range 3:50", {"term": [1, "x"], "range": (3, 50)}),
         ("--range :20 --range 30: --noise relative", {"range": [":20", (30, None)], "noise": "relative"}),
         ("--shape 40 --prior edges --strength 0.01", {"shape": 40, "prior": "edges", "strength": 0.01}),
@@ -58,7 +59,7 @@ def test_the_command_refuses_with_its_status():
 )
 def test_a_matrix(command, blur, flags, keywords):
     a, f, _ = blur
-    of_command = command(f"--matrix a.npy --data f.npy {flags}", a=a, f=f, start=np.ones(40))
+    of_command = command(f"--matrix a.npy --data f.npy {flags}", a=a, f=f, start=np.ones(40), known=KNOWN)
     assert_same(illposed.solve(a, f, **keywords), of_command)
     assert_same(illposed.solve(matrix="a.npy", data="f.npy", **keywords), of_command)
 

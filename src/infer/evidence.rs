@@ -9,7 +9,6 @@ use super::odds::{DECISIVE, EQUAL, OVERWHELMING};
 use crate::machine::dense::plus;
 use crate::precision::{RESOLVED, VISIBLE};
 
-static TEMPER: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| crate::tune("T", 1.0)); // TEMP
 /// A stated σ counts as much as this many samples of pure noise.
 pub(crate) const TRUST: f64 = 20.0;
 
@@ -293,7 +292,7 @@ impl Weights {
 
     /// The posterior probability, which the band uses.
     fn belief(&self, candidate: &Candidate) -> f64 {
-        self.likelihood(candidate).powf(*TEMPER) / self.beliefs
+        self.likelihood(candidate) / self.beliefs
     }
 
     /// The weight in the estimate. Errors are judged as ratios, so a candidate that expects a large one counts for less.

@@ -265,6 +265,19 @@ fn two_scales() {
 
 #[test]
 #[ignore = "a long run"]
+fn detail_at_every_scale() {
+    Study { shapes: &[Shape::Jagged, Shape::Arches], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.0,
+        quantiles: [0.0, 0.0, 0.0, 0.0],
+        worst_unwarned: 0.0,
+        warned: 0..=0,
+        covered: 0.0,
+        width: 0.0,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
 fn mild_kernels_and_few_samples() {
     Study { has_harder_kernels: true, ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.0,

@@ -4,6 +4,7 @@ mod auto;
 mod broken;
 mod cases;
 mod causes;
+mod cell_bounds;
 mod command;
 mod common;
 mod constrained;

@@ -77,6 +77,8 @@ fn allows_for_correlations(_: &Problem, run: &Run, without: &Run) -> bool {
 const OPTIONS: &[(&str, Effect)] = &[
     ("--nonneg", Holds(|_, run, _| run.q.iter().all(|&q| q >= 0.0))),
     ("--bounds :0.9", Holds(|_, run, _| run.q.iter().all(|&q| q <= 0.9))),
+    ("--lower lower.txt", Holds(|_, run, _| run.q.iter().step_by(3).all(|&q| q >= 0.1))),
+    ("--upper upper.txt", Holds(|_, run, _| run.q.iter().step_by(2).all(|&q| q <= 0.8))),
     ("--total TOTAL", Holds(|problem, run, _| (run.total() / problem.total - 1.0).abs() < 1e-6)),
     ("--prior plain", Holds(|_, run, _| run.json["prior"] == "plain")),
     ("--prior smooth", Holds(|_, run, _| run.json["prior"] == "smooth")),
@@ -149,6 +151,8 @@ impl Problem {
         table("gap.txt", &data);
         curve("curve-gap.txt", &data);
         folder.table("start.txt", (0..unknowns).map(|j| vec![0.2 + 0.1 * (j % 2) as f64]));
+        folder.table("lower.txt", (0..unknowns).map(|j| vec![if j % 3 == 0 { 0.1 } else { f64::NEG_INFINITY }]));
+        folder.table("upper.txt", (0..unknowns).map(|j| vec![if j % 2 == 0 { 0.8 } else { f64::NAN }]));
         Self { arguments, with_a_gap, total: 0.0, range: "", folder, runs: HashMap::new() }
     }
 

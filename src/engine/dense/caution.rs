@@ -21,8 +21,13 @@ pub(super) fn posterior(comparison: &Comparison, z: &[f64]) -> Option<(f64, Gaus
     let posterior = constrained::posterior_at(comparison, rough, strength, fitted.noise)?;
 
     let unseen = mean(posterior.variances()) / (posterior.scale * varying);
-    let seen: f64 = rough.model.lines.iter().map(|line| fitted.filter(line)).sum();
-    let surprise = crate::tune("CL", 0.0) * (seen + 2.0).powf(-crate::tune("CP", 1.0));
     let odds = unseen / (1.0 - unseen).max(MINOR);
-    Some(((odds.powi(2) + surprise).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
+    let seen = rough.model.lines.iter().map(|line| fitted.filter(line)).sum();
+    Some(((odds.powi(2) + chance_of_a_surprise(seen)).min(1.0), posterior)).filter(|(chance, _)| chance.is_normal())
+}
+
+/// That the next pattern breaks a rule which so many `seen` ones have kept. This is the rule of succession with
+/// Jeffreys' prior, after one more success for the rule's own plausibility.
+fn chance_of_a_surprise(seen: f64) -> f64 {
+    0.5 / (seen + 2.0)
 }

@@ -56,7 +56,7 @@ impl Jumps<'_> {
     /// Moves each jump to its best place while that gains. Near jumps can only move together, so the others may slide
     /// at first, and are held once that fails.
     fn settle(&self, jumps: &mut Vec<Jump>) {
-        for others_slide in [crate::tune("SL", 1.0) > 0.0, false] {
+        for others_slide in [true, false] {
             for _ in 0..MOST_ROUNDS {
                 let mut moved = jumps.clone();
                 for k in 1..moved.len() {
@@ -80,7 +80,7 @@ impl Jumps<'_> {
         // A few steps can fit any data that hold only a few numbers, and each height has been taken from the data.
         let mut score = STRONG;
         for k in 1..jumps.len() {
-            let places = self.places_beside(&without(jumps, k), crate::tune("SP", 0.0) > 0.0);
+            let places = self.places_beside(&without(jumps, k), false);
             let least = places.iter().map(|place| place.score).fold(f64::INFINITY, f64::min);
             let likelihoods: Vec<f64> = places.iter().map(|place| (0.5 * (least - place.score)).exp()).collect();
             let width: f64 = likelihoods.iter().sum();
