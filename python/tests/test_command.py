@@ -13,6 +13,9 @@ import illposed
 
 pytestmark = pytest.mark.filterwarnings("ignore::illposed.IllposedWarning")
 
+# Every tenth of 40 cells is known, and the others are free.
+KNOWN = np.where(np.arange(40) % 10 == 0, 0.1, np.nan)
+
 
 def as_flags(text):
     return re.sub(r'`(\w+)="?([^`"]*)"?`', lambda found: f"--{found[1].replace('_', '-')} {found[2]}", text)

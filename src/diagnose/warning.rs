@@ -169,7 +169,11 @@ impl std::fmt::Display for Warning {
             Self::NotWhite(kind) => write!(
                 f,
                 "this is ordinary least squares, but the residuals look like noise of the kind `{kind}`, so the standard \
-                 errors may be off. A column may be missing; otherwise give {}", Setting::Noise.with(kind)
+                 errors may be off. A column may be missing; otherwise give {}",
+                match kind {
+                    NoiseKind::Varying => format!("each sample's {}", Setting::Sigma),
+                    _ => Setting::Noise.with(kind).to_string(),
+                }
             ),
             Self::Adjoint(ratio) => write!(
                 f,

@@ -1,4 +1,5 @@
 //! The one place that chooses an engine: by the method that is named, the kind of prior, and the problem's size.
+//! Only a first solve can tell whether the rank is low, so `krylov` is told the rank up to which to hand a problem on.
 
 use super::Engine;
 use super::dense::{self, Dense, Shared};

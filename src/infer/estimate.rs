@@ -140,8 +140,9 @@ pub struct Band<V> {
 impl Band<Vec<f64>> {
     pub(crate) fn new(q: &[f64], spread: Spread, units: Vec<f64>, freedom: f64, bounds: &Bounds) -> Self {
         let reach = StudentsT::new(0.0, 1.0, freedom.clamp(1.0, 1e4)).map_or(1.96, |t| t.inverse_cdf(0.975));
-        // No error is greater than the room between the bounds, and a fixed entry has none.
+        // No error is greater than the room between the bounds, and a fixed entry has none in any functional.
         let room = |(lower, upper): (f64, f64)| upper - lower;
+        let units: Vec<f64> = (0..q.len()).map(|j| if room(bounds.of(j)) > 0.0 { units[j] } else { 0.0 }).collect();
         let sd: Vec<f64> = (0..q.len()).map(|j| (units[j] * spread.at(j)).clamp(0.0, room(bounds.of(j)))).collect();
         let edge = |side: f64| (0..q.len()).map(|j| bounds.clamp(j, q[j] + side * reach * sd[j])).collect();
         Self { lower: edge(-1.0), upper: edge(1.0), sd, spread, units, freedom }

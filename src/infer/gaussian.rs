@@ -1,4 +1,4 @@
-//! Posteriors that are a prior with some directions changed, and mixtures of them. None forms a matrix of all unknowns.
+//! Posteriors that are a prior with some directions changed, and mixtures of them.
 
 use super::Spread;
 use crate::machine::dense::{add_product, dot, minus, product, scale_columns};
@@ -27,6 +27,15 @@ impl Change {
     pub fn along(direction: &[f64], weight: f64) -> Self {
         Self { directions: Arc::new(ColRef::from_slice(direction).as_mat().to_owned()), weights: vec![weight] }
     }
+
+    /// Adds its diagonal.
+    pub fn add_to(&self, variances: &mut [f64]) {
+        for (j, weight) in self.weights.iter().enumerate() {
+            for (variance, entry) in variances.iter_mut().zip(self.directions.col_as_slice(j)) {
+                *variance += weight * entry * entry;
+            }
+        }
+    }
 }
 
 impl Gaussian {
@@ -50,6 +59,11 @@ impl Gaussian {
         self.times(ColRef::from_slice(x).as_mat()).col_as_slice(0).to_vec()
     }
 
+    /// That of ⟨functional, z⟩ without the changes.
+    pub fn prior_variance_of(&self, functional: &[f64]) -> f64 {
+        self.scale * dot(functional, self.prior.times(ColRef::from_slice(functional).as_mat()).col_as_slice(0))
+    }
+
     /// The covariance of these entries, which must all differ.
     pub fn among(&self, entries: &[usize]) -> Mat<f64> {
         let mut sum = self.prior.among(entries) * Scale(self.scale);
@@ -62,13 +76,7 @@ impl Gaussian {
 
     pub fn variances(&self) -> Vec<f64> {
         let mut variances: Vec<f64> = self.prior.diagonal().iter().map(|variance| self.scale * variance).collect();
-        for Change { directions, weights } in &self.changes {
-            for (j, weight) in weights.iter().enumerate() {
-                for (variance, entry) in variances.iter_mut().zip(directions.col_as_slice(j)) {
-                    *variance += weight * entry * entry;
-                }
-            }
-        }
+        self.changes.iter().for_each(|change| change.add_to(&mut variances));
         variances.iter().map(|variance| variance.max(0.0)).collect()
     }
 
@@ -107,8 +115,6 @@ impl Mixture {
             parts.iter().for_each(|part| sum += part.among(&all));
             return Spread::Covariance(sum);
         }
-        let variance_of =
-            move |functional: &[f64]| parts.iter().map(|part| dot(functional, &part.apply(functional))).sum();
-        Spread::implicit(self.squared_errors(estimate), variance_of)
+        Spread::sum(self.squared_errors(estimate), parts)
     }
 }

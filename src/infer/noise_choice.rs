@@ -208,7 +208,8 @@ impl Search<'_> {
     /// Refits the samples' weights until they settle.
     fn heavy_tails(&mut self, white: &Tried) -> Result<Option<Tried>> {
         let (mut noise, gain) = heavy_tails::propose(self.problem, &white.noise, &white.fit);
-        if gain <= self.least_gain() || gain.is_nan() || self.engine.could_be_exact() {
+        if gain <= self.least_gain() || gain.is_nan() || self.engine.could_be_exact() || self.engine.is_least_squares()
+        {
             return Ok(None);
         }
         let mut latest: Option<Tried> = None;

@@ -94,6 +94,11 @@ pub(crate) trait NoiseEvidence {
         false
     }
 
+    /// Whether the fit is to be ordinary least squares, in which a sample counts in full or not at all.
+    fn is_least_squares(&self) -> bool {
+        false
+    }
+
     /// The decades that sizes of the noise may span.
     fn decades(&self) -> f64 {
         DECADES

@@ -295,7 +295,7 @@ impl<'a> Inversion<'a> {
     }
 
     /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.
-    /// The answers are those of single runs, but the operator is built and factorised only once.
+    /// The answers are those of single runs, but the operator is built only once, and a small one is factorised once.
     pub fn run_each(mut self, mut curves: Vec<Data>) -> Result<Answers> {
         self.data = Some(each::template(&curves)?);
         self.forward.add_noise_to_each(&mut curves)?;

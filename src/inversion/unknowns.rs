@@ -31,8 +31,7 @@ impl OfUnknowns {
 
     fn matched(settings: &Settings, values: impl Fn(Setting, &Data) -> Result<Vec<f64>>) -> Result<Self> {
         let of = |setting, given: &Option<Data>| given.as_ref().map(|given| values(setting, given)).transpose();
-        let bounds =
-            CellBounds { lower: of(Setting::Lower, &settings.lower)?, upper: of(Setting::Upper, &settings.upper)? };
+        let bounds = CellBounds::new(of(Setting::Lower, &settings.lower)?, of(Setting::Upper, &settings.upper)?);
         Ok(Self { start: of(Setting::Start, &settings.start)?, bounds })
     }
 

@@ -8,7 +8,9 @@ use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::solve::Progress;
 use crate::space::{Space, VectorOf};
-use crate::statement::{CandidateNoise, CandidatePenalty, NoiseKind, NoiseModel, Prior, PriorModel, Problem};
+use crate::statement::{
+    CandidateNoise, CandidatePenalty, CellBounds, NoiseKind, NoiseModel, Prior, PriorModel, Problem,
+};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -127,13 +129,15 @@ impl<'a, P: Quadratic> Auto<'a, P> {
 
     /// Gives each entry of q a lower bound of its own, besides any others. NaN or −∞ is none.
     pub fn lower(mut self, each: &[f64]) -> Self {
-        self.problem.assumptions.bounds.cells.lower = Some(each.to_vec());
+        let cells = &mut self.problem.assumptions.bounds.cells;
+        *cells = CellBounds::new(Some(each.to_vec()), cells.upper.take());
         self
     }
 
     /// The same for the upper bound. An entry whose two bounds are equal is fixed.
     pub fn upper(mut self, each: &[f64]) -> Self {
-        self.problem.assumptions.bounds.cells.upper = Some(each.to_vec());
+        let cells = &mut self.problem.assumptions.bounds.cells;
+        *cells = CellBounds::new(cells.lower.take(), Some(each.to_vec()));
         self
     }
 

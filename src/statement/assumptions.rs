@@ -1,7 +1,7 @@
 //! What is known of q and of the noise. Vectors here are whole, with all real parts before any imaginary ones.
 
 use super::{Bounds, CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior, PriorModel};
-use crate::error::{Result, finite, non_negative};
+use crate::error::{Result, ensure, finite, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 use std::sync::Arc;
@@ -83,6 +83,8 @@ impl Assumptions {
         self.bounds.check(stated)?;
         finite(Setting::Total, self.total.unwrap_or(0.0))?;
         non_negative(Setting::Strength, self.strength.unwrap_or(0.0))?;
+        let is_only_found = matches!(self.noise, Some(NoiseKind::Varying | NoiseKind::HeavyTailed));
+        ensure(!is_only_found, Setting::Noise, format_args!("`{}` is only found, and cannot be named", self.noise()))?;
 
         stated.note_if(self.has_sigma(), Setting::Sigma);
         stated.note_value(Setting::Sigma, (self.sigma == Sigma::Exact).then_some(0));

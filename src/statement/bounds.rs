@@ -16,16 +16,24 @@ pub(crate) struct Bounds {
 pub(crate) struct CellBounds {
     pub lower: Option<Vec<f64>>,
     pub upper: Option<Vec<f64>>,
+    /// Whether any is below zero. It holds for all slices of a volume, which must agree on the sign of q.
+    has_negative: bool,
 }
 
 impl CellBounds {
+    pub fn new(lower: Option<Vec<f64>>, upper: Option<Vec<f64>>) -> Self {
+        let has_negative = lower.iter().chain(&upper).flatten().any(|&bound| bound.is_finite() && bound < 0.0);
+        Self { lower, upper, has_negative }
+    }
+
     pub fn are_given(&self) -> bool {
         self.lower.is_some() || self.upper.is_some()
     }
 
     /// Both sides, moved to other entries.
+    #[cfg(feature = "inversion")]
     pub fn map(&self, moved: impl Fn(&[f64]) -> Vec<f64>) -> Self {
-        Self { lower: self.lower.as_deref().map(&moved), upper: self.upper.as_deref().map(&moved) }
+        Self { lower: self.lower.as_deref().map(&moved), upper: self.upper.as_deref().map(&moved), ..*self }
     }
 }
 
@@ -54,8 +62,7 @@ impl Bounds {
 
     /// Whether they neither ask for q ≥ 0 nor speak against it.
     pub fn leave_the_sign_open(&self) -> bool {
-        let mut own = self.cells.lower.iter().chain(&self.cells.upper).flatten();
-        self.common.is_none() && !self.nonnegative && !own.any(|&bound| bound.is_finite() && bound < 0.0)
+        self.common.is_none() && !self.nonnegative && !self.cells.has_negative
     }
 
     /// Refuses common bounds that leave no room, and notes all for the table of conflicts.

@@ -1,6 +1,6 @@
 //! Bounds and a known total, for the unknown of a scaled problem.
 
-use crate::machine::dense::{axpy, dot};
+use crate::machine::dense::{axpy, dot, minus};
 use crate::statistics::{norm, times_each};
 
 /// lower ≤ z ≤ upper, and perhaps a known sum.
@@ -33,6 +33,23 @@ impl Constraints {
         let weights = |total: &Total| total.direction.iter().zip(scales).map(|(d, scale)| d * scale).collect();
         let total = self.total.as_ref().map(|total| Total::new(weights(total), total.value));
         Self { lower: divided(&self.lower), upper: divided(&self.upper), total }
+    }
+
+    /// The same constraints on z less this `origin`.
+    pub fn about(&self, origin: &[f64]) -> Self {
+        let total =
+            self.total.clone().map(|total| Total { value: total.value - dot(&total.direction, origin), ..total });
+        Self { lower: minus(&self.lower, origin), upper: minus(&self.upper, origin), total }
+    }
+
+    /// The `origin` and a `change` within the constraints about it. An entry at a bound stays there, despite rounding.
+    pub fn moved(&self, origin: &[f64], change: &[f64]) -> Vec<f64> {
+        let entry = |j: usize| match change[j] {
+            change if change <= self.lower[j] - origin[j] => self.lower[j],
+            change if change >= self.upper[j] - origin[j] => self.upper[j],
+            change => origin[j] + change,
+        };
+        (0..origin.len()).map(entry).collect()
     }
 
     pub fn has_bounds(&self) -> bool {

@@ -24,11 +24,11 @@ pub(crate) use noise::{CandidateNoise, Covariance, NoiseKind, NoiseModel, Whiten
 pub(crate) use prior::correlation::Rooted;
 pub(crate) use prior::envelope::Envelope;
 pub(crate) use prior::field::Field;
+pub(crate) use prior::jumps::Jumps;
 pub(crate) use prior::penalty::{CandidatePenalty, Carried, Tuning};
 pub(crate) use prior::plain::{Ranked, Shape, Singular};
 pub(crate) use prior::smooth::Smooth;
 pub(crate) use prior::smoothing::Smoothing;
-pub(crate) use prior::jumps::Jumps;
 pub(crate) use prior::two_scales::{Findings, TwoScales};
 pub(crate) use prior::{Prior, PriorModel};
 pub(crate) use scaled::ScaledProblem;

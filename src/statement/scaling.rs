@@ -75,7 +75,8 @@ impl<'a> Scaling<'a> {
             units: Units { sample, gain: operator.gain, unknown: sample / operator.gain / mean_root },
         };
         match Ties::among(&problem.measured) {
-            Ties::Rounded(quantum) => problem.quantum = quantum,
+            // Whole numbers may also be exact, and the user knows best.
+            Ties::Rounded(quantum) if assumptions.sigma == Sigma::Unknown => problem.quantum = quantum,
             Ties::Exact if has_entries => {
                 let probe = problem.image(&Euclidean::<f64>::new(units.len()).random(0));
                 problem.copies = copies(&problem.measured, &probe).map(Into::into);
@@ -115,7 +116,9 @@ fn constraints(assumptions: &Assumptions, start: &[f64], units: &[f64], node_roo
     let mut constraints = Constraints { lower: of_z(&lower), upper: of_z(&upper), total: None };
     if let Some(total) = assumptions.total {
         let weights = assumptions.quadrature.clone().unwrap_or_else(|| times_each(node_roots, node_roots));
-        let (least, most) = (dot(&lower, &weights), dot(&upper, &weights));
+        // An image's border has no weight, and may have no bound.
+        let sum = |side: &[f64]| side.iter().zip(&weights).filter(|(_, w)| **w != 0.0).map(|(q, w)| q * w).sum::<f64>();
+        let (least, most) = (sum(&lower), sum(&upper));
         let why = format_args!("is {total}, and the bounds allow only {} to {}", digits(least, 6), digits(most, 6));
         ensure(least < total && total < most, Setting::Total, why)?;
         constraints.total = Some(Total::new(times_each(&weights, units), total - dot(&weights, start)));

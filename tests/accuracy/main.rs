@@ -29,6 +29,8 @@ struct Study {
     grid: bool,
     nonnegative: bool,
     levels: &'static [f64],
+    /// Whether each kernel and shape gets only one of the levels, in turn.
+    takes_turns: bool,
     shapes: &'static [Shape],
     has_harder_kernels: bool,
 }
@@ -40,9 +42,12 @@ const USUAL: Study = Study {
     grid: true,
     nonnegative: false,
     levels: &[1e-3, 1e-2, 5e-2],
+    takes_turns: false,
     shapes: &Shape::ALL,
     has_harder_kernels: false,
 };
+/// For a noise that takes several times as long to find as white noise does.
+const THINNED: Study = Study { takes_turns: true, ..USUAL };
 const TWO_SCALES: [Shape; 2] = [Shape::Lines, Shape::Terraced];
 
 impl Study {
@@ -74,8 +79,10 @@ impl Study {
             Case::new(kernel, shape, self.noise, level, self.unknowns, first + k as u64)
                 .map(|case| self.run(case, shape))
         };
+        let levels = self.levels.len();
+        let has_turn = |(k, _): &(usize, _)| !self.takes_turns || k % levels == k / levels % levels;
         let clock = std::time::Instant::now();
-        let runs = Runs(plans.into_par_iter().enumerate().filter_map(run).collect());
+        let runs = Runs(plans.into_par_iter().enumerate().filter(has_turn).filter_map(run).collect());
         let Self { noise, unknowns, grid, nonnegative, .. } = self;
         println!("{noise:?}, {unknowns} unknowns, grid {grid}, q ≥ 0 {nonnegative}, {:.0?}", clock.elapsed());
         runs.print(self.shapes);
@@ -104,7 +111,7 @@ impl Runs<Label> {
 #[test]
 #[ignore = "a long run"]
 fn white_noise_on_a_grid() {
-    let runs = Study { seeds: 3, ..USUAL }.runs();
+    let runs = USUAL.runs();
     runs.assert_within(Limits {
         geometric_mean: 0.43,
         quantiles: [0.86, 1.19, 1.34, 12.7],
@@ -162,7 +169,7 @@ fn non_negative_with_no_grid() {
 #[test]
 #[ignore = "a long run"]
 fn relative_noise() {
-    Study { noise: Noise::Relative, ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Relative, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.39,
         quantiles: [0.74, 1.17, 1.36, 545.0],
         worst_unwarned: 3.1,
@@ -175,7 +182,7 @@ fn relative_noise() {
 #[test]
 #[ignore = "a long run"]
 fn counts() {
-    Study { noise: Noise::Counts, ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Counts, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.43,
         quantiles: [0.85, 1.22, 1.47, 2.9],
         worst_unwarned: 2.9,
@@ -188,7 +195,7 @@ fn counts() {
 #[test]
 #[ignore = "a long run"]
 fn a_weak_drift() {
-    Study { noise: Noise::Drift(0.5), ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Drift(0.5), ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.49,
         quantiles: [0.87, 1.31, 1.59, 16.1],
         worst_unwarned: 2.7,
@@ -201,7 +208,7 @@ fn a_weak_drift() {
 #[test]
 #[ignore = "a long run"]
 fn a_strong_drift() {
-    Study { noise: Noise::Drift(0.9), ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Drift(0.9), ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.61,
         quantiles: [0.97, 1.4, 1.77, 6.4],
         worst_unwarned: 2.25,
@@ -214,7 +221,7 @@ fn a_strong_drift() {
 #[test]
 #[ignore = "a long run"]
 fn averaged_noise() {
-    Study { noise: Noise::Averaged(3), ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Averaged(3), ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.46,
         quantiles: [0.84, 1.19, 1.31, 4.1],
         worst_unwarned: 1.1,
@@ -227,7 +234,7 @@ fn averaged_noise() {
 #[test]
 #[ignore = "a long run"]
 fn outliers() {
-    Study { noise: Noise::Outliers, ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Outliers, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.42,
         quantiles: [0.86, 1.23, 1.4, 8.8],
         worst_unwarned: 8.8,
@@ -292,7 +299,7 @@ fn mild_kernels_and_few_samples() {
 #[test]
 #[ignore = "a long run"]
 fn rising_noise() {
-    Study { noise: Noise::Rising, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Rising, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.0,
         quantiles: [0.0, 0.0, 0.0, 0.0],
         worst_unwarned: 0.0,
@@ -305,7 +312,7 @@ fn rising_noise() {
 #[test]
 #[ignore = "a long run"]
 fn heavy_tails() {
-    Study { noise: Noise::HeavyTails, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::HeavyTails, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.0,
         quantiles: [0.0, 0.0, 0.0, 0.0],
         worst_unwarned: 0.0,
@@ -318,7 +325,7 @@ fn heavy_tails() {
 #[test]
 #[ignore = "a long run"]
 fn rounded_samples() {
-    Study { noise: Noise::Rounded, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Rounded, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.0,
         quantiles: [0.0, 0.0, 0.0, 0.0],
         worst_unwarned: 0.0,
@@ -331,7 +338,7 @@ fn rounded_samples() {
 #[test]
 #[ignore = "a long run"]
 fn resampled_data() {
-    Study { noise: Noise::Resampled, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
+    Study { noise: Noise::Resampled, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.0,
         quantiles: [0.0, 0.0, 0.0, 0.0],
         worst_unwarned: 0.0,

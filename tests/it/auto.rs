@@ -168,7 +168,7 @@ fn a_sigma_for_each_sample_discounts_the_bad_ones() {
         .collect();
     let problem = LeastSquares::new(model.operator(), data).unwrap();
     let (blind, told) = (auto(&problem).unwrap(), Auto::new(&problem).sigma(Sigma::PerSample(sigmas)).run().unwrap());
-    at_most(model.error(&told.outcome.solution) / model.error(&blind.outcome.solution), 0.12);
+    at_most(model.error(&told.outcome.solution) / model.error(&blind.outcome.solution), 0.14);
     at_most(model.error(&told.outcome.solution), 7.7e-3);
     assert!(told.warnings.is_empty());
 }

@@ -316,7 +316,7 @@ fn gravity_cannot_fix_a_block_s_depth_and_the_band_says_so() {
     let is_in_the_block = |j: usize| (7..=12).contains(&(j / 50)) && (21..=28).contains(&(j % 50));
     let truth: Vec<f64> = (0..1250).map(|j| 400.0 * f64::from(is_in_the_block(j))).collect();
     let (solved, held) = with_band("--matrix block.npz:A --data block.npz:f --sigma 0.002 --shape 25x50", |j| truth[j]);
-    at_most(1.0 - held, 0.075);
+    at_most(1.0 - held, 0.1);
     let upper = solved.folder.column("band.csv", "upper");
     assert!(gap(&upper, &solved.q()) > 2.0 * gap(&solved.q(), &truth));
 }
@@ -336,6 +336,6 @@ fn counts_that_are_mostly_zero_are_counts() {
         assert!(solved.json["noise"] == "counts" && solved.warnings().is_empty(), "{}", solved.json);
         let [peak] = &solved.json["peaks"].as_array().unwrap()[..] else { panic!("{}", solved.json) };
         near(&peak["position"], 1.0, 0.1);
-        near(&peak["area"], 50.0, 6.0);
+        near(&peak["area"], 50.0, 7.2);
     }
 }

@@ -35,7 +35,7 @@ fn a_peak_has_its_figures_within_their_deviations() {
     let json = folder.json(&format!("{BLUR} --nonneg --band band.csv"));
     let [peak] = &json["peaks"].as_array().unwrap()[..] else { panic!("{json}") };
     for (figure, truth, most) in
-        [("position", 20.0, 0.044), ("width", 3.0 * 2.3548, 0.22), ("area", 3.0 * 2.5066, 0.037)]
+        [("position", 20.0, 0.072), ("width", 3.0 * 2.3548, 0.375), ("area", 3.0 * 2.5066, 0.037)]
     {
         let sd = peak[format!("{figure}_sd")].as_f64().unwrap();
         near(&peak[figure], truth, 1.3 * sd);

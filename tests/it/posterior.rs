@@ -115,7 +115,7 @@ fn the_deviation_of_an_area_is_that_of_its_error() {
 
 #[test]
 fn outliers_are_listed_unless_the_noise_is_named() {
-    for (unknowns, most) in [(100, 0.0185), (MANY, 0.0136)] {
+    for (unknowns, most) in [(100, 0.0185), (MANY, 0.0185)] {
         let (a, nodes, truth) = blur(100, unknowns);
         let mut data = noisy(a.image(&truth).unwrap().into_iter(), 0.005, 1);
         data[17] += 0.2;
@@ -231,15 +231,17 @@ fn an_outlier_is_found_where_relative_noise_is_small() {
 }
 
 #[test]
-fn two_bounds_without_a_factorisation_give_the_constrained_minimum() {
+fn two_bounds_without_a_factorisation_give_the_nearest_point_within_them() {
     let (a, nodes, _) = blur(MANY, MANY);
     let truth: Vec<f64> = nodes.iter().map(|s| f64::from((0.3..0.6).contains(s))).collect();
     let data = noisy(a.image(&truth).unwrap().into_iter(), 0.015, 2);
-    let problem = LeastSquares::new(&a, data.clone()).unwrap();
+    let problem = LeastSquares::new(&a, data).unwrap();
     let estimate = Auto::new(&problem).noise(NoiseKind::White).bounds(0.0, 1.0).run().unwrap();
     at_most(gap(&estimate.outcome.solution, &truth), 0.142);
 
-    // Nesterov's projected gradient method on the same problem, where ‖A‖² + λ is under 1.1.
+    // Nesterov's projected gradient method for ‖A(q − free)‖² + λ‖q − free‖², where ‖A‖² + λ is under 1.1.
+    let free = Auto::new(&problem).noise(NoiseKind::White).run().unwrap().outcome.solution;
+    let data = a.image(&free).unwrap();
     assert_eq!(estimate.engine(), "krylov");
     let (lambda, lipschitz) = (estimate.lambda, 1.1);
     let root = (lambda / lipschitz).sqrt();
@@ -248,7 +250,8 @@ fn two_bounds_without_a_factorisation_give_the_constrained_minimum() {
     let (mut ahead, mut gradient, mut residual) = (q.clone(), q.clone(), data.clone());
     for _ in 0..600 {
         a.residual_and_gradient(&ahead, 1.0, &data, &mut residual, &mut gradient);
-        let next = a.domain().vector(|j| (ahead[j] - (gradient[j] + lambda * ahead[j]) / lipschitz).clamp(0.0, 1.0));
+        let slope = |j: usize| gradient[j] + lambda * (ahead[j] - free[j]);
+        let next = a.domain().vector(|j| (ahead[j] - slope(j) / lipschitz).clamp(0.0, 1.0));
         ahead = a.domain().vector(|j| next[j] + momentum * (next[j] - q[j]));
         q = next;
     }

@@ -48,7 +48,9 @@ impl Constrained<'_> {
         for _ in 0..STEPS / 8 {
             let z = self.constraints.nearest(dual.u.clone());
             let (on_face, target, stop) = self.on_the_face_of(&z, watch)?;
-            if norm(&minus(&self.constraints.nearest(target.u.clone()), &on_face)) <= self.tolerance * norm(&on_face) {
+            if norm(&minus(&self.constraints.nearest(target.u.clone()), &on_face))
+                <= self.tolerance * norm(&on_face).max(self.beside)
+            {
                 *dual = target;
                 return ControlFlow::Continue(stop);
             }
@@ -72,7 +74,7 @@ impl Constrained<'_> {
     /// Tikhonov's solution on the face that z lies on, its dual point, and why its solve ended.
     fn on_the_face_of(&self, z: &[f64], watch: &mut Watch) -> ControlFlow<Stop, (Vec<f64>, Dual, Stop)> {
         let Self { model, damping, .. } = *self;
-        let residual = |z: &[f64]| minus(&model.problem.data, &model.problem.image(z));
+        let residual = |z: &[f64]| minus(self.data, &model.problem.image(z));
         let face = self.constraints.face(z);
         let along = &Preconditioned { face: Some(&face), whitener: model.whitener.clone(), ..*model };
         let origin = minus(z, &face.along(z.to_vec()));

@@ -57,7 +57,7 @@ impl Constrained<'_> {
             let shifts: Vec<f64> = (0..z.len()).map(|j| self.excess(j, z[j] + sprung.shifts[j])).collect();
             let gap = constraints.total.as_ref().map_or(0.0, |total| total.value - dot(&total.direction, &z));
             let unmet = norm(&minus(&shifts, &sprung.shifts)).hypot(gap);
-            let size = norm(&z).max(norm(&shifts));
+            let size = norm(&z).max(norm(&shifts)).max(self.beside);
             if have_moved && unmet <= VISIBLE * size && norm(&change) <= VISIBLE * size {
                 // The shifts put each entry that a spring holds at its bound exactly.
                 return (constraints.nearest(plus(&z, &sprung.shifts)), Stop::Converged);
@@ -98,7 +98,7 @@ impl<'a> Sprung<'a> {
     /// Gives a spring to each entry whose `shifted` z is past a bound, and returns the targets of all rows.
     fn attach(&mut self, shifted: &[f64]) -> Vec<f64> {
         let model = self.problem.model;
-        let mut targets = model.whitener.whitened(&model.problem.data);
+        let mut targets = model.whitener.whitened(self.problem.data);
         for (j, &shifted) in shifted.iter().enumerate() {
             let past = self.problem.excess(j, shifted);
             self.springs[j] = if past == 0.0 { 0.0 } else { self.stiffness };

@@ -11,7 +11,11 @@ use crate::statement::Constraints;
 /// min ‖WALx − Wf‖² + damping²‖x‖², with z = Lx within the constraints.
 pub(super) struct Constrained<'a> {
     pub model: &'a Preconditioned<'a>,
+    /// f.
+    pub data: &'a [f64],
     pub constraints: &'a Constraints,
+    /// If z is a change to an estimate, that estimate's norm. Errors in z are judged beside it.
+    pub beside: f64,
     /// About ‖WAL‖.
     pub norm: f64,
     pub damping: f64,

@@ -11,6 +11,7 @@ use faer::{Mat, MatRef};
 /// The weight of a known total, over H's largest diagonal entry. Each round of its multiplier gains about this factor.
 pub(super) const FIRM: f64 = 1e3;
 
+#[derive(Clone)]
 pub(super) struct Minimum {
     pub z: Vec<f64>,
     pub stop: Stop,

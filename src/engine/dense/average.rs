@@ -1,7 +1,8 @@
 //! The average of the priors' estimates, and the posterior from which its error is judged.
 
-use super::comparison::{Comparison, ScoredPrior};
+use super::comparison::Comparison;
 use super::modal::Modal;
+use super::scored::ScoredPrior;
 use crate::infer::odds::DECISIVE;
 use crate::infer::{Gaussian, Mixture, Model, Moments, Weights};
 use crate::machine::dense::{axpy, dot};

@@ -3,74 +3,27 @@
 use super::SLOW;
 use super::family::{Family, Kind};
 use super::matrix::Matrix;
+use super::scored::{CandidatePrior, ScoredPrior};
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
 use crate::engine::Watch;
 use crate::error::Result;
 use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
-    Consistent, Likelihood, Line, Model, NoiseFit, Posterior, Solvable, Spectrum, StatedLevel, nearest_lambda, together,
+    Consistent, Likelihood, Model, NoiseFit, Posterior, Solvable, StatedLevel, nearest_lambda, together,
 };
-use crate::machine::dense::{Svd, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{dot, product, scale_columns, times};
 use crate::machine::team;
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
-use crate::statement::{Covariance, Envelope, Prior, Ranked, ScaledProblem, Singular, Smooth, Jumps};
+use crate::statement::{Covariance, Envelope, Jumps, Prior, Ranked, ScaledProblem, Singular, Smooth};
 use faer::Mat;
 use std::cell::OnceCell;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
 /// The priors that a search tries at most.
 const MOST: usize = 48;
 /// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
 const UNDER_AN_ENVELOPE: usize = 8;
-
-/// A prior that knows the grid.
-pub(super) type CandidatePrior = (Arc<Family>, Smooth);
-
-/// Such a prior, scored.
-pub(super) struct ScoredPrior {
-    pub family: Arc<Family>,
-    pub prior: Smooth,
-    pub modes: Arc<Svd>,
-    /// The data along the modes.
-    pub coefficients: Vec<f64>,
-    /// The squared norm of the data that A reaches, and no mode does.
-    pub beyond: f64,
-    pub model: Model,
-    /// Whether the modes are resolved to rounding.
-    precise: bool,
-    /// Its directions, while anyone has them. They are too large to keep for every prior.
-    directions: Mutex<Weak<Mat<f64>>>,
-}
-
-impl ScoredPrior {
-    /// For each mode, the z that the prior infers from a unit of signal along it.
-    pub fn directions(&self) -> Option<Arc<Mat<f64>>> {
-        let mut kept = self.directions.lock().unwrap_or_else(PoisonError::into_inner);
-        let directions = kept.upgrade().or_else(|| self.family.directions(self.prior, &self.modes).map(Arc::new))?;
-        *kept = Arc::downgrade(&directions);
-        Some(directions)
-    }
-
-    /// Its model of the data. `reaches` has each mode's, and then the variance that no mode sees. A
-    /// score needs none of them.
-    pub fn remodel(&self, likelihood: &Likelihood, reaches: Option<&[f64]>) -> Model {
-        let reach = |j: usize| reaches.map_or(0.0, |reaches| reaches[j]);
-        let line = |(j, c): (usize, &f64)| Line {
-            gain: self.modes.values[j].powi(2),
-            count: 1.0,
-            square: c * c,
-            reach: reach(j),
-        };
-        let spectrum = Spectrum {
-            lines: self.coefficients.iter().enumerate().map(line).collect(),
-            unseen: reach(self.coefficients.len()),
-            resolution: if self.precise { f64::EPSILON.powi(-2) } else { RESOLVED.recip() },
-            odds: self.family.odds(self.prior),
-        };
-        Model::new(spectrum, &Likelihood { floor: likelihood.floor + self.beyond, ..*likelihood })
-    }
-}
 
 pub(super) struct Comparison<'a> {
     pub problem: &'a ScaledProblem<'a>,
@@ -129,22 +82,7 @@ impl<'a> Comparison<'a> {
     /// Scores a prior, on any thread.
     pub fn scorer(&self) -> impl Fn(&CandidatePrior) -> Option<ScoredPrior> + Sync {
         let Self { ref whitened, ref seen, precise, .. } = *self;
-        move |&(ref family, prior): &CandidatePrior| {
-            let modes = family.modes(whitened, prior, precise)?;
-            let coefficients = times(modes.left.transpose(), &seen.coefficients);
-            let beyond = minus(&seen.coefficients, &times(modes.left.as_ref(), &coefficients));
-            let field = ScoredPrior {
-                family: family.clone(),
-                prior,
-                modes,
-                coefficients,
-                beyond: dot(&beyond, &beyond),
-                model: Model::default(),
-                precise,
-                directions: Mutex::default(),
-            };
-            Some(ScoredPrior { model: field.remodel(&seen.likelihood, None), ..field })
-        }
+        move |candidate: &CandidatePrior| ScoredPrior::new(candidate, whitened, seen, precise)
     }
 
     fn add(&mut self, priors: &[CandidatePrior]) {

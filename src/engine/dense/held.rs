@@ -37,6 +37,8 @@ pub(super) struct Bounded {
     pub clamped: Vec<f64>,
     /// The part of that at the held entries. It is all but zero, unless the forces are beyond the covariance's digits.
     pub slipped: Vec<f64>,
+    /// Whether the rounds or the entries that can be held have run out.
+    pub is_cut_short: bool,
 }
 
 /// The covariance of some entries, with so much more variance that its rounding leaves it definite.
@@ -77,7 +79,8 @@ pub(super) fn most_probable(
         holds.iter().for_each(|hold| z[hold.entry] = hold.bound(constraints));
         let slipped = minus(&z, &free);
         let z = constraints.nearest(z);
-        let found = Bounded { clamped: minus(&z, &free), slipped, z, distance, gained: distance - before };
+        let (clamped, gained) = (minus(&z, &free), distance - before);
+        let found = Bounded { z, distance, gained, clamped, slipped, is_cut_short: false };
         before = distance;
 
         let excess = |j: usize| free[j] - free[j].clamp(constraints.lower[j], constraints.upper[j]);
@@ -85,8 +88,11 @@ pub(super) fn most_probable(
         // Neighbours are past a bound together, so a sample of them does, if it has the worst.
         let mut joining = evenly(&past, holds.len().max(2 * SHORT_RUN).min(MOST_HELD.saturating_sub(holds.len())));
         rounds += 1;
-        if joining.is_empty() || rounds == MOST_ROUNDS || is_enough(&found) {
+        if past.is_empty() || is_enough(&found) {
             return found;
+        }
+        if joining.is_empty() || rounds == MOST_ROUNDS {
+            return Bounded { is_cut_short: true, ..found };
         }
         let worst = past.into_iter().max_by(|&i, &j| excess(i).abs().total_cmp(&excess(j).abs()));
         joining.extend(worst.filter(|worst| !joining.contains(worst)));

@@ -1,7 +1,7 @@
 //! The operator as a matrix, with the factorisations that do not depend on the data.
 
-use super::comparison::CandidatePrior;
 use super::family::Family;
+use super::scored::CandidatePrior;
 use super::tabulated::Tabulated;
 use super::whitened_svd::WhitenedSvd;
 use crate::error::Result;

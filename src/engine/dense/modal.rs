@@ -1,6 +1,7 @@
 //! A prior in the form that gives its posterior at any strength.
 
-use super::comparison::{Comparison, ScoredPrior};
+use super::comparison::Comparison;
+use super::scored::ScoredPrior;
 use crate::infer::{Change, Gaussian, Moments};
 use crate::machine::dense::times;
 use crate::statement::Field;

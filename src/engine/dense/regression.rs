@@ -165,6 +165,10 @@ impl NoiseEvidence for Regression<'_> {
         };
         Ok(Some(fit.factored.noise_fit(self.problem, &filtered)))
     }
+
+    fn is_least_squares(&self) -> bool {
+        true
+    }
 }
 
 impl Fit {

@@ -1,7 +1,8 @@
 //! The search for a prior of two scales: where its fine field is needed, and how smooth each field is.
 
-use super::comparison::{CandidatePrior, Comparison, ScoredPrior};
+use super::comparison::Comparison;
 use super::family::{Family, Kind};
+use super::scored::{CandidatePrior, ScoredPrior};
 use crate::engine::Watch;
 use crate::machine::dense::{dot, times};
 use crate::machine::team;

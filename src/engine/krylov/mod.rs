@@ -89,16 +89,26 @@ impl Engine for KrylovEngine<'_> {
     }
 }
 
-/// Tikhonov's problem within the constraints for the best model, at the λ that is nearest its free estimate.
+/// The z within the constraints that is nearest the best model's free estimate, in the standard deviations of Tikhonov's
+/// posterior at the nearest λ. A projection never moves away from a true q, and a bound that is hardly broken changes little.
 fn within(search: &mut Search, model: &Preconditioned, constraints: &Constraints) -> Result<()> {
     let Search { problem, best, watch, .. } = search;
     let found = &mut best.found;
     let is_exact = found.filter.level == 0.0;
     let size = if found.norm > 0.0 { found.norm } else { operator_norm(model)? };
     found.damping = found.damping.max(least_damping(size, problem.precision));
-    let solver =
-        Constrained { model, constraints, norm: size, damping: found.damping, tolerance: 0.0, last_step: usize::MAX };
-    let (z, stop) = solver.solve(watch);
+    let solver = Constrained {
+        model,
+        data: &vec![0.0; problem.data.len()],
+        constraints: &constraints.about(&best.z),
+        beside: norm(&best.z),
+        norm: size,
+        damping: found.damping,
+        tolerance: 0.0,
+        last_step: usize::MAX,
+    };
+    let (change, stop) = solver.solve(watch);
+    let z = constraints.moved(&best.z, &change);
 
     // Data that no q within the constraints fits are not exact after all, and the misfit shows how noisy they are.
     let samples = model.whitener.samples;

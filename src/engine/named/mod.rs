@@ -127,7 +127,16 @@ impl Named<'_> {
         found.lambda = found.lambda.max(least);
         let tolerance = self.0.tolerance.unwrap_or(0.0);
         let last_step = self.0.max_steps.map_or(usize::MAX, |steps| steps.saturating_add(watch.steps()));
-        let solver = Constrained { model, constraints, norm, damping: found.lambda.sqrt(), tolerance, last_step };
+        let solver = Constrained {
+            model,
+            data: &model.problem.data,
+            constraints,
+            beside: 0.0,
+            norm,
+            damping: found.lambda.sqrt(),
+            tolerance,
+            last_step,
+        };
         if watch.steps() == 0 && watch.begin().is_break() {
             return Ok(());
         }

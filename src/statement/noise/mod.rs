@@ -103,8 +103,10 @@ impl CandidateNoise {
         let added = &problem.assumptions.noises;
         let mut all = growing::candidates(problem.complex_samples, decades);
         all.push(varying::candidate(problem.complex_samples));
-        // A copy beside its original would pass for a neighbour that is alike.
-        all.extend(correlated::candidates().filter(|_| problem.copies.is_none() || problem.noise != NoiseKind::Auto));
+        // A copy beside its original passes for a neighbour that is alike. Chance alone correlates √n of n samples.
+        let copies = problem.copies.iter().flat_map(|copies| copies.iter()).filter(|&&count| count > 1).count();
+        let would_mislead = copies > problem.data.len().isqrt() && problem.noise == NoiseKind::Auto;
+        all.extend(correlated::candidates().filter(|_| !would_mislead));
         all.retain(|ours| added.iter().all(|added| added.kind != ours.kind));
         all.extend(added.iter().cloned());
         all.retain(|noise| [NoiseKind::Auto, noise.kind].contains(&problem.noise) || noise.kind == NoiseKind::Custom);

@@ -10,6 +10,8 @@ use crate::precision::MOST_ROUNDS;
 use crate::statement::{Field, Grid, Smooth};
 use crate::statistics::{mean, over};
 
+/// A rough field this many times smaller than the steps is added, so that any bounds can be met between the jumps.
+const LEVELNESS: f64 = 316.0;
 /// More jumps than this are a rough q, which has priors of its own.
 const MOST: usize = 12;
 /// The search ends after so many jumps in a row that have not paid for themselves. A narrow box pays only with its second.
@@ -79,13 +81,13 @@ impl Jumps<'_> {
         let mut variances = vec![0.0; nodes];
         // A few steps can fit any data that hold only a few numbers, and each height has been taken from the data.
         let mut score = STRONG;
-        for k in 1..jumps.len() {
+        for (k, height) in heights.iter().enumerate().skip(1) {
             let places = self.places_beside(&without(jumps, k), false);
             let least = places.iter().map(|place| place.score).fold(f64::INFINITY, f64::min);
             let likelihoods: Vec<f64> = places.iter().map(|place| (0.5 * (least - place.score)).exp()).collect();
             let width: f64 = likelihoods.iter().sum();
             for (place, likelihood) in places.iter().zip(likelihoods) {
-                place.jump.share_out(heights[k].powi(2) * likelihood / width, &mut variances);
+                place.jump.share_out(height.powi(2) * likelihood / width, &mut variances);
             }
             // The jumps can come in any order.
             score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + SLIGHT;
@@ -103,7 +105,7 @@ impl Steps {
     pub fn field(&self, grid: &Grid, node_roots: &[f64]) -> Field {
         let walk = Walk(self.variances.clone());
         let sizes = over(node_roots, mean(walk.diagonal()).sqrt());
-        Field::new(walk, sizes).plus(Field::new(Smooth::ROUGH.correlation(grid), over(node_roots, 1e5f64.sqrt())))
+        Field::new(walk, sizes).plus(Field::new(Smooth::ROUGH.correlation(grid), over(node_roots, LEVELNESS)))
     }
 
     pub fn words(&self) -> String {
