@@ -113,12 +113,12 @@ impl Runs<Label> {
 fn white_noise_on_a_grid() {
     let runs = USUAL.runs();
     runs.assert_within(Limits {
-        geometric_mean: 0.43,
-        quantiles: [0.86, 1.19, 1.34, 12.7],
+        geometric_mean: 0.4,
+        quantiles: [0.8, 1.19, 1.34, 3.42],
         worst_unwarned: 3.3,
-        warned: 0..=7,
-        covered: 0.959,
-        width: 1.47,
+        warned: 0..=3,
+        covered: 0.974,
+        width: 2.34,
     });
     for (shape, limit) in [(Shape::Peaks, 0.62), (Shape::Smooth, 0.164), (Shape::Steps, 0.33), (Shape::Mixed, 1.03)] {
         at_most(&format!("the geometric mean for {shape:?}"), runs.of_shape(shape).geometric_mean(), limit);
@@ -132,10 +132,10 @@ fn white_noise_on_a_grid() {
 fn white_noise_with_no_grid() {
     Study { seeds: 2, grid: false, ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 1.18,
-        quantiles: [1.11, 1.48, 1.7, 7.7],
+        quantiles: [1.11, 1.48, 1.7, 7.68],
         worst_unwarned: 4.2,
-        warned: 0..=18,
-        covered: 0.931,
+        warned: 0..=23,
+        covered: 0.934,
         width: 1.29,
     });
 }
@@ -145,11 +145,11 @@ fn white_noise_with_no_grid() {
 fn non_negative() {
     Study { nonnegative: true, ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.35,
-        quantiles: [0.73, 1.11, 1.18, 4.0],
-        worst_unwarned: 4.0,
-        warned: 0..=2,
-        covered: 0.953,
-        width: 1.41,
+        quantiles: [0.7, 1.11, 1.18, 3.89],
+        worst_unwarned: 3.89,
+        warned: 0..=3,
+        covered: 0.965,
+        width: 2.0,
     });
 }
 
@@ -158,10 +158,10 @@ fn non_negative() {
 fn non_negative_with_no_grid() {
     Study { nonnegative: true, grid: false, ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 1.04,
-        quantiles: [1.06, 1.3, 1.76, 5.9],
+        quantiles: [1.06, 1.3, 2.05, 5.9],
         worst_unwarned: 3.4,
-        warned: 0..=8,
-        covered: 0.943,
+        warned: 0..=9,
+        covered: 0.941,
         width: 1.22,
     });
 }
@@ -171,11 +171,11 @@ fn non_negative_with_no_grid() {
 fn relative_noise() {
     Study { noise: Noise::Relative, ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.39,
-        quantiles: [0.74, 1.17, 1.36, 545.0],
-        worst_unwarned: 3.1,
-        warned: 0..=2,
-        covered: 0.947,
-        width: 1.23,
+        quantiles: [0.72, 1.15, 1.36, 3.07],
+        worst_unwarned: 3.07,
+        warned: 0..=3,
+        covered: 0.952,
+        width: 1.67,
     });
 }
 
@@ -183,12 +183,12 @@ fn relative_noise() {
 #[ignore = "a long run"]
 fn counts() {
     Study { noise: Noise::Counts, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.43,
-        quantiles: [0.85, 1.22, 1.47, 2.9],
+        geometric_mean: 0.42,
+        quantiles: [0.72, 1.22, 1.47, 2.9],
         worst_unwarned: 2.9,
-        warned: 0..=7,
-        covered: 0.937,
-        width: 1.31,
+        warned: 0..=4,
+        covered: 0.955,
+        width: 2.01,
     });
 }
 
@@ -196,12 +196,12 @@ fn counts() {
 #[ignore = "a long run"]
 fn a_weak_drift() {
     Study { noise: Noise::Drift(0.5), ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.49,
-        quantiles: [0.87, 1.31, 1.59, 16.1],
-        worst_unwarned: 2.7,
-        warned: 126..=192,
-        covered: 0.941,
-        width: 1.44,
+        geometric_mean: 0.46,
+        quantiles: [0.77, 1.23, 1.32, 8.16],
+        worst_unwarned: 8.16,
+        warned: 45..=64,
+        covered: 0.959,
+        width: 2.14,
     });
 }
 
@@ -210,11 +210,11 @@ fn a_weak_drift() {
 fn a_strong_drift() {
     Study { noise: Noise::Drift(0.9), ..THINNED }.runs().assert_within(Limits {
         geometric_mean: 0.61,
-        quantiles: [0.97, 1.4, 1.77, 6.4],
-        worst_unwarned: 2.25,
-        warned: 145..=192,
-        covered: 0.901,
-        width: 1.23,
+        quantiles: [0.94, 1.37, 1.42, 3.08],
+        worst_unwarned: 3.08,
+        warned: 47..=64,
+        covered: 0.939,
+        width: 1.42,
     });
 }
 
@@ -222,12 +222,12 @@ fn a_strong_drift() {
 #[ignore = "a long run"]
 fn averaged_noise() {
     Study { noise: Noise::Averaged(3), ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.46,
-        quantiles: [0.84, 1.19, 1.31, 4.1],
-        worst_unwarned: 1.1,
-        warned: 167..=192,
-        covered: 0.954,
-        width: 1.47,
+        geometric_mean: 0.44,
+        quantiles: [0.76, 1.14, 1.22, 1.67],
+        worst_unwarned: 1.04,
+        warned: 54..=64,
+        covered: 0.961,
+        width: 1.99,
     });
 }
 
@@ -235,25 +235,25 @@ fn averaged_noise() {
 #[ignore = "a long run"]
 fn outliers() {
     Study { noise: Noise::Outliers, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.42,
-        quantiles: [0.86, 1.23, 1.4, 8.8],
-        worst_unwarned: 8.8,
-        warned: 170..=192,
-        covered: 0.962,
-        width: 1.48,
+        geometric_mean: 0.38,
+        quantiles: [0.86, 1.19, 1.24, 8.75],
+        worst_unwarned: 8.75,
+        warned: 55..=64,
+        covered: 0.965,
+        width: 2.32,
     });
 }
 
 #[test]
 #[ignore = "a long run"]
 fn many_unknowns() {
-    Study { unknowns: 1100, levels: &[1e-2], ..USUAL }.runs().assert_within(Limits {
-        geometric_mean: 0.68,
-        quantiles: [1.07, 1.22, 1.52, 3.9],
-        worst_unwarned: 3.9,
+    Study { unknowns: 1100, levels: &[1e-2], shapes: &[Shape::Mixed], ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.35,
+        quantiles: [0.6, 1.11, 1.2, 2.9],
+        worst_unwarned: 2.9,
         warned: 0..=1,
-        covered: 0.945,
-        width: 1.11,
+        covered: 0.986,
+        width: 4.16,
     });
 }
 
@@ -261,12 +261,12 @@ fn many_unknowns() {
 #[ignore = "a long run"]
 fn two_scales() {
     Study { shapes: &TWO_SCALES, ..USUAL }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.78,
+        quantiles: [1.0, 1.17, 1.21, 2.39],
+        worst_unwarned: 2.39,
+        warned: 0..=1,
+        covered: 0.953,
+        width: 1.33,
     });
 }
 
@@ -274,12 +274,12 @@ fn two_scales() {
 #[ignore = "a long run"]
 fn detail_at_every_scale() {
     Study { shapes: &[Shape::Jagged, Shape::Arches], ..USUAL }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.91,
+        quantiles: [1.04, 1.22, 1.28, 2.33],
+        worst_unwarned: 2.33,
+        warned: 0..=1,
+        covered: 0.954,
+        width: 1.56,
     });
 }
 
@@ -287,12 +287,12 @@ fn detail_at_every_scale() {
 #[ignore = "a long run"]
 fn mild_kernels_and_few_samples() {
     Study { has_harder_kernels: true, ..USUAL }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.27,
+        quantiles: [0.33, 1.13, 1.45, 3.47],
+        worst_unwarned: 3.47,
+        warned: 0..=9,
+        covered: 0.986,
+        width: 1.84,
     });
 }
 
@@ -300,12 +300,12 @@ fn mild_kernels_and_few_samples() {
 #[ignore = "a long run"]
 fn rising_noise() {
     Study { noise: Noise::Rising, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.36,
+        quantiles: [0.7, 1.17, 1.27, 5.36],
+        worst_unwarned: 5.36,
+        warned: 0..=1,
+        covered: 0.964,
+        width: 2.2,
     });
 }
 
@@ -313,12 +313,12 @@ fn rising_noise() {
 #[ignore = "a long run"]
 fn heavy_tails() {
     Study { noise: Noise::HeavyTails, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.33,
+        quantiles: [0.67, 1.1, 1.21, 2.65],
+        worst_unwarned: 1.9,
+        warned: 0..=7,
+        covered: 0.972,
+        width: 2.11,
     });
 }
 
@@ -326,12 +326,12 @@ fn heavy_tails() {
 #[ignore = "a long run"]
 fn rounded_samples() {
     Study { noise: Noise::Rounded, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.5,
+        quantiles: [0.8, 1.31, 1.59, 3.92],
+        worst_unwarned: 2.14,
+        warned: 0..=12,
+        covered: 0.958,
+        width: 1.91,
     });
 }
 
@@ -339,11 +339,11 @@ fn rounded_samples() {
 #[ignore = "a long run"]
 fn resampled_data() {
     Study { noise: Noise::Resampled, ..THINNED }.runs().assert_within(Limits {
-        geometric_mean: 0.0,
-        quantiles: [0.0, 0.0, 0.0, 0.0],
-        worst_unwarned: 0.0,
-        warned: 0..=0,
-        covered: 0.0,
-        width: 0.0,
+        geometric_mean: 0.93,
+        quantiles: [1.07, 2.73, 9.99, 54.8],
+        worst_unwarned: 3.97,
+        warned: 46..=64,
+        covered: 0.9,
+        width: 1.25,
     });
 }

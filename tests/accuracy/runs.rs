@@ -87,7 +87,7 @@ impl<K: Clone> Runs<K> {
         Spread::of(self.0.iter().map(|run| run.width)).median()
     }
 
-    fn worst_unwarned(&self) -> f64 {
+    pub fn worst_unwarned(&self) -> f64 {
         self.0.iter().filter(|run| run.warnings.is_empty()).map(|run| run.ratio).fold(0.0, f64::max)
     }
 

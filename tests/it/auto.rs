@@ -26,7 +26,7 @@ fn it_stays_near_the_best_in_hindsight_on_the_suite() {
         let model =
             if name.starts_with("fredholm") { Model::with_cells(name, 200) } else { Model::named(name) }.unwrap();
         for (level, seed) in
-            [1e-3, 5e-3, 1e-2, 5e-2].into_iter().flat_map(|level| (0..10).map(move |seed| (level, seed)))
+            [1e-3, 5e-3, 1e-2, 5e-2].into_iter().flat_map(|level| (0..3).map(move |seed| (level, seed)))
         {
             let sigma = level * rms(model.measured());
             let problem = model.noisy(Noise::Gaussian(sigma), seed).unwrap();

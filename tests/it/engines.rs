@@ -157,16 +157,14 @@ fn constraints() -> impl Strategy<Value = ((f64, f64), Option<f64>)> {
     (prop::sample::select(bounds), prop::sample::select(vec![None, Some(0.0), Some(1.0)]))
 }
 
-/// Each of the `data` serves so many `copies` of its sample, and each x so many `repeats`.
+/// Each x serves so many `repeats`.
 fn keeps_the_constraints(
-    (data, copies, repeats): (Vec<f64>, usize, usize),
-    nodes: usize,
+    (data, repeats): (Vec<f64>, usize),
     ((lower, upper), total): ((f64, f64), Option<f64>),
     engine: impl Fn(Inversion) -> Inversion,
 ) -> Result<(), TestCaseError> {
-    let forward = Forward::kernel("exp(-x/s)".parse()?, format!("log:0.1:10:{nodes}").parse()?);
-    let x = (0..SAMPLES * copies).map(|i| (i - i % repeats) as f64 / (8 * copies) as f64).collect();
-    let data = data.into_iter().flat_map(|f| vec![f; copies]).collect::<Vec<f64>>();
+    let forward = Forward::kernel("exp(-x/s)".parse()?, "log:0.1:10:12".parse()?);
+    let x = (0..SAMPLES).map(|i| (i - i % repeats) as f64 / 8.0).collect();
     let mut inversion = Inversion::new(forward).data(Data::new(data).at(x)).bounds(lower, upper).max_steps(50);
     if let Some(total) = total.filter(|&total| total > lower) {
         inversion = inversion.total(total);
@@ -186,7 +184,7 @@ proptest! {
         engine in 0..7,
         constraints in constraints(),
     ) {
-        keeps_the_constraints((data, 1, repeats), 12, constraints, |inversion| match engine {
+        keeps_the_constraints((data, repeats), constraints, |inversion| match engine {
             0 => inversion,
             1 => inversion.prior(Prior::Plain),
             2 => inversion.prior(Prior::Edges),
@@ -209,9 +207,18 @@ proptest! {
         copies in prop::sample::select(vec![1, 43]),
         repeats in prop::sample::select(vec![1, 8]),
         prior in prop::sample::select(vec![Prior::Auto, Prior::Plain]),
-        constraints in constraints(),
+        ((lower, upper), total) in constraints(),
     ) {
-        keeps_the_constraints((data, copies, repeats), 1025, constraints, |inversion| inversion.prior(prior))?;
+        let nodes = crate::simulated::spaced(-2.3, 2.3, 1025);
+        let x = |i: usize| (i - i % repeats) as f64 / (8 * copies) as f64;
+        let a = DenseMatrix::from_fn(SAMPLES * copies, nodes.len(), |i, j| (-x(i) / nodes[j].exp()).exp())?;
+        let problem = LeastSquares::new(a, data.into_iter().flat_map(|f| vec![f; copies]).collect())?;
+        let mut auto = Auto::new(&problem).grid(&[&nodes]).prior(prior).bounds(lower, upper).max_steps(50);
+        if let Some(total) = total.filter(|&total| total > lower) {
+            auto = auto.total(total);
+        }
+        let q = auto.run()?.outcome.solution;
+        prop_assert!(q.iter().all(|q| q.is_finite() && (lower..=upper).contains(q)), "{q:?}");
     }
 }
 

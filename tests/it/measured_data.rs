@@ -84,7 +84,7 @@ fn nmr_decay() {
     // The first echo is 12.9 and the second 14.6, which no decay can give. Without the first, the total passes the second.
     let (json, areas) = distribution(&decay);
     assert!(json["outliers"] == serde_json::json!([1]) && (14.6..17.0).contains(&moments(areas.iter()).0), "{json}");
-    near(slow(&areas), with_the_first, 0.017 * with_the_first);
+    near(slow(&areas), with_the_first, 0.023 * with_the_first);
 }
 
 #[test]

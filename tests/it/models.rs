@@ -21,7 +21,8 @@ const REFERENCE: [(&str, f64, f64); 15] = [
     ("1.208e-2", 4.31e-5, 0.255),
     ("1.812e-2", 3.77e-5, 0.256),
     ("1.840e-1", 9.59e-2, 1.01),
-    ("1.883e-1", 3.54e-6, 0.086),
+    // Rounding sets this error, so it differs by a fifth between kinds of processor.
+    ("1.883e-1", 3.54e-6, 0.105),
     ("5.835e-2", 1.07e-8, 1.1),
 ];
 

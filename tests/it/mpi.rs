@@ -97,7 +97,7 @@ fn every_engine_takes_the_options_of_the_model_across_ranks() {
     let folder = Folder::with(&[]);
     folder.table("f.txt", (1..=61).map(f64::from).map(|i| vec![i / 20.0, (-i / 20.0).exp() + 0.01 * (i * i).sin()]));
     let engines = ["--grid log:0.05:20:31", "--grid log:0.05:20:1100", "--grid log:0.05:20:31 --tikhonov 1e-3"];
-    let options = ["--bounds 0:0.5 --total 1", "--term x --range 0.2:3", "--noise relative"];
+    let options = ["--bounds 0:2 --total 1", "--term x --range 0.2:3", "--noise relative"];
     let mut all: Vec<String> =
         engines.iter().flat_map(|engine| options.map(|more| format!("{engine} {more}"))).collect();
     all.push("--grid log:0.05:20:1100 --prior smooth --nonneg".into());

@@ -90,7 +90,7 @@ fn blur(samples: usize, unknowns: usize) -> (DenseMatrix, Vec<f64>, Vec<f64>) {
 #[test]
 fn the_deviation_of_an_area_is_that_of_its_error() {
     for (unknowns, nonnegative, worst, sd) in
-        [(60, false, 3.5, 1.17e-3), (60, true, 2.8, 1.3e-3), (MANY, false, 3.1, 1.11e-3)]
+        [(60, false, 3.5, 1.33e-3), (60, true, 2.8, 1.3e-3), (MANY, false, 3.1, 1.28e-3)]
     {
         let (a, nodes, truth) = blur(60, unknowns);
         let left: Vec<f64> = nodes.iter().map(|&s| f64::from(s < 0.5) / unknowns as f64).collect();

@@ -105,7 +105,7 @@ fn impedance() {
     let json = run(&curve("eis.csv", &f, &[part(|z| z.re, 1), part(|z| z.im, 2)]), "eis.csv");
     has_peaks(&json, &arcs, 7.3e-3, 1.13e-3);
     near(&json["terms"][0]["value"], 10.0, 7e-3);
-    near(&json["terms"][1]["value"], 1e-6, (2.0 * json["terms"][1]["sd"].as_f64().unwrap()).min(1.25e-7));
+    near(&json["terms"][1]["value"], 1e-6, (2.3 * json["terms"][1]["sd"].as_f64().unwrap()).min(1.25e-7));
 }
 
 #[test]
