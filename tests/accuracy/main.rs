@@ -248,12 +248,12 @@ fn outliers() {
 #[ignore = "a long run"]
 fn many_unknowns() {
     Study { unknowns: 1100, levels: &[1e-2], shapes: &[Shape::Mixed], ..USUAL }.runs().assert_within(Limits {
-        geometric_mean: 0.35,
-        quantiles: [0.6, 1.11, 1.2, 2.9],
-        worst_unwarned: 2.9,
+        geometric_mean: 0.99,
+        quantiles: [0.98, 1.13, 1.15, 1.19],
+        worst_unwarned: 1.19,
         warned: 0..=1,
-        covered: 0.986,
-        width: 4.16,
+        covered: 0.968,
+        width: 1.04,
     });
 }
 

@@ -107,17 +107,6 @@ impl<K: Clone> Runs<K> {
 
     #[track_caller]
     pub fn assert_within(&self, limits: Limits) {
-        println!(
-            "PINS {} {} {:?} {} {} {} {} {}",
-            std::panic::Location::caller().line(),
-            self.geometric_mean(),
-            QUANTILES.map(|s| self.ratio(s)),
-            self.worst_unwarned(),
-            self.warned(),
-            self.covered(),
-            self.width(),
-            self.0.len()
-        ); // TEMP
         at_most("the geometric mean", self.geometric_mean(), limits.geometric_mean);
         for (share, limit) in QUANTILES.into_iter().zip(limits.quantiles) {
             at_most(&format!("the quantile at {share}"), self.ratio(share), limit);

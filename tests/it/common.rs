@@ -45,12 +45,6 @@ pub fn gap<T: Scalar<Real = f64>>(x: &[T], y: &[T]) -> f64 {
 #[track_caller]
 pub fn at_most(figure: f64, limit: f64) {
     println!("{}: {figure:.3e}, at most {limit:.3e}", std::panic::Location::caller());
-    if std::env::var("PIN").is_ok() {
-        if !(figure <= limit) {
-            println!("OVER {}: {figure:.4e} > {limit:.3e}", std::panic::Location::caller());
-        }
-        return;
-    } // TEMP
     assert!(figure <= limit, "{figure} is over its limit of {limit}");
 }
 

@@ -218,7 +218,9 @@ impl Problem {
         let arguments = self.arguments(options);
         let folder = &self.folder;
         let solve = || {
-            let json = json_of(folder.command(&format!("solve {arguments} --out q.csv --json")).output().unwrap());
+            let mut command = folder.command(&format!("solve {arguments} --out q.csv --json"));
+            // Threads gain nothing at this size, and beside other tests they wait for each other.
+            let json = json_of(command.env("RAYON_NUM_THREADS", "1").output().unwrap());
             let q = folder.column("q.csv", "q");
             let has_weights = folder.read("q.csv").contains("weight");
             let weights = if has_weights { folder.column("q.csv", "weight") } else { vec![1.0; q.len()] };

@@ -28,12 +28,5 @@ pub fn log_peaks(peaks: &[(f64, f64)], kernel: impl Fn(f64) -> f64) -> f64 {
 
 #[track_caller]
 pub fn near(found: &serde_json::Value, expected: f64, tolerance: f64) {
-    if std::env::var("PIN").is_ok() {
-        let d = (found.as_f64().unwrap() - expected).abs();
-        if d > tolerance {
-            println!("OVER {}: {d:.4e} > {tolerance:.3e}", std::panic::Location::caller());
-        }
-        return;
-    } // TEMP
     assert!((found.as_f64().unwrap() - expected).abs() <= tolerance, "{found} is not {expected} to {tolerance}");
 }
