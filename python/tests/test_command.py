@@ -18,7 +18,10 @@ KNOWN = np.where(np.arange(40) % 10 == 0, 0.1, np.nan)
 
 
 def as_flags(text):
-    return re.sub(r'`(\w+)="?([^`"]*)"?`', lambda found: f"--{found[1].replace('_', '-')} {found[2]}", text)
+    def flag(found):
+        return f"--{found[1].replace('_', '-')} {found[2] or ''}".strip()
+
+    return re.sub(r'`([a-z_]+)(?:="?([^`"]*)"?)?`', flag, text)
 
 
 def assert_same(result, of_command):
