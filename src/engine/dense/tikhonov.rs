@@ -79,9 +79,8 @@ impl Dual<'_> {
             let Some(lower) = cholesky(self.hessian(&z)) else { break };
             let step = solve_cholesky(lower.as_ref(), &downhill);
             // The fall that the step promises, against the objective's own size.
-            if dot(&step, &downhill) <= RESOLVED.sqrt() * (lambda * dot(multipliers, multipliers) + norm(&z).powi(2)) {
-                return Minimum { z, stop: Stop::Converged };
-            }
+            let size = lambda * dot(multipliers, multipliers) + norm(&z).powi(2);
+            let is_last = dot(&step, &downhill) <= RESOLVED.sqrt() * size;
             let change = times(transposed, &step);
             let length = turning_point(|length| {
                 let mut moved = pull.clone();
@@ -89,6 +88,10 @@ impl Dual<'_> {
                 dot(&change, &constraints.nearest(moved)) + length * lambda * dot(&step, &step) > dot(&step, &unmet)
             });
             axpy(length, &step, multipliers);
+            // A large misfit hides a step that still shows in z, so the last one is taken too.
+            if is_last {
+                return Minimum { z: constraints.nearest(times(transposed, multipliers)), stop: Stop::Converged };
+            }
         }
         Minimum { z, stop: Stop::StepLimit }
     }
