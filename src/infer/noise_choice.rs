@@ -80,6 +80,11 @@ impl Search<'_> {
         if self.engine.is_slow() { SLOW_ROUNDS } else { ROUNDS }
     }
 
+    /// Whole quanta, such as counts, have been rounded at least.
+    fn could_be_exact(&self) -> bool {
+        self.engine.could_be_exact() && self.problem.quantum == 0.0
+    }
+
     /// What a model must promise, to be tried.
     fn least_gain(&self) -> f64 {
         POSITIVE + if self.engine.is_slow() { WORTHWHILE * self.problem.data.len() as f64 } else { 0.0 }
@@ -97,7 +102,7 @@ impl Search<'_> {
             _ => POSITIVE,
         };
         // With no floor in sight, correlated noise and a rough q differ only in what the priors happen to lack.
-        if noise.kind == NoiseKind::Correlated && self.engine.could_be_exact() {
+        if noise.kind == NoiseKind::Correlated && self.could_be_exact() {
             score += STRONG;
         }
         if self.problem.stated.is_some() && !noise.has_stated_sizes {
@@ -169,7 +174,7 @@ impl Search<'_> {
     /// The kinds of independent noise to try. A slow engine gets only the most promising.
     fn promising(&self, candidates: Vec<CandidateNoise>, white: &Tried) -> Result<Vec<CandidateNoise>> {
         // Exact data are small where q is, which would pass for noise that grows with them.
-        if self.engine.could_be_exact() {
+        if self.could_be_exact() {
             return Ok(Vec::new());
         }
         if !self.engine.is_slow() {
@@ -184,39 +189,38 @@ impl Search<'_> {
         Ok(Vec::from_iter(best.map(|(_, candidate)| candidate)))
     }
 
-    /// Refits the sizes until they settle. The first try must promise to gain `least_gain`.
-    fn level(&mut self, candidate: &CandidateNoise, white: &Tried, mut least_gain: f64) -> Result<Option<Tried>> {
-        let mut latest: Option<Tried> = None;
-        for _ in 0..self.rounds() {
-            let from = latest.as_ref().unwrap_or(white);
-            let proposal = noise_sizes::propose(candidate, self.problem, &from.noise, &from.fit)?;
-            let Some(proposal) = proposal.filter(|proposal| proposal.gain > least_gain) else { break };
-            let Some(next) = self.attempt(proposal.noise)? else { break };
-            let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
-            let is_hopeless = self.engine.is_slow() && next.score > white.score;
-            latest = Some(better(next, latest));
-            if gain < SLIGHT || is_hopeless {
-                break;
+    /// Refits the sizes. The first try must promise to gain `least_gain`, and a slow engine's later ones too.
+    fn level(&mut self, candidate: &CandidateNoise, white: &Tried, least_gain: f64) -> Result<Option<Tried>> {
+        let (problem, is_slow) = (self.problem, self.engine.is_slow());
+        self.settle(|latest| {
+            let from = latest.unwrap_or(white);
+            if is_slow && from.score > white.score {
+                return Ok(None);
             }
-            if !self.engine.is_slow() {
-                least_gain = f64::NEG_INFINITY;
-            }
-        }
-        Ok(latest)
+            let least_gain = if latest.is_none() || is_slow { least_gain } else { f64::NEG_INFINITY };
+            let proposal = noise_sizes::propose(candidate, problem, &from.noise, &from.fit)?;
+            Ok(proposal.filter(|proposal| proposal.gain > least_gain).map(|proposal| proposal.noise))
+        })
     }
 
-    /// Refits the samples' weights until they settle.
+    /// Refits the samples' weights.
     fn heavy_tails(&mut self, white: &Tried) -> Result<Option<Tried>> {
-        let (mut noise, gain) = heavy_tails::propose(self.problem, &white.noise, &white.fit);
-        if gain <= self.least_gain() || gain.is_nan() || self.engine.could_be_exact() || self.engine.is_least_squares()
-        {
+        let problem = self.problem;
+        let propose = |from: &Tried| heavy_tails::propose(problem, &from.noise, &from.fit);
+        let is_promising = propose(white).1 > self.least_gain();
+        if !is_promising || self.could_be_exact() || self.engine.is_least_squares() {
             return Ok(None);
         }
+        self.settle(|latest| Ok(Some(propose(latest.unwrap_or(white)).0)))
+    }
+
+    /// Tries the noise that is `proposed` from the latest try, for as long as that gains.
+    fn settle(&mut self, proposed: impl Fn(Option<&Tried>) -> Result<Option<Covariance>>) -> Result<Option<Tried>> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
+            let Some(noise) = proposed(latest.as_ref())? else { break };
             let Some(next) = self.attempt(noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);
-            noise = heavy_tails::propose(self.problem, &next.noise, &next.fit).0;
             latest = Some(better(next, latest));
             if gain < SLIGHT {
                 break;

@@ -73,9 +73,11 @@ impl NoiseFit {
         sizes.get(sizes.len() / 2).map_or(f64::INFINITY, |median| OUTLIER * (median / MEDIAN_SIZE).max(self.least))
     }
 
-    /// The samples of the fit.
+    /// Each sample as the others predict it. Sizes of the noise that came from a fit which follows that noise would
+    /// be largest just where the errors are, and score far too well.
     pub fn signal(&self, problem: &ScaledProblem) -> Vec<f64> {
-        minus(&problem.measured, &self.residual)
+        let unforeseen = |i: usize| self.residual[i] / (1.0 - self.leverage[i].min(MOSTLY_SIGNAL));
+        problem.measured.iter().enumerate().map(|(i, measured)| measured - unforeseen(i)).collect()
     }
 
     pub fn has_suspects(&self, noise: &Covariance) -> bool {
