@@ -123,7 +123,7 @@ impl Job<'_, '_> {
     ) -> Option<(Explanation, NoiseKind)> {
         let trial = self.trial(&mended.set, mended.term.clone(), shown).ok().filter(|_| !self.is_interrupted())?;
         // Enough new unknowns fit any data exactly.
-        let unknowns = mended.set.system.unknowns();
+        let unknowns = mended.set.system.unknowns() + usize::from(mended.term.is_some());
         let is_trivial = trial.sigma == 0.0 && unknowns >= data.len() && unknowns > stated.system.unknowns();
         let found = Explanation::new(&trial, !ends::of(&mended.set, &trial).is_empty(), data);
         (!stated.host.any(is_trivial)).then_some((found, trial.noise))
