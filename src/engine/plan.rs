@@ -17,8 +17,6 @@ use crate::statement::{Assumptions, Prior, ScaledProblem};
 const WORK: f64 = 4e9;
 /// On a grid a factorisation lets many priors be compared, which is worth a matrix of up to so many entries.
 const ENTRIES: f64 = 2.1e7;
-/// An uneven grid's priors are formed entry by entry, which takes a quarter of a second at this many nodes.
-const UNEVEN_NODES: usize = 5000;
 
 /// How the answer is to be computed, as against what is assumed.
 #[derive(Clone, Default)]
@@ -100,9 +98,7 @@ fn affordable_rank(problem: &ScaledProblem) -> usize {
     let longest = problem.data.len().max(problem.unknowns()) as f64;
     let mut rank = (WORK / longest).sqrt();
     if let Some(grid) = problem.smooth_grid() {
-        // Only an even grid's priors apply by FFT.
-        let is_quick = grid.is_even() || grid.nodes() <= UNEVEN_NODES;
-        rank = if is_quick { rank.max(ENTRIES / longest) } else { 0.0 };
+        rank = if grid.has_quick_fields() { rank.max(ENTRIES / longest) } else { 0.0 };
     }
     (rank as usize).min(dense::UNKNOWNS)
 }

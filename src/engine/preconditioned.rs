@@ -4,15 +4,17 @@ use crate::error::{Failure, Result};
 use crate::operator::{LinearOperator, StepLength};
 use crate::precision::RESOLVED;
 use crate::space::Space;
-use crate::statement::{Covariance, Face, PriorModel, ScaledProblem, Shares, Whitener};
-use crate::statistics::times_each;
+use crate::statement::{Covariance, Face, Root, ScaledProblem, Shares, Whitener};
 
 /// x ↦ WALx, where z = Lx. It maps shares, so that a history of its vectors is split over any ranks.
+#[derive(Clone)]
 pub(super) struct Preconditioned<'a> {
     pub problem: &'a ScaledProblem<'a>,
     pub whitener: Whitener,
     /// With none, z is white itself.
-    pub prior: Option<&'a dyn PriorModel>,
+    pub prior: Option<&'a Root>,
+    /// That of x, which has as many entries as z for each of the prior's fields.
+    pub domain: Shares<'a>,
     /// If z is to move only along this.
     pub face: Option<&'a Face>,
     /// Whether W only weighs the samples as the operator itself does, so that its one-pass products serve.
@@ -20,14 +22,22 @@ pub(super) struct Preconditioned<'a> {
 }
 
 impl<'a> Preconditioned<'a> {
-    pub fn new(problem: &'a ScaledProblem<'a>, prior: Option<&'a dyn PriorModel>, noise: &Covariance) -> Result<Self> {
+    pub fn new(problem: &'a ScaledProblem<'a>, prior: Option<&'a Root>, noise: &Covariance) -> Result<Self> {
         let is_diagonal = noise.correlations.is_empty()
             && noise.outliers.is_empty()
             && problem.terms.is_empty()
             && noise.copies.is_none();
         let is_own = |(size, root): (&f64, &f64)| (size * root - 1.0).abs() < RESOLVED;
         let has_own_weights = is_diagonal && noise.sizes.iter().zip(&problem.sample_roots).all(is_own);
-        Ok(Self { problem, whitener: Whitener::new(noise, &problem.terms)?, prior, face: None, has_own_weights })
+        let domain = problem.domain.repeated(prior.map_or(1, Root::fields));
+        Ok(Self {
+            problem,
+            whitener: Whitener::new(noise, &problem.terms)?,
+            prior,
+            domain,
+            face: None,
+            has_own_weights,
+        })
     }
 
     /// This process's share of W·samples.
@@ -37,22 +47,14 @@ impl<'a> Preconditioned<'a> {
 
     /// The whole of Lx.
     pub fn field(&self, x: &[f64]) -> Vec<f64> {
-        let mut z = self.problem.domain.whole(x.to_vec());
-        if let Some(prior) = self.prior {
-            z.chunks_mut(prior.dimension()).for_each(|part| prior.apply(part));
-            z = times_each(&z, &self.problem.node_roots);
-        }
-        self.hold(z)
+        let x = self.domain.whole(x.to_vec());
+        self.hold(if let Some(prior) = self.prior { prior.apply(&x) } else { x })
     }
 
     /// The share of Lᵀz.
     pub fn field_transpose(&self, z: Vec<f64>) -> Vec<f64> {
-        let mut z = self.hold(z);
-        if let Some(prior) = self.prior {
-            z = times_each(&z, &self.problem.node_roots);
-            z.chunks_mut(prior.dimension()).for_each(|part| prior.apply_transpose(part));
-        }
-        self.problem.domain.share(z)
+        let z = self.hold(z);
+        self.domain.share(if let Some(prior) = self.prior { prior.apply_transpose(&z) } else { z })
     }
 
     fn hold(&self, z: Vec<f64>) -> Vec<f64> {
@@ -70,7 +72,7 @@ impl<'a> LinearOperator for Preconditioned<'a> {
     type Range = Shares<'a>;
 
     fn domain(&self) -> &Shares<'a> {
-        &self.problem.domain
+        &self.domain
     }
     fn range(&self) -> &Shares<'a> {
         &self.problem.range
@@ -93,8 +95,10 @@ impl<'a> LinearOperator for Preconditioned<'a> {
         if self.is_direct() {
             self.problem.operator.residual_and_gradient(x, beta, f, r, g);
         } else if self.has_own_weights {
-            self.problem.operator.residual_and_gradient(&self.domain().share(self.field(x)), beta, f, r, g);
-            *g = self.field_transpose(self.domain().whole(std::mem::take(g)));
+            let ScaledProblem { operator, domain, .. } = self.problem;
+            let mut gradient = domain.zeros();
+            operator.residual_and_gradient(&domain.share(self.field(x)), beta, f, r, &mut gradient);
+            *g = self.field_transpose(domain.whole(gradient));
         } else {
             self.apply(x, r);
             self.range().axpy(-beta, f, r);

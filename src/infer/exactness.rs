@@ -17,13 +17,13 @@ const HARMLESS: f64 = 3.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Solvable {
     pub condition: f64,
-    looks_noisy: bool,
+    may_be_noisy: bool,
 }
 
 impl Solvable {
     /// Whether noise in the data could do harm, given the least share of the data that a filter would have kept.
     pub fn is_fragile(&self, least_filter: f64) -> bool {
-        self.condition > if self.looks_noisy && least_filter < 0.5 { HARMLESS } else { WELL_CONDITIONED }
+        self.condition > if self.may_be_noisy && least_filter < 0.5 { HARMLESS } else { WELL_CONDITIONED }
     }
 }
 
@@ -76,13 +76,14 @@ impl Consistent {
 
     pub fn solvable(&self, knows_grid: bool) -> Option<Solvable> {
         let case_for_noise = self.without_noise - self.with_noise;
-        // In a well-conditioned system exact data make a decisive case by chance now and then.
-        let looks_noisy = case_for_noise >= OVERWHELMING;
+        // In a well-conditioned system exact data make a decisive case by chance now and then. On a grid they are
+        // solved exactly unless they show noise, and data that are nothing but noise, or rough, show none.
+        let may_be_noisy = case_for_noise >= OVERWHELMING || knows_grid;
         // On a grid, exact data that are taken for noisy lose little, and noisy ones that are taken for exact much.
         let needed = if knows_grid { SLIGHT } else { DECISIVE };
         // A smooth q with a floor under it is noise. With no grid the floor may as well be a rough q.
         let well_conditioned = self.condition <= WELL_CONDITIONED && !knows_grid;
-        (case_for_noise < needed || well_conditioned).then_some(Solvable { condition: self.condition, looks_noisy })
+        (case_for_noise < needed || well_conditioned).then_some(Solvable { condition: self.condition, may_be_noisy })
     }
 }
 

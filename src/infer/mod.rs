@@ -15,6 +15,7 @@ pub(crate) mod posterior;
 pub(crate) mod solve;
 mod spread;
 pub(crate) mod tikhonov;
+pub(crate) mod two_scales;
 
 pub(crate) use estimate::{Estimate, Trial, Tuned};
 pub(crate) use evidence::{Likelihood, Line, Model, Moments, Profile, Spectrum, StatedLevel, TRUST, Weights, together};

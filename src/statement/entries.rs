@@ -110,6 +110,7 @@ impl<'a, S: Space> Coordinates<'a, S> {
             home: self,
             places: &self.places,
             plain: Euclidean::new(self.places.len()),
+            copies: 1,
             dimension: self.roots.len(),
             largest: self.space.local_dimension() * parts::<S>() as usize,
             is_split: self.space.any(self.places.len() < self.roots.len()),
@@ -154,6 +155,8 @@ pub(crate) struct Shares<'a> {
     home: &'a dyn Home,
     places: &'a [usize],
     plain: Euclidean,
+    /// A vector is so many of the space's, one after the other. The other figures are those of one.
+    copies: usize,
     dimension: usize,
     largest: usize,
     /// Whether some process lacks an entry.
@@ -164,12 +167,31 @@ pub(crate) struct Shares<'a> {
 }
 
 impl Shares<'_> {
+    pub fn repeated(&self, copies: usize) -> Self {
+        Self { plain: Euclidean::new(copies * self.places.len()), copies, ..self.clone() }
+    }
+
     pub fn whole(&self, share: Vec<f64>) -> Vec<f64> {
-        if self.is_split { self.home.whole(&share) } else { share }
+        if self.is_split { self.each_copy(&share).flat_map(|copy| self.home.whole(copy)).collect() } else { share }
     }
 
     pub fn share(&self, whole: Vec<f64>) -> Vec<f64> {
-        if self.is_split { self.places.iter().map(|&k| whole[k]).collect() } else { whole }
+        if self.is_split { self.places().map(|k| whole[k]).collect() } else { whole }
+    }
+
+    /// A process that has no entries still has each copy, since the others wait for it.
+    fn each_copy<'x>(&self, share: &'x [f64]) -> impl Iterator<Item = &'x [f64]> {
+        let length = self.places.len();
+        (0..self.copies).map(move |copy| &share[copy * length..][..length])
+    }
+
+    /// Where each entry of a share lies in the whole.
+    fn places(&self) -> impl Iterator<Item = usize> {
+        (0..self.copies).flat_map(move |copy| self.places.iter().map(move |k| copy * self.dimension + k))
+    }
+
+    fn dot_at_home(&self, x: &[f64], y: &[f64]) -> f64 {
+        self.each_copy(x).zip(self.each_copy(y)).map(|(x, y)| self.home.dot(x, y)).sum()
     }
 }
 
@@ -178,14 +200,14 @@ impl Space for Shares<'_> {
     type Vector = Vec<f64>;
 
     fn dimension(&self) -> usize {
-        self.dimension
+        self.copies * self.dimension
     }
     fn zeros(&self) -> Vec<f64> {
         self.plain.zeros()
     }
     fn dot(&self, x: &Vec<f64>, y: &Vec<f64>) -> f64 {
         if !self.is_plain {
-            return self.home.dot(x, y);
+            return self.dot_at_home(x, y);
         }
         let mut sum = [self.plain.dot(x, y)];
         self.home.sum(&mut sum);
@@ -198,13 +220,13 @@ impl Space for Shares<'_> {
         self.plain.scale(a, x);
     }
     fn map(&self, x: &mut Vec<f64>, f: &mut dyn FnMut(usize, f64) -> f64) {
-        x.iter_mut().zip(self.places).for_each(|(x, &k)| *x = f(k, *x));
+        x.iter_mut().zip(self.places()).for_each(|(x, k)| *x = f(k, *x));
     }
     fn project_out(&self, basis: &[Vec<f64>], x: &mut Vec<f64>, c: &mut [f64]) {
         if self.is_plain && !self.is_split {
             return self.plain.project_out(basis, x, c);
         }
-        let dot = |b| if self.is_plain { self.plain.dot(b, x) } else { self.home.dot(b, x) };
+        let dot = |b: &Vec<f64>| if self.is_plain { self.plain.dot(b, x) } else { self.dot_at_home(b, x) };
         basis.iter().zip(&mut *c).for_each(|(b, c)| *c = dot(b));
         if self.is_plain {
             self.home.sum(c);
@@ -212,13 +234,14 @@ impl Space for Shares<'_> {
         basis.iter().zip(&*c).rev().for_each(|(b, &c)| self.axpy(-c, b, x));
     }
     fn local_dimension(&self) -> usize {
-        self.largest
+        self.copies * self.largest
     }
     fn any(&self, flag: bool) -> bool {
         self.home.any(flag)
     }
     fn halo(&self, x: &Vec<f64>, _: usize) -> Vec<(usize, f64)> {
-        self.whole(x.clone()).into_iter().enumerate().filter(|(k, _)| self.places.binary_search(k).is_err()).collect()
+        let is_foreign = |(k, _): &(usize, f64)| self.places.binary_search(&(k % self.dimension)).is_err();
+        self.whole(x.clone()).into_iter().enumerate().filter(is_foreign).collect()
     }
     fn check(&self, what: &str, x: &Vec<f64>) -> crate::Result<()> {
         let is_broken = self.any(!x.iter().all(|entry| entry.is_finite()));

@@ -3,6 +3,9 @@
 use crate::error::{Result, ensure, finite, same_size};
 use crate::precision::COMPUTED;
 
+/// An uneven grid's priors are formed entry by entry, which takes a quarter of a second at this many nodes.
+const UNEVEN_NODES: usize = 5000;
+
 /// A tensor grid, the last axis fastest. A complex unknown has its real parts on one copy, then its imaginary parts.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
@@ -58,6 +61,16 @@ impl Grid {
         extent * share.min(1.0).max((nodes.len() as f64).recip())
     }
 
+    /// The least of those lengths.
+    pub fn least_length(&self, q: &[f64]) -> f64 {
+        self.long_axes().map(|axis| self.natural_length(axis, q)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The axes that have more than one node.
+    pub fn long_axes(&self) -> impl Iterator<Item = usize> {
+        (0..self.axes.len()).filter(|&axis| self.axes[axis].len() > 1)
+    }
+
     /// The least of those lengths for q's slope along each axis.
     pub fn slope_length(&self, q: &[f64]) -> f64 {
         let along = |axis: usize| {
@@ -69,7 +82,7 @@ impl Grid {
             };
             self.natural_length(axis, &(0..q.len()).map(slope).collect::<Vec<_>>())
         };
-        (0..self.axes.len()).filter(|&axis| self.axes[axis].len() > 1).map(along).fold(f64::INFINITY, f64::min)
+        self.long_axes().map(along).fold(f64::INFINITY, f64::min)
     }
 
     /// One axis alone.
@@ -84,6 +97,20 @@ impl Grid {
             axis.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= COMPUTED * step)
         };
         self.axes.iter().all(is_even)
+    }
+
+    /// Whether a field's covariance is quick to apply. Only on an even grid does it apply by FFT.
+    pub fn has_quick_fields(&self) -> bool {
+        self.is_even() || self.nodes() <= UNEVEN_NODES
+    }
+
+    /// The grid with as many nodes and the same extents, that is even.
+    pub fn evened(&self) -> Self {
+        let even = |axis: &Vec<f64>| {
+            let step = span(axis) / (axis.len() - 1).max(1) as f64;
+            (0..axis.len()).map(|i| i as f64 * step).collect()
+        };
+        Self { axes: self.axes.iter().map(even).collect() }
     }
 
     /// The nodes along each of three axes, of which the first may be missing.

@@ -27,10 +27,11 @@ pub(crate) use prior::field::Field;
 pub(crate) use prior::jumps::Jumps;
 pub(crate) use prior::penalty::{CandidatePenalty, Carried, Tuning};
 pub(crate) use prior::plain::{Ranked, Shape, Singular};
+pub(crate) use prior::root::Root;
 pub(crate) use prior::smooth::Smooth;
-pub(crate) use prior::smoothing::Smoothing;
+pub(crate) use prior::steps::Steps;
 pub(crate) use prior::two_scales::{Findings, TwoScales};
-pub(crate) use prior::{Prior, PriorModel};
+pub(crate) use prior::{Form, Prior, PriorModel};
 pub(crate) use scaled::ScaledProblem;
 pub(crate) use scaling::Scaling;
 

@@ -132,6 +132,12 @@ impl ScaledProblem<'_> {
         self.grid.as_ref().is_some_and(|grid| grid.axes.len() == 1)
     }
 
+    /// Whether q may be level between jumps: it is real and on one axis, and the user has not asked for a smooth one.
+    pub fn allows_steps(&self) -> bool {
+        let is_a_curve = |grid: &Grid| grid.axes.len() == 1 && grid.nodes() == self.unknowns();
+        self.prior == Prior::Auto && self.smooth_grid().is_some_and(is_a_curve)
+    }
+
     /// Whether the priors that know no grid are to be compared.
     pub fn allows_plain(&self) -> bool {
         !matches!(self.prior, Prior::Smooth | Prior::Custom)

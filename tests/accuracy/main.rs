@@ -13,7 +13,7 @@ use illposed::LeastSquares;
 use illposed::regularize::Auto;
 use rayon::prelude::*;
 use runs::{Limits, Run, Runs, at_most, error_in_hindsight, first_seed};
-use suite::{Case, HARDER_KERNELS, KERNELS, Noise, Shape};
+use suite::{BAND_PASSES, Case, HARDER_KERNELS, KERNELS, Kernel, Noise, Shape};
 
 #[derive(Clone)]
 struct Label {
@@ -22,7 +22,7 @@ struct Label {
 }
 
 #[derive(Clone, Copy)]
-struct Study {
+struct Study<'a> {
     noise: Noise,
     unknowns: usize,
     seeds: u64,
@@ -32,7 +32,7 @@ struct Study {
     /// Whether each kernel and shape gets only one of the levels, in turn.
     takes_turns: bool,
     shapes: &'static [Shape],
-    has_harder_kernels: bool,
+    kernels: &'a [Kernel],
 }
 
 const USUAL: Study = Study {
@@ -44,13 +44,13 @@ const USUAL: Study = Study {
     levels: &[1e-3, 1e-2, 5e-2],
     takes_turns: false,
     shapes: &Shape::ALL,
-    has_harder_kernels: false,
+    kernels: &KERNELS,
 };
 /// For a noise that takes several times as long to find as white noise does.
 const THINNED: Study = Study { takes_turns: true, ..USUAL };
 const TWO_SCALES: [Shape; 2] = [Shape::Lines, Shape::Terraced];
 
-impl Study {
+impl Study<'_> {
     fn run(self, case: Case, shape: Shape) -> Run<Label> {
         let best = error_in_hindsight(&LeastSquares::new(&case.matrix, case.clean).unwrap(), &case.truth);
         let problem = LeastSquares::new(&case.matrix, case.data).unwrap();
@@ -65,10 +65,9 @@ impl Study {
     }
 
     fn runs(self) -> Runs<Label> {
-        let harder = HARDER_KERNELS.map(|(kernel, _)| kernel);
         let mut plans = Vec::new();
         for _ in 0..self.seeds {
-            for &kernel in if self.has_harder_kernels { &harder[..] } else { &KERNELS } {
+            for &kernel in self.kernels {
                 for &shape in self.shapes {
                     plans.extend(self.levels.iter().map(|&level| (kernel, shape, level)));
                 }
@@ -272,6 +271,19 @@ fn two_scales() {
 
 #[test]
 #[ignore = "a long run"]
+fn two_scales_through_a_band_pass() {
+    Study { kernels: &BAND_PASSES, shapes: &[Shape::Lines], seeds: 6, ..USUAL }.runs().assert_within(Limits {
+        geometric_mean: 0.135,
+        quantiles: [0.15, 0.46, 0.51, 1.73],
+        worst_unwarned: 0.7,
+        warned: 0..=2,
+        covered: 0.977,
+        width: 3.07,
+    });
+}
+
+#[test]
+#[ignore = "a long run"]
 fn detail_at_every_scale() {
     Study { shapes: &[Shape::Jagged, Shape::Arches], ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.91,
@@ -286,7 +298,7 @@ fn detail_at_every_scale() {
 #[test]
 #[ignore = "a long run"]
 fn mild_kernels_and_few_samples() {
-    Study { has_harder_kernels: true, ..USUAL }.runs().assert_within(Limits {
+    Study { kernels: &HARDER_KERNELS.map(|(kernel, _)| kernel), ..USUAL }.runs().assert_within(Limits {
         geometric_mean: 0.27,
         quantiles: [0.33, 1.13, 1.45, 3.47],
         worst_unwarned: 3.47,

@@ -51,6 +51,13 @@ pub const HARDER_KERNELS: [(Kernel, f64); 8] = [
     (("rings", |x, s| if s > x - 0.004 { (s + 0.01) / ((s + 0.01).powi(2) - x * x).sqrt() } else { 0.0 }), 1.0),
 ];
 
+/// Kernels that pass a band of frequencies, so that a wide feature leaves only a faint trace.
+pub const BAND_PASSES: [Kernel; 3] = [
+    ("lock-in", |x, s| (s - x) / 0.02 * bell((x - s) / 0.02)),
+    ("centre and surround", |x, s| bell((x - s) / 0.015) - 0.5 * bell((x - s) / 0.03)),
+    ("ringing", |x, s| if s < x { ((s - x) / 0.04).exp() * ((x - s) / 0.012).sin() } else { 0.0 }),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     Peaks,

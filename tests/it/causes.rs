@@ -152,3 +152,13 @@ fn weak_nodes_and_small_units_are_not_unseen() {
     let units = DenseMatrix::from_fn(30, 3, |i, j| (1e4 * i as f64).powi(j as i32)).unwrap();
     assert!(warnings_of(&units, 0.01, None).iter().all(|words| !words.contains("hardly touch")));
 }
+
+/// A term is one more unknown, and with it a square system fits anything.
+#[test]
+fn an_exact_fit_of_noise_does_not_speak_for_a_baseline() {
+    let data = Data::new(noisy(std::iter::repeat_n(0.0, 60), 1.0, 1));
+    let answer =
+        Inversion::new(Forward::operator(crate::noises::short_tail(60))).data(data).nonnegative().run().unwrap();
+    assert!(!answer.warnings().is_empty());
+    assert!(answer.warnings().iter().all(|warning| !warning.contains("lack a baseline")));
+}

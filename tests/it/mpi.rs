@@ -2,6 +2,7 @@
 
 use crate::command::{METHODS, system, wait_for_the_solve};
 use crate::common::{Folder, gap, json_of};
+use crate::sizes::{SHARP_BLUR, lines_on_a_hump, sharp_blur};
 use std::os::unix::fs::MetadataExt;
 use std::process::{Command, Stdio};
 
@@ -110,6 +111,12 @@ fn every_engine_takes_the_options_of_the_model_across_ranks() {
     folder.json(&format!("{solve} serial.csv"));
     json_of(mpirun(&folder, &[(2, ILLPOSED, &format!("{solve} shared.csv --json"))]).output().unwrap());
     assert!(gap(&folder.column("shared.csv", "upper"), &folder.column("serial.csv", "upper")) < 1e-6);
+}
+
+#[test]
+#[ignore = "needs mpirun"]
+fn ranks_share_the_basis_of_a_prior_of_two_fields() {
+    matches_the_serial_answer(&sharp_blur(lines_on_a_hump).0, SHARP_BLUR, &[2], "q");
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! A problem's size chooses its engine, and leaves its answer alone.
 
-use crate::common::{at_most, gap};
+use crate::common::{Folder, at_most, gap};
 use crate::simulated::{bell, noisy, spaced};
 use illposed::inversion::{Data, Forward, Inversion};
+use illposed::noise::Sigma;
 use illposed::operator::Convolution;
 use illposed::regularize::{Auto, Estimate, NoiseKind, Prior, Warning};
 use illposed::{DenseMatrix, LeastSquares, LinearOperator, Space};
@@ -99,5 +100,63 @@ fn a_true_bound_does_not_make_a_large_answer_worse() {
         let [free, bounded] = [auto(), auto().nonnegative()].map(|auto| auto.run().unwrap());
         assert!(bounded.engine() == "krylov" && bounded.warnings.is_empty(), "{:?}", bounded.warnings);
         at_most(gap(&bounded.outcome.solution, &truth) / gap(&free.outcome.solution, &truth), 1.0);
+    }
+}
+
+pub const SHARP_BLUR: &str = "--matrix a.mtx --data f.txt --shape 1200";
+
+pub fn lines_on_a_hump(s: f64) -> f64 {
+    bell(s, 0.5, 0.2) + bell(s, 0.3, 0.003) + 0.6 * bell(s, 0.8, 0.002)
+}
+
+/// The files of a blur that leaves most of its 1,200 nodes to be seen, and the true q.
+pub fn sharp_blur(q: fn(f64) -> f64) -> (Folder, Vec<f64>) {
+    let truth: Vec<f64> = midpoints(1200).into_iter().map(q).collect();
+    let row = |i: usize| (i.saturating_sub(5)..truth.len().min(i + 6)).map(move |j| (j, bell(i as f64, j as f64, 1.0)));
+    let entry = |i: usize| row(i).map(move |(j, a)| format!("{} {} {a}\n", i + 1, j + 1));
+    let entries: Vec<String> = (0..truth.len()).flat_map(entry).collect();
+    let head = format!("%%MatrixMarket matrix coordinate real general\n1200 1200 {}\n", entries.len());
+    let folder = Folder::with(&[("a.mtx", &(head + &entries.concat()))]);
+    let exact = (0..truth.len()).map(|i| row(i).map(|(j, a)| a * truth[j]).sum());
+    folder.table("f.txt", noisy(exact, 0.01, 1).into_iter().map(|f| vec![f]));
+    (folder, truth)
+}
+
+#[test]
+fn a_problem_that_is_large_both_ways_gets_the_priors_that_the_data_shape() {
+    let peaks: fn(f64) -> f64 = |s| bell(s, 0.2, 0.002) + 0.5 * bell(s, 0.55, 0.003) + 0.7 * bell(s, 0.9, 0.0015);
+    let steps: fn(f64) -> f64 = |s| 1.0 + f64::from(s > 0.3) - 0.4 * f64::from(s > 0.55) + 0.2 * f64::from(s > 0.8);
+    for (q, flags, words, limit) in [
+        (peaks, "", "large only in places", 0.0147),
+        (steps, "", "but for 3 jumps", 3.2e-4),
+        (lines_on_a_hump, "", "and in places", 2.05e-3),
+        (lines_on_a_hump, "--bounds 0.0441:2 --total 606.753", "and in places", 2.05e-3),
+    ] {
+        let (folder, truth) = sharp_blur(q);
+        let summary = folder.command(&format!("solve {SHARP_BLUR} {flags} --out q.csv")).output().unwrap();
+        let summary = String::from_utf8([summary.stdout, summary.stderr].concat()).unwrap();
+        assert!(summary.contains("krylov") && summary.contains(words) && !summary.contains("warning"), "{summary}");
+        at_most(gap(&folder.column("q.csv", "q"), &truth), limit);
+    }
+}
+
+/// The plain priors fit such data exactly, and only those on the grid can see their noise.
+#[test]
+fn a_mild_blur_s_noise_is_found_on_a_level_under_uneven_sigmas_and_beside_huge_outliers() {
+    let (nodes, a) = (midpoints(1100), crate::noises::short_tail(1100));
+    let wave: Vec<f64> = nodes.iter().map(|s| (9.0 * s).sin()).collect();
+    let z = a.range().random(1);
+    let uneven: Vec<f64> = (0..1100).map(|i| 0.02 * (2.0 * (i as f64).powi(2).sin()).exp()).collect();
+    for (level, sigmas, outlier, limit) in
+        [(100.0, None, 0.0, 3.5e-3), (0.0, Some(uneven), 0.0, 1.03e-3), (0.0, None, 9999.0, 3.5e-3)]
+    {
+        let mut data = a.image(&wave.iter().map(|q| q + level).collect()).unwrap();
+        (0..1100).for_each(|i| data[i] += z[i] * sigmas.as_ref().map_or(0.02, |sigmas: &Vec<f64>| sigmas[i]));
+        data[600] += outlier;
+        let problem = LeastSquares::new(&a, data).unwrap();
+        let found =
+            Auto::new(&problem).grid(&[&nodes]).sigma(sigmas.map_or(Sigma::Unknown, Sigma::PerSample)).run().unwrap();
+        assert_eq!((found.engine(), found.outliers.len()), ("krylov", usize::from(outlier > 0.0)));
+        at_most(gap(&found.outcome.solution.iter().map(|q| q - level).collect::<Vec<_>>(), &wave), limit);
     }
 }

@@ -76,7 +76,7 @@ impl Constrained<'_> {
         let Self { model, damping, .. } = *self;
         let residual = |z: &[f64]| minus(self.data, &model.problem.image(z));
         let face = self.constraints.face(z);
-        let along = &Preconditioned { face: Some(&face), whitener: model.whitener.clone(), ..*model };
+        let along = &Preconditioned { face: Some(&face), ..model.clone() };
         let origin = minus(z, &face.along(z.to_vec()));
 
         let mut x = along.domain().zeros();

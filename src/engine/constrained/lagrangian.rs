@@ -91,7 +91,7 @@ impl<'a> Sprung<'a> {
             shifts: vec![0.0; unknowns],
             total_spring: constraints.total.as_ref().map_or(0.0, |total| STIFF * size / gain(total)),
             total_anchor: constraints.total.as_ref().map_or(0.0, |total| total.value),
-            range: Euclidean::new(model.range().dimension() + 2 * unknowns + 1),
+            range: Euclidean::new(model.range().dimension() + unknowns + 1 + model.domain().dimension()),
         }
     }
 

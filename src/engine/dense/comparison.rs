@@ -128,7 +128,7 @@ impl<'a> Comparison<'a> {
         }
         if let Some(steps) = self.jumps().and_then(|jumps| jumps.steps()) {
             let field = steps.field(grid, &self.problem.node_roots);
-            let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.odds, self.matrix);
+            let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.price, self.matrix);
             self.add(&[(Arc::new(family), Smooth::ROUGH)]);
         }
     }
@@ -142,11 +142,9 @@ impl<'a> Comparison<'a> {
         self.of_kind(Kind::Stationary).find(|field| Some(field.prior) == self.cautious_prior())
     }
 
-    /// None unless q is real and on one axis, and the user has not asked for a smooth one.
     fn jumps(&self) -> Option<Jumps<'_>> {
         let problem = self.problem;
-        let grid = problem.smooth_grid().filter(|grid| grid.axes.len() == 1 && problem.prior == Prior::Auto)?;
-        if grid.nodes() < problem.unknowns() {
+        if !problem.allows_steps() {
             return None;
         }
         let svd = &self.whitened.svd;

@@ -7,6 +7,7 @@ use super::constrained;
 use super::two_scales;
 use crate::diagnose::Warning;
 use crate::engine::Watch;
+use crate::error::Result;
 use crate::infer::odds::FEWEST_SAMPLES;
 use crate::infer::{Mixture, Posterior, Solvable, StatedLevel, WELL_CONDITIONED};
 use crate::machine::dense::{axpy, dot, minus, times};
@@ -20,8 +21,6 @@ const SPOILT: f64 = 1.5;
 const EXCUSED: f64 = 5.0;
 /// Up to this condition the spectrum is too flat for the likelihood to tell signal from noise.
 const FLAT: f64 = 100.0;
-/// Each envelope shrinks the last one's empty stretches further, and more rounds would hide faint features there.
-const ENVELOPES: usize = 2;
 
 pub(super) struct Conclusion {
     /// It has no spread yet.
@@ -82,11 +81,11 @@ pub(super) struct Adapted<'a> {
 }
 
 impl<'a> Adapted<'a> {
-    pub fn new(mut comparison: Comparison<'a>, watch: &mut Watch) -> Self {
+    pub fn new(mut comparison: Comparison<'a>, watch: &mut Watch) -> Result<Self> {
         let mut average = Average::new(&comparison);
-        let two_scales = two_scales::find(&comparison, &average.estimate, watch);
+        let two_scales = two_scales::find(&comparison, &average.estimate, watch)?;
         let mut pilot = None;
-        for _ in 0..ENVELOPES {
+        for _ in 0..Envelope::ROUNDS {
             let Some(envelope) = envelope(&comparison, &average, &mut pilot) else { break };
             let leads = comparison.explore_under(&envelope, watch);
             if !leads || watch.poll().is_break() {
@@ -98,7 +97,7 @@ impl<'a> Adapted<'a> {
             comparison.include(two_scales);
             average = Average::new(&comparison);
         }
-        Self { comparison, average, pilot }
+        Ok(Self { comparison, average, pilot })
     }
 
     pub fn conclude(self, solvable: Option<Solvable>, band: bool) -> Conclusion {

@@ -102,10 +102,9 @@ fn adapted<'a>(
         Some(part) => Comparison::new(plain.problem, part, &plain.whitened.noise, &[])?,
         None => Some(plain),
     };
-    Ok(comparison.map(|mut comparison| {
-        comparison.explore(leaders, watch);
-        Adapted::new(comparison, watch)
-    }))
+    let Some(mut comparison) = comparison else { return Ok(None) };
+    comparison.explore(leaders, watch);
+    Adapted::new(comparison, watch).map(Some)
 }
 
 /// The noise with the best evidence, unless that is white.

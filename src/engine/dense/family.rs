@@ -6,7 +6,7 @@ use super::whitened_svd::WhitenedSvd;
 use crate::machine::dense::{
     Svd, cholesky, dot, lower_product, product, scale_columns, solve_lower_transpose, times_lower,
 };
-use crate::statement::{Envelope, Field, Grid, Prior, PriorModel, Rooted, ScaledProblem, Smooth};
+use crate::statement::{Envelope, Field, Form, Grid, Prior, PriorModel, Rooted, ScaledProblem, Smooth};
 use crate::statistics::{over, times_each};
 use faer::Mat;
 use std::sync::Arc;
@@ -34,8 +34,8 @@ pub(super) struct Family {
     source: Source,
     /// Orthonormal columns that span all z which A sees.
     basis: Arc<Mat<f64>>,
-    /// What it pays for having seen the data.
-    odds: f64,
+    /// The score that it pays for having seen the data.
+    price: f64,
     /// C, where CCᵀ is a prior's covariance of the coordinates in the basis.
     roots: Memo<Smooth, Mat<f64>>,
 }
@@ -43,37 +43,37 @@ pub(super) struct Family {
 impl Family {
     pub fn new(grid: Grid, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
         let source = Source::Grid(grid, problem.node_roots.clone());
-        Self { kind: Kind::Stationary, source, basis, odds: 1.0, roots: Memo::new() }
+        Self { kind: Kind::Stationary, source, basis, price: 0.0, roots: Memo::new() }
     }
 
     pub fn own(prior: &Arc<dyn PriorModel>, basis: Arc<Mat<f64>>, problem: &ScaledProblem) -> Self {
         let rooted = Rooted::new(prior.clone());
         let sizes = over(&problem.node_roots, rooted.typical_size());
         let source = Source::Fixed(Field::new(rooted, sizes), prior.name());
-        Self { kind: Kind::Own, source, basis, odds: 1.0, roots: Memo::new() }
+        Self { kind: Kind::Own, source, basis, price: 0.0, roots: Memo::new() }
     }
 
     pub fn under(envelope: &Envelope, grid: &Grid, matrix: &Matrix, problem: &ScaledProblem) -> Self {
         let sizes = times_each(&problem.node_roots, &envelope.sizes);
         let sizes = over(&sizes, (dot(&sizes, &sizes) / sizes.len() as f64).sqrt());
         let source = Source::Grid(grid.clone(), sizes);
-        Self { kind: Kind::Enveloped, source, basis: matrix.basis.clone(), odds: envelope.odds, roots: Memo::new() }
+        Self { kind: Kind::Enveloped, source, basis: matrix.basis.clone(), price: envelope.price, roots: Memo::new() }
     }
 
     /// The family of one `field`, which these `words` describe.
-    pub fn fixed(kind: Kind, field: Field, words: String, odds: f64, matrix: &Matrix) -> Self {
-        Self { kind, source: Source::Fixed(field, words), basis: matrix.basis.clone(), odds, roots: Memo::new() }
+    pub fn fixed(kind: Kind, field: Field, words: String, price: f64, matrix: &Matrix) -> Self {
+        Self { kind, source: Source::Fixed(field, words), basis: matrix.basis.clone(), price, roots: Memo::new() }
     }
 
     pub fn odds(&self, prior: Smooth) -> f64 {
-        prior.odds() * self.odds
+        prior.odds() * (-0.5 * self.price).exp()
     }
 
     /// The kind of a prior, and what it expects.
     pub fn describe(&self, prior: Smooth) -> (Prior, String) {
         let words = match (&self.source, self.kind) {
             (Source::Fixed(_, words), _) => words.clone(),
-            (Source::Grid(grid, _), Kind::Enveloped) => prior.words(grid) + ", and large only in places",
+            (Source::Grid(grid, _), Kind::Enveloped) => Envelope::words(prior, grid),
             (Source::Grid(grid, _), _) => prior.words(grid),
         };
         (if self.kind == Kind::Own { Prior::Custom } else { Prior::Smooth }, words)
@@ -81,7 +81,7 @@ impl Family {
 
     pub fn field(&self, prior: Smooth) -> Field {
         match &self.source {
-            Source::Grid(grid, sizes) => Field::new(prior.correlation(grid), sizes.clone()),
+            Source::Grid(grid, sizes) => Field::smooth(prior, grid, sizes.clone()),
             Source::Fixed(field, _) => field.clone(),
         }
     }

@@ -54,13 +54,15 @@ impl Task<'_> {
         };
         let last = ritz.values.len() - 1;
         let consistent = Consistent::new(&spectrum, spectrum.values[last].value.recip(), &likelihood, problem);
-        let solvable = consistent.and_then(|consistent| consistent.solvable(problem.smooth_grid().is_some()));
+        let solvable = consistent
+            .filter(|_| self.may_be_exact)
+            .and_then(|consistent| consistent.solvable(problem.smooth_grid().is_some()));
         if let (Some(_), Some(level)) = (solvable, stated) {
             likelihood.stated = StatedLevel::Fixed(level);
         }
         let models = spectrum.models(&likelihood);
-        // The user's prior stands as it is, which makes its filter Tikhonov's.
-        let mut chosen = average(&spectrum, if self.prior == Prior::Custom { &models[..1] } else { &models });
+        // Any prior but the plain ones is in the operator already, which makes its filter Tikhonov's.
+        let mut chosen = average(&spectrum, if self.a.prior.is_some() { &models[..1] } else { &models });
         // The other shapes take q for zero wherever A is blind, so on a grid they have no say in the error.
         if problem.smooth_grid().is_some() {
             chosen.deviations = average(&spectrum, &models[..1]).deviations;

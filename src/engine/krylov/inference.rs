@@ -40,6 +40,7 @@ pub(super) struct Task<'a> {
     pub stated: Option<f64>,
     /// The least that the rounding of the samples allows.
     pub least: f64,
+    pub may_be_exact: bool,
     pub limit: usize,
 }
 
@@ -138,8 +139,8 @@ impl<'a> Task<'a> {
         let ritz = self.without_rounding(krylov.project()?);
         let problem = self.a.problem;
         // The smaller space has less of a null space to tell from the rest.
-        let side =
-            if self.samples() > problem.unknowns() && problem.domain.only_weighs { Side::Domain } else { Side::Range };
+        let is_tall = self.samples() > self.a.domain().dimension();
+        let side = if is_tall && problem.domain.only_weighs { Side::Domain } else { Side::Range };
         let infer = |rest: &[Node]| self.inference(krylov, &ritz, self.filter(&ritz, rest, krylov.first_residual()));
         let Some(mut rest) = Unexplored::beside(self.a, krylov, side) else { return Ok(infer(&[])) };
         let most = krylov.steps().max(SHORT_RUN);
@@ -167,7 +168,7 @@ impl<'a> Task<'a> {
     /// conditioned is solved exactly, so it must go on, unless its solve is long and its filter has fallen far.
     fn is_noisy(&self, ritz: &Projection, chosen: &Filter, scale: f64) -> bool {
         let last = ritz.values.len() - 1;
-        let is_tall = self.samples() as f64 > TALL * self.a.domain().dimension() as f64;
+        let is_tall = self.samples() as f64 > TALL * self.a.problem.unknowns() as f64;
         let is_ill_conditioned = ritz.values[0] > WELL_CONDITIONED * ritz.values[last];
         let has_fallen = match is_ill_conditioned {
             true => chosen.kept[last] < FALLEN,

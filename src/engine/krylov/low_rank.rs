@@ -27,7 +27,7 @@ pub(super) fn worthwhile_rank(search: &Search, most: usize) -> usize {
     let first = &search.best.found;
     let is_low =
         search.best.stop == Stop::Converged && first.filter.level > 0.0 && NEARLY * first.filter.fitted <= most as f64;
-    if is_low && search.best.model.root.is_none() && search.problem.smooth_grid().is_some() { most } else { 0 }
+    if is_low && search.best.model.prior.root.is_none() && search.problem.smooth_grid().is_some() { most } else { 0 }
 }
 
 /// None if the data see more than the `most` directions, or if the run is interrupted.

@@ -1,12 +1,15 @@
 //! The engine for a problem that is too large to factorise.
 //!
-//! Each model costs a Krylov solve of its own, so few are tried, and the best one gives the answer.
+//! Each model costs a Krylov solve of its own, so the search is short, and the best one gives the answer.
 
 mod filter;
 mod inference;
 mod low_rank;
+mod model;
+mod priors;
 mod sampling;
 mod search;
+mod steps;
 pub(crate) mod unexplored;
 
 use super::constrained::{Constrained, least_damping};
@@ -22,7 +25,8 @@ use crate::spectrum::operator_norm;
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, ScaledProblem};
 use crate::statistics::norm;
-use search::{Model, Search, Solved};
+use model::{Model, Solved};
+use search::Search;
 
 /// The default step limit of a solve that keeps every step, whose cost grows with its square.
 pub(super) const STEPS: usize = 1500;
@@ -54,7 +58,7 @@ impl Engine for KrylovEngine<'_> {
         let is_clear_choice = search.run()?;
         let Solved { model, found: free, z, .. } = search.best.clone();
         let a = model.operator(problem)?;
-        let has_spare = model.prior == Prior::Flat || free.filter.fitted <= 0.5 * a.whitener.samples as f64;
+        let has_spare = model.prior.kind == Prior::Flat || free.filter.fitted <= 0.5 * a.whitener.samples as f64;
         let wants_spread = self.computation.band || !problem.terms.is_empty();
         let spread = if wants_spread { sampling::spread(&a, &free, search.watch)? } else { None };
 
@@ -62,7 +66,8 @@ impl Engine for KrylovEngine<'_> {
         if let Some(constraints) = broken {
             within(&mut search, &a, constraints)?;
         }
-        let Solved { model, found, stop, z } = search.best;
+        let Solved { model, found, stop, z, .. } = search.best;
+        let is_tikhonov = broken.is_some() && model.prior.root.is_none();
         let fragile = (found.filter.is_fragile && broken.is_none()).then_some(Warning::TakenAsExact(found.condition));
         let unsettled = (stop == Stop::StepLimit || search.is_cut_short).then_some(Warning::Unsettled);
         Ok(Posterior {
@@ -70,11 +75,9 @@ impl Engine for KrylovEngine<'_> {
             noise: model.noise,
             level: found.filter.level,
             free_level: Some(free.filter.level).filter(|&level| level > 0.0 && has_spare),
-            lambda: if model.prior == Prior::Flat { 0.0 } else { found.damping.powi(2) },
-            prior: model.prior,
-            expects: model
-                .root
-                .map_or(if broken.is_some() { plain::SMALL } else { plain::EXPECTS }.into(), |root| root.name()),
+            lambda: if model.prior.kind == Prior::Flat { 0.0 } else { found.damping.powi(2) },
+            prior: model.prior.kind,
+            expects: if is_tikhonov { plain::SMALL.into() } else { model.prior.expects },
             spread,
             freedom: sampling::DRAWS as f64,
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),
@@ -118,7 +121,7 @@ fn within(search: &mut Search, model: &Preconditioned, constraints: &Constraints
     if is_new && noise_matters && misfit > 2.0 * found.damping * norm(&z) {
         let spare = samples.saturating_sub((0..z.len()).filter(|&j| constraints.is_free(j, &z)).count());
         let noisy = Model { level: Some(misfit / (spare.max(1) as f64).sqrt()), ..best.model.clone() };
-        *best = noisy.solve(problem, search.limit, watch, false)?;
+        *best = noisy.solve(problem, search.whole, watch, false)?;
         return within(search, model, constraints);
     }
     best.z = z;

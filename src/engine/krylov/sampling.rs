@@ -12,40 +12,87 @@ use crate::machine::dense::axpy;
 use crate::operator::LinearOperator;
 use crate::precision::SHORT_RUN;
 use crate::space::Space;
-use crate::spectrum::krylov::Krylov;
+use crate::spectrum::krylov::{Krylov, fitting_steps};
 use faer::Mat;
 
 /// They give each standard deviation to 12%.
 pub(super) const DRAWS: usize = 32;
+/// They do for a variance that is averaged over a neighbourhood, and only shapes a prior.
+pub(super) const FEW_DRAWS: usize = 4;
 
 /// None if the run is interrupted.
 pub(super) fn spread(model: &Preconditioned, found: &Inference, watch: &mut Watch) -> Result<Option<Spread>> {
-    let Some(&(_, unseen)) = found.filter.deviations.first() else { return Ok(None) };
-    let unknowns = model.domain().dimension();
-    model.problem.fits("the draws for the band", 8.0 * (unknowns * DRAWS) as f64)?;
-    // A random vector has more of the small singular vectors than the data do, and takes some more steps.
-    let steps = found.steps + SHORT_RUN.max(found.steps / 4);
-    let adjoint = model.adjoint();
-    let mut draws = Mat::zeros(unknowns, DRAWS);
-    for draw in 0..DRAWS {
-        let white = model.domain().random(0xba2d + draw as u64);
-        let mut krylov = Krylov::new(&adjoint, &model.range().zeros(), &white);
-        while krylov.steps() < steps && krylov.grow(&adjoint) {
-            if watch.poll().is_break() {
-                return Ok(None);
-            }
-        }
-        let ritz = krylov.project()?;
-        let mut coordinates =
-            ritz.svd.left(|j| (deviation(&found.filter.deviations, ritz.values[j]) - unseen) * ritz.coefficients[j]);
-        coordinates[0] += unseen;
-        let mut error = model.domain().zeros();
-        for (coordinate, vector) in coordinates.iter().zip(&krylov.us) {
-            axpy(coordinate * krylov.first_residual() / (DRAWS as f64).sqrt(), vector, &mut error);
-        }
-        draws.col_as_slice_mut(draw).copy_from_slice(&model.field(&error));
+    let unknowns = model.problem.unknowns();
+    model.problem.fits("the draws for the band", 8.0 * ((unknowns + model.domain().dimension()) * DRAWS) as f64)?;
+    let Some(errors) = Draws::new(model, found).of_the_error(DRAWS, watch)? else { return Ok(None) };
+    let mut factor = Mat::zeros(unknowns, DRAWS);
+    for (k, error) in errors.iter().enumerate() {
+        axpy((DRAWS as f64).sqrt().recip(), &model.field(error), factor.col_as_slice_mut(k));
     }
-    Ok(Some(Spread::Factor(draws)))
+    Ok(Some(Spread::Factor(factor)))
+}
+
+/// Draws of a model's x. There are none if its solve has found nothing, or if the run is interrupted.
+pub(super) struct Draws<'a> {
+    model: &'a Preconditioned<'a>,
+    found: &'a Inference,
+}
+
+impl<'a> Draws<'a> {
+    pub fn new(model: &'a Preconditioned<'a>, found: &'a Inference) -> Self {
+        Self { model, found }
+    }
+
+    /// That of x along a direction which the data do not see.
+    pub fn prior_deviation(&self) -> f64 {
+        self.found.filter.deviations.first().map_or(0.0, |&(_, unseen)| unseen)
+    }
+
+    pub fn of_the_error(&self, count: usize, watch: &mut Watch) -> Result<Option<Vec<Vec<f64>>>> {
+        self.with_deviation(count, &|error| error, watch)
+    }
+
+    /// The estimate from data that are drawn from the model. Its variance and its error's add up to the prior's.
+    pub fn of_the_estimate(&self, count: usize, watch: &mut Watch) -> Result<Option<Vec<Vec<f64>>>> {
+        self.with_deviation(count, &|error| (self.prior_deviation().powi(2) - error * error).max(0.0).sqrt(), watch)
+    }
+
+    /// `from_error` gives the draws' standard deviation along a singular vector from that of the error.
+    fn with_deviation(
+        &self,
+        count: usize,
+        from_error: &dyn Fn(f64) -> f64,
+        watch: &mut Watch,
+    ) -> Result<Option<Vec<Vec<f64>>>> {
+        let Self { model, found } = *self;
+        if found.filter.deviations.is_empty() {
+            return Ok(None);
+        }
+        let unseen = from_error(self.prior_deviation());
+        // A random vector has more of the small singular vectors than the data do, and takes some more steps.
+        let steps = fitting_steps(model, found.steps + SHORT_RUN.max(found.steps / 4));
+        let adjoint = model.adjoint();
+        let mut draws = Vec::new();
+        for draw in 0..count {
+            let white = model.domain().random(0xba2d + draw as u64);
+            let mut krylov = Krylov::new(&adjoint, &model.range().zeros(), &white);
+            while krylov.steps() < steps && krylov.grow(&adjoint) {
+                if watch.poll().is_break() {
+                    return Ok(None);
+                }
+            }
+            let ritz = krylov.project()?;
+            let seen = |j: usize| from_error(deviation(&found.filter.deviations, ritz.values[j]));
+            let mut coordinates = ritz.svd.left(|j| (seen(j) - unseen) * ritz.coefficients[j]);
+            coordinates[0] += unseen;
+            let mut x = model.domain().zeros();
+            for (coordinate, vector) in coordinates.iter().zip(&krylov.us) {
+                axpy(coordinate * krylov.first_residual(), vector, &mut x);
+            }
+            draws.push(x);
+        }
+        Ok(Some(draws))
+    }
 }
 
 /// The table's deviation at a singular value, linear in its logarithm between two entries.

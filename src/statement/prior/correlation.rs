@@ -122,16 +122,40 @@ fn as_slice(column: faer::ColMut<'_, f64>) -> &mut [f64] {
     column.try_as_col_major_mut().expect("our matrices are stored by columns").as_slice_mut()
 }
 
+/// X ← LLᵀX.
+fn through_the_root(root: &dyn PriorModel, columns: MatMut<f64>) {
+    for x in columns.col_iter_mut().map(as_slice) {
+        root.apply_transpose(x);
+        root.apply(x);
+    }
+}
+
 /// A random walk, with the variance of its first value and of each later move.
 pub(crate) struct Walk(pub Vec<f64>);
 
+impl PriorModel for Walk {
+    fn name(&self) -> String {
+        "a random walk".into()
+    }
+
+    fn dimension(&self) -> usize {
+        self.0.len()
+    }
+
+    fn apply(&self, x: &mut [f64]) {
+        x.iter_mut().zip(&self.0).for_each(|(x, variance)| *x *= variance.sqrt());
+        (1..x.len()).for_each(|j| x[j] += x[j - 1]);
+    }
+
+    fn apply_transpose(&self, x: &mut [f64]) {
+        (1..x.len()).rev().for_each(|j| x[j - 1] += x[j]);
+        x.iter_mut().zip(&self.0).for_each(|(x, variance)| *x *= variance.sqrt());
+    }
+}
+
 impl Correlation for Walk {
     fn apply(&self, columns: MatMut<f64>) {
-        for x in columns.col_iter_mut().map(as_slice) {
-            (1..x.len()).rev().for_each(|j| x[j - 1] += x[j]);
-            x.iter_mut().zip(&self.0).for_each(|(x, variance)| *x *= variance);
-            (1..x.len()).for_each(|j| x[j] += x[j - 1]);
-        }
+        through_the_root(self, columns);
     }
 
     fn among(&self, nodes: &[usize]) -> Mat<f64> {
@@ -173,10 +197,7 @@ fn row(prior: &dyn PriorModel, node: usize) -> Vec<f64> {
 
 impl Correlation for Rooted {
     fn apply(&self, columns: MatMut<f64>) {
-        for x in columns.col_iter_mut().map(as_slice) {
-            self.prior.apply_transpose(x);
-            self.prior.apply(x);
-        }
+        through_the_root(&*self.prior, columns);
     }
 
     fn among(&self, nodes: &[usize]) -> Mat<f64> {

@@ -1,12 +1,12 @@
 //! Priors for a q that is large in some places and small in others, such as peaks on nothing.
 //!
 //! A smooth prior is multiplied by an envelope: the local root mean square of an earlier estimate. That is a step of
-//! expectation maximisation for a variance that varies slowly. The envelope has seen the data, so it pays in its odds.
+//! expectation maximisation for a variance that varies slowly. The envelope has seen the data, so it pays a price in the score.
 
 use super::correlation::{Correlation, Stationary};
 use crate::infer::odds::{POSITIVE, SLIGHT};
 use crate::precision::VISIBLE;
-use crate::statement::Grid;
+use crate::statement::{Grid, Smooth};
 use crate::statistics::{bell, times_each};
 use faer::Mat;
 
@@ -16,10 +16,13 @@ const WINDOW: f64 = 0.7;
 pub(crate) struct Envelope {
     /// For each unknown. The greatest is 1.
     pub sizes: Vec<f64>,
-    pub odds: f64,
+    pub price: f64,
 }
 
 impl Envelope {
+    /// Each one shrinks the last one's empty stretches further, and more rounds would hide faint features there.
+    pub const ROUNDS: usize = 2;
+
     /// None for an estimate of zero.
     pub fn new(grid: &Grid, estimate: &[f64], variance: &[f64]) -> Option<Self> {
         let window = Window::like(grid, estimate);
@@ -27,9 +30,13 @@ impl Envelope {
         let top = signal.iter().zip(&doubt).fold(0.0, |top: f64, (signal, doubt)| top.max(signal + doubt));
         let size = |(signal, doubt): (&f64, &f64)| ((signal + doubt) / top).sqrt().max(VISIBLE);
         let values = signal.iter().zip(&doubt).filter(|(signal, doubt)| signal > doubt).count() as f64 / window.nodes();
-        let score = POSITIVE + SLIGHT * values;
-        top.is_normal()
-            .then(|| Self { sizes: signal.iter().zip(&doubt).map(size).collect(), odds: (-0.5 * score).exp() })
+        let price = POSITIVE + SLIGHT * values;
+        top.is_normal().then(|| Self { sizes: signal.iter().zip(&doubt).map(size).collect(), price })
+    }
+
+    /// What one of the smooth priors under it expects.
+    pub fn words(prior: Smooth, grid: &Grid) -> String {
+        prior.words(grid) + ", and large only in places"
     }
 }
 
@@ -43,8 +50,10 @@ pub(super) struct Window<'a> {
 impl<'a> Window<'a> {
     /// It is about as wide as the features of an `estimate`.
     pub fn like(grid: &'a Grid, estimate: &[f64]) -> Self {
-        let long = (0..grid.axes.len()).filter(|&axis| grid.axes[axis].len() > 1);
-        Self { grid, widths: long.map(|axis| (axis, WINDOW * grid.natural_length(axis, estimate))).collect() }
+        Self {
+            grid,
+            widths: grid.long_axes().map(|axis| (axis, WINDOW * grid.natural_length(axis, estimate))).collect(),
+        }
     }
 
     /// The nodes that it holds, in effect.
@@ -63,6 +72,8 @@ impl<'a> Window<'a> {
 
     fn means_along(&self, axis: usize, width: f64, values: &[f64]) -> Vec<f64> {
         let line = self.grid.line(axis);
+        // Along a long and uneven axis the nodes are counted in place of the distance, which a local mean can afford.
+        let line = if line.has_quick_fields() { line } else { line.evened() };
         let (nodes, stride, width) = (line.nodes(), self.grid.stride(axis), width / line.extent());
         let lines = values.len() / nodes;
         // A column for each line along the axis, and a last one of ones for the sums of the weights.

@@ -1,7 +1,8 @@
 //! A Gaussian prior's covariance of z, at any size.
 
-use super::correlation::Correlation;
+use super::correlation::{Correlation, Walk};
 use crate::machine::dense::{axpy, copy};
+use crate::statement::{Form, Grid, Smooth};
 use faer::{Mat, MatRef};
 use std::sync::Arc;
 
@@ -35,11 +36,6 @@ impl Field {
         let terms = vec![Term { sizes, correlation: Arc::new(correlation), nodes }];
         let field = Self { terms, white: 0.0, unknowns };
         Self { white: DEFINITE * field.diagonal().iter().sum::<f64>(), ..field }
-    }
-
-    pub fn plus(mut self, other: Self) -> Self {
-        self.terms.extend(other.terms);
-        Self { white: self.white + other.white, ..self }
     }
 
     pub fn times(&self, columns: MatRef<f64>) -> Mat<f64> {
@@ -80,6 +76,21 @@ impl Field {
             }
         }
         sum
+    }
+}
+
+impl Form for Field {
+    fn smooth(prior: Smooth, grid: &Grid, sizes: Vec<f64>) -> Self {
+        Self::new(prior.correlation(grid), sizes)
+    }
+
+    fn walk(walk: Walk, sizes: Vec<f64>) -> Self {
+        Self::new(walk, sizes)
+    }
+
+    fn plus(mut self, other: Self) -> Self {
+        self.terms.extend(other.terms);
+        Self { white: self.white + other.white, ..self }
     }
 }
 

@@ -1,15 +1,25 @@
 //! What is expected of q before the data are seen. Every prior is about q less the start.
 
+mod cascade;
 pub(crate) mod correlation;
 pub(crate) mod envelope;
 pub(crate) mod field;
 pub(crate) mod jumps;
 pub(crate) mod penalty;
 pub(crate) mod plain;
+pub(crate) mod root;
 pub(crate) mod smooth;
-pub(crate) mod smoothing;
 pub(crate) mod steps;
 pub(crate) mod two_scales;
+
+/// A form in which an engine takes our Gaussian priors: a covariance, or a map from white noise. Each field is multiplied
+/// by a size for each entry of z.
+pub(crate) trait Form {
+    fn smooth(prior: smooth::Smooth, grid: &super::Grid, sizes: Vec<f64>) -> Self;
+    fn walk(walk: correlation::Walk, sizes: Vec<f64>) -> Self;
+    /// The sum of two independent fields.
+    fn plus(self, other: Self) -> Self;
+}
 
 crate::named::named! {
     /// The priors that [`Auto`](crate::regularize::Auto) compares. Each parses from its name.

@@ -1,13 +1,13 @@
 //! A prior for a q on one axis that is level between a few jumps.
 //!
 //! The jumps are found one at a time by least squares, and each is moved while that helps. The prior is then a random
-//! walk that can only move where a jump may lie. It has seen the data, so it pays for each place in its odds.
+//! walk that can only move where a jump may lie. It has seen the data, so it pays a price in the score for each place.
 
 use super::correlation::{Correlation, Walk};
 use super::jumps::{Jump, Jumps};
 use crate::infer::odds::{EQUAL, SLIGHT, STRONG};
 use crate::precision::MOST_ROUNDS;
-use crate::statement::{Field, Grid, Smooth};
+use crate::statement::{Form, Grid, Smooth};
 use crate::statistics::{mean, over};
 
 /// A rough field this many times smaller than the steps is added, so that any bounds can be met between the jumps.
@@ -23,7 +23,7 @@ pub(crate) struct Steps {
     /// The variance of the level at the first node, and of the move into each later one.
     variances: Vec<f64>,
     pub jumps: usize,
-    pub odds: f64,
+    pub price: f64,
 }
 
 impl Jumps<'_> {
@@ -93,7 +93,7 @@ impl Jumps<'_> {
             score += 2.0 * (nodes as f64 / width / k as f64).max(1.0).ln() + SLIGHT;
         }
         variances[0] = heights[0].powi(2) + variances.iter().sum::<f64>() / (jumps.len() - 1) as f64;
-        Steps { variances, jumps: jumps.len() - 1, odds: (-0.5 * score).exp() }
+        Steps { variances, jumps: jumps.len() - 1, price: score }
     }
 }
 
@@ -102,10 +102,19 @@ fn without(jumps: &[Jump], k: usize) -> Vec<Jump> {
 }
 
 impl Steps {
-    pub fn field(&self, grid: &Grid, node_roots: &[f64]) -> Field {
+    /// The same steps on a finer grid of so many `nodes`, among which ours are the `places`.
+    pub fn among(self, places: &[usize], nodes: usize) -> Self {
+        let mut variances = vec![0.0; nodes];
+        places.iter().zip(&self.variances).for_each(|(&place, &variance)| variances[place] = variance);
+        // The places were picked from all nodes, by the data.
+        let for_the_places = 2.0 * self.jumps as f64 * (nodes as f64 / places.len() as f64).ln();
+        Self { variances, price: self.price + for_the_places, ..self }
+    }
+
+    pub fn field<F: Form>(&self, grid: &Grid, node_roots: &[f64]) -> F {
         let walk = Walk(self.variances.clone());
         let sizes = over(node_roots, mean(walk.diagonal()).sqrt());
-        Field::new(walk, sizes).plus(Field::new(Smooth::ROUGH.correlation(grid), over(node_roots, LEVELNESS)))
+        F::walk(walk, sizes).plus(F::smooth(Smooth::ROUGH, grid, over(node_roots, LEVELNESS)))
     }
 
     pub fn words(&self) -> String {

@@ -6,7 +6,7 @@
 use super::envelope::Window;
 use crate::infer::odds::{POSITIVE, STRONG};
 use crate::precision::VISIBLE;
-use crate::statement::{Field, Grid, Smooth};
+use crate::statement::{Form, Grid, Smooth};
 use crate::statistics::{largest_size, times_each};
 
 /// The fine field begins with this share of the broad one's size. The rounds soon forget it.
@@ -20,8 +20,8 @@ pub(crate) struct TwoScales {
     pub fine: Smooth,
     /// The fine field's standard deviation at each unknown, over the broad one's.
     sizes: Vec<f64>,
-    /// The sizes have seen the data, and pay for it here.
-    pub odds: f64,
+    /// The sizes have seen the data, and pay this score for it.
+    pub price: f64,
 }
 
 /// What the data say of the two fields.
@@ -40,13 +40,19 @@ impl TwoScales {
     /// The fine field varies as fast as the slope of an `estimate` does.
     pub fn like(grid: &Grid, estimate: &[f64]) -> Self {
         let fine = Smooth::fine(grid.slope_length(estimate) / grid.extent());
-        Self { broad: Smooth::BROAD, fine, sizes: vec![FIRST_SIZE; estimate.len()], odds: 1.0 }
+        Self { broad: Smooth::BROAD, fine, sizes: vec![FIRST_SIZE; estimate.len()], price: 0.0 }
+    }
+
+    /// A level of the fine field would have the shape of its sizes, which were fitted to the data. It would then seem
+    /// to find signal everywhere.
+    pub fn is_allowed(&self) -> bool {
+        !self.fine.has_level()
     }
 
     /// The broad field and the fine one.
-    pub fn fields(&self, grid: &Grid, node_roots: &[f64]) -> [Field; 2] {
+    pub fn fields<F: Form>(&self, grid: &Grid, node_roots: &[f64]) -> [F; 2] {
         let sizes = times_each(node_roots, &self.sizes);
-        [Field::new(self.broad.correlation(grid), node_roots.to_vec()), Field::new(self.fine.correlation(grid), sizes)]
+        [F::smooth(self.broad, grid, node_roots.to_vec()), F::smooth(self.fine, grid, sizes)]
     }
 
     /// The next round. None if a field has found nothing at all.
@@ -63,8 +69,8 @@ impl TwoScales {
         // Each value has been fitted, and its place picked from many.
         let is_clear = |&j: &usize| found[j] > findings.scale * variances[j] - expected[j];
         let values = (0..sizes.len()).filter(is_clear).count() as f64 / window.nodes();
-        let odds = (-0.5 * (STRONG + POSITIVE * values)).exp();
-        top.is_normal().then(|| Self { sizes: sizes.iter().map(size).collect(), odds, ..*self })
+        let price = STRONG + POSITIVE * values;
+        top.is_normal().then(|| Self { sizes: sizes.iter().map(size).collect(), price, ..*self })
     }
 
     pub fn words(&self, grid: &Grid) -> String {

@@ -42,9 +42,7 @@ fn unfamiliar_problems() {
     assert_met(&[
         at_most("the median", runs.ratio(0.5), 0.85),
         at_most("the 90th percentile", runs.ratio(0.9), 1.2),
-        at_most("the worst ratio with no warning", runs.worst_unwarned(), 4.0),
-        // The goal for this one is 4 too, and two runs miss it: see docs/noise.md. The limit keeps them from getting worse.
-        at_most("the worst ratio, whose goal of 4 is missed,", runs.ratio(1.0), 22.0),
+        at_most("the worst ratio", runs.ratio(1.0), 4.0),
         at_least("the share that the band holds", runs.covered(), 0.93),
         at_most("the share of bands that hold under 70%", runs.overconfident(), 0.03),
         at_least("the share of white noise that is called white", white.called_white(), 0.95),
