@@ -38,6 +38,7 @@ fn unfamiliar_problems() {
     let mut runs = Runs(seeded(1, curves(), Curve::run));
     runs.0.extend(seeded(2, surveys(), |survey, rng| survey.run(rng).0));
     runs.print_table(&format!("Unfamiliar curves and small surveys, {:.0?}", clock.elapsed()));
+    runs.print_summary();
     let white = runs.those(|kind| kind.noise == Noise::White);
     assert_met(&[
         at_most("the median", runs.ratio(0.5), 0.85),
