@@ -160,3 +160,13 @@ fn a_mild_blur_s_noise_is_found_on_a_level_under_uneven_sigmas_and_beside_huge_o
         at_most(gap(&found.outcome.solution.iter().map(|q| q - level).collect::<Vec<_>>(), &wave), limit);
     }
 }
+
+#[test]
+fn exact_data_on_a_large_grid_stay_exact_whether_q_is_smooth_or_as_rough_as_noise() {
+    let (nodes, a) = (midpoints(1100), crate::noises::short_tail(1100));
+    for truth in [nodes.iter().map(|s| (9.0 * s).sin()).collect(), a.domain().random(1)] {
+        let problem = LeastSquares::new(&a, a.image(&truth).unwrap()).unwrap();
+        let found = Auto::new(&problem).grid(&[&nodes]).run().unwrap();
+        assert!(found.sigma == 0.0 && gap(&found.outcome.solution, &truth) < 1e-9, "{}", found.sigma);
+    }
+}

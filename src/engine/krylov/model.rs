@@ -5,7 +5,9 @@ use super::inference::{Inference, Task};
 use crate::engine::Watch;
 use crate::engine::preconditioned::Preconditioned;
 use crate::error::Result;
+use crate::infer::odds::SLIGHT;
 use crate::method::Stop;
+use crate::precision::{MINOR, SAVED};
 use crate::spectrum::krylov::{affordable_steps, fitting_steps};
 use crate::statement::prior::plain;
 use crate::statement::{Covariance, Prior, PriorModel, Root, ScaledProblem};
@@ -58,6 +60,24 @@ pub(super) struct Solved {
     pub limit: usize,
     /// That of the samples as they were measured, with the prior's price. A solve that was cut short overstates it, as a rule.
     pub score: f64,
+}
+
+impl Solved {
+    /// The score under which another model is clearly better. A gain of some share of the degrees of freedom lowers the
+    /// squared error by about that share, and a minor one is within the error of the probe.
+    pub fn bar(&self) -> f64 {
+        self.score - SLIGHT.max(MINOR * self.found.filter.fitted)
+    }
+
+    /// The noise's share of the data, whose norm is about 1.
+    pub fn share_of_noise(&self) -> f64 {
+        self.found.filter.level * (self.model.noise.sizes.len() as f64).sqrt()
+    }
+
+    /// Whether most samples are left over by the fit, and have more noise than exact data are saved with.
+    pub fn shows_a_floor(&self) -> bool {
+        self.found.filter.fitted <= 0.5 * self.model.noise.sizes.len() as f64 && self.share_of_noise() > SAVED
+    }
 }
 
 /// How long a solve may go on.

@@ -6,9 +6,8 @@ use super::sampling::{Draws, FEW_DRAWS};
 use super::search::Search;
 use super::steps;
 use crate::error::Result;
-use crate::infer::odds::SLIGHT;
 use crate::infer::two_scales::{self, Fitted, TwoScalesEvidence};
-use crate::precision::MINOR;
+use crate::precision::SAVED;
 use crate::statement::{Envelope, Findings, Form, Grid, Root, Smooth, TwoScales};
 use crate::statistics::{mean, norm, over_each, times_each};
 
@@ -17,7 +16,8 @@ const MOST: usize = 16;
 const UNDER_AN_ENVELOPE: usize = 5;
 
 impl Search<'_, '_> {
-    /// Returns the best of them, even if it has not won. None if there is no grid, or if none has been solved.
+    /// Returns the best of them, even if it has not won. None if there is no grid, if none has been solved, or if it
+    /// shows that the data are exact.
     pub fn try_smooth_priors(&mut self) -> Result<Option<Smooth>> {
         let (Some(grid), roots) = (self.problem.smooth_grid(), &self.problem.node_roots) else { return Ok(None) };
         let candidate = |prior: Smooth| {
@@ -26,8 +26,9 @@ impl Search<'_, '_> {
         let first = Smooth::like(grid, &self.on_the_grid(&self.best.z));
         let Some(solved) = self.score(candidate(first))? else { return Ok(None) };
         let (leader, solved) = self.climb(grid, (first, solved), &candidate, MOST)?;
+        let has_noise = solved.share_of_noise() > SAVED || solved.score >= self.best.bar();
         self.adopt(Some(solved))?;
-        Ok(Some(leader))
+        Ok(has_noise.then_some(leader))
     }
 
     /// Tries the priors that are shaped by the data, if the smooth ones have been searched and have a `leader`.
@@ -60,7 +61,7 @@ impl Search<'_, '_> {
             let root = Root::smooth(prior, grid, sizes.clone());
             CandidatePrior::field(root, Envelope::words(prior, grid), prior.price() + envelope.price)
         };
-        let Some(solved) = self.score(candidate(first))?.filter(|solved| solved.score < self.best.score) else {
+        let Some(solved) = self.score(candidate(first))?.filter(|solved| solved.score < self.best.bar()) else {
             return Ok(None);
         };
         let (leader, solved) = self.climb(grid, (first, solved), &candidate, UNDER_AN_ENVELOPE)?;
@@ -79,9 +80,7 @@ impl Search<'_, '_> {
         while tried.len() < most {
             let Some(next) = best.0.moves(grid).into_iter().find(|prior| !tried.contains(prior)) else { break };
             tried.push(next);
-            // A score that gains a share of the degrees of freedom lowers the squared error by about that share.
-            let bar = best.1.score - SLIGHT.max(MINOR * best.1.found.filter.fitted);
-            if let Some(solved) = self.score(candidate(next))?.filter(|solved| solved.score < bar) {
+            if let Some(solved) = self.score(candidate(next))?.filter(|solved| solved.score < best.1.bar()) {
                 best = (next, solved);
             }
         }
@@ -142,6 +141,6 @@ impl TwoScalesEvidence for OfTwoScales<'_, '_, '_> {
     }
 
     fn bar(&self) -> f64 {
-        self.search.best.score
+        self.search.best.bar()
     }
 }

@@ -24,8 +24,9 @@ pub(super) struct Search<'a, 'w> {
     pub is_cut_short: bool,
     /// That of a solve which is to go on to its end.
     pub whole: Budget,
-    /// The steps of the first solve, and the degrees of freedom that it has used.
-    first_steps: usize,
+    /// Four times the steps of the first solve, if it has found noise.
+    first_patience: usize,
+    /// The degrees of freedom that it has used.
     pub first_fitted: f64,
     scored: Vec<Solved>,
 }
@@ -41,8 +42,9 @@ impl<'a, 'w> Search<'a, 'w> {
         let model = Model { prior, noise: problem.white_noise(), level: None, may_be_exact: true };
         let whole = Budget { max_steps, patience: usize::MAX };
         let best = model.solve(problem, whole, watch, true)?;
-        let (first_steps, first_fitted) = (best.found.steps, best.found.filter.fitted);
-        Ok(Self { problem, watch, best, is_cut_short: false, whole, first_steps, first_fitted, scored: Vec::new() })
+        let first_patience = if best.found.is_noisy { 4 * best.found.steps } else { 0 };
+        let first_fitted = best.found.filter.fitted;
+        Ok(Self { problem, watch, best, is_cut_short: false, whole, first_patience, first_fitted, scored: Vec::new() })
     }
 
     /// Compares the other models. Returns whether the choice of the noise is clear.
@@ -97,7 +99,7 @@ impl<'a, 'w> Search<'a, 'w> {
         // What passed for noise may be signal to a prior that is adapted to the data.
         let other = std::mem::replace(&mut self.best, white);
         self.adapt(leader)?;
-        let leads = other.score + price < self.best.score;
+        let leads = other.score + price < self.best.score && self.could_give_way_to(&other);
         if leads {
             self.best = other;
         }
@@ -112,17 +114,28 @@ impl<'a, 'w> Search<'a, 'w> {
     /// level of rounding a kind, or would any prior gain on it.
     fn is_noisy(&self) -> bool {
         let Solved { ref found, stop, .. } = self.best;
-        let noise = found.filter.level * (self.problem.data.len() as f64).sqrt();
-        found.steps > 0 && stop == Stop::Converged && noise > ROUNDINGS * self.problem.precision
+        found.steps > 0 && stop == Stop::Converged && self.best.share_of_noise() > ROUNDINGS * self.problem.precision
     }
 
     fn is_long(&self) -> bool {
         self.best.found.steps > LONG
     }
 
-    /// The steps after which a model that the user has not asked for is scored.
+    /// The steps after which a model that the user has not asked for is scored. A solve that has found no noise went on
+    /// to the end of the spectrum, and is no guide.
     pub fn patience(&self) -> usize {
-        (2 * LONG).max(4 * self.first_steps).max(3 * self.best.found.steps / 2)
+        let like_the_others = self.first_patience.max(3 * self.best.found.steps / 2);
+        (2 * LONG).max(if self.is_noisy() { like_the_others } else { 0 })
+    }
+
+    /// A fit that has found no noise gives way to one of ours only if that shows a floor of noise. Exact data may be as
+    /// rough as noise, and would lose by being smoothed.
+    fn could_give_way_to(&self, other: &Solved) -> bool {
+        self.is_noisy() || other.shows_a_floor() || other.model.prior.kind == Prior::Custom
+    }
+
+    fn is_beaten_by(&self, other: &Solved) -> bool {
+        other.score < self.best.bar() && self.could_give_way_to(other)
     }
 
     pub fn with_prior(&self, prior: CandidatePrior) -> Model {
@@ -143,7 +156,7 @@ impl<'a, 'w> Search<'a, 'w> {
     /// solved to the end first.
     pub fn adopt(&mut self, next: Option<Solved>) -> Result<bool> {
         let is_ruled_out = self.best.model.prior.kind == Prior::Plain && !self.problem.allows_plain();
-        let Some(mut next) = next.filter(|next| is_ruled_out || next.score < self.best.score) else { return Ok(false) };
+        let Some(mut next) = next.filter(|next| is_ruled_out || self.is_beaten_by(next)) else { return Ok(false) };
         if next.stop == Stop::StepLimit && next.found.steps < next.limit {
             let Some(whole) = self.attempt(next.model, self.whole.patience)? else { return Ok(false) };
             next = whole;
@@ -151,7 +164,7 @@ impl<'a, 'w> Search<'a, 'w> {
         let is_settled = next.stop == Stop::Converged || self.best.stop != Stop::Converged;
         // On exact data no smooth prior settles, since the noise that it finds falls with every step.
         self.is_cut_short |= !is_settled && !self.is_exact();
-        let wins = is_ruled_out || (is_settled && next.score < self.best.score);
+        let wins = is_ruled_out || (is_settled && self.is_beaten_by(&next));
         if wins {
             self.watch.offer(next.z.clone());
             self.best = next;
