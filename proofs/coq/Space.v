@@ -123,6 +123,30 @@ Section Estimates.
 
   Lemma dot_unit u v : norm2 v = 1 -> dot u v * dot u v <= norm2 u.
   Proof. intros unit. generalize (dot_nonneg X (u [-] dot u v [*] v)). bilinear. rewrite unit. lra. Qed.
+
+  Lemma norm_below u a : 0 <= a -> norm2 u <= a * a -> norm u <= a.
+  Proof. rewrite <- norm_squared. generalize (norm_nonneg u). nra. Qed.
+
+  Lemma norm_scale a u : norm (a [*] u) = Rabs a * norm u.
+  Proof.
+    unfold norm. rewrite <- sqrt_Rsqr_abs, <- sqrt_mult by (apply Rle_0_sqr || apply dot_nonneg).
+    f_equal. unfold Rsqr. expand. ring.
+  Qed.
+
+  Lemma norm_sym u v : norm (u [-] v) = norm (v [-] u).
+  Proof. unfold norm. now rewrite distance_sym. Qed.
+
+  Lemma triangle u v : norm (u [+] v) <= norm u + norm v.
+  Proof.
+    apply norm_below; [generalize (norm_nonneg u) (norm_nonneg v); lra | ].
+    rewrite norm2_add, <- !norm_squared. generalize (cauchy_schwarz u v). lra.
+  Qed.
+
+  Lemma dot_within u v : - (norm u * norm v) <= dot u v <= norm u * norm v.
+  Proof.
+    split; [ | apply cauchy_schwarz]. generalize (cauchy_schwarz (-1 [*] u) v).
+    rewrite norm_scale, dot_scale_l, Rabs_left; lra.
+  Qed.
 End Estimates.
 
 Inductive span {X : Space} (generator : X -> Prop) : X -> Prop :=
