@@ -16,6 +16,17 @@ Section Convex.
   Definition convex_on Q m h := forall t x y, 0 <= t <= 1 -> Q x -> Q y ->
     h (mix t x y) <= t * h x + (1 - t) * h y - m / 2 * (t * (1 - t)) * norm2 (x [-] y).
 
+  Lemma jensen Q m h a b x y : 0 <= m -> convex_on Q m h -> 0 <= a -> 0 < b -> Q x -> Q y ->
+    (a + b) * h (mix (b / (a + b)) y x) <= a * h x + b * h y.
+  Proof.
+    intros ? convex ? ? first second. assert (range : 0 <= b / (a + b) <= 1) by now apply share_range.
+    specialize (convex _ y x range second first). set (t := b / (a + b)) in *.
+    assert (0 <= m * (t * (1 - t)) * norm2 (y [-] x))
+      by (apply Rmult_le_pos; [apply Rmult_le_pos; nra | apply dot_nonneg]).
+    replace (a * h x + b * h y) with ((a + b) * (t * h y + (1 - t) * h x)) by (unfold t; field; lra).
+    apply Rmult_le_compat_l; lra.
+  Qed.
+
   Definition minimises Q h p := Q p /\ forall x, Q x -> h p <= h x.
 
   Lemma quadratic_growth Q m h p x : convex_set Q -> 0 <= m -> convex_on Q m h -> minimises Q h p -> Q x ->
@@ -46,6 +57,10 @@ Section Convex.
       by (generalize (slope z); intro; unfold z, mix; expand; ring).
     generalize (tangent x) (tangent y). nra.
   Qed.
+
+  Lemma step_gains f slope L y : 0 < L -> smooth f slope L ->
+    f (y [-] / L [*] slope y) <= f y - norm2 (slope y) / L / 2.
+  Proof. intros ? above. eapply Rle_trans; [apply (above y) | right]. unfold parabola. bilinear. field. lra. Qed.
 
   Definition lipschitz_slope (slope : X -> X) L := forall x y, norm2 (slope x [-] slope y) <= L * L * norm2 (x [-] y).
 

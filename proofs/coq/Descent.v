@@ -23,6 +23,17 @@ Section Descent.
   Lemma descent_safe L : smooth (misfit C) (slope C) L -> forall l s, L <= l -> descent_test l s.
   Proof. intros above l s ?. eapply Rle_trans; [apply above | now apply parabola_le]. Qed.
 
+  Lemma descend_optimal l y x : 0 < l -> allowed C x ->
+    parabola (misfit C) (slope C) l y (descend l y) + penalty C (descend l y) + l / 2 * norm2 (x [-] descend l y)
+    <= parabola (misfit C) (slope C) l y x + penalty C x.
+  Proof.
+    intros positive inside. set (q := descend l y).
+    assert (optimal : penalty C q - penalty C x <= dot (l [*] (q [-] y) [+] slope C y) (x [-] q)).
+    { assert (short : 0 < 1 / l) by (apply ratio_positive; lra). apply (Rmult_le_reg_l (1 / l)); [easy | ].
+      eapply Rle_trans; [now apply prox_inequality | ]. change (prox C _ _) with q. right. expand. field. lra. }
+    revert optimal. unfold parabola. bilinear. lra.
+  Qed.
+
   Variable mu : R.
   Hypothesis modulus : 0 <= mu.
   Hypothesis convex : supported (misfit C) (slope C) mu.
@@ -32,12 +43,9 @@ Section Descent.
     let q := descend l (latest s) in
     total C q - total C x + l / 2 * norm2 (x [-] q) <= (l - mu) / 2 * norm2 (x [-] latest s).
   Proof.
-    intros positive passed inside q. set (y := latest s).
-    assert (optimal : penalty C q - penalty C x <= dot (l [*] (q [-] y) [+] slope C y) (x [-] q)).
-    { assert (short : 0 < 1 / l) by (apply ratio_positive; lra). apply (Rmult_le_reg_l (1 / l)); [easy | ].
-      eapply Rle_trans; [now apply prox_inequality | ]. fold y (descend l y). change (descend l y) with q.
-      right. expand. field. lra. }
-    generalize passed optimal (convex y x). unfold descent_test, parabola, total. fold q. fold y. bilinear. lra.
+    intros positive passed inside.
+    generalize passed (descend_optimal l (latest s) x positive inside) (convex (latest s) x).
+    unfold descent_test, parabola, total. lra.
   Qed.
 
   Lemma descent_one_step_convex l s x : 0 < l -> descent_test l s -> allowed C x ->

@@ -43,6 +43,58 @@ Section Dual.
     unfold parabola, phi, phi_slope, lagrangian. bilinear. lra.
   Qed.
 
+  Section Optimum.
+    Variable optimum : Y.
+
+    Lemma gap_from_below q : Q q -> - (norm optimum * norm (residual P q)) <= phi optimum + g q.
+    Proof.
+      intros inside. generalize (lagrangian_below optimum q inside) (dot_within optimum (residual P q)).
+      unfold lagrangian. lra.
+    Qed.
+
+    Hypothesis optimal : forall lambda, phi optimum <= phi lambda.
+
+    (** A dual solution has no gradient, so there is no duality gap. Hence g(q) is not far below the optimum. *)
+    Theorem value_from_below q : Q q -> forall L solution, lipschitz P L ->
+      minimises (fun p => Q p /\ solves P p) g solution -> g solution - norm optimum * norm (residual P q) <= g q.
+    Proof.
+      intros inside L solution bounded [_ least]. pose proof (proj1 bounded) as positive.
+      assert (solved : solves P (best optimum)).
+      { change (phi_slope optimum = zero). destruct (zero_or_positive (phi_slope optimum)) as [ | steep]; [easy | ].
+        generalize (step_gains _ _ L optimum positive (phi_smooth L bounded)) (ratio_positive _ L steep positive).
+        generalize (optimal (optimum [-] / L [*] phi_slope optimum)). lra. }
+      generalize (gap_from_below q inside) (least _ (conj (proj1 (maximises optimum)) solved)).
+      unfold phi, lagrangian. rewrite solved, dot_zero_r. lra.
+    Qed.
+  End Optimum.
+
+  (** What a primal-dual method keeps true of its dual point and its primal mean, with A the sum of its weights. *)
+  Definition certified A lambda q := 0 < A /\ Q q /\ forall x, A * phi lambda <= norm2 x / 2 + A * lagrangian x q.
+
+  Section Certified.
+    Variables (A : R) (lambda : Y) (q : X).
+    Hypothesis certificate : certified A lambda q.
+
+    Lemma certified_gap : phi lambda + g q <= - A / 2 * norm2 (residual P q).
+    Proof.
+      destruct certificate as (? & _ & estimate). apply (Rmult_le_reg_l A); [easy | ].
+      generalize (estimate (- A [*] residual P q)). unfold lagrangian. expand. lra.
+    Qed.
+
+    Lemma certified_value solution : Q solution -> solves P solution -> g q <= g solution.
+    Proof.
+      intros inside solved. generalize (lagrangian_below lambda solution inside). unfold lagrangian.
+      rewrite solved, dot_zero_r. generalize certified_gap (proj1 certificate) (dot_nonneg Y (residual P q)). nra.
+    Qed.
+
+    Lemma certified_residual optimum : (forall x, phi optimum <= phi x) -> A * norm (residual P q) <= 2 * norm optimum.
+    Proof.
+      intros optimal. destruct certificate as (? & inside & _).
+      generalize (norm_nonneg optimum) (norm_nonneg (residual P q)).
+      generalize certified_gap (gap_from_below optimum q inside) (optimal lambda). rewrite <- norm_squared. nra.
+    Qed.
+  End Certified.
+
   Definition dual := unconstrained phi phi_slope.
 
   (** The state is that of STM, with the mean of the q(y), weighted by the alphas. *)
@@ -66,16 +118,8 @@ Section Dual.
     pose proof (proj1 (maximises (probe 0 l s))) as also. split; [now apply set | ]. intros lambda.
     eapply Rle_trans; [now apply (stm_one_step dual 0 (Rle_refl 0) phi_convex) | ].
     unfold model. cbn [dual unconstrained misfit slope penalty stm_step weight]. rewrite phi_tangent.
-    set (p := best (probe 0 l s)) in *.
-    assert (jensen : share 0 l s * lagrangian lambda p + (1 - share 0 l s) * lagrangian lambda q
-                     <= lagrangian lambda (mix (share 0 l s) p q)).
-    { generalize (lagrangian_concave lambda (share 0 l s) p q range also inside).
-      assert (0 <= share 0 l s * (1 - share 0 l s) * norm2 (p [-] q))
-        by (apply Rmult_le_pos; [clear - range; nra | apply dot_nonneg]).
-      lra. }
-    apply (Rmult_le_compat_l (weight s + alpha 0 l s)) in jensen; [ | lra].
-    eapply Rle_trans, Rplus_le_compat_l, jensen. eapply Rle_trans; [apply Rplus_le_compat_r, IH | ].
-    right. unfold share. field. lra.
+    generalize (IH lambda) (jensen Q 1 _ _ _ _ _ Rle_0_1 (lagrangian_concave lambda) weighted long inside also).
+    unfold share. lra.
   Qed.
 
   Section Bounds.
@@ -89,58 +133,33 @@ Section Dual.
       cbn [fst] in *. repeat split; nra.
     Qed.
 
-    (** The gap of the stopping rule is never positive, so only the residual decides when to stop. *)
-    Theorem dual_gap : phi (point s) + g q <= - weight s / 2 * norm2 (residual P q).
+    Lemma dual_certified : certified (weight s) (point s) q.
     Proof.
-      destruct dual_weight as [? _]. apply (Rmult_le_reg_l (weight s)); [easy | ].
-      set (lambda := - weight s [*] residual P q).
-      generalize (proj2 (dual_estimate _ _ _ steps) lambda) (dot_nonneg Y (lambda [-] lead s)).
-      unfold potential, total, lagrangian. cbn.
-      generalize (norm2 (lambda [-] lead s)). intro. unfold lambda. expand. lra.
+      destruct (dual_estimate _ _ _ steps) as [inside estimate]. repeat split; [apply dual_weight | easy | ].
+      intros x. generalize (estimate x) (dot_nonneg Y (x [-] lead s)). unfold potential, total. cbn. lra.
     Qed.
 
+    (** The gap of the stopping rule is never positive, so only the residual decides when to stop. *)
+    Theorem dual_gap : phi (point s) + g q <= - weight s / 2 * norm2 (residual P q).
+    Proof. apply certified_gap, dual_certified. Qed.
+
     Theorem primal_value solution : Q solution -> solves P solution -> g q <= g solution.
-    Proof.
-      intros inside solved. generalize (lagrangian_below (point s) solution inside). unfold lagrangian.
-      rewrite solved, dot_zero_r. generalize dual_gap (proj1 dual_weight) (dot_nonneg Y (residual P q)). nra.
-    Qed.
+    Proof. apply (certified_value _ _ _ dual_certified). Qed.
 
     (** As in the paper, the dual has a solution. Its norm is the paper's R with a breve. *)
     Variable optimum : Y.
     Hypothesis optimal : forall lambda, phi optimum <= phi lambda.
 
-    Lemma gap_from_below : - (norm optimum * norm (residual P q)) <= phi optimum + g q.
-    Proof.
-      generalize (lagrangian_below optimum q (proj1 (dual_estimate _ _ _ steps))).
-      generalize (cauchy_schwarz (-1 [*] optimum) (residual P q)). unfold lagrangian.
-      replace (norm (-1 [*] optimum)) with (norm optimum) by (unfold norm; f_equal; expand; ring).
-      rewrite dot_scale_l. lra.
-    Qed.
-
     Theorem primal_residual : norm (residual P q) <= 8 * cap * norm optimum / (INR (S n) * INR (S n)).
     Proof.
       destruct dual_weight as (? & ? & large). assert (0 < INR (S n)) by (apply lt_0_INR; lia).
       pose proof (norm_nonneg optimum). pose proof (norm_nonneg (residual P q)).
-      assert (weight s * norm (residual P q) <= 2 * norm optimum).
-      { generalize dual_gap gap_from_below (optimal (point s)). rewrite <- norm_squared. nra. }
-      apply below_ratio; nra.
+      pose proof (certified_residual _ _ _ dual_certified optimum optimal). apply below_ratio; nra.
     Qed.
 
-    (** A dual solution has no gradient, so there is no duality gap. Hence g(q) is not far below the optimum. *)
     Theorem primal_value_from_below L solution : lipschitz P L -> minimises (fun p => Q p /\ solves P p) g solution ->
       g solution - norm optimum * norm (residual P q) <= g q.
-    Proof.
-      intros bounded [_ least]. pose proof (proj1 bounded).
-      assert (solved : solves P (best optimum)).
-      { change (phi_slope optimum = zero). set (r := phi_slope optimum).
-        destruct (zero_or_positive r) as [ | steep]; [easy | ].
-        generalize (phi_smooth L bounded optimum (optimum [-] / L [*] r)) (optimal (optimum [-] / L [*] r)).
-        replace (parabola _ _ _ _ _) with (phi optimum - norm2 r / L / 2)
-          by (unfold parabola; fold r; bilinear; field; lra).
-        generalize (ratio_positive _ L steep). lra. }
-      generalize gap_from_below (least _ (conj (proj1 (maximises optimum)) solved)).
-      unfold phi, lagrangian. rewrite solved, dot_zero_r. lra.
-    Qed.
+    Proof. apply (value_from_below optimum optimal), dual_certified. Qed.
 
     (** The stopping rule holds from 4 sqrt (L R / tolerance) steps on, within the paper's count (9). *)
     Theorem dual_stops L tolerance : cap <= 2 * L -> 0 < tolerance ->

@@ -75,6 +75,23 @@ Proof.
   - apply below_ratio; [lra | ]. generalize (GP_finite t n) (pow_le t (n + 1)). lra.
 Qed.
 
+Lemma exp_above t : 0 <= t -> 1 + t <= exp t.
+Proof.
+  intros. unfold exp. destruct (exist_exp t) as [value series]. cbn. apply Rnot_lt_le. intro.
+  destruct (series (1 + t - value)) as [n near]; [lra | ]. specialize (near (S n) ltac:(lia)). apply Rabs_def2 in near.
+  enough (1 + t <= sum_f_R0 (fun i => / INR (fact i) * t ^ i) (S n)) by lra.
+  clear near. induction n as [ | n IH]; [cbn; lra | ]. rewrite tech5.
+  generalize (ratio_nonneg _ _ (pow_le t (S (S n)) ltac:(easy)) (INR_fact_lt_0 (S (S n)))). lra.
+Qed.
+
+Lemma exp_small t size eps : 0 < t -> 0 < eps -> exists n, size * exp (- INR (S n) * t) <= eps.
+Proof.
+  intros. destruct (multiple_large (t * eps) size) as [n large]; [nra | ]. exists n.
+  rewrite <- Ropp_mult_distr_l, exp_Ropp. apply ratio_below; [apply exp_pos | ].
+  pose proof (exp_above (INR (S n) * t) ltac:(generalize (pos_INR (S n)); nra)) as above.
+  apply (Rmult_le_compat_l eps) in above; [ | lra]. rewrite S_INR in *. nra.
+Qed.
+
 Lemma power_below_exp t n : 0 <= t < 1 -> (1 - t) ^ n <= exp (- INR n * t).
 Proof.
   intros range. assert (one : 1 - t <= exp (- t)).

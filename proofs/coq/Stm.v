@@ -17,6 +17,15 @@ Proof.
   replace A with (c * (root * root - / 4) / l) by (rewrite square; field; lra). field. lra.
 Qed.
 
+(** From a bound on the weighted gap to a rate. *)
+Lemma quadratic_rate A cap n gap size : 0 <= A -> INR (S n) * INR (S n) <= 4 * cap * A -> 0 <= size ->
+  A * gap <= size / 2 -> gap <= 2 * cap * size / (INR (S n) * INR (S n)).
+Proof.
+  intros ? ? ? bound. assert (0 < INR (S n) * INR (S n)) by (apply Rmult_lt_0_compat; apply lt_0_INR; lia).
+  assert (0 < cap) by nra. apply below_ratio; [easy | ]. apply (Rmult_le_compat_l cap) in bound; [ | lra].
+  destruct (Rle_lt_dec gap 0); nra.
+Qed.
+
 Section Stm.
   Context {X : Space} (C : Composite X) (mu : R) (start : X).
 
@@ -82,12 +91,13 @@ Section Stm.
       revert optimal. unfold model, parabola, z, c. generalize y u. intros ? ?. bilinear. lra.
     Qed.
 
-    (** The triangles are similar, so the parabola's term at the new point is one in the move of u. *)
-    Lemma next_point_value : stm_test l s -> allowed C (point s) ->
-      (A + a) * total C (next_point l s)
-      <= A * total C (point s) + a * model y u + (1 + mu * A) / 2 * norm2 (u [-] lead s).
+    (** The triangles are similar, so the parabola's term at the new point is one in the move of u.
+        Nothing is asked of f or of its slope here, so this serves an inexact oracle too. *)
+    Lemma similar_triangles : allowed C (point s) ->
+      (A + a) * (parabola (misfit C) (slope C) l y (next_point l s) + penalty C (next_point l s))
+      <= A * model y (point s) + a * model y u + (1 + mu * A) / 2 * norm2 (u [-] lead s).
     Proof.
-      intros passed inside. destruct alpha_root as [? root].
+      intros inside. destruct alpha_root as [? root].
       assert (misfits : (A + a) * parabola (misfit C) (slope C) l y (next_point l s) =
         A * parabola (misfit C) (slope C) 0 y (point s) + a * parabola (misfit C) (slope C) 0 y u
         + (1 + mu * A) / 2 * norm2 (u [-] lead s)).
@@ -97,17 +107,20 @@ Section Stm.
       assert (penalties : (A + a) * penalty C (next_point l s) <= A * penalty C (point s) + a * penalty C u).
       { eapply Rle_trans; [apply Rmult_le_compat_l, penalty_convex | right; unfold share; field];
           try lra; [now apply share_range | apply next_lead_allowed | easy]. }
-      pose proof (Rle_trans _ _ _ (parabola_le _ _ _ _ y (point s) modulus) (convex y (point s))) as at_point.
+      pose proof (parabola_le (misfit C) (slope C) _ _ y (point s) modulus) as at_point.
       pose proof (parabola_le (misfit C) (slope C) _ _ y u modulus) as at_lead.
       apply (Rmult_le_compat_l A) in at_point; [ | easy]. apply (Rmult_le_compat_l a) in at_lead; [ | lra].
-      apply (Rmult_le_compat_l (A + a)) in passed; [ | lra]. unfold total, model. lra.
+      unfold model. lra.
     Qed.
 
     Theorem stm_one_step x : stm_test l s -> allowed C (point s) -> allowed C x ->
       potential (stm_step l s) x <= potential s x + a * model y x.
     Proof.
-      intros passed feasible inside. generalize (next_point_value passed feasible) (next_lead_optimal x inside).
-      unfold potential. cbn [stm_step point lead weight]. lra.
+      intros passed feasible inside. destruct alpha_root as [? _].
+      apply (Rmult_le_compat_l (A + a)) in passed; [ | lra].
+      generalize (similar_triangles feasible) (next_lead_optimal x inside).
+      generalize (Rmult_le_compat_l A _ _ weighted (convex y (point s))).
+      unfold potential, total, model. cbn [stm_step point lead weight]. lra.
     Qed.
   End OneStep.
 
@@ -115,16 +128,21 @@ Section Stm.
   Proof. induction 1 as [ | n s l _ ? [? _] _]; cbn; [ | destruct (alpha_root l s)]; lra. Qed.
 
   (** The root of 4 cap A grows by 1 at each step. *)
-  Lemma weight_quadratic cap n s : stm_run cap n s -> INR n * INR n <= 4 * cap * weight s.
+  Lemma weight_grows cap n s l : 0 < l <= cap -> 0 <= weight s -> INR n * INR n <= 4 * cap * weight s ->
+    INR (S n) * INR (S n) <= 4 * cap * weight (stm_step l s).
   Proof.
-    induction 1 as [ | n s l before IH range _]; [cbn; lra | ]. rewrite S_INR. cbn [stm_step weight].
-    pose proof (weight_nonneg _ _ _ before). destruct (alpha_root l s) as [? root]; try easy.
+    intros. rewrite S_INR. cbn [stm_step weight]. destruct (alpha_root l s) as [? root]; try easy.
     set (A := weight s) in *. set (a := alpha l s) in *. clearbody A a.
     assert (0 <= (A + a) * (mu * A)) by (repeat apply Rmult_le_pos; lra).
     assert (0 <= (cap - l) * (a * a)) by (repeat apply Rmult_le_pos; lra).
     assert (long : cap * (A + a) <= cap * (cap * (a * a))) by (apply Rmult_le_compat_l; lra).
     assert (1 <= cap * a) by nra.
     assert (INR n <= 2 * (cap * a) - 1) by (apply Rsqr_incr_0_var; unfold Rsqr; lra). lra.
+  Qed.
+
+  Lemma weight_quadratic cap n s : stm_run cap n s -> INR n * INR n <= 4 * cap * weight s.
+  Proof.
+    induction 1 as [ | n s l before]; [cbn; lra | ]. now apply weight_grows; [ | apply (weight_nonneg cap n) | ].
   Qed.
 
   Lemma weight_geometric cap n s : stm_run cap (S n) s -> (1 + sqrt (mu / cap)) ^ n <= cap * weight s.
@@ -177,12 +195,9 @@ Section Stm.
   Theorem stm_rate cap n s x : stm_run cap (S n) s -> allowed C x ->
     total C (point s) - total C x <= 2 * cap * norm2 (x [-] start) / (INR (S n) * INR (S n)).
   Proof.
-    intros steps inside. pose proof (weight_quadratic _ _ _ steps) as large.
-    assert (0 < INR (S n)) by (apply lt_0_INR; lia).
-    eapply Rle_trans; [apply (stm_bound cap n s x (4 * cap / (INR (S n) * INR (S n)))) | right; field];
-      try (easy || lra).
-    replace (_ * weight s) with (4 * cap * weight s / (INR (S n) * INR (S n))) by (field; lra).
-    apply below_ratio; nra.
+    intros steps inside. apply (quadratic_rate (weight s));
+      [now apply (weight_nonneg cap (S n)) | now apply weight_quadratic | apply dot_nonneg | ].
+    now apply (stm_estimate cap (S n)).
   Qed.
 
   Theorem stm_linear_rate cap n s x : stm_run cap (S n) s -> allowed C x -> mu <= cap ->
