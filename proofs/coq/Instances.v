@@ -1,5 +1,5 @@
-(** The hypotheses of the theorems on convergence, termination, rates, duality and complex spaces can be met. *)
-From Illposed Require Export Composed Plane Rates Complete ComplexKrylov Descent Dual.
+(** The hypotheses on convergence, termination, rates, duality, searches and complex spaces can be met. *)
+From Illposed Require Export Composed Plane Rates Complete ComplexKrylov DualDescent Regularised Inexact Fista Ivanov.
 
 (** * Theorems 2 and 3 under the thesis's hypotheses *)
 
@@ -129,6 +129,14 @@ Proof.
   apply (adaptive_stm_rate denoising 0 start (Rle_refl 0) (J_convex toy) I 4 curved (/ 2) 1 n s l); (easy || lra).
 Qed.
 
+Example denoising_fista start n :
+  total denoising (point (Nat.iter (S n) (fista_step denoising 4) (stm_start start))) - total denoising (1, 1)
+  <= 2 * 4 * norm2 (((1, 1) : plane) [-] start) / (INR (S n) * INR (S n)).
+Proof.
+  apply (fista_rate denoising start (J_convex toy) I); [ | easy].
+  apply fista_given; [lra | apply J_smooth, toy_lipschitz].
+Qed.
+
 (** A constraint is a composite problem too: clipping is the proximal map of q >= 0. *)
 Definition nonnegative (f : line -> R) (gradient : line -> line) : Composite line.
 Proof.
@@ -138,6 +146,30 @@ Proof.
   - intros a z _. split; [apply Rmax_l | ]. intros x ?. unfold Rmax. cbn in *.
     destruct Rle_dec; [generalize (Rle_0_sqr (x - z)); unfold Rsqr | ]; nra.
 Defined.
+
+(** * An inexact oracle: the gradient has a bias of norm 1/10, so delta is 1/100 *)
+
+Definition biased := unconstrained (J toy) (fun q => gradient toy q [+] ((/ 10, 0) : plane)).
+
+Example biased_inexact : inexact biased (fun q => J toy q - / 10 * / 10 / 1 / 2) (/ 10 * / 10 / 1) (4 + 1).
+Proof.
+  apply (rough_gradient_inexact _ (gradient toy));
+    [lra | apply J_supported, toy_strongly_convex | apply J_smooth, toy_lipschitz | ].
+  intros q. generalize (gradient toy q). intros [x y]. cbn in *. lra.
+Qed.
+
+Example biased_rates start n : let R2 := norm2 (((1, 1) : plane) [-] start) in
+  total biased (mean (Nat.iter (S n) (descent_step biased (4 + 1)) (descent_start start))) - total biased (1, 1)
+  <= (4 + 1) * R2 / (2 * INR (S n)) + / 10 * / 10 / 1 /\
+  total biased (point (Nat.iter (S n) (stm_step biased 0 (4 + 1)) (stm_start start))) - total biased (1, 1)
+  <= 2 * (4 + 1) * R2 / (INR (S n) * INR (S n)) + INR (S n) * (/ 10 * / 10 / 1).
+Proof.
+  pose proof (supported_convex _ _ _ (allowed biased) (Rle_refl 0) (J_convex toy)) as convex. split.
+  - apply (inexact_descent_rate _ _ start _ _ biased_inexact convex I); [ | easy].
+    apply inexact_descent_given; [apply biased_inexact | lra].
+  - apply (inexact_stm_rate _ _ start _ _ biased_inexact I); [lra | | easy].
+    apply inexact_stm_given; [apply biased_inexact | lra].
+Qed.
 
 (** * The dual method for the solution of least norm (the paper, Example 3) *)
 
@@ -157,16 +189,129 @@ Section LeastNorm.
   Qed.
 End LeastNorm.
 
+Lemma whole_plane : convex_set (fun _ : plane => True).
+Proof. easy. Qed.
+
+Example toy_dual_optimum lambda :
+  phi toy half_square (adjoint stretch) (1, / 2) <= phi toy half_square (adjoint stretch) lambda.
+Proof.
+  destruct lambda as [x y]. unfold phi, lagrangian, half_square, residual. cbn in *.
+  generalize (Rle_0_sqr (x - 1)) (Rle_0_sqr (2 * y - 1)). unfold Rsqr. lra.
+Qed.
+
 Example toy_dual n :
   let state := Nat.iter (S n) (dual_step toy half_square (adjoint stretch) 4) (dual_start (adjoint stretch)) in
   norm (residual toy (snd state)) <= 8 * 4 * norm ((1, / 2) : plane) / (INR (S n) * INR (S n)).
 Proof.
-  intros state. assert (whole : convex_set (fun _ : plane => True)) by easy.
-  apply (primal_residual toy _ _ _ whole half_square_convex (adjoint_maximises toy) 4 n (fst state)).
+  intros state.
+  apply (primal_residual toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 n (fst state)).
   - rewrite <- surjective_pairing.
-    exact (dual_given toy _ _ _ whole half_square_convex (adjoint_maximises toy) 4 toy_lipschitz (S n)).
-  - intros [x y]. unfold phi, lagrangian, half_square, residual. cbn in *.
-    generalize (Rle_0_sqr (x - 1)) (Rle_0_sqr (2 * y - 1)). unfold Rsqr. lra.
+    exact (dual_given toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 toy_lipschitz (S n)).
+  - apply toy_dual_optimum.
+Qed.
+
+Example toy_averaged n :
+  let state := Nat.iter (S n) (averaged_step toy half_square (adjoint stretch) 4) (averaged_start (adjoint stretch)) in
+  norm (residual toy (snd state)) <= 2 * 4 * norm ((1, / 2) : plane) / INR (S n).
+Proof.
+  intros state.
+  apply (averaged_residual toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 n (fst state)).
+  - rewrite <- surjective_pairing.
+    exact (averaged_given toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 toy_lipschitz (S n)).
+  - apply toy_dual_optimum.
+Qed.
+
+Example toy_regularised mu : 0 < mu -> exists n,
+  let C := regularised toy half_square (adjoint stretch) mu in
+  let lambda := point (Nat.iter n (stm_step C mu (4 + mu)) (stm_start zero)) in
+  norm lambda * norm (residual toy (adjoint stretch lambda)) <= 8 * mu /\
+  norm (residual toy (adjoint stretch lambda)) <= 4 * mu.
+Proof.
+  intros positive. assert (0 < sqrt (mu / (4 + mu))) by (apply sqrt_lt_R0, ratio_positive; lra).
+  destruct (exp_small (sqrt (mu / (4 + mu)) / 2) (32 * (4 + mu) * (4 + mu)) (mu * mu)) as [n late]; [lra | nra | ].
+  exists (S n).
+  apply (regularised_stops toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 mu toy_lipschitz
+                           positive _ toy_dual_optimum (4 + mu) n _ 2); try lra.
+  - now apply (regularised_given toy _ _ _ whole_plane half_square_convex (adjoint_maximises toy) 4 mu toy_lipschitz).
+  - apply norm_below; cbn; lra.
+Qed.
+
+(** * Ivanov's theorems *)
+
+(** Method X on the absolute value, whose least value on a falling ray is at zero. *)
+Definition cube_step delta sigma (p : line) : line :=
+  if Rlt_dec (Rmin (Rabs (p + delta)) (Rabs (p - delta))) (Rabs p - sigma) then 0 else p.
+
+Example absolute_method_x start eps : 0 < eps -> exists delta sigma n, forall j, (n <= j)%nat ->
+  Rabs (Nat.iter j (cube_step delta sigma) start) - 0 < eps.
+Proof.
+  intros. pose proof (Rabs_pos start). set (sigma := eps * (eps / 2) / (Rabs start + 1)).
+  assert (0 < sigma) by (apply ratio_positive; nra).
+  assert (sigma * (Rabs start + 1) = eps * (eps / 2)) by (unfold sigma; field; lra). exists (eps / 2), sigma.
+  apply (@ivanov_theorem_1 line Rabs Rabs 1) with (start := start) (far := Rabs start) (delta := eps / 2)
+    (sigma := sigma); try (easy || lra); clearbody sigma; clear.
+  - intros t x y ? _ _. cbn in *. eapply Rle_trans; [apply Rabs_triang | ].
+    rewrite !Rabs_mult, (Rabs_pos_eq t), (Rabs_pos_eq (1 - t)); lra.
+  - intros t d ?. cbn. rewrite Rabs_mult, (Rabs_pos_eq t); lra.
+  - intros x y. cbn in *. split_Rabs; lra.
+  - apply Rabs_pos.
+  - intros p ?. exists 0. cbn in *. split; split_Rabs; lra.
+  - intros j. cbn [Nat.iter nat_rect]. fold (Nat.iter j (cube_step (eps / 2) sigma) start).
+    generalize (Nat.iter j (cube_step (eps / 2) sigma) start). intros p. unfold cube_step, Rmin.
+    destruct Rlt_dec as [gain | none]; [left | right; split; [lra | intros d; revert none]];
+      destruct Rle_dec; cbn in *; split_Rabs; lra.
+Qed.
+
+Definition line_minimum (d q : plane) := q [+] - dot (gradient toy q) d / norm2 (A0 toy d) [*] d.
+
+Lemma line_minimum_searches d q : searches (J toy) d q (line_minimum d q).
+Proof.
+  split; [eexists; reflexivity | ]. intros t. unfold line_minimum. set (s := _ / _).
+  rewrite !J_expansion, !forward_scale. expand. assert (level : dot (gradient toy q) d = - s * norm2 (A0 toy d)).
+  { destruct (zero_or_positive (A0 toy d)) as [null | ]; [ | unfold s; field; lra].
+    unfold gradient. rewrite adjoint_identity, null. expand. ring. }
+  rewrite level. generalize (Rmult_le_pos _ _ (Rle_0_sqr (t - s)) (dot_nonneg _ (A0 toy d))). unfold Rsqr. lra.
+Qed.
+
+Section ToySearches.
+  Variables (start : plane) (rule : nat -> plane -> plane).
+
+  Fixpoint searched j := match j with O => start | S j => line_minimum (rule j (searched j)) (searched j) end.
+
+  Lemma searched_steps j : searches (J toy) (rule j (searched j)) (searched j) (searched (S j)).
+  Proof. apply line_minimum_searches. Qed.
+
+  Lemma searched_bounded j : norm (searched j) <= sqrt (4 * J toy start + 4).
+  Proof.
+    apply sqrt_le_1_alt.
+    generalize (falling_le (fun j => J toy (searched j)) (fun j => search_falls _ _ _ _ (searched_steps j))
+                           0 j ltac:(lia)).
+    cbn [searched]. generalize (J toy start). intro. destruct (searched j) as [x y]. unfold J, residual. cbn in *.
+    generalize (Rle_0_sqr (x - 2)) (Rle_0_sqr (y - 2)) (Rle_0_sqr (y - 1)). unfold Rsqr. lra.
+  Qed.
+End ToySearches.
+
+Lemma toy_continuous : continuous_on_balls (gradient toy).
+Proof.
+  apply (lipschitz_continuous _ 4); [lra | ]. intros [x y] [u v]. unfold gradient, residual. cbn in *.
+  generalize (Rle_0_sqr (x - u)). unfold Rsqr. lra.
+Qed.
+
+Example toy_steepest start : minimising (J toy) (searched start (fun _ => gradient toy)).
+Proof.
+  now apply (ivanov_theorem_2 _ _ (J_convex toy) toy_continuous _ _ _ (searched_steps _ _) (searched_bounded _ _)).
+Qed.
+
+Definition plane_axis i : plane := match i with O => (1, 0) | _ => (0, 1) end.
+
+Example toy_coordinates start : minimising (J toy) (searched start (fun j _ => plane_axis (j mod 2))).
+Proof.
+  apply (ivanov_theorem_3 _ _ (J_convex toy) toy_continuous _ _ _ (searched_steps _ _) (searched_bounded _ _)
+                          2 plane_axis).
+  - lia.
+  - intros [ | i] _; cbn; lra.
+  - intros [x y]. cbn in *. lra.
+  - intros round i ?. now rewrite Nat.add_comm, Nat.mod_add, Nat.mod_small.
 Qed.
 
 (** * The complex numbers, and the equation i q = 1 *)
