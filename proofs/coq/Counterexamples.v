@@ -1,8 +1,8 @@
 (** Statements that are false as printed, or without one of our hypotheses. *)
 From Illposed Require Import Instances.
 
-(** Theorem 6 names only the hypotheses of Theorem 2, compactness and a unique solution. Every regular
-    matrix meets them, and then no start is slow. So the singular values must fall to zero. *)
+(** Theorem 6 is about an ill-posed problem, which implies infinite rank. We state that as a hypothesis, because
+    compactness and a unique solution alone are not enough: a regular matrix has both, and no start is slow for it. *)
 Theorem theorem_6_needs_infinite_rank start :
   exists p, krylov toy start 2 (p [-] start) /\ norm2 (p [-] ((1, 1) : plane)) = 0.
 Proof.
@@ -99,8 +99,9 @@ Proof.
   - apply (doubles_rises _ _ _ _ search).
 Qed.
 
-(** The paper's Theorem 3. The dual solution is 1e8, so L R = 1, and for a tolerance of 1/2 in the residual
-    and a wide one in the gap its count (9) is below 9. Yet the residual stays above 1/2 for ten steps. *)
+(** The paper's Theorem 3, for the adaptive method only: with L given it holds, by [dual_stops].
+    The dual solution is 1e8, so L R = 1, and for a tolerance of 1/2 in the residual and a wide one in the gap
+    its count (9) is below 9. Yet the residual stays above 1/2 for ten steps. *)
 Theorem dual_stm_as_printed n state l : (n <= 10)%nat -> let best := adjoint faint_operator in
   backtracks (dual_step faint half_square best) (dual_test faint half_square best) (dual_start best)
              (/ 2) 2 n state l ->

@@ -1,6 +1,6 @@
 (** When the dual of min |q|^2 / 2 subject to A q = f has a solution.
 
-    The paper's Example 3 infers one from consistent data. That needs a closed range, which an ill-posed problem lacks. *)
+    The paper's Example 3 infers one from consistent data. That needs a closed range, as a matrix has. *)
 From Illposed Require Import Instances Sequences.
 
 Section Solvability.
@@ -52,19 +52,19 @@ End Solvability.
     (A q) n = q n - q (n + 1) and the solution is (1, 0, 0, ...). The only lambda that A* could send there is
     (1, 1, 1, ...), which has no finite norm. So completing the space would not help. *)
 
-Definition minus (u v : list R) := sum u (map (Rmult (-1)) v).
+Definition difference (u v : list R) := sum u (map (Rmult (-1)) v).
 
-Lemma pairing_minus u v w : pairing (minus u v) w = pairing u w - pairing v w.
-Proof. unfold minus. unpack. ring. Qed.
+Lemma pairing_difference u v w : pairing (difference u v) w = pairing u w - pairing v w.
+Proof. unfold difference. unpack. ring. Qed.
 
 Lemma pairing_shift u v : pairing (0 :: u) v = pairing (tl v) u.
 Proof. destruct v; cbn; [easy | ]. rewrite (pairing_sym u). ring. Qed.
 
 Definition differencing : Operator sequences sequences.
 Proof.
-  refine (Build_Operator sequences sequences (fun u => sequence (minus (entries u) (tl (entries u))))
-                                             (fun p => sequence (minus (entries p) (0 :: entries p))) _).
-  intros p u. cbn [dot sequences]. rewrite (pairing_sym (entries p)), !pairing_sequence, !pairing_minus.
+  refine (Build_Operator sequences sequences (fun u => sequence (difference (entries u) (tl (entries u))))
+                                             (fun p => sequence (difference (entries p) (0 :: entries p))) _).
+  intros p u. cbn [dot sequences]. rewrite (pairing_sym (entries p)), !pairing_sequence, !pairing_difference.
   now rewrite pairing_shift, (pairing_sym (entries p)).
 Defined.
 
@@ -83,7 +83,7 @@ Proof.
       destruct (entries u); cbn; nra. }
     generalize (dot_nonneg _ (u [+] rest)). bilinear. lra.
   - apply sequence_ext. intros w. unfold rest. cbn [differenced A0 differencing forward add scale sequences].
-    unfold minus. now unpack.
+    unfold difference. now unpack.
 Qed.
 
 Lemma constant_is_null u : (forall w, pairing u w = pairing (tl u) w) -> forall w, pairing u w = 0.
@@ -99,7 +99,7 @@ Proof.
   generalize (error_image differenced spike q differenced_solved). rewrite solved. generalize (q [-] spike).
   intros u null. apply constant_is_null. intros w. apply (f_equal (fun v => pairing (entries v) w)) in null.
   cbn [differenced A0 differencing forward zero sequences] in null.
-  rewrite !pairing_sequence, pairing_minus in null. cbn [pairing] in null. lra.
+  rewrite !pairing_sequence, pairing_difference in null. cbn [pairing] in null. lra.
 Qed.
 
 Lemma pairing_ones u : pairing u (repeat 1 (S (length u))) = pairing u (repeat 1 (length u)).
@@ -110,7 +110,7 @@ Example spike_off_range : ~ in_range differenced spike.
 Proof.
   intros [p reaches]. apply (f_equal (fun v => pairing (entries v) (repeat 1 (S (length (entries p)))))) in reaches.
   unfold spike in reaches. cbn [differenced A0 differencing adjoint] in reaches.
-  rewrite !pairing_sequence, pairing_minus, pairing_ones in reaches. cbn [repeat pairing] in reaches. lra.
+  rewrite !pairing_sequence, pairing_difference, pairing_ones in reaches. cbn [repeat pairing] in reaches. lra.
 Qed.
 
 Theorem consistent_without_dual_solution : solves differenced spike /\ ~ dual_solvable differenced.
