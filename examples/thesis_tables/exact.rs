@@ -8,6 +8,7 @@ use illposed::study::{Model, Plot};
 pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>> {
     let (problem, mut trials) = (model.exact()?, Vec::new());
     let mut convergence = Plot::new(rows[0].model, "step", "error").log_x().log_y();
+    let mut values = Plot::new(rows[0].model, "step", "J").log_x().log_y();
     println!(
         "| Method | Thesis | Blind stop (steps) | Hindsight | Largest error: thesis, ours | J: thesis, ours |\n|---|---|---|---|---|---|"
     );
@@ -24,15 +25,20 @@ pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>
             trial.best_error,
             model.plain_value(&trial.best)?
         );
-        convergence =
-            convergence.line(row.method, trial.errors.iter().zip(0..).map(|(&error, step)| (f64::from(step), error)));
+        convergence = convergence.line(row.method, by_step(&trial.errors));
+        values = values.line(row.method, by_step(&trial.values));
         trials.push((row.method, trial));
     }
     let (method, best) = trials.iter().min_by(|a, b| a.1.error.total_cmp(&b.1.error)).expect("a table has rows");
     Ok(vec![
         ("convergence", convergence.svg()?),
+        ("functional", values.svg()?),
         ("reconstruction", reconstruction(model, method, &best.outcome.solution)?),
     ])
+}
+
+fn by_step(figures: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    figures.iter().zip(0..).map(|(&figure, step)| (f64::from(step), figure))
 }
 
 pub fn reconstruction(model: &Model, label: &str, q: &[f64]) -> Result<String> {

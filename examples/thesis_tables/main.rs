@@ -6,6 +6,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod exact;
+mod figures;
 mod noisy;
 mod rows;
 
@@ -32,6 +33,10 @@ fn main() -> Result<()> {
             common::save(&format!("table-{number}-{kind}"), &svg)?;
         }
         println!();
+        if number == figures::TABLE {
+            figures::draw(name)?.iter().try_for_each(|(file, svg)| common::save(file, svg))?;
+            println!();
+        }
     }
     Ok(())
 }

@@ -3,9 +3,10 @@
 use crate::rows::{Row, step_limit};
 use illposed::Result;
 use illposed::noise::{Noise, Sigma};
+use illposed::regularize::Auto;
 use illposed::study::{Model, Plot, Spread};
 
-const STEPS: usize = 300;
+pub const STEPS: usize = 300;
 
 /// In 2-D each draw is slow, and so many samples make the draws alike.
 fn seeds(model: &Model) -> std::ops::Range<u64> {
@@ -52,7 +53,12 @@ pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>
             .line(rows[0].method, rows.iter().zip(&ours).map(|(row, ours)| (row.noise, ours[0])))
             .dashed("", rows.iter().map(|row| (row.noise, row.figures[0])));
     }
-    let auto = |level, seed| Ok(illposed::auto(&model.noisy(Noise::RelativeUniform(level), seed)?)?.outcome.solution);
+    let auto = |level, seed| {
+        let problem = model.noisy(Noise::RelativeUniform(level), seed)?;
+        // With the grid, and with no σ unless the data are exact, as the command does it.
+        let sigma = if level == 0.0 { Sigma::Exact } else { Sigma::Unknown };
+        Ok(Auto::new(&problem).grid(model.axes()).sigma(sigma).run()?.outcome.solution)
+    };
     let median = |&level: &f64| {
         seeds(model)
             .map(|seed| auto(level, seed).map(|q| model.error(&q)))

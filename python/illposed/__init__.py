@@ -11,6 +11,7 @@
 (True, [])
 """
 
+from ._conduction import Conduction
 from ._core import VERSION as __version__
 from ._errors import IllposedWarning, Violation
 from ._images import Blur, Radon
@@ -24,6 +25,7 @@ from ._studies import Model, add_noise, eigenpairs, spectrum, verify, verify_mem
 __all__ = [
     "Blur",
     "Coefficient",
+    "Conduction",
     "Heat",
     "Helmholtz",
     "IllposedWarning",

@@ -33,6 +33,8 @@ class Operator:
     explicit = False
     clinear = True
 
+    # Whether the library gets the coordinates and the offset with the operator.
+    _knows_its_grid = False
     _native: _core.Operator
     _arguments: tuple[tuple[Any, ...], dict[str, Any]]
 

@@ -20,6 +20,7 @@ class Heat(Operator):
     """u(·, 0) ↦ u(·, final_time) for uₜ = κ²Δu on a box, by an explicit scheme of second order.
 
     The unknowns are the nodes that are not on a Dirichlet wall. The model's own inner product is ∫uv/κ².
+    κ is the root of the diffusivity. For a conductivity and a heat capacity there is `Conduction`.
 
     Args:
         cells: The cells along each of 1 to 3 axes.
@@ -178,12 +179,13 @@ def sampler(name: str, coefficient: Field, axes: tuple[Array, ...], in_time: boo
 
 
 def functions(name: str, first: Function | None, second: Function | None) -> tuple[Callable[..., float], ...]:
-    def function(given: Function | None) -> Callable[..., float]:
-        if callable(given):
-            return given
-        constant = reals(name, 0.0 if given is None else given)
-        if constant.ndim:
-            raise TypeError(f"{name} must be numbers or functions, not arrays")
-        return lambda *_: float(constant)
+    return function(name, first), function(name, second)
 
-    return function(first), function(second)
+
+def function(name: str, given: Function | None) -> Callable[..., float]:
+    if callable(given):
+        return given
+    constant = reals(name, 0.0 if given is None else given)
+    if constant.ndim:
+        raise TypeError(f"{name} must be numbers or functions, not arrays")
+    return lambda *_: float(constant)

@@ -31,7 +31,7 @@ def question(arguments: dict[str, Any]) -> Question:
     matrix, data = given.get("A"), given.get("f")
     if matrix is not None and not is_path(matrix):
         asked.map = as_map(matrix)
-    if isinstance(matrix, Operator):
+    if isinstance(matrix, Operator) and not matrix._knows_its_grid:
         asked.operator = matrix
         given.setdefault("shape", matrix.dims)
         if is_path(data) and matrix.offset.any():
@@ -87,7 +87,7 @@ def samples(asked: Question, data: Array, given: dict[str, Any]) -> Array:
         return data if asked.operator is None else (data.T - asked.operator.offset).T
     if "kernel2" in given or "psf" in given:
         return data
-    if asked.map is None and "model" not in given:
+    if asked.map is None and given.keys().isdisjoint({"model", "pde"}):
         return line("f", data)
     asked.data_shape = data.shape
     if asked.operator is None:

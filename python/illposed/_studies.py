@@ -117,7 +117,7 @@ class Model(Operator):
 
     @staticmethod
     def names() -> list[str]:
-        """The thesis's 15 problems, two more Cauchy problems, and classical integral equations."""
+        """The thesis's 15 problems, two more Cauchy problems, a source of heat, and classical integral equations."""
         return _core.model_names()
 
     def error(self, q: ArrayLike) -> float:

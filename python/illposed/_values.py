@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, Path, count, counts, doubles, is_path, line, pair, reals
 from ._kernel import Formula, Rows, grid_text, kernel_source
+from ._operator import Operator
 
 Source: TypeAlias = ArrayLike | Path
 Interval: TypeAlias = tuple[float | None, float | None] | str
@@ -18,10 +19,12 @@ Columns: TypeAlias = int | str | Sequence[int | str]
 
 @dataclass(frozen=True)
 class Axes:
-    """What stands for a matrix or an operator in memory. Either may be empty."""
+    """What stands for a matrix or an operator in memory. Any may be empty."""
 
     unknowns: list[int]
     samples: list[int]
+    places: list[float]
+    """The coordinates of the unknowns, if they lie on one axis."""
 
 
 # Text is as on the command line, and True is a flag that is set.
@@ -59,6 +62,10 @@ def limit(name: str, value: Any) -> str:
     return "all" if str(value) == "all" else whole_number(name, value)
 
 
+def numbers(name: str, value: Any) -> str:
+    return value if isinstance(value, str) else ",".join(number(name, each) for each in reals(name, value).ravel())
+
+
 def two_numbers(name: str, value: Any) -> str:
     return ",".join(number(name, each) for each in pair(name, value))
 
@@ -90,6 +97,16 @@ def word(name: str, value: Any) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")
     return value
+
+
+def words(name: str, value: Any) -> list[Value]:
+    return [word(name, each) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+def formula(name: str, value: Any) -> str:
+    if callable(value):
+        raise TypeError(f"{name} must be a number or a formula. For a function, build one of our operators")
+    return value if isinstance(value, str) else number(name, value)
 
 
 def formulas(name: str, value: Any) -> list[Value]:
@@ -135,7 +152,8 @@ def axes(_name: str, operator: Any) -> Axes:
     """PyLops's operators know their axes, as ours do."""
     shaped = operator if hasattr(operator, "matvec") else None
     unknowns, samples = (np.ravel(getattr(shaped, name, ())).tolist() for name in ("dims", "dimsd"))
-    return Axes(unknowns, samples)
+    own = (operator.axes or ()) if isinstance(operator, Operator) else ()
+    return Axes(unknowns, samples, own[0].tolist() if len(own) == 1 else [])
 
 
 # One for each `Kind` in the library's table of options.
@@ -144,12 +162,15 @@ KINDS = {
     "Number": Kind(number, float),
     "Count": Kind(whole_number, int),
     "Limit": Kind(limit, int | Literal["all"]),
+    "Numbers": Kind(numbers, str | ArrayLike),
     "Pair": Kind(two_numbers, tuple[float, float]),
     "Interval": Kind(interval, Interval, "Give (low, high), where None leaves an end open."),
     "Intervals": Kind(intervals, Interval | Sequence[Interval], "Give (low, high), or a list of them."),
     "Shape": Kind(shape, int | Sequence[int]),
     "Lines": Kind(lines, str),
     "Name": Kind(word, str),
+    "Names": Kind(words, str | Sequence[str], "Give one, or a list of them."),
+    "Formula": Kind(formula, str | float),
     "Formulas": Kind(formulas, str | Sequence[str], "Give one formula, or a list of them."),
     "Kernel": Kind(kernel_source, Formula, "A function serves too, as for `Kernel`."),
     "Grid": Kind(grid_text, str | ArrayLike, "Even nodes serve too, as for `Kernel`."),

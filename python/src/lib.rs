@@ -5,6 +5,7 @@
 mod answer;
 mod arrays;
 mod caller;
+mod conduction;
 mod kernel;
 mod keywords;
 mod laws;
@@ -22,6 +23,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         answer::Answer,
+        conduction::conduction,
         laws::{eigenpairs, verify, verify_mem},
         models::{Model, add_noise, model_names},
         operator::Operator,

@@ -2,6 +2,7 @@
 
 use crate::arrays::Reals;
 use crate::caller::detached;
+use illposed::problem::GridMap;
 use illposed::study::{DynOperator, Model};
 use illposed::{AffineForward, Error, Euclidean, LinearOperator, Result, Space};
 use numpy::{IntoPyArray, PyArray1};
@@ -19,6 +20,7 @@ pub struct Operator {
 enum Held {
     Own(Box<DynOperator>),
     OfModel(Box<Model>),
+    OnGrid(Box<GridMap>),
 }
 
 impl Operator {
@@ -37,10 +39,20 @@ impl Operator {
         Self { held: Held::OfModel(Box::new(model.clone())), offset: model.offset().to_vec() }
     }
 
+    pub fn on_grid(map: GridMap) -> Self {
+        Self { offset: map.offset().to_vec(), held: Held::OnGrid(Box::new(map)) }
+    }
+
+    /// The map with its coordinates, if the library is to know them.
+    pub fn grid_map(&self) -> Option<&GridMap> {
+        if let Held::OnGrid(map) = &self.held { Some(map) } else { None }
+    }
+
     pub fn linear(&self) -> &DynOperator {
         match &self.held {
             Held::Own(linear) => &**linear,
             Held::OfModel(model) => model.operator(),
+            Held::OnGrid(map) => map.operator(),
         }
     }
 }

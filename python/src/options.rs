@@ -40,7 +40,7 @@ pub fn declarations() -> Vec<Declaration> {
 pub enum Given {
     Text(OsString),
     Array(Doubles),
-    Operator { unknowns: Vec<usize>, samples: Vec<usize> },
+    Operator { unknowns: Vec<usize>, samples: Vec<usize>, places: Vec<f64> },
     On(#[allow(dead_code, reason = "a flag that is off is not given")] bool),
     // Last, since any object would pass for it.
     Kernel(Py<PyAny>),
@@ -55,7 +55,7 @@ pub fn request(options: Options, caller: &Arc<Caller>) -> Result<Request> {
         let value = match given {
             Given::Text(text) => Value::Text(text),
             Given::Array(Doubles(array)) => Value::Array(array),
-            Given::Operator { unknowns, samples } => Value::Operator { unknowns, samples },
+            Given::Operator { unknowns, samples, places } => Value::Operator { unknowns, samples, places },
             Given::Kernel(function) => Value::Kernel(from_rows(function, caller.clone())),
             Given::On(_) => Value::On,
         };

@@ -83,12 +83,12 @@ pub fn blur(
 }
 
 /// A wall by its axis, and whether it is the high one.
-fn wall((axis, is_high): (usize, bool)) -> Wall {
+pub fn wall((axis, is_high): (usize, bool)) -> Wall {
     if is_high { Wall::High(axis) } else { Wall::Low(axis) }
 }
 
 #[pyclass(frozen, module = "illposed._core")]
-pub struct Grid(problem::Grid);
+pub struct Grid(pub problem::Grid);
 
 #[pymethods]
 impl Grid {
@@ -138,7 +138,7 @@ impl<'a> Sampled<'a> {
 }
 
 /// NaN once the function has raised, which ends whatever is being built.
-fn value(caller: &Caller, function: &Py<PyAny>, arguments: impl for<'py> PyCallArgs<'py>) -> f64 {
+pub fn value(caller: &Caller, function: &Py<PyAny>, arguments: impl for<'py> PyCallArgs<'py>) -> f64 {
     caller.call(|py| function.bind(py).call1(arguments)?.extract()).unwrap_or(f64::NAN)
 }
 

@@ -6,7 +6,7 @@ use crate::caller::{Caller, detached};
 use crate::map::{Lent, Map};
 use crate::options::{Options, request};
 use illposed::Result;
-use illposed::inversion::Progress;
+use illposed::inversion::{Forward, Progress};
 use illposed::options::Front;
 use illposed::request::{Prepared, Request, Solved};
 use pyo3::prelude::*;
@@ -50,6 +50,11 @@ pub fn spectrum(py: Python, map: Option<Lent>, options: Options, count: usize) -
 }
 
 fn prepare<'a>(request: Request, map: Option<Map<'a>>, caller: &'a Caller) -> Result<Prepared<'a>> {
+    if let Some(Map::Ours(operator)) = map
+        && let Some(on_grid) = operator.grid_map()
+    {
+        return request.prepare(Some(Forward::on_grid(on_grid.clone())));
+    }
     let built = map.map(|map| map.build(caller)).transpose()?;
     request.prepare(built.map(|built| built.forward()))
 }

@@ -6,12 +6,13 @@ import pickle
 import numpy as np
 import pylops
 import pytest
+import scipy.linalg
 import scipy.signal
 from numpy.testing import assert_allclose
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 import illposed
-from illposed import Blur, Heat, Helmholtz, Kernel, Model, Radon, Thermoacoustic
+from illposed import Blur, Conduction, Heat, Helmholtz, Kernel, Model, Radon, Thermoacoustic
 
 X = np.linspace(0, 1, 15)
 OPERATORS = {
@@ -21,6 +22,7 @@ OPERATORS = {
     "blur": lambda: Blur([[1, 2], [3, 4]], (4, 5)),
     "heat": lambda: Heat((4, 6), lambda x, y: 1 + x * y, final_time=0.01, walls={"x-": "neumann"}, lengths=(1, 2)),
     "heat in time": lambda: Heat(8, lambda x, t: 1 + x * math.cos(t), final_time=0.01, in_time=True),
+    "conduction": lambda: Conduction((4, 3), lambda x, y: 1 + x * y, [[1, 2]], time=[0.01, 0.02], schedule=math.cos),
     "Helmholtz": lambda: Helmholtz((9, 7), 1.0, source=lambda x, y: x * y),
     "sound": lambda: Thermoacoustic((4, 5), ["x-", "y+"], np.full((5, 6), 1.5)),
     "model": lambda: Model("heat1d-neumann-0.4", 12),
@@ -111,6 +113,8 @@ def test_an_operator_can_be_pickled():
         (lambda: Heat(10, time_steps=2), "unstable"),
         (lambda: Heat(10, walls={"y-": "neumann"}), "wall `y-`"),
         (lambda: Heat((10**5,) * 3), "too large"),
+        (lambda: Conduction(10, [1, -1], time=0.1), "must be positive"),
+        (lambda: Conduction(10, np.ones((2, 2)), time=0.1), "has 1 axes"),
         (lambda: Thermoacoustic(10, "x-", walls="dirichlet"), "Neumann"),
         (lambda: Helmholtz(20, math.pi * 1.25**0.5), "resonant"),
         (lambda: Radon([], 4), "at least one angle"),
@@ -123,3 +127,45 @@ def test_an_operator_can_be_pickled():
 def test_impossible_models_are_refused(build, words):
     with pytest.raises(ValueError, match=words):
         build()
+
+
+def test_conduction_is_the_exponential_of_its_network():
+    k, c = np.array([1.0, 5, 2, 9]), np.array([2.0, 1, 4, 3])
+    stiffness = 4 * (np.diag(k[:-1] + k[1:]) - np.diag(k[1:-1], 1) - np.diag(k[1:-1], -1))
+    masses = (c[:-1] + c[1:]) / 8
+    expected = np.vstack([scipy.linalg.expm(-t * stiffness / masses[:, None]) for t in (0.01, 0.1)])
+    for conductivity in k, lambda x: k[int(4 * x)]:
+        rod = Conduction(4, conductivity, c, time=[0.01, 0.1])
+        assert_allclose(rod @ np.eye(3), expected, atol=1e-12)
+        assert_allclose(rod.weights, masses)
+
+
+def test_the_class_and_the_keywords_find_the_same_source():
+    times, sensors = np.linspace(0, 1, 9), [0.3, 0.5, 1.1, 1.6]
+    known = {"schedule": lambda t: t, "initial": 20, "boundary": {"x-": 20, "x+": -1}, "walls": {"x+": "neumann"}}
+    rod = Conduction(30, lambda x: 1 + x, 4, time=times, lengths=2, sensors=sensors, **known)
+    logs = illposed.add_noise(rod @ (50 * np.sin(rod.axes[0])) + rod.offset, 1e-3).reshape(9, 4)
+    flags = {"schedule": "t", "initial": 20, "wall": ["dirichlet:20", "x+=neumann:-1"], "sensors": sensors}
+    typed = illposed.solve(pde="heat-source", cells=30, conductivity="1+x", capacity=4, time=times, lengths=2, f=logs, **flags)
+    found = illposed.solve(rod, logs)
+    assert_allclose(found.solution, typed.solution, rtol=1e-6)
+    assert_allclose(found.solution, 50 * np.sin(found.axes[0]), atol=3)
+    assert_allclose(found.fit, logs, atol=5e-3)
+    with pytest.raises(ValueError, match="is 4 × 9"):
+        illposed.solve(rod, logs.T)
+
+
+def test_heat_has_its_peaks_in_its_own_units_and_warns_of_a_diffusivity():
+    rod = Heat(80, 0.1, lengths=4)
+    spot = np.exp(-(((rod.axes[0] - 1.5) / 0.3) ** 2))
+    (peak,) = illposed.solve(rod, illposed.add_noise(rod @ spot, 1e-3)).peaks
+    assert_allclose([peak.position, peak.area], [1.5, 0.3 * np.pi**0.5], rtol=0.02)
+    with pytest.warns(illposed.IllposedWarning, match="root of the diffusivity"):
+        illposed.solve(Heat(80, 1e-4, lengths=4), illposed.add_noise(spot, 1e-3))
+
+
+def test_the_sources_methods_are_keywords():
+    assert_allclose(illposed.solve(np.ones((3, 1)), [0, 1, 10], norm="l1").solution, [1], rtol=1e-6)
+    assert_allclose(illposed.solve([[1, 1]], [2], method="dual-stm").solution, [1, 1], rtol=1e-6)
+    assert_allclose(illposed.solve(np.diag([1, 2]), [1, 2], lipschitz=4, mu=1).solution, [1, 1], rtol=1e-6)
+    assert illposed.solve(np.diag([1, 2]), [1, 2], patience=3, on_stall="restart").method == "mem"

@@ -44,10 +44,18 @@ fn flag(setting: Setting, declared: Declaration) -> Option<Arg> {
     if declared.kind == Kind::Flag {
         return Some(flag.action(ArgAction::SetTrue));
     }
-    let is_repeatable = matches!(declared.kind, Kind::Intervals | Kind::Formulas | Kind::Shape | Kind::Lines);
+    let is_repeatable =
+        matches!(declared.kind, Kind::Intervals | Kind::Names | Kind::Formulas | Kind::Shape | Kind::Lines);
     let may_begin_with_a_minus = matches!(
         declared.kind,
-        Kind::Number | Kind::Interval | Kind::Intervals | Kind::Formulas | Kind::Kernel | Kind::Columns
+        Kind::Number
+            | Kind::Numbers
+            | Kind::Formula
+            | Kind::Interval
+            | Kind::Intervals
+            | Kind::Formulas
+            | Kind::Kernel
+            | Kind::Columns
     );
     let flag = flag
         .value_name(declared.value_name)

@@ -4,6 +4,8 @@
 pub(crate) mod cause;
 #[cfg(feature = "inversion")]
 pub(crate) mod ends;
+#[cfg(feature = "inversion")]
+pub(crate) mod evolution;
 pub(crate) mod operator;
 pub(crate) mod residual;
 pub(crate) mod scales;

@@ -2,9 +2,12 @@
 
 use super::Warning;
 use crate::error::{Result, finite};
+use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::operator::LinearOperator;
+use crate::precision::MINOR;
 use crate::space::{Real, Scalar, Space, normalize, precision};
+use crate::statement::gather;
 
 /// An adjoint that is off by more than this spoils a Krylov method's answer.
 const RUINOUS: f64 = 1e-2;
@@ -17,6 +20,8 @@ pub(crate) struct Probe {
     pub norm: f64,
     /// ⟨q, A*p⟩ over ⟨Aq, p⟩, if they differ by more than rounding.
     mismatch: Option<f64>,
+    /// ‖Aq − q‖/‖q‖ for a q of noise, if there are as many samples as unknowns.
+    change: Option<f64>,
 }
 
 impl Probe {
@@ -39,11 +44,17 @@ impl Probe {
         let forward = range.dot(&image, &p).re().to_f64();
         let backward = domain.dot(&q, &back).re().to_f64();
         let differs = (forward - backward).abs() > 10.0 * precision::<A::Domain>().max(f64::EPSILON).sqrt() * norm;
-        Ok(Self { norm: norm / 2.0, mismatch: differs.then_some(backward / forward) })
+        let change = (domain.dimension() == range.dimension()).then(|| {
+            let (q, image) = (gather(domain, &q), gather(range, &image));
+            crate::statistics::norm(&minus(&image, &q)) / crate::statistics::norm(&q)
+        });
+        Ok(Self { norm: norm / 2.0, mismatch: differs.then_some(backward / forward), change })
     }
 
     pub fn warning(&self) -> Option<Warning> {
-        self.mismatch.map(Warning::Adjoint)
+        // Whoever gives the identity itself is denoising.
+        let slight = self.change.filter(|&change| 0.0 < change && change < MINOR);
+        self.mismatch.map(Warning::Adjoint).or(slight.map(Warning::NearIdentity))
     }
 
     /// Whether a method that has relied on the adjoint cannot be believed.

@@ -5,7 +5,7 @@ use crate::statement::NoiseKind;
 use crate::words::{counted, digits};
 
 /// A reason to doubt an [`Estimate`](crate::regularize::Estimate) or an `Answer`. It prints as a sentence that says what
-/// to do. Those from `Input` on come only from an `Answer`, whose text has the particulars.
+/// to do. Those from `Input` to `WrongTotal` come only from an `Answer`, whose text has the particulars.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -94,6 +94,10 @@ pub enum Warning {
     UnseenCells(usize),
     /// The data contradict the stated total.
     WrongTotal,
+    /// The L that was given lies under the greatest eigenvalue of A*A, which is this.
+    StepTooLong(f64),
+    /// The forward map changes what it is given by only this share, as it does if a coefficient is in the wrong units.
+    NearIdentity(f64),
 }
 
 impl Warning {
@@ -224,6 +228,19 @@ impl std::fmt::Display for Warning {
                 f,
                 "the data are inconsistent, and this method needs an exact fit: try {}, or lsqr for least squares",
                 Setting::Method.with("auto")
+            ),
+            Self::StepTooLong(greatest) => write!(
+                f,
+                "{} lies under the greatest eigenvalue of A*A, which is {}, so the steps may be too long to converge",
+                Setting::Lipschitz,
+                digits(greatest, 4)
+            ),
+            Self::NearIdentity(share) => write!(
+                f,
+                "the forward map hardly differs from the identity: it changes q by {}%, so the answer is little more than \
+                 the data. Check the units of the coefficients, lengths and times. In heat's uₜ = κ²Δu, κ is the root of \
+                 the diffusivity",
+                percent(share)
             ),
             Self::Diverged => f.write_str("the method diverged"),
             Self::Interrupted => f.write_str("interrupted: this is the answer so far"),

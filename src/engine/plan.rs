@@ -5,10 +5,11 @@ use super::Engine;
 use super::dense::{self, Dense, Shared};
 use super::krylov::KrylovEngine;
 use super::named::Named;
-use super::named::names::{MethodName, RuleName};
+use super::named::names::{MethodName, OnStall, RestartOn, RuleName};
 use super::proximal::ProximalEngine;
 use crate::diagnose::Warning;
-use crate::error::{Result, ensure, non_negative};
+use crate::error::{Result, ensure, non_negative, positive};
+use crate::functional::Norm;
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 use crate::statement::{Assumptions, Prior, ScaledProblem};
@@ -34,15 +35,27 @@ pub(crate) struct Computation {
     /// `usize::MAX` for all that fits.
     pub memory: Option<usize>,
     pub restart: Option<usize>,
+    pub restart_on: Option<RestartOn>,
+    pub patience: Option<usize>,
+    pub on_stall: Option<OnStall>,
     pub tikhonov: Option<f64>,
     pub rule: Option<RuleName>,
+    /// L and μ, the bounds on the eigenvalues of A*A, and a guess at μ from above.
+    pub lipschitz: Option<f64>,
+    pub mu: Option<f64>,
+    pub mu_guess: Option<f64>,
+    pub norm: Option<Norm>,
 }
 
 impl Computation {
     /// The method asked for, or the one that the other settings call for.
     pub fn method(&self) -> MethodName {
+        let is_restarted = self.restart.is_some() || self.restart_on.is_some() || self.patience.is_some();
         self.method.unwrap_or(match self {
-            _ if self.memory.is_some() || self.restart.is_some() => MethodName::Mem,
+            _ if self.memory.is_some() => MethodName::Mem,
+            _ if self.lipschitz.or(self.mu).or(self.mu_guess).is_some() => MethodName::Stm,
+            _ if self.norm.is_some() => MethodName::MethodX,
+            _ if is_restarted => MethodName::Mem,
             _ if self.tikhonov.is_some() || self.rule.is_some() => MethodName::Hybrid,
             _ => MethodName::Auto,
         })
@@ -53,12 +66,23 @@ impl Computation {
         non_negative(Setting::Tol, self.tolerance.unwrap_or(0.0))?;
         non_negative(Setting::Tikhonov, self.tikhonov.unwrap_or(0.0))?;
         ensure(self.restart != Some(0), Setting::Restart, "must be at least 1")?;
+        ensure(self.patience != Some(0), Setting::Patience, "must be at least 1")?;
+        positive(Setting::Lipschitz, self.lipschitz.unwrap_or(1.0))?;
+        non_negative(Setting::Mu, self.mu.unwrap_or(0.0))?;
+        positive(Setting::MuGuess, self.mu_guess.unwrap_or(1.0))?;
         stated.note(Setting::Method, self.method());
         stated.note_if(self.band, Setting::Band);
         stated.note_value(Setting::Memory, self.memory);
         stated.note_value(Setting::Restart, self.restart);
         stated.note_value(Setting::Tikhonov, self.tikhonov);
         stated.note_value(Setting::Rule, self.rule);
+        stated.note_value(Setting::RestartOn, self.restart_on);
+        stated.note_value(Setting::Patience, self.patience);
+        stated.note_value(Setting::OnStall, self.on_stall);
+        stated.note_value(Setting::Lipschitz, self.lipschitz);
+        stated.note_value(Setting::Mu, self.mu);
+        stated.note_value(Setting::MuGuess, self.mu_guess);
+        stated.note_value(Setting::Norm, self.norm);
         Ok(())
     }
 }

@@ -3,19 +3,20 @@
 use super::{LeastSquares, Objective};
 use crate::error::{Failure, Result};
 use crate::machine::memory::Scratch;
+use crate::named::named;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space, normalize};
 
-/// A norm on the data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Norm {
-    /// max |rᵢ|.
-    Sup,
-    /// Σ wᵢ|rᵢ|.
-    L1,
-    /// √Σ wᵢrᵢ².
-    L2,
+named! {
+    /// A norm on the data.
+    pub enum Norm as "norm" {
+        /// max |rᵢ|.
+        Sup = "sup",
+        /// Σ wᵢ|rᵢ|.
+        L1 = "l1",
+        /// √Σ wᵢrᵢ².
+        L2 = "l2",
+    }
 }
 
 /// Δ(q) = ‖Aq − f‖ in any [`Norm`]: the objective of [`MethodX`](crate::method::MethodX).

@@ -151,6 +151,13 @@ impl Data {
         Ok(Self { shape: Some(vec![rows, columns.len()]), log, ..Self::new(values) })
     }
 
+    /// All the numbers of a table, an array or a picture, with its shape, for [one of our equations](crate::inversion::Forward::on_grid).
+    pub fn read_array(input: &Input) -> Result<Self> {
+        let mut log = Log::default();
+        let array = log.keep("data", input, input.image()?);
+        Ok(Self { shape: Some(array.shape().to_vec()), log, ..Self::new(array.into_values()) })
+    }
+
     /// The x and the σ of what was `loaded`, and the columns between them.
     fn without_values(
         input: &Input,

@@ -51,10 +51,11 @@ pub(crate) struct Builder<'o> {
 
 impl Builder<'_> {
     /// Without data the set has the operator alone, or a model's own data.
-    pub fn build<'a>(&self, forward: Forward<'a>, data: Option<Data>, log: &mut Log) -> Result<DataSet<'a>> {
+    pub fn build<'a>(&self, mut forward: Forward<'a>, mut data: Option<Data>, log: &mut Log) -> Result<DataSet<'a>> {
         let mut assumptions = self.assumptions.clone();
         let names = data.as_ref().map(|data| data.names.clone()).unwrap_or_default();
-        if let Some(data) = &data {
+        if let Some(data) = &mut data {
+            forward = forward.matched(data, self.infers_noise)?;
             if let Sigma::PerSample(each) = &assumptions.sigma {
                 let has_parts = matches!(data.values, Values::Complex(_)) && each.len() == 2 * data.values.len();
                 same_size(&Setting::Sigma.to_string(), data.values.len(), each.len() / if has_parts { 2 } else { 1 })?;

@@ -2,22 +2,22 @@
 
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
+use super::named_model::NamedModel;
 use super::rows::weighted;
 use super::scan::Scan;
 use super::separable::Factor;
 use super::source::ImageSource;
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
-use super::{Data, Imaging, Log, Nodes, picked_values, real};
-use crate::diagnose::Warning;
+use super::{Data, Imaging, Log, Nodes, on_grid, picked_values};
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
 use crate::noise::{Noise, Sigma};
-use crate::operator::{Complexified, LinearOperator, MatrixView, delegate};
+use crate::operator::{Complexified, LinearOperator, MatrixView};
 use crate::options::{Setting, Stated};
+use crate::problem::GridMap;
 use crate::space::host::Host;
 use crate::space::{Complex, Euclidean, Space};
 use crate::study::Model;
-use std::sync::Arc;
 
 /// The map A from the unknown q to the data f.
 pub struct Forward<'a>(Kind<'a>);
@@ -28,17 +28,19 @@ enum Kind<'a> {
     MatrixFile(Input),
     Real(Operator<'a, f64>),
     Complex(Operator<'a, Complex<f64>>),
-    Kernel { function: Kernel, nodes: Nodes },
+    Kernel {
+        function: Kernel,
+        nodes: Nodes,
+    },
     Separable(Box<[Factor; 2]>),
-    Model(NamedModel),
+    Model(Box<NamedModel>),
+    /// With the option that has described it, and whether its samples are taken to have one noise.
+    OnGrid {
+        map: Box<GridMap>,
+        setting: Setting,
+        are_alike: bool,
+    },
     Images(Imaging),
-}
-
-struct NamedModel {
-    name: String,
-    model: Arc<Model>,
-    noise: Noise,
-    seed: u64,
 }
 
 /// A forward model joined with its data.
@@ -111,8 +113,44 @@ impl<'a> Forward<'a> {
 
     /// The same, with the noise that `seed` fixes added to its data.
     pub fn noisy_model(name: &str, cells: Option<usize>, noise: Noise, seed: u64) -> Result<Self> {
-        let model = Arc::new(Model::build(name, cells)?);
-        Ok(Self(Kind::Model(NamedModel { name: name.into(), model, noise, seed })))
+        let model = Model::build(name, cells)?;
+        Ok(Self(Kind::Model(Box::new(NamedModel { name: name.into(), model, noise, seed }))))
+    }
+
+    /// Heat, Helmholtz's equation or waves, with your own coefficients and data. The answer is in their units.
+    ///
+    /// The data have the map's [shape](GridMap::shape), or that with the nodes of the Dirichlet walls. One reading along one
+    /// axis may instead lie [at](Data::at) any x.
+    ///
+    /// ```
+    /// use illposed::inversion::{Data, Forward, Inversion};
+    /// use illposed::problem::{Boundary, Conduction, Grid};
+    ///
+    /// let grid = Grid::new(&[60], Boundary::Dirichlet)?.with_lengths(&[0.3])?;
+    /// let rod = Conduction::setup(&grid, |_| 400.0).capacity(|_| 3.4e6).times(&[5.0]).build()?;
+    /// let readings = rod.image(&grid.sample(|x| (-((x[0] - 0.1) / 0.03).powi(2)).exp()))?;
+    /// let answer = Inversion::new(Forward::on_grid(rod)).data(Data::new(readings)).run()?;
+    /// assert!((answer.peaks()[0].position - 0.1).abs() < 1e-3);
+    /// # Ok::<(), illposed::Error>(())
+    /// ```
+    pub fn on_grid(map: impl Into<GridMap>) -> Self {
+        Self::described_by(Setting::Pde, map.into())
+    }
+
+    /// The same, with the option that messages are to name.
+    pub(crate) fn described_by(setting: Setting, map: GridMap) -> Self {
+        Self(Kind::OnGrid { map: Box::new(map), setting, are_alike: false })
+    }
+
+    /// Fits a map on a grid to the places of its `data`. They count as `measured` if their noise is to be inferred.
+    pub(crate) fn matched(self, data: &mut Data, measured: bool) -> Result<Self> {
+        let Kind::OnGrid { map, setting, .. } = self.0 else { return Ok(self) };
+        Ok(Self(Kind::OnGrid { map: Box::new(on_grid::matched(*map, data)?), setting, are_alike: measured }))
+    }
+
+    /// Whether the data of one answer may be a table.
+    pub(crate) fn takes_an_array(&self) -> bool {
+        matches!(&self.0, Kind::OnGrid { map, .. } if map.shape().len() > 1)
     }
 
     /// The options that describe it, for the table of conflicts.
@@ -128,6 +166,7 @@ impl<'a> Forward<'a> {
             Kind::Separable(_) => &[Kernel, Grid, Kernel2, Grid2, Axis, Axis2],
             Kind::Model(model) if model.noise == crate::noise::Noise::RelativeUniform(0.0) => &[Model],
             Kind::Model(_) => &[Model, AddNoise],
+            Kind::OnGrid { setting, .. } => std::slice::from_ref(setting),
             Kind::Images(Imaging::Blur { .. }) => {
                 stated.note(Data, if has_data { "twice" } else { "" });
                 &[Psf]
@@ -144,7 +183,8 @@ impl<'a> Forward<'a> {
 
     /// Adds a model's noise to each of its curves, with the next seed for each.
     pub(crate) fn add_noise_to_each(&self, curves: &mut [Data]) -> Result<()> {
-        let Kind::Model(NamedModel { noise, seed, .. }) = &self.0 else { return Ok(()) };
+        let Kind::Model(model) = &self.0 else { return Ok(()) };
+        let NamedModel { noise, seed, .. } = &**model;
         for (curve, k) in curves.iter_mut().zip(0..) {
             if let Values::Real(values) = &mut curve.values {
                 noise.add(&Euclidean::new(values.len()), values, seed.wrapping_add(k))?;
@@ -174,6 +214,7 @@ impl<'a> Forward<'a> {
             Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
             Kind::Separable(_) | Kind::Images(_) => unreachable!("tables and images have builders of their own"),
             Kind::Model(model) => return model.build(data, sigma, log),
+            Kind::OnGrid { map, are_alike, .. } => return on_grid::build(*map, data, sigma, are_alike),
             Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, values)?,
             Kind::Complex(operator) => System::Complex(rows(weighted(operator, &sigma, 0)?, values)?),
             Kind::View(matrix) => with_view(matrix, values, &sigma, 0)?,
@@ -265,48 +306,6 @@ fn rows<T: Number>(operator: Operator<'_, T>, data: Option<Values>) -> Result<Ro
     let data = data.map_or_else(|| operator.range().zeros(), |values| values.to_vec());
     same_size("the data", operator.range().dimension(), data.len())?;
     Ok(Rows { operator, data })
-}
-
-impl NamedModel {
-    fn build(self, data: Option<Data>, stated: Sigma, log: &mut Log) -> Result<Built<'static>> {
-        let Self { name, model, noise, seed } = self;
-        let is_own = data.is_none();
-        let clean = match data {
-            Some(data) => real("a model's data", data.values)?,
-            None => model.measured().to_vec(),
-        };
-        let range = model.operator().range();
-        let mut measured = clean.clone();
-        noise.add(range, &mut measured, seed)?;
-        let is_noisy = measured != clean;
-
-        let mut account = format!("{name}, {} unknowns", model.solution().len());
-        match noise {
-            Noise::RelativeUniform(level) if level > 0.0 && clean.iter().all(|&f| f == 0.0) => {
-                let advice =
-                    "this model's data are zero, so relative noise leaves them exact; try helmholtz-homogeneous";
-                log.warn_that(Warning::Input, advice);
-            }
-            _ if !is_noisy => {}
-            Noise::RelativeUniform(level) => account += &format!(", noise {level}, seed {seed}"),
-            other => account += &format!(", noise {other:?}, seed {seed}"),
-        }
-        log.read.push(("model", account));
-
-        let sigma = if is_own && !is_noisy && stated == Sigma::Unknown { Sigma::Exact } else { stated };
-        range.axpy(-1.0, &model.offset, &mut measured);
-        let rows = Rows { operator: Box::new(OfModel(model.clone())), data: measured };
-        Ok(Built { system: System::Real(rows), origin: Origin::Model(model), sigma, is_paired: false })
-    }
-}
-
-/// The operator of a model that the answer shares.
-struct OfModel(Arc<Model>);
-
-impl LinearOperator for OfModel {
-    type Domain = Euclidean;
-    type Range = Euclidean;
-    delegate!(self => self.0.operator());
 }
 
 crate::opaque::debug_by_name!([] Forward<'_>);

@@ -9,6 +9,8 @@ pub(crate) mod image;
 pub(crate) mod kernel;
 pub(crate) mod log;
 pub(crate) mod mending;
+mod named_model;
+pub(crate) mod on_grid;
 pub(crate) mod response;
 pub(crate) mod rows;
 pub(crate) mod samples;

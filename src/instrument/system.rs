@@ -1,14 +1,16 @@
 //! A problem once it is built, whatever it came from.
 
-use super::Nodes;
 use super::image::Canvas;
+use super::on_grid::OnGrid;
+use super::{Nodes, picked};
 use crate::error::{Error, Result, same_size};
 use crate::io::Values;
+use crate::machine::dense::plus;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::options::Setting;
 use crate::space::{Complex, Euclidean, Scalar, Space};
-use crate::study::{Field, Model};
+use crate::study::Field;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -39,7 +41,8 @@ pub(crate) enum Origin {
         x: Vec<f64>,
     },
     Separable([Axis; 2]),
-    Model(Arc<Model>),
+    /// One of our equations, or a named model.
+    Grid(Arc<OnGrid>),
     /// One slice of a scan, or one plane of a blur.
     Image(Canvas),
 }
@@ -105,27 +108,33 @@ impl Origin {
         match self {
             Self::Kernel { x, .. } => x.clone(),
             Self::Image(Canvas { x: Some(x), .. }) => numbers.iter().map(|k| x[k / (count / x.len())]).collect(),
+            Self::Grid(on_grid) if on_grid.x.is_some() => picked(on_grid.x.as_deref().unwrap_or(&[]), numbers),
             _ => numbers.iter().map(|&number| (number + 1) as f64).collect(),
         }
     }
 
-    /// The shape of a separable kernel's unknowns.
+    /// The shape of the unknowns, where the answer has one. A named model's is a vector.
     pub fn table_shape(&self) -> Option<Vec<usize>> {
-        let Self::Separable(axes) = self else { return None };
-        Some(axes.iter().map(|axis| axis.nodes.rule.nodes().len()).collect())
+        let has_one = matches!(self, Self::Separable(_) | Self::Grid(_)) && self.truth().is_none();
+        Some(self.axes()?.iter().map(Vec::len).collect()).filter(|shape: &Vec<usize>| has_one && shape.len() > 1)
+    }
+
+    /// A named model's solution.
+    pub fn truth(&self) -> Option<&Vec<f64>> {
+        if let Self::Grid(on_grid) = self { on_grid.truth.as_ref() } else { None }
+    }
+
+    /// Values at the samples with these `numbers`, with what does not depend on q added back.
+    pub fn with_offset(&self, values: Values, numbers: &[usize]) -> Values {
+        let Self::Grid(on_grid) = self else { return values };
+        Values::Real(plus(&values.to_vec(), &picked(&on_grid.map.offset, numbers)))
     }
 
     /// The names and the coordinates of the samples' axes, if they have more than one.
-    pub fn sample_axes(&self) -> Option<(&'static [&'static str], Vec<Vec<f64>>)> {
+    pub fn sample_axes(&self) -> Option<(Vec<&'static str>, Vec<Vec<f64>>)> {
         match self {
-            Self::Separable([first, second]) => Some((&["x", "x2"], vec![first.x.clone(), second.x.clone()])),
-            Self::Model(model) => match model.record {
-                Some(record) => Some((
-                    &["time level, wall after wall", "node"],
-                    vec![numbers(record.levels), numbers(record.nodes)],
-                )),
-                None => (model.axes().len() > 1).then(|| (&["x", "y", "z"][..], model.axes().to_vec())),
-            },
+            Self::Separable([first, second]) => Some((vec!["x", "x2"], vec![first.x.clone(), second.x.clone()])),
+            Self::Grid(on_grid) => on_grid.picture_axes().map(|axes| axes.into_iter().unzip()),
             _ => None,
         }
     }
@@ -143,7 +152,7 @@ impl Origin {
                     first.weights().iter().flat_map(|w| second.weights().iter().map(move |v| w * v)).collect();
                 Field::new(vec![first.nodes().to_vec(), second.nodes().to_vec()], weights, q.to_vec()).map(Some)
             }
-            Self::Model(model) => model.field(q).map(Some),
+            Self::Grid(on_grid) => on_grid.map.field(q).map(Some),
         }
     }
 
@@ -161,6 +170,7 @@ impl Origin {
         match self {
             Self::Kernel { .. } => &["s"],
             Self::Separable(_) => &["s", "s2"],
+            Self::Grid(on_grid) => on_grid.map.names,
             _ => &["x", "y", "z"][..axes],
         }
     }
@@ -172,7 +182,7 @@ impl Origin {
             Self::Image(canvas) => Some(canvas.grid.iter().copied().map(numbers).collect()),
             Self::Kernel { nodes, .. } => Some(vec![nodes.coordinates()]),
             Self::Separable(axes) => Some(axes.iter().map(|axis| axis.nodes.coordinates()).collect()),
-            Self::Model(model) => Some(model.axes().to_vec()),
+            Self::Grid(on_grid) => Some(on_grid.map.axes.clone()),
         }
     }
 }

@@ -5,11 +5,11 @@
 use super::job::Job;
 use crate::diagnose::cause::{Explanation, is_in_doubt};
 use crate::diagnose::total::Totals;
-use crate::diagnose::{Warning, ends};
+use crate::diagnose::{Warning, ends, evolution};
 use crate::error::Result;
 use crate::infer::Estimate;
 use crate::instrument::mending::{Mended, Mending};
-use crate::instrument::{DataSet, Origin, is_zero, stacked};
+use crate::instrument::{DataSet, is_zero, stacked};
 use crate::method::Stop;
 use crate::options::Setting;
 use crate::report::Answer;
@@ -36,7 +36,11 @@ impl Job<'_, '_> {
         }
         self.log_warnings(&estimate);
         bad_ends.into_iter().for_each(|words| self.log.warn_that(Warning::GridTooShort, words));
-        self.answer(set, estimate).examined()
+        if let Some(warning) = evolution::is_slight(set, &estimate)? {
+            self.log.warn(warning);
+        }
+        let places = self.settings.places.as_deref();
+        self.answer(set, estimate).examined(places)
     }
 
     /// Warns if the data contradict a stated total, and then returns the estimate without it. A wrong total may leave
@@ -78,7 +82,7 @@ impl Job<'_, '_> {
         has_bad_end: bool,
     ) -> Option<(Warning, String)> {
         // A named method says nothing of the noise, and a named model is not the user's to mend.
-        if !self.settings.is_auto() || matches!(set.origin, Origin::Model(_)) {
+        if !self.settings.is_auto() || set.origin.truth().is_some() {
             return None;
         }
         let is_unfinished = estimate.outcome.stop != Stop::Converged;

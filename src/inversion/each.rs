@@ -88,8 +88,8 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
     let values = picked_values(&curve.values, &numbers);
     let mut set = common.borrowed();
     match (&mut set.system, &common.origin) {
-        (System::Real(rows), Origin::Model(model)) => {
-            rows.data = minus(&stacked(values), &picked(&model.offset, &numbers))
+        (System::Real(rows), Origin::Grid(on_grid)) => {
+            rows.data = minus(&stacked(values), &picked(&on_grid.map.offset, &numbers))
         }
         (System::Real(rows), _) => rows.data = stacked(values),
         (System::Complex(rows), _) => rows.data = values.to_vec(),

@@ -132,5 +132,5 @@ fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result<Estimate<V
 fn as_image(answer: Answer, shape: Vec<usize>, facts: ImageFacts) -> Result<Answer> {
     let mut answer = Answer { origin: Origin::Matrix, shape: Some(shape), image: Some(facts), ..answer };
     answer.estimate.outliers.sort_unstable();
-    answer.examined()
+    answer.examined(None)
 }

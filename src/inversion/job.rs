@@ -178,11 +178,12 @@ impl<'a, 'o> Job<'a, 'o> {
         let outcome = &mut estimate.outcome;
         outcome.solution_step += self.work.steps - outcome.steps;
         (outcome.stop, outcome.steps, outcome.counts) = (self.stop, self.work.steps, self.work.counts);
+        let whole = |values| set.origin.with_offset(values, &set.samples.numbers());
         Answer {
-            fit: unstacked(std::mem::take(&mut estimate.account.fit), set.has_complex_samples()),
+            fit: whole(unstacked(std::mem::take(&mut estimate.account.fit), set.has_complex_samples())),
             estimate: estimate.map(|q| unstacked(q, set.system.is_complex())),
             traffic: set.host.traffic(),
-            data: set.measured(),
+            data: whole(set.measured()),
             samples: set.samples.clone(),
             names: set.names.clone(),
             shape: self.settings.shape.clone().or_else(|| set.origin.table_shape()),

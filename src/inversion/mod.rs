@@ -18,6 +18,7 @@ mod causes;
 mod each;
 mod images;
 mod job;
+mod method;
 mod plane_bands;
 mod progress;
 mod settings;
@@ -26,7 +27,7 @@ mod spectrum;
 mod stack;
 mod unknowns;
 
-pub use crate::engine::named::names::{MethodName, RuleName};
+pub use crate::engine::named::names::{MethodName, OnStall, RestartOn, RuleName};
 pub use crate::instrument::data::{Columns, Data};
 pub use crate::instrument::forward::Forward;
 pub use crate::instrument::kernel::Kernel;
@@ -43,7 +44,7 @@ pub use progress::Progress;
 
 use crate::error::{Result, ensure};
 use crate::functional::Penalty;
-use crate::instrument::{Blurred, Imaging, Log};
+use crate::instrument::{Blurred, Imaging, Log, Origin};
 use crate::noise::Sigma;
 use crate::options::{Front, Setting};
 use crate::regularize::{NoiseKind, NoiseModel, Prior, PriorModel};
@@ -190,48 +191,6 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Chooses the method. The default is [`MethodName::Auto`], unless another setting calls for another.
-    pub fn method(mut self, method: MethodName) -> Self {
-        self.settings.computation.method = Some(method);
-        self
-    }
-
-    /// Sets the steps that MEM remembers. `usize::MAX` keeps all that fit.
-    pub fn memory(mut self, steps: usize) -> Self {
-        self.settings.computation.memory = Some(steps);
-        self
-    }
-
-    /// Restarts the method every so many steps.
-    pub fn restart(mut self, steps: usize) -> Self {
-        self.settings.computation.restart = Some(steps);
-        self
-    }
-
-    /// Sets the step limit.
-    pub fn max_steps(mut self, steps: usize) -> Self {
-        self.settings.computation.max_steps = Some(steps);
-        self
-    }
-
-    /// Sets the [relative tolerance](crate::Solver::tolerance).
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.settings.computation.tolerance = Some(tolerance);
-        self
-    }
-
-    /// Minimises ½‖Aq − f‖² + ½λ‖q − start‖².
-    pub fn tikhonov(mut self, lambda: f64) -> Self {
-        self.settings.computation.tikhonov = Some(lambda);
-        self
-    }
-
-    /// Sets how [`MethodName::Hybrid`] picks λ.
-    pub fn rule(mut self, rule: RuleName) -> Self {
-        self.settings.computation.rule = Some(rule);
-        self
-    }
-
     /// Fixes λ of the prior `edges`, `smooth` or `sparse`, or of your own penalty, which is otherwise chosen from the data.
     pub fn strength(mut self, strength: f64) -> Self {
         self.settings.assumptions.strength = Some(strength);
@@ -272,6 +231,13 @@ impl<'a> Inversion<'a> {
         self
     }
 
+    /// Says where the unknowns of an operator on one axis lie, for the peaks alone. It is no part of the API.
+    #[doc(hidden)]
+    pub fn peaks_at(mut self, places: Vec<f64>) -> Self {
+        self.settings.places = Some(places);
+        self
+    }
+
     /// Solves.
     pub fn run(mut self) -> Result<Answer> {
         let mut log = self.begin(false)?;
@@ -301,6 +267,9 @@ impl<'a> Inversion<'a> {
         self.forward.add_noise_to_each(&mut curves)?;
         let mut log = self.begin(true)?;
         let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
+        if let Origin::Grid(on_grid) = &common.origin {
+            curves.iter_mut().for_each(|curve| curve.x.clone_from(&on_grid.x));
+        }
         each::solve(&common, &curves, &self.settings, &mut self.observer, &log)
     }
 

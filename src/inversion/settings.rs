@@ -21,6 +21,8 @@ pub(super) struct Settings {
     pub computation: Computation,
     pub selection: Selection,
     pub shape: Option<Vec<usize>>,
+    /// Where the unknowns of a `shape` of one axis lie, if their peaks are not to be given in entries.
+    pub places: Option<Vec<f64>>,
     pub terms: Vec<Term>,
     pub start: Option<Data>,
     pub lower: Option<Data>,

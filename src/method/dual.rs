@@ -17,9 +17,10 @@ const LEAST_CONDITION: f64 = 8.0;
 ///   [`Stop::Converged`] once g(q) − g(q*) ≤ ε and ‖Aq − f‖ ≤ ε̃ are certain. Both are absolute, and g(q*)
 ///   must be within the range of the scalar.
 /// - **Other names:** the primal–dual fast gradient method.
-/// - **Falls:** nothing at every step. The residual is O(LR̆/N²) for a dual solution of norm R̆.
+/// - **Falls:** nothing at every step. The residual is O(LR̆/N²) for a dual solution of norm R̆. In infinite
+///   dimensions there is one only if q* is in the range of A*, and on a fine grid R̆ is otherwise huge.
 /// - **Cost:** that of the [`Stm`] on the dual, and one more A a step.
-/// - **Source:** Gasnikov et al., section 3, Theorems 3 and 4.
+/// - **Source:** Gasnikov et al., section 3, Theorems 3 and 4, and Remark 6.
 ///
 /// ```
 /// use illposed::{DenseMatrix, LeastSquares, Solver, method::DualStm};
@@ -34,20 +35,27 @@ pub struct DualStm<G = HalfSquaredNorm> {
     inner: Stm,
     gap: f64,
     residual: f64,
-    regularized: bool,
+    variant: Variant,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Variant {
+    Accelerated,
+    Regularized,
+    Descent,
 }
 
 impl DualStm {
     /// Adaptive STM on the dual, to ε = `gap` and ε̃ = `residual`. q is the weighted mean of the q(yₖ).
     pub fn new(gap: f64, residual: f64) -> Self {
-        Self { g: HalfSquaredNorm(Unconstrained), inner: Stm::adaptive(), gap, residual, regularized: false }
+        Self { g: HalfSquaredNorm(Unconstrained), inner: Stm::adaptive(), gap, residual, variant: Variant::Accelerated }
     }
 }
 
 impl<G> DualStm<G> {
     /// Minimises `g` in place of ½‖q‖².
     pub fn minimizing<H>(self, g: H) -> DualStm<H> {
-        DualStm { g, inner: self.inner, gap: self.gap, residual: self.residual, regularized: self.regularized }
+        DualStm { g, inner: self.inner, gap: self.gap, residual: self.residual, variant: self.variant }
     }
 
     /// Uses plain STM with this L = ‖A‖².
@@ -57,7 +65,13 @@ impl<G> DualStm<G> {
 
     /// Adds ½μ‖λ‖² to the dual and takes q = q(λ). μ follows the size of λ, with a restart at each change.
     pub fn regularized(self) -> Self {
-        Self { regularized: true, ..self }
+        Self { variant: Variant::Regularized, ..self }
+    }
+
+    /// Takes gradient steps on the dual in place of STM's, and weighs the q(λₖ) by their lengths 1/L (Remark 6).
+    /// The residual is then O(LR̆/N).
+    pub fn averaged_descent(self) -> Self {
+        Self { variant: Variant::Descent, ..self }
     }
 
     /// The μ whose bias, μλ in the residual and μ‖λ‖² in the gap, takes half of each tolerance.
@@ -79,6 +93,8 @@ pub struct State<D: Space, R: Space> {
     /// A bound on ‖λ‖ that doubles as needed; zero while μ is.
     radius: f64,
     gap: f64,
+    /// Σ 1/L over the gradient steps so far.
+    total_weight: f64,
     at_optimum: bool,
 }
 
@@ -114,7 +130,7 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         self.g.maximize(problem.domain(), &mut at.q);
         let mut residual = problem.range().zeros();
         measure(problem, at, &mut residual);
-        Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0, at_optimum: false })
+        Ok(State { lambda, stm, primal, residual, radius: 0.0, gap: 0.0, total_weight: 0.0, at_optimum: false })
     }
 
     fn step(&self, problem: &Oracle<P>, at: &mut Iterate<P::Domain>, state: &mut Self::State) -> Step {
@@ -134,18 +150,26 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
         }
 
         let primal = state.primal.borrow();
-        if self.regularized || optimal {
+        let is_regularized = self.variant == Variant::Regularized;
+        if is_regularized || optimal {
             domain.copy(&primal.at_value, &mut at.q);
             measure(problem, at, &mut state.residual);
             let size = range.norm(&state.lambda.q).to_f64();
             state.gap = size * at.residual_norm.to_f64();
-            if size > state.radius && self.regularized {
+            if size > state.radius && is_regularized {
                 state.radius = 2.0 * size;
                 state.stm.forget(range, &state.lambda.q);
             }
         } else {
             // q is the mean of the q(yₖ), weighted by the αₖ.
-            let share = state.stm.share;
+            let mut share = state.stm.share;
+            if self.variant == Variant::Descent {
+                // With no past, a step of STM is a gradient step, and α = 1/L.
+                state.stm.forget(range, &state.lambda.q);
+                let alpha = state.stm.lipschitz.value.recip();
+                state.total_weight += alpha;
+                share = Scalar::of(alpha / state.total_weight);
+            }
             domain.mix(share, &primal.at_gradient, RealOf::<P::Domain>::ONE - share, &mut at.q);
             measure(problem, at, &mut state.residual);
             state.gap = (state.lambda.value + self.g.value(domain, &at.q)).to_f64();
@@ -155,6 +179,7 @@ impl<P: Quadratic, G: StronglyConvex<P::Domain>> Method<P> for DualStm<G> {
 
     fn restart(&self, problem: &Oracle<P>, _: &mut Iterate<P::Domain>, state: &mut Self::State) {
         state.stm.forget(problem.range(), &state.lambda.q);
+        state.total_weight = 0.0;
     }
 }
 

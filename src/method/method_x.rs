@@ -42,6 +42,9 @@ pub struct MethodX {
 }
 
 impl MethodX {
+    /// The most unknowns of the recursive search. Each one more costs 25 times as much.
+    pub(crate) const UNKNOWNS: usize = 5;
+
     /// Searches each face by the same search in one dimension less. δ starts at `delta`.
     pub fn recursive(delta: f64) -> Self {
         Self { delta, sigma: 0.0, by_grid: false }
@@ -72,7 +75,7 @@ impl MethodX {
     fn check(&self, space: &Euclidean) -> Result<()> {
         positive("the cube's half-edge δ", self.delta)?;
         non_negative("the least gain σ", self.sigma)?;
-        let limit = if self.by_grid { 8.0 } else { 5.0 };
+        let limit = if self.by_grid { 8.0 } else { Self::UNKNOWNS as f64 };
         at_most("the problem for Method X, whose cost is exponential,", space.dimension() as f64, limit, "unknowns")
     }
 }

@@ -13,7 +13,7 @@ use crate::statistics::norm;
 /// - **Problem:** min ½‖Aq − f‖² + λR(q), for any [`Penalty`] R. The J that it reports is that whole sum, and its
 ///   residual is √(2J).
 /// - **Other names:** FISTA with backtracking and restarts; composite STM.
-/// - **Falls:** J, like 1/k², though not at every step.
+/// - **Falls:** J, like 1/k² in the ideal form of a constant L and an exact proximal map, though not at every step.
 /// - **Cost:** one A, one A* and one proximal map a step.
 /// - **Source:** Beck and Teboulle, *A fast iterative shrinkage-thresholding algorithm for linear inverse problems*.
 ///

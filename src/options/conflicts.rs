@@ -30,16 +30,34 @@ const fn needs(these: Patterns, one_of: Patterns, why: &'static str) -> Row {
     Row { these, with: &[], unless: one_of, why }
 }
 
-const FORWARD_MODELS: Patterns = &[Any(Matrix), Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
-const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)];
+const FORWARD_MODELS: Patterns = &[Any(Matrix), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)];
+const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)];
 const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
 const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
 const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
 const SECOND_FACTOR: Patterns = &[Any(Grid2), Any(Axis), Any(Axis2)];
+const EQUATIONS: Pattern = Is(Pde, &["heat", "heat-source", "helmholtz", "thermoacoustic"]);
+const IN_TIME: Pattern = Is(Pde, &["heat", "heat-source", "thermoacoustic"]);
+const WAVES: Pattern = Is(Pde, &["thermoacoustic"]);
 const BOUNDS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Lower), Any(Upper)];
 const CONSTRAINTS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Lower), Any(Upper), Any(Total)];
 const NAMED_METHODS: Patterns = &[Any(Memory), Any(Restart), Any(Tikhonov), Any(Rule), Except(Method, &["auto"])];
-const PROJECTING_METHODS: &[&str] = &["auto", "landweber", "agd", "stm", "astm", "hybrid"];
+const RESTARTS: Patterns = &[Any(Restart), Any(RestartOn), Any(Patience)];
+const DUAL_METHODS: &[&str] = &["dual-stm", "dual-regularized", "dual-descent"];
+const FIXED_STEP_METHODS: &[&str] =
+    &["landweber", "averaged-descent", "stm", "dual-stm", "dual-regularized", "dual-descent"];
+const PROJECTING_METHODS: &[&str] = &[
+    "auto",
+    "hybrid",
+    "landweber",
+    "agd",
+    "averaged-descent",
+    "stm",
+    "astm",
+    "dual-stm",
+    "dual-regularized",
+    "dual-descent",
+];
 const PRIORS: Patterns = &[Except(Prior, &["auto"]), Any(PriorModel), Any(Penalty), Any(Strength)];
 const GRID_PRIORS: Patterns = &[Except(Prior, &["auto", "plain"]), Any(PriorModel), Any(Penalty)];
 const PENALTIES: Patterns = &[Is(Prior, &["edges", "sparse"]), Any(Penalty), Any(Strength)];
@@ -56,7 +74,8 @@ const TABLE: &[Row] = &[
     needs(&[Any(Kernel2)], &[Any(Grid2)], "an integral is taken over nodes"),
     needs(&[Any(Kernel2)], &[Any(Axis)], "the table's rows each have an x"),
     needs(&[Any(Kernel2)], &[Any(Axis2)], "the table's columns each have an x"),
-    needs(&[Any(Cells), Any(AddNoise), Any(Seed)], &[Any(Model)], "it says how a model problem is made"),
+    needs(&[Any(Cells)], &[Any(Model), Any(Pde)], "it sets the grid of a model or an equation"),
+    needs(&[Any(AddNoise), Any(Seed)], &[Any(Model)], "it says how a model problem is made"),
     needs(&[Any(MatrixLines)], &[Any(Matrix)], "it chooses the lines of a matrix"),
     needs(GEOMETRY, &[Any(Sinogram)], "it describes a scan"),
     needs(&[Any(Sinogram)], &[Any(Angles)], "each view has a direction"),
@@ -65,10 +84,29 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Data)], &[Any(Sinogram)], "the sinogram is the data"),
     excludes(&[Is(Data, &["twice"])], &[Any(Psf)], "the blurred image is the data"),
     excludes(COLUMNS, TABLES, "its data are one array, and no column of that stands alone"),
-    needs(&[Any(X)], &[Any(Kernel)], "only a kernel depends on x"),
+    needs(&[Any(X)], &[Any(Kernel), Any(Model), Any(Pde)], "only a kernel or an equation depends on x"),
+    excludes(&[Any(X)], &[Any(Sensors), Any(AddNoise)], "that has its own places for the samples"),
     needs(&[Any(Y), Any(SigmaColumn), Any(Each), Any(Lines)], &[Any(Data)], "it chooses from the data's file"),
     excludes(&[Any(Each)], &[Any(Y)], "both name the columns of f"),
     excludes(&[Any(Shape)], WITH_A_GRID, "that problem has a grid of its own"),
+    // Our equations.
+    needs(&[EQUATIONS], &[Any(Cells)], "it is solved on a grid"),
+    needs(&[IN_TIME], &[Any(Time)], "the data were taken at some time"),
+    needs(&[Is(Pde, &["heat"])], &[Any(Conductivity), Any(Kappa)], "that says how fast heat spreads"),
+    needs(&[Is(Pde, &["heat-source"])], &[Any(Conductivity)], "that says how fast heat spreads"),
+    needs(&[WAVES], &[Any(Observed)], "the data are the records of some walls"),
+    needs(&[Any(Lengths)], &[Any(Pde)], "it describes an equation's box"),
+    needs(&[Any(Time), Any(Wall)], &[IN_TIME], "it is for heat and waves"),
+    needs(&[Any(Conductivity)], &[Is(Pde, &["heat", "heat-source"])], "it is a coefficient of heat"),
+    needs(&[Any(Capacity)], &[Any(Conductivity)], "both are in c·u_t = ∇·(k∇u)"),
+    excludes(&[Any(Kappa)], &[Any(Conductivity)], "they are in two forms of the equation"),
+    needs(&[Any(Kappa)], &[Is(Pde, &["heat", "helmholtz"])], "it is a coefficient of heat or of Helmholtz's equation"),
+    excludes(&[Any(TimeSteps)], &[Any(Conductivity)], "that scheme is exact in time"),
+    needs(&[Any(TimeSteps)], &[IN_TIME], "it is for heat and waves"),
+    needs(&[Any(Schedule), Any(Initial)], &[Is(Pde, &["heat-source"])], "it is known only if a source is sought"),
+    needs(&[Any(Source), Any(Slope), Any(SecondOrder)], &[Is(Pde, &["helmholtz"])], "it is part of that problem"),
+    needs(&[Any(Speed), Any(Observed)], &[WAVES], "it is part of that problem"),
+    needs(&[Any(Sensors)], &[Is(Pde, &["heat", "heat-source", "helmholtz"])], "it samples a field on the grid"),
     // The noise.
     excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
     needs(&[Is(Noise, &["custom"])], &[Any(NoiseModel)], "that is what it stands for"),
@@ -82,7 +120,7 @@ const TABLE: &[Row] = &[
     // Priors and constraints.
     needs(
         &[Is(Prior, &["smooth", "edges"])],
-        &[Any(Shape), Any(Kernel), Any(Model), Any(Psf), Any(Sinogram)],
+        &[Any(Shape), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)],
         "it compares neighbours, so the unknowns must lie on a grid",
     ),
     needs(
@@ -118,7 +156,22 @@ const TABLE: &[Row] = &[
         &[Any(Memory), Any(Restart), Except(Method, &["hybrid"])],
         "only hybrid chooses a λ by rule",
     ),
-    excludes(&[Any(Restart)], &[Is(Method, &["auto", "hybrid"])], "λ is chosen from all the steps so far"),
+    excludes(RESTARTS, &[Is(Method, &["auto", "hybrid"])], "λ is chosen from all the steps so far"),
+    needs(&[Any(OnStall)], &[Any(Patience)], "that says how many steps make a stall"),
+    excludes(
+        &[Is(OnStall, &["restart"])],
+        &[Is(Method, DUAL_METHODS)],
+        "it steps among the samples, and so cannot start from a q",
+    ),
+    excludes(
+        &[Any(Lipschitz)],
+        &[Except(Method, FIXED_STEP_METHODS)],
+        "it finds its own steps; landweber, averaged-descent, stm and the dual methods take a fixed one",
+    ),
+    excludes(&[Any(Mu), Any(MuGuess)], &[Except(Method, &["stm", "astm"])], "only stm and astm have a use for it"),
+    excludes(&[Any(MuGuess)], &[Any(Mu)], "the restarts are for a bound that is not known"),
+    excludes(&[Any(Norm)], &[Except(Method, &["method-x"])], "the other methods are for least squares"),
+    excludes(&[Except(Norm, &["l2"])], &[Any(Tikhonov), Any(Term)], "that is fitted by least squares"),
     excludes(&[Any(Tikhonov)], &[Is(Method, &["auto"])], "auto infers how much to regularise"),
     needs(&[Is(Rule, &["discrepancy"])], &[Except(Sigma, &["0"]), Any(SigmaColumn)], "it fits down to the noise"),
     excludes(PRIORS, NAMED_METHODS, "both say how to regularise, which a named method does by its stop or its λ"),
@@ -133,8 +186,8 @@ const TABLE: &[Row] = &[
     excludes(
         BOUNDS,
         &[Any(Memory), Except(Method, PROJECTING_METHODS)],
-        "its exact steps are those of a linear problem; \
-        auto, landweber, agd, stm, astm and hybrid keep bounds",
+        "its steps are those of a problem without bounds; \
+        auto, hybrid, landweber, agd, averaged-descent, stm, astm and the dual methods keep them",
     ),
     // Spaces.
     excludes(CONSTRAINTS, &[Any(InnerProduct)], NEEDS_ENTRIES),
@@ -142,7 +195,11 @@ const TABLE: &[Row] = &[
     excludes(SHAPED_NOISE, &[Any(InnerProduct)], NEEDS_ENTRIES),
     excludes(&[Any(Term), Any(Band)], &[Any(InnerProduct)], NEEDS_ENTRIES),
     // MPI shares out the rows of one operator, or the slices of a stack.
-    excludes(&[Any(Model), Any(Kernel2), Any(Psf)], &[Any(Mpi)], "its operator computes all its rows together"),
+    excludes(
+        &[Any(Model), Any(Pde), Any(Kernel2), Any(Psf)],
+        &[Any(Mpi)],
+        "its operator computes all its rows together",
+    ),
     excludes(&[Any(NoData)], &[Any(Mpi)], "the rows are shared out as the data are read"),
     excludes(&[Any(InMemory)], &[Any(Mpi)], "every rank would hold all its rows"),
     excludes(&[Any(Each)], &[Any(Mpi)], "the curves are separate problems: give each process its own columns"),
@@ -209,8 +266,9 @@ impl Stated {
                 Is(_, values) => values.contains(&value),
                 Except(_, values) => !values.contains(&value),
             };
-            let has_names = matches!(setting, Method | Prior | Noise | Rule) || matches!(pattern, Is(Sigma, _));
-            fits.then(|| if has_names { setting.with(value) } else { setting.to_string() })
+            let has_names = matches!(setting, Method | Prior | Noise | Rule | OnStall | Norm | Pde)
+                || matches!(pattern, Is(Sigma, _));
+            fits.then(|| if has_names && !value.is_empty() { setting.with(value) } else { setting.to_string() })
         })
     }
 }

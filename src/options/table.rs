@@ -11,6 +11,8 @@ pub enum Kind {
     Count,
     /// A whole number, or `all`.
     Limit,
+    /// One number or more, as `A,B,C` or `lin:A:B:N`.
+    Numbers,
     /// Two numbers, as `A,B`.
     Pair,
     /// `LOW:HIGH`, where either end may be left out.
@@ -23,6 +25,10 @@ pub enum Kind {
     Lines,
     /// A word, perhaps one of a list.
     Name,
+    /// Words, any number of times.
+    Names,
+    /// A number, or a formula whose variables the help names.
+    Formula,
     /// Formulas in x, any number of times.
     Formulas,
     /// A formula in x and s, or code.
@@ -54,6 +60,7 @@ pub enum Kind {
 #[allow(missing_docs, reason = "`title` says it")]
 pub enum Heading {
     Problem,
+    Equations,
     Data,
     Images,
     Known,
@@ -66,6 +73,7 @@ impl Heading {
     pub fn title(self) -> &'static str {
         match self {
             Self::Problem => "Problem",
+            Self::Equations => "Equations",
             Self::Data => "Data",
             Self::Images => "Images",
             Self::Known => "What is known",
@@ -163,14 +171,44 @@ settings! {
         Axis2: "axis2", "the second `Factor`'s x", Reals "FILE", BOTH, "The x of its columns, for {Kernel2}";
         Model: "model", "Forward::model", Name "NAME", BOTH,
             "A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all";
-        Cells: "cells", "the model's `cells`", Count "P", BOTH, "The model's cells along each axis";
+        Cells: "cells", "the model's `cells`", Shape "P", BOTH,
+            "The cells along each axis: one number for a model, and such as 100 or 40x30 for {Pde}";
         AddNoise: "add-noise", "Forward::noisy_model", Number "LEVEL", BOTH,
             "Multiply the model's data by 1 + LEVEL·U[-1, 1]";
         Seed: "seed", "the model's `seed`", Count "N", BOTH, "The seed of that noise [default: 0]";
     }
+    Equations {
+        Pde: "pde", "Forward::on_grid", Name "NAME", BOTH,
+            "An equation with your own coefficients. heat seeks u at time 0, heat-source s in c·u_t = ∇·(k∇u) + g(t)·s, \
+             helmholtz u on the far wall, and thermoacoustic the initial pressure";
+        Lengths: "lengths", "Grid::with_lengths", Numbers "L,...", BOTH, "The box's edges, or one for all [default: 1]";
+        Time: "time", "the times of the readings", Numbers "T,...", BOTH,
+            "When the data were taken: one time, a list, or lin:A:B:N. For waves, one time means every step up to it";
+        TimeSteps: "time-steps", "time_steps", Count "N", BOTH,
+            "The steps of waves, or of heat with {Kappa} [default: twice those that stability needs]";
+        Wall: "wall", "Grid::with_wall", Names "[SIDE=]KIND[:EXPR]", BOTH,
+            "dirichlet or neumann, on all walls or on one of x-, x+, y-, ... For heat a formula in t may follow: the \
+             temperature, or the flux into the body. Repeatable, as in dirichlet:20 and x+=neumann \
+             [default: dirichlet:0 for heat, and neumann for waves]";
+        Conductivity: "conductivity", "Conduction::setup", Formula "EXPR", BOTH,
+            "k in c·u_t = ∇·(k∇u), as a formula in x, y and z. With no {Capacity} it is the diffusivity";
+        Capacity: "capacity", "capacity", Formula "EXPR", BOTH, "c there: the density times the specific heat [default: 1]";
+        Schedule: "schedule", "unknown_source", Formula "EXPR", BOTH, "g(t), the course of the source's power [default: 1]";
+        Initial: "initial", "initial", Formula "EXPR", BOTH, "The temperature at time 0, if a source is sought [default: 0]";
+        Kappa: "kappa", "the coefficient κ", Formula "EXPR", BOTH,
+            "κ in u_t = κ²Δu, which is the root of the diffusivity, and may depend on t; or the number in Δu + κ²u = source";
+        Source: "source", "with_sources", Formula "EXPR", BOTH, "That source, in x and y [default: 0]";
+        Slope: "slope", "the slope of `with_sources`", Formula "EXPR", BOTH,
+            "The derivative of u along x on helmholtz's near wall, in y [default: 0]";
+        SecondOrder: "second-order", "second_order", Flag, BOTH, "Impose that slope to second order, and not to the thesis's first";
+        Speed: "speed", "speed", Formula "EXPR", BOTH, "c in u_tt = c²Δu, in x, y and z [default: 1]";
+        Observed: "observed", "Thermoacoustic::setup", Names "SIDES", BOTH, "The walls that record the waves, such as x-,y+";
+        Sensors: "sensors", "GridMap::sensors", Reals "FILE", BOTH,
+            "The places of the readings, with a row of coordinates for each sensor [default: the grid's nodes]";
+    }
     Data {
         Data: "data", "data", Array "FILE", BOTH, "The data f";
-        X: "x", "Columns::x", ColumnOrArray "COL", BOTH, "The column of x, by number from 1 or by name [default: 1]";
+        X: "x", "Columns::x", ColumnOrArray "COL", BOTH, "The column of x, by number from 1 or by name [default: 1 with a kernel]";
         Y: "y", "Columns::y", Columns "COL", BOTH,
             "The column of f, or RE,IM [default: the only one, or 2 with a kernel]";
         Sigma: "sigma", "sigma", NumberOrArray "S|FILE", BOTH,
@@ -179,7 +217,8 @@ settings! {
             "The column with each sample's standard deviation, or RE,IM";
         Range: "range", "range", Intervals "A:B", BOTH,
             "Keep the samples with x in this range; either end may be empty. For a matrix x is the sample's number \
-             from 1, for a scan the angle, and for a separable kernel {Axis}. Repeatable";
+             from 1, for a scan the angle, for a separable kernel {Axis}, and for {Pde} the time or else the first \
+             coordinate. Repeatable";
         SkipMissing: "skip-missing", "skip_missing", Flag, BOTH,
             "Leave out the samples with an empty cell, NaN or a sigma of 0, and list them";
         Lines: "lines", "Layout::lines", Lines "RANGES", BOTH, "The lines of the data file to read, such as 12-40,42-";
@@ -230,9 +269,21 @@ settings! {
         Memory: "memory", "memory", Limit "M", SOLVE,
             "The steps that mem remembers: a number, or all (up to 2 GiB) [default: all]";
         Restart: "restart", "restart", Count "N", SOLVE, "Restart every so many steps";
+        RestartOn: "restart-on", "restart_on", Name "OCCASION", SOLVE,
+            "Restart when the squared residual has halved, or in place of a breakdown";
+        Patience: "patience", "patience", Count "N", SOLVE,
+            "The delayed stop: end with the best fit, once no step has improved on it for so many steps";
+        OnStall: "on-stall", "on_stall", Name "ACTION", SOLVE,
+            "Whether {Patience} then stops, or restarts from the best fit for as long as that helps [default: stop]";
+        Lipschitz: "lipschitz", "lipschitz", Number "L", SOLVE,
+            "A bound from above on the eigenvalues of A*A, for a fixed step [default: found by doubling]";
+        Mu: "mu", "mu", Number "MU", SOLVE, "A bound on them from below, with which stm and astm converge linearly";
+        MuGuess: "mu-guess", "mu_guess", Number "MU", SOLVE,
+            "A guess at that bound that may be too high: stm and astm restart as often as it calls for";
+        Norm: "norm", "norm", Name "NORM", SOLVE, "The norm of the residual that method-x minimises [default: l2]";
         MaxIter: "max-iter", "max_steps", Count "N", SOLVE,
-            "The step limit of each iterative solve [default: 1500 with full memory, 20000 for other named methods, and \
-             by the problem's size for auto]";
+            "The step limit of each iterative solve [default: 1500 with full memory, 200 for eigen-descent, 20000 for \
+             other named methods, and by the problem's size for auto]";
         Tol: "tol", "tolerance", Number "T", SOLVE,
             "The relative tolerance; 0 runs to the limit unless the method breaks down";
         Start: "start", "start", Array "FILE", SOLVE,

@@ -30,6 +30,18 @@ impl Wall {
     }
 }
 
+/// A node's number along each axis, walls included. It is 0 along an axis that the grid lacks.
+pub(super) type Node = [usize; 3];
+
+/// Where a node's value is found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    /// At this entry of a function's vector.
+    Unknown(usize),
+    /// In the data of this Dirichlet wall.
+    Wall(Wall),
+}
+
 /// An even grid on a box in 1, 2 or 3 dimensions. A function on it is the vector of its values at the nodes
 /// that are not on a Dirichlet wall, with the last axis running fastest.
 ///
@@ -90,10 +102,37 @@ impl Grid {
 
     /// Sets the condition on one wall.
     pub fn with_wall(mut self, wall: Wall, boundary: Boundary) -> Result<Self> {
+        self.check_wall(wall)?;
         let (axis, side) = wall.axis_and_side();
-        ensure(axis < self.axes.len(), format_args!("{wall:?}"), "the grid has no such axis")?;
         self.axes[axis].walls[side] = boundary;
         Ok(self)
+    }
+
+    pub(super) fn check_wall(&self, wall: Wall) -> Result<()> {
+        ensure(wall.axis_and_side().0 < self.axes.len(), format_args!("{wall:?}"), "the grid has no such axis")
+    }
+
+    /// The cells along each axis.
+    pub fn cells(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.cells).collect()
+    }
+
+    /// The nodes that are unknowns, in their order.
+    pub(super) fn unknown_nodes(&self) -> impl Iterator<Item = Node> {
+        let along = |axis: usize| self.axes.get(axis).map_or(0..1, Axis::unknowns);
+        along(0).flat_map(move |i| along(1).flat_map(move |j| along(2).map(move |k| [i, j, k])))
+    }
+
+    /// A node where two Dirichlet walls meet is on that of the earlier axis.
+    pub(super) fn place(&self, node: Node) -> Place {
+        let mut entry = 0;
+        for (axis, unknowns) in self.axes.iter().map(Axis::unknowns).enumerate() {
+            if !unknowns.contains(&node[axis]) {
+                return Place::Wall(if node[axis] == 0 { Wall::Low(axis) } else { Wall::High(axis) });
+            }
+            entry = entry * unknowns.len() + node[axis] - unknowns.start;
+        }
+        Place::Unknown(entry)
     }
 
     /// The coordinates of the unknowns along each axis.

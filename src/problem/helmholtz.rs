@@ -1,5 +1,6 @@
 //! The Cauchy problem for the Helmholtz and Laplace equations.
 
+use super::grid::{Axis, Boundary, Grid};
 use crate::error::{Error, Result, ensure, non_negative, positive};
 use crate::machine::kernel::update;
 use crate::machine::memory::Scratch;
@@ -119,6 +120,12 @@ impl<R: Real> Helmholtz<R> {
     /// The y of each entry.
     pub fn nodes(&self) -> Vec<R> {
         (1..self.setup.cells[1]).map(|j| self.setup.step::<R>(1) * R::of(j as f64)).collect()
+    }
+
+    /// The wall that the unknown and the data lie along.
+    pub(super) fn wall(&self) -> Grid {
+        let HelmholtzSetup { cells: [_, cells], lengths: [_, length], .. } = self.setup;
+        Grid { axes: vec![Axis { cells, length, walls: [Boundary::Dirichlet; 2] }] }
     }
 
     /// The problem Δu + κ²u = source(x, y) with uₓ(0, y) = slope(y). The offset costs O(P³), once.

@@ -27,6 +27,9 @@ use std::mem::swap;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Thermoacoustic {
+    pub(super) grid: Grid,
+    pub(super) walls: Vec<Wall>,
+    pub(super) final_time: f64,
     stencil: Stencil,
     domain: Euclidean,
     range: Euclidean,
@@ -34,7 +37,7 @@ pub struct Thermoacoustic {
     courant: Array,
     receivers: Vec<Receiver>,
     /// The number of nodes of each observed wall.
-    widths: Vec<usize>,
+    pub(super) widths: Vec<usize>,
     steps: usize,
     work: Scratch<[Array; 2]>,
 }
@@ -111,6 +114,9 @@ impl ThermoacousticSetup {
         }
         let courant = stencil.table(&self.speed.iter().map(|c| 0.5 * (tau * c).powi(2)).collect::<Vec<_>>());
         Ok(Thermoacoustic {
+            grid: grid.clone(),
+            walls: self.walls.clone(),
+            final_time: self.final_time,
             stencil,
             domain,
             range: Euclidean::weighted(weights)?,

@@ -8,6 +8,7 @@ use crate::inversion::MethodName;
 use crate::io::Values;
 use crate::io::image::Levels;
 use crate::method::Stop;
+use crate::problem::Quadrature;
 use crate::regularize::{Band, Coefficient, Estimate, NoiseKind, Prior, Warning};
 use crate::space::Complex;
 use crate::statement::Tuning;
@@ -68,14 +69,14 @@ impl Answer {
         self.origin.field(&self.solution().to_vec())
     }
 
-    /// The coordinates of the unknowns along each axis, for a kernel or a model.
+    /// The coordinates of the unknowns along each axis, for a kernel, a model or one of our equations.
     pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
         let places = |nodes: &Nodes| nodes.rule.nodes().to_vec();
         match &self.origin {
             Origin::Matrix | Origin::Image(_) => None,
             Origin::Kernel { nodes, .. } => Some(vec![places(nodes)]),
             Origin::Separable(axes) => Some(axes.iter().map(|axis| places(&axis.nodes)).collect()),
-            Origin::Model(model) => Some(model.axes().to_vec()),
+            Origin::Grid(on_grid) => Some(on_grid.map.axes.clone()),
         }
     }
 
@@ -149,13 +150,17 @@ impl Answer {
         self.peaks.as_deref().unwrap_or(&[])
     }
 
-    /// Finds the peaks.
-    pub(crate) fn examined(mut self) -> Result<Self> {
+    /// Finds the peaks. An operator's unknowns may lie at these `places`.
+    pub(crate) fn examined(mut self, places: Option<&[f64]>) -> Result<Self> {
         let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(self) };
         let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(numbers).collect());
-        if let Some([places]) = self.origin.axes().or_else(numbered).as_deref() {
+        let own = places
+            .filter(|places| places.len() == q.len())
+            .and_then(|places| Quadrature::samples(places.to_vec()).ok());
+        let axes = own.as_ref().map(|own| vec![own.nodes().to_vec()]).or_else(|| self.origin.axes()).or_else(numbered);
+        if let Some([places]) = axes.as_deref() {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
-            let weights = &self.origin.weights(q.len())?;
+            let weights = &own.map_or_else(|| self.origin.weights(q.len()), |own| Ok(own.weights().to_vec()))?;
             let mut peaks = Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?;
             // A fit that explains nothing has no features to speak of.
             peaks.retain(|_| !self.estimate.warnings.contains(&Warning::NoSignal));
@@ -170,7 +175,11 @@ impl Answer {
     }
 
     pub(crate) fn place_name(&self) -> &'static str {
-        if matches!(self.origin, Origin::Kernel { .. }) { "x" } else { "sample" }
+        match &self.origin {
+            Origin::Kernel { .. } => "x",
+            Origin::Grid(on_grid) => on_grid.x_name(),
+            _ => "sample",
+        }
     }
 
     /// The data less the fit.

@@ -58,6 +58,12 @@ impl Answer {
                 table.push("x", numbers.iter().map(|k| first.x[k / columns]).collect());
                 table.push("x2", numbers.iter().map(|k| second.x[k % columns]).collect());
             }
+            Origin::Grid(on_grid) if on_grid.x.is_some() => {
+                on_grid
+                    .coordinates(&self.samples.numbers())
+                    .into_iter()
+                    .for_each(|(name, places)| table.push(name, places));
+            }
             _ => table.push(self.place_name(), self.places()),
         }
         self.add_fit(&mut table, "");

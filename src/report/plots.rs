@@ -69,10 +69,13 @@ impl Answer {
     fn solution_figures(&self) -> Result<Vec<Figure>> {
         let shape = self.shape.as_ref().filter(|shape| shape.len() > 1);
         let (names, axes): (&[&str], _) = match (&self.origin, self.field()?, shape) {
-            (Origin::Model(model), Some(field), _) if field.axes.len() > 1 => {
-                let truth = model.field(model.solution())?;
-                let found = Figure { svg: field.svg_beside(&truth, "Solution")?, caption: "" };
-                return Ok(vec![found, Figure { svg: truth.svg_beside(&field, "True solution")?, caption: "" }]);
+            (Origin::Grid(on_grid), Some(field), _) if field.axes.len() > 1 => {
+                if let Some(truth) = &on_grid.truth {
+                    let truth = on_grid.map.field(truth)?;
+                    let found = Figure { svg: field.svg_beside(&truth, "Solution")?, caption: "" };
+                    return Ok(vec![found, Figure { svg: truth.svg_beside(&field, "True solution")?, caption: "" }]);
+                }
+                (on_grid.map.names, on_grid.map.axes.clone())
             }
             (Origin::Separable(_), Some(field), _) => (&["s", "s2"], field.axes),
             (_, _, Some(shape)) => (&["i", "j", "k"], shape.iter().copied().map(numbers).collect()),
@@ -95,7 +98,9 @@ impl Answer {
                 let plot = Plot::new(title, "s", "q");
                 (if nodes.logarithmic { plot.log_x() } else { plot }, nodes.rule.nodes().to_vec())
             }
-            Origin::Model(model) if model.axes().len() == 1 => (Plot::new(title, "x", "q"), model.axes()[0].clone()),
+            Origin::Grid(on_grid) if on_grid.map.axes.len() == 1 => {
+                (Plot::new(title, on_grid.map.names[0], "q"), on_grid.map.axes[0].clone())
+            }
             _ => (Plot::new(title, "entry", "q"), numbers(self.solution().len())),
         }
     }
@@ -104,14 +109,14 @@ impl Answer {
         let (mut plot, places) = self.solution_axes("Solution");
         let edges = self.band().map(|band| (band.lower.named_parts(), band.upper.named_parts()));
         for (k, (part, q)) in self.solution().named_parts().into_iter().enumerate() {
-            let label = if matches!(self.origin, Origin::Model(_)) { "found" } else { part };
+            let label = if self.origin.truth().is_some() { "found" } else { part };
             plot = plot.line(label, over(&places, &q));
             if let Some((lower, upper)) = &edges {
                 plot = plot.band((0..places.len()).map(|j| (places[j], lower[k].1[j], upper[k].1[j])));
             }
         }
-        if let Origin::Model(model) = &self.origin {
-            plot = plot.line("true", over(&places, model.solution()));
+        if let Some(truth) = self.origin.truth() {
+            plot = plot.line("true", over(&places, truth));
         }
         Figure::new(&plot, if edges.is_some() { BAND } else { "" })
     }
@@ -127,7 +132,7 @@ impl Answer {
     /// The data with the fit, and their difference.
     fn fit_figures(&self) -> Result<Vec<Figure>> {
         if let Some((names, axes)) = self.origin.sample_axes().filter(|_| self.samples.is_all()) {
-            let map = |title, values: &Values| Figure::map(title, names, &axes, &values.to_vec());
+            let map = |title, values: &Values| Figure::map(title, &names, &axes, &values.to_vec());
             let residuals = Figure { caption: RESIDUALS, ..map("Residuals", &self.residual())? };
             return Ok(vec![map("Data", &self.data)?, map("Fit", &self.fit)?, residuals]);
         }

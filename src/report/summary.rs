@@ -38,9 +38,9 @@ fn in_json(peak: &Peak) -> Value {
 impl Answer {
     /// ‖Aq − f‖, unweighted; for a named model, in its own norm.
     pub fn residual_norm(&self) -> f64 {
-        let Origin::Model(model) = &self.origin else { return size(&self.residual()) };
+        let (Origin::Grid(model), Some(_)) = (&self.origin, self.origin.truth()) else { return size(&self.residual()) };
         let roots: Vec<f64> =
-            self.samples.numbers().iter().map(|&k| model.operator().range().weight(k).sqrt()).collect();
+            self.samples.numbers().iter().map(|&k| model.map.operator.range().weight(k).sqrt()).collect();
         norm(&times_each(&self.residual().to_vec(), &roots))
     }
 
@@ -51,7 +51,8 @@ impl Answer {
 
     /// For a named model, the distance to its true solution in plain L₂.
     pub fn error(&self) -> Option<f64> {
-        if let Origin::Model(model) = &self.origin { Some(model.error(&self.solution().to_vec())) } else { None }
+        let Origin::Grid(model) = &self.origin else { return None };
+        Some(model.map.plain.distance(&self.solution().to_vec(), model.truth.as_ref()?))
     }
 
     /// The summary as one JSON object, with all digits. The manual of the command lists its keys.

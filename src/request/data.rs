@@ -8,9 +8,18 @@ use crate::io::Values;
 use crate::options::Setting;
 
 /// One set of data, or one for each curve. There is none if the forward model brings its own.
-pub(super) fn read(options: &Options) -> Result<Vec<Data>> {
+///
+/// If that `takes_an_array`, the data keep their shape, unless some of their columns are chosen.
+pub(super) fn read(options: &Options, takes_an_array: bool) -> Result<Vec<Data>> {
     let Some(given) = options.get(Setting::Data).filter(|_| !options.has(Setting::Psf)) else { return Ok(Vec::new()) };
+    let chooses =
+        [Setting::X, Setting::Y, Setting::SigmaColumn, Setting::Each].iter().any(|&column| options.has(column));
+    let is_whole = takes_an_array && !chooses;
     match given.array() {
+        Some(array) if is_whole => {
+            Ok(vec![Data { shape: Some(array.shape.clone()), ..Data::new(array.values.clone()) }])
+        }
+        None if is_whole => Ok(vec![Data::read_array(&options.samples(given)?)?]),
         Some(array) => from_array(array, options),
         None => from_file(given, options),
     }

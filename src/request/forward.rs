@@ -2,18 +2,21 @@
 
 use super::given::Given;
 use super::options::Options;
-use super::text;
-use crate::error::Result;
+use super::{equations, text};
+use crate::error::{Result, ensure};
 use crate::inversion::{Factor, Forward, ImageSource, Scan};
 use crate::io::Image;
 use crate::noise::Noise;
-use crate::options::Setting;
+use crate::options::{Front, Setting};
+use crate::study::Model;
 
-pub(super) fn build(options: &Options) -> Result<Forward<'static>> {
+pub(super) fn build(options: &Options, front: Front) -> Result<Forward<'static>> {
     if let Some(matrix) = options.get(Setting::Matrix) {
         Ok(Forward::matrix_file(options.table(matrix)?))
     } else if let Some(name) = options.get(Setting::Model) {
-        model(name.text()?, options)
+        model(name.text()?, options, front)
+    } else if let Some(equation) = options.get(Setting::Pde) {
+        equations::build(equation.typed()?, options).map(Forward::on_grid)
     } else if let Some(response) = options.get(Setting::Psf) {
         Ok(Forward::blur(image(response, options)?, image(options.needed(Setting::Data)?, options)?))
     } else if let Some(sinogram) = options.get(Setting::Sinogram) {
@@ -27,8 +30,15 @@ pub(super) fn build(options: &Options) -> Result<Forward<'static>> {
     }
 }
 
-fn model(name: &str, options: &Options) -> Result<Forward<'static>> {
-    let cells = options.read(Setting::Cells, Given::count)?;
+fn model(name: &str, options: &Options, front: Front) -> Result<Forward<'static>> {
+    let cells = options.list(Setting::Cells, text::shape)?;
+    ensure(cells.len() <= 1, Setting::Cells, "is one number for a model, which serves all its axes")?;
+    let cells = cells.first().copied();
+    // The model's solution has nothing to do with a user's data. Python's programs give it noisy copies of its own.
+    let is_a_study = options.has(Setting::AddNoise) || (front == Front::Python && !options.has(Setting::X));
+    if options.has(Setting::Data) && !is_a_study {
+        return Ok(Forward::described_by(Setting::Model, Model::build(name, cells)?.map));
+    }
     let level = options.read(Setting::AddNoise, Given::non_negative)?.unwrap_or(0.0);
     let seed = options.read(Setting::Seed, Given::count)?.unwrap_or(0);
     Forward::noisy_model(name, cells, Noise::RelativeUniform(level), seed)

@@ -27,6 +27,8 @@ pub enum Value {
         unknowns: Vec<usize>,
         /// The same for its data.
         samples: Vec<usize>,
+        /// Where the unknowns lie, if they are on one axis that has coordinates.
+        places: Vec<f64>,
     },
 }
 

@@ -3,6 +3,7 @@
 //! A front hands over each option's [`Value`], and does no more than show what comes back. It is no part of the API.
 
 mod data;
+mod equations;
 mod forward;
 mod given;
 mod options;
@@ -12,6 +13,7 @@ mod shapes;
 mod sigma;
 mod solved;
 mod text;
+mod walls;
 
 pub use given::{Array, Value};
 pub use options::choices;
@@ -64,10 +66,14 @@ impl Request {
         let Self { front, options } = self;
         let forward = match in_memory {
             Some(forward) => forward,
-            None => forward::build(&options)?,
+            None => forward::build(&options, front)?,
         };
+        let takes_an_array = forward.takes_an_array();
         let mut inversion = settings::apply(Inversion::new(forward).front(front), &options)?;
-        let mut curves = data::read(&options)?;
+        if let Some(Value::Operator { places, .. }) = options.get(Setting::Matrix).map(|given| &given.value) {
+            inversion = inversion.peaks_at(places.clone());
+        }
+        let mut curves = data::read(&options, takes_an_array)?;
         shapes::check_data_and_unknowns(&options)?;
 
         let mut warnings = Vec::new();

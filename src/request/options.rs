@@ -1,9 +1,11 @@
 //! The options that were given, and whether they describe one forward model and its data.
 
+use super::equations::Equation;
 use super::given::{Given, Value};
 use super::text::{self, Parsed};
 use crate::error::{Error, Result, ensure};
-use crate::inversion::{MethodName, RuleName};
+use crate::functional::Norm;
+use crate::inversion::{MethodName, OnStall, RestartOn, RuleName};
 use crate::io::{Input, Layout, Pick};
 use crate::options::{Heading, Setting, Stated};
 use crate::regularize::{NoiseKind, Prior};
@@ -15,6 +17,10 @@ pub fn choices(setting: Setting) -> Vec<&'static str> {
         Setting::Prior => Prior::ALL.iter().map(|prior| prior.name()).collect(),
         Setting::Noise => NoiseKind::ALL.iter().map(|noise| noise.name()).collect(),
         Setting::Rule => RuleName::ALL.iter().map(|rule| rule.name()).collect(),
+        Setting::OnStall => OnStall::ALL.iter().map(|action| action.name()).collect(),
+        Setting::RestartOn => RestartOn::ALL.iter().map(|occasion| occasion.name()).collect(),
+        Setting::Pde => Equation::ALL.iter().map(|equation| equation.name()).collect(),
+        Setting::Norm => Norm::ALL.iter().map(|norm| norm.name()).collect(),
         _ => Vec::new(),
     }
 }
@@ -33,12 +39,12 @@ impl Options {
 
     /// An `Inversion` cannot lack one, so the table of conflicts has no row for this.
     fn check_forward_model(&self) -> Result<()> {
-        use Setting::{Kernel, Matrix, Model, Psf, Sinogram};
-        let has_one = [Matrix, Kernel, Model, Psf, Sinogram].into_iter().any(|setting| self.has(setting));
+        use Setting::{Kernel, Matrix, Model, Pde, Psf, Sinogram};
+        let has_one = [Matrix, Kernel, Model, Pde, Psf, Sinogram].into_iter().any(|setting| self.has(setting));
         ensure(
             has_one,
             "the problem",
-            format_args!("give a matrix with {Matrix}, or else {Kernel}, {Model}, {Psf} or {Sinogram}"),
+            format_args!("give a matrix with {Matrix}, or else {Kernel}, {Model}, {Pde}, {Psf} or {Sinogram}"),
         )
     }
 
@@ -48,10 +54,11 @@ impl Options {
         let mut stated = Stated::default();
         for given in self.iter() {
             let heading = given.setting.declaration().map(|declared| declared.heading);
-            if matches!(heading, Some(Heading::Problem | Heading::Data | Heading::Images)) {
+            if matches!(heading, Some(Heading::Problem | Heading::Equations | Heading::Data | Heading::Images)) {
                 stated.note(given.setting, "");
             }
         }
+        stated.note_value(Setting::Pde, self.read(Setting::Pde, Given::typed::<Equation>)?);
         stated.check()
     }
 
@@ -87,10 +94,15 @@ impl Options {
         self.get(setting).map(read).transpose()
     }
 
+    /// Each value of an option that may be given several times.
+    pub fn each(&self, setting: Setting) -> impl Iterator<Item = &Given> {
+        self.iter().filter(move |given| given.setting == setting)
+    }
+
     /// All the items of an option whose values are lists. It may be given several times.
     pub fn list<T>(&self, setting: Setting, parser: fn(&str) -> Parsed<Vec<T>>) -> Result<Vec<T>> {
         let mut items = Vec::new();
-        for given in self.iter().filter(|given| given.setting == setting) {
+        for given in self.each(setting) {
             items.extend(given.parse(parser)?);
         }
         Ok(items)

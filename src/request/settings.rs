@@ -36,6 +36,13 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         Method => inversion.method(given.typed()?),
         Memory => inversion.memory(given.parse(text::limit)?),
         Restart => inversion.restart(given.count()?),
+        RestartOn => inversion.restart_on(given.typed()?),
+        Patience => inversion.patience(given.count()?),
+        OnStall => inversion.on_stall(given.typed()?),
+        Lipschitz => inversion.lipschitz(given.number()?),
+        Mu => inversion.mu(given.number()?),
+        MuGuess => inversion.mu_guess(given.number()?),
+        Norm => inversion.norm(given.typed()?),
         MaxIter => inversion.max_steps(given.count()?),
         Tol => inversion.tolerance(given.non_negative()?),
         Start => inversion.start(of_unknowns(given, |file| file)?),
@@ -50,9 +57,11 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         // The report of several curves has no Picard plot.
         Report if !options.has(Each) => inversion.picard(),
         Report | Fit => inversion,
-        // `forward.rs` reads these.
+        // `forward.rs` and `equations.rs` read these.
         Matrix | MatrixLines | Kernel | Grid | Kernel2 | Grid2 | Axis | Axis2 => inversion,
         Model | Cells | AddNoise | Seed => inversion,
+        Pde | Lengths | Time | TimeSteps | Wall | Sensors | Observed | SecondOrder => inversion,
+        Conductivity | Capacity | Schedule | Initial | Kappa | Source | Slope | Speed => inversion,
         Psf | Sinogram | Angles | Centre | Flat | Dark | Bin | Size | Pixel | Fan => inversion,
         // `data.rs` and `sigma.rs` read these.
         Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,

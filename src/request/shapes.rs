@@ -24,8 +24,12 @@ pub(super) fn check_data_and_unknowns(options: &Options) -> Result<()> {
     same_axes(unknowns(options)?)
 }
 
-pub(super) fn check_sigma(shape: &[usize], options: &Options) -> Result<()> {
+/// `of_data` is the shape that the data were read with, if they have kept one.
+pub(super) fn check_sigma(shape: &[usize], options: &Options, of_data: Option<Vec<usize>>) -> Result<()> {
     let mut tables = samples(options)?;
+    if tables.is_empty() {
+        tables.extend(of_data.map(|shape| (Setting::Data.to_string(), shape)));
+    }
     tables.push((Setting::Sigma.to_string(), shape.to_vec()));
     same_axes(tables)
 }

@@ -15,7 +15,7 @@ pub(super) fn read(given: &Given, options: &Options, data: Option<&Data>, warnin
         return Ok(if sigma == 0.0 { Sigma::Exact } else { Sigma::Uniform(sigma) });
     }
     if let Some(array) = given.array() {
-        return per_sample(array, options);
+        return per_sample(array, options, data);
     }
     // A slip such as 0,01 has come here as a file's name.
     given.open().map_err(|error| given.refusal(format_args!("must be a number or a file, and is neither: {error}")))?;
@@ -28,13 +28,13 @@ pub(super) fn read(given: &Given, options: &Options, data: Option<&Data>, warnin
         Some(Values::Complex(samples)) if array.shape == [samples.len(), 2] => {
             Ok(Sigma::PerSample([0, 1].map(|part| column(&array.values, part, 2).to_vec()).concat()))
         }
-        _ => per_sample(&array, options),
+        _ => per_sample(&array, options, data),
     }
 }
 
 /// A complex array has a σ for each part.
-fn per_sample(array: &Array, options: &Options) -> Result<Sigma> {
-    shapes::check_sigma(&array.shape, options)?;
+fn per_sample(array: &Array, options: &Options, data: Option<&Data>) -> Result<Sigma> {
+    shapes::check_sigma(&array.shape, options, data.and_then(|data| data.shape.clone()))?;
     let mut each: Vec<f64> = array.values.to_vec();
     if let Values::Complex(values) = &array.values {
         each.extend(values.iter().map(|value| value.im));

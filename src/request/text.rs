@@ -24,6 +24,14 @@ pub(super) fn pair(text: &str) -> Parsed<(f64, f64)> {
     both.ok_or("two numbers, such as 410,550")
 }
 
+pub(super) fn numbers(text: &str) -> Parsed<Vec<f64>> {
+    let wanted = "a number, several with commas between them, or lin:A:B:N";
+    if text.starts_with("lin:") {
+        return even_angles(text).map_err(|_| wanted);
+    }
+    text.split(',').map(|number| number.trim().parse().map_err(|_| wanted)).collect()
+}
+
 pub(super) fn interval(text: &str) -> Parsed<(f64, f64)> {
     let end = |text: &str, open: f64| {
         if text.is_empty() { Some(open) } else { text.trim().parse().ok().filter(|end: &f64| !end.is_nan()) }

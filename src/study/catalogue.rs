@@ -23,11 +23,11 @@ impl Model {
         "fredholm-k3",
     ];
 
-    /// Every name: the thesis's, two more Cauchy problems, and classical integral equations.
+    /// Every name: the thesis's, two more Cauchy problems, a source of heat, and classical integral equations.
     pub fn names() -> impl Iterator<Item = &'static str> {
         Self::THESIS
             .into_iter()
-            .chain(["helmholtz-homogeneous", "laplace"])
+            .chain(["helmholtz-homogeneous", "laplace", "heat-source"])
             .chain(classical::PROBLEMS.iter().map(|problem| problem.name))
     }
 

@@ -3,8 +3,9 @@
 
 use super::Model;
 use crate::error::Result;
-use crate::problem::{Fredholm, Quadrature};
+use crate::problem::{Fredholm, GridMap, Quadrature};
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
 
 pub(super) struct Classical {
     pub name: &'static str,
@@ -83,6 +84,9 @@ impl Classical {
         let (x, s) =
             (Quadrature::midpoint(self.x.0, self.x.1, cells)?, Quadrature::midpoint(self.s.0, self.s.1, cells)?);
         let solution = s.nodes().iter().copied().map(self.solution).collect();
-        Model::consistent(Box::new(Fredholm::new(self.kernel, &x, &s)?), vec![s.nodes().to_vec()], solution)
+        Model::consistent(
+            GridMap::new(Arc::new(Fredholm::new(self.kernel, &x, &s)?), vec![s.nodes().to_vec()]),
+            solution,
+        )
     }
 }

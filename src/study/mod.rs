@@ -9,6 +9,7 @@ mod thesis_models;
 #[cfg(feature = "plot")]
 pub use crate::plot::Plot;
 pub use crate::problem::field::Field;
-pub use model::{DynOperator, Model};
+pub use crate::problem::grid_map::DynOperator;
+pub use model::Model;
 pub use sweep::{Spread, Trial};
 pub use thesis_models::helmholtz_model;

@@ -30,6 +30,8 @@ pub struct Trial {
     pub best: Vec<f64>,
     /// The error at each step, from the start on.
     pub errors: Vec<f64>,
+    /// J at each step, as the method has recorded it.
+    pub values: Vec<f64>,
 }
 
 impl Trial {
@@ -38,8 +40,10 @@ impl Trial {
         let mut run = solver.begin()?;
         crate::error::same_size("the problem's unknowns", model.solution().len(), run.progress().q.len())?;
         let (mut errors, mut best_error, mut best) = (Vec::new(), f64::INFINITY, Vec::new());
+        let mut values = Vec::new();
         while errors.len() <= run.progress().step {
             errors.push(model.error(run.progress().q));
+            values.push(run.progress().value);
             if errors[errors.len() - 1] < best_error {
                 best_error = errors[errors.len() - 1];
                 best.clone_from(run.progress().q);
@@ -47,7 +51,7 @@ impl Trial {
             run.step();
         }
         let outcome = run.finish();
-        Ok(Self { error: model.error(&outcome.solution), outcome, best_error, best, errors })
+        Ok(Self { error: model.error(&outcome.solution), outcome, best_error, best, errors, values })
     }
 }
 

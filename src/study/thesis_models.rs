@@ -1,12 +1,14 @@
 //! The model problems of the thesis's chapter 3, and Example 4 of Gasnikov et al.
 
 use super::Model;
-use super::model::Record;
 use crate::error::Result;
-use crate::operator::{AffineForward, LinearOperator};
-use crate::problem::{Boundary, Fredholm, Grid, Heat, Helmholtz, Quadrature, Thermoacoustic, Wall};
+use crate::operator::AffineForward;
+use crate::problem::{
+    Boundary, Conduction, Fredholm, Grid, GridMap, Heat, Helmholtz, Quadrature, Thermoacoustic, Wall,
+};
 use crate::space::{Euclidean, Real, Space};
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 /// The model `helmholtz` in any precision: the forward map, whose data are zero, and the true solution.
 ///
@@ -33,6 +35,7 @@ pub(super) fn build(name: &str, cells: Option<usize>) -> Result<Model> {
     match words[0] {
         "heat1d" => rod(&Grid::new(&[cells.unwrap_or(100)], walls)?, walls, number),
         "heat3d" => cube(&Grid::new(&[cells.unwrap_or(25); 3], walls)?, walls, number),
+        "heat" => source(&Grid::new(&[cells.unwrap_or(100)], walls)?),
         "thermoacoustic" => thermoacoustic(cells.unwrap_or(50), number as usize),
         "fredholm" => fredholm(cells.unwrap_or(1000), number as usize),
         _ => cauchy(name, cells.unwrap_or(100)),
@@ -41,14 +44,15 @@ pub(super) fn build(name: &str, cells: Option<usize>) -> Result<Model> {
 
 fn cauchy(name: &str, cells: usize) -> Result<Model> {
     let (forward, solution) = helmholtz_model::<f64>(cells)?;
-    let axes = vec![forward.linear.nodes()];
-    let operator = if name == "laplace" { Helmholtz::setup(0.0, [cells; 2]).build()? } else { forward.linear };
-    let model = Model { inner: true, ..Model::consistent(Box::new(operator), axes, solution)? };
-    Ok(if name == "helmholtz" {
-        Model { measured: model.operator.range().zeros(), offset: forward.offset, ..model }
-    } else {
-        model
-    })
+    let mut map = match name {
+        "helmholtz" => GridMap::from(forward),
+        "laplace" => Helmholtz::setup(0.0, [cells; 2]).build::<f64>()?.into(),
+        _ => forward.linear.into(),
+    };
+    // The files of these models call their one coordinate x.
+    (map.inner, map.names) = (true, &["x"]);
+    let model = Model::consistent(map, solution)?;
+    Ok(if name == "helmholtz" { Model { measured: model.operator().range().zeros(), ..model } } else { model })
 }
 
 fn heat(
@@ -57,10 +61,27 @@ fn heat(
     kappa: impl Fn(&[f64]) -> f64,
     solution: impl Fn(&[f64]) -> f64,
 ) -> Result<Model> {
-    let (operator, plain) =
-        (Heat::setup(grid, kappa).stability_fraction(1.0).build()?, Euclidean::weighted(grid.weights())?);
-    let model = Model::consistent(Box::new(operator), grid.nodes(), grid.sample(solution))?;
-    Ok(Model { inner: walls == Boundary::Dirichlet, plain: [plain.clone(), plain], ..model })
+    let mut map = GridMap::from(Heat::setup(grid, kappa).stability_fraction(1.0).build()?);
+    map.inner = walls == Boundary::Dirichlet;
+    Ok(Model { plain_samples: map.plain.clone(), ..Model::consistent(map, grid.sample(solution))? })
+}
+
+/// The thesis's §2.3.4 names this problem and gives no model of it. The heater cools off, so each later reading has
+/// seen its fine features fade.
+fn source(grid: &Grid) -> Result<Model> {
+    let times = [0.1, 0.2, 0.4];
+    let rod = Conduction::setup(grid, |x| if x[0] < 0.5 { 0.2 } else { 0.05 })
+        .capacity(|x| if x[0] < 0.5 { 1.0 } else { 2.0 })
+        .unknown_source(|t| (-20.0 * t).exp())
+        .times(&times);
+    let mut map = GridMap::from(rod.build()?);
+    map.inner = true;
+    let bump = |x: f64, centre: f64, width: f64| (-((x - centre) / width).powi(2)).exp();
+    let solution = grid.sample(|x| bump(x[0], 0.3, 0.08) + 0.5 * bump(x[0], 0.7, 0.05));
+    Ok(Model {
+        plain_samples: Euclidean::weighted(grid.weights().repeat(times.len()))?,
+        ..Model::consistent(map, solution)?
+    })
 }
 
 fn rod(grid: &Grid, walls: Boundary, peak: f64) -> Result<Model> {
@@ -82,9 +103,8 @@ fn thermoacoustic(cells: usize, walls: usize) -> Result<Model> {
         .time_steps(5 * cells)
         .build()?;
     let bump = |x: f64| if ((x - 0.5).abs() - 0.25).abs() <= 0.125 { 1.0 + (8.0 * PI * x).cos() } else { 0.0 };
-    let record = Some(Record { levels: walls * (operator.time_steps() + 1), nodes: cells + 1 });
     let solution = grid.sample(|x| 0.1 + bump(x[0]) * bump(x[1]) / 32.0);
-    Ok(Model { record, ..Model::consistent(Box::new(operator), grid.nodes(), solution)? })
+    Model::consistent(operator.into(), solution)
 }
 
 fn fredholm(cells: usize, number: usize) -> Result<Model> {
@@ -96,9 +116,6 @@ fn fredholm(cells: usize, number: usize) -> Result<Model> {
         _ => (PI * x * s).sin(),
     };
     let rule = Quadrature::trapezoid(0.0, 1.0, cells.saturating_add(1))?;
-    Model::consistent(
-        Box::new(Fredholm::new(kernel, &rule, &rule)?),
-        vec![rule.nodes().to_vec()],
-        rule.nodes().to_vec(),
-    )
+    let map = GridMap::new(Arc::new(Fredholm::new(kernel, &rule, &rule)?), vec![rule.nodes().to_vec()]);
+    Model::consistent(map, rule.nodes().to_vec())
 }

@@ -1,15 +1,16 @@
 //! Running a method against a known solution.
 
+use super::rates::Constants;
 use super::reference::projections;
 use super::trace::{Point, Trace};
 use super::violation::{Explain, Law, Verdict, unless_failed, within};
-use super::{distance, minus, norm};
+use super::{distance, minus, norm, size};
 use crate::error::Result;
 use crate::functional::Quadratic;
 use crate::method::Method;
 use crate::solve::Solver;
 use crate::space::{Real, Space, VectorOf, precision};
-use crate::spectrum::Lanczos;
+use crate::spectrum::{Lanczos, Spectrum};
 
 /// A step is judged only while rounding can explain less than this of it.
 const DECIDABLE: f64 = 0.02;
@@ -40,6 +41,8 @@ pub struct Experiment<'a, P: Quadratic> {
     steps: usize,
     /// L and μ, the extreme eigenvalues off the null space.
     extremes: (f64, f64),
+    /// ‖λ*‖, where A*λ* is the solution.
+    dual_radius: f64,
 }
 
 impl Law {
@@ -66,16 +69,20 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
         let space = problem.space();
         space.check("the solution", &solution)?;
         let whole = space.dimension() <= FULL_SPECTRUM;
-        let values = Lanczos::new(if whole { space.dimension() } else { 1 }).run(problem.operator())?.values;
+        let Spectrum { mut values, vectors, .. } =
+            Lanczos::new(if whole { space.dimension() } else { 1 }).run(problem.operator())?;
         let l = values.first().copied().unwrap_or(0.0);
-        let least = values
-            .into_iter()
-            .rfind(|value| value.sqrt() > 100.0 * precision::<P::Domain>().max(f64::EPSILON) * l.sqrt());
+        values.retain(|value| value.sqrt() > 100.0 * precision::<P::Domain>().max(f64::EPSILON) * l.sqrt());
+        let least = values.last().copied();
+        let dual_parts =
+            values.iter().zip(&vectors).map(|(value, vector)| size(space.dot(vector, &solution)) / value.sqrt());
+        let dual_radius = dual_parts.fold(0.0, f64::hypot);
         Ok(Self {
             problem,
             start: space.zeros(),
             solution,
             steps: 30,
+            dual_radius,
             extremes: (l, least.filter(|_| whole).unwrap_or(0.0)),
         })
     }
@@ -105,9 +112,20 @@ impl<'a, P: Quadratic> Experiment<'a, P> {
                 within(law, 1.0, 1.0, 0.0).hint("the method took no step").at(1)
             }
             Law::KrylovOptimality | Law::KrylovLimit => self.against_projections(law, &trace),
-            _ => (0..trace.points.len() - 1).try_for_each(|k| trace.check(law, k).at(k + 1)),
+            _ => (0..trace.points.len() - 1).try_for_each(|k| self.check_step(law, &trace, k).at(k + 1)),
         });
         unless_failed(verdict, self.problem.check_alive())
+    }
+
+    fn check_step(&self, law: Law, trace: &Trace<P::Domain>, k: usize) -> Verdict {
+        let (l, mu) = self.extremes;
+        let radius = distance(self.problem.space(), &self.start, &self.solution);
+        let constants = Constants { l, mu, radius, dual_radius: self.dual_radius };
+        let Some(allowed) = constants.allowed_residual(law, k + 1)? else { return trace.check(law, k) };
+        let residual = trace.points[k + 1].residual;
+        let excess = residual - allowed - self.rounding() * l.sqrt();
+        within(law, excess, allowed, trace.points[k].doubt)
+            .hint(&format!("the residual is {residual:.3e}, and the rate allows {allowed:.3e}"))
     }
 
     /// The rounding of a residual, in units of the unknown.

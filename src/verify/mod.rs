@@ -16,6 +16,7 @@ mod functional;
 mod models;
 mod operator;
 mod penalty;
+mod rates;
 mod reference;
 mod space;
 #[cfg(feature = "proptest")]

@@ -5,9 +5,11 @@ use crate::error::{Error, Failure};
 /// `Ok(())`, or the first law that is broken.
 pub type Verdict = Result<(), Violation>;
 
-/// A law. Those from [`OrthogonalSteps`](Law::OrthogonalSteps) to [`KrylovLimit`](Law::KrylovLimit) are for
-/// [`Experiment::check`](super::Experiment::check).
-/// Where one takes m, that is the method's memory; `usize::MAX` means all steps.
+/// A law. Those from [`OrthogonalSteps`](Law::OrthogonalSteps) to [`KrylovLimit`](Law::KrylovLimit), and the rates from
+/// [`DescentRate`](Law::DescentRate) on, are for [`Experiment::check`](super::Experiment::check).
+///
+/// Where one of the first takes m, that is the method's memory; `usize::MAX` means all steps. Those rates take ℓ/L, for
+/// L = ‖A‖²: 1 for a method that is given L, and 2 for one that finds it by doubling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Law {
@@ -59,6 +61,18 @@ pub enum Law {
     FirmlyNonexpansive,
     /// For a prior or a model of the noise: what it states is a covariance, and not zero.
     Covariance,
+    /// The rate of gradient descent: J(q_N) ≤ ℓR²/2N, where R = ‖q₀ − q*‖.
+    DescentRate(usize),
+    /// Its linear rate: J(q_N) ≤ ½ℓR²·exp(−Nμ/2ℓ).
+    DescentLinearRate(usize),
+    /// The rate of STM: J(q_N) ≤ 2ℓR²/N².
+    AcceleratedRate(usize),
+    /// The linear rate of an STM that is given μ: J(q_N) ≤ ℓR²·exp(−½N√(μ/ℓ)).
+    AcceleratedLinearRate(usize),
+    /// The rate of the dual method, from zero: ‖Aq_N − f‖ ≤ 8ℓR̆/N², where R̆ = ‖λ*‖ and A*λ* = q*.
+    DualRate(usize),
+    /// Its rate with averaged descent: ‖Aq_N − f‖ ≤ 2ℓR̆/N.
+    DualDescentRate(usize),
 }
 
 /// A broken law. An operator that fails breaks [`Law::ValidInput`], and its error is the `source`.

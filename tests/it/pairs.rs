@@ -52,6 +52,12 @@ fn forgets(problem: &Problem, run: &Run, without: &Run) -> bool {
     run.arguments.contains("--memory 0") || takes_another_way(problem, run, without)
 }
 
+/// A residual that keeps falling never stalls.
+fn is_patient(_: &Problem, run: &Run, _: &Run) -> bool {
+    run.json["engine"] == "named"
+        && (run.json["stop"] != "stalled" || run.number("solution_iteration") < run.number("iterations"))
+}
+
 /// A factorisation has no steps to limit.
 fn is_limited(_: &Problem, run: &Run, without: &Run) -> bool {
     if run.json["engine"] == "dense" {
@@ -104,6 +110,14 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--method hybrid", Holds(|_, run, _| run.json["method"] == "hybrid")),
     ("--memory 0", Holds(takes_another_way)),
     ("--restart 4", Holds(forgets)),
+    ("--restart-on halving", Holds(forgets)),
+    ("--patience 2", Holds(is_patient)),
+    ("--patience 2 --on-stall restart", Holds(is_patient)),
+    ("--lipschitz 5000", Changes),
+    ("--mu 0.05", Changes),
+    ("--mu-guess 0.5", Changes),
+    ("--method dual-stm", Holds(|_, run, _| run.json["method"] == "dual-stm")),
+    ("--method eigen-descent", Holds(|_, run, _| run.json["method"] == "eigen-descent")),
     ("--tikhonov 0.01", Changes),
     ("--rule l-curve", Holds(|_, run, _| run.json["method"] == "hybrid" && run.number("lambda") > 0.0)),
 ];
@@ -121,7 +135,15 @@ impl Run {
 /// What the table says to these arguments, if it refuses them.
 fn refusal(arguments: &str) -> Option<String> {
     let mut stated = Stated::default();
-    let implied = [("--memory", "mem"), ("--restart", "mem"), ("--tikhonov", "hybrid"), ("--rule", "hybrid")];
+    let implied = [
+        ("--memory", "mem"),
+        ("--lipschitz", "stm"),
+        ("--mu", "stm"),
+        ("--restart", "mem"),
+        ("--patience", "mem"),
+        ("--tikhonov", "hybrid"),
+        ("--rule", "hybrid"),
+    ];
     stated.note(
         Setting::Method,
         implied.iter().find(|(flag, _)| arguments.contains(flag)).map_or("auto", |(_, method)| method),
@@ -188,6 +210,15 @@ impl Problem {
         Self { total: 9.0, range: "0.5:6", ..problem }
     }
 
+    fn rod() -> Self {
+        let arguments =
+            "--pde heat --cells 29 --lengths 29 --time 2 --conductivity 1 --wall neumann --x 1 --data curve.txt";
+        let with_a_gap =
+            "--pde heat --cells 29 --lengths 29 --time 2 --conductivity 1 --wall neumann --x 1 --data curve-gap.txt";
+        let data: Vec<f64> = blurred(&line(), 59, 0.5).iter().map(|f| f / 5.0).collect();
+        Self { total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
+    }
+
     fn blur() -> Self {
         let scene = |i: usize, j: usize| line()[2 * i] * f64::from((3..11).contains(&j));
         let taps = [0.25, 0.5, 0.25];
@@ -209,7 +240,9 @@ impl Problem {
         let problem = if options.contains(&"--skip-missing") { self.with_a_gap } else { self.arguments };
         let options = options.join(" ").replace("TOTAL", &self.total.to_string()).replace("RANGE", self.range);
         // The methods with no stop of their own would go on into the noise, where no two runs are alike.
-        let runs_on = ["lsqr", "astm", "--memory", "--restart"].iter().any(|word| options.contains(word));
+        let runs_on = ["lsqr", "stm", "eigen", "--memory", "--restart", "--patience", "--lipschitz", "--mu"]
+            .iter()
+            .any(|word| options.contains(word));
         let limit = if runs_on && !options.contains("--max-iter") { "--max-iter 40" } else { "" };
         format!("{problem} {options} {limit}")
     }
@@ -291,7 +324,8 @@ fn blurred(q: &[f64], samples: usize, step: f64) -> Vec<f64> {
 
 #[test]
 fn the_list_has_every_option_of_the_model_and_the_method() {
-    for setting in Setting::OPTIONS.iter().filter(|setting| **setting != Setting::Shape) {
+    // Method X takes fewer unknowns than these problems have, and `named_methods.rs` tries it with the others.
+    for setting in Setting::OPTIONS.iter().filter(|setting| ![Setting::Shape, Setting::Norm].contains(setting)) {
         let is_listed = OPTIONS.iter().any(|(option, _)| option.contains(&format!("--{}", setting.flag().unwrap())));
         assert!(
             is_listed || !matches!(setting.declaration().unwrap().heading, Heading::Known | Heading::Method),
@@ -307,13 +341,15 @@ fn every_pair_works_on_a_curve_or_is_refused_by_the_table() {
 
 #[test]
 fn every_option_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
-    [Problem::matrix(), Problem::separable(), Problem::blur(), Problem::scan()].into_iter().for_each(Problem::try_each);
+    [Problem::matrix(), Problem::separable(), Problem::rod(), Problem::blur(), Problem::scan()]
+        .into_iter()
+        .for_each(Problem::try_each);
 }
 
 #[test]
 #[ignore = "a long run"]
 fn every_pair_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
-    [Problem::matrix(), Problem::separable(), Problem::blur(), Problem::scan()]
+    [Problem::matrix(), Problem::separable(), Problem::rod(), Problem::blur(), Problem::scan()]
         .into_iter()
         .for_each(Problem::try_every_pair);
 }

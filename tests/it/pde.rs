@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 const KINDS: [Boundary; 2] = [Boundary::Dirichlet, Boundary::Neumann];
 
 /// Boxes with any lengths, and any condition on each wall.
-fn grids(axes: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Grid> {
+pub fn grids(axes: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Grid> {
     prop::collection::vec((2..10usize, 0.5..2.0, 0..2usize, 0..2usize), axes).prop_map(|axes| {
         let (cells, lengths): (Vec<_>, Vec<f64>) = axes.iter().map(|axis| (axis.0, axis.1)).unzip();
         let grid = Grid::new(&cells, Boundary::Neumann).unwrap().with_lengths(&lengths).unwrap();
@@ -21,11 +21,11 @@ fn grids(axes: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Grid> {
 }
 
 /// A rough coefficient between 1 and 5.
-fn rough(x: &[f64], phase: f64) -> f64 {
+pub fn rough(x: &[f64], phase: f64) -> f64 {
     3.0 + 2.0 * (phase + 40.0 * x.iter().zip(1..).map(|(x, k)| x * f64::from(k)).sum::<f64>()).sin()
 }
 
-fn exact_adjoint(a: &impl LinearOperator, seed: u64) -> Result<(), TestCaseError> {
+pub fn exact_adjoint(a: &impl LinearOperator, seed: u64) -> Result<(), TestCaseError> {
     verify::operator(a, seed)?;
     prop_assert!(verify::adjoint_defect(a, seed) <= 1e-12);
     Ok(())

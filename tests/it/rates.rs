@@ -7,7 +7,10 @@ use illposed::noise::NoisyGradient;
 use illposed::problem::Helmholtz;
 use illposed::solve::{Restart, Rule, double_lipschitz, refine_grid};
 use illposed::verify::strategy::{self, Case};
-use illposed::{Euclidean, LeastSquares, LinearOperator, Method, Objective, Quadratic, Solver, Space, Stop};
+use illposed::verify::{Experiment, Law};
+use illposed::{
+    DenseMatrix, Euclidean, LeastSquares, LinearOperator, Method, Objective, Quadratic, Solver, Space, Stop,
+};
 use proptest::prelude::*;
 
 fn cases(condition: f64) -> impl Strategy<Value = Case<f64>> {
@@ -16,6 +19,15 @@ fn cases(condition: f64) -> impl Strategy<Value = Case<f64>> {
 
 fn radius(case: &Case<f64>) -> f64 {
     case.operator().unwrap().domain().distance(&case.start(), &case.solution())
+}
+
+fn holds(
+    case: &Case<f64>,
+    method: impl Method<LeastSquares<DenseMatrix>> + Clone,
+    law: Law,
+) -> Result<(), TestCaseError> {
+    let problem = case.problem()?;
+    Ok(Experiment::new(&problem, case.solution())?.start(case.start()).max_steps(150).check(method, &[law])?)
 }
 
 /// Asserts J(q_N) ≤ R²·`bound`(N) at every step, down to rounding.
@@ -65,27 +77,48 @@ proptest! {
 
     #[test]
     fn theorems_1_and_2(case in cases(1e4)) {
-        let problem = case.problem()?;
-        obeys(&case, Solver::new(&problem, Stm::new().lipschitz(1.0)), |n| 4.0 / (n * n))?;
-        obeys(&case, Solver::new(&problem, Stm::new()), |n| 8.0 / (n * n))?;
-        obeys(&case, Solver::new(&problem, Stm::adaptive()), |n| 8.0 / (n * n))?;
+        holds(&case, Stm::new().lipschitz(1.0), Law::AcceleratedRate(1))?;
+        holds(&case, Stm::new(), Law::AcceleratedRate(2))?;
+        holds(&case, Stm::adaptive(), Law::AcceleratedRate(2))?;
     }
 
     #[test]
     fn gradient_descent_plain_averaged_and_adaptive(case in cases(1e4)) {
-        let (problem, known) = (case.problem()?, GradientDescent::new().lipschitz(1.0));
-        obeys(&case, Solver::new(&problem, known), |n| 0.5 / n)?;
-        obeys(&case, Solver::new(&problem, known.averaged()), |n| 0.5 / n)?;
-        obeys(&case, Solver::new(&problem, GradientDescent::adaptive()), |n| 1.0 / n)?;
-        obeys(&case, Solver::new(&problem, GradientDescent::adaptive().averaged()), |n| 1.0 / n)?;
+        let known = GradientDescent::new().lipschitz(1.0);
+        holds(&case, known, Law::DescentRate(1))?;
+        holds(&case, known.averaged(), Law::DescentRate(1))?;
+        holds(&case, GradientDescent::adaptive(), Law::DescentRate(2))?;
+        holds(&case, GradientDescent::adaptive().averaged(), Law::DescentRate(2))?;
     }
 
     #[test]
     fn linear_rates((case, mu) in strongly_convex()) {
-        let (problem, fast) = (case.problem()?, |n: f64| (-n / 2.0 * (mu / 2.0).sqrt()).exp());
-        obeys(&case, Solver::new(&problem, Stm::new().lipschitz(1.0).strongly_convex(mu)), fast)?;
-        obeys(&case, Solver::new(&problem, Stm::adaptive().strongly_convex(mu)), |n| 2.0 * fast(n))?;
-        obeys(&case, Solver::new(&problem, GradientDescent::new().lipschitz(1.0)), |n| (-n * mu / 2.0).exp())?;
+        holds(&case, Stm::new().lipschitz(1.0).strongly_convex(mu), Law::AcceleratedLinearRate(1))?;
+        holds(&case, Stm::adaptive().strongly_convex(mu), Law::AcceleratedLinearRate(2))?;
+        holds(&case, GradientDescent::new().lipschitz(1.0), Law::DescentLinearRate(1))?;
+    }
+
+    #[test]
+    fn the_rates_of_the_dual_methods(case in from_zero(30.0)) {
+        let endless = DualStm::new(1e-300, 1e-300);
+        holds(&case, endless.lipschitz(1.0), Law::DualRate(1))?;
+        holds(&case, endless, Law::DualRate(2))?;
+        holds(&case, endless.averaged_descent().lipschitz(1.0), Law::DualDescentRate(1))?;
+        holds(&case, endless.averaged_descent(), Law::DualDescentRate(2))?;
+    }
+
+    /// With doubling the proof gives 4 in place of the paper's 3.
+    #[test]
+    fn remark_6(case in from_zero(10.0), gap in 1e-3..1e-1, residual in 1e-3..1e-1) {
+        let (problem, radius) = (case.problem()?, dual_radius(&case));
+        let half_square = |q: &Vec<f64>| problem.space().dot(q, q) / 2.0;
+        let descent = DualStm::new(gap, residual).averaged_descent();
+        for (method, factor) in [(descent.lipschitz(1.0), 3.0), (descent, 4.0)] {
+            let steps = factor * f64::max(radius * radius / gap, radius / residual);
+            let outcome = Solver::new(&problem, method).max_steps(steps.ceil() as usize + 1).run()?;
+            prop_assert!(outcome.stop == Stop::Converged && outcome.residual_norm <= residual);
+            prop_assert!(half_square(&outcome.solution) <= half_square(&case.solution()) + gap);
+        }
     }
 
     /// A halving takes at most √(16L/μ) steps by Theorem 1, since μR² ≤ 2J; √2 more for an adaptive L.
@@ -158,6 +191,35 @@ proptest! {
             prop_assert!(outcome.stop == Stop::Converged && outcome.residual_norm <= residual);
             prop_assert!(half_square(&outcome.solution) <= half_square(&case.solution()) + gap);
         }
+    }
+}
+
+/// Each is broken at the step where the closed form for A = diag(1, σ) and q* = (0, 1) says so.
+#[test]
+fn a_slower_method_breaks_each_rate() {
+    let problem = consistent(diagonal(&[1.0, 0.1]), &vec![0.0, 1.0]);
+    let experiment = Experiment::new(&problem, vec![0.0, 1.0]).unwrap().max_steps(3000);
+    // Descent with the step 1/ℓ has J = ½σ²(1 − σ²/ℓ)²ᴺ, and on the dual the same iterates, which it averages.
+    let value = |ell: f64, n: f64| 0.005 * (1.0 - 0.01 / ell).powf(2.0 * n);
+    let mean_residual = |ell: f64, n: f64| 0.1 * (1.0 - (1.0 - 0.01 / ell).powf(n)) * ell / (0.01 * n);
+    let first = |is_broken: &dyn Fn(f64) -> bool| (1..3000).find(|&n| is_broken(n as f64));
+    let of_descent = [
+        (1.0, Law::AcceleratedRate(1), first(&|n| value(1.0, n) > 2.0 / (n * n))),
+        (1.0, Law::AcceleratedLinearRate(1), first(&|n| value(1.0, n) > (-0.05 * n).exp())),
+        (9.0, Law::DescentRate(1), first(&|n| value(9.0, n) > 0.5 / n)),
+        (9.0, Law::DescentLinearRate(1), first(&|n| value(9.0, n) > 0.5 * (-0.005 * n).exp())),
+    ];
+    for (ell, law, step) in of_descent {
+        let broken = experiment.check(GradientDescent::new().lipschitz(ell), &[law]).unwrap_err();
+        assert_eq!((broken.law, broken.step), (law, step));
+    }
+    let of_dual = [
+        (1.0, Law::DualRate(1), first(&|n| mean_residual(1.0, n) > 80.0 / (n * n))),
+        (9.0, Law::DualDescentRate(1), first(&|n| mean_residual(9.0, n) > 20.0 / n)),
+    ];
+    for (ell, law, step) in of_dual {
+        let broken = experiment.check(DualStm::new(1e-9, 1e-9).averaged_descent().lipschitz(ell), &[law]).unwrap_err();
+        assert_eq!((broken.law, broken.step), (law, step));
     }
 }
 

@@ -1,37 +1,27 @@
 //! From a method's name to its run.
 
-use super::names::{MethodName, RuleName};
+use super::constants::Constants;
+use super::names::{MethodName, OnStall, RestartOn, RuleName};
+use super::unknown::{Feasible, FromTheStart, Unknown};
 use crate::engine::preconditioned::Preconditioned;
 use crate::engine::{Computation, Watch};
 use crate::error::Result;
-use crate::functional::{Constraint, Objective, Quadratic, Regularized};
-use crate::machine::dense::{minus, plus};
-use crate::method::{Cgls, GradientDescent, HeavyBall, Lsmr, Lsqr, Mem, Method, NoiseAwareMem, Polyak, Stm};
+use crate::functional::{Objective, Oracle, Quadratic, Regularized};
+use crate::machine::dense::plus;
+use crate::method::{Cgls, DualStm, EigenDescent, GradientDescent, HeavyBall, LineDescent, Lsmr, Lsqr};
+use crate::method::{Mem, Method, NoiseAwareMem, Polyak, Stm, Stop};
+use crate::operator::LinearOperator;
 use crate::precision::RESOLVED;
 use crate::regularize::{Choice, Hybrid, damped};
 use crate::solve::{Outcome, Restart, Rule, Solver};
-use crate::space::{Space, VectorOf};
+use crate::space::{Real, Space, VectorOf};
+use crate::spectrum::Lanczos;
 use crate::statement::{Constraints, Shares};
 
 /// The default step limit of the methods that keep only a few steps.
 const STEPS: usize = 20_000;
-
-/// The vector that a method iterates on: x, perhaps with the slack of a damped problem.
-trait Unknown {
-    fn x(&self) -> &[f64];
-}
-
-impl Unknown for Vec<f64> {
-    fn x(&self) -> &[f64] {
-        self
-    }
-}
-
-impl Unknown for (Vec<f64>, Vec<f64>) {
-    fn x(&self) -> &[f64] {
-        &self.0
-    }
-}
+/// That of descent along eigenvectors, each of whose steps needs one, and a few applications of A to find it.
+const EIGENVECTORS: usize = 200;
 
 pub(super) struct Dispatch<'a, 'w> {
     pub computation: &'a Computation,
@@ -43,10 +33,11 @@ pub(super) struct Dispatch<'a, 'w> {
     pub lambda: Option<f64>,
     /// The residual that the stated noise explains.
     pub discrepancy: Option<f64>,
+    pub constants: Constants,
     pub watch: &'a mut Watch<'w>,
 }
 
-type Run = Result<Outcome<Vec<f64>>>;
+pub(super) type Run = Result<Outcome<Vec<f64>>>;
 
 impl<'a> Dispatch<'a, '_> {
     pub fn z(&self, x: &[f64]) -> Vec<f64> {
@@ -58,6 +49,9 @@ impl<'a> Dispatch<'a, '_> {
         if method == MethodName::Hybrid {
             return self.hybrid(system, start);
         }
+        if method == MethodName::MethodX {
+            return self.method_x(system, start);
+        }
         if let Some(level) = self.noise_for_mem() {
             return self.solver(system, NoiseAwareMem::new(level), start).run();
         }
@@ -65,8 +59,8 @@ impl<'a> Dispatch<'a, '_> {
         Ok(match (method.is_first_order(), self.lambda.filter(|&lambda| lambda > 0.0)) {
             (true, None) => self.first_order(system, start)?,
             (true, Some(lambda)) => self.first_order(&Regularized::new(system, lambda, start.clone())?, start)?,
-            (false, None) => self.krylov(system, start)?,
-            (false, Some(lambda)) => self.krylov(&damped(system, lambda)?, (start, slack))?.map(|(x, _)| x),
+            (false, None) => self.on_equations(system, start)?,
+            (false, Some(lambda)) => self.on_equations(&damped(system, lambda)?, (start, slack))?.map(|(x, _)| x),
         })
     }
 
@@ -95,16 +89,31 @@ impl<'a> Dispatch<'a, '_> {
     }
 
     fn first_order(&mut self, system: &impl Objective<Domain = Shares<'a>>, start: Vec<f64>) -> Run {
-        let set = Feasible { bounds: self.bounds, origin: self.origin };
-        match self.computation.method() {
-            MethodName::Landweber => self.solver(system, GradientDescent::new().within(set), start).run(),
-            MethodName::Agd => self.solver(system, GradientDescent::adaptive().within(set), start).run(),
-            MethodName::Stm => self.solver(system, Stm::new().within(set), start).run(),
-            _ => self.solver(system, Stm::adaptive().within(set), start).run(),
-        }
+        let set = self.feasible();
+        let fixed = self.constants.lipschitz.into_iter().fold(GradientDescent::new(), GradientDescent::lipschitz);
+        let descent = match self.computation.method() {
+            MethodName::Landweber => fixed,
+            MethodName::AveragedDescent => fixed.averaged(),
+            MethodName::Agd => GradientDescent::adaptive(),
+            MethodName::CoordinateDescent => return self.solver(system, LineDescent::coordinate(), start).run(),
+            _ => return self.solver(system, self.stm().within(set), start).run(),
+        };
+        self.solver(system, descent.within(set), start).run()
     }
 
-    fn krylov<P: Quadratic<Domain: Space<Vector: Unknown>>>(
+    fn stm(&self) -> Stm {
+        let Constants { lipschitz, mu, mu_guess } = self.constants;
+        let stm = if self.computation.method() == MethodName::Astm { Stm::adaptive() } else { Stm::new() };
+        let stm = lipschitz.into_iter().fold(stm, Stm::lipschitz);
+        mu_guess.into_iter().fold(stm, Stm::restarted).strongly_convex(mu.unwrap_or(0.0))
+    }
+
+    fn feasible(&self) -> Feasible<'a> {
+        Feasible { bounds: self.bounds, origin: self.origin, shares: &self.model.domain }
+    }
+
+    /// The methods that work on Ax = f itself, and so take a λ as more unknowns.
+    fn on_equations<P: Quadratic<Domain: Space<Vector: Unknown>>>(
         &mut self,
         system: &P,
         start: VectorOf<P::Domain>,
@@ -121,6 +130,8 @@ impl<'a> Dispatch<'a, '_> {
             MethodName::Lsmr => return self.solver(system, Lsmr::new(), start).run(),
             MethodName::Polyak => return self.solver(system, Polyak::new(), start).run(),
             MethodName::HeavyBall => return self.solver(system, HeavyBall::new(), start).run(),
+            MethodName::EigenDescent => return self.eigen_descent(system, start),
+            method if method.is_dual() => return self.dual(system, start),
             MethodName::CgPr => Cgls::polak_ribiere(),
             MethodName::CgOrthogonal => Cgls::orthogonal_steps(),
             MethodName::Steepest => Cgls::steepest(),
@@ -129,18 +140,52 @@ impl<'a> Dispatch<'a, '_> {
         self.solver(system, cgls, start).run()
     }
 
+    fn dual<P: Quadratic<Domain: Space<Vector: Unknown>>>(
+        &mut self,
+        system: &P,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        // The method's tolerances are absolute. A and the data have been scaled to about 1, and so has the gap.
+        let size = system.operator().range().norm(system.data()).to_f64();
+        let tolerance = (self.tolerance().unwrap_or(0.0) * size).max(f64::MIN_POSITIVE);
+        let plain = self.constants.lipschitz.into_iter().fold(DualStm::new(tolerance, tolerance), DualStm::lipschitz);
+        let method = match self.computation.method() {
+            MethodName::DualRegularized => plain.regularized(),
+            MethodName::DualDescent => plain.averaged_descent(),
+            _ => plain,
+        };
+        let g = FromTheStart { start: start.clone(), set: self.feasible() };
+        self.solver(system, method.minimizing(g), start).run()
+    }
+
+    fn eigen_descent<P: Quadratic<Domain: Space<Vector: Unknown>>>(
+        &mut self,
+        system: &P,
+        start: VectorOf<P::Domain>,
+    ) -> Result<Outcome<VectorOf<P::Domain>>> {
+        let oracle = Oracle::new(system);
+        let rank = oracle.domain().dimension().min(oracle.range().dimension());
+        let mut goes_on = self.watch.begin().is_continue();
+        let spectrum = Lanczos::new(rank.min(self.step_limit())).run_while(&oracle, &mut |_| {
+            goes_on = self.watch.poll().is_continue();
+            goes_on
+        })?;
+        let method = EigenDescent::new(spectrum.values, spectrum.vectors);
+        let solver = self.solver(system, method, start);
+        let outcome =
+            if goes_on { solver.run()? } else { Outcome { stop: Stop::Interrupted, ..solver.max_steps(0).run()? } };
+        Ok(Outcome { counts: outcome.counts.plus(oracle.counts()), ..outcome })
+    }
+
     fn solver<'s, P: Objective<Domain: Space<Vector: Unknown>>, M: Method<P>>(
         &'s mut self,
         system: &'s P,
         method: M,
         start: VectorOf<P::Domain>,
     ) -> Solver<'s, P, M> {
-        let mut solver = Solver::new(system, method).start(start).max_steps(self.step_limit());
+        let mut solver = self.limited(Solver::new(system, method)).start(start);
         if let Some(tolerance) = self.tolerance() {
             solver = solver.tolerance(tolerance);
-        }
-        if let Some(period) = self.computation.restart {
-            solver = solver.restart(Restart::Every(period));
         }
         if let Some(level) = self.discrepancy {
             solver = solver.stop(Rule::Discrepancy(level));
@@ -151,14 +196,28 @@ impl<'a> Dispatch<'a, '_> {
         })
     }
 
+    /// The solver with the step limit, the delayed stop and the restarts.
+    pub fn limited<'s, P: Objective, M: Method<P>>(&self, solver: Solver<'s, P, M>) -> Solver<'s, P, M> {
+        let Computation { restart, restart_on, patience, on_stall, .. } = *self.computation;
+        let restarts = [
+            restart.map(Restart::Every),
+            (restart_on == Some(RestartOn::Halving)).then_some(Restart::OnHalving),
+            (restart_on == Some(RestartOn::Breakdown)).then_some(Restart::OnBreakdown),
+            (on_stall == Some(OnStall::Restart)).then_some(Restart::OnStall),
+        ];
+        let solver = solver.max_steps(self.step_limit()).patience(patience.unwrap_or(usize::MAX));
+        restarts.into_iter().flatten().fold(solver, Solver::restart)
+    }
+
     fn step_limit(&self) -> usize {
         let Computation { memory, restart, max_steps, .. } = *self.computation;
-        let keeps_every_step = match self.computation.method() {
-            MethodName::Hybrid => true,
-            MethodName::Mem => memory.is_none_or(|memory| memory == usize::MAX) && restart.is_none(),
-            _ => false,
-        };
-        max_steps.unwrap_or(if keeps_every_step { crate::engine::krylov::STEPS } else { STEPS })
+        let keeps_every_step = memory.is_none_or(|memory| memory == usize::MAX) && restart.is_none();
+        max_steps.unwrap_or(match self.computation.method() {
+            MethodName::Hybrid => crate::engine::krylov::STEPS,
+            MethodName::Mem if keeps_every_step => crate::engine::krylov::STEPS,
+            MethodName::EigenDescent => EIGENVECTORS,
+            _ => STEPS,
+        })
     }
 
     fn tolerance(&self) -> Option<f64> {
@@ -166,21 +225,6 @@ impl<'a> Dispatch<'a, '_> {
             MethodName::Mem | MethodName::Cgls | MethodName::Lsqr | MethodName::Lsmr => self.computation.tolerance,
             // These cannot tell when they are done, and would circle at the level of rounding.
             _ => self.computation.tolerance.or(Some(RESOLVED)),
-        }
-    }
-}
-
-/// The bounds and the total, or no constraint, as one type, so that each method is compiled once.
-struct Feasible<'a> {
-    bounds: Option<&'a Constraints>,
-    origin: &'a [f64],
-}
-
-impl<'a> Constraint<Shares<'a>> for Feasible<'_> {
-    fn project(&self, space: &Shares<'a>, x: &mut Vec<f64>) {
-        if let Some(constraints) = self.bounds {
-            let z = plus(&space.whole(std::mem::take(x)), self.origin);
-            *x = space.share(minus(&constraints.nearest(z), self.origin));
         }
     }
 }

@@ -3,15 +3,18 @@
 //! The method sees the whitened problem, so that weights, terms and a total hold for every method. Its unknown is q
 //! itself and not q less the start, since its rules for stopping measure the residual against the whole data.
 
+mod constants;
+mod direct_search;
 mod dispatch;
 pub(crate) mod names;
+mod unknown;
 
 use super::constrained::{Constrained, least_damping};
 use super::preconditioned::Preconditioned;
 use super::{Computation, Engine, Watch};
 use crate::diagnose::{Warning, is_misled_by_scales};
 use crate::error::Result;
-use crate::functional::{LeastSquares, Quadratic};
+use crate::functional::{LeastSquares, Norm, Quadratic};
 use crate::infer::{Basis, Posterior};
 use crate::machine::dense::minus;
 use crate::method::Stop;
@@ -21,6 +24,7 @@ use crate::space::Euclidean;
 use crate::spectrum::operator_norm;
 use crate::statement::{Constraints, ScaledProblem};
 use crate::statistics::over;
+use constants::Constants;
 use dispatch::Dispatch;
 use names::MethodName;
 
@@ -82,16 +86,24 @@ impl Named<'_> {
         let system = LeastSquares::new(&model, model.whitened(&data))?;
 
         let is_plain = lambda.is_none_or(|lambda| lambda == 0.0);
-        let stated = problem.stated_level(&problem.white_noise()).filter(|_| is_plain);
+        // A few unknowns need no early stop, and outliers, which another norm is chosen for, would keep it from coming.
+        let is_search = computation.method() == MethodName::MethodX;
+        let stated = problem.stated_level(&problem.white_noise()).filter(|_| is_plain && !is_search);
         let white = Euclidean::<f64>::new(model.whitener.samples.max(1));
         let discrepancy = stated.map(|level| Sigma::Uniform(level).bound(&white, CONFIDENCE)).transpose()?;
-        let mut dispatch = Dispatch { computation, model: &model, origin: &origin, bounds, lambda, discrepancy, watch };
+        let constants = Constants::new(computation, &model, lambda.unwrap_or(0.0), &mut found.warnings)?;
+        let mut dispatch =
+            Dispatch { computation, model: &model, origin: &origin, bounds, lambda, discrepancy, constants, watch };
         let outcome = dispatch.run(&system, start)?;
 
         found.z = dispatch.z(&outcome.solution);
         found.stop = outcome.stop;
         found.lambda = dispatch.lambda.unwrap_or(f64::NAN);
-        found.algorithm = dispatch.noise_for_mem().map(|_| "noise-aware MEM");
+        found.algorithm = match computation.norm {
+            Some(Norm::Sup) => Some("least largest residual"),
+            Some(Norm::L1) => Some("least absolute residuals"),
+            _ => dispatch.noise_for_mem().map(|_| "noise-aware MEM"),
+        };
         // With a λ the method's residual is that of another system.
         found.claimed = is_plain.then_some(outcome.residual_norm);
         let is_missed = discrepancy.is_some_and(|level| outcome.residual_norm > level * (1.0 + MINOR));
@@ -99,7 +111,8 @@ impl Named<'_> {
             found.warnings.push(Warning::NoiseNotReached);
         }
         let is_hybrid = computation.method() == MethodName::Hybrid;
-        let is_least_squares = outcome.stop == Stop::Converged && is_plain && bounds.is_none() && !is_hybrid;
+        let is_least_squares =
+            outcome.stop == Stop::Converged && is_plain && bounds.is_none() && !is_hybrid && !is_search;
         // Samples of one function have one unit, and the columns of a table need not.
         let may_be_misled = is_least_squares && computation.tolerance.is_none() && problem.grid.is_none();
         if may_be_misled && is_misled_by_scales(&model, system.data(), &outcome.solution)? {

@@ -35,6 +35,20 @@ named! {
         Agd = "agd",
         /// [`Hybrid`](crate::regularize::Hybrid).
         Hybrid = "hybrid",
+        /// [`GradientDescent::averaged`](crate::method::GradientDescent::averaged).
+        AveragedDescent = "averaged-descent",
+        /// [`LineDescent::coordinate`](crate::method::LineDescent::coordinate).
+        CoordinateDescent = "coordinate-descent",
+        /// [`EigenDescent`](crate::method::EigenDescent), along the eigenvectors that Lanczos's method finds.
+        EigenDescent = "eigen-descent",
+        /// [`DualStm`](crate::method::DualStm), for the solution nearest the start.
+        DualStm = "dual-stm",
+        /// [`DualStm::regularized`](crate::method::DualStm::regularized).
+        DualRegularized = "dual-regularized",
+        /// [`DualStm::averaged_descent`](crate::method::DualStm::averaged_descent).
+        DualDescent = "dual-descent",
+        /// [`MethodX::recursive`](crate::method::MethodX::recursive).
+        MethodX = "method-x",
     }
 }
 
@@ -54,9 +68,34 @@ named! {
     }
 }
 
+named! {
+    /// What the [delayed stop](crate::Solver::patience) does once the misfit has stalled.
+    pub enum OnStall as "action on a stall" {
+        /// It ends the run, with the iterate of least misfit.
+        Stop = "stop",
+        /// It starts again from that iterate: [`Restart::OnStall`](crate::solve::Restart::OnStall).
+        Restart = "restart",
+    }
+}
+
+named! {
+    /// An occasion to restart a named method, besides a period and a stall.
+    pub enum RestartOn as "occasion to restart" {
+        /// [`Restart::OnHalving`](crate::solve::Restart::OnHalving).
+        Halving = "halving",
+        /// [`Restart::OnBreakdown`](crate::solve::Restart::OnBreakdown).
+        Breakdown = "breakdown",
+    }
+}
+
 impl MethodName {
-    /// Whether it only needs gradients, and so can project on a set.
+    /// Whether it only needs values and gradients, so that λ is one more term of its objective.
     pub(crate) fn is_first_order(self) -> bool {
-        matches!(self, Self::Landweber | Self::Agd | Self::Stm | Self::Astm)
+        use MethodName::*;
+        matches!(self, Landweber | Agd | AveragedDescent | CoordinateDescent | Stm | Astm)
+    }
+
+    pub(crate) fn is_dual(self) -> bool {
+        matches!(self, Self::DualStm | Self::DualRegularized | Self::DualDescent)
     }
 }

@@ -22,7 +22,7 @@ impl Expression {
         // x² − 2xs + s² only touches zero, so the diagonal always counts.
         let mut hash = sign(s - x);
         let mut note = |mark: u64| hash = (hash ^ mark).wrapping_mul(MIX).rotate_left(5);
-        self.watch(T::constant(x), T::constant(s), i, |op, operands, result| match op {
+        self.watch(&[T::constant(x), T::constant(s)], i, |op, operands, result| match op {
             Op::Unary(function) if function.is_stepped() => note(result.re().to_bits()),
             Op::Unary(function) if function.name != "-" => note(sign(operands[0].re())),
             Op::Binary(Binary::Add | Binary::Subtract) => note(sign(result.re())),

@@ -40,7 +40,14 @@ impl std::str::FromStr for Expression {
     type Err = crate::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let program = parser::parse(text)?;
+        Self::of_variables(text, &["x", "s"])
+    }
+}
+
+impl Expression {
+    /// A formula in these variables in place of `x` and `s`.
+    pub(crate) fn of_variables(text: &str, variables: &[&str]) -> Result<Self> {
+        let program = parser::parse(text, variables)?;
         let mut height = 0;
         let mut depth = 0;
         for op in &program {
@@ -50,9 +57,18 @@ impl std::str::FromStr for Expression {
         let complex = program.iter().any(|op| matches!(op, Op::I));
         Ok(Self { program, depth, complex })
     }
-}
 
-impl Expression {
+    /// Whether the variable at this place occurs in the formula.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn uses(&self, variable: usize) -> bool {
+        self.program.iter().any(|op| matches!(op, Op::Variable(place) if *place == variable))
+    }
+
+    /// The value of a real formula, for a value of each variable.
+    pub(crate) fn real_at(&self, variables: &[f64]) -> f64 {
+        self.value(variables, f64::NAN, f64::is_nan)
+    }
+
     /// Whether the formula has `i` in it.
     pub fn is_complex(&self) -> bool {
         self.complex
@@ -60,45 +76,46 @@ impl Expression {
 
     /// The value at (x, s).
     pub fn at(&self, x: f64, s: f64) -> Complex<f64> {
-        // A mask can change only what would be NaN, so the slower arithmetic that knows masks is kept for that.
         if self.complex {
-            let value = self.run(x.into(), s.into(), Complex::I);
-            if value.is_nan() { self.masked(x.into(), s.into(), Complex::I) } else { value }
+            self.value(&[x.into(), s.into()], Complex::I, Complex::is_nan)
         } else {
-            let value = self.run(x, s, f64::NAN);
-            if value.is_nan() { self.masked(x, s, f64::NAN).into() } else { value.into() }
+            self.real_at(&[x, s]).into()
         }
     }
 
     /// Whether `x` and `s` enter only as x − s, so that the kernel is a convolution.
     pub fn is_convolution(&self) -> bool {
-        self.run(Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0), Form::OfDifference).of_difference()
+        self.run(&[Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0)], Form::OfDifference).of_difference()
     }
 
-    fn masked<T: Value>(&self, x: T, s: T, i: T) -> T {
-        self.run(Masked::free(x), Masked::free(s), Masked::free(i)).value
+    /// A mask can change only what would be NaN, so the slower arithmetic that knows masks is kept for that.
+    fn value<T: Value>(&self, variables: &[T], i: T, is_nan: impl Fn(T) -> bool) -> T {
+        let value = self.run(variables, i);
+        if !is_nan(value) {
+            return value;
+        }
+        self.run(&variables.iter().copied().map(Masked::free).collect::<Vec<_>>(), Masked::free(i)).value
     }
 
-    fn run<T: Number>(&self, x: T, s: T, i: T) -> T {
-        self.watch(x, s, i, |_, _, _| {})
+    fn run<T: Number>(&self, variables: &[T], i: T) -> T {
+        self.watch(variables, i, |_, _, _| {})
     }
 
     /// Runs the program, and shows `see` each step with its operands and its result.
-    fn watch<T: Number>(&self, x: T, s: T, i: T, mut see: impl FnMut(Op, &[T], T)) -> T {
-        let mut short = [x; SHORT_STACK];
+    fn watch<T: Number>(&self, variables: &[T], i: T, mut see: impl FnMut(Op, &[T], T)) -> T {
+        let mut short = [i; SHORT_STACK];
         let mut long = Vec::new();
         let stack = if self.depth <= SHORT_STACK {
             &mut short[..]
         } else {
-            long.resize(self.depth, x);
+            long.resize(self.depth, i);
             &mut long[..]
         };
         let mut height = 0;
         for &op in &self.program {
             let (value, taken) = match op {
                 Op::Constant(value) => (T::constant(value), 0),
-                Op::X => (x, 0),
-                Op::S => (s, 0),
+                Op::Variable(place) => (variables[place], 0),
                 Op::I => (i, 0),
                 Op::Unary(function) => (stack[height - 1].unary(function), 1),
                 Op::Binary(binary) => (stack[height - 2].binary(binary, stack[height - 1]), 2),

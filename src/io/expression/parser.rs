@@ -7,8 +7,8 @@ use crate::error::{Error, Result, at_most};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Op {
     Constant(f64),
-    X,
-    S,
+    /// By its place among the formula's variables.
+    Variable(usize),
     I,
     Unary(&'static Function),
     Binary(Binary),
@@ -50,12 +50,13 @@ const OPERATORS: [(&str, Binary, u8, u8); 11] = [
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
+    variables: &'a [&'a str],
     program: Vec<Op>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Op>> {
+pub(super) fn parse(text: &str, variables: &[&str]) -> Result<Vec<Op>> {
     at_most("the formula", text.chars().count() as f64, LENGTH as f64, "characters")?;
-    let mut parser = Parser { text, rest: text.trim_start(), program: Vec::new() };
+    let mut parser = Parser { text, rest: text.trim_start(), variables, program: Vec::new() };
     parser.expression(0, 0)?;
     match parser.rest.chars().next() {
         None => Ok(parser.program),
@@ -153,9 +154,11 @@ impl Parser<'_> {
     fn name(&mut self, depth: usize) -> Result<Op> {
         let name = self.rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
         let unary = FUNCTIONS.iter().find(|function| function.name == name).map(|function| (Op::Unary(function), 1));
+        if let Some(place) = self.variables.iter().position(|variable| *variable == name) {
+            self.skip(name.len());
+            return Ok(Op::Variable(place));
+        }
         let (op, arguments) = match name {
-            "x" => (Op::X, 0),
-            "s" => (Op::S, 0),
             "i" => (Op::I, 0),
             "if" => (Op::If, 3),
             "pi" | "π" => (Op::Constant(std::f64::consts::PI), 0),
@@ -166,8 +169,9 @@ impl Parser<'_> {
                     let known: Vec<&str> =
                         FUNCTIONS.iter().map(|function| function.name).chain(PAIRS.map(|pair| pair.0)).collect();
                     self.fault(format_args!(
-                        "{} is unknown; there are x, s, pi, e, i and the functions if, {}",
+                        "{} is unknown; there are {} and the functions if, {}",
                         crate::io::quoted(name),
+                        [self.variables, &["pi", "e", "i"]].concat().join(", "),
                         known.join(", ")
                     ))
                 })?,

@@ -17,6 +17,8 @@ use std::mem::swap;
 
 /// u(·, 0) ↦ u(·, T) for uₜ = κ²Δu, by the explicit scheme: second order in h, with τ ∝ h².
 ///
+/// κ is the root of the diffusivity. For c·uₜ = ∇·(k∇u) there is [`Conduction`](super::Conduction).
+///
 /// Both spaces have the inner product ∫uv/κ², in which the map is self-adjoint for κ(x). For κ(x, t) the
 /// weight uses the mean of κ² over time, and the adjoint runs the transposed steps backwards.
 /// For κ(x) the N steps are one polynomial of the step matrix, whose Chebyshev expansion needs about 8√N terms or fewer.
@@ -35,7 +37,9 @@ use std::mem::swap;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Heat {
-    grid: Grid,
+    pub(super) grid: Grid,
+    /// In one dimension, the data on the two walls at the final time.
+    pub(super) ends: [f64; 2],
     stencil: Stencil,
     space: Euclidean,
     /// τκ²: one level, or one for each time step.
@@ -64,6 +68,10 @@ impl Heat {
         self.steps
     }
 
+    pub(super) fn final_time(&self) -> f64 {
+        self.steps as f64 * self.tau
+    }
+
     /// The 1-D problem with data a(t) on the low wall and b(t) on the high one: the value of u on a
     /// Dirichlet wall, and uₓ on a Neumann wall.
     pub fn with_boundary_data(self, a: impl Fn(f64) -> f64, b: impl Fn(f64) -> f64) -> Result<AffineForward<Self>> {
@@ -80,7 +88,8 @@ impl Heat {
             swap(&mut u, &mut next);
         }
         self.stencil.unpad(&u, &mut offset);
-        AffineForward::new(self, offset)
+        let ends = [a(self.final_time()), b(self.final_time())];
+        AffineForward::new(Self { ends, ..self }, offset)
     }
 
     fn level(&self, level: usize) -> &[f64] {
