@@ -1,11 +1,11 @@
 //! A run from coarse to fine, against the same method on the finest of its grids alone (Gasnikov et al., Remark 3).
 //!
 //! The problem is the backward heat equation on a square, whose data come from the sine series and from no grid. The
-//! fine grid alone is stopped in hindsight, at the first step that has the other run's error.
+//! fine grid alone is timed up to the first step that has the other run's error, which takes hindsight, and its J.
 
 use illposed::method::{GradientDescent, Stm};
 use illposed::problem::{Boundary, Grid, Heat, coarse_to_fine};
-use illposed::solve::Rule;
+use illposed::solve::{Progress, Rule};
 use illposed::{Euclidean, LeastSquares, Method, Result, Solver, Space};
 use std::f64::consts::PI;
 use std::time::Instant;
@@ -42,20 +42,26 @@ fn compare(name: &str, method: impl Method<LeastSquares<Heat>> + Copy, accuracy:
 
     let clock = Instant::now();
     let problem = oracle(&grid)?;
-    let solver = Solver::new(&problem, method).max_steps(STEPS);
-    let alone = solver.stop_when(|at| plain.distance(at.q, &truth) <= error).run()?;
-    let (alone_seconds, alone_error) = (clock.elapsed().as_secs_f64(), plain.distance(&alone.solution, &truth));
-    println!(
-        "| {name} | {accuracy:.0e} | {} | {error:.2e} | {alone_error:.2e} ({}) | {seconds:.2} s, {alone_seconds:.2} s | {:.2} |",
-        levels.join(", "),
-        alone.steps,
-        seconds / alone_seconds
-    );
+    let (mut to_the_value, mut to_the_error) = (None, None);
+    let has_caught_up = |at: &Progress<Euclidean>| {
+        let now = Some((at.step, clock.elapsed().as_secs_f64()));
+        to_the_value = to_the_value.or(now.filter(|_| at.value <= found.value));
+        to_the_error = to_the_error.or(now.filter(|_| plain.distance(at.q, &truth) <= error));
+        to_the_value.and(to_the_error).is_some()
+    };
+    Solver::new(&problem, method).max_steps(STEPS).stop_when(has_caught_up).run()?;
+    let ratio = |alone: Option<(usize, f64)>| {
+        alone.map_or("never".into(), |(steps, time)| format!("{:.2} ({steps})", seconds / time))
+    };
+    let (levels, ratios) = (levels.join(", "), [to_the_error, to_the_value].map(ratio).join(" | "));
+    println!("| {name} | {accuracy:.0e} | {levels} | {error:.1e} | {seconds:.2} s | {ratios} |");
     Ok(())
 }
 
 fn main() -> Result<()> {
-    println!("| Method | J | Grids (steps) | Error | Error on the last grid alone (steps) | Times | Ratio |");
+    println!(
+        "| Method | J | Grids (steps) | Error | Time | Over the last grid's time to that error (steps) | To that J |"
+    );
     println!("|---|---|---|---|---|---|---|");
     for accuracy in [1e-12, 1e-13, 1e-14] {
         compare("STM", Stm::new(), accuracy)?;

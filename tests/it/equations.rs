@@ -55,7 +55,8 @@ fn a_hot_spot_is_found_in_metres_and_degrees() {
     folder.table("curve.txt", uneven.iter().zip(thermometers(&uneven)).map(|(&x, u)| vec![x, u]));
     column(&folder, "places.txt", &uneven);
     for data in ["inner.txt", "all.txt", "curve.txt --x 1", "curve.txt --y 2 --sensors places.txt"] {
-        let arguments = format!("{COPPER} --wall dirichlet:20 --data {data} --fit fit.csv --report r.html");
+        let arguments =
+            format!("{COPPER} --wall dirichlet:20 --data {data} --prior smooth --fit fit.csv --report r.html");
         let (json, error) = solve(&folder, &arguments, &["x"], |x| hot_spot(x[0], 0.0));
         has_no_warning(&json);
         at_most(error, 0.02);
@@ -64,6 +65,11 @@ fn a_hot_spot_is_found_in_metres_and_degrees() {
         at_most(gap(&folder.column("fit.csv", "fit"), &expected), 1e-3);
         assert!(json.get("error").is_none() && !folder.read("r.html").contains("true"));
     }
+    // These readings cannot tell a smooth spot from a few steps, and the default's band allows for both.
+    folder.json(&format!("solve {COPPER} --wall dirichlet:20 --data inner.txt --band band.csv"));
+    let [x, lower, upper] = ["x", "lower", "upper"].map(|name| folder.column("band.csv", name));
+    at_most((0..99).filter(|&j| !(lower[j]..upper[j]).contains(&hot_spot(x[j], 0.0))).count() as f64, 5.0);
+
     folder.json(&format!("solve {COPPER} --wall dirichlet:20 --data all.txt --range 0.1:0.3001 --fit fit.csv"));
     assert_eq!(folder.column("fit.csv", "x").len(), 41);
 }
@@ -109,7 +115,7 @@ fn the_rod_of_two_materials_is_typed_as_formulas() {
     let rod = "--pde heat --cells 80 --time 0.05 --conductivity if(x<0.4,8,0.5) --capacity 1+2*(x>0.4)";
     let (json, error) = solve(&folder, &format!("{rod} --data f.txt"), &["x"], |x| mode(x[0]));
     has_no_warning(&json);
-    at_most(error, 0.05);
+    at_most(error, 1e-3);
     let greatest = folder.json(&format!("spectrum {rod} --count 1"))["eigenvalues"][0].as_f64().unwrap();
     at_most((greatest / fading.powi(2) - 1.0).abs(), 2e-4);
 }
@@ -199,7 +205,7 @@ fn waves_are_recorded_at_the_instrument_s_own_times() {
     folder.table("f.txt", first.chain(second));
     let problem =
         "--pde thermoacoustic --cells 16x16 --speed 2 --observed x-,y+ --time lin:0:1:41 --data f.txt --report r.html";
-    at_most(solve(&folder, &format!("{problem} --method lsqr --max-iter 20"), &["x", "y"], mode).1, 0.03);
+    at_most(solve(&folder, &format!("{problem} --method lsqr --max-iter 20"), &["x", "y"], mode).1, 0.0045);
 }
 
 #[test]
