@@ -109,7 +109,8 @@ pub enum Error {
 /// `value` to four digits, or with all if four would make it look like `other`.
 fn apart(value: f64, other: f64) -> String {
     let short = format!("{value:.3e}");
-    if short == format!("{other:.3e}") { value.to_string() } else { short }
+    let is_small_count = value.fract() == 0.0 && value.abs() < 1e4;
+    if is_small_count || short == format!("{other:.3e}") { value.to_string() } else { short }
 }
 
 type Cause = dyn std::error::Error + Send + Sync;

@@ -15,7 +15,7 @@ from ._pde import Field, Function, box, edges, function, wall
 class Conduction(Operator):
     """The initial temperature, or else the source s, ↦ u at one or more times, for c·uₜ = ∇·(k∇u) + g(t)·s(x).
 
-    The scheme is of second order, also where the material changes, and exact in time. The unknowns are the nodes that
+    The scheme is of second order, also where the material changes, and takes no steps in time. The unknowns are the nodes that
     are not on a Dirichlet wall. The model's own inner product is ∫c·uv for temperatures, and ∫uv for a source.
 
     Args:

@@ -17,6 +17,7 @@ __all__ = [
     "add_noise",
     "blur",
     "command",
+    "conduction",
     "declarations",
     "eigenpairs",
     "even_angles",

@@ -5,7 +5,7 @@ pub(crate) mod cause;
 #[cfg(feature = "inversion")]
 pub(crate) mod ends;
 #[cfg(feature = "inversion")]
-pub(crate) mod evolution;
+pub(crate) mod equation;
 pub(crate) mod operator;
 pub(crate) mod residual;
 pub(crate) mod scales;

@@ -5,7 +5,7 @@ use crate::error::{Result, finite};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::operator::LinearOperator;
-use crate::precision::MINOR;
+use crate::precision::{MINOR, VISIBLE};
 use crate::space::{Real, Scalar, Space, normalize, precision};
 use crate::statement::gather;
 
@@ -20,7 +20,7 @@ pub(crate) struct Probe {
     pub norm: f64,
     /// ⟨q, A*p⟩ over ⟨Aq, p⟩, if they differ by more than rounding.
     mismatch: Option<f64>,
-    /// ‖Aq − q‖/‖q‖ for a q of noise, if there are as many samples as unknowns.
+    /// ‖Aq − q‖/‖q‖ for a q of noise, if it is a function with a sample for each of its nodes.
     change: Option<f64>,
 }
 
@@ -44,7 +44,10 @@ impl Probe {
         let forward = range.dot(&image, &p).re().to_f64();
         let backward = domain.dot(&q, &back).re().to_f64();
         let differs = (forward - backward).abs() > 10.0 * precision::<A::Domain>().max(f64::EPSILON).sqrt() * norm;
-        let change = (domain.dimension() == range.dimension()).then(|| {
+        // A plain matrix near the identity is as a rule meant, as a correction for cross-talk is.
+        let mean_weight = domain.norm(&domain.vector(|_| Scalar::ONE)).to_f64().powi(2) / domain.dimension() as f64;
+        let is_a_function = domain.any((mean_weight - 1.0).abs() > VISIBLE);
+        let change = (is_a_function && domain.dimension() == range.dimension()).then(|| {
             let (q, image) = (gather(domain, &q), gather(range, &image));
             crate::statistics::norm(&minus(&image, &q)) / crate::statistics::norm(&q)
         });

@@ -5,7 +5,7 @@ use crate::statement::NoiseKind;
 use crate::words::{counted, digits};
 
 /// A reason to doubt an [`Estimate`](crate::regularize::Estimate) or an `Answer`. It prints as a sentence that says what
-/// to do. Those from `Input` to `WrongTotal` come only from an `Answer`, whose text has the particulars.
+/// to do. Those from `Input` to `WrongWall` come only from an `Answer`, whose text has the particulars.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -94,8 +94,12 @@ pub enum Warning {
     UnseenCells(usize),
     /// The data contradict the stated total.
     WrongTotal,
-    /// The L that was given lies under the greatest eigenvalue of A*A, which is this.
-    StepTooLong(f64),
+    /// The readings on an equation's Dirichlet walls contradict the walls' data.
+    WrongWall,
+    /// The L that was given lies under the greatest eigenvalue of A*A, which is this, or far above it.
+    WrongLipschitz(f64),
+    /// A named method with no λ has made q so many times larger than a well-posed problem would.
+    Amplified(f64),
     /// The forward map changes what it is given by only this share, as it does if a coefficient is in the wrong units.
     NearIdentity(f64),
 }
@@ -229,11 +233,20 @@ impl std::fmt::Display for Warning {
                 "the data are inconsistent, and this method needs an exact fit: try {}, or lsqr for least squares",
                 Setting::Method.with("auto")
             ),
-            Self::StepTooLong(greatest) => write!(
+            Self::WrongLipschitz(greatest) => write!(
                 f,
-                "{} lies under the greatest eigenvalue of A*A, which is {}, so the steps may be too long to converge",
+                "{} should lie a little above the greatest eigenvalue of A*A, which is {}. Under it the steps may \
+                 diverge, and far above it they go nowhere",
                 Setting::Lipschitz,
                 digits(greatest, 4)
+            ),
+            Self::Amplified(gain) => write!(
+                f,
+                "q is {} times as large as its image calls for, so it is likely to be amplified noise: give {} to stop \
+                 at the noise, or use {}",
+                digits(gain, 2),
+                Setting::Sigma,
+                Setting::Method.with("auto")
             ),
             Self::NearIdentity(share) => write!(
                 f,

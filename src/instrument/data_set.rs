@@ -84,6 +84,9 @@ impl Builder<'_> {
             (None, data) => self.fixed_rows(forward, data, sigma, log)?,
         };
         let Built { system, origin, sigma, is_paired } = built;
+        if let Origin::Grid(on_grid) = &origin {
+            assumptions.layout = on_grid.layout(samples.numbers());
+        }
         let assumptions = Assumptions { sigma, axes: origin.axes(), paired: is_paired, ..assumptions };
         Ok(DataSet {
             host: self.host.clone(),

@@ -4,13 +4,14 @@ use super::forward::Built;
 use super::rows::weighted;
 use super::system::Operator;
 use super::{Data, Origin, Rows, System, numbers, picked, real};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::io::image::shape_in_words;
 use crate::machine::dense::minus;
 use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::problem::grid_map::{Axis, GridMap, TIME, WALL};
 use crate::space::Space;
+use crate::statement::Layout;
 use std::sync::Arc;
 
 /// A map on a grid, as an answer needs it.
@@ -29,6 +30,15 @@ impl OnGrid {
         (0..self.map.samples.len())
             .map(|axis| (self.map.samples[axis].0, picked(&along(&self.map, axis), numbers)))
             .collect()
+    }
+
+    /// How the samples that are `kept` lie, so that a pattern in the residual shows along any axis.
+    pub fn layout(&self, kept: Vec<usize>) -> Option<Layout> {
+        let mut shape = self.map.shape();
+        while let [.., _, _, next_to_last, last] = shape[..] {
+            shape.splice(shape.len() - 2.., [next_to_last * last]);
+        }
+        (self.truth.is_none() && shape.len() > 1).then(|| Layout::new(&shape, &[1], true, kept))
     }
 
     pub fn x_name(&self) -> &'static str {
@@ -69,7 +79,7 @@ pub(super) fn matched(mut map: GridMap, data: &mut Data) -> Result<GridMap> {
             Setting::X,
             format_args!("is for one reading along one axis: give {}", Setting::Sensors),
         )?;
-        map = map.sensors(&x.chunks(1).collect::<Vec<_>>())?;
+        map = map.sensors(&x.chunks(1).collect::<Vec<_>>()).map_err(|error| Error::invalid(Setting::X, error))?;
     } else if with_walls.as_deref().is_some_and(has_as_many) {
         map = map.with_walls()?;
     }
@@ -79,6 +89,9 @@ pub(super) fn matched(mut map: GridMap, data: &mut Data) -> Result<GridMap> {
     let mut wanted = format!("{} ({})", shape_in_words(&shape), axes.join(" × "));
     if let Some(other) = with_walls.filter(|other| *other != shape) {
         wanted += &format!(", or {} with the walls' nodes", shape_in_words(&other));
+    }
+    if axes.contains(&TIME) {
+        wanted += ", with no column for the time itself";
     }
     let why = format_args!("is {}, and the problem's samples are {wanted}", shape_in_words(&given));
     ensure(has_as_many(&shape) && joins_axes_of(&given, &shape), Setting::Data, why)?;

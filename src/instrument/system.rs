@@ -126,7 +126,8 @@ impl Origin {
 
     /// Values at the samples with these `numbers`, with what does not depend on q added back.
     pub fn with_offset(&self, values: Values, numbers: &[usize]) -> Values {
-        let Self::Grid(on_grid) = self else { return values };
+        // A named model's files have the problem as the thesis states it, with the offset on the data's side.
+        let (Self::Grid(on_grid), None) = (self, self.truth()) else { return values };
         Values::Real(plus(&values.to_vec(), &picked(&on_grid.map.offset, numbers)))
     }
 

@@ -5,7 +5,7 @@
 use super::job::Job;
 use crate::diagnose::cause::{Explanation, is_in_doubt};
 use crate::diagnose::total::Totals;
-use crate::diagnose::{Warning, ends, evolution};
+use crate::diagnose::{Warning, ends, equation};
 use crate::error::Result;
 use crate::infer::Estimate;
 use crate::instrument::mending::{Mended, Mending};
@@ -35,10 +35,8 @@ impl Job<'_, '_> {
             }
         }
         self.log_warnings(&estimate);
+        equation::check(set, &estimate, &mut self.log)?;
         bad_ends.into_iter().for_each(|words| self.log.warn_that(Warning::GridTooShort, words));
-        if let Some(warning) = evolution::is_slight(set, &estimate)? {
-            self.log.warn(warning);
-        }
         let places = self.settings.places.as_deref();
         self.answer(set, estimate).examined(places)
     }

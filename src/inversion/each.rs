@@ -100,6 +100,7 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
             (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
         set.system = set.system.only(&rows)?;
         set.shared = Default::default();
+        set.assumptions.layout.iter_mut().for_each(|layout| layout.places = picked(&layout.places, &kept));
         set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
         if let Origin::Kernel { x, .. } = &mut set.origin {
             *x = picked(x, &kept);

@@ -3,7 +3,7 @@
 use super::settings::Settings;
 use super::unknowns::OfUnknowns;
 use crate::error::{Result, ensure};
-use crate::instrument::{Data, DataSet, Forward, Log};
+use crate::instrument::{Data, DataSet, Forward, Log, Origin};
 use crate::options::Setting;
 
 pub(super) fn build<'a>(
@@ -23,5 +23,6 @@ pub(super) fn build<'a>(
     }
     let OfUnknowns { start, bounds } = settings.host.agree(OfUnknowns::of_data_set(settings, &set))?;
     set.assumptions.bounds.cells = bounds;
-    Ok(DataSet { start, ..set })
+    let reference = if let Origin::Grid(on_grid) = &set.origin { on_grid.map.reference.clone() } else { None };
+    Ok(DataSet { start: start.or(reference), ..set })
 }

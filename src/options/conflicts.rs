@@ -101,7 +101,7 @@ const TABLE: &[Row] = &[
     needs(&[Any(Capacity)], &[Any(Conductivity)], "both are in c·u_t = ∇·(k∇u)"),
     excludes(&[Any(Kappa)], &[Any(Conductivity)], "they are in two forms of the equation"),
     needs(&[Any(Kappa)], &[Is(Pde, &["heat", "helmholtz"])], "it is a coefficient of heat or of Helmholtz's equation"),
-    excludes(&[Any(TimeSteps)], &[Any(Conductivity)], "that scheme is exact in time"),
+    excludes(&[Any(TimeSteps)], &[Any(Conductivity)], "that scheme takes no steps in time"),
     needs(&[Any(TimeSteps)], &[IN_TIME], "it is for heat and waves"),
     needs(&[Any(Schedule), Any(Initial)], &[Is(Pde, &["heat-source"])], "it is known only if a source is sought"),
     needs(&[Any(Source), Any(Slope), Any(SecondOrder)], &[Is(Pde, &["helmholtz"])], "it is part of that problem"),
@@ -157,6 +157,11 @@ const TABLE: &[Row] = &[
         "only hybrid chooses a λ by rule",
     ),
     excludes(RESTARTS, &[Is(Method, &["auto", "hybrid"])], "λ is chosen from all the steps so far"),
+    excludes(
+        &[Any(Restart), Any(RestartOn)],
+        &[Is(Method, &["eigen-descent"])],
+        "it would go back to the first eigenvector, and never reach the last",
+    ),
     needs(&[Any(OnStall)], &[Any(Patience)], "that says how many steps make a stall"),
     excludes(
         &[Is(OnStall, &["restart"])],

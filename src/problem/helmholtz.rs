@@ -122,6 +122,13 @@ impl<R: Real> Helmholtz<R> {
         (1..self.setup.cells[1]).map(|j| self.setup.step::<R>(1) * R::of(j as f64)).collect()
     }
 
+    /// How far the scheme's gains are from the equation's, as a share of the greatest.
+    pub(super) fn error_of_the_grid(&self) -> f64 {
+        let exact = |mode: usize| super::analytic::helmholtz_gain(self.setup.kappa, self.setup.lengths, mode + 1);
+        let greatest = |of: &dyn Fn(usize) -> f64| (0..self.gains.len()).map(|mode| of(mode).abs()).fold(0.0, f64::max);
+        greatest(&|mode| self.gains[mode].to_f64() - exact(mode)) / greatest(&exact)
+    }
+
     /// The wall that the unknown and the data lie along.
     pub(super) fn wall(&self) -> Grid {
         let HelmholtzSetup { cells: [_, cells], lengths: [_, length], .. } = self.setup;

@@ -49,8 +49,8 @@ fn cauchy(name: &str, cells: usize) -> Result<Model> {
         "laplace" => Helmholtz::setup(0.0, [cells; 2]).build::<f64>()?.into(),
         _ => forward.linear.into(),
     };
-    // The files of these models call their one coordinate x.
-    (map.inner, map.names) = (true, &["x"]);
+    // These models are their schemes, and their files call the one coordinate x.
+    (map.inner, map.names, map.error) = (true, &["x"], 0.0);
     let model = Model::consistent(map, solution)?;
     Ok(if name == "helmholtz" { Model { measured: model.operator().range().zeros(), ..model } } else { model })
 }

@@ -129,6 +129,36 @@ fn a_source_warms_the_rod_as_its_mode_says() {
     at_most(((errors[0] / errors[1]).log2() - 2.0).abs(), 0.05);
 }
 
+#[test]
+fn a_short_pulse_and_a_fast_cycle_have_their_energy() {
+    let (grid, end) = (rod(8), 1000.5);
+    let rate = 1e-4 * (16.0 * (PI / 16.0).sin()).powi(2);
+    let at_the_middle = |g: &dyn Fn(f64) -> f64| {
+        let forward = Conduction::setup(&grid, |_| 1e-4).unknown_source(g).times(&[end]).build().unwrap();
+        forward.image(&grid.sample(|x| (PI * x[0]).sin())).unwrap()[3]
+    };
+    let of_a_pulse = |from: f64, to: f64| ((rate * (to - end)).exp() - (rate * (from - end)).exp()) / rate;
+    for (from, to) in [(0.0, 1e-3), (0.0, 0.9), (500.03, 500.4)] {
+        at_most((at_the_middle(&|t| f64::from(from <= t && t < to)) / of_a_pulse(from, to) - 1.0).abs(), 1e-6);
+    }
+    let turn = 2.0 * PI;
+    let of_the_cycle = turn * (1.0 + (-rate * end).exp()) / (rate * rate + turn * turn);
+    at_most((at_the_middle(&|t| (turn * t).sin()) / of_the_cycle - 1.0).abs(), 1e-3);
+}
+
+#[test]
+fn a_thin_film_holds_back_the_heat_in_every_dimension() {
+    let film = |x: &[f64]| if (x[0] - 0.515).abs() < 0.004 { 1e-4 } else { 1.0 };
+    let [rod, plate, block] = [&[20][..], &[20, 2], &[20, 2, 2]].map(|cells| {
+        let grid = Grid::new(cells, Boundary::Neumann).unwrap();
+        let warmed =
+            Conduction::setup(&grid, film).build().unwrap().image(&grid.sample(|x| f64::from(x[0] < 0.51))).unwrap();
+        warmed[warmed.len() - 1]
+    });
+    at_most((plate / rod - 1.0).abs().max((block / rod - 1.0).abs()), 0.1);
+    at_most(rod, 0.03);
+}
+
 /// u = x² + x + 3t solves 2uₜ = 3uₓₓ, and the scheme has no error on it.
 #[test]
 fn walls_give_their_temperature_or_their_flux() {

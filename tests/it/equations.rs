@@ -55,8 +55,7 @@ fn a_hot_spot_is_found_in_metres_and_degrees() {
     folder.table("curve.txt", uneven.iter().zip(thermometers(&uneven)).map(|(&x, u)| vec![x, u]));
     column(&folder, "places.txt", &uneven);
     for data in ["inner.txt", "all.txt", "curve.txt --x 1", "curve.txt --y 2 --sensors places.txt"] {
-        let arguments =
-            format!("{COPPER} --wall dirichlet:20 --data {data} --prior smooth --fit fit.csv --report r.html");
+        let arguments = format!("{COPPER} --wall dirichlet:20 --data {data} --fit fit.csv --report r.html");
         let (json, error) = solve(&folder, &arguments, &["x"], |x| hot_spot(x[0], 0.0));
         has_no_warning(&json);
         at_most(error, 0.02);
@@ -65,7 +64,6 @@ fn a_hot_spot_is_found_in_metres_and_degrees() {
         at_most(gap(&folder.column("fit.csv", "fit"), &expected), 1e-3);
         assert!(json.get("error").is_none() && !folder.read("r.html").contains("true"));
     }
-    // These readings cannot tell a smooth spot from a few steps, and the default's band allows for both.
     folder.json(&format!("solve {COPPER} --wall dirichlet:20 --data inner.txt --band band.csv"));
     let [x, lower, upper] = ["x", "lower", "upper"].map(|name| folder.column("band.csv", name));
     at_most((0..99).filter(|&j| !(lower[j]..upper[j]).contains(&hot_spot(x[j], 0.0))).count() as f64, 5.0);
@@ -81,6 +79,30 @@ fn a_forgotten_wall_temperature_is_not_passed_over() {
         column(&folder, "f.txt", &thermometers(&nodes(first, last, 100, 0.5)));
         let json = folder.json(&format!("solve {COPPER} --data f.txt"));
         assert!(!json["warnings"].as_array().unwrap().is_empty(), "{json}");
+    }
+    column(&folder, "f.txt", &thermometers(&nodes(0, 100, 100, 0.5)));
+    for options in ["--term 1", "--wall dirichlet:21", "--wall dirichlet:21 --method lsqr --max-iter 9"] {
+        assert!(warns(&folder.json(&format!("solve {COPPER} --data f.txt {options}")), "wrong-wall"), "{options}");
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_zero_of_the_scale() {
+    let folder = Folder::with(&[]);
+    for method in ["auto", "hybrid"] {
+        let [celsius, kelvin] = [0.0, 273.15].map(|zero| {
+            column(
+                &folder,
+                "f.txt",
+                &thermometers(&nodes(1, 99, 100, 0.5)).iter().map(|u| u + zero).collect::<Vec<_>>(),
+            );
+            folder.json(&format!(
+                "solve {COPPER} --wall dirichlet:{} --data f.txt --method {method} --out q.csv",
+                20.0 + zero
+            ));
+            folder.column("q.csv", "q").iter().map(|q| q - zero).collect::<Vec<_>>()
+        });
+        at_most(gap(&celsius, &kelvin), 1e-5);
     }
 }
 
@@ -181,6 +203,9 @@ fn a_source_is_found_from_the_logs_of_a_few_sensors() {
     let (json, error) = solve(&folder, &arguments, &["x"], source);
     has_no_warning(&json);
     at_most(error, 0.04);
+    // A wall that is wrong leaves each sensor a pattern in time.
+    let wrong = folder.json(&format!("solve {arguments} --wall x+=dirichlet:20+2*sin(9*t)"));
+    assert!(warns(&wrong, "correlated"), "{wrong}");
     assert_eq!([folder.column("fit.csv", "t")[9], folder.column("fit.csv", "sensor")[9]], [0.05, 2.0]);
 }
 
@@ -192,6 +217,9 @@ fn helmholtz_s_problem_takes_its_source_and_slope() {
     let problem = "--pde helmholtz --cells 30x40 --lengths 0.5,2 --kappa 1 --slope sin(pi*y/2) --second-order";
     let arguments = format!("{problem} --source (1-pi^2/4)*(1+x)*sin(pi*y/2) --data f.txt --method lsqr --max-iter 1");
     at_most(solve(&folder, &arguments, &["y"], |y| 1.5 * (PI * y[0] / 2.0).sin()).1, 2e-4);
+    let short_waves = "solve --pde helmholtz --lengths 0.05,0.3 --kappa 600 --second-order --data f.txt --cells";
+    assert!(warns(&folder.json(&format!("{short_waves} 60x40")), "grid-too-coarse"));
+    assert!(!warns(&folder.json(&format!("solve {arguments}")), "grid-too-coarse"));
 }
 
 #[test]
@@ -252,7 +280,7 @@ fn a_wrong_description_is_refused_by_its_option() {
         (format!("{heat} --conductivity 1+t"), "--conductivity"),
         (format!("{heat} --conductivity i"), "must be real"),
         (format!("{heat} --conductivity x-0.5"), "must be positive"),
-        (format!("{heat} --conductivity 1 --time-steps 9"), "exact in time"),
+        (format!("{heat} --conductivity 1 --time-steps 9"), "no steps in time"),
         (format!("{heat} --conductivity 1 --schedule t"), "heat-source"),
         (format!("{heat} --conductivity 1 --lengths 1,2"), "--lengths"),
         (format!("{heat} --conductivity 1 --wall y+=neumann"), "`y+` is no wall"),

@@ -113,6 +113,8 @@ fn descent_along_eigenvectors_is_the_truncated_svd() {
         "{json}"
     );
 
+    assert!(warns(&files.solve("--method eigen-descent --shape 40").1, "amplified"));
+
     let tall = Files::random(12, 5);
     let (q, json) = tall.solve("--method eigen-descent");
     assert!(gap(&q, &tall.tikhonov(0.0, 0.0)) < 1e-10 && json["warnings"] == serde_json::json!([]), "{json}");
@@ -168,9 +170,9 @@ fn stm_takes_its_constants_and_restarts_in_the_problem_s_own_units() {
     let first: Vec<f64> = (&files.a).adjoint().image(&files.data).unwrap().iter().map(|g| g / (3.0 * l)).collect();
     at_most(gap(&files.solve(&format!("--method landweber --lipschitz {} --max-iter 1", 3.0 * l)).0, &first), 1e-12);
 
-    assert!(warns(&files.solve(&format!("--lipschitz {} --max-iter 3", l / 3.0)).1, "step-too-long"));
+    assert!(warns(&files.solve(&format!("--lipschitz {} --max-iter 3", l / 3.0)).1, "wrong-lipschitz"));
     assert!(files.refusal(&format!("--mu {}", 2.0 * l)).contains("--mu: is a bound from below"));
-    assert!(files.refusal("--lipschitz 1e40").contains("--lipschitz: is so far above"));
+    assert!(warns(&files.solve(&format!("--lipschitz {} --max-iter 3", 1e4 * l)).1, "wrong-lipschitz"));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::engine::Computation;
 use crate::engine::preconditioned::Preconditioned;
 use crate::error::{Result, ensure};
 use crate::options::Setting;
-use crate::precision::{RESOLVED, VISIBLE};
+use crate::precision::VISIBLE;
 use crate::spectrum::operator_norm;
 use crate::words::digits;
 
@@ -18,7 +18,7 @@ pub(super) struct Constants {
 }
 
 impl Constants {
-    /// A constant in the wrong units makes steps so short that they pass for convergence, so that is refused.
+    /// A constant in the wrong units makes steps so short that they pass for convergence.
     pub fn new(
         computation: &Computation,
         model: &Preconditioned,
@@ -32,11 +32,10 @@ impl Constants {
             // People round the figures that `spectrum` has given them.
             let is_possible = mu.is_none_or(|mu| mu <= greatest * (1.0 + VISIBLE));
             ensure(is_possible, Setting::Mu, format_args!("is a bound from below, and lies above {eigenvalue}"))?;
-            let moves = lipschitz.is_none_or(|bound| bound * RESOLVED <= greatest) || greatest == 0.0;
-            ensure(moves, Setting::Lipschitz, format_args!("is so far above {eigenvalue}, that no step would tell"))?;
-            if lipschitz.is_some_and(|bound| bound * (1.0 + VISIBLE) < greatest) {
-                warnings.push(Warning::StepTooLong(greatest));
-            }
+            // A bound may be loose, but not by so much that no number of steps would do.
+            let sound = greatest / (1.0 + VISIBLE)..=greatest / VISIBLE;
+            warnings
+                .extend(lipschitz.filter(|bound| !sound.contains(bound)).map(|_| Warning::WrongLipschitz(greatest)));
         }
         let gain = model.problem.units.gain;
         let scaled = |constant: Option<f64>| constant.map(|constant| constant / gain / gain + lambda);

@@ -19,11 +19,11 @@ use crate::infer::{Basis, Posterior};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::noise::Sigma;
-use crate::precision::MINOR;
+use crate::precision::{MINOR, VISIBLE};
 use crate::space::Euclidean;
 use crate::spectrum::operator_norm;
 use crate::statement::{Constraints, ScaledProblem};
-use crate::statistics::over;
+use crate::statistics::{norm, over};
 use constants::Constants;
 use dispatch::Dispatch;
 use names::MethodName;
@@ -110,6 +110,12 @@ impl Named<'_> {
         if is_missed && computation.rule.is_none() && outcome.stop != Stop::Interrupted {
             found.warnings.push(Warning::NoiseNotReached);
         }
+        // The columns of a table may differ in size by any factor, and the samples of one function do not.
+        let gain = norm(&found.z) / problem.norm(model.whitener.whitened(&problem.data));
+        let is_free = is_plain && computation.method() != MethodName::Hybrid && problem.grid.is_some();
+        found
+            .warnings
+            .extend((is_free && gain > VISIBLE.recip() && gain.is_finite()).then_some(Warning::Amplified(gain)));
         let is_hybrid = computation.method() == MethodName::Hybrid;
         let is_least_squares =
             outcome.stop == Stop::Converged && is_plain && bounds.is_none() && !is_hybrid && !is_search;

@@ -1,6 +1,7 @@
 //! Time without steps. The temperatures obey uₜ = −Bu + g(t)·w, so that at any time they are a function of B applied to
 //! u(0), and another applied to w. Each function is a short sum of Chebyshev polynomials of Y = 1 − 2B/‖B‖.
 
+use super::course::Course;
 use super::medium::Medium;
 use crate::error::{Result, at_most, finite};
 use crate::machine::dense::axpy;
@@ -19,8 +20,6 @@ const REACH: f64 = 37.0;
 const SPARE_TERMS: usize = 20;
 /// Y is rounded, which puts an error of ε·t‖B‖ in the slowest modes. Up to this it leaves them six digits.
 const STIFFEST: f64 = 1e10;
-/// g(t) is taken as straight on so many pieces of the time up to a reading.
-const PIECES: usize = 4096;
 
 /// The cⱼ of Σ cⱼTⱼ(Y).
 pub(super) type Series = Vec<f64>;
@@ -69,16 +68,8 @@ impl Decay {
     }
 
     /// ∫e^(−(t − s)B)g(s) ds, which takes w to u(t).
-    pub fn forced(&self, time: f64, g: &dyn Fn(f64) -> Result<f64>) -> Result<Series> {
-        let mut values = (0..=PIECES).map(|k| g(time * k as f64 / PIECES as f64)).collect::<Result<Vec<_>>>()?;
-        if values.iter().all(|&value| value == values[0]) {
-            values.truncate(2);
-        }
-        let piece = time / (values.len() - 1) as f64;
-        Ok(self.series(time, |rate| {
-            let (kept, [of_start, of_end]) = ((-rate * piece).exp(), end_weights(rate * piece));
-            values.windows(2).fold(0.0, |sum, ends| kept * sum + piece * (of_start * ends[0] + of_end * ends[1]))
-        }))
+    pub fn forced(&self, time: f64, course: &Course) -> Series {
+        self.series(time, |rate| course.weighed(rate))
     }
 
     /// It interpolates the `function` of the rate at y = cos(πk/n), by a cosine transform.
@@ -141,14 +132,4 @@ impl Decay {
 
 fn longest(series: &[Series]) -> usize {
     series.iter().map(Vec::len).max().unwrap_or(0)
-}
-
-/// ∫₀¹ e^(−z(1 − s)) times 1 − s, and times s: the weights of a straight piece's two ends.
-fn end_weights(z: f64) -> [f64; 2] {
-    /// Under this the closed form cancels more digits than four terms of Taylor's series leave out.
-    const SMALL: f64 = 1e-3;
-
-    let whole = if z > 0.0 { -(-z).exp_m1() / z } else { 1.0 };
-    let of_end = if z < SMALL { 0.5 - z / 6.0 + z * z / 24.0 - z * z * z / 120.0 } else { (1.0 - whole) / z };
-    [whole - of_end, of_end]
 }

@@ -11,6 +11,8 @@ use std::ops::RangeInclusive;
 /// How often an integral's interval is halved, at least and at most, on a grid of 1, 2 and 3 axes. The least finds thin
 /// layers and the most places a jump, and the cost of both is raised to the power of the axes.
 const HALVINGS: [RangeInclusive<u32>; 3] = [4..=20, 1..=6, 0..=2];
+/// The same along an edge, where a thin film can hold back all the heat.
+const ALONG_AN_EDGE: [RangeInclusive<u32>; 3] = [4..=20, 4..=10, 3..=6];
 
 pub(super) type Coefficient<'a> = dyn Fn(&[f64]) -> f64 + 'a;
 
@@ -47,15 +49,16 @@ impl Medium {
         let mut medium = Self { capacities: Vec::new(), edges: Vec::new() };
         for (from, node) in grid.unknown_nodes().enumerate() {
             let cell = cell(grid, node);
-            medium.capacities.push(integral(&cell, point, &mut c)?);
+            medium.capacities.push(integral(&cell, point, &HALVINGS, &mut c)?);
             for (along, neighbour) in neighbours(grid, node) {
                 let to = grid.place(neighbour);
                 if matches!(to, Place::Unknown(earlier) if earlier < from) {
                     continue;
                 }
                 let face: Vec<Span> = cell.iter().copied().filter(|span| span.axis != along.axis).collect();
-                let mut in_series = |x: &mut [f64]| Ok(integral(&[along], x, &mut resistivity)?.recip());
-                medium.edges.push(Edge { from, to, conductance: integral(&face, point, &mut in_series)? });
+                let mut in_series =
+                    |x: &mut [f64]| Ok(integral(&[along], x, &ALONG_AN_EDGE, &mut resistivity)?.recip());
+                medium.edges.push(Edge { from, to, conductance: integral(&face, point, &HALVINGS, &mut in_series)? });
             }
         }
         Ok(medium)
@@ -103,12 +106,17 @@ fn neighbours(grid: &Grid, node: Node) -> Vec<(Span, Node)> {
 }
 
 /// The integral over a box, with the other coordinates of the `point` as they are.
-fn integral(spans: &[Span], point: &mut [f64], integrand: &mut Integrand) -> Result<f64> {
+fn integral(
+    spans: &[Span],
+    point: &mut [f64],
+    limits: &[RangeInclusive<u32>; 3],
+    integrand: &mut Integrand,
+) -> Result<f64> {
     let Some((&Span { axis, from, to }, rest)) = spans.split_first() else { return integrand(point) };
-    let halvings = &HALVINGS[point.len() - 1];
+    let halvings = &limits[point.len() - 1];
     let mut inner = |x: f64| {
         point[axis] = x;
-        integral(rest, point, integrand)
+        integral(rest, point, limits, integrand)
     };
     simpson(&mut inner, from, to, 0, halvings)
 }

@@ -1,5 +1,6 @@
 //! Heat as engineers state it: c·uₜ = ∇·(k∇u) + g(t)·s(x).
 
+mod course;
 mod expansion;
 mod medium;
 mod setup;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 /// The initial temperature, or else the source s, ↦ u at one or more times, for c·uₜ = ∇·(k∇u) + g(t)·s(x).
 ///
 /// k is the conductivity, and c the heat capacity of a unit of volume. Either may jump from one material to the next.
-/// The scheme is by finite volumes: of second order in h, and exact in time. One solve serves all times, whose
+/// The scheme is by finite volumes: of second order in h, and with no steps in time. One solve serves all times, whose
 /// readings follow each other in the data.
 ///
 /// Temperatures have the inner product ∫c·uv, in which the map to one time is self-adjoint. A source has ∫uv.
@@ -44,6 +45,8 @@ pub struct Conduction {
     pub(super) times: Vec<f64>,
     /// The data of each wall that has any, at each time.
     pub(super) walls: Vec<(Wall, Vec<f64>)>,
+    /// The same at time 0.
+    pub(super) first_walls: Vec<(Wall, f64)>,
     decay: Arc<Decay>,
     /// For each time, the function of the rates of decay that gives its reading.
     series: Vec<Series>,
@@ -78,6 +81,7 @@ impl Conduction {
             grid: self.grid.clone(),
             times: vec![self.times[l]],
             walls: Vec::new(),
+            first_walls: Vec::new(),
             decay: self.decay.clone(),
             series: vec![self.series[l].clone()],
             capacities: self.capacities.clone(),

@@ -1,9 +1,10 @@
 //! From a conduction problem's description to its operator and offset.
 
 use super::Conduction;
+use super::course::Course;
 use super::expansion::{Decay, Series};
 use super::medium::{Coefficient, Medium};
-use crate::error::{Result, ensure, finite};
+use crate::error::{Result, ensure};
 use crate::machine::dense::axpy;
 use crate::operator::{AffineForward, LinearOperator};
 use crate::precision::COMPUTED;
@@ -98,6 +99,7 @@ impl<'a> ConductionSetup<'a> {
             grid: grid.clone(),
             times: times.clone(),
             walls: self.walls.iter().map(at_the_times).collect(),
+            first_walls: self.walls.iter().map(|(wall, data)| (*wall, data(0.0))).collect(),
             decay: Arc::new(decay),
             series,
             capacities,
@@ -114,8 +116,7 @@ impl<'a> ConductionSetup<'a> {
     }
 
     fn forced(&self, decay: &Decay, what: &str, g: &dyn Fn(f64) -> f64) -> Result<Vec<Series>> {
-        let checked = |t: f64| finite(format_args!("{what} at t = {t}"), g(t));
-        self.times.iter().map(|&time| decay.forced(time, &checked)).collect()
+        self.times.iter().map(|&time| Ok(decay.forced(time, &Course::new(what, g, time)?))).collect()
     }
 
     /// The readings for an unknown of zero.

@@ -35,6 +35,7 @@ pub(crate) const WALL: &str = "wall";
 /// # Ok::<(), illposed::Error>(())
 /// ```
 #[derive(Clone)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion reads it all"))]
 pub struct GridMap {
     pub(crate) operator: Arc<DynOperator>,
     pub(crate) offset: Vec<f64>,
@@ -46,6 +47,12 @@ pub struct GridMap {
     /// Whether they are the inner nodes of the unit box, on whose walls q is zero.
     pub(crate) inner: bool,
     pub(crate) samples: Vec<Axis>,
+    /// The q to expect before any data, unless that is zero.
+    pub(crate) reference: Option<Vec<f64>>,
+    /// The share by which the operator is known to differ from the equation's.
+    pub(crate) error: f64,
+    /// The samples that lie on a Dirichlet wall, and so are the offset whatever q is.
+    pub(crate) on_walls: Vec<usize>,
     output: Output,
     /// For heat: the map whose last entries are what has become of q, at the same nodes.
     evolution: Option<AffineForward<Arc<DynOperator>>>,
@@ -82,6 +89,9 @@ impl GridMap {
             plain: operator.domain().clone(),
             inner: false,
             samples: vec![numbered("sample", operator.range().dimension())],
+            reference: None,
+            error: 0.0,
+            on_walls: Vec::new(),
             output: Output::Other,
             evolution: None,
             operator,
@@ -117,7 +127,7 @@ impl GridMap {
     }
 
     /// What has become of an initial temperature by the last reading. None if q is anything else.
-    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion's check asks"))]
+    #[cfg(feature = "inversion")]
     pub(crate) fn evolved(&self, q: &Vec<f64>) -> Result<Option<Vec<f64>>> {
         let Some(evolution) = &self.evolution else { return Ok(None) };
         let mut readings = evolution.image(q)?;

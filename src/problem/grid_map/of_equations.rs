@@ -2,7 +2,7 @@
 
 use super::{AXES, DynOperator, GridMap, Output, TIME, WALL, in_time, numbered};
 use crate::operator::{AffineForward, LinearOperator};
-use crate::problem::grid::{Grid, Wall};
+use crate::problem::grid::{Boundary, Grid, Wall};
 use crate::problem::{Conduction, Heat, Helmholtz, Thermoacoustic};
 use crate::space::{Euclidean, Space};
 use std::sync::Arc;
@@ -20,33 +20,54 @@ impl GridMap {
         Self { samples, output: Output::Fields { grid, times, walls }, ..self }
     }
 
-    /// The same, for an unknown that is the state from which the readings have come.
-    fn evolving(self) -> Self {
-        Self { evolution: Some(AffineForward { linear: self.operator.clone(), offset: self.offset.clone() }), ..self }
+    /// The same, for an unknown that is the state from which the readings have come. The `walls` had these data then.
+    fn evolving(self, grid: &Grid, walls: &[(Wall, f64)]) -> Self {
+        let evolution = Some(AffineForward { linear: self.operator.clone(), offset: self.offset.clone() });
+        Self { evolution, reference: between_the_walls(grid, walls), ..self }
     }
+}
+
+/// A temperature that meets the Dirichlet walls' own, by the inverse of the distance to each. On a rod it is a straight
+/// line. An answer that was drawn towards zero instead would depend on where the scale has its zero.
+fn between_the_walls(grid: &Grid, data: &[(Wall, f64)]) -> Option<Vec<f64>> {
+    let all = (0..grid.axes.len()).flat_map(|axis| [Wall::Low(axis), Wall::High(axis)]);
+    let is_held = |wall: &Wall| grid.axes[wall.axis_and_side().0].walls[wall.axis_and_side().1] == Boundary::Dirichlet;
+    let temperature = |wall: Wall| data.iter().find(|(known, _)| *known == wall).map_or(0.0, |(_, value)| *value);
+    let held: Vec<(Wall, f64)> = all.filter(is_held).map(|wall| (wall, temperature(wall))).collect();
+    let mean = |x: &[f64]| {
+        let nearness = |wall: &Wall| {
+            let (axis, side) = wall.axis_and_side();
+            (x[axis] - side as f64 * grid.axes[axis].length).abs().recip()
+        };
+        held.iter().map(|(wall, value)| nearness(wall) * value).sum::<f64>()
+            / held.iter().map(|(wall, _)| nearness(wall)).sum::<f64>()
+    };
+    held.iter().any(|(_, value)| *value != 0.0).then(|| grid.sample(mean))
 }
 
 impl From<AffineForward<Heat>> for GridMap {
     fn from(AffineForward { linear, offset }: AffineForward<Heat>) -> Self {
         let (grid, times) = (linear.grid.clone(), vec![linear.final_time()]);
-        let walls = vec![(Wall::Low(0), vec![linear.ends[0]]), (Wall::High(0), vec![linear.ends[1]])];
-        Self { offset, ..Self::on(&grid, Arc::new(linear)) }.with_fields(grid, times, walls).evolving()
+        let [first, last] = linear.ends.map(|[low, high]| [(Wall::Low(0), low), (Wall::High(0), high)]);
+        let walls = last.map(|(wall, value)| (wall, vec![value])).to_vec();
+        let map = Self { offset, ..Self::on(&grid, Arc::new(linear)) }.evolving(&grid, &first);
+        map.with_fields(grid, times, walls)
     }
 }
 
 impl From<AffineForward<Conduction>> for GridMap {
     fn from(AffineForward { linear, offset }: AffineForward<Conduction>) -> Self {
         let (grid, times, walls) = (linear.grid.clone(), linear.times.clone(), linear.walls.clone());
-        let seeks_a_source = linear.seeks_a_source();
-        let map = Self { offset, ..Self::on(&grid, Arc::new(linear)) }.with_fields(grid, times, walls);
-        if seeks_a_source { map } else { map.evolving() }
+        let (seeks_a_source, first) = (linear.seeks_a_source(), linear.first_walls.clone());
+        let map = Self { offset, ..Self::on(&grid, Arc::new(linear)) };
+        if seeks_a_source { map } else { map.evolving(&grid, &first) }.with_fields(grid, times, walls)
     }
 }
 
 impl From<AffineForward<Helmholtz>> for GridMap {
     fn from(AffineForward { linear, offset }: AffineForward<Helmholtz>) -> Self {
-        let (wall, nodes) = (linear.wall(), linear.nodes());
-        let map = Self { offset, names: &AXES[1..2], ..Self::new(Arc::new(linear), vec![nodes]) };
+        let (wall, nodes, error) = (linear.wall(), linear.nodes(), linear.error_of_the_grid());
+        let map = Self { offset, error, names: &AXES[1..2], ..Self::new(Arc::new(linear), vec![nodes]) };
         map.with_fields(wall, vec![0.0], Vec::new())
     }
 }

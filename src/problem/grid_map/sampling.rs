@@ -87,8 +87,8 @@ impl GridMap {
         match &self.output {
             Output::Fields { grid, times, .. } => Ok((grid, times)),
             _ => Err(Error::invalid(
-                "the sensors' places",
-                "are for heat and Helmholtz's equation, and can be given once",
+                "the readings' places",
+                "can be given only for heat and Helmholtz's equation, and only once",
             )),
         }
     }
@@ -126,7 +126,9 @@ impl GridMap {
         let known: Vec<f64> = samples.iter().map(|sample| sample.known).collect();
         let offset = plus(&reading.image(&self.offset)?, &known);
         let operator = Arc::new(reading.compose(self.operator.clone())?);
-        Ok(Self { operator, offset, samples: axes, output: Output::Other, ..self })
+        let is_known = |k: &usize| samples[*k].weights.iter().all(|(_, weight)| weight.abs() <= SAVED);
+        let on_walls = (0..samples.len()).filter(is_known).collect();
+        Ok(Self { operator, offset, on_walls, samples: axes, output: Output::Other, ..self })
     }
 }
 

@@ -38,8 +38,8 @@ use std::mem::swap;
 #[derive(Clone, Debug)]
 pub struct Heat {
     pub(super) grid: Grid,
-    /// In one dimension, the data on the two walls at the final time.
-    pub(super) ends: [f64; 2],
+    /// In one dimension, the data on the two walls at time 0, and at the final time.
+    pub(super) ends: [[f64; 2]; 2],
     stencil: Stencil,
     space: Euclidean,
     /// τκ²: one level, or one for each time step.
@@ -88,7 +88,7 @@ impl Heat {
             swap(&mut u, &mut next);
         }
         self.stencil.unpad(&u, &mut offset);
-        let ends = [a(self.final_time()), b(self.final_time())];
+        let ends = [0.0, self.final_time()].map(|t| [a(t), b(t)]);
         AffineForward::new(Self { ends, ..self }, offset)
     }
 

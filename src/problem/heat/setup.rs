@@ -138,7 +138,8 @@ impl HeatSetup<'_> {
             (Scheme::Varying, Some(density))
         };
         let (grid, work) = (self.grid.clone(), Scratch::default());
-        let heat = Heat { grid, ends: [0.0; 2], stencil, space, table, matrix: None, scheme, twist, steps, tau, work };
+        let heat =
+            Heat { grid, ends: [[0.0; 2]; 2], stencil, space, table, matrix: None, scheme, twist, steps, tau, work };
         Ok(Heat { matrix: self.whole_map(&heat)?, ..heat })
     }
 
