@@ -156,7 +156,7 @@ impl Answer {
         let numbered = || self.shape.as_ref().map(|shape| shape.iter().copied().map(numbers).collect());
         let own = places
             .filter(|places| places.len() == q.len())
-            .and_then(|places| Quadrature::samples(places.to_vec()).ok());
+            .and_then(|places| Quadrature::new(places.to_vec(), trapezoid_weights(places)).ok());
         let axes = own.as_ref().map(|own| vec![own.nodes().to_vec()]).or_else(|| self.origin.axes()).or_else(numbered);
         if let Some([places]) = axes.as_deref() {
             let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
@@ -247,4 +247,8 @@ impl std::fmt::Display for Eigenvalues {
         }
         Ok(())
     }
+}
+
+fn trapezoid_weights(places: &[f64]) -> Vec<f64> {
+    (0..places.len()).map(|j| (places[(j + 1).min(places.len() - 1)] - places[j.saturating_sub(1)]) / 2.0).collect()
 }
