@@ -6,7 +6,8 @@ use crate::error::{Result, ensure, finite};
 const FIRST_PIECES: usize = 4096;
 /// A piece is straight if the function is within this share of its greatest size from the chord.
 const STRAIGHT: f64 = 1e-4;
-/// It is tried at this share of its length, the golden section, which no period of a simple ratio can fall in step with.
+/// It is tried at this share of its length from each end, since an S crosses its chord. No period of a simple ratio can
+/// fall in step with the golden section.
 const TRIED_AT: f64 = 0.381_966;
 /// A jump is placed to within the first length, halved so many times.
 const MOST_HALVINGS: u32 = 30;
@@ -63,14 +64,16 @@ impl Cutting<'_> {
     /// Adds the piece that begins at this time, or else its halves.
     fn add(&mut self, from: f64, piece: Piece, halvings: u32) -> Result<()> {
         let Piece { length, ends: [first, last] } = piece;
-        let bend = self.at(from + TRIED_AT * length)? - (first + TRIED_AT * (last - first));
-        if bend.abs() > STRAIGHT * self.size && halvings < MOST_HALVINGS {
+        let mut bend =
+            |share: f64| -> Result<f64> { Ok(self.at(from + share * length)? - (first + share * (last - first))) };
+        let (early, late) = (bend(TRIED_AT)?, bend(1.0 - TRIED_AT)?);
+        if early.abs().max(late.abs()) > STRAIGHT * self.size && halvings < MOST_HALVINGS {
             let (length, middle) = (length / 2.0, self.at(from + length / 2.0)?);
             self.add(from, Piece { length, ends: [first, middle] }, halvings + 1)?;
             return self.add(from + length, Piece { length, ends: [middle, last] }, halvings + 1);
         }
-        // The chord is raised to the mean of the parabola through the three points, or many cycles would add up its error.
-        let rise = bend / (6.0 * TRIED_AT * (1.0 - TRIED_AT));
+        // The chord is raised to the mean of the cubic through the four points, or many cycles would add up its error.
+        let rise = (early + late) / (12.0 * TRIED_AT * (1.0 - TRIED_AT));
         let ends = [first + rise, last + rise];
         match self.pieces.last_mut() {
             Some(level) if level.ends == ends && last == first => level.length += length,
