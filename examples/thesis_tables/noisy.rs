@@ -59,15 +59,16 @@ pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>
         let sigma = if level == 0.0 { Sigma::Exact } else { Sigma::Unknown };
         Ok(Auto::new(&problem).grid(model.axes()).sigma(sigma).run()?.outcome.solution)
     };
-    let median = |&level: &f64| {
-        seeds(model)
-            .map(|seed| auto(level, seed).map(|q| model.error(&q)))
-            .collect::<Result<Vec<_>>>()
-            .map(|errors| Spread::of(errors).median())
-    };
-    let errors = levels.iter().map(median).collect::<Result<Vec<_>>>()?;
+    // With the grid a run in 2-D takes minutes, so it gets one draw.
+    let draws = if model.axes().len() == 1 { seeds(model) } else { 0..1 };
+    let mut errors = Vec::new();
+    let mut solutions = Vec::new();
+    for &level in &levels {
+        solutions = draws.clone().map(|seed| auto(level, seed)).collect::<Result<Vec<_>>>()?;
+        errors.push(Spread::of(solutions.iter().map(|q| model.error(q))).median());
+    }
     line("auto, with no σ", errors.iter().map(|error| format!("– / {error:.1e} / –")).collect());
     let loudest = levels[levels.len() - 1];
-    let picture = crate::exact::reconstruction(model, &format!("auto at noise {loudest}"), &auto(loudest, 0)?)?;
+    let picture = crate::exact::reconstruction(model, &format!("auto at noise {loudest}"), &solutions[0])?;
     Ok(vec![("noise", plot.line("auto", levels.into_iter().zip(errors)).svg()?), ("reconstruction", picture)])
 }
