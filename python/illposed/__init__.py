@@ -1,4 +1,4 @@
-"""Linear ill-posed inverse problems: recover q from Aq = f when A smooths and f is noisy.
+"""Ill-posed inverse problems: recover q from Aq = f when A smooths and f is noisy.
 
 `solve` needs nothing to tune, and gives a 95% band and any reason to doubt the answer:
 
@@ -16,9 +16,10 @@ from ._core import VERSION as __version__
 from ._errors import IllposedWarning, Violation
 from ._images import Blur, Radon
 from ._kernel import Kernel
+from ._nonlinear import Nonlinear
 from ._operator import Operator
 from ._pde import Heat, Helmholtz, Thermoacoustic
-from ._result import Coefficient, Peak, Result, Results
+from ._result import Coefficient, MapPeak, Parameter, Peak, Result, Results
 from ._solve import Progress, solve
 from ._studies import Model, add_noise, eigenpairs, spectrum, verify, verify_mem
 
@@ -30,8 +31,11 @@ __all__ = [
     "Helmholtz",
     "IllposedWarning",
     "Kernel",
+    "MapPeak",
     "Model",
+    "Nonlinear",
     "Operator",
+    "Parameter",
     "Peak",
     "Progress",
     "Radon",

@@ -15,8 +15,9 @@ from ._pde import Field, Function, box, edges, function, wall
 class Conduction(Operator):
     """The initial temperature, or else the source s, ↦ u at one or more times, for c·uₜ = ∇·(k∇u) + g(t)·s(x).
 
-    The scheme is of second order, also where the material changes, and takes no steps in time. The unknowns are the nodes that
-    are not on a Dirichlet wall. The model's own inner product is ∫c·uv for temperatures, and ∫uv for a source.
+    The scheme is of second order, also where the material changes, and takes no steps in time. The unknowns are the
+    nodes that are not on a Dirichlet wall. The model's own inner product is ∫c·uv for temperatures, and ∫uv for a
+    source.
 
     Args:
         cells: The cells along each of 1 to 3 axes.
@@ -70,7 +71,9 @@ class Conduction(Operator):
         self._hold(native, tuple(len(axis) for axis in self.axes), tuple(shape))
 
 
-def coefficient(name: str, given: Field, lengths: list[float]) -> Callable[..., Any] | tuple[Array, list[int], list[float]]:
+def coefficient(
+    name: str, given: Field, lengths: list[float]
+) -> Callable[..., Any] | tuple[Array, list[int], list[float]]:
     if callable(given):
         return given
     values = reals(name, given)

@@ -5,6 +5,7 @@ from ._arrays import Array, Path
 from ._errors import Broken
 from ._kernel import Rows
 from ._maps import Map
+from ._nonlinear import Native, Parametric
 from ._values import Value
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "thermoacoustic",
     "verify",
     "verify_mem",
+    "verify_nonlinear",
 ]
 
 VERSION: str
@@ -72,6 +74,8 @@ class Declaration:
     def choices(self) -> list[str]: ...
     @property
     def is_for_spectrum(self) -> bool: ...
+    @property
+    def is_of_a_set(self) -> bool: ...
 
 @final
 class Model:
@@ -94,13 +98,18 @@ class Grid:
 
 def command(words: list[str]) -> int: ...
 def solve(
-    map: Map | None, options: list[tuple[str, Value]], callback: Callable[[int, float, Array | None], bool] | None
+    models: list[Map | Native | Parametric],
+    options: list[tuple[str, Value]],
+    callback: Callable[[int, float, Array | None], bool] | None,
 ) -> tuple[Answer, list[str]]: ...
-def spectrum(map: Map | None, options: list[tuple[str, Value]], count: int) -> tuple[list[float], list[str]]: ...
+def spectrum(
+    models: list[Map | Native | Parametric], options: list[tuple[str, Value]], count: int
+) -> tuple[list[float], list[str]]: ...
 def declarations() -> list[Declaration]: ...
 def even_angles(text: str) -> list[float]: ...
 def eigenpairs(map: Map, count: int) -> tuple[list[float], Array, bool]: ...
 def verify(map: Map, seed: int) -> Broken | None: ...
+def verify_nonlinear(map: Native, at: Array, seed: int) -> Broken | None: ...
 def verify_mem(
     map: Map, solution: Array | None, memory: int | None, steps: int, seed: int
 ) -> tuple[list[str], Broken | None]: ...

@@ -1,6 +1,7 @@
 """Integral equations."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from ._arrays import Array, doubles, line, numeric, reals
 from ._errors import warn
 from ._operator import Operator, by_parts
 
-Formula: TypeAlias = str | Callable[[Any, Any], Any]
+Formula: TypeAlias = str | Callable[..., Any]
 
 # How far nodes may be from even, in steps: the digits of a printed table.
 EVEN = 1e-6
@@ -62,30 +63,31 @@ class Kernel(Operator):
 class Rows:
     """A function K(x, s) as rows. One that refuses an array is called point by point."""
 
-    def __init__(self, function: Callable[[Any, Any], Any]) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        # The parameters that it takes after x and s.
+        self.names: list[str] = []
         self.takes_arrays: bool | None = None
 
-    def __call__(self, x: float, s: Array) -> Array:
+    def row(self, x: float, s: Array, parameters: list[float]) -> Array:
+        function = partial(self.function, **dict(zip(self.names, parameters, strict=True)))
         # An infinity on a node is how a singularity shows.
         with np.errstate(all="ignore"):
             if self.takes_arrays is None:
-                self.takes_arrays = self.accepts(np.float64(x), np.resize(s, 2))
-            if self.takes_arrays:
-                row = self.function(np.float64(x), s)
-            else:
-                row = [self.function(np.float64(x), each) for each in s]
+                self.takes_arrays = accepts(function, np.float64(x), np.resize(s, 2))
+            row = function(np.float64(x), s) if self.takes_arrays else [function(np.float64(x), each) for each in s]
         values = numeric("what the kernel returns", row)
         if values.shape not in ((), s.shape):
             raise ValueError(f"the kernel has returned the shape {values.shape} for {s.size} values of s")
         return np.broadcast_to(values, s.shape).astype(complex)
 
-    def accepts(self, x: np.float64, s: Array) -> bool:
-        try:
-            # A single value may be a sum over s that was not meant.
-            return bool(np.shape(self.function(x, s)) == s.shape)
-        except (TypeError, ValueError):
-            return False
+
+def accepts(function: Callable[[Any, Any], Any], x: np.float64, s: Array) -> bool:
+    try:
+        # A single value may be a sum over s that was not meant.
+        return bool(np.shape(function(x, s)) == s.shape)
+    except (TypeError, ValueError):
+        return False
 
 
 def kernel_source(name: str, kernel: Any) -> str | Rows:

@@ -11,6 +11,8 @@ from ._values import KINDS
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {option.keyword: option for option in _core.declarations()}
+# The options that have a second name, by that name.
+SYNONYMS = {"A": "matrix", "f": "data"}
 
 
 def refuse_unknown(function: str, keywords: Iterable[str], known: Iterable[str]) -> None:

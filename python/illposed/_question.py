@@ -7,18 +7,19 @@ import numpy as np
 
 from ._arrays import Array, doubles, is_path, line
 from ._images import as_data
-from ._keywords import OPTIONS
-from ._maps import Map, as_map
+from ._kernel import Rows
+from ._keywords import OPTIONS, SYNONYMS
+from ._maps import Map
+from ._nonlinear import Native, Parametric, as_model, names_taken
 from ._operator import Operator
-from ._values import KINDS, Value, columns
-
-# The options that have a second name, by that name.
-SYNONYMS = {"A": "matrix", "f": "data"}
+from ._sets import each_set
+from ._values import KINDS, Value, columns, parameters
 
 
 @dataclass
 class Question:
-    map: Map | None = None
+    # One for each data set, if they are in memory.
+    maps: list[Map | Native | Parametric] = field(default_factory=list)
     options: list[tuple[str, Value]] = field(default_factory=list)
     # Our own operator, if it is solved as any other is.
     operator: Operator | None = None
@@ -26,11 +27,31 @@ class Question:
 
 
 def question(arguments: dict[str, Any]) -> Question:
-    given = as_the_command_would_ask(without_defaults(arguments))
+    first, *others = (of_one_set(given) for given in each_set(without_defaults(arguments)))
+    if not others:
+        return first
+    if any(asked.operator is not None and asked.operator.offset.any() for asked in [first, *others]):
+        raise ValueError("several data sets cannot have an operator with an offset: take it off f")
+    joint = Question(first.maps, first.options)
+    for asked in others:
+        joint.maps += asked.maps
+        joint.options += [(keyword, value) for keyword, value in asked.options if OPTIONS[keyword].is_of_a_set]
+        if dict(asked.options).get("grid") != dict(first.options).get("grid"):
+            raise ValueError("the data sets must have one grid")
+    return joint
+
+
+def of_one_set(arguments: dict[str, Any]) -> Question:
+    given = as_the_command_would_ask(arguments)
     asked = Question()
+    declared = [
+        str(text).partition("=")[0].strip()
+        for name in ("param", "param_each")
+        for text in parameters(name, given.get(name, {}))
+    ]
     matrix, data = given.get("A"), given.get("f")
     if matrix is not None and not is_path(matrix):
-        asked.map = as_map(matrix)
+        asked.maps = [as_model(matrix, declared)]
     if isinstance(matrix, Operator) and not matrix._knows_its_grid:
         asked.operator = matrix
         given.setdefault("shape", matrix.dims)
@@ -43,6 +64,8 @@ def question(arguments: dict[str, Any]) -> Question:
         option = OPTIONS[SYNONYMS.get(name, name)]
         is_column = option.kind == "ColumnOrArray" and is_path(data)
         values = columns(name, value) if is_column else KINDS[option.kind].convert(name, value)
+        if isinstance(values, Rows):
+            values.names = names_taken(values.function, declared)
         asked.options += [(option.keyword, each) for each in (values if isinstance(values, list) else [values])]
     return asked
 
@@ -87,7 +110,7 @@ def samples(asked: Question, data: Array, given: dict[str, Any]) -> Array:
         return data if asked.operator is None else (data.T - asked.operator.offset).T
     if "kernel2" in given or "psf" in given:
         return data
-    if asked.map is None and given.keys().isdisjoint({"model", "pde"}):
+    if not asked.maps and given.keys().isdisjoint({"model", "pde"}):
         return line("f", data)
     asked.data_shape = data.shape
     if asked.operator is None:

@@ -35,11 +35,47 @@ class Coefficient:
     value: float
     sd: float
     """NaN if the way that it was found gives none."""
+    set: int | None = None
+    """The data set that it belongs to, counted from 0, if there are several."""
 
 
-def coefficient(term: str, value: float, sd: float | None) -> Coefficient:
+@dataclass(frozen=True)
+class Parameter:
+    """An unknown constant of the model. One that each of several data sets has for itself has an array of values."""
+
+    value: float | Array
+    sd: float | Array
+    """NaN if the way that it was found gives none."""
+
+
+@dataclass(frozen=True)
+class MapPeak:
+    """A peak of a solution on two axes. The standard deviations are None without a band."""
+
+    position: list[float]
+    volume: float
+    position_sd: list[float] | None
+    volume_sd: float | None
+
+
+def sd_in(facts: dict[str, Any]) -> float:
     """JSON has no NaN, and writes null for it."""
-    return Coefficient(term, value, math.nan if sd is None else sd)
+    return math.nan if facts["sd"] is None else float(facts["sd"])
+
+
+def coefficient(facts: dict[str, Any]) -> Coefficient:
+    return Coefficient(facts["term"], facts["value"], sd_in(facts), facts["set"] - 1 if "set" in facts else None)
+
+
+def parameter(name: str, facts: dict[str, Any]) -> Parameter:
+    found = [each for each in facts["parameters"] if each["name"] == name]
+    if "sets" not in facts or "set" not in found[0]:
+        return Parameter(found[0]["value"], sd_in(found[0]))
+    # A set whose model does not use it has none.
+    values, sds = np.full((2, len(facts["sets"])), math.nan)
+    for each in found:
+        values[each["set"] - 1], sds[each["set"] - 1] = each["value"], sd_in(each)
+    return Parameter(values, sds)
 
 
 class Reported:
@@ -120,7 +156,7 @@ class Result(Reported):
     axes: tuple[Array, ...] | None
     """The coordinates of q along each axis, if the problem knows them."""
     fit: Array
-    """Aq and any terms, at the samples that were used."""
+    """Aq and any terms, at the samples that were used. Several data sets follow each other."""
     sigma: float | None
     """The noise of a typical sample, if it was inferred."""
     lambda_: float | None
@@ -139,7 +175,10 @@ class Result(Reported):
     left_out: Array
     """The samples that were out of range or missing, counted from 0."""
     terms: list[Coefficient]
+    parameters: dict[str, Parameter]
+    """Those that were found, by their names."""
     peaks: list[Peak]
+    map_peaks: list[MapPeak]
     centre: float | None
     """For a scan, the bin under the axis of rotation."""
     error: float | None
@@ -167,8 +206,10 @@ class Result(Reported):
             setattr(self, name, facts.get(name))
         self.outliers = np.array(facts.get("outliers", []), dtype=int) - 1
         self.left_out = np.array(facts.get("left_out", []), dtype=int) - 1
-        self.terms = [coefficient(**term) for term in facts.get("terms", [])]
+        self.terms = [coefficient(term) for term in facts.get("terms", [])]
         self.peaks = [Peak(**peak) for peak in facts.get("peaks", [])]
+        self.map_peaks = [MapPeak(**peak) for peak in facts.get("map_peaks", [])]
+        self.parameters = {each["name"]: parameter(each["name"], facts) for each in facts.get("parameters", [])}
 
     def sd_of(self, coefficients: ArrayLike) -> float:
         """The standard deviation of Σ cⱼqⱼ, such as an area, with the entries' correlations counted.

@@ -48,8 +48,9 @@ def solve(
     Args:
         A: An array, a SciPy sparse matrix, one of our operators, or anything with `shape`, `matvec` and `rmatvec`;
             real or complex. A contiguous array of float64 or float32 is not copied, so leave it unchanged during the
-            run. It is the same as `matrix`.
-        f: The samples. It is the same as `data`.
+            run. It may also be a `Nonlinear`, or a function that takes the names in `param` and gives any of these.
+            It is the same as `matrix`.
+        f: The samples, or a list of data sets of one q. It is the same as `data`.
         callback: Gets the `Progress` of each step. If it returns True, the run ends with the answer so far.
         {options}
 
@@ -69,7 +70,7 @@ def solve(
         said = callback(Progress(step, residual_norm, solution)) if callback else None
         return isinstance(said, bool | np.bool_) and bool(said)
 
-    answer, about_files = _core.solve(asked.map, asked.options, None if callback is None else show)
+    answer, about_files = _core.solve(asked.maps, asked.options, None if callback is None else show)
     curves = answer.each()
     found = result(answer, asked) if curves is None else Results(answer, [result(curve, asked) for curve in curves])
     warn([*found.warnings, *about_files])

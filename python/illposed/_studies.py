@@ -12,6 +12,7 @@ from ._errors import violation, warn
 from ._kernel import Kernel
 from ._keywords import OPTIONS, refuse_unknown
 from ._maps import as_map
+from ._nonlinear import Nonlinear
 from ._operator import Operator
 from ._question import question
 
@@ -27,7 +28,7 @@ def spectrum(A: Any = None, count: int = 10, **problem: Any) -> Array:
     if problem.keys().isdisjoint({"f", "data"}) and (isinstance(A, Kernel) or "x" in problem):
         problem["f"] = np.zeros(A.shape[0] if isinstance(A, Kernel) else np.size(problem["x"]))
     asked = question({"A": A, **problem})
-    values, warnings = _core.spectrum(asked.map, asked.options, whole("count", count, least=1))
+    values, warnings = _core.spectrum(asked.maps, asked.options, whole("count", count, least=1))
     warn(warnings)
     return np.array(values)
 
@@ -39,13 +40,24 @@ def eigenpairs(A: Any, count: int = 10) -> tuple[Array, Array]:
     return np.array(values), vectors.reshape(len(values), -1).T
 
 
-def verify(A: Any, seed: int = 0) -> None:
+def verify(A: Any, seed: int = 0, *, at: ArrayLike | None = None) -> None:
     """Checks that A is linear and that `rmatvec` is its adjoint, to the precision of its `dtype`.
+
+    For a `Nonlinear` it checks the derivative `at` a point, as an operator and by Taylor's remainder. The default
+    point has random entries between ½ and 1.
 
     Raises:
         Violation: It names the law, and the likely cause.
     """
-    if broken := _core.verify(as_map(A), whole("seed", seed)):
+    seed = whole("seed", seed)
+    if isinstance(A, Nonlinear):
+        point = np.random.default_rng(seed).uniform(0.5, 1, A.dims) if at is None else reals("at", at)
+        broken = _core.verify_nonlinear(A._native(), point.ravel(), seed)
+    elif at is not None:
+        raise TypeError("at is for a Nonlinear")
+    else:
+        broken = _core.verify(as_map(A), seed)
+    if broken:
         raise violation(broken)
 
 

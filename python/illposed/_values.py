@@ -1,7 +1,7 @@
 """From a keyword's value, as people write it, to what the library takes for an option of that kind."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, Path, count, counts, doubles, is_path, line, pair, reals
 from ._kernel import Formula, Rows, grid_text, kernel_source
+from ._nonlinear import Nonlinear
 from ._operator import Operator
 
 Source: TypeAlias = ArrayLike | Path
@@ -85,6 +86,14 @@ def intervals(name: str, value: Any) -> list[Value]:
     return [interval(name, each) for each in (value if is_several else [value])]
 
 
+def parameters(name: str, value: Any) -> list[Value]:
+    """Each name with its range or its known value, or the same as the command's text."""
+    if not isinstance(value, Mapping):
+        return words(name, value)
+    text = {key: (interval if np.iterable(each) else number)(f"{name} {key}", each) for key, each in value.items()}
+    return [f"{key}={each}" for key, each in text.items()]
+
+
 def shape(name: str, value: Any) -> str:
     return value if isinstance(value, str) else "x".join(str(size) for size in counts(name, value))
 
@@ -150,6 +159,8 @@ def number_or_array(name: str, value: Any) -> str | Array:
 
 def axes(_name: str, operator: Any) -> Axes:
     """PyLops's operators know their axes, as ours do."""
+    if isinstance(operator, Nonlinear):
+        return Axes(list(operator.dims), [], [])
     shaped = operator if hasattr(operator, "matvec") else None
     unknowns, samples = (np.ravel(getattr(shaped, name, ())).tolist() for name in ("dims", "dimsd"))
     own = (operator.axes or ()) if isinstance(operator, Operator) else ()
@@ -166,6 +177,7 @@ KINDS = {
     "Pair": Kind(two_numbers, tuple[float, float]),
     "Interval": Kind(interval, Interval, "Give (low, high), where None leaves an end open."),
     "Intervals": Kind(intervals, Interval | Sequence[Interval], "Give (low, high), or a list of them."),
+    "Parameters": Kind(parameters, Mapping[str, tuple[float, float] | float], 'Give such as {"a": (1, 2), "b": 0.5}.'),
     "Shape": Kind(shape, int | Sequence[int]),
     "Lines": Kind(lines, str),
     "Name": Kind(word, str),

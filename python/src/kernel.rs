@@ -8,25 +8,34 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use std::sync::Arc;
 
-/// A formula, or a function that gives the complex row K(x, s) for a number x and an array s.
+/// A formula, or the class `Rows` of `_kernel.py`.
 #[derive(FromPyObject)]
 pub enum KernelSource {
     Formula(String),
-    Function(Py<PyAny>),
+    Function { row: Py<PyAny> },
 }
 
 impl KernelSource {
     pub fn kernel(self, caller: &Arc<Caller>) -> illposed::Result<Kernel> {
         match self {
             Self::Formula(text) => text.parse(),
-            Self::Function(function) => Ok(from_rows(function, caller.clone())),
+            Self::Function { row } => Ok(family(row, Vec::new(), caller.clone())),
         }
     }
 }
 
-pub fn from_rows(function: Py<PyAny>, caller: Arc<Caller>) -> Kernel {
+/// `function` gets the values of the parameters with these `names` after x and s.
+pub fn family(function: Py<PyAny>, names: Vec<String>, caller: Arc<Caller>) -> Kernel {
+    let function = Arc::new(function);
+    if names.is_empty() {
+        return from_rows(function, Vec::new(), caller);
+    }
+    Kernel::family(names, move |values| from_rows(function.clone(), values.to_vec(), caller.clone()))
+}
+
+fn from_rows(function: Arc<Py<PyAny>>, values: Vec<f64>, caller: Arc<Caller>) -> Kernel {
     Kernel::from_rows(move |x, s, row| {
-        match caller.call(|py| entries(&function.bind(py).call1((x, PyArray1::from_slice(py, s)))?)) {
+        match caller.call(|py| entries(&function.bind(py).call1((x, PyArray1::from_slice(py, s), &values))?)) {
             Some(values) => row.copy_from_slice(&values),
             None => row.fill(Complex::from(f64::NAN)),
         }

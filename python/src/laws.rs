@@ -1,14 +1,16 @@
 //! Checks and studies of an operator alone: its laws, those of MEM on it, and its eigenvectors.
 
-use crate::arrays::{Doubles, array};
+use crate::arrays::{Doubles, Reals, array};
 use crate::caller::{Caller, detached};
-use crate::map::{Boxed, Built, Lent, Map};
+use crate::map::{Boxed, Built, Foreign, Lent, Map};
+use crate::varying::{Called, Nonlinear};
 use illposed::io::{Matrix, Values};
 use illposed::operator::FallibleOperator;
 use illposed::spectrum::Lanczos;
 use illposed::verify::{Experiment, Law, Verdict, Violation};
 use illposed::{Complex, LeastSquares, LinearOperator, Mem, Result, Scalar, Space};
 use pyo3::prelude::*;
+use std::sync::Arc;
 
 /// The message, the law, the step, the defect, the tolerance and the hint.
 type Broken = (String, String, Option<usize>, f64, f64, Option<String>);
@@ -67,11 +69,11 @@ macro_rules! in_its_precision {
     ($map:ident, $caller:ident, $a:ident => $work:expr) => {
         match $map {
             Map::Foreign(foreign) if foreign.is_single && foreign.is_complex => {
-                let $a = foreign.operator::<Complex<f32>>($caller);
+                let $a = Foreign::operator::<Complex<f32>>(foreign, &**$caller);
                 $work
             }
             Map::Foreign(foreign) if foreign.is_single => {
-                let $a = foreign.operator::<f32>($caller);
+                let $a = Foreign::operator::<f32>(foreign, &**$caller);
                 $work
             }
             _ => match Double::new($map, $caller)? {
@@ -87,6 +89,13 @@ pub fn verify(py: Python, map: Lent, seed: u64) -> PyResult<Option<Broken>> {
     let map = map.map()?;
     detached(py, |caller| {
         Ok(in_its_precision!(map, caller, a => illposed::verify::operator(&a, seed)).err().map(broken))
+    })
+}
+
+#[pyfunction]
+pub fn verify_nonlinear(py: Python, map: Nonlinear, at: Reals, seed: u64) -> PyResult<Option<Broken>> {
+    detached(py, |caller| {
+        Ok(illposed::verify::nonlinear(&Called(Arc::new(map), caller.clone()), &at.0, seed).err().map(broken))
     })
 }
 

@@ -15,6 +15,7 @@ mod operator;
 mod options;
 mod physics;
 mod solve;
+mod varying;
 
 #[pyo3::pymodule]
 mod _core {
@@ -24,7 +25,7 @@ mod _core {
     use crate::{
         answer::Answer,
         conduction::conduction,
-        laws::{eigenpairs, verify, verify_mem},
+        laws::{eigenpairs, verify, verify_mem, verify_nonlinear},
         models::{Model, add_noise, model_names},
         operator::Operator,
         options::{Declaration, declarations},

@@ -9,6 +9,7 @@ use illposed::operator::{FallibleOperator, MatrixView, Order};
 use illposed::{Complex, DenseMatrix, Euclidean, LinearOperator, Result, Scalar, SparseMatrix};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use std::ops::Deref;
 
 pub type Boxed<'a, T> = Box<dyn LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>> + 'a>;
 
@@ -102,26 +103,43 @@ impl<'a> Map<'a> {
     pub fn build(self, caller: &'a Caller) -> Result<Built<'a>> {
         Ok(match self {
             Self::Ours(operator) => Built::Real(Box::new(operator.linear())),
-            Self::Foreign(foreign) if foreign.is_complex => Built::Complex(foreign.operator(caller)),
-            Self::Foreign(foreign) => Built::Real(foreign.operator(caller)),
+            Self::Foreign(foreign) if foreign.is_complex => Built::Complex(Foreign::operator(foreign, caller)),
+            Self::Foreign(foreign) => Built::Real(Foreign::operator(foreign, caller)),
+            Self::Dense { entries: Slice::Double(entries), shape, order } => {
+                Built::View(MatrixView::from_f64(entries, shape, order)?)
+            }
+            Self::Dense { entries: Slice::Single(entries), shape, order } => {
+                Built::View(MatrixView::from_f32(entries, shape, order)?)
+            }
+            Self::Dense { .. } | Self::Sparse { .. } => Built::Matrix(self.copied()?),
+        })
+    }
+
+    /// A matrix with entries of its own.
+    pub fn copied(self) -> Result<Matrix> {
+        Ok(match self {
             Self::Dense { entries, shape, order } => match entries {
-                Slice::Double(entries) => Built::View(MatrixView::from_f64(entries, shape, order)?),
-                Slice::Single(entries) => Built::View(MatrixView::from_f32(entries, shape, order)?),
-                Slice::Complex(entries) => {
-                    let [rows, columns] = shape;
-                    let place = |i, j| if order == Order::Rows { i * columns + j } else { j * rows + i };
-                    Built::Matrix(Matrix::ComplexDense(DenseMatrix::from_fn(rows, columns, |i, j| {
-                        entries[place(i, j)]
-                    })?))
-                }
+                Slice::Double(entries) => Matrix::Dense(dense(entries, shape, order)?),
+                Slice::Single(entries) => Matrix::Dense(dense(entries, shape, order)?),
+                Slice::Complex(entries) => Matrix::ComplexDense(dense(entries, shape, order)?),
             },
-            Self::Sparse { values, pattern } => Built::Matrix(match values {
+            Self::Sparse { values, pattern } => match values {
                 Slice::Double(values) => Matrix::Sparse(pattern.with(values)?),
                 Slice::Single(values) => Matrix::Sparse(pattern.with(values)?),
                 Slice::Complex(values) => Matrix::ComplexSparse(pattern.with(values)?),
-            }),
+            },
+            Self::Ours(_) | Self::Foreign(_) => unreachable!("an operator has no entries"),
         })
     }
+}
+
+fn dense<V: Copy + Sync + Into<T>, T: Scalar>(
+    entries: &[V],
+    [rows, columns]: [usize; 2],
+    order: Order,
+) -> Result<DenseMatrix<T>> {
+    let place = |i, j| if order == Order::Rows { i * columns + j } else { j * rows + i };
+    DenseMatrix::from_fn(rows, columns, |i, j| entries[place(i, j)].into())
 }
 
 impl<'a> Built<'a> {
@@ -147,14 +165,19 @@ impl Pattern<'_> {
 }
 
 impl Foreign {
-    pub fn operator<'a, T: Scalar + Element>(&'a self, caller: &'a Caller) -> Boxed<'a, T> {
-        let through = |map: &'a Py<PyAny>| {
+    /// Both may be borrowed or shared.
+    pub fn operator<'a, T: Scalar + Element>(
+        foreign: impl Deref<Target = Self> + Clone + 'a,
+        caller: impl Deref<Target = Caller> + Clone + 'a,
+    ) -> Boxed<'a, T> {
+        let through = |map: fn(&Self) -> &Py<PyAny>| {
+            let (foreign, caller) = (foreign.clone(), caller.clone());
             move |x: &Vec<T>, out: &mut Vec<T>| {
-                let image = caller.call(|py| entries(&map.bind(py).call1((PyArray1::from_slice(py, x),))?));
+                let image = caller.call(|py| entries(&map(&foreign).bind(py).call1((PyArray1::from_slice(py, x),))?));
                 image.map(|image| *out = image).ok_or("it has raised an exception")
             }
         };
-        let [range, domain] = self.shape.map(Euclidean::new);
-        Box::new(FallibleOperator::new(domain, range, through(&self.matvec), through(&self.rmatvec)))
+        let [range, domain] = foreign.shape.map(Euclidean::new);
+        Box::new(FallibleOperator::new(domain, range, through(|own| &own.matvec), through(|own| &own.rmatvec)))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::arrays::Doubles;
 use crate::caller::Caller;
-use crate::kernel::from_rows;
+use crate::kernel::family;
 use illposed::options::{Front, Setting};
 use illposed::request::{Request, Value, choices};
 use illposed::{Error, Result};
@@ -18,6 +18,7 @@ pub struct Declaration {
     help: String,
     choices: Vec<&'static str>,
     is_for_spectrum: bool,
+    is_of_a_set: bool,
 }
 
 #[pyfunction]
@@ -30,6 +31,7 @@ pub fn declarations() -> Vec<Declaration> {
             help: Front::Python.spell(&declared.help),
             choices: choices(setting),
             is_for_spectrum: declared.is_for_spectrum,
+            is_of_a_set: Setting::OF_A_SET.contains(&setting),
         })
     };
     Setting::OPTIONS.iter().filter_map(row).collect()
@@ -42,8 +44,7 @@ pub enum Given {
     Array(Doubles),
     Operator { unknowns: Vec<usize>, samples: Vec<usize>, places: Vec<f64> },
     On(#[allow(dead_code, reason = "a flag that is off is not given")] bool),
-    // Last, since any object would pass for it.
-    Kernel(Py<PyAny>),
+    Kernel { row: Py<PyAny>, names: Vec<String> },
 }
 
 /// Each keyword that was given, once for each of its values.
@@ -56,7 +57,7 @@ pub fn request(options: Options, caller: &Arc<Caller>) -> Result<Request> {
             Given::Text(text) => Value::Text(text),
             Given::Array(Doubles(array)) => Value::Array(array),
             Given::Operator { unknowns, samples, places } => Value::Operator { unknowns, samples, places },
-            Given::Kernel(function) => Value::Kernel(from_rows(function, caller.clone())),
+            Given::Kernel { row, names } => Value::Kernel(family(row, names, caller.clone())),
             Given::On(_) => Value::On,
         };
         values.push((setting(&keyword)?, value));

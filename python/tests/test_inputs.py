@@ -116,7 +116,7 @@ def test_data_may_be_flat_or_in_the_operator_s_shape(f):
         ((np.ones((0, 3)), []), {}, ValueError, "rows and columns"),
         ((EYE, [1, 2]), {}, ValueError, "expected 3 values, found 2"),
         ((EYE, []), {}, ValueError, "no samples"),
-        ((EYE, ["a", "b", "c"]), {}, TypeError, "f must hold numbers"),
+        ((EYE, np.array(["a", "b", "c"])), {}, TypeError, "f must hold numbers"),
         ((EYE, [1, None, 2]), {}, TypeError, "f must hold numbers"),
         ((object(), ONES), {}, TypeError, "A must hold numbers"),
         (([[1, 2], [3]], ONES), {}, ValueError, "no array"),

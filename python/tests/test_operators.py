@@ -146,7 +146,9 @@ def test_the_class_and_the_keywords_find_the_same_source():
     rod = Conduction(30, lambda x: 1 + x, 4, time=times, lengths=2, sensors=sensors, **known)
     logs = illposed.add_noise(rod @ (50 * np.sin(rod.axes[0])) + rod.offset, 1e-3).reshape(9, 4)
     flags = {"schedule": "t", "initial": 20, "wall": ["dirichlet:20", "x+=neumann:-1"], "sensors": sensors}
-    typed = illposed.solve(pde="heat-source", cells=30, conductivity="1+x", capacity=4, time=times, lengths=2, f=logs, **flags)
+    typed = illposed.solve(
+        pde="heat-source", cells=30, conductivity="1+x", capacity=4, time=times, lengths=2, f=logs, **flags
+    )
     found = illposed.solve(rod, logs)
     assert_allclose(found.solution, typed.solution, rtol=1e-6)
     assert_allclose(found.solution, 50 * np.sin(found.axes[0]), atol=3)

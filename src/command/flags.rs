@@ -44,8 +44,11 @@ fn flag(setting: Setting, declared: Declaration) -> Option<Arg> {
     if declared.kind == Kind::Flag {
         return Some(flag.action(ArgAction::SetTrue));
     }
-    let is_repeatable =
-        matches!(declared.kind, Kind::Intervals | Kind::Names | Kind::Formulas | Kind::Shape | Kind::Lines);
+    let is_repeatable = Setting::OF_A_SET.contains(&setting)
+        || matches!(
+            declared.kind,
+            Kind::Parameters | Kind::Intervals | Kind::Names | Kind::Formulas | Kind::Shape | Kind::Lines
+        );
     let may_begin_with_a_minus = matches!(
         declared.kind,
         Kind::Number

@@ -57,7 +57,7 @@ fn perform(launcher: &Launcher, matches: &ArgMatches) -> Result<()> {
 }
 
 fn prepare(launcher: &Launcher, request: Request) -> Result<Prepared<'static>> {
-    let prepared = launcher.agree(request.prepare(None))?;
+    let prepared = launcher.agree(request.prepare(Vec::new()))?;
     if launcher.is_root() {
         output::warn(&prepared.warnings);
     }

@@ -102,6 +102,14 @@ pub enum Warning {
     Amplified(f64),
     /// The forward map changes what it is given by only this share, as it does if a coefficient is in the wrong units.
     NearIdentity(f64),
+    /// A parameter has ended at a limit of its range. Only an `Answer` has this and those after it.
+    ParameterAtLimit,
+    /// The data cannot fix a parameter.
+    ParameterUndetermined,
+    /// Other values of the parameters fit about as well.
+    ParameterAmbiguous,
+    /// The search for the parameters, or for the solution of a nonlinear problem, has not converged.
+    NotConverged,
 }
 
 impl Warning {

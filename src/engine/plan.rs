@@ -26,6 +26,8 @@ pub(crate) struct Computation {
     pub tolerance: Option<f64>,
     /// Whether a large problem should get a band too.
     pub band: bool,
+    /// Whether even a small one needs none, since its estimate only guides a search.
+    pub is_rough: bool,
     /// A first iterate, whole. Unlike the start, it only saves steps.
     pub guess: Option<Vec<f64>>,
     /// The factorisations of earlier runs with the same operator.

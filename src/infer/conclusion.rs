@@ -30,6 +30,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     let has_failed = warnings.iter().any(|warning| matches!(warning, Warning::Unconfirmed(_)));
     let residual_norm = units.sample * problem.norm(times_each(&residual, &problem.sample_roots));
     let sigma = units.sample * posterior.level * (residual.len() as f64).sqrt() / norm(&problem.sample_roots);
+    let sizes = sizes(problem, &posterior);
     let tuned = if let Basis::Penalty(tuned) = &posterior.basis { Some(tuned.clone()) } else { None };
     Ok(Estimate {
         sigma,
@@ -47,6 +48,9 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
             prior: posterior.expects,
             tuned,
             fit: over(&fit, units.sample.recip()),
+            sizes,
+            shows_noise: posterior.free_level.is_some(),
+            score: posterior.score.map(|score| score + 2.0 * whitener.samples as f64 * units.sample.ln()),
         },
         band: posterior.spread.map(|spread| {
             Band::new(&solution, spread, scaling.units.clone(), posterior.freedom, &problem.assumptions.bounds)
@@ -61,6 +65,17 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
             counts: Counts::default(),
         },
     })
+}
+
+/// A mean of correlated samples is as uncertain as one of independent samples with more noise.
+fn sizes(problem: &ScaledProblem, posterior: &Posterior) -> Vec<f64> {
+    let noise = &posterior.noise;
+    let level = Some(posterior.level).filter(|&level| level > 0.0).or(problem.stated_level(noise));
+    let Some(level) = level else { return Vec::new() };
+    let growth = (1.0 + 2.0 * noise.correlations.iter().sum::<f64>()).max(1.0).sqrt();
+    let mut sizes = over(&noise.sizes, (problem.units.sample * level * growth).recip());
+    noise.outliers.iter().for_each(|&sample| sizes[sample] = f64::INFINITY);
+    sizes
 }
 
 fn algorithm(posterior: &Posterior) -> Option<&'static str> {

@@ -35,6 +35,7 @@ pub struct Estimate<V> {
 
 /// How the estimate came about, for the summary and the report.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion reads it all"))]
 pub(crate) struct Account {
     pub engine: &'static str,
     pub algorithm: Option<&'static str>,
@@ -46,6 +47,13 @@ pub(crate) struct Account {
     pub tuned: Option<Tuned>,
     /// Aq and the terms, whole.
     pub fit: Vec<f64>,
+    /// For each real sample, the σ of independent noise that would tell as much. It is infinite for an outlier.
+    /// There is none for exact data.
+    pub sizes: Vec<f64>,
+    /// Whether the data have samples enough to spare to show those sizes.
+    pub shows_noise: bool,
+    /// −2·ln(evidence) for the samples in their own units, if the engine has one.
+    pub score: Option<f64>,
 }
 
 /// The choice of a penalty.
@@ -146,6 +154,25 @@ impl Band<Vec<f64>> {
         let sd: Vec<f64> = (0..q.len()).map(|j| (units[j] * spread.at(j)).clamp(0.0, room(bounds.of(j)))).collect();
         let edge = |side: f64| (0..q.len()).map(|j| bounds.clamp(j, q[j] + side * reach * sd[j])).collect();
         Self { lower: edge(-1.0), upper: edge(1.0), sd, spread, units, freedom }
+    }
+
+    /// The band of `q` with more errors, each of which is a change of all entries by one standard deviation.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn widened(self, q: &[f64], changes: &[Vec<f64>], bounds: &Bounds) -> Self {
+        let scaled = |change: &Vec<f64>| -> Vec<f64> {
+            change
+                .iter()
+                .zip(&self.units)
+                .map(|(change, &unit)| if unit == 0.0 { 0.0 } else { change / unit })
+                .collect()
+        };
+        let (changes, spread): (Vec<Vec<f64>>, _) = (changes.iter().map(scaled).collect(), self.spread);
+        let variance = |j: usize| spread.at(j).powi(2) + changes.iter().map(|change| change[j].powi(2)).sum::<f64>();
+        let wider = Spread::implicit((0..q.len()).map(variance).collect(), move |functional| {
+            let more = changes.iter().map(|change| crate::machine::dense::dot(functional, change).powi(2));
+            spread.of(functional).powi(2) + more.sum::<f64>()
+        });
+        Self::new(q, wider, self.units, self.freedom, bounds)
     }
 
     /// The band of some of the entries.

@@ -16,6 +16,8 @@ pub(crate) struct Posterior {
     pub level: f64,
     /// The s that the data show without the constraints, if they have enough samples to spare.
     pub free_level: Option<f64>,
+    /// The score of the scaled samples, if the engine has reckoned one that holds against other operators'.
+    pub score: Option<f64>,
     /// The Tikhonov λ whose solution is nearest.
     pub lambda: f64,
     pub prior: Prior,
@@ -64,6 +66,7 @@ impl Posterior {
             noise: problem.white_noise(),
             level: norm(&times_each(&problem.data, &problem.sample_roots)) / (problem.data.len() as f64).sqrt(),
             free_level: None,
+            score: None,
             lambda: 0.0,
             prior: Prior::Plain,
             expects: "the start".into(),

@@ -27,7 +27,21 @@ pub struct Data {
     pub(crate) names: Names,
     /// The axes, if the values are a table or a stack.
     pub(crate) shape: Option<Vec<usize>>,
+    /// What else is known of each sample, for formulas.
+    pub(crate) columns: Vec<NamedColumn>,
     pub(crate) log: Log,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct NamedColumn {
+    pub name: String,
+    pub values: Vec<f64>,
+}
+
+impl NamedColumn {
+    pub fn value(columns: &[Self], name: &str, sample: usize) -> Option<f64> {
+        columns.iter().find(|column| column.name == name).map(|column| column.values[sample])
+    }
 }
 
 /// What a file's header calls the columns.
@@ -97,14 +111,28 @@ fn one_or_two<T>(name: &str, read: impl Fn(Vec<Column>) -> Result<T>) -> Result<
 impl Data {
     /// These real or complex samples, with nothing known of their noise.
     pub fn new(values: impl Into<Values>) -> Self {
-        let (x, sigma, names, shape, log) = Default::default();
-        Self { x, values: values.into(), sigma, names, shape, log }
+        let (x, sigma, names, shape, columns, log) = Default::default();
+        Self { x, values: values.into(), sigma, names, shape, columns, log }
     }
 
     /// Gives each sample its x.
     #[must_use]
     pub fn at(self, x: Vec<f64>) -> Self {
         Self { x: Some(x), ..self }
+    }
+
+    /// States the noise of these samples, as one of [several data sets](crate::inversion::Inversion::also) needs it.
+    #[must_use]
+    pub fn with_sigma(self, sigma: Sigma) -> Self {
+        Self { sigma, ..self }
+    }
+
+    /// Gives each sample a value that a [kernel](crate::inversion::Kernel::with_names) or a term can use by this name.
+    #[must_use]
+    pub fn column(mut self, name: &str, values: Vec<f64>) -> Self {
+        self.columns.retain(|column| column.name != name);
+        self.columns.push(NamedColumn { name: name.into(), values });
+        self
     }
 
     /// The data in a file. The summary of the answer names the lines and columns that were read.

@@ -1,15 +1,18 @@
 //! A forward model joined with its data: the samples that are used, their σ, and the operator for them.
 
+use super::data::NamedColumn;
 use super::forward::{Built, Forward};
 use super::kernel::Kernel;
 use super::separable::Separable;
 use super::smoothing::SmoothedUnknown;
 use super::{
-    Data, Log, Names, Origin, Samples, Selection, System, counting, picked, picked_sigma, picked_values, unstacked,
+    Data, Log, Names, Origin, Samples, Selection, System, Term, counting, picked, picked_sigma, picked_values, stacked,
+    unstacked,
 };
 use crate::engine::dense::Shared;
 use crate::error::{Result, same_size};
 use crate::io::Values;
+use crate::machine::dense::{minus, plus};
 use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::space::host::Host;
@@ -23,6 +26,10 @@ pub(crate) struct DataSet<'a> {
     pub origin: Origin,
     pub samples: Samples,
     pub names: Names,
+    /// The data's other columns, with every sample.
+    pub columns: Vec<NamedColumn>,
+    /// The samples of more terms than the user's settings have. A parameter's slope is one, and has no formula.
+    pub terms: Vec<(Option<Term>, Vec<f64>)>,
     /// The user's, with what the instrument knows.
     pub assumptions: Assumptions,
     /// The reference model, and a first iterate that only saves steps. Both have all real parts before any imaginary.
@@ -54,7 +61,11 @@ impl Builder<'_> {
     pub fn build<'a>(&self, mut forward: Forward<'a>, mut data: Option<Data>, log: &mut Log) -> Result<DataSet<'a>> {
         let mut assumptions = self.assumptions.clone();
         let names = data.as_ref().map(|data| data.names.clone()).unwrap_or_default();
+        let columns = data.as_ref().map(|data| data.columns.clone()).unwrap_or_default();
         if let Some(data) = &mut data {
+            for NamedColumn { name, values } in &columns {
+                same_size(&format!("the column `{name}`"), data.values.len(), values.len())?;
+            }
             forward = forward.matched(data, self.infers_noise)?;
             if let Sigma::PerSample(each) = &assumptions.sigma {
                 let has_parts = matches!(data.values, Values::Complex(_)) && each.len() == 2 * data.values.len();
@@ -63,7 +74,7 @@ impl Builder<'_> {
             counting::with_zeros(data, &mut assumptions, self.infers_noise, log);
         }
         let sigma = std::mem::take(&mut assumptions.sigma);
-        let (mut whole, kernel) = (None, forward.function());
+        let (mut whole, mut kernel) = (None, forward.function());
         let (built, samples) = match (forward.factors(), data) {
             (Some(factors), data) => {
                 let separable = Separable::new(factors, data, &sigma, self.selection, log)?;
@@ -80,17 +91,24 @@ impl Builder<'_> {
                     None => (separable.whole()?, samples),
                 }
             }
-            (None, Some(data)) if kernel.is_some() => self.kernel(forward, data, &sigma, log)?,
+            (None, Some(data)) if kernel.is_some() => {
+                let samples = Samples::choose(&data, &sigma, self.selection)?;
+                let forward = forward.with_columns(&columns, &samples.numbers());
+                kernel = forward.function();
+                (self.kernel(forward, data, &sigma, &samples, log)?, samples)
+            }
             (None, data) => self.fixed_rows(forward, data, sigma, log)?,
         };
-        let Built { system, origin, sigma, is_paired } = built;
+        let Built { system, origin, sigma, is_paired, offset } = built;
         if let Origin::Grid(on_grid) = &origin {
             assumptions.layout = on_grid.layout(samples.numbers());
         }
-        let assumptions = Assumptions { sigma, axes: origin.axes(), paired: is_paired, ..assumptions };
+        let offset = offset.map(|offset| picked(&offset, &samples.numbers()));
+        let assumptions = Assumptions { sigma, offset, axes: origin.axes(), paired: is_paired, ..assumptions };
         Ok(DataSet {
             host: self.host.clone(),
             names,
+            columns,
             kernel,
             whole,
             ..DataSet::new(system, origin, samples, assumptions)
@@ -103,15 +121,15 @@ impl Builder<'_> {
         forward: Forward<'a>,
         mut data: Data,
         sigma: &Sigma,
+        samples: &Samples,
         log: &mut Log,
-    ) -> Result<(Built<'a>, Samples)> {
-        let samples = Samples::choose(&data, sigma, self.selection)?;
+    ) -> Result<Built<'a>> {
         let kept = samples.numbers();
         if !samples.is_all() {
             data.x = data.x.map(|x| picked(&x, &kept));
             data.values = picked_values(&data.values, &kept);
         }
-        Ok((forward.build(Some(data), picked_sigma(sigma, samples.count, &kept), self.host, log)?, samples))
+        forward.build(Some(data), picked_sigma(sigma, samples.count, &kept), self.host, log)
     }
 
     /// A matrix or an operator has a row for every sample, and loses those that are not used afterwards.
@@ -145,9 +163,24 @@ impl Builder<'_> {
 
 impl<'a> DataSet<'a> {
     pub fn new(system: System<'a>, origin: Origin, samples: Samples, assumptions: Assumptions) -> Self {
-        let (host, names, shared) = Default::default();
+        let (host, names, columns, terms, shared) = Default::default();
         let (start, guess, kernel, whole, smoothing) = Default::default();
-        Self { system, host, origin, samples, names, assumptions, start, guess, shared, kernel, whole, smoothing }
+        Self {
+            system,
+            host,
+            origin,
+            samples,
+            names,
+            columns,
+            terms,
+            assumptions,
+            start,
+            guess,
+            shared,
+            kernel,
+            whole,
+            smoothing,
+        }
     }
 
     /// The same, with this one's operator and factorisations.
@@ -156,6 +189,8 @@ impl<'a> DataSet<'a> {
         DataSet {
             host: self.host.clone(),
             names: self.names.clone(),
+            columns: self.columns.clone(),
+            terms: self.terms.clone(),
             start: self.start.clone(),
             guess: self.guess.clone(),
             shared: self.shared.clone(),
@@ -171,6 +206,22 @@ impl<'a> DataSet<'a> {
             (None, System::Real(rows)) => unstacked(self.host.concatenate(&rows.data), self.assumptions.paired),
             (None, System::Complex(rows)) => self.host.concatenate(&rows.data).into(),
         }
+    }
+
+    /// The data less Aq, with all real parts before any imaginary ones, as in `q`.
+    pub fn unexplained(&self, q: &[f64]) -> Result<Vec<f64>> {
+        let image = match &self.system {
+            System::Real(rows) => rows.operator.image(&q.to_vec())?,
+            System::Complex(rows) => stacked(rows.operator.image(&unstacked(q.to_vec(), true).to_vec())?.into()),
+        };
+        Ok(minus(&stacked(self.measured()), &image))
+    }
+
+    /// Values at the samples that are used, with what does not depend on q added back.
+    pub fn with_offset(&self, values: Values) -> Values {
+        // A named model's files have the problem as the thesis states it, with the offset on the data's side.
+        let offset = self.assumptions.offset.as_ref().filter(|_| self.origin.truth().is_none());
+        offset.map(|offset| Values::Real(plus(&values.to_vec(), offset))).unwrap_or(values)
     }
 
     /// Whether the samples are complex, whatever the unknown is.

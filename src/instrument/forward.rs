@@ -8,21 +8,24 @@ use super::scan::Scan;
 use super::separable::Factor;
 use super::source::ImageSource;
 use super::system::{Number, Operator, Origin, Rows, System, sample_space, stacked};
-use super::{Data, Imaging, Log, Nodes, on_grid, picked_values};
+use super::varying::Maker;
+use super::{Data, Imaging, Log, Nodes, on_grid, picked_values, real};
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
+use crate::machine::dense::minus;
 use crate::noise::{Noise, Sigma};
-use crate::operator::{Complexified, LinearOperator, MatrixView};
+use crate::operator::{Complexified, LinearOperator, MatrixView, NonlinearMap};
 use crate::options::{Setting, Stated};
 use crate::problem::GridMap;
 use crate::space::host::Host;
 use crate::space::{Complex, Euclidean, Space};
 use crate::study::Model;
+use std::rc::Rc;
 
 /// The map A from the unknown q to the data f.
-pub struct Forward<'a>(Kind<'a>);
+pub struct Forward<'a>(pub(super) Kind<'a>);
 
-enum Kind<'a> {
+pub(super) enum Kind<'a> {
     Matrix(Matrix),
     View(MatrixView<'a>),
     MatrixFile(Input),
@@ -41,6 +44,11 @@ enum Kind<'a> {
         are_alike: bool,
     },
     Images(Imaging),
+    /// A forward model for any values of the parameters with these names.
+    Parametric(Vec<String>, Rc<Maker<'a>>),
+    Nonlinear(Rc<dyn NonlinearMap + 'a>),
+    /// A nonlinear map near one q, with what it has there besides its derivative's image.
+    Linearised(Operator<'a, f64>, Vec<f64>),
 }
 
 /// A forward model joined with its data.
@@ -51,6 +59,8 @@ pub(crate) struct Built<'a> {
     pub sigma: Sigma,
     /// Whether the system's real samples are the parts of complex ones.
     pub is_paired: bool,
+    /// What has been taken off each sample.
+    pub offset: Option<Vec<f64>>,
 }
 
 impl<'a> Forward<'a> {
@@ -162,6 +172,8 @@ impl<'a> Forward<'a> {
         let settings: &[Setting] = match &self.0 {
             Kind::MatrixFile(_) => &[Matrix],
             Kind::Matrix(_) | Kind::View(_) | Kind::Real(_) | Kind::Complex(_) => &[InMemory],
+            Kind::Parametric(..) | Kind::Nonlinear(_) | Kind::Linearised(..) => &[InMemory],
+            Kind::Kernel { function, .. } if function.pulse.is_some() => &[Kernel, Grid, Response],
             Kind::Kernel { .. } => &[Kernel, Grid],
             Kind::Separable(_) => &[Kernel, Grid, Kernel2, Grid2, Axis, Axis2],
             Kind::Model(model) if model.noise == crate::noise::Noise::RelativeUniform(0.0) => &[Model],
@@ -213,6 +225,14 @@ impl<'a> Forward<'a> {
         let system = match self.0 {
             Kind::Kernel { function, nodes } => return kernel(&function, nodes, data, sigma, host, log),
             Kind::Separable(_) | Kind::Images(_) => unreachable!("tables and images have builders of their own"),
+            Kind::Parametric(..) | Kind::Nonlinear(_) => unreachable!("these are built at a point"),
+            Kind::Linearised(operator, offset) => {
+                let values = real("the data of a nonlinear map", values.unwrap_or(offset.clone().into()))?;
+                same_size("the data, one for each sample of the map", offset.len(), values.len())?;
+                let rows = Rows { operator: weighted(operator, &sigma, 0)?, data: minus(&values, &offset) };
+                let (system, offset) = (System::Real(rows), Some(offset));
+                return Ok(Built { system, origin: Origin::Matrix, sigma, is_paired: false, offset });
+            }
             Kind::Model(model) => return model.build(data, sigma, log),
             Kind::OnGrid { map, are_alike, .. } => return on_grid::build(*map, data, sigma, are_alike),
             Kind::Real(operator) => with_real(weighted(operator, &sigma, 0)?, values)?,
@@ -221,7 +241,7 @@ impl<'a> Forward<'a> {
             Kind::Matrix(matrix) => with_matrix(matrix, values, &sigma, 0)?,
             Kind::MatrixFile(input) => matrix_file(&input, values, &sigma, host, log)?,
         };
-        Ok(Built { system, origin: Origin::Matrix, sigma, is_paired: false })
+        Ok(Built { system, origin: Origin::Matrix, sigma, is_paired: false, offset: None })
     }
 }
 
@@ -247,7 +267,7 @@ fn kernel(
     let matrix = KernelMatrix { function, nodes: &nodes, x: &x, real_data, rows: rows.clone() };
     let operator = matrix.operator(sample_space(&sigma, rows.clone())?, log)?;
     let system = System::Real(Rows { operator, data: data[rows].to_vec() });
-    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma, is_paired: !real_data })
+    Ok(Built { system, origin: Origin::Kernel { nodes, x }, sigma, is_paired: !real_data, offset: None })
 }
 
 fn matrix_file(

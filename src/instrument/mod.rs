@@ -6,6 +6,7 @@ pub(crate) mod data_set;
 pub(crate) mod deblurring;
 pub(crate) mod forward;
 pub(crate) mod image;
+pub(crate) mod joint;
 pub(crate) mod kernel;
 pub(crate) mod log;
 pub(crate) mod mending;
@@ -20,6 +21,7 @@ mod smoothing;
 pub(crate) mod source;
 pub(crate) mod system;
 pub(crate) mod term;
+pub(crate) mod varying;
 
 pub(crate) use data::{Data, Names, is_zero, real};
 pub(crate) use data_set::{Builder, DataSet};

@@ -48,6 +48,6 @@ impl NamedModel {
         let rows = Rows { operator: Box::new(model.map.operator.clone()), data: measured };
         let origin =
             Origin::Grid(Arc::new(OnGrid { map: model.map.clone(), truth: Some(model.solution.clone()), x: None }));
-        Ok(Built { system: System::Real(rows), origin, sigma, is_paired: false })
+        Ok(Built { system: System::Real(rows), origin, sigma, is_paired: false, offset: Some(model.offset().to_vec()) })
     }
 }

@@ -118,6 +118,7 @@ pub(super) fn build(map: GridMap, data: Option<Data>, sigma: Sigma, are_alike: b
         Sigma::Unknown | Sigma::Uniform(_) if are_alike => weighted(own, &Sigma::PerSample(vec![1.0; samples]), 0)?,
         _ => weighted(own, &sigma, 0)?,
     };
+    let offset = Some(map.offset.clone());
     let origin = Origin::Grid(Arc::new(OnGrid { map, truth: None, x }));
-    Ok(Built { system: System::Real(Rows { operator, data: values }), origin, sigma, is_paired: false })
+    Ok(Built { system: System::Real(Rows { operator, data: values }), origin, sigma, is_paired: false, offset })
 }

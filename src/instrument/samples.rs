@@ -50,7 +50,8 @@ impl Samples {
         };
         for (k, value) in data.values.to_vec::<Complex<f64>>().into_iter().enumerate() {
             let is_outside = |(from, to): &(f64, f64)| place(k) < *from || place(k) > *to;
-            if selection.skip_missing && (place(k).is_nan() || value.is_nan() || lacks_sigma(k)) {
+            let lacks_a_column = data.columns.iter().any(|column| column.values[k].is_nan());
+            if selection.skip_missing && (place(k).is_nan() || value.is_nan() || lacks_sigma(k) || lacks_a_column) {
                 samples.missing.push(k);
             } else if !selection.ranges.is_empty() && selection.ranges.iter().all(is_outside) {
                 samples.out_of_range.push(k);

@@ -30,7 +30,7 @@ const SPARE: usize = 100;
 /// One factor of a [separable](crate::inversion::Forward::separable) kernel: K(x, s), the nodes of its s, and its x.
 #[derive(Clone, Debug)]
 pub struct Factor {
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
     nodes: Nodes,
     x: Vec<f64>,
 }
@@ -141,7 +141,7 @@ impl Separable {
 
     fn built(&self, rows: Rows<'static, f64>, sigma: Sigma) -> Built<'static> {
         let origin = Origin::Separable(self.factors.clone().map(|Factor { nodes, x, .. }| Axis { nodes, x }));
-        Built { system: System::Real(rows), origin, sigma, is_paired: false }
+        Built { system: System::Real(rows), origin, sigma, is_paired: false, offset: None }
     }
 
     fn layout(&self) -> Layout {

@@ -5,7 +5,6 @@ use super::on_grid::OnGrid;
 use super::{Nodes, picked};
 use crate::error::{Error, Result, same_size};
 use crate::io::Values;
-use crate::machine::dense::plus;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::options::Setting;
@@ -35,6 +34,8 @@ pub(crate) enum System<'a> {
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     Matrix,
+    /// A matrix or a map whose unknowns lie on these grids, with these names. They are amounts, so each has a weight of 1.
+    Placed(Vec<Nodes>, &'static [&'static str]),
     /// Complex data are held as all real parts, then all imaginary parts.
     Kernel {
         nodes: Nodes,
@@ -115,20 +116,13 @@ impl Origin {
 
     /// The shape of the unknowns, where the answer has one. A named model's is a vector.
     pub fn table_shape(&self) -> Option<Vec<usize>> {
-        let has_one = matches!(self, Self::Separable(_) | Self::Grid(_)) && self.truth().is_none();
+        let has_one = matches!(self, Self::Separable(_) | Self::Grid(_) | Self::Placed(..)) && self.truth().is_none();
         Some(self.axes()?.iter().map(Vec::len).collect()).filter(|shape: &Vec<usize>| has_one && shape.len() > 1)
     }
 
     /// A named model's solution.
     pub fn truth(&self) -> Option<&Vec<f64>> {
         if let Self::Grid(on_grid) = self { on_grid.truth.as_ref() } else { None }
-    }
-
-    /// Values at the samples with these `numbers`, with what does not depend on q added back.
-    pub fn with_offset(&self, values: Values, numbers: &[usize]) -> Values {
-        // A named model's files have the problem as the thesis states it, with the offset on the data's side.
-        let (Self::Grid(on_grid), None) = (self, self.truth()) else { return values };
-        Values::Real(plus(&values.to_vec(), &picked(&on_grid.map.offset, numbers)))
     }
 
     /// The names and the coordinates of the samples' axes, if they have more than one.
@@ -144,6 +138,12 @@ impl Origin {
     pub fn field(&self, q: &[f64]) -> Result<Option<Field>> {
         match self {
             Self::Matrix | Self::Image(_) => Ok(None),
+            Self::Placed(grids, _) => Field::new(
+                grids.iter().map(|nodes| nodes.rule.nodes().to_vec()).collect(),
+                vec![1.0; q.len()],
+                q.to_vec(),
+            )
+            .map(Some),
             Self::Kernel { nodes, .. } => {
                 Field::new(vec![nodes.rule.nodes().to_vec()], nodes.rule.weights().to_vec(), q.to_vec()).map(Some)
             }
@@ -172,7 +172,18 @@ impl Origin {
             Self::Kernel { .. } => &["s"],
             Self::Separable(_) => &["s", "s2"],
             Self::Grid(on_grid) => on_grid.map.names,
+            Self::Placed(_, names) => &names[..axes],
             _ => &["x", "y", "z"][..axes],
+        }
+    }
+
+    /// The grids of s, if the unknowns lie on such.
+    pub fn grids(&self) -> Vec<&Nodes> {
+        match self {
+            Self::Kernel { nodes, .. } => vec![nodes],
+            Self::Separable(axes) => axes.iter().map(|axis| &axis.nodes).collect(),
+            Self::Placed(grids, _) => grids.iter().collect(),
+            _ => Vec::new(),
         }
     }
 
@@ -180,6 +191,7 @@ impl Origin {
     pub fn axes(&self) -> Option<Vec<Vec<f64>>> {
         match self {
             Self::Matrix => None,
+            Self::Placed(grids, _) => Some(grids.iter().map(Nodes::coordinates).collect()),
             Self::Image(canvas) => Some(canvas.grid.iter().copied().map(numbers).collect()),
             Self::Kernel { nodes, .. } => Some(vec![nodes.coordinates()]),
             Self::Separable(axes) => Some(axes.iter().map(|axis| axis.nodes.coordinates()).collect()),

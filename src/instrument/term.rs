@@ -1,5 +1,6 @@
 //! Functions of x that are added to the model with a free coefficient.
 
+use super::data::NamedColumn;
 use super::{DataSet, Origin};
 use crate::engine::dense::UNKNOWNS;
 use crate::error::{Error, Result, ensure};
@@ -30,10 +31,7 @@ impl std::str::FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let term = Self { text: text.trim().into(), formula: text.parse()? };
-        let uses_s = text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == "s");
-        ensure(!uses_s, term.name(), "is a function of x alone, and cannot have s in it")?;
-        Ok(term)
+        Self::with_names(text, &[])
     }
 }
 
@@ -44,6 +42,23 @@ impl std::fmt::Display for Term {
 }
 
 impl Term {
+    /// A formula that may also use these names, as a [kernel](crate::inversion::Kernel::with_names) may.
+    pub fn with_names(formula: &str, names: &[&str]) -> Result<Self> {
+        let variables = [&["x", "s"], names].concat();
+        let term = Self { text: formula.trim().into(), formula: Expression::of_variables(formula, &variables)? };
+        ensure(!term.formula.uses(1), term.name(), "is a function of x alone, and cannot have s in it")?;
+        Ok(term)
+    }
+
+    /// The names that have no value yet.
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.formula.names_from(2)
+    }
+
+    pub(crate) fn with_values(&self, value_of: &dyn Fn(&str) -> Option<f64>) -> Self {
+        Self { text: self.text.clone(), formula: self.formula.with_values(value_of) }
+    }
+
     pub(crate) fn name(&self) -> String {
         Setting::Term.with(&self.text)
     }
@@ -98,8 +113,8 @@ impl Term {
     /// The term's real parts and then any imaginary ones, at the samples that had these `numbers` in the data.
     pub(crate) fn samples(&self, set: &DataSet, numbers: &[usize]) -> Result<Vec<f64>> {
         let mut values: Vec<Complex<f64>> = Vec::new();
-        for x in set.origin.x(numbers, set.samples.count) {
-            let value = self.formula.at(x, 0.0);
+        for (x, &sample) in set.origin.x(numbers, set.samples.count).into_iter().zip(numbers) {
+            let value = self.formula.with_values(&|name| NamedColumn::value(&set.columns, name, sample)).at(x, 0.0);
             ensure(value.is_finite(), self.name(), format_args!("is not finite at x = {x}"))?;
             ensure(value.im == 0.0 || set.has_complex_samples(), self.name(), "is complex, and the data are real")?;
             values.push(value);

@@ -17,28 +17,34 @@ use crate::statement::NoiseKind;
 use crate::words::digits;
 
 impl Job<'_, '_> {
-    /// The answer to the problem as stated. A cause, if one is found, takes the place of the guesses at one.
+    /// The answer to the problem as stated.
     pub fn solve_and_explain(mut self, set: &DataSet) -> Result<Answer> {
         let mut estimate = self.fit(set)?;
+        self.explain(set, &mut estimate)?;
+        let places = self.settings.places.as_deref();
+        self.answer(set, estimate).examined(places)
+    }
+
+    /// Logs all doubts about an estimate. A cause, if one is found, takes the place of the guesses at one.
+    pub fn explain(&mut self, set: &DataSet, estimate: &mut Estimate<Vec<f64>>) -> Result<()> {
         let mut bad_ends = Vec::new();
         // Data of zero are fitted by whatever hides q from them, which says nothing of the grid.
         if !is_zero(&set.measured()) {
-            bad_ends = ends::of(set, &estimate);
-            let free = self.check_total(set, &mut estimate)?;
+            bad_ends = ends::of(set, estimate);
+            let free = self.check_total(set, estimate)?;
             if free.is_some_and(|free| ends::of(set, &free).is_empty()) {
                 bad_ends.clear();
             }
-            if let Some((cause, words)) = self.likely_cause(set, &estimate, !bad_ends.is_empty()) {
+            if let Some((cause, words)) = self.likely_cause(set, estimate, !bad_ends.is_empty()) {
                 self.log.warn_that(cause, words);
                 estimate.warnings.retain(|warning| !matches!(warning, Warning::Correlated(_)));
                 bad_ends.clear();
             }
         }
-        self.log_warnings(&estimate);
-        equation::check(set, &estimate, &mut self.log)?;
+        self.log_warnings(estimate);
+        equation::check(set, estimate, &mut self.log)?;
         bad_ends.into_iter().for_each(|words| self.log.warn_that(Warning::GridTooShort, words));
-        let places = self.settings.places.as_deref();
-        self.answer(set, estimate).examined(places)
+        Ok(())
     }
 
     /// Warns if the data contradict a stated total, and then returns the estimate without it. A wrong total may leave

@@ -2,11 +2,12 @@
 
 use super::job::Job;
 use super::progress::Observer;
+use super::search::{Model, Source, solve_each};
 use super::settings::Settings;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::{
-    Data, DataSet, Log, Origin, Samples, System, is_zero, picked, picked_sigma, picked_values, stacked,
+    Data, DataSet, Forward, Log, Origin, Samples, System, is_zero, picked, picked_sigma, picked_values, stacked,
 };
 use crate::io::Values;
 use crate::machine::dense::minus;
@@ -46,9 +47,7 @@ pub(super) fn solve(
     observer: &mut Observer,
     log: &Log,
 ) -> Result<Answers> {
-    let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
-    let names: Vec<String> = curves.iter().zip(1..).map(name).collect();
-    let about = |name: &str, error: Error| Error::invalid(format_args!("curve {name}"), error);
+    let names = names(curves);
     let choose = |(curve, name): (&Data, &String)| {
         let mut samples =
             Samples::choose(curve, &Sigma::Unknown, &settings.selection).map_err(|error| about(name, error))?;
@@ -58,6 +57,12 @@ pub(super) fn solve(
         Ok(samples)
     };
     let chosen: Vec<Samples> = curves.iter().zip(&names).map(choose).collect::<Result<_>>()?;
+
+    if !settings.parameters.is_empty() {
+        let fixed = |(curve, samples)| Ok(Source::Fixed(Box::new(of_curve(common, curve, samples)?)));
+        let sources = curves.iter().zip(chosen).map(fixed).collect::<Result<Vec<_>>>()?;
+        return search_sources(sources.into_iter(), names, settings, observer, log);
+    }
 
     let mut answers: Vec<Answer> = Vec::new();
     for ((curve, samples), name) in curves.iter().zip(chosen).zip(&names) {
@@ -75,11 +80,53 @@ pub(super) fn solve(
             break;
         }
     }
+    Ok(together(answers, names))
+}
+
+/// The same for a forward model that has parameters, or is nonlinear.
+pub(super) fn search(
+    forward: &Forward,
+    curves: &[Data],
+    settings: &Settings,
+    observer: &mut Observer,
+    log: &Log,
+) -> Result<Answers> {
+    let sigma = &settings.assumptions.sigma;
+    let source = |curve: &Data| Source::Varying { forward, data: Box::new(curve.clone()), sigma: sigma.clone() };
+    search_sources(curves.iter().map(source), names(curves), settings, observer, log)
+}
+
+fn search_sources<'m>(
+    sources: impl Iterator<Item = Source<'m>>,
+    names: Vec<String>,
+    settings: &'m Settings,
+    observer: &mut Observer,
+    log: &Log,
+) -> Result<Answers> {
+    let models: Vec<Model> = sources.map(|source| Model::new(vec![source], settings)).collect();
+    let last = settings.for_the_answer();
+    let mut answers = solve_each(&models, &mut |number, work| {
+        work(Job::new(&last, observer, log.clone())).map_err(|error| about(&names[number], error))
+    })?;
+    answers.iter_mut().for_each(|answer| answer.log.spell(settings.front));
+    Ok(together(answers, names))
+}
+
+fn names(curves: &[Data]) -> Vec<String> {
+    let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
+    curves.iter().zip(1..).map(name).collect()
+}
+
+fn about(name: &str, error: Error) -> Error {
+    Error::invalid(format_args!("curve {name}"), error)
+}
+
+fn together(answers: Vec<Answer>, names: Vec<String>) -> Answers {
     let mut warnings = gathered(&answers, &names);
-    if answers.len() < curves.len() {
-        warnings.push(format!("{} were not begun", counted(curves.len() - answers.len(), "curve")));
+    if answers.len() < names.len() {
+        warnings.push(format!("{} were not begun", counted(names.len() - answers.len(), "curve")));
     }
-    Ok(Answers { answers, names, warnings })
+    Answers { answers, names, warnings }
 }
 
 /// The common operator with one curve's data, less the rows of any samples that it lacks.
@@ -87,10 +134,8 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
     let numbers = common.samples.numbers();
     let values = picked_values(&curve.values, &numbers);
     let mut set = common.borrowed();
-    match (&mut set.system, &common.origin) {
-        (System::Real(rows), Origin::Grid(on_grid)) => {
-            rows.data = minus(&stacked(values), &picked(&on_grid.map.offset, &numbers))
-        }
+    match (&mut set.system, &common.assumptions.offset) {
+        (System::Real(rows), Some(offset)) => rows.data = minus(&stacked(values), offset),
         (System::Real(rows), _) => rows.data = stacked(values),
         (System::Complex(rows), _) => rows.data = values.to_vec(),
     }
@@ -100,6 +145,10 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
             (0..set.system.rows()).filter(|row| kept.binary_search(&(row % numbers.len())).is_ok()).collect();
         set.system = set.system.only(&rows)?;
         set.shared = Default::default();
+        set.assumptions.offset = set.assumptions.offset.map(|offset| picked(&offset, &kept));
+        for column in set.kernel.iter_mut().flat_map(|kernel| &mut kernel.columns) {
+            column.values = picked(&column.values, &kept);
+        }
         set.assumptions.layout.iter_mut().for_each(|layout| layout.places = picked(&layout.places, &kept));
         set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
         if let Origin::Kernel { x, .. } = &mut set.origin {

@@ -109,6 +109,31 @@ impl<'a, 'o> Job<'a, 'o> {
         estimate
     }
 
+    /// Fits a problem on the way to the answer, with other `settings`. Only its work and an interrupt are kept.
+    pub fn aside(&mut self, settings: &Settings, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
+        let work = std::mem::take(&mut self.work);
+        let mut job = Job { is_repeated: true, work, ..Job::new(settings, self.observer, Log::default()) };
+        let estimate = job.fit(set);
+        self.stop = if job.is_interrupted() { job.stop } else { self.stop };
+        self.work = job.work;
+        estimate
+    }
+
+    /// Shows the observer one step that no engine has taken.
+    pub fn is_asked_to_stop(&mut self, residual_norm: f64) -> bool {
+        self.work.steps += 1;
+        self.work.record(self.work.steps, residual_norm);
+        if (self.observer)(&Progress { step: self.work.steps, residual_norm, solution: &|| None }).is_break() {
+            self.stop = Stop::Interrupted;
+        }
+        self.is_interrupted()
+    }
+
+    /// Counts all the time since then as work, that of building the operators included.
+    pub fn has_worked_since(&mut self, start: Instant) {
+        self.work.seconds = start.elapsed().as_secs_f64();
+    }
+
     fn place<T: Number>(&mut self, rows: &Rows<T>, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
         #[cfg(feature = "mpi")]
         if let Some(ranks) = &set.host.ranks {
@@ -125,9 +150,11 @@ impl<'a, 'o> Job<'a, 'o> {
         let (domain, range) = (a.domain(), a.range());
         let system = LeastSquares::new(a, data)?;
         let mut terms = Vec::new();
-        for term in &self.settings.terms {
-            let samples = scatter(range, &term.samples(set, &set.samples.numbers())?);
-            if !self.is_repeated
+        let sampled = |term: &Term| Ok((Some(term.clone()), term.samples(set, &set.samples.numbers())?));
+        let stated = self.settings.terms.iter().map(sampled).collect::<Result<Vec<_>>>()?;
+        for (term, samples) in stated.iter().chain(&set.terms) {
+            let samples = scatter(range, samples);
+            if let Some(term) = term.as_ref().filter(|_| !self.is_repeated)
                 && let Some(words) = term.is_contained(a, set, &samples)?
             {
                 self.log.warn_that(Warning::TermInModel, words);
@@ -157,7 +184,7 @@ impl<'a, 'o> Job<'a, 'o> {
             self.picard = picard_plot(&system).ok();
         }
         // A kernel's grid is meant to reach past what the data see, and a smoothed unknown is no cell.
-        let has_cells = matches!(set.origin, Origin::Matrix) && set.smoothing.is_none();
+        let has_cells = matches!(set.origin, Origin::Matrix | Origin::Placed(..)) && set.smoothing.is_none();
         if has_cells && self.settings.is_auto() && !domain.any(estimate.outcome.stop == Stop::Interrupted) {
             self.work.counts.adjoint += PROBES;
             if let Some((warning, words)) = unseen::of(a, self.settings.shape.as_deref(), &estimate)? {
@@ -178,17 +205,19 @@ impl<'a, 'o> Job<'a, 'o> {
         let outcome = &mut estimate.outcome;
         outcome.solution_step += self.work.steps - outcome.steps;
         (outcome.stop, outcome.steps, outcome.counts) = (self.stop, self.work.steps, self.work.counts);
-        let whole = |values| set.origin.with_offset(values, &set.samples.numbers());
         Answer {
-            fit: whole(unstacked(std::mem::take(&mut estimate.account.fit), set.has_complex_samples())),
+            fit: set.with_offset(unstacked(std::mem::take(&mut estimate.account.fit), set.has_complex_samples())),
             estimate: estimate.map(|q| unstacked(q, set.system.is_complex())),
             traffic: set.host.traffic(),
-            data: whole(set.measured()),
+            data: set.with_offset(set.measured()),
             samples: set.samples.clone(),
             names: set.names.clone(),
             shape: self.settings.shape.clone().or_else(|| set.origin.table_shape()),
             origin: set.origin.clone(),
             peaks: None,
+            map_peaks: None,
+            parameters: Vec::new(),
+            sets: Vec::new(),
             log: self.log,
             method: self.settings.computation.method(),
             terms: self.settings.terms.clone(),

@@ -21,10 +21,12 @@ mod job;
 mod method;
 mod plane_bands;
 mod progress;
+mod search;
 mod settings;
 mod single;
 mod spectrum;
 mod stack;
+mod unknown_model;
 mod unknowns;
 
 pub use crate::engine::named::names::{MethodName, OnStall, RestartOn, RuleName};
@@ -39,6 +41,8 @@ pub use crate::instrument::term::Term;
 pub use crate::instrument::{scan::Scan, source::ImageSource};
 pub use crate::report::answer::{Answer, Eigenvalues};
 pub use crate::report::answers::Answers;
+pub use crate::report::map_peaks::MapPeak;
+pub use crate::report::parameter::Parameter;
 pub use crate::report::peaks::Peak;
 pub use progress::Progress;
 
@@ -61,6 +65,8 @@ use std::sync::Arc;
 pub struct Inversion<'a> {
     forward: Forward<'a>,
     data: Option<Data>,
+    /// The other data sets of a joint fit.
+    more: Vec<(Forward<'a>, Data)>,
     sigma: Option<Sigma>,
     settings: Settings,
     observer: Box<Observer<'a>>,
@@ -70,7 +76,7 @@ impl<'a> Inversion<'a> {
     /// The problem Aq = f with this A.
     pub fn new(forward: Forward<'a>) -> Self {
         let observer = Box::new(|_: &Progress| ControlFlow::Continue(()));
-        Self { forward, data: None, sigma: None, settings: Settings::default(), observer }
+        Self { forward, data: None, more: Vec::new(), sigma: None, settings: Settings::default(), observer }
     }
 
     /// Gives f. Only a named model needs none.
@@ -240,9 +246,13 @@ impl<'a> Inversion<'a> {
 
     /// Solves.
     pub fn run(mut self) -> Result<Answer> {
+        let stated = self.sigma.clone();
         let mut log = self.begin(false)?;
+        ensure(self.data.is_some() || self.forward.brings_data(), Setting::Data, "is needed to solve")?;
+        if self.needs_a_search() {
+            return self.search(stated, log);
+        }
         let Self { forward, data, settings, mut observer, .. } = self;
-        ensure(data.is_some() || forward.brings_data(), Setting::Data, "is needed to solve")?;
         let answer = match forward.images() {
             Some(Imaging::Scan(scan)) => images::scan(scan, Job::new(&settings, &mut observer, log))?,
             Some(Imaging::Blur { data, response }) => {
@@ -266,6 +276,9 @@ impl<'a> Inversion<'a> {
         self.data = Some(each::template(&curves)?);
         self.forward.add_noise_to_each(&mut curves)?;
         let mut log = self.begin(true)?;
+        if self.needs_a_search() && self.forward.can_vary() {
+            return each::search(&self.forward, &curves, &self.settings, &mut self.observer, &log);
+        }
         let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
         if let Origin::Grid(on_grid) = &common.origin {
             curves.iter_mut().for_each(|curve| curve.x.clone_from(&on_grid.x));
@@ -278,6 +291,10 @@ impl<'a> Inversion<'a> {
     pub fn spectrum(self, count: usize) -> Result<Eigenvalues> {
         // Only the samples and their weights bear on it, and a named method gets the operator whole.
         let Settings { assumptions, selection, host, front, .. } = self.settings;
+        let is_one_map = self.more.is_empty()
+            && !self.forward.needs_a_point()
+            && self.forward.function().is_none_or(|kernel| kernel.pulse.is_none());
+        ensure(is_one_map, "the spectrum", "is that of one linear map, with no unknown in it")?;
         let sigma = Assumptions { sigma: assumptions.sigma, ..Default::default() };
         let settings = Settings { assumptions: sigma, selection, host, front, ..Settings::default() };
         let mut plain = Self { settings, ..self }.method(MethodName::Lsqr);
@@ -293,12 +310,14 @@ impl<'a> Inversion<'a> {
         crate::machine::pool::start();
         let of_data = self.data.as_ref().map(|data| data.sigma.clone());
         self.settings.assumptions.sigma = self.sigma.take().or(of_data).unwrap_or_default();
-        let mut stated = self.forward.stated(self.data.is_some());
-        stated.note_if(is_each, Setting::Each);
-        self.settings.host.agree(self.settings.check(stated))?;
+        for mut stated in self.check_model()? {
+            stated.note_if(is_each, Setting::Each);
+            self.settings.host.agree(self.settings.check(stated))?;
+        }
         let mut log = Log::default();
         let Settings { start, lower, upper, .. } = &self.settings;
-        [&self.data, start, lower, upper].into_iter().flatten().for_each(|data| log.append(&data.log));
+        let all_data = self.data.iter().chain(self.more.iter().map(|(_, data)| data));
+        all_data.chain([start, lower, upper].into_iter().flatten()).for_each(|data| log.append(&data.log));
         Ok(log)
     }
 }

@@ -1,10 +1,11 @@
 //! What the user has said, besides the forward model and the data.
 
 use super::MethodName;
+use super::search::Declared;
 use crate::engine::Computation;
 use crate::engine::proximal::DRAWS;
 use crate::error::{Result, ensure, positive};
-use crate::instrument::{Builder, Data, Selection, Term};
+use crate::instrument::{Builder, Data, Nodes, Selection, Term};
 use crate::io::image::ImageFormat;
 use crate::machine::memory::fits;
 use crate::options::{Front, Setting, Stated};
@@ -23,7 +24,12 @@ pub(super) struct Settings {
     pub shape: Option<Vec<usize>>,
     /// Where the unknowns of a `shape` of one axis lie, if their peaks are not to be given in entries.
     pub places: Option<Vec<f64>>,
+    /// The grids of a matrix's unknowns, and their names.
+    pub grids: Option<(Vec<Nodes>, &'static [&'static str])>,
     pub terms: Vec<Term>,
+    pub parameters: Vec<Declared>,
+    /// Whether the data sets will get terms that these settings do not list.
+    pub has_more_terms: bool,
     pub start: Option<Data>,
     pub lower: Option<Data>,
     pub upper: Option<Data>,
@@ -50,7 +56,8 @@ impl Settings {
         self.computation.check(&mut stated)?;
         stated.note_if(self.lower.is_some(), Setting::Lower);
         stated.note_if(self.upper.is_some(), Setting::Upper);
-        stated.note_if(self.shape.is_some(), Setting::Shape);
+        stated.note_if(self.shape.is_some() || self.grids.is_some(), Setting::Shape);
+        Declared::check(&self.parameters, &mut stated)?;
         stated.note_if(!self.terms.is_empty(), Setting::Term);
         stated.note_if(self.smooth.is_some(), Setting::Smooth);
         stated.note_if(self.host.size() > 1, Setting::Mpi);
@@ -78,7 +85,8 @@ impl Settings {
     }
 
     pub fn builder(&self) -> Builder<'_> {
-        let may_compress = self.is_auto() && self.terms.is_empty() && self.assumptions.penalties().is_empty();
+        let may_compress =
+            self.is_auto() && self.terms.is_empty() && !self.has_more_terms && self.assumptions.penalties().is_empty();
         let Self { assumptions, selection, host, .. } = self;
         Builder { assumptions, selection, host, infers_noise: self.is_auto(), may_compress }
     }

@@ -3,7 +3,7 @@
 mod archive;
 mod array;
 mod content;
-mod expression;
+pub(crate) mod expression;
 mod format;
 pub(crate) mod image;
 mod input;

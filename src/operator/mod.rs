@@ -11,6 +11,7 @@ mod distributed;
 mod embedding;
 mod kronecker;
 mod matrix;
+mod nonlinear;
 mod sparse;
 mod view;
 
@@ -25,6 +26,7 @@ pub use distributed::RowSplit;
 pub use embedding::{Embedding, Smoother};
 pub use kronecker::Kronecker;
 pub(crate) use matrix::Numbering;
+pub use nonlinear::{Derivative, FnMap, NonlinearMap};
 pub use sparse::SparseMatrix;
 pub use view::{MatrixView, Order};
 

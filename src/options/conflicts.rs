@@ -35,8 +35,8 @@ const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any
 const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
 const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
 const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
-const SECOND_FACTOR: Patterns = &[Any(Grid2), Any(Axis), Any(Axis2)];
-const EQUATIONS: Pattern = Is(Pde, &["heat", "heat-source", "helmholtz", "thermoacoustic"]);
+const SECOND_FACTOR: Patterns = &[Any(Axis), Any(Axis2)];
+const EQUATIONS: Pattern = Is(Pde, &["heat", "heat-source", "helmholtz", "thermoacoustic", "conductivity"]);
 const IN_TIME: Pattern = Is(Pde, &["heat", "heat-source", "thermoacoustic"]);
 const WAVES: Pattern = Is(Pde, &["thermoacoustic"]);
 const BOUNDS: Patterns = &[Any(Nonneg), Except(Bounds, &[":"]), Any(Lower), Any(Upper)];
@@ -69,7 +69,22 @@ const TABLE: &[Row] = &[
     excludes(FORWARD_MODELS, FORWARD_MODELS, "a problem has one forward model"),
     needs(&[Any(Kernel)], &[Any(Grid)], "an integral is taken over nodes"),
     needs(&[Any(Kernel)], &[Any(Data), Any(Kernel2)], "its rows lie at the data's x"),
-    needs(&[Any(Grid), Any(Kernel2)], &[Any(Kernel)], "it is part of an integral equation"),
+    needs(&[Any(Kernel2), Any(Response)], &[Any(Kernel)], "it is part of an integral equation"),
+    needs(&[Any(Grid)], &[Any(Kernel), Any(Matrix)], "it says where the unknowns of a kernel or a matrix lie"),
+    needs(&[Any(Grid2)], &[Any(Grid)], "it is the second of two axes"),
+    Row {
+        these: &[Any(Grid2)],
+        with: &[Any(Kernel)],
+        unless: &[Any(Kernel2)],
+        why: "it is part of a separable kernel",
+    },
+    excludes(&[Any(Response)], &[Any(Kernel2)], "it is convolved with one curve"),
+    excludes(
+        &[Any(Joint)],
+        &[Any(Kernel2), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)],
+        "they are for kernels and matrices",
+    ),
+    excludes(&[Any(Each)], &[Any(Joint)], "one gives each curve a q of its own, and the other all sets the same"),
     needs(SECOND_FACTOR, &[Any(Kernel2)], "it is part of a separable kernel"),
     needs(&[Any(Kernel2)], &[Any(Grid2)], "an integral is taken over nodes"),
     needs(&[Any(Kernel2)], &[Any(Axis)], "the table's rows each have an x"),
@@ -96,7 +111,10 @@ const TABLE: &[Row] = &[
     needs(&[Is(Pde, &["heat-source"])], &[Any(Conductivity)], "that says how fast heat spreads"),
     needs(&[WAVES], &[Any(Observed)], "the data are the records of some walls"),
     needs(&[Any(Lengths)], &[Any(Pde)], "it describes an equation's box"),
-    needs(&[Any(Time), Any(Wall)], &[IN_TIME], "it is for heat and waves"),
+    needs(&[Any(Time)], &[IN_TIME], "it is for heat and waves"),
+    needs(&[Any(Wall)], &[IN_TIME, Is(Pde, &["conductivity"])], "it is for heat and waves"),
+    needs(&[Is(Pde, &["conductivity"])], &[Any(Source)], "without heat to conduct the temperatures tell nothing"),
+    needs(&[Any(Source)], &[Is(Pde, &["helmholtz", "conductivity"])], "it is part of that problem"),
     needs(&[Any(Conductivity)], &[Is(Pde, &["heat", "heat-source"])], "it is a coefficient of heat"),
     needs(&[Any(Capacity)], &[Any(Conductivity)], "both are in c·u_t = ∇·(k∇u)"),
     excludes(&[Any(Kappa)], &[Any(Conductivity)], "they are in two forms of the equation"),
@@ -104,7 +122,7 @@ const TABLE: &[Row] = &[
     excludes(&[Any(TimeSteps)], &[Any(Conductivity)], "that scheme takes no steps in time"),
     needs(&[Any(TimeSteps)], &[IN_TIME], "it is for heat and waves"),
     needs(&[Any(Schedule), Any(Initial)], &[Is(Pde, &["heat-source"])], "it is known only if a source is sought"),
-    needs(&[Any(Source), Any(Slope), Any(SecondOrder)], &[Is(Pde, &["helmholtz"])], "it is part of that problem"),
+    needs(&[Any(Slope), Any(SecondOrder)], &[Is(Pde, &["helmholtz"])], "it is part of that problem"),
     needs(&[Any(Speed), Any(Observed)], &[WAVES], "it is part of that problem"),
     needs(&[Any(Sensors)], &[Is(Pde, &["heat", "heat-source", "helmholtz"])], "it samples a field on the grid"),
     // The noise.
@@ -208,6 +226,12 @@ const TABLE: &[Row] = &[
     excludes(&[Any(NoData)], &[Any(Mpi)], "the rows are shared out as the data are read"),
     excludes(&[Any(InMemory)], &[Any(Mpi)], "every rank would hold all its rows"),
     excludes(&[Any(Each)], &[Any(Mpi)], "the curves are separate problems: give each process its own columns"),
+    Row {
+        these: &[Any(Param), Any(ParamEach), Any(Joint)],
+        with: &[Any(Mpi)],
+        unless: &[],
+        why: "a search makes many choices, which ranks that differ in their last bits would not all make alike",
+    },
     excludes(&[Any(OneSlice)], &[Any(Mpi)], "the ranks share out the slices of a stack"),
 ];
 

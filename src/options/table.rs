@@ -29,6 +29,8 @@ pub enum Kind {
     Names,
     /// A number, or a formula whose variables the help names.
     Formula,
+    /// `NAME=LOW:HIGH` or `NAME=VALUE`, any number of times.
+    Parameters,
     /// Formulas in x, any number of times.
     Formulas,
     /// A formula in x and s, or code.
@@ -102,6 +104,12 @@ pub struct Declaration {
 const BOTH: bool = true;
 const SOLVE: bool = false;
 
+impl Setting {
+    /// Those that each of several data sets may have for itself.
+    pub const OF_A_SET: [Self; 8] =
+        [Self::Data, Self::Kernel, Self::Matrix, Self::Response, Self::X, Self::Y, Self::Sigma, Self::SigmaColumn];
+}
+
 /// Defines [`Setting`] from a row for each option, and one for each trait of a problem that can rule an option out.
 macro_rules! settings {
     (
@@ -163,12 +171,18 @@ settings! {
             "The matrix A: Matrix Market, .npy or a text table";
         Kernel: "kernel", "Forward::kernel", Kernel "EXPR", BOTH, "K in f(x) = ∫K(x, s) q(s) ds, such as 'exp(-x/s)'";
         Grid: "grid", "Nodes", Grid "GRID", BOTH,
-            "The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s)";
+            "The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s). For a matrix, where its unknowns lie";
         Kernel2: "kernel2", "Forward::separable", Kernel "EXPR", BOTH,
             "The second factor of a separable kernel, in x and s too. The data are then a table";
-        Grid2: "grid2", "the second `Factor`'s nodes", Grid "GRID", BOTH, "The nodes of its s";
+        Grid2: "grid2", "the second `Factor`'s nodes", Grid "GRID", BOTH, "The nodes of its s, or the second axis of a matrix's unknowns";
         Axis: "axis", "the first `Factor`'s x", Reals "FILE", BOTH, "The x of the table's rows, for {Kernel}";
         Axis2: "axis2", "the second `Factor`'s x", Reals "FILE", BOTH, "The x of its columns, for {Kernel2}";
+        Response: "response", "with_response", Reals "FILE", SOLVE,
+            "The instrument's measured response, as x and counts. The kernel's x is then the time since the pulse, whose \
+             delay is the parameter shift";
+        Param: "param", "param", Parameters "NAME=LO:HI", SOLVE,
+            "A constant for the formulas, which is found within this range; NAME=VALUE is a known one. Repeatable";
+        ParamEach: "param-each", "param_each", Parameters "NAME=LO:HI", SOLVE, "The same, with a value for each data set or curve";
         Model: "model", "Forward::model", Name "NAME", BOTH,
             "A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all";
         Cells: "cells", "the model's `cells`", Shape "P", BOTH,
@@ -180,7 +194,7 @@ settings! {
     Equations {
         Pde: "pde", "Forward::on_grid", Name "NAME", BOTH,
             "An equation with your own coefficients. heat seeks u at time 0, heat-source s in c·u_t = ∇·(k∇u) + g(t)·s, \
-             helmholtz u on the far wall, and thermoacoustic the initial pressure";
+             helmholtz u on the far wall, thermoacoustic the initial pressure, and conductivity ln k in -∇·(k∇u) = source";
         Lengths: "lengths", "Grid::with_lengths", Numbers "L,...", BOTH, "The box's edges, or one for all [default: 1]";
         Time: "time", "the times of the readings", Numbers "T,...", BOTH,
             "When the data were taken: one time, a list, or lin:A:B:N. For waves, one time means every step up to it";
@@ -197,7 +211,8 @@ settings! {
         Initial: "initial", "initial", Formula "EXPR", BOTH, "The temperature at time 0, if a source is sought [default: 0]";
         Kappa: "kappa", "the coefficient κ", Formula "EXPR", BOTH,
             "κ in u_t = κ²Δu, which is the root of the diffusivity, and may depend on t; or the number in Δu + κ²u = source";
-        Source: "source", "with_sources", Formula "EXPR", BOTH, "That source, in x and y [default: 0]";
+        Source: "source", "with_sources", Formulas "EXPR", BOTH,
+            "That source, in x and y [default: 0]. For conductivity, one for each steady state that was read";
         Slope: "slope", "the slope of `with_sources`", Formula "EXPR", BOTH,
             "The derivative of u along x on helmholtz's near wall, in y [default: 0]";
         SecondOrder: "second-order", "second_order", Flag, BOTH, "Impose that slope to second order, and not to the thesis's first";
@@ -207,7 +222,9 @@ settings! {
             "The places of the readings, with a row of coordinates for each sensor [default: the grid's nodes]";
     }
     Data {
-        Data: "data", "data", Array "FILE", BOTH, "The data f";
+        Data: "data", "data", Array "FILE", BOTH,
+            "The data f. Several are measurements of one q, and each of {Kernel}, {Matrix}, {Response}, {X}, {Y}, {Sigma} \
+             and {SigmaColumn} is then given once for all, or for each in order";
         X: "x", "Columns::x", ColumnOrArray "COL", BOTH, "The column of x, by number from 1 or by name [default: 1 with a kernel]";
         Y: "y", "Columns::y", Columns "COL", BOTH,
             "The column of f, or RE,IM [default: the only one, or 2 with a kernel]";
@@ -312,5 +329,6 @@ settings! {
         OneSlice: "a single sinogram";
         NoData: "an operator without data";
         Mpi: "MPI";
+        Joint: "several data sets";
     }
 }

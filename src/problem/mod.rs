@@ -7,6 +7,7 @@ mod blur;
 #[cfg(feature = "inversion")]
 pub(crate) mod cells;
 mod conduction;
+mod conductivity;
 mod control;
 pub(crate) mod field;
 mod fredholm;
@@ -23,6 +24,7 @@ mod thermoacoustic;
 
 pub use blur::Blur;
 pub use conduction::{Conduction, ConductionSetup};
+pub use conductivity::Conductivity;
 pub use control::{Control, ControlSystem, Integrator};
 pub use fredholm::Fredholm;
 pub use grid::{Boundary, Grid, Wall};

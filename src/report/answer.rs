@@ -1,7 +1,8 @@
 //! What an inversion found.
 
-use super::Work;
+use super::map_peaks::{Map, MapPeak};
 use super::peaks::{Curve, Peak};
+use super::{Parameter, SetFacts, Work};
 use crate::error::Result;
 use crate::instrument::{Log, Names, Nodes, Origin, Samples, Term, numbers, picked};
 use crate::inversion::MethodName;
@@ -25,6 +26,10 @@ pub struct Answer {
     pub(crate) samples: Samples,
     pub(crate) names: Names,
     pub(crate) peaks: Option<Vec<Peak>>,
+    pub(crate) map_peaks: Option<Vec<MapPeak>>,
+    pub(crate) parameters: Vec<Parameter>,
+    /// Empty unless there are several.
+    pub(crate) sets: Vec<SetFacts>,
     pub(crate) origin: Origin,
     pub(crate) shape: Option<Vec<usize>>,
     pub(crate) log: Log,
@@ -74,9 +79,8 @@ impl Answer {
         let places = |nodes: &Nodes| nodes.rule.nodes().to_vec();
         match &self.origin {
             Origin::Matrix | Origin::Image(_) => None,
-            Origin::Kernel { nodes, .. } => Some(vec![places(nodes)]),
-            Origin::Separable(axes) => Some(axes.iter().map(|axis| places(&axis.nodes)).collect()),
             Origin::Grid(on_grid) => Some(on_grid.map.axes.clone()),
+            _ => Some(self.origin.grids().into_iter().map(places).collect()),
         }
     }
 
@@ -150,6 +154,11 @@ impl Answer {
         self.peaks.as_deref().unwrap_or(&[])
     }
 
+    /// The peaks of a real q on two axes, the greatest first. A scan or a blur has none.
+    pub fn map_peaks(&self) -> &[MapPeak] {
+        self.map_peaks.as_deref().unwrap_or(&[])
+    }
+
     /// Finds the peaks. An operator's unknowns may lie at these `places`.
     pub(crate) fn examined(mut self, places: Option<&[f64]>) -> Result<Self> {
         let Values::Real(q) = &self.estimate.outcome.solution else { return Ok(self) };
@@ -158,19 +167,30 @@ impl Answer {
             .filter(|places| places.len() == q.len())
             .and_then(|places| Quadrature::new(places.to_vec(), trapezoid_weights(places)).ok());
         let axes = own.as_ref().map(|own| vec![own.nodes().to_vec()]).or_else(|| self.origin.axes()).or_else(numbered);
-        if let Some([places]) = axes.as_deref() {
-            let logarithmic = matches!(&self.origin, Origin::Kernel { nodes, .. } if nodes.logarithmic);
-            let weights = &own.map_or_else(|| self.origin.weights(q.len()), |own| Ok(own.weights().to_vec()))?;
-            let mut peaks = Curve { places, logarithmic, weights, q, band: self.band() }.peaks()?;
-            // A fit that explains nothing has no features to speak of.
-            peaks.retain(|_| !self.estimate.warnings.contains(&Warning::NoSignal));
-            self.peaks = Some(peaks);
+        let weights = &own.map_or_else(|| self.origin.weights(q.len()), |own| Ok(own.weights().to_vec()))?;
+        let is_logarithmic = |axis: usize| self.origin.grids().get(axis).is_some_and(|nodes| nodes.logarithmic);
+        // A fit that explains nothing has no features to speak of.
+        let has_signal = !self.estimate.warnings.contains(&Warning::NoSignal);
+        let band = self.band();
+        match axes.as_deref() {
+            Some([places]) => {
+                let curve = Curve { places, logarithmic: is_logarithmic(0), weights, q, band };
+                self.peaks = Some(if has_signal { curve.peaks()? } else { Vec::new() });
+            }
+            Some([first, second]) if self.image.is_none() => {
+                let map = Map { axes: [first, second], logarithmic: [0, 1].map(is_logarithmic), weights, q, band };
+                self.map_peaks = Some(if has_signal { map.peaks()? } else { Vec::new() });
+            }
+            _ => {}
         }
         Ok(self)
     }
 
     /// The x of each sample that was used, or else its number from 1.
     pub(crate) fn places(&self) -> Vec<f64> {
+        if !self.sets.is_empty() {
+            return self.sets.iter().flat_map(SetFacts::places).collect();
+        }
         self.origin.x(&self.samples.numbers(), self.samples.count)
     }
 

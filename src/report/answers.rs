@@ -126,7 +126,7 @@ impl Answers {
         let shared = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
         let line = |(name, answer): (&String, &Answer)| {
             let mut words = vec![answer.stop().to_string(), format!("rms {}", digits(answer.residual_rms(), 3))];
-            let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "term" | "peak");
+            let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "parameter" | "term" | "peak");
             let lines = answer.lines().into_iter().filter(|(topic, _)| is_brief(topic));
             words.extend(lines.map(|(topic, words)| format!("{topic} {words}")));
             (name.clone(), words.join("; "))

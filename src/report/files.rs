@@ -53,6 +53,13 @@ impl Answer {
     pub fn save_fit(&self, output: &Output) -> Result<()> {
         let mut table = Table::default();
         match &self.origin {
+            _ if !self.sets.is_empty() => {
+                table.push(
+                    "set",
+                    self.sets.iter().zip(1..).flat_map(|(set, k)| vec![f64::from(k); set.samples.len()]).collect(),
+                );
+                table.push(self.place_name(), self.places());
+            }
             Origin::Separable([first, second]) => {
                 let (numbers, columns) = (self.samples.numbers(), second.x.len());
                 table.push("x", numbers.iter().map(|k| first.x[k / columns]).collect());

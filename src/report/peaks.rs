@@ -7,7 +7,7 @@ use crate::precision::{MINOR, NEGLIGIBLE};
 use crate::regularize::Band;
 
 /// Noise leaves many bumps with less than this share of the whole area, so only a band can vouch for one.
-const SLIGHT: f64 = 0.005;
+pub(super) const SLIGHT: f64 = 0.005;
 
 /// A peak of the solution. Standard deviations are those of the [band](crate::inversion::Answer::band), to first order.
 #[derive(Clone, Copy, Debug, PartialEq)]

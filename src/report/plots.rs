@@ -78,6 +78,7 @@ impl Answer {
                 (on_grid.map.names, on_grid.map.axes.clone())
             }
             (Origin::Separable(_), Some(field), _) => (&["s", "s2"], field.axes),
+            (Origin::Placed(_, names), Some(field), _) if field.axes.len() > 1 => (names, field.axes),
             (_, _, Some(shape)) => (&["i", "j", "k"], shape.iter().copied().map(numbers).collect()),
             _ => return Ok(vec![self.solution_curve()?]),
         };
@@ -93,11 +94,11 @@ impl Answer {
 
     /// An empty plot for q, and where its entries lie.
     pub(crate) fn solution_axes(&self, title: &str) -> (Plot, Vec<f64>) {
+        if let [nodes] = self.origin.grids()[..] {
+            let plot = Plot::new(title, self.origin.coordinate_names(1)[0], "q");
+            return (if nodes.logarithmic { plot.log_x() } else { plot }, nodes.rule.nodes().to_vec());
+        }
         match &self.origin {
-            Origin::Kernel { nodes, .. } => {
-                let plot = Plot::new(title, "s", "q");
-                (if nodes.logarithmic { plot.log_x() } else { plot }, nodes.rule.nodes().to_vec())
-            }
             Origin::Grid(on_grid) if on_grid.map.axes.len() == 1 => {
                 (Plot::new(title, on_grid.map.names[0], "q"), on_grid.map.axes[0].clone())
             }
@@ -123,14 +124,39 @@ impl Answer {
 
     /// An empty plot over the samples.
     pub(crate) fn sample_axes(&self, title: &str, label: &str) -> Plot {
+        self.axes_over(self.places(), title, label)
+    }
+
+    fn axes_over(&self, places: Vec<f64>, title: &str, label: &str) -> Plot {
         let plot = Plot::new(title, self.names.x.as_deref().unwrap_or(self.place_name()), label);
-        let spread = Spread::of(self.places().into_iter().chain(self.samples.unused.iter().map(|(x, _)| *x)));
+        let spread = Spread::of(places.into_iter().chain(self.samples.unused.iter().map(|(x, _)| *x)));
         let is_crowded = spread.quantile(0.0) > 0.0 && spread.median() < CROWDED * spread.quantile(1.0);
         if is_crowded { plot.log_x() } else { plot }
     }
 
+    /// The data with the fit, and their difference, for each of several data sets.
+    fn set_figures(&self) -> Result<Vec<Figure>> {
+        let [data, fit, residual] = [&self.data, &self.fit, &self.residual()].map(Values::to_vec::<f64>);
+        let mut figures = Vec::new();
+        for (set, number) in self.sets.iter().zip(1..) {
+            let mut both = self.axes_over(set.x.clone(), &format!("Data and fit of set {number}"), "f");
+            let mut residuals = self.axes_over(set.x.clone(), &format!("Residuals of set {number}"), "data − fit");
+            let parts: &[&str] = if set.samples.len() > set.x.len() { &["re", "im"] } else { &[""] };
+            for (part, first) in parts.iter().zip(set.samples.clone().step_by(set.x.len())) {
+                both = both.points(&label("data", part), over(&set.x, &data[first..]));
+                both = both.line(&label("fit", part), over(&set.x, &fit[first..]));
+                residuals = residuals.points(part, over(&set.x, &residual[first..]));
+            }
+            figures.extend([Figure::new(&both, "")?, Figure::new(&residuals, RESIDUALS)?]);
+        }
+        Ok(figures)
+    }
+
     /// The data with the fit, and their difference.
     fn fit_figures(&self) -> Result<Vec<Figure>> {
+        if !self.sets.is_empty() {
+            return self.set_figures();
+        }
         if let Some((names, axes)) = self.origin.sample_axes().filter(|_| self.samples.is_all()) {
             let map = |title, values: &Values| Figure::map(title, &names, &axes, &values.to_vec());
             let residuals = Figure { caption: RESIDUALS, ..map("Residuals", &self.residual())? };

@@ -1,6 +1,8 @@
 //! What an answer has to say, as lines for people and as JSON.
 
 use super::Answer;
+use super::map_peaks::MapPeak;
+use super::parameter::{of_set, with_set};
 use super::peaks::Peak;
 use crate::instrument::{Origin, Term, listed, stacked};
 use crate::io::Values;
@@ -33,6 +35,16 @@ fn in_json(peak: &Peak) -> Value {
         "width_sd": peak.width_sd,
         "area_sd": peak.area_sd,
     })
+}
+
+fn map_peak_in_words(peak: &MapPeak) -> String {
+    let figure = |value, sd: Option<f64>| with_sd(value, sd.filter(|&sd| sd > 0.0).unwrap_or(f64::NAN));
+    let [first, second] = [0, 1].map(|axis| figure(peak.position[axis], peak.position_sd.map(|sds| sds[axis])));
+    format!("at {first} and {second}, volume {}", figure(peak.volume, peak.volume_sd))
+}
+
+fn map_peak_in_json(peak: &MapPeak) -> Value {
+    json!({"position": peak.position, "volume": peak.volume, "position_sd": peak.position_sd, "volume_sd": peak.volume_sd})
 }
 
 impl Answer {
@@ -80,7 +92,9 @@ impl Answer {
             "warning_kinds": self.typed_warnings().iter().map(Warning::kind).collect::<Value>(),
         });
         let from_one = |samples: Vec<usize>| samples.iter().map(|sample| sample + 1).collect::<Value>();
-        let term = |(term, found): (&Term, &Coefficient)| json!({"term": term.to_string(), "value": found.value, "sd": found.sd});
+        let term = |(k, (term, found)): (usize, (&Term, &Coefficient))| {
+            with_set(json!({"term": term.to_string(), "value": found.value, "sd": found.sd}), self.set_of_term(k))
+        };
         let has_terms = self.inferred().is_some() || !self.terms.is_empty();
         let where_they_apply = [
             ("sigma", self.sigma().map(Value::from)),
@@ -88,13 +102,16 @@ impl Answer {
             ("prior", self.prior().map(|prior| prior.name().into())),
             ("noise", self.noise().map(|noise| noise.name().into())),
             ("outliers", self.inferred().map(|_| from_one(self.outliers()))),
-            ("terms", has_terms.then(|| self.terms.iter().zip(self.terms()).map(term).collect())),
+            ("terms", has_terms.then(|| self.terms.iter().zip(self.terms()).enumerate().map(term).collect())),
             ("centre", self.centre().map(Value::from)),
             ("shape", self.shape().map(Value::from)),
             ("error", self.error().map(Value::from)),
             ("algorithm", self.estimate.account.algorithm.map(Value::from)),
             ("traffic", self.traffic.clone()),
             ("peaks", self.peaks.as_ref().map(|peaks| peaks.iter().map(in_json).collect())),
+            ("map_peaks", self.map_peaks.as_ref().map(|peaks| peaks.iter().map(map_peak_in_json).collect())),
+            ("parameters", self.parameters_in_json()),
+            ("sets", self.sets_in_json()),
             ("left_out", (!self.samples.is_all()).then(|| from_one(self.left_out()))),
         ];
         for (key, value) in where_they_apply {
@@ -118,8 +135,10 @@ impl Answer {
         lines.push(("solution", format!("{values}, of norm {}", digits(size(self.solution()), 4))));
         lines.extend(self.lambda().filter(|_| self.inferred().is_none()).map(|lambda| ("lambda", digits(lambda, 3))));
         lines.extend(self.findings());
-        for (term, found) in self.terms.iter().zip(self.terms()) {
-            lines.push(("term", format!("{term}: {}", with_sd(found.value, found.sd))));
+        lines.extend(self.lines_of_sets());
+        lines.extend(self.lines_of_parameters());
+        for (k, (term, found)) in self.terms.iter().zip(self.terms()).enumerate() {
+            lines.push(("term", format!("{term}{}: {}", of_set(self.set_of_term(k)), with_sd(found.value, found.sd))));
         }
         lines.extend(self.image.iter().flat_map(|image| image.notes.clone()));
         match self.peaks() {
@@ -128,6 +147,7 @@ impl Answer {
             }
             peaks => lines.extend(peaks.iter().map(|peak| ("peak", in_words(peak)))),
         }
+        lines.extend(self.map_peaks().iter().take(crate::words::LISTED).map(|peak| ("peak", map_peak_in_words(peak))));
         if let Some(error) = self.error() {
             lines.push(("error", format!("{} from the true solution, in L2", digits(error, 3))));
         }
@@ -142,7 +162,8 @@ impl Answer {
             (Prior::Flat, _) => "none: the unknowns are few and well determined".into(),
             _ => format!("q is {} (nearest lambda {})", inferred.account.prior, digits(inferred.lambda, 2)),
         };
-        let mut lines = vec![("prior", prior), ("noise", inferred.account.noise.clone())];
+        let mut lines = vec![("prior", prior)];
+        lines.extend(self.sets.is_empty().then(|| ("noise", inferred.account.noise.clone())));
         let outliers = self.outliers();
         if !outliers.is_empty() && self.image.is_none() {
             lines.push(("outliers", format!("{} set aside: {}", counted(outliers.len(), "sample"), listed(&outliers))));

@@ -1,15 +1,17 @@
 //! The equation that the options describe, with its coefficients as formulas.
 
 use super::given::Given;
+use super::names;
 use super::options::Options;
 use super::text;
 use super::walls::{self, Condition};
 use crate::error::{Error, Result, ensure};
+use crate::inversion::{Forward, Inversion};
 use crate::io::Expression;
 use crate::named::named;
 use crate::options::Setting;
 use crate::problem::grid_map::{AXES, TIME};
-use crate::problem::{Boundary, Conduction, Grid, GridMap, Heat, Helmholtz, Thermoacoustic};
+use crate::problem::{Boundary, Conduction, Conductivity, Grid, GridMap, Heat, Helmholtz, Thermoacoustic};
 
 named! {
     /// The equations that can be described by options.
@@ -22,6 +24,8 @@ named! {
         Helmholtz = "helmholtz",
         /// The initial pressure.
         Thermoacoustic = "thermoacoustic",
+        /// The logarithm of a conductivity, from steady temperatures.
+        Conductivity = "conductivity",
     }
 }
 
@@ -30,15 +34,22 @@ named! {
 pub(super) struct Formula(Expression);
 
 impl Formula {
-    pub fn new(setting: Setting, text: &str, variables: &[&str]) -> Result<Self> {
-        let expression = Expression::of_variables(text, variables).map_err(|error| Error::invalid(setting, error))?;
+    /// It may also use the parameters of the `options`.
+    pub fn new(options: &Options, setting: Setting, text: &str, variables: &[&str]) -> Result<Self> {
+        let values = names::some_values(options)?;
+        let mut all = variables.to_vec();
+        for (name, _) in &values {
+            ensure(!variables.contains(&name.as_str()), Setting::Param.with(name), "has the name of a coordinate")?;
+            all.push(name);
+        }
+        let expression = Expression::of_variables(text, &all).map_err(|error| Error::invalid(setting, error))?;
         ensure(!expression.is_complex(), setting, "must be real")?;
-        Ok(Self(expression))
+        Ok(Self(expression.with_values(&|name| names::value_of(&values, name))))
     }
 
     /// That of an option, or else the `usual` one.
     fn of(options: &Options, setting: Setting, variables: &[&str], usual: &str) -> Result<Self> {
-        Self::new(setting, options.read(setting, Given::text)?.unwrap_or(usual), variables)
+        Self::new(options, setting, options.read(setting, Given::text)?.unwrap_or(usual), variables)
     }
 
     fn in_space(
@@ -56,16 +67,42 @@ impl Formula {
     }
 }
 
-pub(super) fn build(equation: Equation, options: &Options) -> Result<GridMap> {
+/// The options that may have parameters in them.
+const WITH_FORMULAS: [Setting; 9] = {
+    use Setting::{Capacity, Conductivity, Initial, Kappa, Schedule, Slope, Source, Speed, Wall};
+    [Conductivity, Capacity, Kappa, Speed, Schedule, Initial, Source, Slope, Wall]
+};
+
+pub(super) fn build(equation: Equation, options: &Options) -> Result<Forward<'static>> {
+    let used = names::used_by(options, &WITH_FORMULAS)?;
+    if used.is_empty() {
+        return fixed(equation, options);
+    }
+    let (options, own) = (options.clone(), used.clone());
+    let at = move |values: &[f64]| fixed(equation, &options.with_known(own.iter().zip(values)));
+    Ok(Forward::parametric(&used.iter().map(String::as_str).collect::<Vec<_>>(), at))
+}
+
+/// Tells the inversion where the unknowns lie, if the forward model cannot.
+pub(super) fn with_grid<'a>(inversion: Inversion<'a>, options: &Options) -> Result<Inversion<'a>> {
+    if options.needed(Setting::Pde)?.typed::<Equation>()? != Equation::Conductivity {
+        return Ok(inversion);
+    }
+    let nodes = |axis: &Vec<f64>| format!("lin:{}:{}:{}", axis[0], axis[axis.len() - 1], axis.len()).parse();
+    Ok(inversion.named_grid(steady(options)?.centres().iter().map(nodes).collect::<Result<_>>()?, &AXES))
+}
+
+fn fixed(equation: Equation, options: &Options) -> Result<Forward<'static>> {
     let map = match equation {
+        Equation::Conductivity => return steady(options).map(Forward::nonlinear),
         Equation::Heat if options.has(Setting::Kappa) => heat(options)?,
         Equation::Heat | Equation::HeatSource => conduction(equation, options)?,
         Equation::Helmholtz => helmholtz(options)?,
         Equation::Thermoacoustic => waves(options)?,
     };
-    let Some(given) = options.get(Setting::Sensors) else { return Ok(map) };
+    let Some(given) = options.get(Setting::Sensors) else { return Ok(Forward::on_grid(map)) };
     let points = sensors(given, options, map.axes.len())?;
-    map.sensors(&points).map_err(|error| given.refusal(error))
+    map.sensors(&points).map(Forward::on_grid).map_err(|error| given.refusal(error))
 }
 
 fn times(options: &Options) -> Result<Vec<f64>> {
@@ -116,12 +153,24 @@ fn heat(options: &Options) -> Result<GridMap> {
     Ok(heat.with_boundary_data(|t| sign * data(low, t), |t| data(high, t))?.into())
 }
 
+fn steady(options: &Options) -> Result<Conductivity> {
+    let (grid, conditions) = walls::grid(options, Boundary::Dirichlet)?;
+    let why = "has no data for a conductivity: give the temperatures as the warming over the walls";
+    ensure(conditions.iter().all(|condition| condition.data.is_none()), Setting::Wall, why)?;
+    let source = |given: &Given| {
+        let formula = Formula::new(options, Setting::Source, given.text()?, &AXES[..grid.cells().len()])?;
+        Ok(grid.sample(|x| formula.at(x)))
+    };
+    Conductivity::new(&grid, &options.each(Setting::Source).map(source).collect::<Result<Vec<_>>>()?)
+}
+
 fn helmholtz(options: &Options) -> Result<GridMap> {
     let cells = match options.list(Setting::Cells, text::shape)?[..] {
         [both] => [both; 2],
         [across, along] => [across, along],
         _ => return Err(Error::invalid(Setting::Cells, "is one number or two for Helmholtz's equation")),
     };
+    ensure(options.each(Setting::Source).count() <= 1, Setting::Source, "is one formula for Helmholtz's equation")?;
     let lengths = walls::lengths(options, 2)?;
     let kappa = Formula::of(options, Setting::Kappa, &[], "0")?.at(&[]);
     let setup = Helmholtz::setup(kappa, cells).lengths([lengths[0], lengths[1]]);

@@ -4,29 +4,46 @@ use super::given::Given;
 use super::options::Options;
 use super::{equations, text};
 use crate::error::{Result, ensure};
-use crate::inversion::{Factor, Forward, ImageSource, Scan};
+use crate::inversion::{Columns, Data, Factor, Forward, ImageSource, Scan};
 use crate::io::Image;
 use crate::noise::Noise;
 use crate::options::{Front, Setting};
+use crate::statistics::column;
 use crate::study::Model;
 
-pub(super) fn build(options: &Options, front: Front) -> Result<Forward<'static>> {
+pub(super) fn build(options: &Options, names: &[&str], front: Front) -> Result<Forward<'static>> {
     if let Some(matrix) = options.get(Setting::Matrix) {
         Ok(Forward::matrix_file(options.table(matrix)?))
     } else if let Some(name) = options.get(Setting::Model) {
         model(name.text()?, options, front)
     } else if let Some(equation) = options.get(Setting::Pde) {
-        equations::build(equation.typed()?, options).map(Forward::on_grid)
+        equations::build(equation.typed()?, options)
     } else if let Some(response) = options.get(Setting::Psf) {
         Ok(Forward::blur(image(response, options)?, image(options.needed(Setting::Data)?, options)?))
     } else if let Some(sinogram) = options.get(Setting::Sinogram) {
         scan(sinogram, options).map(Forward::tomography)
     } else if options.has(Setting::Kernel2) {
-        let first = factor(options, Setting::Kernel, Setting::Grid, Setting::Axis)?;
-        let second = factor(options, Setting::Kernel2, Setting::Grid2, Setting::Axis2)?;
+        let first = factor(options, Setting::Kernel, Setting::Grid, Setting::Axis, names)?;
+        let second = factor(options, Setting::Kernel2, Setting::Grid2, Setting::Axis2, names)?;
         Ok(Forward::separable(first, second))
     } else {
-        Ok(Forward::kernel(options.needed(Setting::Kernel)?.kernel()?, options.needed(Setting::Grid)?.typed()?))
+        let kernel =
+            Forward::kernel(options.needed(Setting::Kernel)?.kernel(names)?, options.needed(Setting::Grid)?.typed()?);
+        match options.get(Setting::Response) {
+            Some(given) => kernel.with_response(response(given, options)?),
+            None => Ok(kernel),
+        }
+    }
+}
+
+/// Its first two columns. An array of one column lies at the data's x.
+fn response(given: &Given, options: &Options) -> Result<Data> {
+    let Some(array) = given.array() else { return Data::read(&options.table(given)?, &Columns::curve()) };
+    let values = given.reals(&array.values)?;
+    match array.shape[..] {
+        [_] => Ok(Data::new(values).at(options.vector(Setting::X)?)),
+        [_, 2] => Ok(Data::new(column(&values, 2, 1).collect::<Vec<_>>()).at(column(&values, 2, 0).collect())),
+        _ => Err(given.refusal("must be a value for each x of the data, or two columns with its own x first")),
     }
 }
 
@@ -44,8 +61,8 @@ fn model(name: &str, options: &Options, front: Front) -> Result<Forward<'static>
     Forward::noisy_model(name, cells, Noise::RelativeUniform(level), seed)
 }
 
-fn factor(options: &Options, kernel: Setting, grid: Setting, axis: Setting) -> Result<Factor> {
-    Ok(Factor::new(options.needed(kernel)?.kernel()?, options.needed(grid)?.typed()?, options.vector(axis)?))
+fn factor(options: &Options, kernel: Setting, grid: Setting, axis: Setting, names: &[&str]) -> Result<Factor> {
+    Ok(Factor::new(options.needed(kernel)?.kernel(names)?, options.needed(grid)?.typed()?, options.vector(axis)?))
 }
 
 fn scan(sinogram: &Given, options: &Options) -> Result<Scan> {

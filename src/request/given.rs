@@ -97,8 +97,12 @@ impl Given {
         self.parse(|text| text.parse().map_err(|_| "a whole number, at least 0"))
     }
 
-    pub fn kernel(&self) -> Result<Kernel> {
-        if let Value::Kernel(code) = &self.value { Ok(code.clone()) } else { self.typed() }
+    /// A formula may use these `names`.
+    pub fn kernel(&self, names: &[&str]) -> Result<Kernel> {
+        match &self.value {
+            Value::Kernel(code) => Ok(code.clone()),
+            _ => Kernel::with_names(self.text()?, names).map_err(|error| self.refusal(error)),
+        }
     }
 
     /// These values of the option, which must have no imaginary parts.

@@ -6,6 +6,7 @@ mod data;
 mod equations;
 mod forward;
 mod given;
+mod names;
 mod options;
 mod outputs;
 mod settings;
@@ -25,6 +26,7 @@ use crate::error::Result;
 use crate::inversion::{Data, Forward, Inversion};
 use crate::options::{Front, Setting};
 use given::Given;
+use names::Names;
 use options::Options;
 
 /// Options that describe one problem.
@@ -61,33 +63,56 @@ impl Request {
         self.options.read(Setting::MaxIter, Given::count)
     }
 
-    /// Reads the files. `in_memory` is the forward model that a [`Value::Operator`] stands for.
-    pub fn prepare(self, in_memory: Option<Forward<'_>>) -> Result<Prepared<'_>> {
+    /// Reads the files. `in_memory` has the forward model that a [`Value::Operator`] stands for, for each data set.
+    pub fn prepare(self, in_memory: Vec<Forward<'_>>) -> Result<Prepared<'_>> {
         let Self { front, options } = self;
-        let forward = match in_memory {
-            Some(forward) => forward,
-            None => forward::build(&options, front)?,
-        };
-        let takes_an_array = forward.takes_an_array();
-        let mut inversion = settings::apply(Inversion::new(forward).front(front), &options)?;
-        if let Some(Value::Operator { places, .. }) = options.get(Setting::Matrix).map(|given| &given.value) {
-            inversion = inversion.peaks_at(places.clone());
-        }
-        let mut curves = data::read(&options, takes_an_array)?;
-        shapes::check_data_and_unknowns(&options)?;
-
+        let sets = options.sets()?;
+        let names = sets.iter().map(Names::of).collect::<Result<Vec<_>>>()?;
+        let mut in_memory = in_memory.into_iter();
         let mut warnings = Vec::new();
-        if let Some(given) = options.get(Setting::Sigma) {
-            inversion = inversion.sigma(sigma::read(given, &options, curves.first(), &mut warnings)?);
+        let mut measurements = Vec::new();
+        for (options, names) in sets.iter().zip(&names) {
+            let forward = in_memory.next().map_or_else(|| forward::build(options, &names.all(), front), Ok)?;
+            let curves = data::read(options, takes_an_array(&forward, options)?)?;
+            shapes::check_data_and_unknowns(options)?;
+            let read = |given| sigma::read(given, options, curves.first(), &mut warnings);
+            let sigma = options.get(Setting::Sigma).map(read).transpose()?;
+            measurements.push((
+                forward,
+                curves.into_iter().map(|data| names.with_columns(data)).collect::<Vec<_>>(),
+                sigma,
+            ));
         }
         let warnings = warnings.iter().map(|warning| front.spell(warning)).collect();
 
+        let (forward, mut curves, sigma) = measurements.remove(0);
+        let mut inversion = settings::apply(Inversion::new(forward).front(front), &sets[0], &names[0].all())?;
+        if let Some(Value::Operator { places, .. }) = options.get(Setting::Matrix).map(|given| &given.value) {
+            inversion = inversion.peaks_at(places.clone());
+        }
+        if sets.len() == 1 {
+            inversion = sigma.clone().into_iter().fold(inversion, Inversion::sigma);
+        }
         if options.has(Setting::Each) {
             return Ok(Prepared { inversion, curves: Some(curves), warnings });
         }
         if let Some(data) = curves.pop() {
-            inversion = inversion.data(data);
+            inversion = inversion.data(sigma.into_iter().fold(data, Data::with_sigma));
+        }
+        for (forward, mut curves, sigma) in measurements {
+            inversion = inversion.also(forward, sigma.into_iter().fold(curves.remove(0), Data::with_sigma));
         }
         Ok(Prepared { inversion, curves: None, warnings })
     }
+}
+
+/// An equation with parameters has the same samples at any of their values.
+fn takes_an_array(forward: &Forward, options: &Options) -> Result<bool> {
+    if options.get(Setting::Pde).is_none() {
+        return Ok(forward.takes_an_array());
+    }
+    let values = names::some_values(options)?;
+    let made = forward.made(&|name| names::value_of(&values, name))?;
+    let forward = made.as_ref().unwrap_or(forward);
+    Ok(forward.takes_an_array() || forward.needs_a_point())
 }

@@ -9,6 +9,7 @@ use crate::inversion::{MethodName, OnStall, RestartOn, RuleName};
 use crate::io::{Input, Layout, Pick};
 use crate::options::{Heading, Setting, Stated};
 use crate::regularize::{NoiseKind, Prior};
+use std::rc::Rc;
 
 /// The names that an option takes. There are none if its value is not one of a list.
 pub fn choices(setting: Setting) -> Vec<&'static str> {
@@ -25,16 +26,42 @@ pub fn choices(setting: Setting) -> Vec<&'static str> {
     }
 }
 
-#[derive(Debug)]
-pub(super) struct Options(Vec<Given>);
+#[derive(Clone, Debug)]
+pub(super) struct Options(Vec<Rc<Given>>);
 
 impl Options {
     pub fn checked(values: impl IntoIterator<Item = (Setting, Value)>) -> Result<Self> {
-        let options = Self(values.into_iter().map(|(setting, value)| Given::new(setting, value)).collect());
+        let options = Self(values.into_iter().map(|(setting, value)| Rc::new(Given::new(setting, value))).collect());
         options.check_forward_model()?;
         options.check_description()?;
-        options.check_files()?;
+        options.sets()?.iter().try_for_each(Self::check_files)?;
         Ok(options)
+    }
+
+    /// The same with only these parameters, whose values are known.
+    pub fn with_known<'v>(&self, values: impl Iterator<Item = (&'v String, &'v f64)>) -> Self {
+        let others = self.0.iter().filter(|given| !matches!(given.setting, Setting::Param | Setting::ParamEach));
+        let known =
+            |(name, value)| Rc::new(Given::new(Setting::Param, Value::Text(format!("{name}={value:e}").into())));
+        Self(others.cloned().chain(values.map(known)).collect())
+    }
+
+    /// The options of each data set. One that is given once serves all.
+    pub fn sets(&self) -> Result<Vec<Self>> {
+        let sets = self.each(Setting::Data).count().max(1);
+        for setting in Setting::OF_A_SET {
+            let count = self.each(setting).count();
+            let why =
+                format_args!("is given {count} times, and {} {sets}: give it once, or once for each", Setting::Data);
+            ensure(count <= 1 || count == sets, setting, why)?;
+        }
+        let is_of = |number: usize, given: &Rc<Given>| {
+            let own = self.each(given.setting).nth(number).filter(|_| Setting::OF_A_SET.contains(&given.setting));
+            own.is_none_or(|own| std::ptr::eq(own, &**given))
+        };
+        Ok((0..sets)
+            .map(|number| Self(self.0.iter().filter(|given| is_of(number, given)).cloned().collect()))
+            .collect())
     }
 
     /// An `Inversion` cannot lack one, so the table of conflicts has no row for this.
@@ -59,6 +86,7 @@ impl Options {
             }
         }
         stated.note_value(Setting::Pde, self.read(Setting::Pde, Given::typed::<Equation>)?);
+        stated.note_if(self.each(Setting::Data).count() > 1, Setting::Joint);
         stated.check()
     }
 
@@ -73,7 +101,7 @@ impl Options {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Given> {
-        self.0.iter()
+        self.0.iter().map(|given| &**given)
     }
 
     pub fn get(&self, setting: Setting) -> Option<&Given> {

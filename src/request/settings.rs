@@ -8,11 +8,11 @@ use crate::inversion::{self, Inversion};
 use crate::io::Input;
 use crate::options::Setting::*;
 
-pub(super) fn apply<'a>(inversion: Inversion<'a>, options: &Options) -> Result<Inversion<'a>> {
-    options.iter().try_fold(inversion, |inversion, given| set(inversion, given, options))
+pub(super) fn apply<'a>(inversion: Inversion<'a>, options: &Options, names: &[&str]) -> Result<Inversion<'a>> {
+    options.iter().try_fold(inversion, |inversion, given| set(inversion, given, options, names))
 }
 
-fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result<Inversion<'a>> {
+fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options, names: &[&str]) -> Result<Inversion<'a>> {
     Ok(match given.setting {
         Range => {
             let (from, to) = given.parse(text::interval)?;
@@ -32,7 +32,13 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         Strength => inversion.strength(given.non_negative()?),
         Noise => inversion.noise(given.typed()?),
         // A term's errors name it already.
-        Term => inversion.term(given.text()?.parse()?),
+        Term => inversion.term(inversion::Term::with_names(given.text()?, names)?),
+        Param | ParamEach => super::names::declare(inversion, given)?,
+        Grid if options.has(Matrix) => {
+            let axes = options.each(Grid).chain(options.each(Grid2)).map(Given::typed).collect::<Result<Vec<_>>>()?;
+            inversion.grid(&axes)
+        }
+        Pde => super::equations::with_grid(inversion, options)?,
         Method => inversion.method(given.typed()?),
         Memory => inversion.memory(given.parse(text::limit)?),
         Restart => inversion.restart(given.count()?),
@@ -58,16 +64,16 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options) -> Result
         Report if !options.has(Each) => inversion.picard(),
         Report | Fit => inversion,
         // `forward.rs` and `equations.rs` read these.
-        Matrix | MatrixLines | Kernel | Grid | Kernel2 | Grid2 | Axis | Axis2 => inversion,
+        Matrix | MatrixLines | Kernel | Grid | Kernel2 | Grid2 | Axis | Axis2 | Response => inversion,
         Model | Cells | AddNoise | Seed => inversion,
-        Pde | Lengths | Time | TimeSteps | Wall | Sensors | Observed | SecondOrder => inversion,
+        Lengths | Time | TimeSteps | Wall | Sensors | Observed | SecondOrder => inversion,
         Conductivity | Capacity | Schedule | Initial | Kappa | Source | Slope | Speed => inversion,
         Psf | Sinogram | Angles | Centre | Flat | Dark | Bin | Size | Pixel | Fan => inversion,
         // `data.rs` and `sigma.rs` read these.
         Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,
         // These are traits of a problem, which no front gives.
         PriorModel | NoiseModel | Penalty | Complex | InnerProduct => inversion,
-        InMemory | OneSlice | NoData | Mpi => inversion,
+        InMemory | OneSlice | NoData | Mpi | Joint => inversion,
     })
 }
 

@@ -39,7 +39,7 @@ pub(super) fn grid(options: &Options, usual: Boundary) -> Result<(Grid, Vec<Cond
         ensure(is_first, Setting::Wall.with(given.text()?), "gives a wall a second condition")?;
         for condition in conditions.iter_mut().filter(|condition| wall.is_none_or(|wall| wall == condition.wall)) {
             condition.kind = boundary(given, kind)?;
-            condition.data = formula.map(|text| Formula::new(Setting::Wall, text, &[TIME])).transpose()?;
+            condition.data = formula.map(|text| Formula::new(options, Setting::Wall, text, &[TIME])).transpose()?;
         }
     }
     for condition in &conditions {

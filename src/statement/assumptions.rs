@@ -17,6 +17,8 @@ pub(crate) struct Assumptions {
     pub layout: Option<Layout>,
     /// Whether real samples are the real parts and then the imaginary parts of half as many.
     pub paired: bool,
+    /// What has been taken off the samples, since it does not depend on q. Noise that grows with the signal counts it.
+    pub offset: Option<Vec<f64>>,
     /// The samples that only say that the signal is at least as large.
     pub saturated: Vec<usize>,
 

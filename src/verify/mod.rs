@@ -14,6 +14,7 @@
 mod experiment;
 mod functional;
 mod models;
+mod nonlinear;
 mod operator;
 mod penalty;
 mod rates;
@@ -28,6 +29,7 @@ mod violation;
 pub use experiment::Experiment;
 pub use functional::{error_identity, gradient};
 pub use models::{noise, prior};
+pub use nonlinear::nonlinear;
 pub use operator::{adjoint_defect, affine, operator};
 pub use penalty::proximal;
 pub use space::space;

@@ -6,7 +6,7 @@ use crate::error::{Error, Failure};
 pub type Verdict = Result<(), Violation>;
 
 /// A law. Those from [`OrthogonalSteps`](Law::OrthogonalSteps) to [`KrylovLimit`](Law::KrylovLimit), and the rates from
-/// [`DescentRate`](Law::DescentRate) on, are for [`Experiment::check`](super::Experiment::check).
+/// [`DescentRate`](Law::DescentRate) to [`DualDescentRate`](Law::DualDescentRate), are for [`Experiment::check`](super::Experiment::check).
 ///
 /// Where one of the first takes m, that is the method's memory; `usize::MAX` means all steps. Those rates take ℓ/L, for
 /// L = ‖A‖²: 1 for a method that is given L, and 2 for one that finds it by doubling.
@@ -73,6 +73,8 @@ pub enum Law {
     DualRate(usize),
     /// Its rate with averaged descent: ‖Aq_N − f‖ ≤ 2ℓR̆/N.
     DualDescentRate(usize),
+    /// For a nonlinear map: F(q + tv) − F(q) − tF′(q)v vanishes faster than t.
+    Taylor,
 }
 
 /// A broken law. An operator that fails breaks [`Law::ValidInput`], and its error is the `source`.

@@ -1,6 +1,7 @@
 //! Each command of docs/recipes.md, on simulated data with a known answer.
 
 use crate::common::{Folder, at_most, gap, json_of};
+use crate::parameters::is_found;
 use crate::simulated::{bell, log_peaks, near, noisy, spaced};
 use illposed::Complex;
 use serde_json::Value;
@@ -9,7 +10,8 @@ use std::f64::consts::{PI, TAU};
 /// Runs the recipe that reads this file.
 fn run(folder: &Folder, file: &str) -> Value {
     let page = include_str!("../../docs/recipes.md").replace("\\\n", " ");
-    let line = page.lines().find(|line| line.starts_with("    illposed") && line.contains(file)).unwrap();
+    let line =
+        page.lines().find(|line| line.starts_with("    illposed") && line.contains(&format!(" {file}"))).unwrap();
     let mut words = Vec::new();
     for (k, part) in line.split('\'').enumerate() {
         if k % 2 == 1 { words.push(part) } else { words.extend(part.split_whitespace()) }
@@ -90,6 +92,12 @@ fn a_t1_t2_map() {
     assert_eq!(map.len(), 40);
     at_most((area(&map[..18]) - 0.3).abs(), 0.011);
     at_most((area(&map[18..]) - 0.7).abs(), 2e-3);
+    for (k, [t1, t2, volume]) in [[0.8, 0.2, 0.7], [0.05, 0.02, 0.3]].into_iter().enumerate() {
+        let peak = &json["map_peaks"][k];
+        near(&peak["position"][0], t1, 0.1 * t1);
+        near(&peak["position"][1], t2, 0.1 * t2);
+        near(&peak["volume"], volume, 0.02);
+    }
 }
 
 #[test]
@@ -195,4 +203,78 @@ fn regression() {
     let [lower, upper] = ["lower", "upper"].map(|edge| folder.column("coefficients.csv", edge));
     assert!([3.0, 0.5, -2e3].iter().enumerate().all(|(j, truth)| (lower[j]..upper[j]).contains(truth)));
     at_most(upper[1] - lower[1], 6.4e-3);
+}
+
+fn case(name: &str) -> Folder {
+    let text = std::fs::read_to_string(format!("{}/tests/data/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    Folder::with(&[(name, &text)])
+}
+
+#[test]
+fn an_imperfect_inversion_pulse() {
+    let json = run(&case("recovery.csv"), "recovery.csv");
+    has_peaks(&json, &[(0.4, 1.0)], 0.05, 0.01);
+    is_found(&json["parameters"][0], 1.8, 0.08);
+}
+
+#[test]
+fn a_raw_deer_signal() {
+    let json = run(&case("deer-raw.csv"), "deer-raw.csv");
+    has_peaks(&json, &[(3.5, 0.4)], 3e-3, 0.02);
+    is_found(&json["parameters"][0], 0.15, 5e-3);
+    near(&json["parameters"][1]["value"], 0.0, 0.01);
+}
+
+#[test]
+fn fluorescence_lifetimes() {
+    let (times, lifetimes) = (spaced(0.0, 25.0, 256), [(0.8, 6e4), (4.0, 2e4)]);
+    let pulse = |t: f64| bell(t, 2.0, 0.2) / (0.2 * TAU.sqrt());
+    let since = spaced(0.0025, 24.9975, 5000);
+    let decays: Vec<f64> = since.iter().map(|u| log_peaks(&lifetimes, |s| (-u / s).exp())).collect();
+    let signal =
+        |&t: &f64| 20.0 + since.iter().zip(&decays).map(|(u, decay)| 0.005 * pulse(t - 0.07 - u) * decay).sum::<f64>();
+    let counted = |means: Vec<f64>, seed| -> Vec<f64> {
+        means
+            .iter()
+            .zip(noisy(times.iter().map(|_| 0.0), 1.0, seed))
+            .map(|(mean, z)| (mean + z * mean.sqrt()).round())
+            .collect()
+    };
+    let folder = curve("photons.csv", &times, &[counted(times.iter().map(signal).collect(), 1)]);
+    let response = counted(times.iter().map(|&t| 30.0 + 1e6 * pulse(t)).collect(), 2);
+    folder.table("irf.csv", times.iter().zip(response).map(|(&t, count)| vec![t, count]));
+    let json = run(&folder, "photons.csv");
+    has_peaks(&json, &lifetimes, 0.06, 0.05);
+    near(&json["parameters"][0]["value"], 0.07, 3e-3);
+}
+
+#[test]
+fn abel_inversion_about_an_unknown_axis() {
+    let folder = case("abel-off-axis.csv");
+    is_found(&run(&folder, "abel-off-axis.csv")["parameters"][0], 0.3, 0.01);
+    let truth: Vec<f64> = folder.column("q.csv", "s").iter().map(|s| (-(s / 4.0).powi(2)).exp()).collect();
+    at_most(gap(&folder.column("q.csv", "q"), &truth), 0.03);
+}
+
+#[test]
+fn smeared_scattering() {
+    let folder = case("smeared.csv");
+    run(&folder, "smeared.csv");
+    let pairs =
+        |r: &f64| f64::from(*r < 60.0) * r * r * (1.0 - r / 40.0 + (r / 30.0).powi(3) / 16.0) / (4.0 * PI * 9000.0);
+    at_most(
+        gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "s").iter().map(pairs).collect::<Vec<_>>()),
+        0.05,
+    );
+}
+
+#[test]
+fn a_noisy_series_derivative() {
+    let x = spaced(0.0, 10.0, 300);
+    let folder = curve("series.csv", &x, &[noisy(x.iter().map(|x| 5.0 + x.sin()), 0.02, 1)]);
+    near(&run(&folder, "series.csv")["terms"][0]["value"], 5.0, 0.03);
+    at_most(
+        gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "s").iter().map(|s| s.cos()).collect::<Vec<_>>()),
+        0.04,
+    );
 }

@@ -68,7 +68,8 @@ impl Conclusion {
     }
 
     pub fn into_posterior(self, band: bool) -> Posterior {
-        Posterior { spread: band.then(|| self.mixture.spread(&self.posterior.z)), ..self.posterior }
+        let score = Some(self.constrained.map_or(self.score, |effect| effect.score));
+        Posterior { spread: band.then(|| self.mixture.spread(&self.posterior.z)), score, ..self.posterior }
     }
 }
 

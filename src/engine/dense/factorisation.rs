@@ -42,7 +42,8 @@ impl Factorisation {
             ensure(problem.prior != Prior::Flat, Setting::Prior.with(Prior::Flat), why)?;
             // A band costs little, unless it has to be cut off at the bounds of many unknowns.
             let is_cheap = problem.unknowns() <= UNKNOWNS || !problem.assumptions.bounds.are_given();
-            posterior = self.compare(problem, is_cheap || computation.band || !problem.terms.is_empty(), watch)?;
+            let band = !computation.is_rough && (is_cheap || computation.band || !problem.terms.is_empty());
+            posterior = self.compare(problem, band, watch)?;
         }
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };
         let residual = minus(&problem.data, &self.operator.image(&posterior.z));

@@ -19,7 +19,9 @@ use crate::problem::cells::{Comparison, Integrals, Integrand, NoIntegral};
 use crate::space::{Complex, Euclidean};
 use crate::study::DynOperator;
 use crate::words::digits;
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 /// From this many entries on, a convolution is worth its FFT.
 const FFT_ENTRIES: f64 = 2.5e5;
@@ -71,8 +73,11 @@ pub(crate) struct KernelMatrix<'a> {
     pub rows: Range<usize>,
 }
 
+/// The rule of the first matrix that is made with it, for all later ones.
+pub(crate) type SharedRule = Arc<OnceLock<Rule>>;
+
 #[derive(Clone, Copy, PartialEq)]
-enum Rule {
+pub(crate) enum Rule {
     /// K(xᵢ, sⱼ)·wⱼ.
     Samples,
     /// ∫K(xᵢ, s)φⱼ(s) ds, with the hat φⱼ of node j.
@@ -81,6 +86,9 @@ enum Rule {
 
 impl KernelMatrix<'_> {
     pub fn operator(&self, range: Euclidean, log: &mut Log) -> Result<Box<DynOperator>> {
+        if let Some(pulse) = &self.function.pulse {
+            return pulse.convolved(self, range, log);
+        }
         let by_fft = self.is_large_convolution();
         let columns = self.nodes.rule.nodes().len();
         if !by_fft {
@@ -89,8 +97,12 @@ impl KernelMatrix<'_> {
         }
         let build = |rule| if by_fft { self.toeplitz(rule, range.clone()) } else { self.dense(rule, range.clone()) };
         let grid = self.nodes.coordinates();
-        let rule = match self.choose_rule(&self.trial_rows(by_fft), &grid, log) {
-            Ok(rule) => rule,
+        let shared = self.function.rule.clone().unwrap_or_default();
+        let rule = match shared
+            .get()
+            .map_or_else(|| self.choose_rule(&self.trial_rows(by_fft), &grid, log), |&rule| Ok(rule))
+        {
+            Ok(rule) => *shared.get_or_init(|| rule),
             Err(no_integral) => {
                 let advice = "It was sampled at the nodes, which gives a principal value only if each x lies midway \
                               between two";
@@ -116,7 +128,13 @@ impl KernelMatrix<'_> {
 
     /// Row `index` of the whole matrix.
     fn row(&self, index: usize) -> Row<'_> {
-        Row { kernel: self, x: self.x[index % self.x.len()], imaginary: index >= self.x.len() }
+        let sample = index % self.x.len();
+        Row {
+            kernel: self,
+            function: self.function.of_sample(sample),
+            x: self.x[sample],
+            imaginary: index >= self.x.len(),
+        }
     }
 
     /// Rows spread over all x, its ends included. They are the same for every process, and so is the rule.
@@ -232,6 +250,7 @@ impl KernelMatrix<'_> {
 /// The real or the imaginary part of K at one x.
 struct Row<'a> {
     kernel: &'a KernelMatrix<'a>,
+    function: Cow<'a, Kernel>,
     x: f64,
     imaginary: bool,
 }
@@ -257,7 +276,7 @@ impl Row<'_> {
     fn sample(&self, first: usize, entries: &mut [f64]) {
         let rule = &self.kernel.nodes.rule;
         let mut values = vec![Complex::ZERO; entries.len()];
-        self.kernel.function.evaluate(self.x, &rule.nodes()[first..][..entries.len()], &mut values);
+        self.function.evaluate(self.x, &rule.nodes()[first..][..entries.len()], &mut values);
         for ((entry, value), weight) in entries.iter_mut().zip(values).zip(&rule.weights()[first..]) {
             *entry = self.part(value) * weight;
         }
@@ -282,7 +301,7 @@ impl Row<'_> {
 
     /// Why the kernel cannot be used at `s`: it is complex, or else `why`.
     fn fault(&self, s: f64, why: &str) -> Error {
-        let value = self.kernel.function.at(self.x, s);
+        let value = self.function.at(self.x, s);
         let why = match self.kernel.real_data && value.is_finite() && value.im != 0.0 {
             true => &format!(
                 "is complex, and the data are real: give {}, or take re(…) or im(…) of the kernel",
@@ -296,16 +315,16 @@ impl Row<'_> {
 
 impl Integrand for Row<'_> {
     fn value(&self, coordinate: f64) -> f64 {
-        self.part(self.kernel.function.at(self.x, self.s(coordinate)))
+        self.part(self.function.at(self.x, self.s(coordinate)))
     }
 
     fn values<const N: usize>(&self, coordinates: [f64; N]) -> [f64; N] {
         let mut values = [Complex::ZERO; N];
-        self.kernel.function.evaluate(self.x, &coordinates.map(|coordinate| self.s(coordinate)), &mut values);
+        self.function.evaluate(self.x, &coordinates.map(|coordinate| self.s(coordinate)), &mut values);
         values.map(|value| self.part(value))
     }
 
     fn branch(&self, coordinate: f64) -> u64 {
-        self.kernel.function.formula().map_or(0, |formula| formula.branch(self.x, self.s(coordinate)))
+        self.function.formula().map_or(0, |formula| formula.branch(self.x, self.s(coordinate)))
     }
 }

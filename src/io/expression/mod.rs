@@ -5,6 +5,8 @@ mod branch;
 mod fresnel;
 mod functions;
 mod mask;
+#[cfg(feature = "inversion")]
+pub(crate) mod names;
 mod parser;
 
 use crate::error::Result;
@@ -34,6 +36,9 @@ pub struct Expression {
     /// The most values on the stack at once.
     depth: usize,
     complex: bool,
+    /// The names of the variables, by their places.
+    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion has parameters"))]
+    variables: Vec<String>,
 }
 
 impl std::str::FromStr for Expression {
@@ -55,7 +60,7 @@ impl Expression {
             depth = depth.max(height);
         }
         let complex = program.iter().any(|op| matches!(op, Op::I));
-        Ok(Self { program, depth, complex })
+        Ok(Self { program, depth, complex, variables: variables.iter().map(|name| name.to_string()).collect() })
     }
 
     /// Whether the variable at this place occurs in the formula.
@@ -85,7 +90,8 @@ impl Expression {
 
     /// Whether `x` and `s` enter only as x − s, so that the kernel is a convolution.
     pub fn is_convolution(&self) -> bool {
-        self.run(&[Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0)], Form::OfDifference).of_difference()
+        let has_others = self.program.iter().any(|op| matches!(op, Op::Variable(2..)));
+        !has_others && self.run(&[Form::Linear(1.0, 0.0), Form::Linear(0.0, 1.0)], Form::OfDifference).of_difference()
     }
 
     /// A mask can change only what would be NaN, so the slower arithmetic that knows masks is kept for that.
@@ -115,7 +121,7 @@ impl Expression {
         for &op in &self.program {
             let (value, taken) = match op {
                 Op::Constant(value) => (T::constant(value), 0),
-                Op::Variable(place) => (variables[place], 0),
+                Op::Variable(place) => (variables.get(place).copied().unwrap_or(T::constant(f64::NAN)), 0),
                 Op::I => (i, 0),
                 Op::Unary(function) => (stack[height - 1].unary(function), 1),
                 Op::Binary(binary) => (stack[height - 2].binary(binary, stack[height - 1]), 2),

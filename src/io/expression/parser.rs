@@ -154,7 +154,9 @@ impl Parser<'_> {
     fn name(&mut self, depth: usize) -> Result<Op> {
         let name = self.rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
         let unary = FUNCTIONS.iter().find(|function| function.name == name).map(|function| (Op::Unary(function), 1));
-        if let Some(place) = self.variables.iter().position(|variable| *variable == name) {
+        // A parameter may be called gamma.
+        let is_called = self.rest[name.len()..].trim_start().starts_with('(') && unary.is_some();
+        if let Some(place) = self.variables.iter().position(|variable| *variable == name).filter(|_| !is_called) {
             self.skip(name.len());
             return Ok(Op::Variable(place));
         }

@@ -11,6 +11,7 @@ pub(crate) use whitener::{Whitener, predictors};
 
 use super::ScaledProblem;
 use crate::error::{Result, ensure, same_size};
+use crate::machine::dense::axpy;
 use crate::statistics::{largest_size, over, quantile};
 use std::rc::Rc;
 
@@ -119,9 +120,9 @@ impl CandidateNoise {
 
     /// The sizes for a scaled `signal`, the greatest being 1.
     pub fn sizes(&self, variant: usize, signal: &[f64], problem: &ScaledProblem) -> Result<Option<Vec<f64>>> {
-        let Some(sizes) = self.model.sizes(variant, &over(signal, problem.units.sample.recip())) else {
-            return Ok(None);
-        };
+        let mut whole = over(signal, problem.units.sample.recip());
+        problem.assumptions.offset.iter().for_each(|offset| axpy(1.0, offset, &mut whole));
+        let Some(sizes) = self.model.sizes(variant, &whole) else { return Ok(None) };
         let what = format!("the sizes of the noise `{}`", self.model.name());
         same_size(&what, signal.len(), sizes.len())?;
         ensure(sizes.iter().all(|&size| size > 0.0 && size.is_finite()), what, "must be positive and finite")?;

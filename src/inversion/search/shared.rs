@@ -1,0 +1,149 @@
+//! Curves that each have a q of their own, and share some parameters.
+//!
+//! Each curve's linear problem gives a step for those, with its standard deviation. The common step is their mean, with
+//! the weights that those give.
+
+use super::descent::{Descent, Effort};
+use super::model::{Model, Point};
+use crate::error::Result;
+use crate::instrument::{DataSet, Log};
+use crate::inversion::job::Job;
+use crate::precision::SAVED;
+use crate::report::Answer;
+use crate::statistics::{evenly, median};
+use std::time::Instant;
+
+/// So many curves are searched alone, for a first value of the shared parameters.
+const SCOUTED: usize = 5;
+const ROUNDS: usize = 20;
+/// As for one curve's steps.
+const SETTLED: f64 = 0.2;
+
+/// Runs some work with a job for the curve of this number.
+pub(crate) type WithJob<'w> = dyn FnMut(usize, &mut dyn FnMut(Job) -> Result<()>) -> Result<()> + 'w;
+
+/// Solves the `models`, one for each curve. An interrupted run lacks the last answers.
+pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec<Answer>> {
+    let unknown = &models[0].unknown;
+    let (own, shared): (Vec<usize>, Vec<usize>) = (0..unknown.len()).partition(|&k| unknown[k].set.is_some());
+    let mut common = Common { places: models[0].first_point().places, sds: Vec::new(), is_settled: true };
+    let mut points: Vec<Option<Point>> = vec![None; models.len()];
+    if !shared.is_empty() {
+        with_job(0, &mut |mut job| common.find(&mut job, models, &mut points, &own, &shared))?;
+    }
+
+    let mut answers: Vec<Answer> = Vec::new();
+    for (number, model) in models.iter().enumerate() {
+        with_job(number, &mut |mut job| {
+            let clock = Instant::now();
+            let found = common.of_curve(&mut job, model, points[number].take(), &own, &shared)?;
+            let found = Descent { is_settled: found.is_settled && common.is_settled, ..found };
+            let mut answer = model.conclude(job, found, &common.sds, clock)?;
+            answer.parameters.iter_mut().for_each(|parameter| parameter.set = parameter.set.map(|_| number));
+            answers.push(answer);
+            Ok(())
+        })?;
+        if answers[number].stop() == crate::method::Stop::Interrupted {
+            break;
+        }
+    }
+    Ok(answers)
+}
+
+/// What the curves have found together.
+struct Common {
+    places: Vec<f64>,
+    sds: Vec<(usize, f64)>,
+    is_settled: bool,
+}
+
+impl Common {
+    fn find(
+        &mut self,
+        job: &mut Job,
+        models: &[Model],
+        points: &mut [Option<Point>],
+        own: &[usize],
+        shared: &[usize],
+    ) -> Result<()> {
+        let all = [own, shared].concat();
+        let mut scouted = Vec::new();
+        for model in evenly(&models.iter().collect::<Vec<_>>(), SCOUTED) {
+            scouted.push(model.scout(job, model.first_point(), &all)?.0.places);
+        }
+        shared.iter().for_each(|&k| self.places[k] = median(scouted.iter().map(|places| places[k])));
+
+        self.is_settled = false;
+        let mut last = vec![0.0; self.places.len()];
+        for _ in 0..ROUNDS {
+            let mut steps = Vec::new();
+            for (model, point) in models.iter().zip(&mut *points) {
+                if job.is_interrupted() {
+                    return Ok(());
+                }
+                steps.push(self.step_of_curve(job, model, point, own, shared)?);
+            }
+            self.sds.clear();
+            self.is_settled = true;
+            for &k in shared {
+                let (mut step, sd) = combined(steps.iter().map(|(step, sds)| (step[k], sds[k])));
+                if step * last[k] < 0.0 {
+                    step = step.clamp(-last[k].abs() / 2.0, last[k].abs() / 2.0);
+                }
+                last[k] = (self.places[k] + step).clamp(0.0, 1.0) - self.places[k];
+                self.places[k] = (self.places[k] + step).clamp(0.0, 1.0);
+                self.sds.push((k, sd));
+                self.is_settled &= last[k].abs() <= SAVED.max(SETTLED * sd);
+            }
+            if self.is_settled {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A curve's own parameters and q, at the common places.
+    fn of_curve(
+        &self,
+        job: &mut Job,
+        model: &Model,
+        earlier: Option<Point>,
+        own: &[usize],
+        shared: &[usize],
+    ) -> Result<Descent> {
+        let is_new = earlier.is_none();
+        let mut point = earlier.unwrap_or_else(|| model.first_point());
+        shared.iter().for_each(|&k| point.places[k] = self.places[k]);
+        if is_new { model.find(job, point, own) } else { model.settle(job, point, own) }
+    }
+
+    /// The steps that one curve asks for, and their standard deviations.
+    fn step_of_curve(
+        &self,
+        job: &mut Job,
+        model: &Model,
+        point: &mut Option<Point>,
+        own: &[usize],
+        shared: &[usize],
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
+        let mut here = self.of_curve(job, model, point.take(), own, shared)?.point;
+        let sets = model.sets(&here, true, &mut Log::default())?;
+        let mut fit = |set: &DataSet| model.fit(job, set, Effort::Full);
+        if !model.is_nonlinear() && own.is_empty() {
+            here = model.solved(&sets, &here, &[], &mut fit)?.target;
+        }
+        let linear = model.solved(&sets, &here, &[own, shared].concat(), &mut fit)?;
+        let steps = crate::machine::dense::minus(&linear.target.places, &here.places);
+        *point = Some(here);
+        Ok((steps, linear.sds))
+    }
+}
+
+/// The mean of these values by their standard deviations, and its own. Without any, all count alike.
+fn combined(all: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
+    let has_sds = all.clone().all(|(_, sd)| !sd.is_nan());
+    let weight = |sd: f64| if has_sds { sd.max(f64::EPSILON).powi(-2) } else { 1.0 };
+    let total: f64 = all.clone().map(|(_, sd)| weight(sd)).sum();
+    let mean = if total > 0.0 { all.map(|(value, sd)| weight(sd) * value).sum::<f64>() / total } else { 0.0 };
+    (mean, if has_sds { total.sqrt().recip() } else { f64::NAN })
+}
