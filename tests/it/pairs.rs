@@ -52,10 +52,13 @@ fn forgets(problem: &Problem, run: &Run, without: &Run) -> bool {
     run.arguments.contains("--memory 0") || takes_another_way(problem, run, without)
 }
 
-/// A residual that keeps falling never stalls.
-fn is_patient(_: &Problem, run: &Run, _: &Run) -> bool {
+/// A residual that keeps falling never stalls, though `eigen-descent` calls its own end a stall.
+fn is_patient(_: &Problem, run: &Run, without: &Run) -> bool {
+    let is_its_own_end = without.json["stop"] == "stalled" && run.q == without.q;
     run.json["engine"] == "named"
-        && (run.json["stop"] != "stalled" || run.number("solution_iteration") < run.number("iterations"))
+        && (run.json["stop"] != "stalled"
+            || is_its_own_end
+            || run.number("solution_iteration") < run.number("iterations"))
 }
 
 /// A factorisation has no steps to limit.
