@@ -12,6 +12,8 @@ struct Problem {
     /// A total that is a little off the true one.
     total: f64,
     range: &'static str,
+    /// A few times the greatest eigenvalue of A*A, so that a method which is told it does not diverge.
+    curvature: f64,
     /// The same problem with a sample missing.
     with_a_gap: &'static str,
     folder: Folder,
@@ -116,9 +118,9 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--restart-on halving", Holds(forgets)),
     ("--patience 2", Holds(is_patient)),
     ("--patience 2 --on-stall restart", Holds(is_patient)),
-    ("--lipschitz 200", Changes),
-    ("--mu 0.05", Changes),
-    ("--mu-guess 5", Changes),
+    ("--lipschitz CURVATURE", Changes),
+    ("--mu FLATTEST", Changes),
+    ("--mu-guess GUESS", Changes),
     ("--method dual-stm", Holds(|_, run, _| run.json["method"] == "dual-stm")),
     ("--method eigen-descent", Holds(|_, run, _| run.json["method"] == "eigen-descent")),
     ("--tikhonov 0.01", Changes),
@@ -178,7 +180,7 @@ impl Problem {
         folder.table("start.txt", (0..unknowns).map(|j| vec![0.2 + 0.1 * (j % 2) as f64]));
         folder.table("lower.txt", (0..unknowns).map(|j| vec![if j % 3 == 0 { 0.1 } else { f64::NEG_INFINITY }]));
         folder.table("upper.txt", (0..unknowns).map(|j| vec![if j % 2 == 0 { 0.8 } else { f64::NAN }]));
-        Self { arguments, with_a_gap, total: 0.0, range: "", folder, runs: HashMap::new() }
+        Self { arguments, with_a_gap, total: 0.0, range: "", curvature: 200.0, folder, runs: HashMap::new() }
     }
 
     fn curve() -> Self {
@@ -210,7 +212,7 @@ impl Problem {
         let problem = Self::new(with_data!("f.txt"), with_data!("gap.txt"), &data, 12, 48);
         problem.folder.table("x.txt", (0..16).map(|k| vec![f64::from(k) / 2.0]));
         problem.folder.table("x2.txt", (0..12).map(|k| vec![f64::from(k) / 2.0]));
-        Self { total: 9.0, range: "0.5:6", ..problem }
+        Self { curvature: 5000.0, total: 9.0, range: "0.5:6", ..problem }
     }
 
     fn rod() -> Self {
@@ -219,7 +221,7 @@ impl Problem {
         let with_a_gap =
             "--pde heat --cells 29 --lengths 29 --time 2 --conductivity 1 --wall neumann --x 1 --data curve-gap.txt";
         let data: Vec<f64> = blurred(&line(), 59, 0.5).iter().map(|f| f / 5.0).collect();
-        Self { total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
+        Self { curvature: 8.0, total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
     }
 
     fn blur() -> Self {
@@ -229,19 +231,23 @@ impl Problem {
         let data: Vec<f64> = (0..169).map(sample).collect();
         let problem = Self::new("--psf psf.txt --data f.txt", "--psf psf.txt --data gap.txt", &data, 13, 169);
         problem.folder.table("psf.txt", taps.map(|a| taps.map(|b| a * b).to_vec()));
-        Self { total: 40.0, range: "14:", ..problem }
+        Self { curvature: 4.0, total: 40.0, range: "14:", ..problem }
     }
 
     fn scan() -> Self {
         let data = Phantom::pebbles(7.0).sinogram(&Scanner::new(angles(18, 180.0), 14), 2);
         let arguments = "--sinogram f.txt --angles lin:0:170:18 --centre 6.5";
         let with_a_gap = "--sinogram gap.txt --angles lin:0:170:18 --centre 6.5";
-        Self { total: 40.0, range: "10:", ..Self::new(arguments, with_a_gap, &data, 14, 196) }
+        Self { curvature: 1000.0, total: 40.0, range: "10:", ..Self::new(arguments, with_a_gap, &data, 14, 196) }
     }
 
     fn arguments(&self, options: &[&str]) -> String {
         let problem = if options.contains(&"--skip-missing") { self.with_a_gap } else { self.arguments };
         let options = options.join(" ").replace("TOTAL", &self.total.to_string()).replace("RANGE", self.range);
+        let constants = [("CURVATURE", 1.0), ("GUESS", 40.0), ("FLATTEST", 4000.0)];
+        let options = constants
+            .iter()
+            .fold(options, |text, (name, ratio)| text.replace(name, &(self.curvature / ratio).to_string()));
         // The methods with no stop of their own would go on into the noise, where no two runs are alike.
         let runs_on = ["lsqr", "stm", "eigen", "--memory", "--restart", "--patience", "--lipschitz", "--mu"]
             .iter()
