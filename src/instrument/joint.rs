@@ -58,8 +58,11 @@ pub(crate) fn joined<'s>(sets: &'s [DataSet], sizes: Vec<f64>, are_exact: bool) 
     // The unknowns are those of the first set that knows their grid.
     let leader = sets.iter().find(|set| !matches!(set.origin, Origin::Matrix)).unwrap_or(&sets[0]);
     let count = sizes.len();
-    let (mut parts, mut data, mut x, mut offset, mut terms) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut data = Vec::new();
+    let mut x = Vec::new();
+    let mut offset = Vec::new();
+    let mut terms = Vec::new();
     let mut samples = Samples::default();
     for (set, number) in sets.iter().zip(1..) {
         same_size(&format!("the unknowns of data set {number}"), leader.system.unknowns(), set.system.unknowns())?;

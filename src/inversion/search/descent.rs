@@ -17,7 +17,7 @@ use crate::statement::{NoiseKind, Prior};
 use crate::statistics::{largest_size, norm, over, over_each};
 
 /// A step under this share of its standard deviation changes nothing that could be told.
-const SETTLED: f64 = 0.2;
+pub(super) const SETTLED: f64 = 0.2;
 /// A parameter's first step may go this share of its range.
 const FIRST_REACH: f64 = 0.25;
 /// A step is taken if the map has missed its linear model by no more than this share of the change that was foretold.

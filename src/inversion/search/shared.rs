@@ -3,7 +3,7 @@
 //! Each curve's linear problem gives a step for those, with its standard deviation. The common step is their mean, with
 //! the weights that those give.
 
-use super::descent::{Descent, Effort};
+use super::descent::{Descent, Effort, SETTLED};
 use super::model::{Model, Point};
 use crate::error::Result;
 use crate::instrument::{DataSet, Log};
@@ -16,8 +16,6 @@ use std::time::Instant;
 /// So many curves are searched alone, for a first value of the shared parameters.
 const SCOUTED: usize = 5;
 const ROUNDS: usize = 20;
-/// As for one curve's steps.
-const SETTLED: f64 = 0.2;
 
 /// Runs some work with a job for the curve of this number.
 pub(crate) type WithJob<'w> = dyn FnMut(usize, &mut dyn FnMut(Job) -> Result<()>) -> Result<()> + 'w;

@@ -43,7 +43,11 @@ impl Course {
 
     /// ∫e^(−rate·(t − s))g(s) ds up to the end t.
     pub fn weighed(&self, rate: f64) -> f64 {
-        let (mut sum, mut last_length, mut kept, mut weights) = (0.0, f64::NAN, 0.0, [0.0; 2]);
+        let mut sum = 0.0;
+        // Most pieces are as long as the one before, and share its factors.
+        let mut last_length = f64::NAN;
+        let mut kept = 0.0;
+        let mut weights = [0.0; 2];
         for &Piece { length, ends } in &self.0 {
             if length != last_length {
                 (last_length, kept, weights) = (length, (-rate * length).exp(), end_weights(rate * length));
