@@ -25,7 +25,7 @@ RACES = [
     matrices.history,
     ranks.ranks,
 ]
-OTHERS = [defaults.default, deer.deer, calls.python, models.models, scaling.scaling, scaling.answers]
+OTHERS = [defaults.default, deer.deer, deer.raw_deer, calls.python, models.models, scaling.scaling, scaling.answers]
 
 
 def main() -> None:

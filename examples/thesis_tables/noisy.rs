@@ -8,9 +8,6 @@ use illposed::study::{Model, Plot, Spread};
 
 pub const STEPS: usize = 300;
 
-/// With its grid, one run of `auto` on this model at the least noise takes over ten minutes.
-const SLOW_WITH_ITS_GRID: &str = "thermoacoustic-2";
-
 /// In 2-D each draw is slow, and so many samples make the draws alike.
 fn seeds(model: &Model) -> std::ops::Range<u64> {
     if model.axes().len() == 1 { 0..15 } else { 0..3 }
@@ -56,24 +53,21 @@ pub fn table(model: &Model, rows: &[&Row]) -> Result<Vec<(&'static str, String)>
             .line(rows[0].method, rows.iter().zip(&ours).map(|(row, ours)| (row.noise, ours[0])))
             .dashed("", rows.iter().map(|row| (row.noise, row.figures[0])));
     }
-    let has_grid = rows[0].model != SLOW_WITH_ITS_GRID;
     let auto = |level, seed| {
         let problem = model.noisy(Noise::RelativeUniform(level), seed)?;
         // With the grid, and with no σ unless the data are exact, as the command does it.
         let sigma = if level == 0.0 { Sigma::Exact } else { Sigma::Unknown };
-        let auto = Auto::new(&problem).sigma(sigma);
-        Ok(if has_grid { auto.grid(model.axes()) } else { auto }.run()?.outcome.solution)
+        Ok(Auto::new(&problem).sigma(sigma).grid(model.axes()).run()?.outcome.solution)
     };
-    // With the grid a run in 2-D takes minutes, so it gets one draw.
-    let draws = if has_grid && model.axes().len() > 1 { 0..1 } else { seeds(model) };
+    // A run in 2-D takes minutes, so it gets one draw.
+    let draws = if model.axes().len() > 1 { 0..1 } else { seeds(model) };
     let mut errors = Vec::new();
     let mut solutions = Vec::new();
     for &level in &levels {
         solutions = draws.clone().map(|seed| auto(level, seed)).collect::<Result<Vec<_>>>()?;
         errors.push(Spread::of(solutions.iter().map(|q| model.error(q))).median());
     }
-    let label = if has_grid { "auto, with no σ" } else { "auto, with no σ and no grid" };
-    line(label, errors.iter().map(|error| format!("– / {error:.1e} / –")).collect());
+    line("auto, with no σ", errors.iter().map(|error| format!("– / {error:.1e} / –")).collect());
     let loudest = levels[levels.len() - 1];
     let picture = crate::exact::reconstruction(model, &format!("auto at noise {loudest}"), &solutions[0])?;
     Ok(vec![("noise", plot.line("auto", levels.into_iter().zip(errors)).svg()?), ("reconstruction", picture)])

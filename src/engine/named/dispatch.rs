@@ -90,7 +90,10 @@ impl<'a> Dispatch<'a, '_> {
 
     fn first_order(&mut self, system: &impl Objective<Domain = Shares<'a>>, start: Vec<f64>) -> Run {
         let set = self.feasible();
-        let fixed = self.constants.lipschitz.into_iter().fold(GradientDescent::new(), GradientDescent::lipschitz);
+        let mut fixed = GradientDescent::new();
+        if let Some(lipschitz) = self.constants.lipschitz {
+            fixed = fixed.lipschitz(lipschitz);
+        }
         let descent = match self.computation.method() {
             MethodName::Landweber => fixed,
             MethodName::AveragedDescent => fixed.averaged(),
@@ -103,9 +106,14 @@ impl<'a> Dispatch<'a, '_> {
 
     fn stm(&self) -> Stm {
         let Constants { lipschitz, mu, mu_guess } = self.constants;
-        let stm = if self.computation.method() == MethodName::Astm { Stm::adaptive() } else { Stm::new() };
-        let stm = lipschitz.into_iter().fold(stm, Stm::lipschitz);
-        mu_guess.into_iter().fold(stm, Stm::restarted).strongly_convex(mu.unwrap_or(0.0))
+        let mut stm = if self.computation.method() == MethodName::Astm { Stm::adaptive() } else { Stm::new() };
+        if let Some(lipschitz) = lipschitz {
+            stm = stm.lipschitz(lipschitz);
+        }
+        if let Some(guess) = mu_guess {
+            stm = stm.restarted(guess);
+        }
+        stm.strongly_convex(mu.unwrap_or(0.0))
     }
 
     fn feasible(&self) -> Feasible<'a> {
@@ -148,7 +156,10 @@ impl<'a> Dispatch<'a, '_> {
         // The method's tolerances are absolute. A and the data have been scaled to about 1, and so has the gap.
         let size = system.operator().range().norm(system.data()).to_f64();
         let tolerance = (self.tolerance().unwrap_or(0.0) * size).max(f64::MIN_POSITIVE);
-        let plain = self.constants.lipschitz.into_iter().fold(DualStm::new(tolerance, tolerance), DualStm::lipschitz);
+        let mut plain = DualStm::new(tolerance, tolerance);
+        if let Some(lipschitz) = self.constants.lipschitz {
+            plain = plain.lipschitz(lipschitz);
+        }
         let method = match self.computation.method() {
             MethodName::DualRegularized => plain.regularized(),
             MethodName::DualDescent => plain.averaged_descent(),

@@ -4,6 +4,7 @@
 //! made in different ways would disagree about q, and the inversion would take that for a signal.
 
 use super::Kernel;
+use super::memo::Place;
 use super::nodes::Nodes;
 use super::toeplitz::{Border, Toeplitz};
 use crate::diagnose::Warning;
@@ -131,6 +132,7 @@ impl KernelMatrix<'_> {
         let sample = index % self.x.len();
         Row {
             kernel: self,
+            index,
             function: self.function.of_sample(sample),
             x: self.x[sample],
             imaginary: index >= self.x.len(),
@@ -250,6 +252,7 @@ impl KernelMatrix<'_> {
 /// The real or the imaginary part of K at one x.
 struct Row<'a> {
     kernel: &'a KernelMatrix<'a>,
+    index: usize,
     function: Cow<'a, Kernel>,
     x: f64,
     imaginary: bool,
@@ -283,6 +286,22 @@ impl Row<'_> {
     }
 
     fn integrals(&self, grid: &[f64]) -> Result<Integrals> {
+        self.by_its_core(grid).map_or_else(|| self.integrate(grid), Ok)
+    }
+
+    /// Only a search makes a row more than once.
+    fn by_its_core(&self, grid: &[f64]) -> Option<Integrals> {
+        let Kernel { rule, memo, .. } = self.kernel.function;
+        let formula =
+            self.function.formula().filter(|formula| rule.is_some() && !formula.is_complex() && !self.imaginary)?;
+        let (nodes, is_logarithmic) = (grid.len(), self.kernel.nodes.logarithmic);
+        let place = Place { x: self.x, ends: [grid[0], grid[nodes - 1]], nodes, is_logarithmic };
+        memo.integrals(self.index, formula, place, |core| {
+            Row { function: Cow::Owned(core.clone().into()), ..*self }.integrate(grid).ok()
+        })
+    }
+
+    fn integrate(&self, grid: &[f64]) -> Result<Integrals> {
         // A rounding of s is a step of ε in ln s.
         let least = if self.kernel.nodes.logarithmic { 1.0 } else { 0.0 };
         let rounding = f64::EPSILON * grid[0].abs().max(grid[grid.len() - 1].abs()).max(least);

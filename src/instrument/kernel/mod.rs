@@ -1,6 +1,7 @@
 //! The kernel of an integral equation.
 
 pub(crate) mod discretise;
+mod memo;
 pub(crate) mod nodes;
 pub(crate) mod pulse;
 pub(crate) mod toeplitz;
@@ -10,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::io::Expression;
 use crate::space::Complex;
 use discretise::SharedRule;
+use memo::Memo;
 use pulse::{Pulse, SHIFT};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -38,6 +40,8 @@ pub struct Kernel {
     pub(crate) pulse: Option<Pulse>,
     /// If the kernel is one of several that are to be made into matrices in the same way.
     rule: Option<SharedRule>,
+    /// Those share this too.
+    memo: Memo,
 }
 
 #[derive(Clone)]
@@ -76,7 +80,7 @@ impl Kernel {
     }
 
     fn of(kind: Kind) -> Self {
-        Self { kind, columns: Vec::new(), pulse: None, rule: None }
+        Self { kind, columns: Vec::new(), pulse: None, rule: None, memo: Memo::default() }
     }
 
     /// The names that have no value yet.
@@ -102,7 +106,7 @@ impl Kernel {
             code => code.clone(),
         };
         let pulse = self.pulse.as_ref().map(|pulse| pulse.delayed(value_of(SHIFT)));
-        Self { kind, columns: self.columns.clone(), pulse, rule: Some(rule.clone()) }
+        Self { kind, columns: self.columns.clone(), pulse, rule: Some(rule.clone()), memo: self.memo.clone() }
     }
 
     /// The kernel of one sample, with its columns' values.

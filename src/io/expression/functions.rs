@@ -13,6 +13,12 @@ pub(super) struct Function {
     complex: Option<fn(C) -> C>,
 }
 
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
 impl Function {
     /// Whether it is constant between its jumps.
     pub(super) fn is_stepped(&self) -> bool {
@@ -145,6 +151,7 @@ impl Number for f64 {
             Binary::Multiply => self * other,
             Binary::Divide => self / other,
             Binary::Power if other == 2.0 => self * self,
+            Binary::Power if other == 3.0 => self * self * self,
             Binary::Power => self.powf(other),
             // The rest would hide a NaN.
             _ if self.is_nan() || other.is_nan() => f64::NAN,

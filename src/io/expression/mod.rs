@@ -1,6 +1,8 @@
 //! Kernels typed as formulas.
 
 #[cfg(feature = "inversion")]
+pub(crate) mod affine;
+#[cfg(feature = "inversion")]
 mod branch;
 mod fresnel;
 mod functions;

@@ -4,7 +4,7 @@ use super::functions::{Binary, FUNCTIONS, Function, NEGATE, PAIRS};
 use crate::error::{Error, Result, at_most};
 
 /// One step of a formula in postfix order.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Op {
     Constant(f64),
     /// By its place among the formula's variables.

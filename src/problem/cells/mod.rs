@@ -27,6 +27,7 @@ pub(crate) trait Integrand {
 pub(crate) struct NoIntegral(pub f64);
 
 /// ∫K φⱼ for each node.
+#[derive(Clone)]
 pub(crate) struct Integrals {
     pub weights: Vec<f64>,
     /// The estimated sum of their errors, as a share of ∫|K|.

@@ -1,24 +1,12 @@
 //! Any two options work together, each with its effect, or the table of conflicts refuses them.
 
-use crate::common::{Folder, gap, json_of, warns};
-use crate::phantom::{Phantom, Scanner, angles, noisy};
+mod problems;
+
+use crate::common::{gap, json_of, warns};
 use illposed::options::{Front, Heading, Setting, Stated};
+use problems::Problem;
 use serde_json::Value;
 use std::collections::HashMap;
-
-/// A problem whose solution goes from under 0 to over 1, so that each bound has work to do.
-struct Problem {
-    arguments: &'static str,
-    /// A total that is a little off the true one.
-    total: f64,
-    range: &'static str,
-    /// A few times the greatest eigenvalue of A*A, so that a method which is told it does not diverge.
-    curvature: f64,
-    /// The same problem with a sample missing.
-    with_a_gap: &'static str,
-    folder: Folder,
-    runs: HashMap<String, Run>,
-}
 
 #[derive(Clone)]
 struct Run {
@@ -52,6 +40,12 @@ fn takes_another_way(_: &Problem, run: &Run, without: &Run) -> bool {
 /// With no memory a restart has nothing to forget. Any other memory has the same iterates, but for rounding.
 fn forgets(problem: &Problem, run: &Run, without: &Run) -> bool {
     run.arguments.contains("--memory 0") || takes_another_way(problem, run, without)
+}
+
+/// A delayed stop may go back to an iterate from before the first restart.
+fn forgets_after_4(problem: &Problem, run: &Run, without: &Run) -> bool {
+    let goes_back = run.arguments.contains("--patience") && without.number("solution_iteration") <= 4.0;
+    forgets(problem, run, without) || goes_back
 }
 
 /// A residual that keeps falling never stalls, though `eigen-descent` calls its own end a stall.
@@ -114,7 +108,7 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--method astm", Holds(|_, run, _| run.json["method"] == "astm")),
     ("--method hybrid", Holds(|_, run, _| run.json["method"] == "hybrid")),
     ("--memory 0", Holds(takes_another_way)),
-    ("--restart 4", Holds(forgets)),
+    ("--restart 4", Holds(forgets_after_4)),
     ("--restart-on halving", Holds(forgets)),
     ("--patience 2", Holds(is_patient)),
     ("--patience 2 --on-stall restart", Holds(is_patient)),
@@ -160,105 +154,20 @@ fn refusal(arguments: &str) -> Option<String> {
     stated.check().err().map(|error| Front::Command.spell(&error.to_string()))
 }
 
-impl Problem {
-    /// The data are a table of this `width`, or a column.
-    fn new(arguments: &'static str, with_a_gap: &'static str, data: &[f64], width: usize, unknowns: usize) -> Self {
-        let folder = Folder::with(&[]);
-        let level = 0.02 * (data.iter().map(|f| f * f).sum::<f64>() / data.len() as f64).sqrt();
-        let mut data = noisy(data, 0.02, 1);
-        let table = |name: &str, values: &[f64]| folder.table(name, values.chunks(width).map(<[f64]>::to_vec));
-        let curve = |name: &str, values: &[f64]| {
-            folder.table(name, values.iter().zip(0..).map(|(&f, k)| vec![f64::from(k) / 2.0, f]))
-        };
-        table("f.txt", &data);
-        curve("curve.txt", &data);
-        table("sigma.txt", &(0..data.len()).map(|k| level * (0.7 + 0.3 * (k % 3) as f64)).collect::<Vec<_>>());
-        let middle = data.len() / 2 + width / 2;
-        data[middle] = f64::NAN;
-        table("gap.txt", &data);
-        curve("curve-gap.txt", &data);
-        folder.table("start.txt", (0..unknowns).map(|j| vec![0.2 + 0.1 * (j % 2) as f64]));
-        folder.table("lower.txt", (0..unknowns).map(|j| vec![if j % 3 == 0 { 0.1 } else { f64::NEG_INFINITY }]));
-        folder.table("upper.txt", (0..unknowns).map(|j| vec![if j % 2 == 0 { 0.8 } else { f64::NAN }]));
-        Self { arguments, with_a_gap, total: 0.0, range: "", curvature: 200.0, folder, runs: HashMap::new() }
-    }
+/// A problem, with the runs that have been made of it.
+struct Trials {
+    problem: Problem,
+    runs: HashMap<String, Run>,
+}
 
-    fn curve() -> Self {
-        let data: Vec<f64> = blurred(&line(), 60, 0.5);
-        let arguments = "--kernel exp(-(x-s)^2/8) --grid lin:0:29:30 --data curve.txt";
-        let with_a_gap = "--kernel exp(-(x-s)^2/8) --grid lin:0:29:30 --data curve-gap.txt";
-        Self { total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
-    }
-
-    fn matrix() -> Self {
-        let arguments = "--matrix a.txt --shape 30 --data f.txt";
-        let problem =
-            Self::new(arguments, "--matrix a.txt --shape 30 --data gap.txt", &blurred(&line(), 60, 0.5), 1, 30);
-        problem
-            .folder
-            .table("a.txt", (0..60).map(|i| (0..30).map(|j| bell(f64::from(i) / 2.0 - f64::from(j))).collect()));
-        Self { total: 10.0, range: "5:52", ..problem }
-    }
-
-    fn separable() -> Self {
-        let along = blurred(&[0.0, 0.0, 1.1, 1.1, 1.1, 0.0, -0.3, -0.3], 16, 0.5);
-        let across = blurred(&[0.0, 1.0, 1.0, 1.0, 0.5, 0.0], 12, 0.5);
-        let data: Vec<f64> = along.iter().flat_map(|a| across.iter().map(move |b| a * b)).collect();
-        macro_rules! with_data {
-            ($file:literal) => {
-                concat!("--kernel exp(-(x-s)^2/8) --grid lin:0:7:8 --kernel2 exp(-(x-s)^2/8) --grid2 lin:0:5:6 --axis x.txt --axis2 x2.txt --data ", $file)
-            };
-        }
-        let problem = Self::new(with_data!("f.txt"), with_data!("gap.txt"), &data, 12, 48);
-        problem.folder.table("x.txt", (0..16).map(|k| vec![f64::from(k) / 2.0]));
-        problem.folder.table("x2.txt", (0..12).map(|k| vec![f64::from(k) / 2.0]));
-        Self { curvature: 5000.0, total: 9.0, range: "0.5:6", ..problem }
-    }
-
-    fn rod() -> Self {
-        let arguments =
-            "--pde heat --cells 29 --lengths 29 --time 2 --conductivity 1 --wall neumann --x 1 --data curve.txt";
-        let with_a_gap =
-            "--pde heat --cells 29 --lengths 29 --time 2 --conductivity 1 --wall neumann --x 1 --data curve-gap.txt";
-        let data: Vec<f64> = blurred(&line(), 59, 0.5).iter().map(|f| f / 5.0).collect();
-        Self { curvature: 8.0, total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
-    }
-
-    fn blur() -> Self {
-        let scene = |i: usize, j: usize| line()[2 * i] * f64::from((3..11).contains(&j));
-        let taps = [0.25, 0.5, 0.25];
-        let sample = |k: usize| (0..9).map(|t| taps[t / 3] * taps[t % 3] * scene(k / 13 + t / 3, k % 13 + t % 3)).sum();
-        let data: Vec<f64> = (0..169).map(sample).collect();
-        let problem = Self::new("--psf psf.txt --data f.txt", "--psf psf.txt --data gap.txt", &data, 13, 169);
-        problem.folder.table("psf.txt", taps.map(|a| taps.map(|b| a * b).to_vec()));
-        Self { curvature: 4.0, total: 40.0, range: "14:", ..problem }
-    }
-
-    fn scan() -> Self {
-        let data = Phantom::pebbles(7.0).sinogram(&Scanner::new(angles(18, 180.0), 14), 2);
-        let arguments = "--sinogram f.txt --angles lin:0:170:18 --centre 6.5";
-        let with_a_gap = "--sinogram gap.txt --angles lin:0:170:18 --centre 6.5";
-        Self { curvature: 1000.0, total: 40.0, range: "10:", ..Self::new(arguments, with_a_gap, &data, 14, 196) }
-    }
-
-    fn arguments(&self, options: &[&str]) -> String {
-        let problem = if options.contains(&"--skip-missing") { self.with_a_gap } else { self.arguments };
-        let options = options.join(" ").replace("TOTAL", &self.total.to_string()).replace("RANGE", self.range);
-        let constants = [("CURVATURE", 1.0), ("GUESS", 40.0), ("FLATTEST", 4000.0)];
-        let options = constants
-            .iter()
-            .fold(options, |text, (name, ratio)| text.replace(name, &(self.curvature / ratio).to_string()));
-        // The methods with no stop of their own would go on into the noise, where no two runs are alike.
-        let runs_on = ["lsqr", "stm", "eigen", "--memory", "--restart", "--patience", "--lipschitz", "--mu"]
-            .iter()
-            .any(|word| options.contains(word));
-        let limit = if runs_on && !options.contains("--max-iter") { "--max-iter 40" } else { "" };
-        format!("{problem} {options} {limit}")
+impl Trials {
+    fn of(problem: Problem) -> Self {
+        Self { problem, runs: HashMap::new() }
     }
 
     fn run(&mut self, options: &[&str]) -> Run {
-        let arguments = self.arguments(options);
-        let folder = &self.folder;
+        let arguments = self.problem.arguments(options);
+        let folder = &self.problem.folder;
         let solve = || {
             let mut command = folder.command(&format!("solve {arguments} --out q.csv --json"));
             // Threads gain nothing at this size, and beside other tests they wait for each other.
@@ -275,9 +184,9 @@ impl Problem {
     /// What is wrong with these options together.
     fn faults(&mut self, options: &[(&str, Effect)]) -> Vec<String> {
         let all: Vec<&str> = options.iter().map(|(option, _)| *option).collect();
-        let arguments = self.arguments(&all);
+        let arguments = self.problem.arguments(&all);
         if let Some(refusal) = refusal(&arguments) {
-            let said = self.folder.refusal(&format!("solve {arguments}"));
+            let said = self.problem.folder.refusal(&format!("solve {arguments}"));
             return Vec::from_iter(
                 (!said.contains(&refusal)).then(|| format!("{arguments}: {said}, and not {refusal}")),
             );
@@ -291,10 +200,11 @@ impl Problem {
         );
         for (option, effect) in options {
             let others: Vec<&str> = all.iter().copied().filter(|other| other != option).collect();
-            let without = if refusal(&self.arguments(&others)).is_some() { usual.clone() } else { self.run(&others) };
+            let without =
+                if refusal(&self.problem.arguments(&others)).is_some() { usual.clone() } else { self.run(&others) };
             let shows = match effect {
                 Changes => is_changed(&run, &without),
-                Holds(holds) => holds(self, &run, &without),
+                Holds(holds) => holds(&self.problem, &run, &without),
             };
             faults.extend((!shows).then(|| format!("{arguments}: {option} has no effect")));
         }
@@ -318,19 +228,6 @@ impl Problem {
     }
 }
 
-fn bell(x: f64) -> f64 {
-    (-x * x / 8.0).exp()
-}
-
-fn line() -> Vec<f64> {
-    (0..30).map(|j| [0.0, 1.2, 1.2, 0.3, -0.4, 0.0][j / 5]).collect()
-}
-
-/// At so many x, this far apart, for nodes that are 1 apart.
-fn blurred(q: &[f64], samples: usize, step: f64) -> Vec<f64> {
-    (0..samples).map(|i| q.iter().enumerate().map(|(j, q)| q * bell(step * i as f64 - j as f64)).sum()).collect()
-}
-
 #[test]
 fn the_list_has_every_option_of_the_model_and_the_method() {
     // Method X takes fewer unknowns than these problems have, and `named_methods.rs` tries it with the others.
@@ -345,22 +242,44 @@ fn the_list_has_every_option_of_the_model_and_the_method() {
 
 #[test]
 fn every_pair_works_on_a_curve_or_is_refused_by_the_table() {
-    Problem::curve().try_every_pair();
+    Trials::of(Problem::curve()).try_every_pair();
 }
 
 #[test]
 fn every_option_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
     [Problem::matrix(), Problem::separable(), Problem::rod(), Problem::blur(), Problem::scan()]
         .into_iter()
-        .for_each(Problem::try_each);
+        .for_each(|problem| Trials::of(problem).try_each());
 }
 
 #[test]
 #[ignore = "a long run"]
-fn every_pair_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
-    [Problem::matrix(), Problem::separable(), Problem::rod(), Problem::blur(), Problem::scan()]
-        .into_iter()
-        .for_each(Problem::try_every_pair);
+fn every_pair_works_on_a_matrix() {
+    Trials::of(Problem::matrix()).try_every_pair();
+}
+
+#[test]
+#[ignore = "a long run"]
+fn every_pair_works_on_a_separable_kernel() {
+    Trials::of(Problem::separable()).try_every_pair();
+}
+
+#[test]
+#[ignore = "a long run"]
+fn every_pair_works_on_a_rod() {
+    Trials::of(Problem::rod()).try_every_pair();
+}
+
+#[test]
+#[ignore = "a long run"]
+fn every_pair_works_on_a_blur() {
+    Trials::of(Problem::blur()).try_every_pair();
+}
+
+#[test]
+#[ignore = "a long run"]
+fn every_pair_works_on_a_scan() {
+    Trials::of(Problem::scan()).try_every_pair();
 }
 
 /// These are the ones that people ask for, so no row of the table may ever stand in their way.
