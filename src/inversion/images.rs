@@ -1,78 +1,16 @@
-//! An inversion of a scan, slice by slice, or of a blur, plane by plane. The first run settles how all will look.
+//! An inversion of a blur, plane by plane, and what it shares with that of a scan. The first run settles how all will look.
 
 use super::job::Job;
 use super::plane_bands::PlaneBands;
-use super::stack;
 use super::unknowns::OfUnknowns;
-use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::Estimate;
-use crate::instrument::scan::Scan;
-use crate::instrument::scan::tomography::Tomograph;
 use crate::instrument::{Blurred, DataSet, Origin, Samples, picked};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
 use crate::report::{Answer, ImageFacts};
-use crate::statement::{Assumptions, Carried};
+use crate::statement::Carried;
 use crate::study::DynOperator;
-use crate::words::counted;
-
-pub(super) fn scan(scan: &Scan, mut job: Job) -> Result<Answer> {
-    let settings = job.settings;
-    let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3);
-    let opened = settings.host.agree(Tomograph::open(scan, &settings.selection, &check, &mut job.log))?;
-    let Tomograph { mut sinograms, slicer, mut shape, samples, fullest, centre, notes } = opened;
-    let slice_shape = shape[shape.len() - 2..].to_vec();
-    let given = OfUnknowns::of_image(settings, &[shape.clone(), slice_shape.clone()])?;
-    let places = |k: usize| Vec::from_iter(k * slicer.pixels()..(k + 1) * slicer.pixels());
-    let data_set = |k: usize, slice: &_, stated: &Assumptions| {
-        let OfUnknowns { start, bounds } = given.at(&places(k));
-        slicer.data_set(slice, start.as_deref(), &stated.within(bounds), &settings.selection)
-    };
-    let mut stated = settings.for_an_image();
-
-    let slice = settings.host.agree(sinograms.slice(fullest))?;
-    let set = data_set(fullest, &slice, &stated)?;
-    let mut estimate = settings.host.agree(solve(&set, &slicer.radon, &mut job))?;
-    estimate.outliers.extend(&set.samples.missing);
-    let mut facts = ImageFacts { data_shape: slicer.shape.to_vec(), centre: Some(centre), notes, ..Default::default() };
-
-    if let [slices, _, _] = shape[..] {
-        stated.carried = estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen));
-        let mut bands = PlaneBands::default();
-        let wants_band = settings.computation.band;
-        let mut solve_slice = |k: usize, job: &mut Job| {
-            let mut take = |found: Estimate<Vec<f64>>| {
-                bands.add(places(k), found.band.filter(|_| wants_band));
-                found.outcome.solution
-            };
-            if k == fullest {
-                return Ok(Some(take(estimate.clone())));
-            }
-            let slice = sinograms.slice(k)?;
-            if job.is_interrupted() || slice.values.iter().all(|value| value.is_nan()) {
-                return Ok(None);
-            }
-            let set = data_set(k, &slice, &stated)?;
-            let found = solve(&set, &slicer.radon, job)?;
-            // Half a slice would pass for a whole one.
-            Ok((!job.is_interrupted()).then(|| take(found)))
-        };
-        // A band needs all slices at hand.
-        let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
-        match stack::deliver(&shape, &mut solve_slice, destination.as_deref(), &mut job)? {
-            Some(volume) => {
-                estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());
-                estimate.outcome.solution = volume;
-            }
-            None => (facts.written, shape) = (destination, slice_shape),
-        }
-        let basis = format!("the choices, the fit and its figures are those of slice {fullest} (from 0)");
-        facts.notes.push(("stack", format!("{}; {basis}", counted(slices, "slice"))));
-    }
-    sinograms.warnings.drain(..).for_each(|words| job.log.warn_that(Warning::Input, words));
-    as_image(Answer { samples, data: slice.values.into(), ..job.answer(&set, estimate) }, shape, facts)
-}
 
 pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let Blurred { shape, data, planes, .. } = &blurred;
@@ -113,7 +51,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
 
 /// The estimate of the pixels that are shown. Its fit and its outliers are at the places of the `whole` operator's
 /// samples, gaps included.
-fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result<Estimate<Vec<f64>>> {
+pub(super) fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result<Estimate<Vec<f64>>> {
     let mut estimate = job.solve(set)?;
     estimate.outliers = picked(&set.samples.numbers(), &estimate.outliers);
     estimate.account.fit = whole.image(&estimate.outcome.solution)?;
@@ -129,7 +67,7 @@ fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result<Estimate<V
 }
 
 /// From here on the answer is an array, whatever was solved for.
-fn as_image(answer: Answer, shape: Vec<usize>, facts: ImageFacts) -> Result<Answer> {
+pub(super) fn as_image(answer: Answer, shape: Vec<usize>, facts: ImageFacts) -> Result<Answer> {
     let mut answer = Answer { origin: Origin::Matrix, shape: Some(shape), image: Some(facts), ..answer };
     answer.estimate.outliers.sort_unstable();
     answer.examined(None)

@@ -21,6 +21,7 @@ mod job;
 mod method;
 mod plane_bands;
 mod progress;
+mod scan;
 mod search;
 mod settings;
 mod single;
@@ -254,7 +255,7 @@ impl<'a> Inversion<'a> {
         }
         let Self { forward, data, settings, mut observer, .. } = self;
         let answer = match forward.images() {
-            Some(Imaging::Scan(scan)) => images::scan(scan, Job::new(&settings, &mut observer, log))?,
+            Some(Imaging::Scan(scan)) => scan::run(scan, Job::new(&settings, &mut observer, log))?,
             Some(Imaging::Blur { data, response }) => {
                 let blurred = Blurred::read(data, response, &settings.selection, &mut log)?;
                 images::blur(blurred, Job::new(&settings, &mut observer, log))?

@@ -31,7 +31,7 @@ pub(super) fn eigenvalues(
     };
     let (values, converged) = match forward.images() {
         Some(Imaging::Scan(scan)) => {
-            let mut tomograph = Tomograph::open(scan, selection, &|_| Ok(()), &mut log)?;
+            let mut tomograph = Tomograph::open(scan, None, selection, &|_| Ok(()), &mut log)?;
             let slice = tomograph.sinograms.slice(tomograph.fullest)?;
             of_set(tomograph.slicer.data_set(&slice, None, assumptions, selection)?)?
         }

@@ -5,8 +5,9 @@ use super::search::parameter::Value;
 use super::search::{Declared, Model, Source, check_names, middles};
 use super::{Answer, Data, Forward, Inversion, Nodes};
 use crate::error::{Result, ensure};
-use crate::instrument::Log;
 use crate::instrument::kernel::pulse::SHIFT;
+use crate::instrument::scan::centre;
+use crate::instrument::{Imaging, Log};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
 
@@ -70,7 +71,9 @@ impl<'a> Inversion<'a> {
 
     /// Whether the model is more than one fixed linear map.
     pub(super) fn needs_a_search(&self) -> bool {
-        !self.settings.parameters.is_empty() || !self.more.is_empty() || self.forward.needs_a_point()
+        // A scan has a search of its own for its centre.
+        let has_parameters = !self.settings.parameters.is_empty() && self.forward.images().is_none();
+        has_parameters || !self.more.is_empty() || self.forward.needs_a_point()
     }
 
     /// Declares a response's delay unless the user has, and checks the names. Returns what each forward model states.
@@ -88,8 +91,18 @@ impl<'a> Inversion<'a> {
         let of_terms: Vec<String> = self.settings.terms.iter().flat_map(|term| term.names()).collect();
         let why = "of a scan or a blur cannot have parameters";
         ensure(self.forward.images().is_none() || of_terms.is_empty(), Setting::Term, why)?;
-        let used: Vec<_> =
+        let mut used: Vec<_> =
             self.measurements().map(|(forward, data)| ([forward.names(), of_terms.clone()].concat(), data)).collect();
+        if let Some(Imaging::Scan(_)) = self.forward.images() {
+            for Declared { name, .. } in parameters {
+                ensure(
+                    name == centre::NAME,
+                    Setting::Param.with(name),
+                    format_args!("a scan has only `{}`", centre::NAME),
+                )?;
+                used[0].0.push(name.clone());
+            }
+        }
         check_names(parameters, &used)?;
 
         let stated = |(forward, data): (&Forward, Option<&Data>)| {

@@ -124,7 +124,11 @@ const TABLE: &[Row] = &[
     needs(&[Any(Schedule), Any(Initial)], &[Is(Pde, &["heat-source"])], "it is known only if a source is sought"),
     needs(&[Any(Slope), Any(SecondOrder)], &[Is(Pde, &["helmholtz"])], "it is part of that problem"),
     needs(&[Any(Speed), Any(Observed)], &[WAVES], "it is part of that problem"),
-    needs(&[Any(Sensors)], &[Is(Pde, &["heat", "heat-source", "helmholtz"])], "it samples a field on the grid"),
+    needs(
+        &[Any(Sensors)],
+        &[Is(Pde, &["heat", "heat-source", "helmholtz", "conductivity"])],
+        "it samples a field on the grid",
+    ),
     // The noise.
     excludes(&[Any(SigmaColumn)], &[Any(Sigma)], "both state the size of the noise"),
     needs(&[Is(Noise, &["custom"])], &[Any(NoiseModel)], "that is what it stands for"),
@@ -229,7 +233,7 @@ const TABLE: &[Row] = &[
     Row {
         these: &[Any(Param), Any(ParamEach), Any(Joint)],
         with: &[Any(Mpi)],
-        unless: &[],
+        unless: &[Any(Sinogram)],
         why: "a search makes many choices, which ranks that differ in their last bits would not all make alike",
     },
     excludes(&[Any(OneSlice)], &[Any(Mpi)], "the ranks share out the slices of a stack"),

@@ -3,7 +3,7 @@
 use super::grid::{Boundary, Grid, Node, Place, tensor};
 use crate::error::{Result, ensure, same_size};
 use crate::machine::banded::Banded;
-use crate::operator::{Derivative, LinearOperator, NonlinearMap};
+use crate::operator::{Derivative, LinearOperator, NonlinearMap, SparseMatrix};
 use crate::space::{Euclidean, Space};
 use crate::statistics::times_each;
 use std::sync::Arc;
@@ -29,6 +29,8 @@ pub struct Conductivity {
     links: Arc<[Link]>,
     /// The power that each source gives each node's volume.
     loads: Vec<Vec<f64>>,
+    /// From the nodes' temperatures to the sensors', if there are any.
+    reading: Option<Arc<SparseMatrix>>,
 }
 
 /// The part of an edge's conductance that one cell gives: its k times this `share`. An end on a Dirichlet wall is `None`.
@@ -55,7 +57,23 @@ impl Conductivity {
         let volumes = grid.weights();
         sources.iter().try_for_each(|source| Euclidean::new(volumes.len()).check("a source", source))?;
         let loads = sources.iter().map(|source| times_each(source, &volumes)).collect();
-        Ok(Self { grid: grid.clone(), links: links(grid).into(), loads })
+        Ok(Self { grid: grid.clone(), links: links(grid).into(), loads, reading: None })
+    }
+
+    /// The same map, read by a sensor at each of these points in place of the nodes. The value there is interpolated.
+    pub fn sensors(self, points: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let points: Vec<&[f64]> = points.iter().map(AsRef::as_ref).collect();
+        self.grid.check_sensors(&points)?;
+        let (sources, nodes) = (self.loads.len(), self.loads[0].len());
+        let mut entries = Vec::new();
+        for (sensor, point) in points.iter().enumerate() {
+            for (place, weight) in self.grid.corners(point) {
+                let Place::Unknown(node) = place else { continue };
+                entries.extend((0..sources).map(|k| (k * points.len() + sensor, k * nodes + node, weight)));
+            }
+        }
+        let reading = SparseMatrix::from_triplets(sources * points.len(), sources * nodes, entries)?;
+        Ok(Self { reading: Some(Arc::new(reading)), ..self })
     }
 
     /// The coordinates of the cells' centres along each axis, of which the last runs fastest.
@@ -109,10 +127,17 @@ impl NonlinearMap for Conductivity {
         self.grid.cells().iter().product()
     }
     fn apply(&self, q: &[f64]) -> Result<Vec<f64>> {
-        Ok(self.state(q)?.temperatures)
+        let temperatures = self.state(q)?.temperatures;
+        match &self.reading {
+            Some(reading) => reading.image(&temperatures),
+            None => Ok(temperatures),
+        }
     }
     fn derivative(&self, q: &[f64]) -> Result<Derivative> {
-        Ok(Box::new(self.state(q)?))
+        Ok(match &self.reading {
+            Some(reading) => Box::new(reading.clone().compose(self.state(q)?)?),
+            None => Box::new(self.state(q)?),
+        })
     }
 }
 

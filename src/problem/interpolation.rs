@@ -1,6 +1,8 @@
 //! A function's value between its nodes.
 
 use super::grid::{Axis, Grid, Node, Place};
+use crate::error::{Result, ensure};
+use crate::precision::SAVED;
 
 /// The nodes of a straight line, which does not overshoot at the kink between two materials.
 const LINEAR: usize = 2;
@@ -24,6 +26,24 @@ pub(super) fn between(place: f64, last: usize) -> Vec<(usize, f64)> {
 }
 
 impl Grid {
+    /// An error unless there are points, and all lie in the box.
+    pub(super) fn check_sensors(&self, points: &[&[f64]]) -> Result<()> {
+        ensure(!points.is_empty(), "the sensors", "there must be at least one")?;
+        let lengths: Vec<f64> = self.axes.iter().map(|axis| axis.length).collect();
+        for (point, number) in points.iter().zip(1..) {
+            let what = format!("sensor {number} at {point:?}");
+            ensure(
+                point.len() == lengths.len(),
+                &what,
+                format_args!("needs a coordinate for each of {} axes", lengths.len()),
+            )?;
+            let is_inside =
+                point.iter().zip(&lengths).all(|(x, length)| (-SAVED..=1.0 + SAVED).contains(&(x / length)));
+            ensure(is_inside, &what, format_args!("lies outside the box, which reaches from 0 to {lengths:?}"))?;
+        }
+        Ok(())
+    }
+
     /// The weights of the corners of the cell that a point lies in, Dirichlet walls included.
     pub(super) fn corners(&self, point: &[f64]) -> Vec<(Place, f64)> {
         self.product(point, |axis, place| between(place, axis.cells))

@@ -161,7 +161,9 @@ fn steady(options: &Options) -> Result<Conductivity> {
         let formula = Formula::new(options, Setting::Source, given.text()?, &AXES[..grid.cells().len()])?;
         Ok(grid.sample(|x| formula.at(x)))
     };
-    Conductivity::new(&grid, &options.each(Setting::Source).map(source).collect::<Result<Vec<_>>>()?)
+    let map = Conductivity::new(&grid, &options.each(Setting::Source).map(source).collect::<Result<Vec<_>>>()?)?;
+    let Some(given) = options.get(Setting::Sensors) else { return Ok(map) };
+    map.sensors(&sensors(given, options, grid.cells().len())?).map_err(|error| given.refusal(error))
 }
 
 fn helmholtz(options: &Options) -> Result<GridMap> {

@@ -43,6 +43,8 @@ impl Names {
                 Err(error) if options.samples(file)?.keep_missing().columns(&Pick::named(&[name])).is_ok() => {
                     return Err(error);
                 }
+                // A file that cannot be read at all is to blame, and not the name.
+                Err(_) if options.has(Setting::Kernel) => super::data::read(options, false).map(drop)?,
                 Err(_) => {}
             }
         }

@@ -61,6 +61,60 @@ fn a_scan_is_solved_about_the_centre_that_it_shows() {
 }
 
 #[test]
+fn the_centre_is_a_parameter_whose_doubt_holds_the_true_one() {
+    let mut misses = Vec::new();
+    for seed in 0..24 {
+        let mut setup = Scanner::new(angles(VIEWS, [180.0, 360.0][seed % 2]), BINS);
+        setup.centre = 18.0 + 0.137 * seed as f64;
+        let data = noisy(&Phantom::pebbles(17.0).sinogram(&setup, 4), [0.003, 0.02, 0.08][seed % 3], seed as u64);
+        let scan = Scan::new(Image::new(vec![VIEWS, BINS], data).unwrap(), setup.angles);
+        let answer =
+            Inversion::new(Forward::tomography(scan)).prior(Prior::Edges).strength(1.0).max_steps(1).run().unwrap();
+        let [found] = answer.parameters() else { panic!("{answer}") };
+        println!("{seed} {:.4} {:.4}", found.value - setup.centre, found.sd);
+        misses.push((found.value - setup.centre).abs() / found.sd);
+    }
+    misses.sort_by(f64::total_cmp);
+    at_most(misses[21], 2.0);
+    at_most(0.25, misses[12]);
+}
+
+#[test]
+fn a_parameter_gives_the_centre_a_range_or_a_value() {
+    let folder = Folder::with(&[]);
+    folder.save("s.npy", &[VIEWS, BINS], &sinogram(21.2));
+    let solve = |options: &str| folder.json(&format!("{SCAN} --prior edges --strength 0.1 {options}"));
+    at_most((solve("--param centre=20:23")["parameters"][0]["value"].as_f64().unwrap() - 21.2).abs(), 0.02);
+    let held = solve("--param centre=17:20");
+    assert!(held["centre"] == 20.0 && crate::common::warns(&held, "parameter-at-limit"), "{held}");
+    let known = solve("--param centre=21");
+    assert!(known["centre"] == 21.0 && known["parameters"].is_null(), "{known}");
+    for (options, words) in [
+        ("--param k=0:1", "only `centre`"),
+        ("--param centre=50:60", "off the detector"),
+        ("--param centre=1:2 --centre 3", "already"),
+    ] {
+        assert!(folder.refusal(&format!("{SCAN} {options}")).contains(words), "{options}");
+    }
+}
+
+#[test]
+fn the_band_counts_the_centre_s_doubt() {
+    let data = Image::new(vec![VIEWS, BINS], noisy(&pebbles().sinogram(&setup(19.9), 4), 0.05, 1)).unwrap();
+    let scan = Scan::new(data, angles(VIEWS, 180.0));
+    let solve =
+        |scan: Scan| Inversion::new(Forward::tomography(scan)).prior(Prior::Edges).strength(0.5).band().run().unwrap();
+    let found = solve(scan.clone());
+    let (centre, sd) = (found.parameters()[0].value, found.parameters()[0].sd);
+    let [told, off] = [centre, centre + sd].map(|centre| solve(scan.clone().centre(centre)));
+    let [with, without] = [&found, &told].map(|answer| answer.band().unwrap().sd.to_vec::<f64>());
+    let [here, there] = [&told, &off].map(|answer| answer.solution().to_vec::<f64>());
+    let added: Vec<f64> =
+        with.iter().zip(&without).map(|(with, without)| (with * with - without * without).max(0.0).sqrt()).collect();
+    at_most(gap(&added, &here.iter().zip(&there).map(|(a, b)| (a - b).abs()).collect::<Vec<_>>()), 0.01);
+}
+
+#[test]
 fn the_centre_is_found_in_a_fan_and_where_the_object_is_cut_off() {
     let fan = Some(Fan { source: 60.0, detector: 90.0 });
     for (span, fan, radius, centre) in [(360.0, fan, 14.0, 29.3), (180.0, None, 55.0, 34.6), (360.0, None, 60.0, 14.2)]

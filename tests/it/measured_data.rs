@@ -87,6 +87,22 @@ fn nmr_decay() {
     near(slow(&areas), with_the_first, 0.023 * with_the_first);
 }
 
+/// The reference is DeerLab's fit of the same signal.
+#[test]
+#[ignore = "needs ILLPOSED_DATA"]
+fn raw_deer_signal() {
+    let (background, phase, root) = ("exp(-k*abs(x-t0))", "327*abs(x-t0)/s^3", "sqrt(624.5*abs(x-t0)/s^3)");
+    let dipolar = format!("if(abs(x-t0)>0,(cos({phase})*fresnelc({root})+sin({phase})*fresnels({root}))/{root},1)");
+    let json = Folder::with(&[]).json(&format!(
+        "solve --kernel {background}*{dipolar} --term {background} --param k=0:1 --param t0=0:0.6 --grid lin:2.5:6:71 --nonneg --data {}",
+        data("deer/mbp.csv")
+    ));
+    let peaks = json["peaks"].as_array().unwrap();
+    let greatest = peaks.iter().max_by(|a, b| figure(a, "area").total_cmp(&figure(b, "area"))).unwrap();
+    near(figure(greatest, "position"), 4.05, 0.01);
+    near(figure(&json["parameters"][1], "value"), 0.350, 0.002);
+}
+
 #[test]
 #[ignore = "needs ILLPOSED_DATA"]
 fn impedance_with_its_series_resistance() {

@@ -75,6 +75,26 @@ fn the_command_finds_a_conductivity_from_finer_temperatures() {
         gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "x").into_iter().map(truth).collect::<Vec<_>>()),
         0.01,
     );
+
+    // Twelve sensors lie between the nodes.
+    let nodes = || (8..199).step_by(16);
+    folder.table("sensors.txt", nodes().map(|node| vec![f64::from(node + 1) / 200.0]));
+    folder.table(
+        "few.txt",
+        u.chunks(199).zip(1..).map(|(u, seed)| noisy(nodes().map(|node| u[node as usize]), 1e-3, seed)),
+    );
+    folder.json("solve --pde conductivity --cells 40 --source 100 --source 400*sin(2*pi*x) --sensors sensors.txt --data few.txt --out q.csv");
+    at_most(
+        gap(&folder.column("q.csv", "q"), &folder.column("q.csv", "x").into_iter().map(truth).collect::<Vec<_>>()),
+        0.005,
+    );
+}
+
+#[test]
+fn a_start_is_moved_within_the_bounds_of_its_cells() {
+    let logarithm = FnMap(1, |q: &[f64]| vec![q[0].ln(); 4]);
+    let answer = plain_fit(logarithm, &[0.9, 1.1, 1.05, 0.95], &[-1.0]).lower(Data::new(vec![0.5])).run().unwrap();
+    at_most((answer.solution().to_vec::<f64>()[0].ln() - 1.0).abs(), 1e-6);
 }
 
 fn plain_fit<'a>(map: impl NonlinearMap + 'a, data: &[f64], start: &[f64]) -> Inversion<'a> {

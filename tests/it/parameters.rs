@@ -120,6 +120,29 @@ fn a_bad_name_or_range_is_refused() {
 }
 
 #[test]
+fn a_damaged_file_is_blamed_and_not_the_name_of_its_column() {
+    let folder = Folder::with(&[("empty.csv", "")]);
+    let said = folder.refusal("solve --kernel exp(-x*s*w) --grid lin:0:1:5 --data empty.csv");
+    assert!(said.contains("empty.csv") && !said.contains("unknown"), "{said}");
+}
+
+/// With a parameter only the part that depends on s is integrated, and without one the whole formula.
+#[test]
+fn a_kernel_that_is_integrated_by_its_core_gives_the_same_answer() {
+    let x = spaced(0.0, 2.0, 41);
+    let folder = with_curves(&x, &[noisy(x.iter().map(|x| (-x * x).exp()), 1e-2, 1)]);
+    for formula in ["exp(-a*x)*(1-(s>x)*s/sqrt(s^2-x^2)/a)+x", "(x>0)*((s>x)/s+a*x-a)-x*a"] {
+        let [whole, by_core] = [formula.replace('a', "0.7"), format!("{formula} --param a=0.7")].map(|kernel| {
+            let options = "--grid lin:0:3:20 --data f.csv --method lsqr --max-iter 4 --out q.csv";
+            let said = folder.command(&format!("solve --kernel {kernel} {options}")).output().unwrap().stdout;
+            assert!(String::from_utf8_lossy(&said).contains("integrated"));
+            folder.column("q.csv", "q")
+        });
+        at_most(gap(&by_core, &whole), 1e-6);
+    }
+}
+
+#[test]
 fn values_at_which_the_kernel_is_undefined_are_passed_over() {
     let folder = with_curves(&delays(), &[recovery(1.8, 0.4, 1)]);
     let json = folder.json(&format!("{} --data f.csv --param a=-5:5", RECOVERY.replace("-a*", "-sqrt(a)*")));

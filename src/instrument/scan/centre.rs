@@ -10,12 +10,17 @@ use super::opposites;
 use super::shadow::room;
 use crate::error::Result;
 use crate::functional::LeastSquares;
+use crate::machine::dense::{dot, minus};
 use crate::method::Cgls;
+use crate::operator::LinearOperator;
 use crate::precision::SHORT_RUN;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
 use crate::solve::Solver;
-use crate::statistics::{bridged, largest_size, median};
+use crate::statistics::{bridged, column, largest_size, median, norm};
+
+/// The centre's name as a parameter.
+pub(crate) const NAME: &str = "centre";
 
 /// The coarsest copy has at least this many bins, and the finest at most that many.
 const COARSEST: usize = 32;
@@ -30,6 +35,23 @@ const MOST_MOVES: usize = 6;
 const INDISTINCT: f64 = 0.5;
 /// From few rays, or from a narrow range of views, the best centre must leave under this share of the usual misfit.
 pub(super) const DECISIVE: f64 = 0.25;
+
+/// The bin under the axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Centre {
+    pub bin: f64,
+    pub sd: f64,
+}
+
+/// What is known before the search.
+#[derive(Clone, Copy)]
+pub(crate) struct Known {
+    pub is_cut_off: bool,
+    /// Whether the views span so few degrees that they hardly tell.
+    pub is_narrow: bool,
+    /// The bins between which the user has put it.
+    pub range: Option<(f64, f64)>,
+}
 
 /// A scan's views, with its gaps bridged and at a size of about 1.
 struct Views<'a> {
@@ -46,28 +68,32 @@ struct Binned {
     values: Vec<f64>,
 }
 
-/// The bin under the axis, or None if the data do not tell.
-pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, is_cut_off: bool, is_narrow: bool) -> Result<Option<f64>> {
+/// None if the data do not tell.
+pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Result<Option<Centre>> {
+    let Known { is_cut_off, is_narrow, range } = known;
     let unit = largest_size(sinogram).max(f64::MIN_POSITIVE);
     let values = bridged(sinogram, geometry.bins).iter().map(|value| value / unit).collect();
     let views = Views { values, geometry, is_cut_off };
     let coarsest = 1 << (geometry.bins / COARSEST).max(1).ilog2();
     let finest = geometry.bins.div_ceil(FINEST).next_power_of_two();
 
+    let (low, high) = range.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
     let first = if is_cut_off { opposites::centre(&views.values, geometry, ENDS) } else { views.scan(coarsest)? };
-    let Some(mut bin) = first else { return Ok(None) };
+    let first = first.map(|bin| bin.clamp(low, high)).or(range.map(|_| low.midpoint(high)));
+    let Some(mut found) = first.map(|bin| Centre { bin, sd: f64::INFINITY }) else { return Ok(None) };
     let mut factor = if is_cut_off { finest } else { coarsest };
     let mut gain = 0.0;
     while factor >= finest {
         let middle = (geometry.bins as f64 - 1.0) / 2.0;
-        let copy = views.binned(factor, (middle + (bin - middle).abs()) / factor as f64 + 2.0);
-        bin = copy.global(copy.descend(copy.local(bin))?);
-        if is_narrow && factor == finest {
-            gain = copy.misfit(copy.local(bin))? / copy.misfit(copy.local(middle))?;
+        let copy = views.binned(factor, (middle + (found.bin - middle).abs()) / factor as f64 + 2.0);
+        let nearest = copy.descend(copy.local(found.bin))?;
+        found = Centre { bin: copy.global(nearest.bin).clamp(low, high), sd: factor as f64 * nearest.sd };
+        if is_narrow && factor == finest && range.is_none() {
+            gain = copy.misfit(copy.local(found.bin))? / copy.misfit(copy.local(middle))?;
         }
         factor /= 2;
     }
-    Ok((gain < DECISIVE).then_some(bin))
+    Ok((gain < DECISIVE).then_some(found))
 }
 
 impl Views<'_> {
@@ -118,31 +144,58 @@ impl Binned {
         (place - self.air as f64 + 0.5) * self.factor as f64 - 0.5
     }
 
-    /// ½‖Aq − f‖², which is a parabola near its minimum.
-    fn misfit(&self, centre: f64) -> Result<f64> {
+    /// What a short run of least squares leaves of the views.
+    fn residual(&self, centre: f64) -> Result<Vec<f64>> {
         let mut geometry = self.geometry.clone();
         geometry.centre = centre;
-        let problem = LeastSquares::new(Radon::new(&geometry)?, self.values.clone())?;
-        Ok(Solver::new(&problem, Cgls::new()).max_steps(SHORT_RUN).run()?.value)
+        let radon = Radon::new(&geometry)?;
+        let problem = LeastSquares::new(&radon, self.values.clone())?;
+        let image = Solver::new(&problem, Cgls::new()).max_steps(SHORT_RUN).run()?.solution;
+        Ok(minus(&self.values, &radon.image(&image)?))
+    }
+
+    /// ‖Aq − f‖², which is a parabola near its minimum.
+    fn misfit(&self, centre: f64) -> Result<f64> {
+        self.residual(centre).map(|residual| dot(&residual, &residual))
     }
 
     /// The nearest minimum. Trials are whole bins apart, so that all meet the pixels in the same way.
-    fn descend(&self, mut place: f64) -> Result<f64> {
-        let mut left = self.misfit(place - 1.0)?;
-        let mut here = self.misfit(place)?;
-        let mut right = self.misfit(place + 1.0)?;
+    fn descend(&self, mut place: f64) -> Result<Centre> {
+        let mut left = self.residual(place - 1.0)?;
+        let mut here = self.residual(place)?;
+        let mut right = self.residual(place + 1.0)?;
         for _ in 0..MOST_MOVES {
-            if left < here && left < right {
+            if norm(&left) < norm(&here).min(norm(&right)) {
                 place -= 1.0;
-                (left, here, right) = (self.misfit(place - 1.0)?, left, here);
-            } else if right < here {
+                (left, here, right) = (self.residual(place - 1.0)?, left, here);
+            } else if norm(&right) < norm(&here) {
                 place += 1.0;
-                (left, here, right) = (here, right, self.misfit(place + 1.0)?);
+                (left, here, right) = (here, right, self.residual(place + 1.0)?);
             } else {
-                let curvature = left - 2.0 * here + right;
-                return Ok(if curvature > 0.0 { place + (left - right) / (2.0 * curvature) } else { place });
+                return Ok(self.vertex(place, [&left, &here, &right]));
             }
         }
-        Ok(place)
+        Ok(Centre { bin: place, sd: f64::INFINITY })
+    }
+
+    /// The minimum of the parabola through the misfits at a `place` and beside it.
+    ///
+    /// Each sample's square is a parabola too, whose slope at the minimum is its pull on that. The spread of the pulls
+    /// gives the standard deviation, with no model of the noise (Huber's sandwich). A drifting beam makes the samples of a
+    /// view pull together, and an uneven gain those of a bin, so the largest of three ways to group them counts.
+    fn vertex(&self, place: f64, [left, here, right]: [&[f64]; 3]) -> Centre {
+        let slope = |i: usize| (right[i].powi(2) - left[i].powi(2)) / 2.0;
+        let bend = |i: usize| left[i].powi(2) - 2.0 * here[i].powi(2) + right[i].powi(2);
+        let samples = || 0..here.len();
+        let curvature: f64 = samples().map(bend).sum();
+        if curvature <= 0.0 {
+            return Centre { bin: place, sd: f64::INFINITY };
+        }
+        let step = -samples().map(slope).sum::<f64>() / curvature;
+        let pulls: Vec<f64> = samples().map(|i| slope(i) + step * bend(i)).collect();
+        let bins = self.geometry.bins;
+        let of_views: Vec<f64> = pulls.chunks(bins).map(|view| view.iter().sum()).collect();
+        let of_bins: Vec<f64> = (0..bins).map(|bin| column(&pulls, bins, bin).sum()).collect();
+        Centre { bin: place + step, sd: norm(&pulls).max(norm(&of_views)).max(norm(&of_bins)) / curvature }
     }
 }

@@ -1,5 +1,6 @@
 //! A scan as a problem for each slice, with the geometry that all share.
 
+use super::centre::{Centre, Known};
 use super::shadow::Shadow;
 use super::sinograms::{Sinograms, Slice};
 use super::{Scan, centre, mistakes};
@@ -36,6 +37,7 @@ struct Survey {
 /// The geometry that all slices share.
 pub(crate) struct Slicer {
     pub radon: Radon,
+    geometry: Geometry,
     canvas: Canvas,
     /// The views that are used, and the bins.
     pub shape: [usize; 2],
@@ -56,14 +58,17 @@ pub(crate) struct Tomograph<'a> {
     /// The slice with the most in it, on which all choices are made.
     pub fullest: usize,
     pub centre: f64,
+    /// Its standard deviation, if it was found from the data.
+    pub centre_sd: Option<f64>,
     /// Lines for the summary.
     pub notes: Vec<(&'static str, String)>,
 }
 
 impl<'a> Tomograph<'a> {
-    /// `check` may refuse the answer's shape, before any long work.
+    /// The centre is looked for in the `range`, if there is one. `check` may refuse the answer's shape, before any long work.
     pub fn open(
         scan: &'a Scan,
+        range: Option<(f64, f64)>,
         selection: &Selection,
         check: &dyn Fn(&[usize]) -> Result<()>,
         log: &mut Log,
@@ -84,7 +89,15 @@ impl<'a> Tomograph<'a> {
         let slice = sinograms.slice(survey.fullest)?;
         mistakes::content(&slice.values, bins, sinograms.are_counts())?;
         survey.tell(&slice, sinograms.are_counts(), log);
-        let source = settle_centre(&mut geometry, scan.options.centre.is_some(), &slice, &survey.shadow, log)?;
+        let wedge = mistakes::missing_wedge(&geometry.angles);
+        if let Some(missing) = wedge.map(|wedge| digits(wedge, 3)) {
+            let words = format!("no view lies in {missing}° of the 180°: edges along those directions are guesses");
+            log.warn_that(Warning::Geometry, words);
+        }
+        let (source, centre_sd) = match scan.options.centre {
+            Some(_) => ("as given", None),
+            None => settle_centre(&mut geometry, range, &slice, &survey.shadow, log)?,
+        };
 
         geometry.size = survey.shadow.grid(&geometry);
         let mut image = format!("{size} × {size} pixels of {}", digits(geometry.pixel, 5));
@@ -93,36 +106,51 @@ impl<'a> Tomograph<'a> {
         }
         let notes = vec![("centre", format!("bin {:.2}, {source}", geometry.centre)), ("image", image)];
         let slicer = Slicer::new(&geometry, size, &sinograms)?;
-        Ok(Self { sinograms, slicer, shape, samples, fullest: survey.fullest, centre: geometry.centre, notes })
+        Ok(Self {
+            sinograms,
+            slicer,
+            shape,
+            samples,
+            fullest: survey.fullest,
+            centre: geometry.centre,
+            centre_sd,
+            notes,
+        })
     }
 }
 
-/// Finds the centre of rotation unless it `is_given`, and says where it came from.
+/// Finds the centre of rotation. Returns where it came from, and its standard deviation.
 fn settle_centre(
     geometry: &mut Geometry,
-    is_given: bool,
+    range: Option<(f64, f64)>,
     slice: &Slice,
     shadow: &Shadow,
     log: &mut Log,
-) -> Result<&'static str> {
+) -> Result<(&'static str, Option<f64>)> {
+    let last = geometry.bins as f64 - 0.5;
+    let is_on_the_detector = range.is_none_or(|(low, high)| low < last && high > -0.5);
+    let why = format_args!("lies off the detector's bins 0 to {}", geometry.bins - 1);
+    ensure(is_on_the_detector, Setting::Param.with(centre::NAME), why)?;
+    let range = range.map(|(low, high)| (low.max(-0.5), high.min(last)));
     let wedge = mistakes::missing_wedge(&geometry.angles);
-    if let Some(missing) = wedge.map(|wedge| digits(wedge, 3)) {
-        let words = format!("no view lies in {missing}° of the 180°: edges along those directions are guesses");
-        log.warn_that(Warning::Geometry, words);
-    }
-    if is_given {
-        return Ok("as given");
-    }
     // So that an image which is too large is refused before the search.
     Radon::new(&*geometry)?;
     let is_narrow = wedge.is_some_and(|wedge| wedge > WIDE_WEDGE);
-    let found = centre::find(&slice.values, geometry, shadow.is_cut_off(), is_narrow)?;
-    geometry.centre = found.unwrap_or(geometry.centre);
-    if wedge.is_some() || found.is_none() {
+    let found = centre::find(&slice.values, geometry, Known { is_cut_off: shadow.is_cut_off(), is_narrow, range })?;
+    geometry.centre = found.map_or(geometry.centre, |found| found.bin);
+    if range.is_some_and(|(low, high)| geometry.centre <= low || geometry.centre >= high) {
+        let words = format!("the centre has ended at {:.2}, a limit of its range: widen the range", geometry.centre);
+        log.warn_that(Warning::ParameterAtLimit, words);
+    } else if wedge.is_some() || found.is_none_or(|found| found.sd.is_infinite()) {
         let doubt = format!("these views tell the centre of rotation poorly, and {:.2} was used", geometry.centre);
         log.warn_that(Warning::Geometry, format!("{doubt}: give {} if you know it", Setting::Centre));
     }
-    Ok(if found.is_some() { "found from the data" } else { "the detector's middle" })
+    // The range is known too.
+    let widest = range.map_or(geometry.bins as f64, |(low, high)| high - low) / 12f64.sqrt();
+    Ok(match found {
+        Some(Centre { sd, .. }) => ("found from the data", Some(sd.min(widest))),
+        None => ("the detector's middle", None),
+    })
 }
 
 fn geometry_of(scan: &Scan, angles: Vec<f64>, bins: usize) -> Result<Geometry> {
@@ -180,6 +208,7 @@ impl Slicer {
         let shown = inside().flat_map(|row| inside().map(move |column| row * geometry.size + column)).collect();
         Ok(Self {
             radon,
+            geometry: geometry.clone(),
             canvas: Canvas { grid: vec![geometry.size; 2], shown, x: Some(geometry.angles.clone()) },
             shape: [geometry.angles.len(), geometry.bins],
             run: [1, (geometry.bins / 8).clamp(1, RUN)],
@@ -215,8 +244,15 @@ impl Slicer {
         Ok(DataSet { start: start.map(|image| self.canvas.pad(image, 0.0)), ..set })
     }
 
-    pub fn pixels(&self) -> usize {
-        self.canvas.shown.len()
+    /// The same, with the centre so many bins further on.
+    pub fn off_centre(&self, bins: f64) -> Result<Self> {
+        let geometry = Geometry { centre: self.geometry.centre + bins, ..self.geometry.clone() };
+        Ok(Self { radon: Radon::new(&geometry)?, geometry, canvas: self.canvas.clone(), ..*self })
+    }
+
+    /// The pixels of the answer, among those that are solved for.
+    pub fn shown(&self) -> &[usize] {
+        &self.canvas.shown
     }
 }
 

@@ -12,6 +12,7 @@ use crate::inversion::single;
 use crate::machine::dense::{axpy, minus};
 use crate::noise::Sigma;
 use crate::options::Setting;
+use crate::statement::{Bounds, CellBounds};
 use crate::statistics::over;
 use std::cell::{Cell, RefCell};
 
@@ -146,8 +147,14 @@ impl<'m> Model<'m> {
         let start = self.settings.start.as_ref().map(|start| real(&what, start.values.clone())).transpose()?;
         let start = start.unwrap_or(vec![0.0; unknowns]);
         same_size(&what, unknowns, start.len())?;
-        let (lower, upper) = self.settings.assumptions.bounds.of_all();
-        Ok(start.into_iter().map(|q| q.clamp(lower, upper)).collect())
+        let side = |setting: Setting, side: &Option<Data>| {
+            side.as_ref().map(|side| real(&setting.to_string(), side.values.clone())).transpose()
+        };
+        let cells =
+            CellBounds::new(side(Setting::Lower, &self.settings.lower)?, side(Setting::Upper, &self.settings.upper)?);
+        let bounds = Bounds { cells, ..self.settings.assumptions.bounds.clone() };
+        bounds.check_cells(unknowns)?;
+        Ok(start.into_iter().enumerate().map(|(j, q)| bounds.clamp(j, q)).collect())
     }
 
     /// Each data set at the point, with its terms. Without the derivative a nonlinear one is only right at the point's q.

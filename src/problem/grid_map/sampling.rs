@@ -24,8 +24,7 @@ impl GridMap {
     pub fn sensors(self, points: &[impl AsRef<[f64]>]) -> Result<Self> {
         let points: Vec<&[f64]> = points.iter().map(AsRef::as_ref).collect();
         let (grid, times) = self.fields()?;
-        ensure(!points.is_empty(), "the sensors", "there must be at least one")?;
-        points.iter().zip(1..).try_for_each(|(point, number)| check_sensor(grid, point, number))?;
+        grid.check_sensors(&points)?;
         let axis = match (self.names, times) {
             (&[name], [_]) => (name, points.concat()),
             _ => numbered("sensor", points.len()),
@@ -130,12 +129,4 @@ impl GridMap {
         let on_walls = (0..samples.len()).filter(is_known).collect();
         Ok(Self { operator, offset, on_walls, samples: axes, output: Output::Other, ..self })
     }
-}
-
-fn check_sensor(grid: &Grid, point: &[f64], number: usize) -> Result<()> {
-    let what = format!("sensor {number} at {point:?}");
-    let lengths: Vec<f64> = grid.axes.iter().map(|axis| axis.length).collect();
-    ensure(point.len() == lengths.len(), &what, format_args!("needs a coordinate for each of {} axes", lengths.len()))?;
-    let is_inside = point.iter().zip(&lengths).all(|(x, length)| (-SAVED..=1.0 + SAVED).contains(&(x / length)));
-    ensure(is_inside, &what, format_args!("lies outside the box, which reaches from 0 to {lengths:?}"))
 }

@@ -253,6 +253,16 @@ fn every_option_works_on_every_kind_of_problem_or_is_refused_by_the_table() {
 }
 
 #[test]
+fn every_option_works_with_a_parameter() {
+    Trials::of(Problem::with_a_parameter()).try_each();
+}
+
+#[test]
+fn every_option_works_with_two_data_sets() {
+    Trials::of(Problem::two_data_sets()).try_each();
+}
+
+#[test]
 #[ignore = "a long run"]
 fn every_pair_works_on_a_matrix() {
     Trials::of(Problem::matrix()).try_every_pair();

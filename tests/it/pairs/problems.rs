@@ -46,6 +46,18 @@ impl Problem {
         Self { total: 10.0, range: "2:26", ..Self::new(arguments, with_a_gap, &data, 1, 30) }
     }
 
+    pub fn with_a_parameter() -> Self {
+        let arguments = "--kernel exp(-(x-s)^2/8-k*x) --param k=-0.001:0.001 --grid lin:0:29:30 --data curve.txt";
+        let with_a_gap = "--kernel exp(-(x-s)^2/8-k*x) --param k=-0.001:0.001 --grid lin:0:29:30 --data curve-gap.txt";
+        Self { arguments, with_a_gap, ..Self::curve() }
+    }
+
+    pub fn two_data_sets() -> Self {
+        let arguments = "--kernel exp(-(x-s)^2/8) --grid lin:0:29:30 --data curve.txt --data curve.txt";
+        let with_a_gap = "--kernel exp(-(x-s)^2/8) --grid lin:0:29:30 --data curve-gap.txt --data curve-gap.txt";
+        Self { arguments, with_a_gap, ..Self::curve() }
+    }
+
     pub fn matrix() -> Self {
         let arguments = "--matrix a.txt --shape 30 --data f.txt";
         let problem =
