@@ -101,3 +101,6 @@ pub(crate) fn evenly<T: Copy>(items: &[T], most: usize) -> Vec<T> {
 pub(crate) fn bell(x: f64) -> f64 {
     (-0.5 * (x * x).min(200.0)).exp()
 }
+
+/// The standard deviation of a value that could be anywhere in a range of width 1: 1/√12.
+pub(crate) const ANYWHERE: f64 = 0.2887;

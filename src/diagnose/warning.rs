@@ -108,6 +108,8 @@ pub enum Warning {
     ParameterUndetermined,
     /// Other values of the parameters fit about as well.
     ParameterAmbiguous,
+    /// Curves that were to share a parameter disagree about it.
+    ParameterDiffers,
     /// The search for the parameters, or for the solution of a nonlinear problem, has not converged.
     NotConverged,
 }

@@ -129,7 +129,7 @@ impl Data {
 
     /// Gives each sample a value that a [kernel](crate::inversion::Kernel::with_names) or a term can use by this name.
     #[must_use]
-    pub fn column(mut self, name: &str, values: Vec<f64>) -> Self {
+    pub fn with_column(mut self, name: &str, values: Vec<f64>) -> Self {
         self.columns.retain(|column| column.name != name);
         self.columns.push(NamedColumn { name: name.into(), values });
         self

@@ -30,6 +30,7 @@ pub(crate) struct At<'p> {
 impl<'a> Forward<'a> {
     /// Any forward model with [parameters](crate::inversion::Inversion::param). `make` gets the values of those with these
     /// names, in that order. An error of its own other than an [`Error::Operator`] only says that the values are impossible.
+    /// The model that it makes owns its arrays, or shares them through an `Arc`.
     ///
     /// ```
     /// use illposed::inversion::{Data, Forward, Inversion};
@@ -56,7 +57,7 @@ impl<'a> Forward<'a> {
     /// use illposed::inversion::{Data, Forward, Inversion};
     /// use illposed::{operator::FnMap, regularize::Prior};
     ///
-    /// let decay = FnMap(2, |q: &[f64]| (0..4).map(|t| q[0] * (-q[1] * f64::from(t)).exp()).collect());
+    /// let decay = FnMap::new(2, |q: &[f64]| (0..4).map(|t| q[0] * (-q[1] * f64::from(t)).exp()).collect());
     /// let fit = Inversion::new(Forward::nonlinear(decay)).data(Data::new(vec![8.1, 3.9, 2.0, 1.1]));
     /// let answer = fit.start(Data::new(vec![1.0, 1.0])).prior(Prior::Flat).run()?;
     /// assert!((answer.solution().to_vec::<f64>()[1] - 0.7).abs() < 0.02);
@@ -95,6 +96,14 @@ impl<'a> Forward<'a> {
             Kind::Parametric(names, _) => names.clone(),
             _ => Vec::new(),
         }
+    }
+
+    /// Lets a parametric model have the names that the model it has `made` still lacks, such as a response's delay.
+    pub(crate) fn adopt_names(&mut self, made: &Forward) {
+        let Kind::Parametric(names, make) = &mut self.0 else { return };
+        let (own, inner) = (names.len(), make.clone());
+        names.extend(made.names());
+        *make = Rc::new(move |values| inner(&values[..own]));
     }
 
     /// Where to look for the delay of its response, if it has one.

@@ -22,7 +22,7 @@ mod method;
 mod plane_bands;
 mod progress;
 mod scan;
-mod search;
+pub(crate) mod search;
 mod settings;
 mod single;
 mod spectrum;
@@ -43,7 +43,7 @@ pub use crate::instrument::{scan::Scan, source::ImageSource};
 pub use crate::report::answer::{Answer, Eigenvalues};
 pub use crate::report::answers::Answers;
 pub use crate::report::map_peaks::MapPeak;
-pub use crate::report::parameter::Parameter;
+pub use crate::report::parameter::{Parameter, SetFit};
 pub use crate::report::peaks::Peak;
 pub use progress::Progress;
 

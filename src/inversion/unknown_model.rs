@@ -2,7 +2,7 @@
 
 use super::job::Job;
 use super::search::parameter::Value;
-use super::search::{Declared, Model, Source, check_names, middles};
+use super::search::{Declared, Model, Source, check_names, made_somewhere};
 use super::{Answer, Data, Forward, Inversion, Nodes};
 use crate::error::{Result, ensure};
 use crate::instrument::kernel::pulse::SHIFT;
@@ -78,7 +78,15 @@ impl<'a> Inversion<'a> {
 
     /// Declares a response's delay unless the user has, and checks the names. Returns what each forward model states.
     pub(super) fn check_model(&mut self) -> Result<Vec<Stated>> {
-        let shifts = self.measurements().filter_map(|(forward, data)| forward.shifts(data?));
+        Declared::check(&self.settings.parameters, &mut Stated::default())?;
+        let made = self.measurements().map(|(forward, _)| made_somewhere(forward, &self.settings.parameters));
+        let made = made.collect::<Result<Vec<_>>>()?;
+        let forwards = [&mut self.forward].into_iter().chain(self.more.iter_mut().map(|(forward, _)| forward));
+        forwards.zip(&made).for_each(|(forward, made)| made.iter().for_each(|made| forward.adopt_names(made)));
+        let shifts = self
+            .measurements()
+            .zip(&made)
+            .filter_map(|((forward, data), made)| made.as_ref().unwrap_or(forward).shifts(data?));
         let widest = shifts.reduce(|(low, high), (lower, higher)| (low.min(lower), high.max(higher)));
         if let Some((low, high)) =
             widest.filter(|_| self.settings.parameters.iter().all(|declared| declared.name != SHIFT))
@@ -87,7 +95,6 @@ impl<'a> Inversion<'a> {
             self.settings.parameters.push(Declared { name: SHIFT.into(), value: Value::Within(low, high), is_each });
         }
         let parameters = &self.settings.parameters;
-        Declared::check(parameters, &mut Stated::default())?;
         let of_terms: Vec<String> = self.settings.terms.iter().flat_map(|term| term.names()).collect();
         let why = "of a scan or a blur cannot have parameters";
         ensure(self.forward.images().is_none() || of_terms.is_empty(), Setting::Term, why)?;
@@ -105,14 +112,12 @@ impl<'a> Inversion<'a> {
         }
         check_names(parameters, &used)?;
 
-        let stated = |(forward, data): (&Forward, Option<&Data>)| {
-            let mut stated = forward
-                .made(&middles(parameters))?
-                .map_or_else(|| forward.stated(data.is_some()), |made| made.stated(data.is_some()));
+        let stated = |((forward, data), made): ((&Forward, Option<&Data>), &Option<Forward>)| {
+            let mut stated = made.as_ref().unwrap_or(forward).stated(data.is_some());
             stated.note_if(!self.more.is_empty(), Setting::Joint);
-            Ok(stated)
+            stated
         };
-        self.measurements().map(stated).collect()
+        Ok(self.measurements().zip(&made).map(stated).collect())
     }
 
     /// `stated` is the σ that the user has given for all data sets.

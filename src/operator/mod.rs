@@ -6,6 +6,7 @@ mod combinator;
 mod complex;
 mod convolution;
 mod dense;
+mod differences;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod embedding;

@@ -2,7 +2,7 @@
 
 use super::map_peaks::{Map, MapPeak};
 use super::peaks::{Curve, Peak};
-use super::{Parameter, SetFacts, Work};
+use super::{Parameter, SetFit, Work};
 use crate::error::Result;
 use crate::instrument::{Log, Names, Nodes, Origin, Samples, Term, numbers, picked};
 use crate::inversion::MethodName;
@@ -29,7 +29,7 @@ pub struct Answer {
     pub(crate) map_peaks: Option<Vec<MapPeak>>,
     pub(crate) parameters: Vec<Parameter>,
     /// Empty unless there are several.
-    pub(crate) sets: Vec<SetFacts>,
+    pub(crate) sets: Vec<SetFit>,
     pub(crate) origin: Origin,
     pub(crate) shape: Option<Vec<usize>>,
     pub(crate) log: Log,
@@ -189,7 +189,7 @@ impl Answer {
     /// The x of each sample that was used, or else its number from 1.
     pub(crate) fn places(&self) -> Vec<f64> {
         if !self.sets.is_empty() {
-            return self.sets.iter().flat_map(SetFacts::places).collect();
+            return self.sets.iter().flat_map(SetFit::places).collect();
         }
         self.origin.x(&self.samples.numbers(), self.samples.count)
     }

@@ -18,5 +18,5 @@ pub(crate) mod work;
 pub(crate) use answer::{Answer, Eigenvalues, ImageFacts, Picard};
 pub(crate) use answers::Answers;
 pub(crate) use arrays::check_destination;
-pub(crate) use parameter::{Parameter, SetFacts};
+pub(crate) use parameter::{Parameter, SetFit};
 pub(crate) use work::Work;

@@ -21,20 +21,23 @@ pub struct Parameter {
     pub set: Option<usize>,
 }
 
-/// One data set of a joint fit.
+/// What was found of one data set of a [joint fit](crate::inversion::Inversion::also).
 #[derive(Clone, Debug)]
-pub(crate) struct SetFacts {
-    /// Its places among the real samples that were used. Complex ones have their real parts first.
+#[non_exhaustive]
+pub struct SetFit {
+    /// Its places in the answer's fit and residual. Complex samples have their real parts first.
     pub samples: Range<usize>,
-    pub x: Vec<f64>,
+    /// The standard deviation by which a typical sample is weighed, or 0 for exact data.
     pub sigma: f64,
-    pub kind: NoiseKind,
-    pub noise: String,
+    /// The kind of its noise.
+    pub noise: NoiseKind,
+    pub(crate) x: Vec<f64>,
+    pub(crate) words: String,
 }
 
-impl SetFacts {
+impl SetFit {
     /// The x of each real sample.
-    pub fn places(&self) -> Vec<f64> {
+    pub(crate) fn places(&self) -> Vec<f64> {
         self.x.repeat(self.samples.len() / self.x.len())
     }
 }
@@ -46,12 +49,17 @@ impl Answer {
         &self.parameters
     }
 
+    /// Each data set of a joint fit, in order. There are none if there is only one.
+    pub fn sets(&self) -> &[SetFit] {
+        &self.sets
+    }
+
     /// The data set of term k, counted from 0, if there are several.
     pub(super) fn set_of_term(&self, k: usize) -> Option<usize> {
         (!self.sets.is_empty()).then(|| k / (self.terms.len() / self.sets.len()))
     }
 
-    fn rms(&self, set: &SetFacts) -> f64 {
+    fn rms(&self, set: &SetFit) -> f64 {
         norm(&self.residual().to_vec::<f64>()[set.samples.clone()]) / (set.samples.len() as f64).sqrt()
     }
 
@@ -63,14 +71,14 @@ impl Answer {
     }
 
     pub(super) fn sets_in_json(&self) -> Option<Value> {
-        let object = |set: &SetFacts| json!({"samples": set.x.len(), "sigma": set.sigma, "noise": set.kind.name(), "residual_rms": self.rms(set)});
+        let object = |set: &SetFit| json!({"samples": set.x.len(), "sigma": set.sigma, "noise": set.noise.name(), "residual_rms": self.rms(set)});
         (!self.sets.is_empty()).then(|| self.sets.iter().map(object).collect())
     }
 
     pub(super) fn lines_of_sets(&self) -> Vec<(&'static str, String)> {
-        let line = |(set, number): (&SetFacts, usize)| {
+        let line = |(set, number): (&SetFit, usize)| {
             let (samples, rms) = (counted(set.x.len(), "sample"), digits(self.rms(set), 3));
-            ("set", format!("{number}: {samples}, rms residual {rms}; its noise is {}", set.noise))
+            ("set", format!("{number}: {samples}, rms residual {rms}; its noise is {}", set.words))
         };
         self.sets.iter().zip(1..).map(line).collect()
     }

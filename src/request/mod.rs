@@ -23,6 +23,7 @@ pub use solved::Solved;
 pub use text::even_angles;
 
 use crate::error::Result;
+use crate::inversion::search::made_somewhere;
 use crate::inversion::{Data, Forward, Inversion};
 use crate::options::{Front, Setting};
 use given::Given;
@@ -111,8 +112,7 @@ fn takes_an_array(forward: &Forward, options: &Options) -> Result<bool> {
     if options.get(Setting::Pde).is_none() {
         return Ok(forward.takes_an_array());
     }
-    let values = names::some_values(options)?;
-    let made = forward.made(&|name| names::value_of(&values, name))?;
+    let made = made_somewhere(forward, &names::declared(options)?)?;
     let forward = made.as_ref().unwrap_or(forward);
     Ok(forward.takes_an_array() || forward.needs_a_point())
 }

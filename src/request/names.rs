@@ -5,6 +5,7 @@ use super::options::Options;
 use super::text::Parsed;
 use crate::error::Result;
 use crate::instrument::real;
+use crate::inversion::search::parameter::{Declared, Value};
 use crate::inversion::{Data, Inversion};
 use crate::io::Pick;
 use crate::io::expression::names::free_names;
@@ -18,8 +19,7 @@ pub(super) struct Names {
 impl Names {
     /// A name that is neither is left for the formula's own error.
     pub fn of(options: &Options) -> Result<Self> {
-        let declared = options.each(Setting::Param).chain(options.each(Setting::ParamEach));
-        let mut parameters = declared.map(|given| Ok(given.parse(parameter)?.0)).collect::<Result<Vec<_>>>()?;
+        let mut parameters: Vec<String> = declared(options)?.into_iter().map(|declared| declared.name).collect();
         if options.has(Setting::Response) {
             parameters.push(crate::instrument::kernel::pulse::SHIFT.into());
         }
@@ -56,7 +56,7 @@ impl Names {
     }
 
     pub fn with_columns(&self, data: Data) -> Data {
-        self.columns.iter().fold(data, |data, (name, values)| data.column(name, values.clone()))
+        self.columns.iter().fold(data, |data, (name, values)| data.with_column(name, values.clone()))
     }
 }
 
@@ -69,12 +69,19 @@ fn parameter(text: &str) -> Parsed<(String, f64, Option<f64>)> {
     Ok((name.trim().into(), number(low)?, high.map(number).transpose()?))
 }
 
-/// A value for each parameter that is in its range.
+pub(super) fn declared(options: &Options) -> Result<Vec<Declared>> {
+    let one = |given: &Given| {
+        let (name, low, high) = given.parse(parameter)?;
+        let value = high.map_or(Value::Known(low), |high| Value::Within(low, high));
+        Ok(Declared { name, value, is_each: given.setting == Setting::ParamEach })
+    };
+    options.each(Setting::Param).chain(options.each(Setting::ParamEach)).map(one).collect()
+}
+
+/// The value of each known parameter, and the lower end of any other's range.
 pub(super) fn some_values(options: &Options) -> Result<Vec<(String, f64)>> {
-    let declared = options.each(Setting::Param).chain(options.each(Setting::ParamEach));
-    declared
-        .map(|given| given.parse(parameter).map(|(name, low, high)| (name, (low + high.unwrap_or(low)) / 2.0)))
-        .collect()
+    let some_value = |Declared { name, value: Value::Known(value) | Value::Within(value, _), .. }| (name, value);
+    Ok(declared(options)?.into_iter().map(some_value).collect())
 }
 
 pub(super) fn value_of(values: &[(String, f64)], name: &str) -> Option<f64> {

@@ -8,12 +8,9 @@ use super::{Assumptions, Constraints, Covariance, Grid, Layout, NoiseKind, Prior
 use crate::error::{Result, ensure};
 use crate::machine::memory;
 use crate::space::Space;
-use crate::statistics::over_each;
+use crate::statistics::{ANYWHERE, over_each};
 use std::borrow::Cow;
 use std::sync::Arc;
-
-/// The standard deviation of an error of rounding, in quanta: 1/√12.
-const ROUNDED: f64 = 0.2887;
 
 pub(crate) struct ScaledProblem<'a> {
     /// z ↦ √w·samples, from the `domain` to the `range`.
@@ -84,7 +81,7 @@ impl ScaledProblem<'_> {
 
     /// The noise that any sample has from being whole quanta. Without it a run of zero counts would pass for exact.
     pub fn least_size(&self) -> f64 {
-        ROUNDED * self.quantum
+        ANYWHERE * self.quantum
     }
 
     /// The s at which the quietest sample has that much.

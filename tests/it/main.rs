@@ -11,6 +11,7 @@ mod conduction;
 mod constrained;
 mod containers;
 mod derived_models;
+mod doubtful_parameters;
 mod driver;
 mod edge_cases;
 mod engines;

@@ -92,7 +92,7 @@ fn the_command_finds_a_conductivity_from_finer_temperatures() {
 
 #[test]
 fn a_start_is_moved_within_the_bounds_of_its_cells() {
-    let logarithm = FnMap(1, |q: &[f64]| vec![q[0].ln(); 4]);
+    let logarithm = FnMap::new(1, |q: &[f64]| vec![q[0].ln(); 4]);
     let answer = plain_fit(logarithm, &[0.9, 1.1, 1.05, 0.95], &[-1.0]).lower(Data::new(vec![0.5])).run().unwrap();
     at_most((answer.solution().to_vec::<f64>()[0].ln() - 1.0).abs(), 1e-6);
 }
@@ -106,7 +106,7 @@ fn plain_fit<'a>(map: impl NonlinearMap + 'a, data: &[f64], start: &[f64]) -> In
 
 #[test]
 fn nan_refuses_a_start_and_only_shortens_a_step() {
-    let logarithm = || FnMap(1, |q: &[f64]| vec![q[0].ln(); 4]);
+    let logarithm = || FnMap::new(1, |q: &[f64]| vec![q[0].ln(); 4]);
     let data = [-3.1, -2.9, -3.05, -2.95];
     // The first whole step would go to −3.
     let answer = plain_fit(logarithm(), &data, &[2.0]).run().unwrap();
@@ -115,9 +115,24 @@ fn nan_refuses_a_start_and_only_shortens_a_step() {
 }
 
 #[test]
+fn differences_suit_an_unknown_far_from_zero_and_a_map_with_few_digits() {
+    let offsets = spaced(-4.0, 4.0, 41);
+    for (centre, digits) in [(0.0, 16), (1e-30, 16), (2.46e6, 16), (1.7e9, 16), (1.0, 6)] {
+        let rounded = |value: f64| (value * 10f64.powi(digits)).round() / 10f64.powi(digits);
+        let line = FnMap::new(1, |q: &[f64]| offsets.iter().map(|t| rounded(bell(*t, q[0] - centre, 1.0))).collect());
+        let exact: Vec<f64> = offsets.iter().map(|&t| t * bell(t, 0.0, 1.0)).collect();
+        at_most(
+            gap(&line.derivative(&[centre]).unwrap().image(&vec![1.0]).unwrap(), &exact),
+            if digits == 6 { 1e-3 } else { 1e-4 },
+        );
+    }
+}
+
+#[test]
 fn a_fit_that_has_no_end_says_so() {
     // The misfit falls for ever as q grows.
-    let answer = plain_fit(FnMap(1, |q: &[f64]| vec![q[0].atan(); 4]), &[2.0, 2.1, 1.9, 2.0], &[0.0]).run().unwrap();
+    let answer =
+        plain_fit(FnMap::new(1, |q: &[f64]| vec![q[0].atan(); 4]), &[2.0, 2.1, 1.9, 2.0], &[0.0]).run().unwrap();
     assert!(!answer.warnings().is_empty(), "{answer}");
 }
 
@@ -142,7 +157,7 @@ fn sounding(q: &[f64]) -> Vec<f64> {
 
 /// Constable, Parker and Constable's smoothest model that fits to the true σ.
 fn occam(data: &[f64], sigma: f64, mut q: Vec<f64>) -> Vec<f64> {
-    let (map, n, m) = (FnMap(q.len(), sounding), q.len(), data.len());
+    let (map, n, m) = (FnMap::new(q.len(), sounding), q.len(), data.len());
     let rms =
         |q: &[f64]| (sounding(q).iter().zip(data).map(|(f, d)| (f - d).powi(2)).sum::<f64>() / m as f64).sqrt() / sigma;
     for _ in 0..12 {
@@ -176,7 +191,7 @@ fn soundings_are_as_good_as_occam_s_and_have_their_band() {
         let truth: Vec<f64> = (0..LAYERS).map(|j| 4.6 + layer(j as f64, 0) + layer(j as f64, 3)).collect();
         let sigma = [0.02, 0.05, 0.1][seed as usize % 3];
         let (data, start) = (noisy(sounding(&truth).into_iter(), sigma, seed), vec![4.0; LAYERS]);
-        let inversion = Inversion::new(Forward::nonlinear(FnMap(LAYERS, sounding))).shape(&[LAYERS]);
+        let inversion = Inversion::new(Forward::nonlinear(FnMap::new(LAYERS, sounding))).shape(&[LAYERS]);
         let answer = inversion.data(Data::new(data.clone())).start(Data::new(start.clone())).run().unwrap();
         assert!(!answer.json().contains("not-converged"), "{answer}");
         ratios.push(gap(&answer.solution().to_vec(), &truth) / gap(&occam(&data, sigma, start), &truth));
@@ -226,7 +241,7 @@ fn nist_s_certified_fits_are_reached_or_warned_of() {
             found.iter().zip(&certified).map(|(found, row)| (found / row[k] - 1.0).abs()).fold(0.0, f64::max)
         };
         for start in 0..2 {
-            let map = FnMap(certified.len(), |b: &[f64]| rows.iter().map(|row| formula(b, row[1])).collect());
+            let map = FnMap::new(certified.len(), |b: &[f64]| rows.iter().map(|row| formula(b, row[1])).collect());
             let answer: Answer = plain_fit(map, &column(&rows, 0), &column(&certified, start)).run().unwrap();
             let errors =
                 [worst(answer.solution().to_vec(), 2), answer.band().map_or(1.0, |band| worst(band.sd.to_vec(), 3))];

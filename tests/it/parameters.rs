@@ -18,7 +18,7 @@ fn recovery(a: f64, t1: f64, seed: u64) -> Vec<f64> {
     noisy(delays().iter().map(|x| log_peaks(&[(t1, 1.0)], |s| 1.0 - a * (-x / s).exp())), 2e-3, seed)
 }
 
-fn with_curves(x: &[f64], curves: &[Vec<f64>]) -> Folder {
+pub fn with_curves(x: &[f64], curves: &[Vec<f64>]) -> Folder {
     let folder = Folder::with(&[]);
     folder.table("f.csv", (0..x.len()).map(|i| [x[i]].into_iter().chain(curves.iter().map(|f| f[i])).collect()));
     folder

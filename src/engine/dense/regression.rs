@@ -12,10 +12,10 @@ use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::infer::{
     Chosen, Likelihood, NoiseEvidence, NoiseFit, Posterior, Profile, Spread, TRUST, WELL_CONDITIONED, noise_choice,
 };
-use crate::machine::dense::{axpy, dot, minus, product, scale_columns, times};
+use crate::machine::dense::{Svd, axpy, dot, minus, product, scale_columns, times};
 use crate::space::{DoubleDouble, Real};
 use crate::statement::{Constraints, Covariance, NoiseKind, Prior, ScaledProblem};
-use crate::statistics::times_each;
+use crate::statistics::{over_each, times_each};
 use faer::Mat;
 
 /// Up to this many unknowns are few. Up to `MANY` can still be a regression, if every sign says so.
@@ -112,6 +112,16 @@ impl<'a> Regression<'a> {
         is_fit || fit.is_well_conditioned() || determined
     }
 
+    /// The relative error, if it deserves a warning. It is that of the whole q, on which the start has no bearing.
+    fn vagueness(&self, fit: &Fit) -> Option<f64> {
+        let whole = minus(&fit.solution, &over_each(&self.problem.zero, &self.scales));
+        let Svd { values, right, .. } = &fit.factored.svd;
+        let coefficients = times_each(&times(right.transpose(), &whole), values);
+        let clear = coefficients.iter().filter(|c| c.abs() >= SIGNIFICANT * fit.profile.noise.sqrt()).count();
+        let error = fit.factor().norm_l2() / dot(&whole, &whole).sqrt();
+        (4 * clear < 3 * whole.len() && error > VAGUE && !fit.is_well_conditioned()).then_some(error)
+    }
+
     fn posterior(mut self, white: Fit) -> Result<Posterior> {
         let problem = self.problem;
         let mut warnings = Vec::new();
@@ -125,9 +135,7 @@ impl<'a> Regression<'a> {
                 fit = self.fit(&noise)?.unwrap_or(fit);
             }
         }
-        if 4 * fit.clear() < 3 * self.scales.len() && fit.relative_error() > VAGUE && !fit.is_well_conditioned() {
-            warnings.push(Warning::PoorlyDetermined(fit.relative_error()));
-        }
+        warnings.extend(self.vagueness(&fit).map(Warning::PoorlyDetermined));
         let free_level = fit.profile.noise.sqrt();
         let mut posterior = Posterior {
             z: times_each(&fit.solution, &self.scales),

@@ -67,7 +67,7 @@ impl Kernel {
     }
 
     /// A formula that may also use these names: of [parameters](crate::inversion::Inversion::param), or of the data's
-    /// [columns](crate::inversion::Data::column).
+    /// [columns](crate::inversion::Data::with_column).
     pub fn with_names(formula: &str, names: &[&str]) -> Result<Self> {
         Expression::of_variables(formula, &[&["x", "s"], names].concat()).map(Self::from)
     }

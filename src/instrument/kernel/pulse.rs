@@ -2,14 +2,16 @@
 
 use super::Kernel;
 use super::discretise::KernelMatrix;
+use crate::diagnose::Warning;
 use crate::error::{Error, Result, at_most, ensure, same_size};
-use crate::infer::odds::{MEDIAN_SIZE, OUTLIER};
+use crate::infer::odds::OUTLIER;
+use crate::instrument::pedestal::Pedestal;
 use crate::instrument::{Data, Log, real};
 use crate::operator::{LinearOperator, SparseMatrix};
 use crate::options::Setting;
 use crate::precision::{MINOR, SAVED};
 use crate::space::{Euclidean, Space};
-use crate::statistics::{mean, median};
+use crate::statistics::{largest_size, mean, median};
 use crate::study::DynOperator;
 use crate::words::digits;
 use std::sync::Arc;
@@ -50,10 +52,16 @@ impl Pulse {
         let rises = times.len() > 1 && times.is_sorted_by(|earlier, later| earlier < later);
         ensure(rises, Setting::Response, "needs at least two samples, whose x rises")?;
 
-        let (level, noise) = background(&values);
+        let Pedestal { level, noise } = Pedestal::of(&values).unwrap_or_default();
         let signal: Vec<f64> = values.iter().map(|value| value - level).collect();
         let (first, last) = support(&signal, noise)
             .ok_or_else(|| Error::invalid(Setting::Response, "has no pulse above its background"))?;
+        let top = largest_size(&signal);
+        if level == 0.0 && signal[0].min(signal[signal.len() - 1]) > MINOR / 2.0 * top {
+            let words =
+                "the response does not fall to a level background, so none was taken off: give a longer record of it";
+            log.warn_that(Warning::Kernel, words);
+        }
         let step = median(times.windows(2).map(|pair| pair[1] - pair[0]));
         let times = [&[times[first] - step], &times[first..=last], &[times[last] + step]].concat();
         let signal = [&[0.0], &signal[first..=last], &[0.0]].concat();
@@ -128,21 +136,6 @@ fn since_the_pulse(end: f64, step: f64) -> Result<(Vec<f64>, Vec<f64>)> {
         [-1.0, 1.0].map(|side| (middle + side * half / 3f64.sqrt(), half))
     };
     Ok(edges.windows(2).flat_map(nodes).unzip())
-}
-
-/// The level and the noise of the samples away from the pulse. A record that is mostly pulse shows none.
-fn background(values: &[f64]) -> (f64, f64) {
-    let (middle, top) = (median(values.iter().copied()), values.iter().copied().fold(f64::MIN, f64::max));
-    let spread = median(values.iter().map(|value| (value - middle).abs())) / MEDIAN_SIZE;
-    if spread > MINOR * (top - middle) {
-        return (0.0, 0.0);
-    }
-    // Counts of mostly zero have no spread about their median.
-    let are_whole = values.iter().all(|value| value.fract() == 0.0);
-    let reach = OUTLIER * spread.max(f64::from(are_whole));
-    let quiet = || values.iter().copied().filter(|value| (value - middle).abs() <= reach);
-    let level = mean(quiet());
-    (level, mean(quiet().map(|value| (value - level).powi(2))).sqrt())
 }
 
 /// The first and the last sample of any run that stands out of the `noise`. An afterpulse may follow a gap.

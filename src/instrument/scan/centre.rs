@@ -78,7 +78,8 @@ pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Resul
     let finest = geometry.bins.div_ceil(FINEST).next_power_of_two();
 
     let (low, high) = range.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-    let first = if is_cut_off { opposites::centre(&views.values, geometry, ENDS) } else { views.scan(coarsest)? };
+    let first =
+        if is_cut_off { opposites::centre(&views.values, geometry, ENDS) } else { views.scan(coarsest, range)? };
     let first = first.map(|bin| bin.clamp(low, high)).or(range.map(|_| low.midpoint(high)));
     let Some(mut found) = first.map(|bin| Centre { bin, sd: f64::INFINITY }) else { return Ok(None) };
     let mut factor = if is_cut_off { finest } else { coarsest };
@@ -97,17 +98,22 @@ pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Resul
 }
 
 impl Views<'_> {
-    /// The best of centres that are `factor` bins apart, if it stands out.
-    fn scan(&self, factor: usize) -> Result<Option<f64>> {
+    /// The best of centres that are `factor` bins apart: within the `range`, or else if it stands out.
+    fn scan(&self, factor: usize, range: Option<(f64, f64)>) -> Result<Option<f64>> {
         let bins = (self.geometry.bins / factor) as f64;
         let coarse = self.binned(factor, (1.0 - ENDS) * bins);
         let middle = coarse.local((self.geometry.bins as f64 - 1.0) / 2.0);
         let reach = ((0.5 - ENDS) * bins) as usize;
-        let places: Vec<f64> = (0..=2 * reach).map(|k| middle + k as f64 - reach as f64).collect();
+        let mut places: Vec<f64> = (0..=2 * reach).map(|k| middle + k as f64 - reach as f64).collect();
+        if let Some((low, high)) = range {
+            places.iter_mut().for_each(|place| *place = place.clamp(coarse.local(low), coarse.local(high)));
+            places.dedup();
+        }
         let misfits = places.iter().map(|&place| coarse.misfit(place)).collect::<Result<Vec<_>>>()?;
-        let best = (0..misfits.len()).fold(reach, |best, k| if misfits[k] < misfits[best] { k } else { best });
+        let best =
+            (0..misfits.len()).fold(misfits.len() / 2, |best, k| if misfits[k] < misfits[best] { k } else { best });
         let stands_out = misfits[best] < INDISTINCT * median(misfits.iter().copied());
-        Ok(stands_out.then(|| coarse.global(places[best])))
+        Ok((stands_out || range.is_some()).then(|| coarse.global(places[best])))
     }
 
     /// A copy whose image reaches `radius` of its own bins from the axis, or further for an object that is cut off.

@@ -13,7 +13,7 @@ use crate::options::Setting;
 use crate::problem::Radon;
 use crate::problem::radon::geometry::Geometry;
 use crate::statement::{Assumptions, CandidateNoise, Layout, NoiseKind, NoiseModel};
-use crate::statistics::spread;
+use crate::statistics::{ANYWHERE, spread};
 use crate::words::{counted, digits};
 use std::collections::BTreeSet;
 
@@ -146,7 +146,7 @@ fn settle_centre(
         log.warn_that(Warning::Geometry, format!("{doubt}: give {} if you know it", Setting::Centre));
     }
     // The range is known too.
-    let widest = range.map_or(geometry.bins as f64, |(low, high)| high - low) / 12f64.sqrt();
+    let widest = ANYWHERE * range.map_or(geometry.bins as f64, |(low, high)| high - low);
     Ok(match found {
         Some(Centre { sd, .. }) => ("found from the data", Some(sd.min(widest))),
         None => ("the detector's middle", None),

@@ -1,7 +1,7 @@
 //! From the end of a search to the answer: the last linear problem, with all its checks, and what there is to doubt.
 
 use super::descent::{Descent, Effort, Linear};
-use super::model::{Model, Point};
+use super::model::{Model, Point, unless_undefined};
 use super::parameter::Unknown;
 use crate::diagnose::Warning;
 use crate::error::Result;
@@ -11,14 +11,12 @@ use crate::inversion::job::Job;
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::options::Setting;
-use crate::report::{Answer, Parameter, SetFacts};
+use crate::precision::SAVED;
+use crate::report::{Answer, Parameter, SetFit};
 use crate::statement::Prior;
-use crate::statistics::median;
+use crate::statistics::{ANYWHERE, median};
 use crate::words::digits;
 use std::time::Instant;
-
-/// The standard deviation of a place that could be anywhere in its range: 1/√12.
-const ANYWHERE: f64 = 0.2887;
 
 impl Model<'_> {
     /// `shared` has the standard deviations of those parameters that other curves have helped to fix.
@@ -33,7 +31,7 @@ impl Model<'_> {
         self.forget_rules();
         let sets = self.sets(&point, true, &mut job.log)?;
         let mut linear = self.last(&mut job, &sets, &point, &free, &mut is_settled)?;
-        is_settled &= self.holds(&linear)? && !job.is_interrupted();
+        is_settled &= self.holds(&linear)? && !self.has_run_off(&linear)? && !job.is_interrupted();
         if is_settled || (!self.is_nonlinear() && !job.is_interrupted()) {
             job.explain(&linear.set, &mut linear.estimate)?;
         }
@@ -52,18 +50,40 @@ impl Model<'_> {
                 format!("the search did not converge, and this is where it ended: {advice}"),
             );
         }
-        self.widen(&mut job, &end, &free, shared, &mut linear)?;
+        let mut doubts = shared.to_vec();
+        doubts.extend(free.iter().filter(|&&k| linear.sds[k].is_infinite()).map(|&k| (k, f64::INFINITY)));
+        for k in 0..self.unknown.len() {
+            // A band that is wide enough counts its doubt already.
+            let sd = doubts.iter().find(|doubt| doubt.0 == k).map_or(linear.sds[k], |doubt| doubt.1);
+            if (sd < ANYWHERE || sd.is_nan())
+                && !job.is_interrupted()
+                && self.is_made_up_for(&sets, &Point { places: point.places.clone(), ..end.clone() }, k)?
+            {
+                doubts.retain(|doubt| doubt.0 != k);
+                doubts.push((k, f64::INFINITY));
+            }
+        }
+        self.widen(&mut job, &end, &free, &doubts, &mut linear)?;
         self.doubt(&end, &linear.sds, &rivals, &mut job.log);
         job.has_worked_since(clock);
 
         let Linear { set, mut estimate, moved, sds, .. } = linear;
         estimate.terms.truncate(set.terms.len() - moved.len());
         let facts = self.facts(&sets, &mut estimate.outliers, &mut job.log);
+        if let Some(first) = facts.first().filter(|first| facts.iter().all(|set| set.noise == first.noise)) {
+            estimate.noise = first.noise;
+        }
         let places = self.settings.places.as_deref();
         let parameters =
             self.unknown.iter().enumerate().map(|(k, unknown)| parameter(unknown, end.places[k], sds[k])).collect();
         let terms = sets.iter().flat_map(|_| self.settings.terms.clone()).collect();
-        Answer { parameters, terms, sets: facts, ..job.answer(&set, estimate) }.examined(places)
+        let answer = Answer { parameters, terms, sets: facts, ..job.answer(&set, estimate) };
+        // A map's unknowns are seldom amounts. A logarithm has no zero for a peak to rise from.
+        if self.is_nonlinear() && set.assumptions.bounds.of_all().0 < 0.0 {
+            Ok(answer)
+        } else {
+            answer.examined(places)
+        }
     }
 
     /// The linear problem at the end. It has a band if a parameter needs one for its standard deviation.
@@ -86,6 +106,9 @@ impl Model<'_> {
             {
                 // The columns depend on each other here, as on a plateau.
                 (*is_settled, job.log) = (false, before);
+                let words =
+                    "the data cannot tell some of the unknowns apart here, so the errors are those of a plain prior";
+                job.log.warn_that(Warning::ParameterUndetermined, words);
                 let mut plain = set.borrowed();
                 plain.assumptions.prior = Some(Prior::Plain);
                 return job.fit(&plain);
@@ -106,6 +129,16 @@ impl Model<'_> {
         Ok(linear.in_noise(&minus(&residual, &linear.residual())) <= (residual.len() as f64).sqrt())
     }
 
+    /// Whether an unknown has grown out of all proportion to its start, and is still lost in its own error. The misfit
+    /// then only levels off towards infinity.
+    fn has_run_off(&self, linear: &Linear) -> Result<bool> {
+        let (Some(band), q) = (linear.estimate.band.as_ref().filter(|_| self.is_nonlinear()), &linear.target.q) else {
+            return Ok(false);
+        };
+        let start = self.q_of(&self.first_point(), q.len())?;
+        Ok((0..q.len()).any(|j| start[j] != 0.0 && SAVED * q[j].abs() > start[j].abs() && band.sd[j] > q[j].abs()))
+    }
+
     /// Makes the estimate that of a point, with the model's own fit there.
     fn move_to(&self, point: &Point, linear: &mut Linear) -> Result<()> {
         let Some((_, residual)) = self.try_at(point)?.filter(|_| !point.q.is_empty()) else { return Ok(()) };
@@ -119,25 +152,29 @@ impl Model<'_> {
         Ok(())
     }
 
-    /// Adds the doubt of the `shared` parameters, by solving again with each one a standard deviation off.
+    /// Adds the `doubts` of parameters that the linear problem does not count, by solving again with each one its standard
+    /// deviation off.
     fn widen(
         &self,
         job: &mut Job,
         end: &Point,
         free: &[usize],
-        shared: &[(usize, f64)],
+        doubts: &[(usize, f64)],
         linear: &mut Linear,
     ) -> Result<()> {
         let mut changes = Vec::new();
-        for &(k, sd) in shared {
+        let free: Vec<usize> = free.iter().copied().filter(|&k| doubts.iter().all(|doubt| doubt.0 != k)).collect();
+        for &(k, sd) in doubts {
             linear.sds[k] = sd;
-            if linear.estimate.band.is_none() || !sd.is_finite() || job.is_interrupted() {
+            if linear.estimate.band.is_none() || sd.is_nan() || job.is_interrupted() {
                 continue;
             }
             let mut off = end.clone();
             off.places[k] += sd.min(ANYWHERE).copysign(0.5 - end.places[k]);
-            let sets = self.sets(&off, true, &mut Log::default())?;
-            let there = self.solved(&sets, &off, free, &mut |set| self.fit(job, set, Effort::Full))?.target;
+            let solved = self.sets(&off, true, &mut Log::default()).and_then(|sets| {
+                Ok(self.solved(&sets, &off, &free, &mut |set| self.fit(job, set, Effort::Full))?.target)
+            });
+            let Some(there) = unless_undefined(solved)? else { continue };
             changes.push(minus(&there.q, &end.q));
             free.iter().for_each(|&own| linear.sds[own] = linear.sds[own].hypot(there.places[own] - end.places[own]));
             for (term, change) in linear.estimate.terms.iter_mut().zip(minus(&there.coefficients, &end.coefficients)) {
@@ -157,7 +194,7 @@ impl Model<'_> {
             let value = digits(unknown.value(place), 4);
             if sds[k] >= ANYWHERE {
                 let cause = if sds[k].is_infinite() {
-                    "changes nothing that the terms and the other parameters could not"
+                    "changes nothing that q, the terms and the other parameters could not"
                 } else {
                     "could lie anywhere in its range"
                 };
@@ -191,21 +228,16 @@ impl Model<'_> {
     }
 
     /// What there is to say of each of several sets. Their outliers and their warnings join the answer's.
-    fn facts(&self, sets: &[DataSet], outliers: &mut Vec<usize>, log: &mut Log) -> Vec<SetFacts> {
+    fn facts(&self, sets: &[DataSet], outliers: &mut Vec<usize>, log: &mut Log) -> Vec<SetFit> {
         let mut facts = Vec::new();
         let mut first = 0;
         for ((set, noise), number) in sets.iter().zip(self.noises.borrow().iter()).zip(1..) {
             outliers.extend(noise.outliers.iter().map(|sample| first + sample));
             noise.warnings.iter().for_each(|&warning| log.warn_that(warning, format!("data set {number}: {warning}")));
+            let samples = first..first + noise.sizes.len();
             let x = set.origin.x(&set.samples.numbers(), set.samples.count);
             let sigma = if noise.is_exact { 0.0 } else { median(noise.sizes.iter().copied()) };
-            facts.push(SetFacts {
-                samples: first..first + noise.sizes.len(),
-                x,
-                sigma,
-                kind: noise.kind,
-                noise: noise.words.clone(),
-            });
+            facts.push(SetFit { samples, x, sigma, noise: noise.kind, words: noise.words.clone() });
             first += noise.sizes.len();
         }
         facts

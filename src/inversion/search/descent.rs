@@ -45,6 +45,8 @@ impl Effort {
     }
 }
 
+type Fit<'f> = &'f mut dyn FnMut(&DataSet) -> Result<Estimate<Vec<f64>>>;
+
 /// Where a descent has ended.
 pub(super) struct Descent {
     pub point: Point,
@@ -149,8 +151,21 @@ impl Model<'_> {
         sets: &'s [DataSet],
         point: &Point,
         free: &[usize],
-        fit: &mut dyn FnMut(&DataSet) -> Result<Estimate<Vec<f64>>>,
+        fit: Fit,
     ) -> Result<Linear<'s>> {
+        self.solved_with_shared(sets, point, free, &[], fit)
+    }
+
+    /// The same with some `shared` parameters too. Those are not held, since other curves have a say in their step.
+    pub(super) fn solved_with_shared<'s>(
+        &self,
+        sets: &'s [DataSet],
+        point: &Point,
+        own: &[usize],
+        shared: &[usize],
+        fit: Fit,
+    ) -> Result<Linear<'s>> {
+        let free = &[own, shared].concat();
         let mut sds = vec![f64::NAN; point.places.len()];
         let mut slopes = self.slopes(sets, point, free)?;
         for &k in free.iter().filter(|k| slopes.iter().all(|(other, _)| other != *k)) {
@@ -173,7 +188,7 @@ impl Model<'_> {
             }
             let leaves =
                 |k: usize| target.places[k].clamp(0.0, 1.0) == point.places[k] && target.places[k] != point.places[k];
-            match slopes.iter().position(|(k, _)| leaves(*k)) {
+            match slopes.iter().position(|(k, _)| own.contains(k) && leaves(*k)) {
                 Some(held) => slopes.remove(held),
                 None => {
                     return Ok(Linear { set, estimate, target, moved: slopes.iter().map(|(k, _)| *k).collect(), sds });

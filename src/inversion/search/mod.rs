@@ -8,13 +8,14 @@ mod conclusion;
 mod descent;
 mod marquardt;
 mod model;
-pub(super) mod parameter;
+pub(crate) mod parameter;
 mod scouting;
 mod shared;
+mod symmetry;
 mod weighing;
 
 pub(super) use model::{Model, Source};
-pub(super) use parameter::{Declared, check_names, middles};
+pub(crate) use parameter::{Declared, check_names, made_somewhere};
 pub(super) use shared::solve_each;
 
 use super::job::Job;

@@ -6,14 +6,15 @@ use crate::error::{Error, Result, same_size};
 use crate::instrument::joint::joined;
 use crate::instrument::kernel::discretise::SharedRule;
 use crate::instrument::varying::At;
-use crate::instrument::{Data, DataSet, Forward, Log, real};
+use crate::instrument::{Data, DataSet, Forward, Log, Term, real, stacked};
 use crate::inversion::settings::Settings;
 use crate::inversion::single;
 use crate::machine::dense::{axpy, minus};
 use crate::noise::Sigma;
 use crate::options::Setting;
+use crate::precision::VISIBLE;
 use crate::statement::{Bounds, CellBounds};
-use crate::statistics::over;
+use crate::statistics::{norm, over};
 use std::cell::{Cell, RefCell};
 
 /// The step of a parameter's difference, as a share of its range. A kernel's integrals have six digits, which leaves the
@@ -173,11 +174,17 @@ impl<'m> Model<'m> {
                 single::build(forward, Some(Data::clone(data)), &self.settings.for_a_search(sigma.clone()), log)?
             }
         };
-        for term in self.settings.terms.iter().map(|term| term.with_values(value_of)) {
-            let samples = term.samples(&set, &set.samples.numbers())?;
-            set.terms.push((Some(term), samples));
-        }
+        set.terms = self.terms(number, &set, point)?;
         Ok(set)
+    }
+
+    /// Those of the `set` with this number, each with its samples.
+    pub(super) fn terms(&self, number: usize, set: &DataSet, point: &Point) -> Result<Vec<(Option<Term>, Vec<f64>)>> {
+        let sampled = |term: &Term| {
+            let term = term.with_values(&|name| self.value_of(name, number, point));
+            term.samples(set, &set.samples.numbers()).map(|samples| (Some(term), samples))
+        };
+        self.settings.terms.iter().map(sampled).collect()
     }
 
     /// The sets as one problem, whose factorisations are its own.
@@ -214,17 +221,29 @@ impl<'m> Model<'m> {
 
     /// The model's derivative by parameter k's place, at a point with this `residual`.
     pub(super) fn slope(&self, point: &Point, residual: &[f64], k: usize) -> Result<Vec<f64>> {
+        let beside = self.beside(point, residual, k)?;
+        Ok(beside.map_or(vec![0.0; residual.len()], |(_, there, step)| over(&minus(residual, &there), step)))
+    }
+
+    /// The sets and the residual a short step of parameter k away, and that step. It is shortened until the model
+    /// changes little, since a range may be far wider than the parameter's own scale.
+    pub(super) fn beside(&self, point: &Point, residual: &[f64], k: usize) -> Result<Option<Beside<'_>>> {
         let inwards = DIFFERENCE.copysign(0.5 - point.places[k]);
-        for step in [inwards, -inwards] {
+        let at = |step: f64| -> Result<Option<Beside>> {
             let mut moved = point.clone();
             moved.places[k] = (moved.places[k] + step).clamp(0.0, 1.0);
-            if let Some((_, there)) = self.try_at(&moved)?.filter(|_| moved.places[k] != point.places[k]) {
-                return Ok(over(&minus(residual, &there), moved.places[k] - point.places[k]));
-            }
-        }
-        Ok(vec![0.0; residual.len()])
+            let step = moved.places[k] - point.places[k];
+            Ok(self.try_at(&moved)?.filter(|_| step != 0.0).map(|(sets, there)| (sets, there, step)))
+        };
+        let Some(first) = at(inwards)?.map_or_else(|| at(-inwards), |first| Ok(Some(first)))? else { return Ok(None) };
+        let (sets, there, step) = &first;
+        let signal = sets.iter().fold(0.0, |signal, set| norm(&stacked(set.with_offset(set.measured()))).hypot(signal));
+        let excess = norm(&minus(residual, there)) / (VISIBLE * signal);
+        Ok(if excess > 2.0 { at(step / excess.min(VISIBLE.recip()))? } else { None }.or(Some(first)))
     }
 }
+
+type Beside<'m> = (Vec<DataSet<'m>>, Vec<f64>, f64);
 
 /// None for an error that other values might not give. A failure of the user's code ends the search.
 pub(super) fn unless_undefined<T>(result: Result<T>) -> Result<Option<T>> {

@@ -1,12 +1,16 @@
 //! The parameters as the user has declared them, and as the search sees them.
 
+use super::model::unless_undefined;
+use super::scouting::{FIRST_PLACES, spread_out};
 use crate::error::{Error, Result, ensure, finite};
-use crate::instrument::Data;
+use crate::instrument::{Data, Forward};
 use crate::io::expression::names::is_free_name;
 use crate::options::{Setting, Stated};
 
 /// A positive range whose ends differ by more than this factor is searched in the logarithm.
 const WIDE: f64 = 20.0;
+/// As shares of a range. They go on from the even places by about that factor.
+const NEAR_ZERO: [f64; 2] = [2e-3, 1e-4];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Declared {
@@ -54,14 +58,24 @@ impl Declared {
     }
 }
 
-/// A value of each parameter that is as good as any, to see what kind of model it gives.
-pub(crate) fn middles(all: &[Declared]) -> impl Fn(&str) -> Option<f64> {
-    |name| {
-        Some(match all.iter().find(|declared| declared.name == name)?.value {
-            Value::Known(value) => value,
-            Value::Within(low, high) => Unknown::new(name, low, high, None).value(0.5),
+/// A parametric model at the first place where it is defined, which shows its kind. None for any other model.
+pub(crate) fn made_somewhere(forward: &Forward, all: &[Declared]) -> Result<Option<Forward<'static>>> {
+    let at = |number: usize| {
+        let places: Vec<f64> = spread_out(number, all.len()).collect();
+        forward.made(&|name| {
+            let k = all.iter().position(|declared| declared.name == name)?;
+            Some(match all[k].value {
+                Value::Known(value) => value,
+                Value::Within(low, high) => Unknown::new(name, low, high, None).value(places[k]),
+            })
         })
+    };
+    for number in 0..FIRST_PLACES {
+        if let Some(made) = unless_undefined(at(number))? {
+            return Ok(made);
+        }
     }
+    at(0)
 }
 
 /// An error unless each name that is `used` with some data is a parameter or one of their columns, and each parameter is used.
@@ -102,12 +116,19 @@ impl Unknown {
 
     pub fn value(&self, place: f64) -> f64 {
         let Self { low, high, .. } = *self;
-        let value = if self.is_logarithmic() { low * (high / low).powf(place) } else { low + (high - low) * place };
+        let value =
+            if self.is_logarithmic() { low.powf(1.0 - place) * high.powf(place) } else { low + (high - low) * place };
         if place >= 1.0 { high } else { value }
+    }
+
+    /// Places of small positive values, if the range reaches zero. Such a range says nothing of the parameter's scale.
+    pub fn near_zero(&self) -> impl Iterator<Item = f64> {
+        let zero = -self.low / (self.high - self.low);
+        NEAR_ZERO.into_iter().map(move |share| zero + share).filter(move |&place| zero >= 0.0 && place < 1.0)
     }
 
     /// The value's derivative by the place.
     pub fn slope(&self, place: f64) -> f64 {
-        if self.is_logarithmic() { self.value(place) * (self.high / self.low).ln() } else { self.high - self.low }
+        if self.is_logarithmic() { self.value(place) * (self.high.ln() - self.low.ln()) } else { self.high - self.low }
     }
 }

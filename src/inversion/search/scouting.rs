@@ -7,15 +7,18 @@ use crate::infer::odds::POSITIVE;
 use crate::instrument::Log;
 use crate::inversion::job::Job;
 use crate::machine::dense::minus;
-use crate::statistics::largest_size;
+use crate::statistics::{largest_size, norm, over};
 
 /// The places that are tried for one parameter. Each further one doubles them, up to the most.
-const FIRST_PLACES: usize = 16;
+pub(super) const FIRST_PLACES: usize = 16;
 const MOST_PLACES: usize = 256;
+/// A term that turns fast with its parameters, as a narrow line or a hum does, gets a place for each radian, up to so many.
+const MOST_FOR_TERMS: usize = 1024;
 /// The best places from which a descent begins.
 const DESCENTS: usize = 3;
 
 /// A point with the q that fits best there.
+#[derive(Clone)]
 struct Scored {
     point: Point,
     /// The score of the evidence, if the engine gives one, and that of the residual alone.
@@ -31,7 +34,9 @@ impl Model<'_> {
             self.weigh(job, &start, Effort::Rough)?;
             return Ok((start, Vec::new()));
         }
-        let count = (FIRST_PLACES << (free.len() - 1).min(8)).min(MOST_PLACES);
+        let usual = (FIRST_PLACES << (free.len() - 1).min(8)).min(MOST_PLACES);
+        let turns: f64 = free.iter().map(|&k| self.turn(&start, k).map(|turn| turn.max(1.0))).product::<Result<_>>()?;
+        let count = usual.max((turns as usize).min(MOST_FOR_TERMS));
         let (mut tried, mut first_error) = (Vec::new(), None);
         for number in 0..count {
             let mut point = start.clone();
@@ -47,6 +52,15 @@ impl Model<'_> {
         }
         if let Some(error) = first_error.filter(|_| tried.is_empty()) {
             return Err(error);
+        }
+
+        let best = ranked(tried.clone()).remove(0).1;
+        for &k in free {
+            for place in self.unknown[k].near_zero() {
+                let mut point = best.clone();
+                point.places[k] = place;
+                tried.extend(unless_undefined(self.scored(job, point))?);
+            }
         }
 
         // Half the distance between neighbouring places.
@@ -75,6 +89,29 @@ impl Model<'_> {
             *score < least + POSITIVE && largest_size(&minus(&point.places, &best.places)) > 2.0 * near
         });
         Ok((best, ends.into_iter().map(|(_, point)| point).collect()))
+    }
+
+    /// The angle through which the fastest term turns over parameter k's range, from a short step at a few places.
+    fn turn(&self, start: &Point, k: usize) -> Result<f64> {
+        if self.settings.terms.iter().all(|term| !term.names().contains(&self.unknown[k].name)) {
+            return Ok(0.0);
+        }
+        let Some(sets) = unless_undefined(self.sets(start, false, &mut Log::default()))? else { return Ok(0.0) };
+        let step = 1.0 / MOST_FOR_TERMS as f64;
+        let terms_at = |place: f64| -> Result<Vec<Vec<f64>>> {
+            let mut point = start.clone();
+            point.places[k] = place;
+            let terms = sets.iter().enumerate().map(|(number, set)| self.terms(number, set, &point));
+            let terms = unless_undefined(terms.collect::<Result<Vec<_>>>())?.into_iter().flatten().flatten();
+            Ok(terms.map(|(_, samples)| over(&samples, norm(&samples))).collect())
+        };
+        let mut fastest: f64 = 0.0;
+        for place in [0.25, 0.5, 0.75] {
+            for (here, there) in terms_at(place)?.iter().zip(&terms_at(place + step)?) {
+                fastest = fastest.max(norm(&minus(here, there)) / step);
+            }
+        }
+        Ok(fastest)
     }
 
     fn scored(&self, job: &mut Job, point: Point) -> Result<Scored> {
@@ -110,7 +147,7 @@ fn ranked(all: Vec<Scored>) -> Vec<(f64, Point)> {
 
 /// A point of a sequence that fills the unit cube evenly at any length, beginning at its centre. Its steps are the powers
 /// of the root of gᵈ⁺¹ = g + 1, which for one axis is the golden ratio (Roberts's sequence).
-fn spread_out(number: usize, axes: usize) -> impl Iterator<Item = f64> {
+pub(super) fn spread_out(number: usize, axes: usize) -> impl Iterator<Item = f64> {
     let root = (0..crate::precision::MOST_ROUNDS).fold(1.0, |root: f64, _| (1.0 + root).powf(1.0 / (axes + 1) as f64));
     (1..=axes).map(move |axis| (0.5 + number as f64 / root.powi(axis as i32)).fract())
 }

@@ -5,9 +5,12 @@
 
 use super::descent::{Descent, Effort, SETTLED};
 use super::model::{Model, Point};
+use crate::diagnose::Warning;
 use crate::error::Result;
+use crate::infer::odds::OUTLIER;
 use crate::instrument::{DataSet, Log};
 use crate::inversion::job::Job;
+use crate::options::Setting;
 use crate::precision::SAVED;
 use crate::report::Answer;
 use crate::statistics::{evenly, median};
@@ -24,7 +27,13 @@ pub(crate) type WithJob<'w> = dyn FnMut(usize, &mut dyn FnMut(Job) -> Result<()>
 pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec<Answer>> {
     let unknown = &models[0].unknown;
     let (own, shared): (Vec<usize>, Vec<usize>) = (0..unknown.len()).partition(|&k| unknown[k].set.is_some());
-    let mut common = Common { places: models[0].first_point().places, sds: Vec::new(), is_settled: true };
+    let mut common = Common {
+        places: models[0].first_point().places,
+        sds: Vec::new(),
+        rivals: Vec::new(),
+        disputed: Vec::new(),
+        is_settled: true,
+    };
     let mut points: Vec<Option<Point>> = vec![None; models.len()];
     if !shared.is_empty() {
         with_job(0, &mut |mut job| common.find(&mut job, models, &mut points, &own, &shared))?;
@@ -35,7 +44,16 @@ pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec
         with_job(number, &mut |mut job| {
             let clock = Instant::now();
             let found = common.of_curve(&mut job, model, points[number].take(), &own, &shared)?;
-            let found = Descent { is_settled: found.is_settled && common.is_settled, ..found };
+            let mut found = Descent { is_settled: found.is_settled && common.is_settled, ..found };
+            for places in &common.rivals {
+                let mut rival = found.point.clone();
+                shared.iter().for_each(|&k| rival.places[k] = places[k]);
+                found.rivals.push(rival);
+            }
+            for name in common.disputed.iter().map(|&k| &unknown[k].name) {
+                let words = format!("the curves disagree about `{name}`: give it with {}", Setting::ParamEach);
+                job.log.warn_that(Warning::ParameterDiffers, words);
+            }
             let mut answer = model.conclude(job, found, &common.sds, clock)?;
             answer.parameters.iter_mut().for_each(|parameter| parameter.set = parameter.set.map(|_| number));
             answers.push(answer);
@@ -52,6 +70,10 @@ pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec
 struct Common {
     places: Vec<f64>,
     sds: Vec<(usize, f64)>,
+    /// Other places that most curves fit about as well.
+    rivals: Vec<Vec<f64>>,
+    /// The shared parameters about which the curves disagree.
+    disputed: Vec<usize>,
     is_settled: bool,
 }
 
@@ -67,9 +89,16 @@ impl Common {
         let all = [own, shared].concat();
         let mut scouted = Vec::new();
         for model in evenly(&models.iter().collect::<Vec<_>>(), SCOUTED) {
-            scouted.push(model.scout(job, model.first_point(), &all)?.0.places);
+            scouted.push(model.scout(job, model.first_point(), &all)?);
         }
-        shared.iter().for_each(|&k| self.places[k] = median(scouted.iter().map(|places| places[k])));
+        // The middle of places in two valleys may lie in neither.
+        let middle = |k: usize| median(scouted.iter().map(|(point, _)| point.places[k]));
+        let off = |point: &Point| shared.iter().map(|&k| (point.places[k] - middle(k)).abs()).sum::<f64>();
+        let (first, rivals) = scouted.iter().min_by(|a, b| off(&a.0).total_cmp(&off(&b.0))).expect("there is a curve");
+        shared.iter().for_each(|&k| self.places[k] = first.places[k]);
+        if 2 * scouted.iter().filter(|(_, rivals)| !rivals.is_empty()).count() > scouted.len() {
+            self.rivals = rivals.iter().map(|rival| rival.places.clone()).collect();
+        }
 
         self.is_settled = false;
         let mut last = vec![0.0; self.places.len()];
@@ -82,9 +111,13 @@ impl Common {
                 steps.push(self.step_of_curve(job, model, point, own, shared)?);
             }
             self.sds.clear();
+            self.disputed.clear();
             self.is_settled = true;
             for &k in shared {
                 let (mut step, sd) = combined(steps.iter().map(|(step, sds)| (step[k], sds[k])));
+                let scatter: f64 = steps.iter().map(|(own, sds)| ((own[k] - step) / sds[k]).powi(2)).sum();
+                // The standard deviations are only rough, so the curves must differ by several each.
+                self.disputed.extend((scatter > OUTLIER.powi(2) * (steps.len() - 1).max(1) as f64).then_some(k));
                 if step * last[k] < 0.0 {
                     step = step.clamp(-last[k].abs() / 2.0, last[k].abs() / 2.0);
                 }
@@ -130,7 +163,7 @@ impl Common {
         if !model.is_nonlinear() && own.is_empty() {
             here = model.solved(&sets, &here, &[], &mut fit)?.target;
         }
-        let linear = model.solved(&sets, &here, &[own, shared].concat(), &mut fit)?;
+        let linear = model.solved_with_shared(&sets, &here, own, shared, &mut fit)?;
         let steps = crate::machine::dense::minus(&linear.target.places, &here.places);
         *point = Some(here);
         Ok((steps, linear.sds))

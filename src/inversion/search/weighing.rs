@@ -79,22 +79,12 @@ impl Model<'_> {
 
     /// Lowers one set's level from that of its signal, for as long as the evidence gains.
     fn by_evidence(&self, job: &mut Job, sets: &[DataSet], number: usize, effort: Effort) -> Result<()> {
-        let (count, alone) = self
-            .noises
-            .borrow()
-            .get(number)
-            .map_or((0, 0.0), |noise| (noise.sizes.len(), median(noise.sizes.iter().copied())));
+        let alone = self.noises.borrow()[number].clone();
+        let usual = median(alone.sizes.iter().copied());
         let set_level = |level: f64| {
-            let words = format!("independent, with a sigma of about {}", crate::words::digits(level, 1));
-            let white = Noise {
-                sizes: vec![level; count],
-                is_exact: false,
-                kind: NoiseKind::White,
-                words,
-                outliers: Vec::new(),
-                warnings: Vec::new(),
-            };
-            self.noises.borrow_mut()[number] = white;
+            let words = format!("{}, with a sigma of about {}", alone.kind, crate::words::digits(level, 1));
+            self.noises.borrow_mut()[number] =
+                Noise { sizes: over(&alone.sizes, usual / level), words, ..alone.clone() };
         };
         let mut best: Option<(f64, f64)> = None;
         let signal = typical(&sets[number]);
@@ -112,8 +102,11 @@ impl Model<'_> {
             }
             best = Some((score, level));
         }
-        // An engine that has no evidence leaves the set's own guess.
-        set_level(best.map_or(alone, |(_, level)| level));
+        match best {
+            Some((_, level)) => set_level(level),
+            // An engine that has no evidence leaves the set's own guess.
+            None => self.noises.borrow_mut()[number] = alone,
+        }
         Ok(())
     }
 }
