@@ -104,3 +104,12 @@ pub(crate) fn bell(x: f64) -> f64 {
 
 /// The standard deviation of a value that could be anywhere in a range of width 1: 1/√12.
 pub(crate) const ANYWHERE: f64 = 0.2887;
+
+/// The σ of white noise with the second differences of samples that are `step` apart. A slope adds nothing to those.
+pub(crate) fn roughness(samples: &[f64], step: usize) -> f64 {
+    let bends = (2 * step..samples.len()).map(|k| (samples[k] - 2.0 * samples[k - step] + samples[k - 2 * step]).abs());
+    median(bends) / (6f64.sqrt() * crate::infer::odds::MEDIAN_SIZE)
+}
+
+/// The weights of a fourth difference. A smooth signal leaves next to nothing in it.
+pub(crate) const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];

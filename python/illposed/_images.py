@@ -27,7 +27,7 @@ GENERAL = {
 
 
 def is_for_images(given: dict[str, Any]) -> bool:
-    names_a_penalty = "strength" in given or given.get("prior") in ("edges", "sparse")
+    names_a_penalty = "strength" in given or given.get("prior") in ("edges", "shading", "sparse")
     general = GENERAL - {"band"} if names_a_penalty else GENERAL
     return "f" in given and not general & given.keys() and given.get("prior") not in ("plain", "flat")
 

@@ -180,6 +180,8 @@ class Result(Reported):
     peaks: list[Peak]
     map_peaks: list[MapPeak]
     centre: float | None
+    gains: list[float] | None
+    beam: list[float] | None
     """For a scan, the bin under the axis of rotation."""
     error: float | None
     """For a named model, the distance to its true solution."""
@@ -202,7 +204,7 @@ class Result(Reported):
         self.lambda_ = facts.get("lambda")
         for name in "stop", "method", "residual_norm", "iterations", "applications", "seconds":
             setattr(self, name, facts[name])
-        for name in "engine", "sigma", "prior", "noise", "centre", "error":
+        for name in "engine", "sigma", "prior", "noise", "centre", "gains", "beam", "error":
             setattr(self, name, facts.get(name))
         self.outliers = np.array(facts.get("outliers", []), dtype=int) - 1
         self.left_out = np.array(facts.get("left_out", []), dtype=int) - 1

@@ -74,6 +74,8 @@ impl Computation {
         positive(Setting::MuGuess, self.mu_guess.unwrap_or(1.0))?;
         stated.note(Setting::Method, self.method());
         stated.note_if(self.band, Setting::Band);
+        stated.note_value(Setting::MaxIter, self.max_steps);
+        stated.note_value(Setting::Tol, self.tolerance);
         stated.note_value(Setting::Memory, self.memory);
         stated.note_value(Setting::Restart, self.restart);
         stated.note_value(Setting::Tikhonov, self.tikhonov);

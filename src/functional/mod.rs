@@ -17,7 +17,7 @@ pub use inexact::InexactOracle;
 pub use least_squares::LeastSquares;
 pub use norm_misfit::{Norm, NormMisfit};
 pub use oracle::{Counts, Oracle};
-pub use penalty::{L1, Penalty, Roughness, TotalVariation};
+pub use penalty::{Curvature, L1, Penalty, Roughness, TotalVariation};
 pub use regularized::Regularized;
 
 use crate::error::Failure;

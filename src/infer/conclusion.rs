@@ -6,8 +6,9 @@ use crate::diagnose::Warning;
 use crate::diagnose::{self, operator::failed};
 use crate::error::{Error, Result};
 use crate::functional::Counts;
-use crate::machine::dense::{dot, minus};
+use crate::machine::dense::{axpy, dot, minus};
 use crate::solve::Outcome;
+use crate::statement::offsets::added;
 use crate::statement::{NoiseKind, Prior, ScaledProblem, Scaling, Whitener};
 use crate::statistics::{norm, over, quantile, times_each};
 use crate::words::digits;
@@ -21,7 +22,11 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
         return Err(Error::not_finite("the solution"));
     }
     let whitener = Whitener::new(&posterior.noise, &problem.terms)?;
-    let unexplained = minus(&problem.data, &problem.image(&posterior.z));
+    let mut unexplained = minus(&problem.data, &problem.image(&posterior.z));
+    if let Basis::Penalty(tuned) = &posterior.basis {
+        let added = added(&problem.assumptions.offsets, &tuned.offsets, &problem.layout().places);
+        axpy(-units.sample.recip(), &added, &mut unexplained);
+    }
     let residual =
         posterior.residual.take().unwrap_or_else(|| whitener.without_terms(unexplained.clone(), &problem.terms));
     let fit = minus(&problem.measured, &residual);

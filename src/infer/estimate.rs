@@ -66,6 +66,9 @@ pub(crate) struct Tuned {
     pub names: Vec<String>,
     /// Whether the stated bounds have q ≥ 0.
     pub is_nonnegative: bool,
+    pub background: Option<f64>,
+    /// Each group's, for each of the problem's kinds of offset.
+    pub offsets: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -96,6 +99,16 @@ impl<V> Estimate<V> {
             terms: Vec::new(),
             account: Account { engine: "exact", algorithm: Some("MEM with full memory"), fit, ..Account::default() },
         }
+    }
+
+    /// That of an `algorithm` which takes no steps.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn direct(algorithm: &'static str, solution: V, fit: Vec<f64>, residual_norm: f64) -> Self {
+        let (stop, value, counts) =
+            (crate::method::Stop::Converged, residual_norm * residual_norm / 2.0, Default::default());
+        let outcome = Outcome { solution, stop, steps: 0, solution_step: 0, value, residual_norm, counts };
+        let account = Account { engine: "named", algorithm: Some(algorithm), fit, ..Account::default() };
+        Self { account, ..Self::exact(outcome, Vec::new(), Vec::new()) }
     }
 
     pub(crate) fn map<W>(self, mut convert: impl FnMut(V) -> W) -> Estimate<W> {

@@ -1,43 +1,86 @@
 //! Blurred data as a problem for each plane.
 
+use super::camera::Camera;
+use super::exposure::{ceiling, places, second_column, spikes, take_off, tell_of_gaps};
 use super::image::Canvas;
+use super::pedestal::Pedestal;
 use super::response::Planes;
-use super::source::ImageSource;
+use super::source::{ImageSource, is_line};
 use super::{Data, DataSet, Log, Rows, Samples, Selection, picked, picked_sigma};
-use crate::diagnose::Warning;
-use crate::error::{Result, same_size};
-use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
+use crate::diagnose::OFF_THE_GRID;
+use crate::error::{Result, ensure, same_size};
+use crate::infer::odds::OUTLIER;
+use crate::machine::dense::minus;
 use crate::machine::memory::fits;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::options::Setting;
+use crate::precision::MINOR;
 use crate::problem::Blur;
 use crate::space::Space;
-use crate::statement::{Assumptions, Layout};
-use crate::statistics::{bridged, quantile};
-use crate::words::{counted, digits};
+use crate::statement::{Assumptions, CandidateNoise, Layout, Neighbours, NoiseKind};
+use crate::statistics::{bridged, mean, norm, quantile};
+use crate::words::digits;
+
+/// A response that differs from its turned self by less than this share fits as well either way.
+const LOPSIDED: f64 = 0.25;
+
+/// What the user has given.
+#[derive(Clone, Debug)]
+pub(crate) struct Exposure {
+    pub data: ImageSource,
+    pub response: ImageSource,
+    /// The camera's offset.
+    pub dark: Option<ImageSource>,
+}
 
 pub(crate) struct Blurred {
     pub shape: Vec<usize>,
     /// NaN where a sample has no value, or is out of range.
     pub data: Vec<f64>,
+    /// Those of a curve that came with its x.
+    pub x: Option<Vec<f64>>,
     pub planes: Planes,
     /// The samples that have no value or are saturated.
     pub set_aside: Vec<usize>,
-    ceiling: Option<f64>,
+    /// Both are rising.
+    saturated: Vec<usize>,
+    spikes: Vec<usize>,
     patch: Vec<usize>,
 }
 
 impl Blurred {
-    pub fn read(data: &ImageSource, response: &ImageSource, selection: &Selection, log: &mut Log) -> Result<Self> {
-        let image = data.whole("data", log)?;
+    pub fn read(exposure: &Exposure, selection: &Selection, log: &mut Log) -> Result<Self> {
+        let (mut image, mut response) = (exposure.data.whole("data", log)?, exposure.response.whole("psf", log)?);
+        let x = places(&image).filter(|_| places(&response).is_some() || is_line(response.shape()));
+        if let Some(x) = &x {
+            let step = |x: &[f64]| (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64;
+            if let Some(own) = places(&response) {
+                let why = format_args!(
+                    "has a step of {} in x, and the data have {}",
+                    digits(step(&own), 4),
+                    digits(step(x), 4)
+                );
+                ensure((step(&own) / step(x) - 1.0).abs() < OFF_THE_GRID, "the response", why)?;
+                response = second_column(&response)?;
+            }
+            log.read.push(("curve", "the first column is x, and the second is the signal".into()));
+            image = second_column(&image)?;
+        }
         let shape = image.shape().to_vec();
-        let planes = Planes::new(&shape, &response.whole("psf", log)?, log)?;
+        let planes = Planes::new(&shape, &response, log)?;
         fits("the image", 32.0 * image.values().len() as f64)?;
         let mut data: Vec<f64> =
             image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
-        let ceiling = ceiling(&data);
-        let set_aside = tell_of_gaps(&data, ceiling, log);
+        let spikes = spikes(&data, &planes);
+        let mut others = data.clone();
+        spikes.iter().for_each(|&k| others[k] = f64::NAN);
+        let ceiling = ceiling(&others);
+        let saturated: Vec<usize> = (0..data.len()).filter(|&k| Some(others[k]) == ceiling).collect();
+        let set_aside = tell_of_gaps(&data, &saturated, log);
+        if let Some(dark) = &exposure.dark {
+            take_off(&dark.whole("dark", log)?, &mut data, &shape)?;
+        }
         if !selection.ranges.is_empty() {
             let ranges = Selection { skip_missing: false, ..selection.clone() };
             let samples = Samples::choose(&Data::new(data.clone()), &Sigma::Unknown, &ranges)?;
@@ -45,12 +88,24 @@ impl Blurred {
             log.read.extend(samples.account());
         }
         let patch = vec![planes.shape.len().min(2); planes.shape.len()];
-        Ok(Self { shape, data, planes, set_aside, ceiling, patch })
+        Ok(Self { shape, data, x, planes, set_aside, saturated, spikes, patch })
     }
 
     pub fn blur(&self, plane: usize) -> Result<Blur> {
         let Planes { responses, response_shape, shape, channels, .. } = &self.planes;
         Blur::new(&responses[plane % channels], response_shape, shape)
+    }
+
+    /// That of the first plane with its response turned by 180°, unless that is about the same.
+    pub fn turned_blur(&self) -> Result<Option<Blur>> {
+        let Planes { responses, response_shape, shape, .. } = &self.planes;
+        let (response, turned): (_, Vec<f64>) = (&responses[0], responses[0].iter().rev().copied().collect());
+        // An even size moves the turned one by an entry, which changes no fit.
+        let shift = response_shape.iter().fold(0, |shift, size| shift * size + 1 - size % 2);
+        let unlike = |shift: usize| norm(&minus(&response[shift..], &turned[..turned.len() - shift]));
+        (unlike(0).min(unlike(shift)) > LOPSIDED * norm(response))
+            .then(|| Blur::new(&turned, response_shape, shape))
+            .transpose()
     }
 
     pub fn data_set<'a>(
@@ -68,11 +123,22 @@ impl Blurred {
         let mut values = picked(&self.data, &places);
         let mut assumptions =
             Assumptions { sigma: picked_sigma(&stated.sigma, self.data.len(), &places), ..stated.clone() };
-        assumptions.saturated = (0..values.len()).filter(|&k| Some(values[k]) == self.ceiling).collect();
+        let in_the_plane = |all: &[usize]| all.iter().filter_map(|place| places.binary_search(place).ok()).collect();
+        assumptions.saturated = in_the_plane(&self.saturated);
+        if stated.leaves_the_noise_open() {
+            assumptions.suspects = in_the_plane(&self.spikes);
+        }
+        let mut sound = values.clone();
+        assumptions.suspects.iter().for_each(|&k| sound[k] = f64::NAN);
         let width = self.planes.shape[self.planes.shape.len() - 1];
         let start = start.map(|start| blur.extend(start)).transpose()?;
-        let guess = if start.is_none() { Some(blur.extend(&bridged(&values, width))?) } else { None };
-        if !assumptions.is_image {
+        let guess = if start.is_none() { Some(blur.extend(&bridged(&sound, width))?) } else { None };
+        if assumptions.is_image {
+            assumptions.saturated.iter().for_each(|&k| sound[k] = f64::NAN);
+            add_what_the_image_shows(&Neighbours::new(&sound, &self.planes.shape), &mut assumptions);
+            // With a start the priors are about the change to it, which has no background.
+            assumptions.background.take_if(|_| start.is_some());
+        } else {
             // Least squares cannot state an inequality.
             assumptions.saturated.iter().for_each(|&k| values[k] = f64::NAN);
         }
@@ -85,27 +151,30 @@ impl Blurred {
     }
 }
 
-/// The value at which the detector saturates, if the data reach it: its full scale, or a value where samples pile up.
-fn ceiling(data: &[f64]) -> Option<f64> {
-    let count = |value: f64| data.iter().filter(|&&other| other == value).count();
-    let top = quantile(data.iter().copied(), 1.0);
-    let next = quantile(data.iter().copied().filter(|&value| value < top), 1.0);
-    let is_full_scale = [8, 10, 12, 14, 16].iter().any(|bits| top == f64::from((1 << bits) - 1));
-    let is_piled = count(top) >= FEWEST_SAMPLES && count(top) as f64 > SIGNIFICANT * count(next) as f64;
-    (next.is_finite() && (is_full_scale || is_piled)).then_some(top)
+/// The camera's noise, unless another is stated, and the background.
+fn add_what_the_image_shows(samples: &Neighbours, assumptions: &mut Assumptions) {
+    let is_open = assumptions.noises.is_empty() && assumptions.sigma == Sigma::Unknown;
+    if is_open
+        && let Some((camera, is_clear)) = Camera::of(samples)
+        && is_clear
+        && (assumptions.leaves_the_noise_open() || assumptions.noise() == NoiseKind::Counts)
+    {
+        assumptions.noise = Some(NoiseKind::Counts);
+        assumptions.noises.push(CandidateNoise::new(NoiseKind::Counts, camera));
+    }
+    // A synthetic picture on black is no more likely to be points or filaments than any other.
+    let is_counted = assumptions.noise == Some(NoiseKind::Counts);
+    assumptions.background = background(samples).filter(|&level| is_counted || level > samples.noise());
 }
 
-/// Warns of the samples that have no value of their own, and returns them.
-fn tell_of_gaps(data: &[f64], ceiling: Option<f64>, log: &mut Log) -> Vec<usize> {
-    let set_aside: Vec<usize> = (0..data.len()).filter(|&k| data[k].is_nan() || Some(data[k]) == ceiling).collect();
-    let missing = data.iter().filter(|value| value.is_nan()).count();
-    if missing > 0 {
-        log.warn_that(Warning::SetAside, format!("set aside {} with no finite value", counted(missing, "sample")));
-    }
-    if let Some(ceiling) = ceiling {
-        let saturated = counted(set_aside.len() - missing, "saturated sample");
-        let words = format!("set aside {saturated}, which only say that the signal is {} or more", digits(ceiling, 6));
-        log.warn_that(Warning::SetAside, words);
-    }
-    set_aside
+/// The most common level, if next to nothing lies under it. Means of neighbours show it best.
+fn background(samples: &Neighbours) -> Option<f64> {
+    let means: Vec<f64> = (0..samples.values.len())
+        .map(|place| mean(samples.near(place, 1).map(|other| samples.values[other])))
+        .collect();
+    let level = Pedestal::of(&means)?.level;
+    let error = samples.noise() / if samples.rows > 1 { 3.0 } else { 3f64.sqrt() };
+    let is_the_least = quantile(means.iter().copied(), OFF_THE_GRID) > level - OUTLIER * error;
+    let is_common = quantile(means.iter().copied(), 2.0 * MINOR) < level + error;
+    (is_the_least && is_common).then_some(level)
 }

@@ -1,5 +1,6 @@
 //! The forward models that an inversion can have, and how each becomes an operator.
 
+use super::deblurring::Exposure;
 use super::kernel::Kernel;
 use super::kernel::discretise::KernelMatrix;
 use super::named_model::NamedModel;
@@ -102,7 +103,20 @@ impl<'a> Forward<'a> {
     /// Deblurring of these `data`, in 1 to 3 dimensions. The response is scaled to sum 1, and its centre is the entry
     /// at ⌊size/2⌋ on each axis. The answer has the data's shape and units.
     pub fn blur(response: impl Into<ImageSource>, data: impl Into<ImageSource>) -> Self {
-        Self(Kind::Images(Imaging::Blur { data: Box::new(data.into()), response: Box::new(response.into()) }))
+        Self(Kind::Images(Imaging::Blur(Box::new(Exposure {
+            data: data.into(),
+            response: response.into(),
+            dark: None,
+        }))))
+    }
+
+    /// Gives a [blur](Self::blur) the camera's offset, as a level or as dark frames. The answer is the light above it.
+    pub fn with_dark(mut self, dark: impl Into<ImageSource>) -> Result<Self> {
+        let Kind::Images(Imaging::Blur(exposure)) = &mut self.0 else {
+            return Err(crate::Error::invalid("a camera's offset", format_args!("needs {}", Setting::Psf)));
+        };
+        exposure.dark = Some(dark.into());
+        Ok(self)
     }
 
     pub(crate) fn images(&self) -> Option<&Imaging> {
@@ -179,14 +193,17 @@ impl<'a> Forward<'a> {
             Kind::Model(model) if model.noise == crate::noise::Noise::RelativeUniform(0.0) => &[Model],
             Kind::Model(_) => &[Model, AddNoise],
             Kind::OnGrid { setting, .. } => std::slice::from_ref(setting),
-            Kind::Images(Imaging::Blur { .. }) => {
+            Kind::Images(Imaging::Blur(_)) => {
                 stated.note(Data, if has_data { "twice" } else { "" });
                 &[Psf]
             }
             Kind::Images(Imaging::Scan(scan)) => {
                 stated.note_if(scan.flat.is_some(), Flat);
                 stated.note_if(scan.dark.is_some(), Dark);
-                &[Sinogram, Angles]
+                stated.note_if(scan.angles.is_some(), Angles);
+                stated.note_if(scan.binning != 1, Binning);
+                stated.note_if(scan.is_cone, Cone);
+                if scan.is_by_angles { &[Projections] } else { &[Sinogram] }
             }
         };
         settings.iter().for_each(|&setting| stated.note(setting, ""));

@@ -11,7 +11,7 @@ use crate::statement::{Assumptions, Layout};
 #[derive(Clone, Debug)]
 pub(crate) enum Imaging {
     Scan(Box<super::scan::Scan>),
-    Blur { data: Box<super::source::ImageSource>, response: Box<super::source::ImageSource> },
+    Blur(Box<super::deblurring::Exposure>),
 }
 
 /// The grid that is solved for, and the part of it that is the answer.
@@ -26,7 +26,7 @@ pub(crate) struct Canvas {
 
 impl Canvas {
     /// The data set of one slice or plane, whose `rows` have NaN where there is no value. The `assumptions` have a σ and
-    /// any saturated samples for the whole array, and bounds for the pixels that are shown. The `layout` has no samples yet.
+    /// any saturated or suspect samples for the whole array, and bounds for the pixels that are shown. The `layout` has no samples yet.
     pub fn data_set<'a>(
         &self,
         mut rows: Rows<'a, f64>,
@@ -43,7 +43,9 @@ impl Canvas {
         let kept = samples.numbers();
         ensure(!kept.is_empty(), "the data", "have no finite value in a plane")?;
         assumptions.sigma = picked_sigma(&assumptions.sigma, samples.count, &kept);
-        assumptions.saturated = assumptions.saturated.iter().filter_map(|k| kept.binary_search(k).ok()).collect();
+        let among_kept = |places: &[usize]| places.iter().filter_map(|k| kept.binary_search(k).ok()).collect();
+        assumptions.saturated = among_kept(&assumptions.saturated);
+        assumptions.suspects = among_kept(&assumptions.suspects);
         assumptions.bounds.cells = assumptions.bounds.cells.map(|side| self.pad(side, f64::NAN));
 
         if !samples.is_all() {

@@ -16,7 +16,11 @@ pub(crate) struct Log {
 
 impl Log {
     pub fn keep<T>(&mut self, role: &'static str, input: &Input, loaded: Loaded<T>) -> T {
-        let name = input.path().display();
+        self.keep_from(role, input.path(), loaded)
+    }
+
+    pub fn keep_from<T>(&mut self, role: &'static str, path: &std::path::Path, loaded: Loaded<T>) -> T {
+        let name = path.display();
         self.read.push((role, format!("{name}: {}", loaded.summary)));
         for warning in loaded.warnings {
             self.warn_that(Warning::Input, format!("{name}: {warning}"));

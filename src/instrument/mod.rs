@@ -1,9 +1,11 @@
 //! Kernels, tables, scans and blurs. They build a problem, and solve nothing.
 
+pub(crate) mod camera;
 pub(crate) mod counting;
 pub(crate) mod data;
 pub(crate) mod data_set;
 pub(crate) mod deblurring;
+mod exposure;
 pub(crate) mod forward;
 pub(crate) mod image;
 pub(crate) mod joint;
@@ -14,6 +16,7 @@ mod named_model;
 pub(crate) mod on_grid;
 pub(crate) mod pedestal;
 mod response;
+mod response_checks;
 pub(crate) mod rows;
 pub(crate) mod samples;
 pub(crate) mod scan;

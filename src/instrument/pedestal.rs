@@ -1,4 +1,4 @@
-//! The level that a measured response stands on.
+//! The level that a measured response, or a sparse image, stands on.
 
 use crate::infer::odds::{FEWEST_SAMPLES, MEDIAN_SIZE, OUTLIER};
 use crate::statistics::{mean, median, quantile};

@@ -1,13 +1,12 @@
 //! A measured response, checked, and matched with the axes of the data.
 
 use super::Log;
+use super::response_checks::{check_centre, out_of_the_corner, without_a_pedestal};
 use super::source::is_line;
-use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
 use crate::precision::VISIBLE;
-use crate::words::digits;
 
 /// The data as planes that are blurred each on its own: frames along the first axis, and channels along the last.
 pub(crate) struct Planes {
@@ -47,8 +46,15 @@ impl Planes {
         ensure(fits, "the response", format_args!("{sizes}: it is larger than the image. Are the two swapped?"))?;
 
         let channels = channels.unwrap_or(1);
-        let responses =
-            responses.iter().cycle().take(channels).map(|each| of_sum_one(each)).collect::<Result<Vec<_>>>()?;
+        let mut mended = Vec::new();
+        for (channel, response) in responses.iter().enumerate() {
+            // One channel's warnings stand for all.
+            let mut unheard = Log::default();
+            let log = if channel == 0 { &mut *log } else { &mut unheard };
+            let centred = out_of_the_corner(of_sum_one(response)?, &taps, log);
+            mended.push(of_sum_one(&without_a_pedestal(centred, &taps, log))?);
+        }
+        let responses: Vec<Vec<f64>> = mended.into_iter().cycle().take(channels).collect();
         check_centre(&responses[0], &taps, log);
         Ok(Self { frames, shape, channels, response_shape: taps, responses })
     }
@@ -69,22 +75,4 @@ fn of_sum_one(response: &[f64]) -> Result<Vec<f64>> {
     let sum: f64 = response.iter().sum();
     ensure(sum.abs() > VISIBLE * size, "the response", "sums to zero, so it cannot be scaled to sum 1")?;
     Ok(response.iter().map(|value| value / sum).collect())
-}
-
-/// A response that was saved with its peak in a corner, as for an FFT, would move the whole answer.
-fn check_centre(response: &[f64], shape: &[usize], log: &mut Log) {
-    let peak = (0..response.len()).fold(0, |peak, k| if response[k] > response[peak] { k } else { peak });
-    for (axis, &size) in shape.iter().enumerate() {
-        let stride: usize = shape[axis + 1..].iter().product();
-        let off = |entry: usize| (entry / stride % size) as f64 - (size / 2) as f64;
-        let centroid: f64 = response.iter().enumerate().map(|(entry, weight)| weight * off(entry)).sum();
-        let far = (size as f64 / 4.0).max(1.0);
-        let stands_out = response[peak] * response.iter().filter(|&&weight| weight > 0.0).count() as f64 > 3.0;
-        if centroid.abs() > far || (stands_out && off(peak).abs() > 1.5 * far) {
-            let shift = digits(if centroid.abs() > far { centroid } else { off(peak) }.abs(), 2);
-            let fault = format!("the response lies {shift} entries off its centre, which is the entry at ⌊size/2⌋");
-            log.warn_that(Warning::Geometry, fault + ": the answer is shifted by as much");
-            return;
-        }
-    }
 }

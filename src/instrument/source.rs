@@ -1,10 +1,13 @@
 //! Where an image problem's arrays come from.
 
 use super::Log;
+use crate::diagnose::Warning;
 use crate::error::Result;
+use crate::io::hdf5::scan::Recorded;
 use crate::io::image::{Pages, shape_in_words};
 use crate::io::{Image, Input};
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 /// An array for a [`Scan`](crate::inversion::Scan) or a blur. Make one from an [`Input`], which is read at the run,
 /// from an [`Image`], from a `Vec<f64>`, or from one number.
@@ -14,6 +17,7 @@ pub struct ImageSource(Kind);
 #[derive(Clone, Debug)]
 enum Kind {
     File(Input),
+    Folder(PathBuf),
     Memory(Image),
     Row(Vec<f64>),
 }
@@ -43,9 +47,26 @@ impl From<f64> for ImageSource {
 }
 
 impl ImageSource {
+    /// The numbered TIFF files in a folder, as a stack in the order of their numbers.
+    pub fn folder(path: impl Into<PathBuf>) -> Self {
+        Self(Kind::Folder(path.into()))
+    }
+
+    /// What the file says of a scan, if it has a layout for one.
+    pub(crate) fn recorded_scan(&self, role: &'static str, log: &mut Log) -> Result<Option<Recorded<'_>>> {
+        let Kind::File(input) = &self.0 else { return Ok(None) };
+        Ok(input.recorded_scan()?.map(|recorded| log.keep(role, input, recorded)))
+    }
+
     pub(crate) fn whole(&self, role: &'static str, log: &mut Log) -> Result<Image> {
         match &self.0 {
             Kind::File(input) => Ok(log.keep(role, input, input.image()?)),
+            Kind::Folder(_) => {
+                let (mut pages, mut warnings) = (self.pages(role, log)?, Vec::new());
+                let values = pages.all(&mut warnings)?;
+                warnings.into_iter().for_each(|words| log.warn_that(Warning::Input, words));
+                Image::new(pages.shape().to_vec(), values)
+            }
             Kind::Memory(image) => Ok(image.clone()),
             Kind::Row(values) => Image::new(vec![values.len()], values.clone()),
         }
@@ -54,6 +75,7 @@ impl ImageSource {
     pub(crate) fn pages(&self, role: &'static str, log: &mut Log) -> Result<Pages<'_>> {
         match &self.0 {
             Kind::File(input) => Ok(log.keep(role, input, input.pages()?)),
+            Kind::Folder(path) => Ok(log.keep_from(role, path, Pages::of_folder(path)?)),
             Kind::Memory(image) => {
                 log.read.push((role, shape_in_words(image.shape())));
                 Ok(Pages::of(Cow::Borrowed(image)))

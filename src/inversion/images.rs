@@ -3,13 +3,16 @@
 use super::job::Job;
 use super::plane_bands::PlaneBands;
 use super::unknowns::OfUnknowns;
+use crate::diagnose::Warning;
 use crate::error::Result;
-use crate::infer::Estimate;
+use crate::infer::{Estimate, Tuned};
 use crate::instrument::{Blurred, DataSet, Origin, Samples, picked};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
+use crate::precision::MINOR;
 use crate::report::{Answer, ImageFacts};
-use crate::statement::Carried;
+use crate::statement::offsets::added;
+use crate::statement::{Assumptions, Carried};
 use crate::study::DynOperator;
 
 pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
@@ -37,6 +40,9 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         outliers.extend(picked(&places, &estimate.outliers));
         bands.add(places, estimate.band.take());
         if let Some(tuned) = &estimate.account.tuned {
+            if plane == 0 {
+                check_the_turn(&blurred, &set, tuned, &mut job)?;
+            }
             stated.carried = Some(Carried::Penalty(tuned.chosen.penalty));
             facts.later.extend(first.is_some().then_some(tuned.chosen));
         }
@@ -46,7 +52,23 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
     (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
-    as_image(answer, shape.clone(), facts)
+    as_image(answer, shape.clone(), facts, blurred.x.as_deref())
+}
+
+/// Warns if the response predicts held-out samples clearly better when it is turned by 180°, as it is between convolution and correlation.
+fn check_the_turn(blurred: &Blurred, set: &DataSet, tuned: &Tuned, job: &mut Job) -> Result<()> {
+    let is_comparable = !tuned.trials.is_empty() && set.start.is_none() && !set.assumptions.bounds.cells.are_given();
+    let Some(blur) = blurred.turned_blur()?.filter(|_| is_comparable && !job.is_interrupted()) else { return Ok(()) };
+    let stated = Assumptions { carried: Some(Carried::Penalty(tuned.chosen.penalty)), ..job.settings.for_an_image() };
+    let settings = job.settings.without_a_band();
+    let turned = job.aside(&settings, &blurred.data_set(0, &blur, None, &stated, &settings.selection)?)?.account.tuned;
+    let held_out = |tuned: &Tuned| tuned.trials.iter().map(|trial| trial.misfit).fold(f64::INFINITY, f64::min);
+    if turned.is_some_and(|turned| held_out(&turned) < (1.0 - MINOR) * held_out(tuned)) {
+        let words = "the response fits better when it is turned by 180°. It is convolved with the scene, so it must be the \
+                     picture of a point: reverse each of its axes";
+        job.log.warn_that(Warning::Geometry, words);
+    }
+    Ok(())
 }
 
 /// The estimate of the pixels that are shown. Its fit and its outliers are at the places of the `whole` operator's
@@ -59,6 +81,9 @@ pub(super) fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result
     for (term, coefficient) in job.settings.terms.iter().zip(&estimate.terms) {
         axpy(coefficient.value, &term.samples(set, &everywhere)?, &mut estimate.account.fit);
     }
+    if let Some(tuned) = &estimate.account.tuned {
+        axpy(1.0, &added(&set.assumptions.offsets, &tuned.offsets, &everywhere), &mut estimate.account.fit);
+    }
     if let Origin::Image(canvas) = &set.origin {
         estimate.outcome.solution = picked(&estimate.outcome.solution, &canvas.shown);
         estimate.band = estimate.band.map(|band| band.only(&canvas.shown));
@@ -67,8 +92,8 @@ pub(super) fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result
 }
 
 /// From here on the answer is an array, whatever was solved for.
-pub(super) fn as_image(answer: Answer, shape: Vec<usize>, facts: ImageFacts) -> Result<Answer> {
+pub(super) fn as_image(answer: Answer, shape: Vec<usize>, facts: ImageFacts, places: Option<&[f64]>) -> Result<Answer> {
     let mut answer = Answer { origin: Origin::Matrix, shape: Some(shape), image: Some(facts), ..answer };
     answer.estimate.outliers.sort_unstable();
-    answer.examined(None)
+    answer.examined(places)
 }

@@ -129,6 +129,11 @@ impl<'a, 'o> Job<'a, 'o> {
         self.is_interrupted()
     }
 
+    /// Counts the time of work that no engine has done.
+    pub fn add_time_since(&mut self, start: Instant) {
+        self.work.seconds += start.elapsed().as_secs_f64();
+    }
+
     /// Counts all the time since then as work, that of building the operators included.
     pub fn has_worked_since(&mut self, start: Instant) {
         self.work.seconds = start.elapsed().as_secs_f64();

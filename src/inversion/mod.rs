@@ -256,8 +256,8 @@ impl<'a> Inversion<'a> {
         let Self { forward, data, settings, mut observer, .. } = self;
         let answer = match forward.images() {
             Some(Imaging::Scan(scan)) => scan::run(scan, Job::new(&settings, &mut observer, log))?,
-            Some(Imaging::Blur { data, response }) => {
-                let blurred = Blurred::read(data, response, &settings.selection, &mut log)?;
+            Some(Imaging::Blur(exposure)) => {
+                let blurred = Blurred::read(exposure, &settings.selection, &mut log)?;
                 images::blur(blurred, Job::new(&settings, &mut observer, log))?
             }
             None => {

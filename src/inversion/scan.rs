@@ -1,5 +1,6 @@
 //! An inversion of a scan, slice by slice. The fullest slice settles how all will look.
 
+use super::MethodName;
 use super::images::{as_image, solve};
 use super::job::Job;
 use super::plane_bands::PlaneBands;
@@ -7,135 +8,201 @@ use super::search::parameter::Value;
 use super::settings::Settings;
 use super::stack;
 use super::unknowns::OfUnknowns;
-use crate::diagnose::Warning;
+use crate::diagnose::{OFF_THE_GRID, Warning};
 use crate::error::{Result, ensure};
 use crate::infer::Estimate;
-use crate::instrument::scan::sinograms::Slice;
-use crate::instrument::scan::tomography::{Slicer, Tomograph};
-use crate::instrument::scan::{Scan, centre};
+use crate::instrument::scan::Scan;
+use crate::instrument::scan::axis::{CENTRE, Sought, TILT};
+use crate::instrument::scan::slicer::{Part, Slicer};
+use crate::instrument::scan::tomography::Tomograph;
 use crate::instrument::{DataSet, picked};
 use crate::machine::dense::minus;
 use crate::options::Setting;
 use crate::report::{Answer, ImageFacts, Parameter};
 use crate::statement::{Assumptions, Carried};
+use crate::statistics::{mean, norm};
 use crate::words::counted;
+use std::time::Instant;
 
-/// What all slices are solved with.
-struct Slices<'a> {
-    slicer: &'a Slicer,
-    /// The geometry with the centre a standard deviation off, if that is to widen a band.
-    off_centre: Option<Slicer>,
+/// What all parts are solved with.
+struct Parts<'a> {
+    tomograph: Tomograph<'a>,
     given: OfUnknowns,
+    stated: Assumptions,
     settings: &'a Settings,
+    /// Those of one part of the answer.
+    pixels: usize,
 }
 
 pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let settings = job.settings;
-    let (scan, range) = with_its_parameter(scan, settings)?;
-    let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3);
-    let opened = settings.host.agree(Tomograph::open(&scan, range, &settings.selection, &check, &mut job.log))?;
-    let Tomograph { mut sinograms, slicer, mut shape, samples, fullest, centre, centre_sd, notes } = opened;
-    let slice_shape = shape[shape.len() - 2..].to_vec();
-    let wants_band = settings.computation.band;
-    let slices = Slices {
-        slicer: &slicer,
-        off_centre: centre_sd.filter(|_| wants_band).map(|sd| slicer.off_centre(sd)).transpose()?,
-        given: OfUnknowns::of_image(settings, &[shape.clone(), slice_shape.clone()])?,
-        settings,
-    };
-    let mut stated = settings.for_an_image();
+    let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3 && !scan.is_cone);
+    let opened = Tomograph::open(scan, sought(scan, settings)?, &settings.selection, &check, &mut job.log);
+    let tomograph = settings.host.agree(opened)?;
+    let (mut shape, fullest) = (tomograph.shape.clone(), tomograph.fullest);
+    let part_shape = if scan.is_cone { shape.clone() } else { shape[shape.len() - 2..].to_vec() };
+    let given = OfUnknowns::of_image(settings, &[shape.clone(), part_shape.clone()])?;
+    let mut parts =
+        Parts { tomograph, given, stated: settings.for_an_image(), settings, pixels: part_shape.iter().product() };
 
-    let slice = settings.host.agree(sinograms.slice(fullest))?;
-    let (set, mut estimate) = settings.host.agree(slices.solve(fullest, &slice, &stated, &mut job))?;
+    let part = settings.host.agree(parts.tomograph.part(fullest))?;
+    let (set, mut estimate) = settings.host.agree(parts.solve(fullest, &part, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
-    let mut facts = ImageFacts { data_shape: slicer.shape.to_vec(), centre: Some(centre), notes, ..Default::default() };
+    let mut facts = parts.facts(&part, &estimate, &mut job)?;
 
-    if let [count, _, _] = shape[..] {
-        stated.carried = tuning(&estimate);
-        let mut bands = PlaneBands::default();
-        let mut solve_slice = |k: usize, job: &mut Job| {
-            let mut take = |found: Estimate<Vec<f64>>| {
-                bands.add(slices.places(k), found.band.filter(|_| wants_band));
-                found.outcome.solution
-            };
-            if k == fullest {
-                return Ok(Some(take(estimate.clone())));
-            }
-            let slice = sinograms.slice(k)?;
-            if job.is_interrupted() || slice.values.iter().all(|value| value.is_nan()) {
-                return Ok(None);
-            }
-            let (_, found) = slices.solve(k, &slice, &stated, job)?;
-            // Half a slice would pass for a whole one.
-            Ok((!job.is_interrupted()).then(|| take(found)))
-        };
-        // A band needs all slices at hand.
-        let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
-        match stack::deliver(&shape, &mut solve_slice, destination.as_deref(), &mut job)? {
-            Some(volume) => {
-                estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());
-                estimate.outcome.solution = volume;
-            }
-            None => (facts.written, shape) = (destination, slice_shape),
-        }
+    if shape != part_shape {
+        parts.stated.carried = tuning(&estimate);
         let basis = format!("the choices, the fit and its figures are those of slice {fullest} (from 0)");
-        facts.notes.push(("stack", format!("{}; {basis}", counted(count, "slice"))));
+        facts.notes.push(("stack", format!("{}; {basis}", counted(shape[0], "slice"))));
+        facts.written = parts.solve_the_others(&mut estimate, &mut job)?;
+        if facts.written.is_some() {
+            shape = part_shape;
+        }
     }
-    sinograms.warnings.drain(..).for_each(|words| job.log.warn_that(Warning::Input, words));
-    let parameters =
-        Vec::from_iter(centre_sd.map(|sd| Parameter { name: centre::NAME.into(), value: centre, sd, set: None }));
-    as_image(Answer { samples, data: slice.values.into(), parameters, ..job.answer(&set, estimate) }, shape, facts)
+    let parameters = parts.parameters();
+    let Tomograph { sinograms, samples, .. } = parts.tomograph;
+    sinograms.warnings.into_iter().for_each(|words| job.log.warn_that(Warning::Input, words));
+    as_image(Answer { samples, data: part.values.into(), parameters, ..job.answer(&set, estimate) }, shape, facts, None)
 }
 
-/// The scan with the centre that a parameter gives it, and else any range in which that is to be found.
-fn with_its_parameter(scan: &Scan, settings: &Settings) -> Result<(Scan, Option<(f64, f64)>)> {
-    let Some(declared) = settings.parameters.first() else { return Ok((scan.clone(), None)) };
-    let what = Setting::Param.with(centre::NAME);
-    ensure(!declared.is_each, Setting::ParamEach.with(centre::NAME), "is one for all slices")?;
-    ensure(scan.options.centre.is_none(), what, format_args!("is given by {} already", Setting::Centre))?;
-    Ok(match declared.value {
-        Value::Known(bin) => (scan.clone().centre(bin), None),
-        Value::Within(low, high) => (scan.clone(), Some((low, high))),
-    })
+/// What the parameters say of the axis.
+fn sought(scan: &Scan, settings: &Settings) -> Result<Sought> {
+    let mut sought = Sought::default();
+    for declared in &settings.parameters {
+        let what = Setting::Param.with(&declared.name);
+        ensure(!declared.is_each, Setting::ParamEach.with(&declared.name), "is one for all slices")?;
+        let (Value::Known(low @ high) | Value::Within(low, high)) = declared.value;
+        if declared.name == CENTRE {
+            ensure(scan.options.centre.is_none(), what, format_args!("is given by {} already", Setting::Centre))?;
+            sought.centre = Some((low, high));
+        } else {
+            ensure(
+                !scan.is_cone,
+                what,
+                format_args!("does not go with {}, whose axis must be upright", Setting::Cone),
+            )?;
+            sought.tilt = Some((low, high));
+        }
+    }
+    Ok(sought)
 }
 
 fn tuning(estimate: &Estimate<Vec<f64>>) -> Option<Carried> {
     estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen))
 }
 
-impl<'a> Slices<'a> {
-    /// Those of slice k's pixels in the volume.
+impl Parts<'_> {
+    /// Those of part k's pixels in the answer.
     fn places(&self, k: usize) -> Vec<usize> {
-        let pixels = self.slicer.shown().len();
-        (k * pixels..(k + 1) * pixels).collect()
+        (k * self.pixels..(k + 1) * self.pixels).collect()
     }
 
-    fn data_set<'s>(&self, slicer: &'s Slicer, k: usize, slice: &Slice, stated: &Assumptions) -> Result<DataSet<'s>> {
+    fn data_set(&self, slicer: &Slicer, k: usize, part: &Part, stated: &Assumptions) -> Result<DataSet<'static>> {
         let OfUnknowns { start, bounds } = self.given.at(&self.places(k));
-        slicer.data_set(slice, start.as_deref(), &stated.within(bounds), &self.settings.selection)
+        slicer.data_set(part, start.as_deref(), &stated.within(bounds), &self.settings.selection)
     }
 
-    fn solve(
-        &self,
-        k: usize,
-        slice: &Slice,
-        stated: &Assumptions,
-        job: &mut Job,
-    ) -> Result<(DataSet<'a>, Estimate<Vec<f64>>)> {
-        let set = self.data_set(self.slicer, k, slice, stated)?;
-        let mut estimate = solve(&set, &self.slicer.radon, job)?;
-        if let Some(off_centre) = self.off_centre.as_ref().filter(|_| estimate.band.is_some() && !job.is_interrupted())
-        {
-            let alike = Assumptions { carried: tuning(&estimate), ..stated.clone() };
-            let mut settings = self.settings.clone();
-            settings.computation.band = false;
-            let there = job.aside(&settings, &self.data_set(off_centre, k, slice, &alike)?)?.outcome.solution;
+    fn solve(&self, k: usize, part: &Part, job: &mut Job) -> Result<(DataSet<'static>, Estimate<Vec<f64>>)> {
+        let slicer = self.tomograph.slicer(k, 0.0)?;
+        let set = self.data_set(&slicer, k, part, &self.stated)?;
+        if self.settings.computation.method() == MethodName::Fbp {
+            return Ok((set, self.back_projection(&slicer, part, job)?));
+        }
+        let mut estimate = solve(&set, &*slicer.operator, job)?;
+        let wants_band = self.settings.computation.band && estimate.band.is_some() && !job.is_interrupted();
+        if let Some(sd) = self.tomograph.axis.sd_of(k).filter(|_| wants_band) {
+            let alike = Assumptions { carried: tuning(&estimate), ..self.stated.clone() };
+            let off_centre = self.data_set(&self.tomograph.slicer(k, sd)?, k, part, &alike)?;
+            let there = job.aside(&self.settings.without_a_band(), &off_centre)?.outcome.solution;
             let q = &estimate.outcome.solution;
-            let change = minus(&picked(&there, off_centre.shown()), q);
-            let bounds = stated.within(self.given.at(&self.places(k)).bounds).bounds;
+            let change = minus(&picked(&there, slicer.shown()), q);
+            let bounds = self.stated.within(self.given.at(&self.places(k)).bounds).bounds;
             estimate.band =
                 estimate.band.take().filter(|_| !job.is_interrupted()).map(|band| band.widened(q, &[change], &bounds));
         }
         Ok((set, estimate))
+    }
+
+    fn back_projection(&self, slicer: &Slicer, part: &Part, job: &mut Job) -> Result<Estimate<Vec<f64>>> {
+        let clock = Instant::now();
+        let image = slicer.back_projection(&part.values, self.tomograph.is_cut_off);
+        let fit = slicer.operator.image(&image)?;
+        let residual: Vec<f64> = minus(&part.values, &fit).into_iter().filter(|value| value.is_finite()).collect();
+        job.add_time_since(clock);
+        job.is_asked_to_stop(norm(&residual));
+        Ok(Estimate::direct("filtered back-projection", picked(&image, slicer.shown()), fit, norm(&residual)))
+    }
+
+    /// Makes the `estimate` that of the whole stack, unless that goes to a file slice by slice. Returns that file.
+    fn solve_the_others(
+        &mut self,
+        estimate: &mut Estimate<Vec<f64>>,
+        job: &mut Job,
+    ) -> Result<Option<std::path::PathBuf>> {
+        let (settings, shape) = (self.settings, self.tomograph.shape.clone());
+        let wants_band = settings.computation.band;
+        let mut bands = PlaneBands::default();
+        let mut solve_slice = |k: usize, job: &mut Job| {
+            let found = if k == self.tomograph.fullest {
+                estimate.clone()
+            } else {
+                let part = self.tomograph.part(k)?;
+                if job.is_interrupted() || part.values.iter().all(|value| value.is_nan()) {
+                    return Ok(None);
+                }
+                let (_, found) = self.solve(k, &part, job)?;
+                // Half a slice would pass for a whole one.
+                if job.is_interrupted() {
+                    return Ok(None);
+                }
+                found
+            };
+            bands.add(self.places(k), found.band.filter(|_| wants_band));
+            Ok(Some(found.outcome.solution))
+        };
+        // A band needs all slices at hand.
+        let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
+        let Some(volume) = stack::deliver(&shape, &mut solve_slice, destination.as_deref(), job)? else {
+            return Ok(destination);
+        };
+        estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());
+        estimate.outcome.solution = volume;
+        Ok(None)
+    }
+
+    /// Those of the fullest `part`.
+    fn facts(&self, part: &Part, estimate: &Estimate<Vec<f64>>, job: &mut Job) -> Result<ImageFacts> {
+        let Tomograph { sinograms, axis, notes, fullest, .. } = &self.tomograph;
+        let mut found = estimate.account.tuned.iter().flat_map(|tuned| &tuned.offsets);
+        let mut factors = |is_there: bool| {
+            is_there
+                .then(|| found.next())
+                .flatten()
+                .map(|offsets| offsets.iter().map(|offset| (-offset).exp()).collect())
+        };
+        let (gains, beam) = (factors(part.has_gains()), factors(part.air.is_some()));
+        let rms = |values: &[f64]| mean(values.iter().map(|value| value * value)).sqrt();
+        let draws_rings = rms(&part.gains) > OFF_THE_GRID / 2.0 * rms(&part.values);
+        for (is_there, what) in [
+            (draws_rings, "the bins' gains are uneven"),
+            (part.air.is_some(), "the air is not at zero, as when the beam drifts"),
+        ] {
+            if is_there && !self.stated.is_image {
+                job.log.warn_that(
+                    Warning::Input,
+                    format!("{what}, and only a penalty such as the default's allows for that"),
+                );
+            }
+        }
+        let (data_shape, centre) =
+            (self.tomograph.slicer(*fullest, 0.0)?.shape, sinograms.window().in_the_file(axis.centre));
+        Ok(ImageFacts { data_shape, centre: Some(centre), gains, beam, notes: notes.clone(), ..Default::default() })
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let (axis, window) = (self.tomograph.axis, self.tomograph.sinograms.window());
+        let centre = axis.centre_sd.map(|sd| (CENTRE, window.in_the_file(axis.centre), sd * window.binning as f64));
+        let found = centre.into_iter().chain(axis.tilt_sd.map(|sd| (TILT, axis.tilt, sd)));
+        found.map(|(name, value, sd)| Parameter { name: name.into(), value, sd, set: None }).collect()
     }
 }

@@ -54,6 +54,7 @@ impl Settings {
         positive(Setting::Smooth, self.smooth.unwrap_or(1.0))?;
         self.assumptions.check(&mut stated)?;
         self.computation.check(&mut stated)?;
+        stated.note_if(self.start.is_some(), Setting::Start);
         stated.note_if(self.lower.is_some(), Setting::Lower);
         stated.note_if(self.upper.is_some(), Setting::Upper);
         stated.note_if(self.shape.is_some() || self.grids.is_some(), Setting::Shape);
@@ -78,6 +79,10 @@ impl Settings {
             Some(format) => format.check(shape),
             None => fits("the image", 16.0 * pixels),
         }
+    }
+
+    pub fn without_a_band(&self) -> Self {
+        Self { computation: Computation { band: false, ..self.computation.clone() }, ..self.clone() }
     }
 
     pub fn image_format(&self) -> Option<ImageFormat> {

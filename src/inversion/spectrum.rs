@@ -6,6 +6,7 @@ use super::single;
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::functional::Quadratic;
+use crate::instrument::scan::axis::Sought;
 use crate::instrument::scan::tomography::Tomograph;
 use crate::instrument::{Blurred, Data, DataSet, Forward, Imaging, Log, Number, Rows, System};
 use crate::precision::VISIBLE;
@@ -31,12 +32,13 @@ pub(super) fn eigenvalues(
     };
     let (values, converged) = match forward.images() {
         Some(Imaging::Scan(scan)) => {
-            let mut tomograph = Tomograph::open(scan, None, selection, &|_| Ok(()), &mut log)?;
-            let slice = tomograph.sinograms.slice(tomograph.fullest)?;
-            of_set(tomograph.slicer.data_set(&slice, None, assumptions, selection)?)?
+            let mut tomograph = Tomograph::open(scan, Sought::default(), selection, &|_| Ok(()), &mut log)?;
+            let slice = tomograph.part(tomograph.fullest)?;
+            let slicer = tomograph.slicer(tomograph.fullest, 0.0)?;
+            of_set(slicer.data_set(&slice, None, assumptions, selection)?)?
         }
-        Some(Imaging::Blur { data, response }) => {
-            let blurred = Blurred::read(data, response, selection, &mut log)?;
+        Some(Imaging::Blur(exposure)) => {
+            let blurred = Blurred::read(exposure, selection, &mut log)?;
             of_set(blurred.data_set(0, &blurred.blur(0)?, None, assumptions, selection)?)?
         }
         None => of_set(single::build(forward, data, settings, &mut log)?)?,

@@ -6,7 +6,7 @@ use super::search::{Declared, Model, Source, check_names, made_somewhere};
 use super::{Answer, Data, Forward, Inversion, Nodes};
 use crate::error::{Result, ensure};
 use crate::instrument::kernel::pulse::SHIFT;
-use crate::instrument::scan::centre;
+use crate::instrument::scan::axis::{CENTRE, TILT};
 use crate::instrument::{Imaging, Log};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
@@ -103,9 +103,9 @@ impl<'a> Inversion<'a> {
         if let Some(Imaging::Scan(_)) = self.forward.images() {
             for Declared { name, .. } in parameters {
                 ensure(
-                    name == centre::NAME,
+                    [CENTRE, TILT].contains(&name.as_str()),
                     Setting::Param.with(name),
-                    format_args!("a scan has only `{}`", centre::NAME),
+                    format_args!("a scan has only `{CENTRE}` and `{TILT}`"),
                 )?;
                 used[0].0.push(name.clone());
             }

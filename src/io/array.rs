@@ -32,6 +32,15 @@ impl Array {
         self.shape.iter().filter(|&&length| length > 1).count() <= 1
     }
 
+    /// From values with the first axis fastest, as MATLAB has them.
+    pub(super) fn by_columns(shape: Vec<usize>, values: Values) -> Result<Self> {
+        let values = match values {
+            Values::Real(values) => Values::Real(by_rows(&values, &shape)?),
+            Values::Complex(values) => Values::Complex(by_rows(&values, &shape)?),
+        };
+        Ok(Self { shape, values })
+    }
+
     /// The table that has these columns, of which there is one at least.
     pub(super) fn side_by_side(columns: &[Values]) -> Result<Self> {
         let rows = columns[0].len();
@@ -61,6 +70,16 @@ impl Array {
             Ok(())
         })
     }
+}
+
+fn by_rows<T: Scalar>(by_columns: &[T], shape: &[usize]) -> Result<Vec<T>> {
+    memory::fits("the variable", size_of_val(by_columns) as f64)?;
+    let mut places = Places::new(shape, true);
+    let mut entries = vec![T::ZERO; by_columns.len()];
+    for &value in by_columns {
+        entries[places.advance()] = value;
+    }
+    Ok(entries)
 }
 
 impl Loaded<Array> {

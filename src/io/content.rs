@@ -7,8 +7,9 @@ use super::loaded::Loaded;
 use super::source::Source;
 use super::triplets::Triplets;
 use super::variable::Variable;
-use super::{malformed, matlab, npz, quoted, workbook};
+use super::{hdf5, malformed, matlab, npz, quoted, workbook};
 use crate::error::Result;
+use std::path::Path;
 
 /// The first four are read from their bytes when it is known what is wanted of them.
 pub(super) enum Content {
@@ -23,22 +24,28 @@ pub(super) enum Content {
 
 impl Content {
     /// The summary names the wrappings. `decimal` is the mark for a sheet's numbers.
-    pub(super) fn of(source: &Source, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
+    pub(super) fn of(source: &Source, path: &Path, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
         match Format::of(source)? {
             Format::Gzip => {
                 let source = gunzip(source)?;
-                Ok(Self::unpacked(Format::of(&source)?, &source, part, decimal)?.within("gzip"))
+                Ok(Self::unpacked(Format::of(&source)?, &source, path, part, decimal)?.within("gzip"))
             }
-            format => Self::unpacked(format, source, part, decimal),
+            format => Self::unpacked(format, source, path, part, decimal),
         }
     }
 
-    fn unpacked(format: Format, source: &Source, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
+    fn unpacked(
+        format: Format,
+        source: &Source,
+        path: &Path,
+        part: Option<&str>,
+        decimal: char,
+    ) -> Result<Loaded<Self>> {
         let whole = |content| match part {
             None => Ok(Loaded::bare(content)),
             Some(name) => Err(malformed(
                 None,
-                format_args!("the file has no part {}: only .mat, .npz and .xlsx have parts", quoted(name)),
+                format_args!("the file has no part {}: only .mat, .npz, .xlsx and HDF5 have parts", quoted(name)),
             )),
         };
         match format {
@@ -47,6 +54,10 @@ impl Content {
             Format::Text => whole(Self::Text(source.clone())),
             Format::Gzip => Err(malformed(None, "the file is compressed with gzip twice: unpack it once")),
             Format::Matlab => Self::variables(part, |name| matlab::read(source, name)),
+            Format::Hdf5 => {
+                let file = hdf5::File::open(source, path)?;
+                Self::variables(part, |name| file.variable(name))
+            }
             Format::Zip => {
                 let mut zip = Zip::new(source)?;
                 if zip.has("xl/workbook.xml") {

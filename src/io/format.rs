@@ -13,22 +13,20 @@ pub(super) enum Format {
     Gzip,
     Zip,
     Matlab,
+    Hdf5,
 }
 
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// HDF5 may begin after a block of this size for the writer's own use, as in MATLAB's v7.3.
 const USER_BLOCK: usize = 512;
 
-const IN_HDF5: &str = "HDF5: save the dataset as .npy, as in numpy.save('a.npy', h5py.File(FILE)[NAME])";
 const PICTURE: &str = "a picture, which is read only where an image is wanted, and not from gzip or zip";
 
 /// How files begin that are not read, what they are, and the way round.
-const FOREIGN: [(&[u8], &str); 11] = [
+const FOREIGN: [(&[u8], &str); 9] = [
     (b"\x89PNG", PICTURE),
     (b"II*\0", PICTURE),
     (b"MM\0*", PICTURE),
-    (b"MATLAB 7.3", "MATLAB's v7.3, which is HDF5: save it with -v7"),
-    (b"\x89HDF", IN_HDF5),
     (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx without a password, or as CSV"),
     (b"\xfd7zXZ\0", "compressed with xz: unpack it first"),
     (b"BZh91AY&SY", "compressed with bzip2: unpack it first"),
@@ -48,12 +46,14 @@ impl Format {
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Ok(Self::Npy),
             [0x1f, 0x8b, ..] => Ok(Self::Gzip),
             [b'P', b'K', 3, 4, ..] => Ok(Self::Zip),
+            _ if head.starts_with(HDF5) || head.get(USER_BLOCK..) == Some(HDF5) => Ok(Self::Hdf5),
             // The version, and a mark of the byte order.
             _ if matches!(head.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")) && head.starts_with(b"MATLAB") => {
                 Ok(Self::Matlab)
             }
-            _ if head.starts_with(b"MATLAB 5") => refusal("a MATLAB file whose header is damaged or cut short"),
-            _ if head.get(USER_BLOCK..) == Some(HDF5) => refusal(IN_HDF5),
+            _ if head.starts_with(b"MATLAB 5") || head.starts_with(b"MATLAB 7.3") => {
+                refusal("a MATLAB file whose header is damaged or cut short")
+            }
             _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => refusal("a tar archive: unpack it first"),
             _ => Self::of_text(source),
         }

@@ -33,7 +33,7 @@ pub struct Input {
 }
 
 impl Input {
-    /// Opens a file, or reads a pipe to its end. `FILE:NAME` is a variable of a `.mat`, an array of a `.npz` or a
+    /// Opens a file, or reads a pipe to its end. `FILE:NAME` is a variable of a `.mat`, an array of a `.npz` or of HDF5, or a
     /// sheet of a `.xlsx`, and `FILE:t,y` is those vectors as the columns of a table.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
@@ -48,6 +48,10 @@ impl Input {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(super) fn part(&self) -> Option<&str> {
+        self.part.as_deref()
     }
 
     pub(super) fn source(&self) -> &Source {
@@ -145,7 +149,7 @@ impl Input {
 
     /// Unpacks the file for `reader`, and names it in any error.
     pub(super) fn read<T>(&self, reader: impl FnOnce(Content) -> Result<Loaded<T>>) -> Result<Loaded<T>> {
-        let unpacked = Content::of(&self.source, self.part.as_deref(), self.layout.decimal.unwrap_or('.'));
+        let unpacked = Content::of(&self.source, &self.path, self.part.as_deref(), self.layout.decimal.unwrap_or('.'));
         in_file(&self.path, unpacked.and_then(|unpacked| Ok(reader(unpacked.content)?.within(&unpacked.summary))))
     }
 }

@@ -1,10 +1,11 @@
-//! Users' files and formulas: text tables as people save them, Matrix Market, NumPy, MATLAB, Excel, and kernels.
+//! Users' files and formulas: text tables as people save them, Matrix Market, NumPy, MATLAB, HDF5, Excel, and kernels.
 
 mod archive;
 mod array;
 mod content;
 pub(crate) mod expression;
 mod format;
+pub(crate) mod hdf5;
 pub(crate) mod image;
 mod input;
 mod lines;

@@ -65,6 +65,15 @@ impl Descent {
         self.lipschitz
     }
 
+    /// The data's pull on the entries that the last step has moved to `at`. Bounds hold the others.
+    pub fn pull_on_the_free(&self, at: &Point) -> f64 {
+        sum(
+            (&self.gradient, &at.q, &self.next.q),
+            |gradient, now, before| if now == before { 0.0 } else { gradient * gradient },
+        )
+        .sqrt()
+    }
+
     /// Moves `at`, where the last step ended, towards the minimum of the misfit + strength·penalty.
     pub fn step(
         &mut self,

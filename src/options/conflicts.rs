@@ -30,11 +30,24 @@ const fn needs(these: Patterns, one_of: Patterns, why: &'static str) -> Row {
     Row { these, with: &[], unless: one_of, why }
 }
 
-const FORWARD_MODELS: Patterns = &[Any(Matrix), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)];
-const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)];
-const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram)];
+const FORWARD_MODELS: Patterns =
+    &[Any(Matrix), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram), Any(Projections)];
+const WITH_A_GRID: Patterns = &[Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram), Any(Projections)];
+const TABLES: Patterns = &[Any(Kernel2), Any(Psf), Any(Sinogram), Any(Projections)];
 const COLUMNS: Patterns = &[Any(X), Any(Y), Any(SigmaColumn), Any(Each)];
-const GEOMETRY: Patterns = &[Any(Angles), Any(Centre), Any(Flat), Any(Dark), Any(Bin), Any(Size), Any(Pixel), Any(Fan)];
+const SCANS: Patterns = &[Any(Sinogram), Any(Projections)];
+const GEOMETRY: Patterns = &[
+    Any(Angles),
+    Any(Centre),
+    Any(Flat),
+    Any(Bin),
+    Any(Size),
+    Any(Pixel),
+    Any(Fan),
+    Any(Cone),
+    Any(Rows),
+    Any(Binning),
+];
 const SECOND_FACTOR: Patterns = &[Any(Axis), Any(Axis2)];
 const EQUATIONS: Pattern = Is(Pde, &["heat", "heat-source", "helmholtz", "thermoacoustic", "conductivity"]);
 const IN_TIME: Pattern = Is(Pde, &["heat", "heat-source", "thermoacoustic"]);
@@ -60,7 +73,7 @@ const PROJECTING_METHODS: &[&str] = &[
 ];
 const PRIORS: Patterns = &[Except(Prior, &["auto"]), Any(PriorModel), Any(Penalty), Any(Strength)];
 const GRID_PRIORS: Patterns = &[Except(Prior, &["auto", "plain"]), Any(PriorModel), Any(Penalty)];
-const PENALTIES: Patterns = &[Is(Prior, &["edges", "sparse"]), Any(Penalty), Any(Strength)];
+const PENALTIES: Patterns = &[Is(Prior, &["edges", "shading", "sparse"]), Any(Penalty), Any(Strength)];
 const SHAPED_NOISE: Patterns = &[Except(Noise, &["auto", "white"]), Any(NoiseModel)];
 const NEEDS_ENTRIES: &str = "it is stated entry by entry, and that inner product mixes the entries";
 
@@ -81,7 +94,7 @@ const TABLE: &[Row] = &[
     excludes(&[Any(Response)], &[Any(Kernel2)], "it is convolved with one curve"),
     excludes(
         &[Any(Joint)],
-        &[Any(Kernel2), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)],
+        &[Any(Kernel2), Any(Model), Any(Pde), Any(Psf), Any(Sinogram), Any(Projections)],
         "they are for kernels and matrices",
     ),
     excludes(&[Any(Each)], &[Any(Joint)], "one gives each curve a q of its own, and the other all sets the same"),
@@ -92,11 +105,32 @@ const TABLE: &[Row] = &[
     needs(&[Any(Cells)], &[Any(Model), Any(Pde)], "it sets the grid of a model or an equation"),
     needs(&[Any(AddNoise), Any(Seed)], &[Any(Model)], "it says how a model problem is made"),
     needs(&[Any(MatrixLines)], &[Any(Matrix)], "it chooses the lines of a matrix"),
-    needs(GEOMETRY, &[Any(Sinogram)], "it describes a scan"),
+    needs(GEOMETRY, SCANS, "it describes a scan"),
     needs(&[Any(Sinogram)], &[Any(Angles)], "each view has a direction"),
-    needs(&[Any(Dark)], &[Any(Flat)], "only counts have a dark level"),
+    needs(&[Any(Dark)], &[Any(Flat), Any(Projections), Any(Psf)], "only counts have a dark level"),
+    excludes(&[Any(Cone)], &[Any(Fan)], "a cone has the fan's distances itself"),
+    excludes(&[Any(Binning)], &[Any(Sigma)], "a merged bin has another noise than the file's own"),
+    needs(&[Is(Method, &["fbp"])], SCANS, "it is for scans"),
+    excludes(
+        &[Is(Method, &["fbp"])],
+        &[
+            Any(Term),
+            Any(Start),
+            Any(Smooth),
+            Any(Total),
+            Any(Tikhonov),
+            Any(Restart),
+            Any(RestartOn),
+            Any(Patience),
+            Any(Sigma),
+            Except(Noise, &["auto", "white"]),
+            Any(MaxIter),
+            Any(Tol),
+        ],
+        "it is one formula, which fits nothing",
+    ),
     needs(&[Any(Psf)], &[Any(Data)], "those are what the response has blurred"),
-    excludes(&[Any(Data)], &[Any(Sinogram)], "the sinogram is the data"),
+    excludes(&[Any(Data)], SCANS, "the sinogram is the data"),
     excludes(&[Is(Data, &["twice"])], &[Any(Psf)], "the blurred image is the data"),
     excludes(COLUMNS, TABLES, "its data are one array, and no column of that stands alone"),
     needs(&[Any(X)], &[Any(Kernel), Any(Model), Any(Pde)], "only a kernel or an equation depends on x"),
@@ -141,13 +175,13 @@ const TABLE: &[Row] = &[
     },
     // Priors and constraints.
     needs(
-        &[Is(Prior, &["smooth", "edges"])],
-        &[Any(Shape), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram)],
+        &[Is(Prior, &["smooth", "edges", "shading"])],
+        &[Any(Shape), Any(Kernel), Any(Model), Any(Pde), Any(Psf), Any(Sinogram), Any(Projections)],
         "it compares neighbours, so the unknowns must lie on a grid",
     ),
     needs(
         &[Any(Strength)],
-        &[Is(Prior, &["edges", "smooth", "sparse"]), Any(Penalty)],
+        &[Is(Prior, &["edges", "shading", "smooth", "sparse"]), Any(Penalty)],
         "it is the factor of one penalty, such as edges, smooth or sparse",
     ),
     needs(&[Is(Prior, &["custom"])], &[Any(PriorModel), Any(Penalty)], "that is what it stands for"),
@@ -233,9 +267,10 @@ const TABLE: &[Row] = &[
     Row {
         these: &[Any(Param), Any(ParamEach), Any(Joint)],
         with: &[Any(Mpi)],
-        unless: &[Any(Sinogram)],
+        unless: SCANS,
         why: "a search makes many choices, which ranks that differ in their last bits would not all make alike",
     },
+    excludes(&[Any(Cone)], &[Any(Mpi)], "its slices are one problem"),
     excludes(&[Any(OneSlice)], &[Any(Mpi)], "the ranks share out the slices of a stack"),
 ];
 

@@ -251,19 +251,27 @@ settings! {
             "The response that has blurred {Data}, in 1 to 3 dimensions: TIFF, PNG, .npy or a table";
         Sinogram: "sinogram", "Forward::tomography", Reals "FILE", BOTH,
             "A scan, with a row for each angle; or a stack of them";
-        Angles: "angles", "Scan::new", Reals "ANGLES", BOTH,
-            "Its angles in degrees: lin:A:B:N with both ends, or a file";
+        Projections: "projections", "Scan::projections", Reals "FILE", BOTH,
+            "A scan as angles × rows × bins: a stack, a folder of numbered TIFF files, or HDF5. Data Exchange and NXtomo \
+             files bring their own flats, darks and angles";
+        Angles: "angles", "Scan::angles", Reals "ANGLES", BOTH,
+            "A scan's angles in degrees: lin:A:B:N with both ends, or a file";
+        Rows: "rows", "Scan::rows", Interval "A:B", BOTH,
+            "Only the detector's rows from A up to B, counted from 0 and without B; either end may be empty";
+        Binning: "binning", "Scan::binning", Count "K", BOTH, "Take K × K bins as one";
         Centre: "centre", "centre", Number "C", BOTH,
             "The bin under the axis of rotation, from 0 [default: found from the data]";
         Flat: "flat", "Scan::flat", Reals "FILE|LEVEL", BOTH,
             "The sinogram is counts, and these are the counts without the object: frames, or one level";
-        Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The counts without the beam";
+        Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The counts without the beam, or for {Psf} the camera's offset";
         Bin: "bin", "bin", Number "W", BOTH, "The width of a bin [default: 1]";
         Size: "size", "size", Count "N", BOTH,
             "The pixels along a side of the image [default: the number of bins]";
         Pixel: "pixel", "pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
         Fan: "fan", "fan", Pair "SOURCE,DETECTOR", BOTH,
             "A flat fan beam: the source's distances to the axis and to the detector";
+        Cone: "cone", "Scan::cone", Pair "SOURCE,DETECTOR", BOTH,
+            "A circular cone beam with those distances. Bins are square, and the central ray meets the middle row";
     }
     Known {
         Nonneg: "nonneg", "nonnegative", Flag, SOLVE, "Keep q ≥ 0";

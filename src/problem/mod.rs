@@ -32,7 +32,7 @@ pub use grid_map::GridMap;
 pub use heat::{Heat, HeatSetup};
 pub use helmholtz::{Helmholtz, HelmholtzSetup};
 pub use quadrature::Quadrature;
-pub use radon::{Radon, RadonSetup};
+pub use radon::{ConeBeam, Radon, RadonSetup};
 pub use refinement::coarse_to_fine;
 pub use thermoacoustic::{Thermoacoustic, ThermoacousticSetup};
 

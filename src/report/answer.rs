@@ -46,6 +46,9 @@ pub struct Answer {
 pub(crate) struct ImageFacts {
     pub data_shape: Vec<usize>,
     pub centre: Option<f64>,
+    /// A scan's factors on its flat, for each bin and for each view.
+    pub gains: Option<Vec<f64>>,
+    pub beam: Option<Vec<f64>>,
     /// The data's own, where a PNG can keep them.
     pub levels: Option<Levels>,
     /// Where a stack's slices went, if the answer holds only one of them.

@@ -8,6 +8,7 @@ use crate::io::image::{ImageFormat, Levels, write_complex, write_whole};
 use crate::io::{Output, Values};
 use crate::options::Setting;
 use crate::regularize::Band;
+use crate::statistics::quantile;
 use crate::words::{counted, digits};
 use std::path::Path;
 
@@ -53,6 +54,25 @@ impl Answer {
     /// For a scan, the bin under the axis of rotation that was used, counted from 0.
     pub fn centre(&self) -> Option<f64> {
         self.image.as_ref()?.centre
+    }
+
+    /// For a scan whose flat has missed some, each bin's gain. Of a stack, they are those of the slice that the fit is of.
+    pub fn gains(&self) -> Option<&[f64]> {
+        self.image.as_ref()?.gains.as_deref()
+    }
+
+    /// For a scan whose beam has drifted, its strength in each view, as a share of that in the flat.
+    pub fn beam(&self) -> Option<&[f64]> {
+        self.image.as_ref()?.beam.as_deref()
+    }
+
+    /// What the summary says of both.
+    pub(super) fn lines_of_the_instrument(&self) -> Vec<(&'static str, String)> {
+        let line = |(topic, factors): (&'static str, Option<&[f64]>)| {
+            let [least, most] = [0.0, 1.0].map(|share| Some(digits(quantile(factors?.iter().copied(), share), 3)));
+            Some((topic, format!("estimated with the image: from {} to {} times the flat", least?, most?)))
+        };
+        [("gains", self.gains()), ("beam", self.beam())].into_iter().filter_map(line).collect()
     }
 
     /// Writes the solution with its shape, if the file's name asks for that. Returns whether it does.

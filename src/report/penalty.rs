@@ -5,6 +5,7 @@ use super::page::Figure;
 use crate::error::Result;
 use crate::infer::{Trial, Tuned};
 use crate::plot::Plot;
+use crate::statement::Floor;
 use crate::words::{counted, digits, listing};
 
 impl Answer {
@@ -13,7 +14,9 @@ impl Answer {
         let all = || std::iter::once(&tuned.chosen).chain(later.clone());
         let strengths = listing(all().map(|tuning| digits(tuning.strength, 3)));
         let mut words = format!("{} of strength {strengths}", tuned.names[tuned.chosen.penalty]);
-        if tuned.is_nonnegative || all().all(|tuning| tuning.nonnegative) {
+        if let Some(level) = tuned.background.filter(|_| tuned.chosen.floor == Floor::Background) {
+            words += &format!(", on a background of {}", digits(level, 4));
+        } else if tuned.is_nonnegative || all().all(|tuning| tuning.floor != Floor::None) {
             words += ", with q ≥ 0";
         }
         if !tuned.trials.is_empty() {
@@ -29,7 +32,12 @@ impl Answer {
         };
         let label = |trial: &Trial| {
             let name = tuned.names[trial.tuning.penalty].split(" (").next().unwrap_or_default();
-            format!("{name}{}", if trial.tuning.nonnegative { ", q ≥ 0" } else { "" })
+            let floor = match trial.tuning.floor {
+                Floor::None => "",
+                Floor::Zero => ", q ≥ 0",
+                Floor::Background => ", on a background",
+            };
+            format!("{name}{floor}")
         };
         let mut plot = Plot::new("Choice of the prior", "strength", "rms error on held-out samples").log_x();
         let mut drawn = Vec::new();

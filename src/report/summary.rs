@@ -104,6 +104,8 @@ impl Answer {
             ("outliers", self.inferred().map(|_| from_one(self.outliers()))),
             ("terms", has_terms.then(|| self.terms.iter().zip(self.terms()).enumerate().map(term).collect())),
             ("centre", self.centre().map(Value::from)),
+            ("gains", self.gains().map(Value::from)),
+            ("beam", self.beam().map(Value::from)),
             ("shape", self.shape().map(Value::from)),
             ("error", self.error().map(Value::from)),
             ("algorithm", self.estimate.account.algorithm.map(Value::from)),
@@ -136,6 +138,7 @@ impl Answer {
         lines.extend(self.lambda().filter(|_| self.inferred().is_none()).map(|lambda| ("lambda", digits(lambda, 3))));
         lines.extend(self.findings());
         lines.extend(self.lines_of_sets());
+        lines.extend(self.lines_of_the_instrument());
         lines.extend(self.lines_of_parameters());
         for (k, (term, found)) in self.terms.iter().zip(self.terms()).enumerate() {
             lines.push(("term", format!("{term}{}: {}", of_set(self.set_of_term(k)), with_sd(found.value, found.sd))));

@@ -19,9 +19,13 @@ pub(super) fn build(options: &Options, names: &[&str], front: Front) -> Result<F
     } else if let Some(equation) = options.get(Setting::Pde) {
         equations::build(equation.typed()?, options)
     } else if let Some(response) = options.get(Setting::Psf) {
-        Ok(Forward::blur(image(response, options)?, image(options.needed(Setting::Data)?, options)?))
-    } else if let Some(sinogram) = options.get(Setting::Sinogram) {
-        scan(sinogram, options).map(Forward::tomography)
+        let blur = Forward::blur(image(response, options)?, image(options.needed(Setting::Data)?, options)?);
+        match options.get(Setting::Dark) {
+            Some(dark) => blur.with_dark(level_or_image(dark, options)?),
+            None => Ok(blur),
+        }
+    } else if options.has(Setting::Sinogram) || options.has(Setting::Projections) {
+        scan(options).map(Forward::tomography)
     } else if options.has(Setting::Kernel2) {
         let first = factor(options, Setting::Kernel, Setting::Grid, Setting::Axis, names)?;
         let second = factor(options, Setting::Kernel2, Setting::Grid2, Setting::Axis2, names)?;
@@ -65,11 +69,20 @@ fn factor(options: &Options, kernel: Setting, grid: Setting, axis: Setting, name
     Ok(Factor::new(options.needed(kernel)?.kernel(names)?, options.needed(grid)?.typed()?, options.vector(axis)?))
 }
 
-fn scan(sinogram: &Given, options: &Options) -> Result<Scan> {
-    let angles = angles(options.needed(Setting::Angles)?, options)?;
-    let mut scan = Scan::new(image(sinogram, options)?, angles);
+fn scan(options: &Options) -> Result<Scan> {
+    let mut scan = match options.get(Setting::Sinogram) {
+        Some(sinogram) => Scan::new(image(sinogram, options)?, angles(options.needed(Setting::Angles)?, options)?),
+        None => Scan::projections(image(options.needed(Setting::Projections)?, options)?),
+    };
     for given in options.iter() {
         scan = match given.setting {
+            Setting::Angles => scan.angles(angles(given, options)?),
+            Setting::Rows => scan.rows(given.parse(text::rows)?),
+            Setting::Binning => scan.binning(given.count()?),
+            Setting::Cone => {
+                let (source, detector) = given.parse(text::pair)?;
+                scan.cone(source, detector)
+            }
             Setting::Centre => scan.centre(given.number()?),
             Setting::Flat => scan.flat(level_or_image(given, options)?),
             Setting::Dark => scan.dark(level_or_image(given, options)?),
@@ -101,6 +114,9 @@ fn level_or_image(given: &Given, options: &Options) -> Result<ImageSource> {
 }
 
 fn image(given: &Given, options: &Options) -> Result<ImageSource> {
+    if let Some(folder) = given.path().filter(|_| given.is_a_folder()) {
+        return Ok(ImageSource::folder(folder));
+    }
     let Some(array) = given.array() else { return Ok(options.samples(given)?.into()) };
     // A single number is an image of one entry.
     let shape = if array.shape.is_empty() { vec![1] } else { array.shape.clone() };

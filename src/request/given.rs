@@ -62,6 +62,10 @@ impl Given {
         if let Value::Text(text) = &self.value { Some(Path::new(text)) } else { None }
     }
 
+    pub fn is_a_folder(&self) -> bool {
+        self.path().is_some_and(Path::is_dir)
+    }
+
     pub fn open(&self) -> Result<Input> {
         if let Some(input) = self.opened.get() {
             return Ok(input.clone());

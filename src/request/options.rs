@@ -66,12 +66,15 @@ impl Options {
 
     /// An `Inversion` cannot lack one, so the table of conflicts has no row for this.
     fn check_forward_model(&self) -> Result<()> {
-        use Setting::{Kernel, Matrix, Model, Pde, Psf, Sinogram};
-        let has_one = [Matrix, Kernel, Model, Pde, Psf, Sinogram].into_iter().any(|setting| self.has(setting));
+        use Setting::{Kernel, Matrix, Model, Pde, Projections, Psf, Sinogram};
+        let has_one =
+            [Matrix, Kernel, Model, Pde, Psf, Sinogram, Projections].into_iter().any(|setting| self.has(setting));
         ensure(
             has_one,
             "the problem",
-            format_args!("give a matrix with {Matrix}, or else {Kernel}, {Model}, {Pde}, {Psf} or {Sinogram}"),
+            format_args!(
+                "give a matrix with {Matrix}, or else {Kernel}, {Model}, {Pde}, {Psf}, {Sinogram} or {Projections}"
+            ),
         )
     }
 

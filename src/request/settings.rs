@@ -69,6 +69,7 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options, names: &[
         Lengths | Time | TimeSteps | Wall | Sensors | Observed | SecondOrder => inversion,
         Conductivity | Capacity | Schedule | Initial | Kappa | Source | Slope | Speed => inversion,
         Psf | Sinogram | Angles | Centre | Flat | Dark | Bin | Size | Pixel | Fan => inversion,
+        Projections | Rows | Binning | Cone => inversion,
         // `data.rs` and `sigma.rs` read these.
         Data | X | Y | Sigma | SigmaColumn | Lines | Delimiter | Decimal | Each => inversion,
         // These are traits of a problem, which no front gives.

@@ -40,9 +40,9 @@ fn samples(options: &Options) -> Result<Vec<Named>> {
     if let Some(Value::Operator { samples, .. }) = options.get(Setting::Matrix).map(|given| &given.value) {
         tables.push(("the operator's dimsd".into(), samples.clone()));
     }
-    if let Some(sinogram) = options.get(Setting::Sinogram) {
+    if let Some(sinogram) = options.get(Setting::Sinogram).filter(|given| !given.is_a_folder()) {
         tables.push(image_axes(sinogram, options)?);
-    } else if options.has(Setting::Psf) {
+    } else if options.has(Setting::Psf) && !options.needed(Setting::Data)?.is_a_folder() {
         tables.push(image_axes(options.needed(Setting::Data)?, options)?);
     } else if let Some(axes) = separable_axes(options)? {
         tables.push((Setting::Data.to_string(), axes));

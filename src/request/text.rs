@@ -40,6 +40,13 @@ pub(super) fn interval(text: &str) -> Parsed<(f64, f64)> {
     ends.ok_or("LOW:HIGH, where either number may be left out")
 }
 
+pub(super) fn rows(text: &str) -> Parsed<std::ops::Range<usize>> {
+    let wanted = "two whole numbers, such as 100:200";
+    let (first, end) = interval(text).map_err(|_| wanted)?;
+    let is_a_row = |end: f64| end.is_infinite() || (end >= 0.0 && end.fract() == 0.0);
+    (is_a_row(first) && is_a_row(end)).then_some(first as usize..end as usize).ok_or(wanted)
+}
+
 pub(super) fn shape(text: &str) -> Parsed<Vec<usize>> {
     text.split('x').map(|size| size.parse().map_err(|_| "whole numbers, such as 200 or 45x20")).collect()
 }

@@ -1,6 +1,6 @@
 //! What is known of q and of the noise. Vectors here are whole, with all real parts before any imaginary ones.
 
-use super::{Bounds, CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Prior, PriorModel};
+use super::{Bounds, CandidateNoise, CandidatePenalty, Carried, Layout, NoiseKind, Offsets, Prior, PriorModel};
 use crate::error::{Result, ensure, finite, non_negative};
 use crate::noise::Sigma;
 use crate::options::{Setting, Stated};
@@ -21,6 +21,10 @@ pub(crate) struct Assumptions {
     pub offset: Option<Vec<f64>>,
     /// The samples that only say that the signal is at least as large.
     pub saturated: Vec<usize>,
+    /// The samples that stand out from their neighbours, and may be zingers or hot pixels.
+    pub suspects: Vec<usize>,
+    /// What the instrument adds to groups of samples.
+    pub offsets: Vec<Offsets>,
 
     pub prior: Option<Prior>,
     /// The user's own Gaussian priors and penalties.
@@ -33,6 +37,8 @@ pub(crate) struct Assumptions {
     pub axes: Option<Vec<Vec<f64>>>,
     /// An image's priors are penalties, and it may turn out to be non-negative.
     pub is_image: bool,
+    /// The level of an even background, which may turn out to lie under all of it.
+    pub background: Option<f64>,
 
     pub bounds: Bounds,
     pub total: Option<f64>,
@@ -58,6 +64,10 @@ impl Assumptions {
             _ if !self.priors.is_empty() => &[],
             Prior::Edges => &[Prior::Edges],
             Prior::Sparse => &[Prior::Sparse],
+            Prior::Shading => &[Prior::Shading],
+            Prior::Auto if self.is_image && self.axes.is_some() => {
+                &[Prior::Edges, Prior::Shading, Prior::Smooth, Prior::Sparse]
+            }
             Prior::Smooth if is_penalised => &[Prior::Smooth],
             Prior::Auto if is_penalised && self.axes.is_some() => &[Prior::Edges, Prior::Smooth, Prior::Sparse],
             Prior::Auto if is_penalised => &[Prior::Sparse],
@@ -70,6 +80,12 @@ impl Assumptions {
     #[cfg(feature = "inversion")]
     pub fn within(&self, cells: super::CellBounds) -> Self {
         Self { bounds: Bounds { cells, ..self.bounds.clone() }, ..self.clone() }
+    }
+
+    /// Whether an image's noise, outliers included, is left to the data. Whoever names a noise or a strength has settled it.
+    #[cfg(feature = "inversion")]
+    pub fn leaves_the_noise_open(&self) -> bool {
+        self.is_image && self.noise() == NoiseKind::Auto && self.strength.is_none()
     }
 
     pub fn has_constraints(&self) -> bool {

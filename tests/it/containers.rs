@@ -1,4 +1,4 @@
-//! gzip, .npz, .mat and .xlsx, against files that `tests/data/formats/make.py` wrote with other programs.
+//! gzip, .npz, .mat, HDF5 and .xlsx, against files that the `make.py` beside them wrote with other programs.
 
 use crate::common::Folder;
 use crate::formats::entries;
@@ -57,8 +57,21 @@ fn every_container_gives_the_same_matrix() {
 }
 
 #[test]
+fn hdf5_and_matlab_s_newest_give_the_same_matrix() {
+    let read = |name: &str| entries(&open(&format!("../scans/{name}"))).expect(name);
+    for name in ["../formats/a.h5", "arrays.h5:half", "v73.mat:A", "v73.mat:sparse", "v73.mat:record/A"] {
+        assert_eq!(read(name), columns(Complex::from), "{name}");
+    }
+    for name in ["arrays.h5:/complex", "v73.mat:complex"] {
+        assert_eq!(read(name), columns(|a| Complex::new(a, 2.0 * a)), "{name}");
+    }
+    assert_eq!(read("arrays.h5:/in/twice"), columns(|a| (2.0 * a).into()));
+    assert_eq!(read("arrays.h5:mask"), columns(|a| f64::from(a != 0.0).into()));
+}
+
+#[test]
 fn vectors_and_sheets_give_columns() {
-    for name in ["plain.mat:t,y", "arrays.npz:t,y"] {
+    for name in ["plain.mat:t,y", "arrays.npz:t,y", "../scans/arrays.h5:t,y", "../scans/v73.mat:t,y"] {
         assert_eq!(open(name).columns(&Pick::All).unwrap().content, curve(), "{name}");
     }
     assert_eq!(open("plain.mat:t").columns(&Pick::Only).unwrap().content, curve()[..1]);
@@ -105,14 +118,16 @@ fn what_cannot_be_read_is_refused_with_the_way_round() {
         ("arrays.npz", "`A`, `t`, `y`"),
         ("two.xlsx", "`Decay`, `A`"),
         ("a.mtx.gz:A", "no part `A`"),
-        ("a.h5", "HDF5: save the dataset as .npy"),
+        ("../scans/arrays.h5", "The file holds `/blosc`, `/complex`"),
+        ("../scans/arrays.h5:note", "no data set of numbers is named `note`"),
+        ("../scans/arrays.h5:blosc", "packed with Blosc"),
+        ("../scans/v73.mat:note", "a variable of their own"),
+        ("../scans/v73.mat:record", "a variable of their own"),
     ];
     for (name, cause) in cases {
         let message = open(name).matrix().unwrap_err().to_string();
         assert!(message.contains(cause) && message.contains(name), "{name}: {message}");
     }
-    let newest = [format!("{:512}", "MATLAB 7.3 MAT-file").into_bytes(), bytes("a.h5")].concat();
-    assert!(Input::from_bytes("test", newest).matrix().unwrap_err().to_string().contains("HDF5: save it with -v7"));
 }
 
 #[test]

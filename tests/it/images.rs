@@ -127,7 +127,9 @@ fn the_centre_is_found_in_a_fan_and_where_the_object_is_cut_off() {
         let scan = fan.map_or(scan.clone(), |fan| scan.fan(fan.source, fan.detector));
         let answer = Inversion::new(Forward::tomography(scan)).max_steps(1).run().unwrap();
         at_most((answer.centre().unwrap() - centre).abs(), 0.057);
-        assert_eq!(answer.warnings().iter().any(|warning| warning.contains("past the detector")), radius > 32.0);
+        assert_eq!(answer.warnings().iter().any(|warning| warning.contains("past the detector")), span < 360.0);
+        // A whole turn shows the wide object half at a time.
+        assert_eq!(answer.shape().unwrap()[0] > 64, radius == 60.0);
     }
 }
 
@@ -306,18 +308,14 @@ fn a_colour_picture_is_sharpened_in_its_own_levels() {
 }
 
 #[test]
-fn a_hot_pixel_is_named_and_a_missing_one_is_bridged() {
+fn a_hot_pixel_is_set_aside_and_a_missing_one_is_bridged() {
     let [seen, truth] = photographed(&Phantom::pebbles(26.0).image(42, 1.0), 42, &[1.0; 9], [3, 3]);
     let mut data = noisy(&seen, 0.01, 3);
     data[500] += 5.0;
     data[810] = f64::NAN;
     let blur = Forward::blur(Image::new(vec![3, 3], vec![1.0; 9]).unwrap(), Image::new(vec![40, 40], data).unwrap());
     let answer = Inversion::new(blur).prior(Prior::Edges).run().unwrap();
-    assert!(
-        answer.outliers() == [810] && answer.warnings()[1].contains("farthest off number 501 "),
-        "{:?}",
-        answer.warnings()
-    );
+    assert!(answer.outliers() == [500, 810] && answer.warnings()[1].contains("1 outlier"), "{:?}", answer.warnings());
     at_most((answer.solution().to_vec::<f64>()[810] - truth[810]).abs(), 2e-3);
 }
 

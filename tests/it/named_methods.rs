@@ -70,7 +70,7 @@ impl Files {
 fn every_method_finds_tikhonov_s_solution_about_the_start() {
     let files = Files::random(9, 3);
     files.folder.write("start.txt", "0.01\n0.01\n0.01\n");
-    for method in MethodName::ALL.iter().filter(|method| **method != MethodName::Auto) {
+    for method in MethodName::ALL.iter().filter(|method| ![MethodName::Auto, MethodName::Fbp].contains(method)) {
         let (q, json) = files.solve(&format!("--method {method} --tikhonov 2e5 --start start.txt"));
         // A mean forgets its first steps like 1/N.
         let limit = if matches!(method, MethodName::AveragedDescent | MethodName::DualDescent) { 1e-3 } else { 1e-6 };

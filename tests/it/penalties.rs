@@ -1,6 +1,6 @@
 //! The penalties, through `verify`.
 
-use illposed::functional::{L1, Penalty, Roughness, TotalVariation};
+use illposed::functional::{Curvature, L1, Penalty, Roughness, TotalVariation};
 use illposed::verify::{self, Law, strategy};
 use illposed::{Euclidean, Space};
 use proptest::prelude::*;
@@ -17,6 +17,7 @@ proptest! {
     ) {
         verify::proximal(&mut TotalVariation::new(&shape)?.within(lower, upper)?, seed)?;
         verify::proximal(&mut Roughness::new(&shape)?.within(lower, upper)?, seed)?;
+        verify::proximal(&mut Curvature::new(&shape)?.within(lower, upper)?, seed)?;
         verify::proximal(&mut L1::new(shape.iter().product()).within(lower, upper)?, seed)?;
     }
 

@@ -49,6 +49,8 @@ named! {
         DualDescent = "dual-descent",
         /// [`MethodX::recursive`](crate::method::MethodX::recursive).
         MethodX = "method-x",
+        /// Filtered back-projection of a scan, and for a cone Feldkamp's: a first look, with nothing regularised.
+        Fbp = "fbp",
     }
 }
 

@@ -15,6 +15,7 @@ use super::texture::Texture;
 use crate::infer::Spread;
 use crate::machine::dense::{axpy, dot, minus};
 use crate::method::composite::Point;
+use crate::space::{Euclidean, Space};
 use crate::statement::{Total, Tuning};
 use crate::statistics::{mean, norm, over};
 use faer::Mat;
@@ -39,7 +40,7 @@ pub(super) fn spread(
     let problem = whitened.problem;
     let (unknowns, samples) = (problem.unknowns(), whitened.samples());
     let (x, coefficients) = estimate.q.split_at(unknowns);
-    let mut constraints = constraints(problem, tuning.nonnegative);
+    let mut constraints = constraints(problem, tuning.floor);
     if constraints.has_bounds() {
         // Cutting the texture off at a bound would add a pedestal, which the real data do not show.
         constraints.total.get_or_insert_with(|| Total::new(vec![1.0; unknowns], x.iter().sum()));
@@ -65,7 +66,9 @@ pub(super) fn spread(
         let object = constraints.nearest(object);
         let signal = whitened.image(&[&object, coefficients].concat());
         let level = level.unwrap_or(norm(&residual) / (samples as f64 - freedom).max(1.0).sqrt());
-        let noise = noise.draw(2 * draw as u64 + 1);
+        let mut noise = noise.draw(2 * draw as u64 + 1);
+        // An offset is as far from its prior's centre as a sample is from its signal.
+        noise.extend(Euclidean::<f64>::new(whitened.rows() - samples).random(2 * draw as u64));
         let mut data = signal.clone();
         axpy(level, &noise, &mut data);
 

@@ -51,6 +51,12 @@ fn patches(layout: &Layout) -> Vec<Vec<usize>> {
 }
 
 impl Fold {
+    /// Neither fits nor scores these rising `samples`.
+    pub fn leave_out(&mut self, samples: &[usize]) {
+        samples.iter().for_each(|&sample| self.seen[sample] = 0.0);
+        self.held_out.retain(|sample| samples.binary_search(sample).is_err());
+    }
+
     fn new(layout: &Layout, held_out: Vec<usize>, guard: usize) -> Self {
         let shape = layout.shape;
         let mut seen = vec![1.0; shape.iter().product()];
@@ -79,7 +85,7 @@ impl Score {
     pub fn add(&mut self, fold: &Fold, whitened: &Whitened, image: &[f64]) {
         let residual = |sample: usize| whitened.residual(image, sample);
         self.held_out.extend(fold.held_out.iter().copied().map(residual));
-        let seen = (0..image.len()).filter(|&sample| fold.seen[sample] > 0.0);
+        let seen = (0..fold.seen.len()).filter(|&sample| fold.seen[sample] > 0.0);
         self.seen.push(mean(seen.map(|sample| residual(sample).powi(2))));
     }
 

@@ -7,7 +7,10 @@ mod bootstrap;
 mod hold_out;
 mod minimiser;
 mod misfit;
+mod offsets;
+mod outliers;
 mod penalty;
+mod points;
 mod search;
 mod simulated_noise;
 mod texture;
@@ -19,7 +22,7 @@ use crate::infer::{Basis, Posterior, Trial, Tuned};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::method::composite::Point;
-use crate::statement::{CandidatePenalty, Carried, Covariance, ScaledProblem, Tuning};
+use crate::statement::{CandidatePenalty, Carried, Covariance, Floor, ScaledProblem, Tuning};
 use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
 pub(crate) use bootstrap::DRAWS;
 use minimiser::{Effort, Halt, Minimiser};
@@ -32,8 +35,8 @@ const VECTORS: f64 = 24.0;
 /// times a trial's. Small problems are often the worst conditioned, and their steps are cheap.
 const TRIAL_STEPS: usize = 100;
 const FEW_ENTRIES: usize = 500;
-/// A fit that leaves more of the data's pull unbalanced is visibly short of its minimum.
-const UNSETTLED: f64 = 0.1;
+/// The background holds nearly all of the data's pull, so points are still spread out when little of that is left over.
+const FOR_POINTS: f64 = 0.01;
 
 pub(super) struct ProximalEngine<'a>(pub &'a Computation);
 
@@ -59,13 +62,15 @@ impl Engine for ProximalEngine<'_> {
         let mut point = self.first_point(whitened);
 
         let usual_steps = (10 * TRIAL_STEPS * FEW_ENTRIES / entries).clamp(TRIAL_STEPS, 10 * TRIAL_STEPS);
-        let tolerance = self.0.tolerance.unwrap_or(1.0 / usual_steps as f64);
-        let trial = Effort { steps: self.0.max_steps.unwrap_or(usual_steps), tolerance: 3.0 * tolerance };
-        let last = Effort { steps: self.0.max_steps.unwrap_or(10 * usual_steps), tolerance };
+        // So many times the usual steps, to such a share of the usual tolerance, unless the user has said otherwise.
+        let effort = |times: usize, share: f64| Effort {
+            steps: self.0.max_steps.unwrap_or(times * usual_steps),
+            tolerance: self.0.tolerance.unwrap_or(share / usual_steps as f64),
+        };
+        let trial = Effort { tolerance: 3.0 * effort(1, 1.0).tolerance, ..effort(1, 1.0) };
 
         let given = given(problem).map(|tuning| units.convert(tuning, -1));
-        let mut tuning =
-            given.unwrap_or(Tuning { penalty: 0, strength: 0.0, nonnegative: false, outlier: f64::INFINITY });
+        let mut tuning = given.unwrap_or(with_strength(0.0));
         let mut found = Posterior { noise, ..Posterior::nothing(problem) };
         let mut held_out_level = None;
         let mut trials = Vec::new();
@@ -86,11 +91,14 @@ impl Engine for ProximalEngine<'_> {
             }
         }
 
-        let all = vec![1.0; whitened.samples()];
+        let last = if minimiser.is_of_points(tuning) { effort(100, FOR_POINTS) } else { effort(10, 1.0) };
+        let mut seen = vec![1.0; whitened.samples()];
         let finish = |()| {
-            let imbalance = minimiser.minimise(tuning, &all, &mut point, last)?;
-            found.stop = if imbalance <= tolerance { Stop::Converged } else { Stop::StepLimit };
-            let is_cut_short = is_choice_in_doubt || imbalance > tolerance.max(UNSETTLED);
+            found.noise.outliers = outliers::find(&mut minimiser, tuning, &mut point, trial)?;
+            found.noise.outliers.iter().for_each(|&sample| seen[sample] = 0.0);
+            let imbalance = minimiser.minimise(tuning, &seen, &mut point, last)?;
+            found.stop = if imbalance <= last.tolerance { Stop::Converged } else { Stop::StepLimit };
+            let is_cut_short = is_choice_in_doubt || found.stop == Stop::StepLimit;
             found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
             if self.0.band {
                 let level = held_out_level.or(problem.stated_level(&found.noise));
@@ -105,16 +113,28 @@ impl Engine for ProximalEngine<'_> {
             Err(Halt::Failed(error)) => return Err(error),
         }
 
-        let residual = minus(&whitened.data, &point.image);
+        let residual = minus(&whitened.data[..whitened.samples()], &point.image[..whitened.samples()]);
         let chosen = units.convert(tuning, 1);
         let outward =
             |trial: Trial| Trial { tuning: units.convert(trial.tuning, 1), misfit: trial.misfit * units.residual };
         let names = penalties.iter().map(CandidatePenalty::name).collect();
         let is_nonnegative = problem.assumptions.bounds.of_all().0 == 0.0;
-        let tuned = Tuned { chosen, trials: trials.into_iter().map(outward).collect(), names, is_nonnegative };
+        let mut found_offsets = whitened
+            .offsets
+            .values(whitened.offsets_of(&point.q))
+            .into_iter()
+            .map(|offset| offset * problem.units.sample);
+        let offsets = problem
+            .assumptions
+            .offsets
+            .iter()
+            .map(|kind| found_offsets.by_ref().take(kind.sds.len()).collect())
+            .collect();
+        let (trials, background) = (trials.into_iter().map(outward).collect(), problem.assumptions.background);
+        let tuned = Tuned { chosen, trials, names, is_nonnegative, background, offsets };
         Ok(Posterior {
             z: whitened.z(&point.q),
-            level: held_out_level.unwrap_or(norm(&residual) / (residual.len() as f64).sqrt()),
+            level: held_out_level.unwrap_or(norm(&times_each(&residual, &seen)) / (residual.len() as f64).sqrt()),
             prior: penalties[tuning.penalty].prior(),
             residual: Some(times_each(&residual, &found.noise.sizes)),
             basis: Basis::Penalty(tuned),
@@ -133,6 +153,7 @@ impl ProximalEngine<'_> {
             x.iter_mut().zip(guess).for_each(|(x, q)| *x += q / problem.units.unknown);
         }
         x.resize(x.len() + problem.terms.len(), 0.0);
+        x.extend(&whitened.offsets.guess);
         Point { image: whitened.image(&x), q: x }
     }
 }
@@ -141,8 +162,12 @@ impl ProximalEngine<'_> {
 fn given(problem: &ScaledProblem) -> Option<Tuning> {
     match (problem.assumptions.carried, problem.assumptions.strength) {
         (Some(Carried::Tuning(tuning)), _) => Some(tuning),
-        (_, strength) => Some(Tuning { penalty: 0, strength: strength?, nonnegative: false, outlier: f64::INFINITY }),
+        (_, strength) => strength.map(with_strength),
     }
+}
+
+fn with_strength(strength: f64) -> Tuning {
+    Tuning { penalty: 0, strength, floor: Floor::None, outlier: f64::INFINITY }
 }
 
 /// What 1 stands for in the user's objective, whose greatest weight is that of the samples' space.

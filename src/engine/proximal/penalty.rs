@@ -4,11 +4,11 @@ use crate::error::Result;
 use crate::functional::Penalty;
 use crate::machine::dense::{axpy, minus};
 use crate::method::composite::SWEEPS;
-use crate::statement::{CandidatePenalty, Constraints, ScaledProblem};
+use crate::statement::{CandidatePenalty, Constraints, Floor, ScaledProblem};
 use crate::statistics::{over, over_each};
 
 pub(super) struct Assembled {
-    /// One for the real parts, and one for any imaginary parts. The terms' coefficients come after those, and are free.
+    /// One for the real parts, and one for any imaginary parts. The terms' coefficients and the offsets come after those, and are free.
     parts: Vec<Box<dyn Penalty>>,
     /// The q for a unit of x, if the penalty depends on its units, and otherwise 1.
     unit: f64,
@@ -18,22 +18,25 @@ pub(super) struct Assembled {
     shifts: Vec<f64>,
 }
 
-/// The problem's constraints on x, and q ≥ 0 too if it is taken as `nonnegative`.
-pub(super) fn constraints(problem: &ScaledProblem, nonnegative: bool) -> Constraints {
+/// The problem's constraints on x, with a `floor`.
+pub(super) fn constraints(problem: &ScaledProblem, floor: Floor) -> Constraints {
     let everywhere = |bound: f64| vec![bound; problem.unknowns()];
     let free = || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
     let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
-    if nonnegative {
-        let zero = over_each(&problem.zero, &problem.node_roots);
-        constraints.lower.iter_mut().zip(zero).for_each(|(lower, zero)| *lower = lower.max(zero));
-    }
+    let level = match floor {
+        Floor::None => return constraints,
+        Floor::Zero => 0.0,
+        Floor::Background => problem.assumptions.background.unwrap_or(0.0) / problem.units.unknown,
+    };
+    let zero = over_each(&problem.zero, &problem.node_roots);
+    constraints.lower.iter_mut().zip(zero).for_each(|(lower, zero)| *lower = lower.max(zero + level));
     constraints
 }
 
 impl Assembled {
-    pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, nonnegative: bool) -> Result<Self> {
+    pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, floor: Floor) -> Result<Self> {
         let unknowns = problem.unknowns();
-        let constraints = constraints(problem, nonnegative);
+        let constraints = constraints(problem, floor);
         let are_alike = !problem.assumptions.bounds.cells.are_given() && problem.zero.iter().all(|&zero| zero == 0.0);
         let is_interval = !constraints.has_bounds() || are_alike;
         let keeps_bounds = is_interval && candidate.degree().is_some();

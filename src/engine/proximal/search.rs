@@ -12,7 +12,7 @@ use crate::infer::Trial;
 use crate::method::composite::Point;
 use crate::precision::{MOST_ROUNDS, SHORT_RUN};
 use crate::space::{Euclidean, Space};
-use crate::statement::{Carried, Tuning};
+use crate::statement::{Assumptions, Carried, Floor, Prior, Tuning};
 use crate::statistics::norm;
 
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
@@ -60,54 +60,93 @@ pub(super) struct Search<'s, 'a, 'w> {
 
 impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     pub fn new(minimiser: &'s mut Minimiser<'a, 'w>, guarded: bool, effort: Effort) -> Result<Self> {
-        let folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
+        let mut folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
+        folds.iter_mut().for_each(|fold| fold.leave_out(&minimiser.whitened.problem.assumptions.suspects));
         Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None, was_limited: false })
     }
 
-    /// Leaves the choice as the leader. The first penalty is kept unless another is clearly better.
+    /// Leaves the choice as the leader.
     pub fn choose(&mut self, start: &Point) -> Result<(), Halt> {
-        let assumptions = self.minimiser.whitened.problem.assumptions;
-        let penalties = match assumptions.carried {
-            Some(Carried::Penalty(penalty)) => penalty..penalty + 1,
-            _ => 0..self.minimiser.penalties.len(),
+        let Assumptions { bounds, total, background, carried, is_image, .. } =
+            self.minimiser.whitened.problem.assumptions;
+        let penalties: Vec<usize> = match *carried {
+            Some(Carried::Penalty(penalty)) => vec![penalty],
+            _ => (0..self.minimiser.penalties.len()).collect(),
         };
-        let has_open_sign = assumptions.bounds.leave_the_sign_open();
-        let may_be_nonnegative =
-            assumptions.is_image && has_open_sign && assumptions.total.is_none_or(|total| total > 0.0);
-
-        let mut pilot = self.pilot(penalties.start, false, start)?;
-        if may_be_nonnegative {
-            let other = self.pilot(penalties.start, true, start)?;
-            if other.beats(&pilot) {
-                pilot = other;
-            }
-        }
-        let first = self.first_rung(pilot, penalties.start)?;
-        let mut choice = self.climb(first, None)?;
-
-        if may_be_nonnegative {
-            let mut other = choice.best.clone();
-            other.tuning.nonnegative = !other.tuning.nonnegative;
-            self.fit(&mut other, self.effort)?;
-            if other.clearly_beats(&choice.best) {
-                choice = self.climb(other, None)?;
-            }
-        }
-        for penalty in penalties.skip(1) {
-            let first = self.first_rung(choice.best.clone(), penalty)?;
-            let other = self.climb(first, Some(&choice.best))?;
-            if other.best.clearly_beats(&choice.best) {
-                choice = other;
-            }
-        }
+        let is_unbounded = bounds.common.is_none() && !bounds.cells.are_given() && total.is_none();
+        let may_be_nonnegative = *is_image && bounds.leave_the_sign_open() && total.is_none_or(|total| total > 0.0);
+        let on_a_background =
+            if background.is_some() && is_unbounded { self.on_a_background(&penalties, start)? } else { None };
+        let mut choice = on_a_background.map_or_else(|| self.freely(&penalties, may_be_nonnegative, start), Ok)?;
         choice.best.tuning.strength = choice.strength;
         self.leader = Some(choice.best);
         Ok(())
     }
 
-    /// A fit with no penalty, which gives a first idea of the noise, and of whether q ≥ 0 holds.
-    fn pilot(&mut self, penalty: usize, nonnegative: bool, start: &Point) -> Result<Candidate, Halt> {
-        let tuning = Tuning { penalty, strength: 0.0, nonnegative, outlier: f64::INFINITY };
+    /// With no floor, or with one at zero.
+    fn freely(&mut self, penalties: &[usize], may_be_nonnegative: bool, start: &Point) -> Result<Choice, Halt> {
+        let mut pilot = self.pilot(penalties[0], Floor::None, start)?;
+        if may_be_nonnegative {
+            let other = self.pilot(penalties[0], Floor::Zero, start)?;
+            if other.beats(&pilot) {
+                pilot = other;
+            }
+        }
+        let first = self.first_rung(pilot, penalties[0])?;
+        let mut choice = self.climb(first, None)?;
+
+        if may_be_nonnegative {
+            let floor = if choice.best.tuning.floor == Floor::Zero { Floor::None } else { Floor::Zero };
+            if let Some(other) = self.better_with(floor, &choice)? {
+                choice = self.climb(other, None)?;
+            }
+        }
+        self.among(&penalties[1..], choice)
+    }
+
+    /// None if the data refute the background. What stands on one is most often points or filaments, which have no edges.
+    fn on_a_background(&mut self, penalties: &[usize], start: &Point) -> Result<Option<Choice>, Halt> {
+        let mut penalties = penalties.to_vec();
+        penalties.sort_by_key(|&penalty| self.minimiser.penalties[penalty].prior() == Prior::Edges);
+        let pilot = self.pilot(penalties[0], Floor::Background, start)?;
+        let first = self.first_rung(pilot, penalties[0])?;
+        let first = self.climb(first, None)?;
+        let choice = self.among(&penalties[1..], first)?;
+        Ok(self.better_with(Floor::None, &choice)?.is_none().then_some(choice))
+    }
+
+    /// The choice with another floor, if that is clearly better.
+    fn better_with(&mut self, floor: Floor, choice: &Choice) -> Result<Option<Candidate>, Halt> {
+        let mut other = choice.best.clone();
+        other.tuning.floor = floor;
+        self.fit(&mut other, self.effort)?;
+        Ok(other.clearly_beats(&choice.best).then_some(other))
+    }
+
+    /// The `choice` is kept unless one of these penalties is clearly better. Points are as likely as anything else to stand
+    /// on a background, and need only be better.
+    fn among(&mut self, penalties: &[usize], mut choice: Choice) -> Result<Choice, Halt> {
+        let mut has_edges = false;
+        for &penalty in penalties {
+            let prior = self.minimiser.penalties[penalty].prior();
+            // What is too sharp for `shading` is for `smooth` too.
+            if prior == Prior::Smooth && has_edges {
+                continue;
+            }
+            let first = self.first_rung(choice.best.clone(), penalty)?;
+            let other = self.climb(first, Some(&choice.best))?;
+            has_edges |= prior == Prior::Shading && choice.best.clearly_beats(&other.best);
+            let is_a_peer = self.minimiser.is_of_points(other.best.tuning) && other.best.beats(&choice.best);
+            if is_a_peer || other.best.clearly_beats(&choice.best) {
+                choice = other;
+            }
+        }
+        Ok(choice)
+    }
+
+    /// A fit with no penalty, which gives a first idea of the noise, and of whether the `floor` holds.
+    fn pilot(&mut self, penalty: usize, floor: Floor, start: &Point) -> Result<Candidate, Halt> {
+        let tuning = Tuning { penalty, strength: 0.0, floor, outlier: f64::INFINITY };
         let points = vec![start.clone(); self.folds.len()];
         let mut pilot = Candidate { tuning, points, score: Score::default(), imbalance: 1.0 };
         let fitted = self.fit(&mut pilot, Effort { steps: SHORT_RUN, tolerance: 0.0 });
@@ -129,7 +168,8 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         let whitened = self.minimiser.whitened;
         let x = &from.points[0].q;
         let nodes = x.len() as f64;
-        let noise = Euclidean::<f64>::new(whitened.samples()).random(0);
+        let mut noise = Euclidean::<f64>::new(whitened.samples()).random(0);
+        noise.resize(whitened.rows(), 0.0);
         let pull = from.score.rms().max(f64::EPSILON) * norm(&whitened.preimage(noise)) / nodes.sqrt();
         let value = self.minimiser.penalty(from.tuning)?.value(x);
         let slope = match self.minimiser.penalties[from.tuning.penalty].degree() {

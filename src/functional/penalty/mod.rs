@@ -1,11 +1,13 @@
 //! Convex penalties with their proximal maps, each within bounds.
 
 mod chain;
+mod curvature;
 mod differences;
 mod interval;
 mod l1;
 mod variation;
 
+pub use curvature::Curvature;
 pub use l1::L1;
 pub use variation::{Roughness, TotalVariation};
 

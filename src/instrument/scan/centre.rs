@@ -19,9 +19,6 @@ use crate::problem::radon::geometry::Geometry;
 use crate::solve::Solver;
 use crate::statistics::{bridged, column, largest_size, median, norm};
 
-/// The centre's name as a parameter.
-pub(crate) const NAME: &str = "centre";
-
 /// The coarsest copy has at least this many bins, and the finest at most that many.
 const COARSEST: usize = 32;
 pub(super) const FINEST: usize = 512;
@@ -71,9 +68,7 @@ struct Binned {
 /// None if the data do not tell.
 pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Result<Option<Centre>> {
     let Known { is_cut_off, is_narrow, range } = known;
-    let unit = largest_size(sinogram).max(f64::MIN_POSITIVE);
-    let values = bridged(sinogram, geometry.bins).iter().map(|value| value / unit).collect();
-    let views = Views { values, geometry, is_cut_off };
+    let views = Views::new(sinogram, geometry, is_cut_off);
     let coarsest = 1 << (geometry.bins / COARSEST).max(1).ilog2();
     let finest = geometry.bins.div_ceil(FINEST).next_power_of_two();
 
@@ -97,7 +92,26 @@ pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Resul
     Ok((gain < DECISIVE).then_some(found))
 }
 
-impl Views<'_> {
+/// Whether a fan fits far better if it turns the other way. A parallel beam would only mirror the image.
+pub(super) fn turns_the_other_way(sinogram: &[f64], geometry: &Geometry, is_cut_off: bool) -> Result<bool> {
+    let factor = (geometry.bins / (2 * COARSEST)).max(1);
+    let reach = geometry.centre.max(geometry.bins as f64 - 1.0 - geometry.centre);
+    let mut copy = Views::new(sinogram, geometry, is_cut_off).binned(factor, reach / factor as f64 + 2.0);
+    let stated = copy.misfit(copy.local(geometry.centre))?;
+    copy.geometry.angles.iter_mut().for_each(|angle| *angle = -*angle);
+    Ok(copy.misfit(copy.local(geometry.centre))? < INDISTINCT * stated)
+}
+
+impl<'a> Views<'a> {
+    fn new(sinogram: &[f64], geometry: &'a Geometry, is_cut_off: bool) -> Self {
+        let unit = largest_size(sinogram).max(f64::MIN_POSITIVE);
+        Self {
+            values: bridged(sinogram, geometry.bins).iter().map(|value| value / unit).collect(),
+            geometry,
+            is_cut_off,
+        }
+    }
+
     /// The best of centres that are `factor` bins apart: within the `range`, or else if it stands out.
     fn scan(&self, factor: usize, range: Option<(f64, f64)>) -> Result<Option<f64>> {
         let bins = (self.geometry.bins / factor) as f64;

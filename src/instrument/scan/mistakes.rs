@@ -9,7 +9,7 @@ use crate::precision::MINOR;
 use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 
 /// Fewer bins show nothing of an object.
-const FEWEST_BINS: usize = 4;
+pub(super) const FEWEST_BINS: usize = 4;
 
 pub(crate) fn angles(angles: Image) -> Result<Vec<f64>> {
     let why = format_args!("is {}: give one angle a line", shape_in_words(angles.shape()));
@@ -34,12 +34,28 @@ pub(crate) fn sinogram_shape(shape: &[usize], angles: usize) -> Result<[usize; 3
         [.., views, _] if views == angles => format!("it needs at least {FEWEST_BINS} bins"),
         [_, bins] | [_, _, bins] if bins == angles => "it seems to be transposed; it needs a row for each angle".into(),
         [views, _, _] if views == angles => {
-            "it seems to be a stack of projections; swap its first two axes, to slices × angles × bins".into()
+            format!("it seems to be a stack of projections; give it as {}", Setting::Projections)
         }
         [views, _] | [_, views, _] => format!("it has {views} rows, and needs one for each angle"),
         _ => "it needs the axes angles × bins, or slices × angles × bins".into(),
     };
     Err(Error::invalid("the sinogram", format_args!("is {}, with {angles} angles: {why}", shape_in_words(shape))))
+}
+
+/// The same from angles × rows × bins.
+pub(crate) fn projections_shape(shape: &[usize], angles: usize) -> Result<[usize; 3]> {
+    let why = match *shape {
+        [_, _, _, 3] => "they seem to be in colour; save them as grey".into(),
+        [views, bins] if views == angles && bins >= FEWEST_BINS => return Ok([1, views, bins]),
+        [views, rows, bins] if views == angles && bins >= FEWEST_BINS => return Ok([rows, views, bins]),
+        [views, _] | [views, _, _] if views == angles => format!("they need at least {FEWEST_BINS} bins"),
+        [_, views, _] if views == angles => {
+            format!("they seem to be a stack of sinograms; give them as {}", Setting::Sinogram)
+        }
+        [views, _] | [views, _, _] => format!("there are {views} of them, and each angle needs one"),
+        _ => "they need the axes angles × rows × bins".into(),
+    };
+    Err(Error::invalid("the projections", format_args!("are {}, with {angles} angles: {why}", shape_in_words(shape))))
 }
 
 /// Refuses values that cannot be line integrals with a row for each angle.
@@ -92,14 +108,14 @@ fn has_bright_ends(values: &[f64], bins: usize) -> bool {
     ends - middle > CLEARLY * spread(values) && !is_negative_object
 }
 
-/// The widest range of directions, in degrees, that no view has. None if it is just the step between views.
-pub(crate) fn missing_wedge(angles: &[f64]) -> Option<f64> {
+/// The widest range of directions, in degrees and within a `period`, that no view has. None if it is just the step between views.
+pub(crate) fn missing_wedge(angles: &[f64], period: f64) -> Option<f64> {
     /// A narrower wedge leaves no mark that a penalty cannot mend.
     const NARROWEST: f64 = 25.0;
 
-    let mut directions: Vec<f64> = angles.iter().map(|angle| angle.rem_euclid(180.0)).collect();
+    let mut directions: Vec<f64> = angles.iter().map(|angle| angle.rem_euclid(period)).collect();
     directions.sort_by(f64::total_cmp);
-    directions.push(directions[0] + 180.0);
+    directions.push(directions[0] + period);
     let mut gaps: Vec<f64> = directions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_by(|a, b| b.total_cmp(a));
     Some(gaps[0]).filter(|&widest| widest > NARROWEST && widest > 2.0 * gaps[1])

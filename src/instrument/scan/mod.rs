@@ -1,15 +1,24 @@
 //! A tomographic scan, as its user describes it.
 
+pub(crate) mod axis;
 pub(crate) mod centre;
+mod detector;
+mod drift;
+mod filtered;
+mod gains;
+mod low_counts;
 pub(crate) mod mistakes;
 pub(crate) mod opposites;
 pub(crate) mod shadow;
 pub(crate) mod sinograms;
+pub(crate) mod slicer;
+mod survey;
 pub(crate) mod tomography;
 
 use super::source::ImageSource;
 use crate::problem::radon::geometry::Fan;
 use crate::problem::radon::setup::Options;
+use std::ops::Range;
 
 /// A sinogram with its geometry, for [`Forward::tomography`](crate::inversion::Forward::tomography).
 /// [`RadonSetup`](crate::problem::RadonSetup) says where the rays run.
@@ -30,17 +39,61 @@ use crate::problem::radon::setup::Options;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Scan {
-    pub(crate) sinogram: ImageSource,
-    pub(crate) angles: ImageSource,
+    pub(crate) data: ImageSource,
+    /// Whether the data's first axis is that of the angles, and not of the detector's rows.
+    pub(crate) is_by_angles: bool,
+    pub(crate) angles: Option<ImageSource>,
     pub(crate) flat: Option<ImageSource>,
     pub(crate) dark: Option<ImageSource>,
+    pub(crate) rows: Option<Range<usize>>,
+    pub(crate) binning: usize,
+    /// Whether the rows share the fan's source.
+    pub(crate) is_cone: bool,
     pub(crate) options: Options,
 }
 
 impl Scan {
     /// Line integrals with a row for each of the angles, which are in degrees. A stack has the slices first.
     pub fn new(sinogram: impl Into<ImageSource>, angles: impl Into<ImageSource>) -> Self {
-        Self { sinogram: sinogram.into(), angles: angles.into(), flat: None, dark: None, options: Options::default() }
+        Self { is_by_angles: false, ..Self::projections(sinogram).angles(angles) }
+    }
+
+    /// Angles × rows × bins, as detectors save them. An HDF5 file in the Data Exchange or the NXtomo layout brings its own
+    /// flats, darks and angles. The answer is rows × N × N, with the top row first.
+    pub fn projections(projections: impl Into<ImageSource>) -> Self {
+        let (angles, flat, dark, rows, options) = Default::default();
+        Self {
+            data: projections.into(),
+            is_by_angles: true,
+            angles,
+            flat,
+            dark,
+            rows,
+            binning: 1,
+            is_cone: false,
+            options,
+        }
+    }
+
+    /// Gives the angles in degrees, in place of any in the file.
+    pub fn angles(self, angles: impl Into<ImageSource>) -> Self {
+        Self { angles: Some(angles.into()), ..self }
+    }
+
+    /// Uses only these rows of the detector, counted from 0. An end past the last row is taken for that.
+    pub fn rows(self, rows: Range<usize>) -> Self {
+        Self { rows: Some(rows), ..self }
+    }
+
+    /// Takes `factor` × `factor` bins as one. The centre and a bin's width remain those of the file's own bins.
+    pub fn binning(self, factor: usize) -> Self {
+        Self { binning: factor, ..self }
+    }
+
+    /// Makes the beam a circular cone, with the distances of a [`fan`](Self::fan). Bins are square, and the central ray meets
+    /// the middle row. All slices are then solved for together.
+    pub fn cone(self, source: f64, detector: f64) -> Self {
+        Self { is_cone: true, ..self.fan(source, detector) }
     }
 
     /// Says that the sinogram is counts, and gives those without the object: one level, or frames to be averaged.

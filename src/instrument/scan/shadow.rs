@@ -1,9 +1,10 @@
 //! How far from the axis an object reaches.
 
-use crate::infer::odds::{MEDIAN_SIZE, OUTLIER, SIGNIFICANT};
+use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::precision::MINOR;
 use crate::problem::radon::geometry::Geometry;
-use crate::statistics::{bridged, column, mean, median};
+use crate::statement::Neighbours;
+use crate::statistics::{bridged, column, mean};
 
 /// An object that is wider than the detector is given a grid this much wider. What lies further out is smooth enough
 /// in every view to be taken up by the rim.
@@ -17,27 +18,27 @@ const NARROWEST: usize = 3;
 pub(crate) struct Shadow {
     /// For each bin. It is judged against the noise alone, since a dense part says nothing of how faint the rim is.
     is_shaded: Vec<bool>,
-    /// The greatest attenuation at either end of the detector that is not noise.
-    at_the_ends: f64,
+    /// The greatest attenuation at each end of the detector that is not noise.
+    at_the_ends: [f64; 2],
     /// The mean attenuation within the shadow, in the slice where that is greatest.
     usual: f64,
 }
 
 impl Shadow {
     pub fn new(bins: usize) -> Self {
-        Self { is_shaded: vec![false; bins], at_the_ends: 0.0, usual: 0.0 }
+        Self { is_shaded: vec![false; bins], at_the_ends: [0.0; 2], usual: 0.0 }
     }
 
     pub fn add(&mut self, sinogram: &[f64]) {
         let bins = self.is_shaded.len();
-        // The object's own shape can only add to either.
-        let noise = roughness(sinogram, 1).min(roughness(sinogram, bins));
+        let noise = Neighbours::new(sinogram, &[sinogram.len() / bins, bins]).noise();
         let views = bridged(sinogram, bins);
         for view in views.chunks(bins) {
             self.shade(view, noise);
-            let end = depth(&view[..NARROWEST]).max(depth(&view[bins - NARROWEST..]));
-            if end > OUTLIER * noise {
-                self.at_the_ends = self.at_the_ends.max(end);
+            for (most, end) in self.at_the_ends.iter_mut().zip([&view[..NARROWEST], &view[bins - NARROWEST..]]) {
+                if depth(end) > OUTLIER * noise {
+                    *most = most.max(depth(end));
+                }
             }
         }
         // A rim that is lost in the noise of each view may show in their mean.
@@ -56,7 +57,19 @@ impl Shadow {
 
     /// Whether the object reaches past an end of the detector. A drift of the beam leaves a minor shadow there too.
     pub fn is_cut_off(&self) -> bool {
-        self.at_the_ends > MINOR * self.usual
+        self.at_the_ends.iter().any(|&end| end > MINOR * self.usual)
+    }
+
+    /// Notes that a whole turn about this `centre` shows at the far end of the detector what the near end misses. Returns
+    /// the bins from the centre to the far end, if that makes a cut-off object whole.
+    pub fn take_as_half(&mut self, centre: f64) -> Option<f64> {
+        let reaches = [centre + 0.5, self.is_shaded.len() as f64 - 0.5 - centre];
+        let near = usize::from(reaches[1] < reaches[0]);
+        let is_half = self.is_cut_off() && self.at_the_ends[1 - near] <= MINOR * self.usual;
+        is_half.then(|| {
+            self.at_the_ends[near] = 0.0;
+            reaches[1 - near]
+        })
     }
 
     /// The pixels along a side of a grid that holds the geometry's image and the whole object. A smaller one would have
@@ -78,12 +91,6 @@ impl Shadow {
 /// The attenuation that all these samples reach.
 fn depth(samples: &[f64]) -> f64 {
     samples.iter().fold(f64::MAX, |least, f| least.min(f.abs()))
-}
-
-/// The σ of white noise with the second differences of samples that are `step` apart. A slope adds nothing to those.
-fn roughness(samples: &[f64], step: usize) -> f64 {
-    let bends = (2 * step..samples.len()).map(|k| (samples[k] - 2.0 * samples[k - step] + samples[k - 2 * step]).abs());
-    median(bends) / (6f64.sqrt() * MEDIAN_SIZE)
 }
 
 /// The half-width of the widest grid that leaves the source outside.

@@ -1,270 +1,217 @@
-//! A scan as a problem for each slice, with the geometry that all share.
+//! A scan as a problem for each slice, with the geometry that all share. A cone is one problem.
 
-use super::centre::{Centre, Known};
-use super::shadow::Shadow;
+use super::axis::{Axis, Search, Sought};
+use super::detector::Window;
 use super::sinograms::{Sinograms, Slice};
+use super::slicer::{Extent, Part, Slicer};
+use super::survey::Survey;
 use super::{Scan, centre, mistakes};
 use crate::diagnose::Warning;
-use crate::error::{Result, ensure, same_size};
-use crate::instrument::image::Canvas;
-use crate::instrument::{Data, DataSet, Log, Rows, Samples, Selection, listed, runs};
+use crate::error::{Result, ensure};
+use crate::instrument::{Data, Log, Samples, Selection};
 use crate::noise::Sigma;
 use crate::options::Setting;
 use crate::problem::Radon;
-use crate::problem::radon::geometry::Geometry;
-use crate::statement::{Assumptions, CandidateNoise, Layout, NoiseKind, NoiseModel};
-use crate::statistics::{ANYWHERE, spread};
-use crate::words::{counted, digits};
-use std::collections::BTreeSet;
-
-/// Neighbouring bins share noise and the pixels' error, so they are held out in runs of up to this many.
-const RUN: usize = 16;
-/// The variance of a line integral f from counts is eᶠ times that in air. The model's error adds this much, which does
-/// not fall with the counts: without it the air would outweigh the object.
-const MODEL_VARIANCE: f64 = 4.0;
-/// With more degrees than this missing, the views hardly tell a shift of the axis from one of the object.
-const WIDE_WEDGE: f64 = 75.0;
-
-/// What one pass over all slices shows.
-struct Survey {
-    shadow: Shadow,
-    /// The slice with the most in it, on which all choices are made.
-    fullest: usize,
-    dead_bins: BTreeSet<usize>,
-    lost: usize,
-}
-
-/// The geometry that all slices share.
-pub(crate) struct Slicer {
-    pub radon: Radon,
-    geometry: Geometry,
-    canvas: Canvas,
-    /// The views that are used, and the bins.
-    pub shape: [usize; 2],
-    run: [usize; 2],
-    /// The samples in the file.
-    count: usize,
-    are_counts: bool,
-}
+use crate::problem::radon::geometry::{Cone, Geometry};
+use crate::problem::radon::setup::Options;
+use crate::statistics::median;
+use crate::words::digits;
+use std::ops::Range;
 
 /// A scan that is ready to be solved.
 pub(crate) struct Tomograph<'a> {
     pub sinograms: Sinograms<'a>,
-    pub slicer: Slicer,
+    pub axis: Axis,
+    /// That of the middle slice.
+    middle: Slicer,
     /// That of the answer.
     pub shape: Vec<usize>,
-    /// Those of one slice. A sample's x is its angle.
+    /// Those of one part. A sample's x is its angle.
     pub samples: Samples,
-    /// The slice with the most in it, on which all choices are made.
+    /// The part with the most in it, on which all choices are made.
     pub fullest: usize,
-    pub centre: f64,
-    /// Its standard deviation, if it was found from the data.
-    pub centre_sd: Option<f64>,
+    pub is_cut_off: bool,
     /// Lines for the summary.
     pub notes: Vec<(&'static str, String)>,
 }
 
 impl<'a> Tomograph<'a> {
-    /// The centre is looked for in the `range`, if there is one. `check` may refuse the answer's shape, before any long work.
+    /// `check` may refuse the answer's shape, before any long work.
     pub fn open(
         scan: &'a Scan,
-        range: Option<(f64, f64)>,
+        mut sought: Sought,
         selection: &Selection,
         check: &dyn Fn(&[usize]) -> Result<()>,
         log: &mut Log,
     ) -> Result<Self> {
-        let angles = mistakes::angles(scan.angles.whole("angles", log)?)?;
-        let mut sinograms = Sinograms::open(scan, angles.len(), log)?;
-        let bins = sinograms.bins;
-        let x: Vec<f64> = angles.iter().flat_map(|&angle| std::iter::repeat_n(angle, bins)).collect();
-        let samples = Samples::choose(&Data::new(x.clone()).at(x), &Sigma::Unknown, selection)?;
-        sinograms.kept = samples.numbers();
-        let angles: Vec<f64> = sinograms.kept.iter().step_by(bins).map(|k| angles[k / bins]).collect();
-        let mut geometry = geometry_of(scan, angles, bins)?;
-        let size = geometry.size;
-        let shape = [sinograms.slices, size, size][usize::from(!sinograms.is_stack)..].to_vec();
-        check(&shape)?;
+        let mut sinograms = Sinograms::open(scan, log)?;
+        let (window, angles) = (sinograms.window().clone(), sinograms.angles().to_vec());
+        let in_range = |width: usize| {
+            let x: Vec<f64> = angles.iter().flat_map(|&angle| std::iter::repeat_n(angle, width)).collect();
+            Samples::choose(&Data::new(x.clone()).at(x), &Sigma::Unknown, selection)
+        };
+        let bins = window.bins();
+        sinograms.kept = in_range(bins)?.numbers();
+        let samples = in_range(bins * if scan.is_cone { window.slices() } else { 1 })?;
+        let mut geometry =
+            geometry_of(scan, sinograms.kept.iter().step_by(bins).map(|k| angles[k / bins]).collect(), &window)?;
+        let slices = if scan.is_cone { cone_of(&geometry, &window).1.len() } else { window.slices() };
+        let has_slices = sinograms.is_stack() || scan.is_cone;
+        let shape_at = |size: usize| [slices, size, size][usize::from(!has_slices)..].to_vec();
+        check(&shape_at(geometry.size))?;
 
-        let survey = Survey::of(&mut sinograms)?;
+        let mut survey = Survey::of(&mut sinograms)?;
         let slice = sinograms.slice(survey.fullest)?;
         mistakes::content(&slice.values, bins, sinograms.are_counts())?;
         survey.tell(&slice, sinograms.are_counts(), log);
-        let wedge = mistakes::missing_wedge(&geometry.angles);
-        if let Some(missing) = wedge.map(|wedge| digits(wedge, 3)) {
-            let words = format!("no view lies in {missing}° of the 180°: edges along those directions are guesses");
-            log.warn_that(Warning::Geometry, words);
+        if let Some(missing) = mistakes::missing_wedge(&geometry.angles, 180.0).map(|wedge| digits(wedge, 3)) {
+            log.warn_that(
+                Warning::Geometry,
+                format!("no view lies in {missing}° of the 180°: edges along those directions are guesses"),
+            );
         }
-        let (source, centre_sd) = match scan.options.centre {
-            Some(_) => ("as given", None),
-            None => settle_centre(&mut geometry, range, &slice, &survey.shadow, log)?,
+        // So that an image which is too large is refused before the search.
+        Radon::new(&geometry)?;
+        sought.centre = sought.centre.or(scan.options.centre.map(|centre| (centre, centre)));
+        let Survey { ref contents, fullest, .. } = survey;
+        let search = Search {
+            sinograms: &mut sinograms,
+            geometry: &geometry,
+            is_cut_off: survey.shadow.is_cut_off(),
+            contents,
+            fullest,
         };
+        let axis = search.run(sought, !scan.is_cone, log)?;
+        geometry.centre = axis.centre;
+        check_the_turn(&slice, &geometry, &survey, log)?;
 
-        geometry.size = survey.shadow.grid(&geometry);
-        let mut image = format!("{size} × {size} pixels of {}", digits(geometry.pixel, 5));
-        if geometry.size > size {
-            image += &format!(", cut from the {0} × {0} that hold the whole object", geometry.size);
+        let is_a_whole_turn = mistakes::missing_wedge(&geometry.angles, 360.0).is_none();
+        if is_a_whole_turn
+            && let Some(reach) = survey.shadow.take_as_half(axis.centre)
+            && scan.options.size.is_none()
+        {
+            let rim = reach * geometry.bin_at_axis() / geometry.pixel - geometry.size as f64 / 2.0;
+            geometry.size += 2 * rim.ceil().max(0.0) as usize;
+            check(&shape_at(geometry.size))?;
         }
-        let notes = vec![("centre", format!("bin {:.2}, {source}", geometry.centre)), ("image", image)];
-        let slicer = Slicer::new(&geometry, size, &sinograms)?;
-        Ok(Self {
-            sinograms,
-            slicer,
-            shape,
-            samples,
-            fullest: survey.fullest,
-            centre: geometry.centre,
-            centre_sd,
-            notes,
-        })
-    }
-}
-
-/// Finds the centre of rotation. Returns where it came from, and its standard deviation.
-fn settle_centre(
-    geometry: &mut Geometry,
-    range: Option<(f64, f64)>,
-    slice: &Slice,
-    shadow: &Shadow,
-    log: &mut Log,
-) -> Result<(&'static str, Option<f64>)> {
-    let last = geometry.bins as f64 - 0.5;
-    let is_on_the_detector = range.is_none_or(|(low, high)| low < last && high > -0.5);
-    let why = format_args!("lies off the detector's bins 0 to {}", geometry.bins - 1);
-    ensure(is_on_the_detector, Setting::Param.with(centre::NAME), why)?;
-    let range = range.map(|(low, high)| (low.max(-0.5), high.min(last)));
-    let wedge = mistakes::missing_wedge(&geometry.angles);
-    // So that an image which is too large is refused before the search.
-    Radon::new(&*geometry)?;
-    let is_narrow = wedge.is_some_and(|wedge| wedge > WIDE_WEDGE);
-    let found = centre::find(&slice.values, geometry, Known { is_cut_off: shadow.is_cut_off(), is_narrow, range })?;
-    geometry.centre = found.map_or(geometry.centre, |found| found.bin);
-    if range.is_some_and(|(low, high)| geometry.centre <= low || geometry.centre >= high) {
-        let words = format!("the centre has ended at {:.2}, a limit of its range: widen the range", geometry.centre);
-        log.warn_that(Warning::ParameterAtLimit, words);
-    } else if wedge.is_some() || found.is_none_or(|found| found.sd.is_infinite()) {
-        let doubt = format!("these views tell the centre of rotation poorly, and {:.2} was used", geometry.centre);
-        log.warn_that(Warning::Geometry, format!("{doubt}: give {} if you know it", Setting::Centre));
-    }
-    // The range is known too.
-    let widest = ANYWHERE * range.map_or(geometry.bins as f64, |(low, high)| high - low);
-    Ok(match found {
-        Some(Centre { sd, .. }) => ("found from the data", Some(sd.min(widest))),
-        None => ("the detector's middle", None),
-    })
-}
-
-fn geometry_of(scan: &Scan, angles: Vec<f64>, bins: usize) -> Result<Geometry> {
-    let geometry = scan.options.geometry(angles, bins);
-    geometry.check()?;
-    let why = format_args!("is {}, off the detector's bins 0 to {}", geometry.centre, bins - 1);
-    ensure((-0.5..=bins as f64 - 0.5).contains(&geometry.centre), Setting::Centre, why)?;
-    Ok(geometry)
-}
-
-impl Survey {
-    fn of(sinograms: &mut Sinograms) -> Result<Self> {
-        let mut survey = Self { shadow: Shadow::new(sinograms.bins), fullest: 0, dead_bins: BTreeSet::new(), lost: 0 };
-        let mut most = 0.0;
-        for k in 0..sinograms.slices {
-            let slice = sinograms.slice(k)?;
-            survey.shadow.add(&slice.values);
-            survey.lost += slice.lost.len();
-            survey.dead_bins.extend(slice.dead_bins);
-            let content = spread(&slice.values);
-            if content > most {
-                most = content;
-                survey.fullest = k;
-            }
-        }
-        Ok(survey)
-    }
-
-    fn tell(&self, fullest: &Slice, are_counts: bool, log: &mut Log) {
-        if !self.dead_bins.is_empty() {
-            let bins: Vec<usize> = self.dead_bins.iter().copied().collect();
-            let words = format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins));
-            log.warn_that(Warning::SetAside, words);
-        }
-        if self.lost > 0 {
-            let cause = if are_counts { "at or under the dark level" } else { "with no finite value" };
-            let mut warning = format!("set aside {} {cause}", counted(self.lost, "sample"));
-            if fullest.lost.len() == self.lost {
-                warning += &format!(": {} (from 1, row by row)", listed(&fullest.lost));
-            }
-            log.warn_that(Warning::SetAside, warning);
-        }
-        if self.shadow.is_cut_off() {
+        let is_cut_off = survey.shadow.is_cut_off();
+        if is_cut_off {
             let doubt = "the object's shadow reaches past the detector, so the image's level and its rim are uncertain";
             log.warn_that(Warning::Geometry, doubt);
         }
+        let size = geometry.size;
+        geometry.size = survey.shadow.grid(&geometry);
+        let extent = Extent { cone: scan.is_cone.then(|| cone_of(&geometry, &window)), geometry, size };
+        let notes = notes(scan, &window, &axis, sought, &extent);
+        let middle = Slicer::new(extent, window.whole[0] * angles.len() * window.whole[1], sinograms.are_counts())?;
+        let fullest = if scan.is_cone { 0 } else { fullest };
+        Ok(Self { sinograms, axis, middle, shape: shape_at(size), samples, fullest, is_cut_off, notes })
     }
-}
 
-impl Slicer {
-    /// The image has this `size`, and lies at the centre of the geometry's.
-    fn new(geometry: &Geometry, size: usize, sinograms: &Sinograms) -> Result<Self> {
-        let radon = Radon::new(geometry)?;
-        let inside = || (0..size).map(|k| k + (geometry.size - size) / 2);
-        let shown = inside().flat_map(|row| inside().map(move |column| row * geometry.size + column)).collect();
-        Ok(Self {
-            radon,
-            geometry: geometry.clone(),
-            canvas: Canvas { grid: vec![geometry.size; 2], shown, x: Some(geometry.angles.clone()) },
-            shape: [geometry.angles.len(), geometry.bins],
-            run: [1, (geometry.bins / 8).clamp(1, RUN)],
-            count: sinograms.slices * sinograms.views * sinograms.bins,
-            are_counts: sinograms.are_counts(),
+    /// The problem of part k, with the centre so many bins `off`.
+    pub fn slicer(&self, k: usize, off: f64) -> Result<Slicer> {
+        let mut extent = self.middle.extent.clone();
+        extent.geometry.centre = self.axis.centre_of(k) + off;
+        if extent.geometry.centre == self.axis.centre {
+            return Ok(self.middle.clone());
+        }
+        Slicer::new(extent, self.middle.count, self.middle.are_counts)
+    }
+
+    /// Slice k, or all that a cone has.
+    pub fn part(&mut self, k: usize) -> Result<Part> {
+        let rows = self.middle.extent.cone.as_ref().map_or(k..k + 1, |(cone, _)| 0..cone.rows);
+        let slices = rows.map(|row| self.sinograms.slice(row)).collect::<Result<Vec<_>>>()?;
+        let bins = self.sinograms.window().bins();
+        let place = |row: usize, k: usize| (k / bins * slices.len() + row) * bins + k % bins;
+        let mut spikes: Vec<usize> = slices
+            .iter()
+            .enumerate()
+            .flat_map(|(row, slice)| slice.spikes.iter().map(move |&k| place(row, k)))
+            .collect();
+        spikes.sort_unstable();
+        let airs: Vec<&Vec<f64>> = slices.iter().filter_map(|slice| slice.drift.air.as_ref()).collect();
+        Ok(Part {
+            values: by_views(&slices, bins, |slice| &slice.values),
+            spikes,
+            gains: slices.iter().flat_map(|slice| slice.drift.gains.sds(bins, self.axis.centre_of(k))).collect(),
+            air: (2 * airs.len() >= slices.len())
+                .then(|| (0..airs[0].len()).map(|view| median(airs.iter().map(|air| air[view]))).collect()),
+            numbers: by_views(&slices, bins, |slice| &slice.numbers),
+            slopes: by_views(&slices, bins, |slice| &slice.slopes),
         })
     }
-
-    /// A stated σ is that of the values in the file, so for counts it goes through the logarithm with them.
-    pub fn data_set(
-        &self,
-        slice: &Slice,
-        start: Option<&[f64]>,
-        stated: &Assumptions,
-        selection: &Selection,
-    ) -> Result<DataSet<'_>> {
-        let mut assumptions = stated.clone();
-        if let Sigma::PerSample(each) = &stated.sigma {
-            same_size(&Setting::Sigma.to_string(), self.count, each.len())?;
-        }
-        if matches!(stated.sigma, Sigma::PerSample(_)) || (stated.has_sigma() && self.are_counts) {
-            let sigmas = slice.numbers.iter().zip(&slice.slopes).map(|(&k, slope)| stated.sigma.of(k) * slope);
-            assumptions.sigma = Sigma::PerSample(sigmas.collect());
-        }
-        let is_open = stated.noise() == NoiseKind::Auto && stated.noises.is_empty() && stated.sigma == Sigma::Unknown;
-        if self.are_counts && (is_open || stated.noise() == NoiseKind::Counts) {
-            assumptions.noise = Some(NoiseKind::Counts);
-            assumptions.noises.push(CandidateNoise::new(NoiseKind::Counts, Transmission));
-        }
-        let rows = Rows { operator: Box::new(&self.radon), data: slice.values.clone() };
-        let layout = Layout::new(&self.shape, &self.run, false, Vec::new());
-        let set = self.canvas.data_set(rows, layout, assumptions, selection)?;
-        Ok(DataSet { start: start.map(|image| self.canvas.pad(image, 0.0)), ..set })
-    }
-
-    /// The same, with the centre so many bins further on.
-    pub fn off_centre(&self, bins: f64) -> Result<Self> {
-        let geometry = Geometry { centre: self.geometry.centre + bins, ..self.geometry.clone() };
-        Ok(Self { radon: Radon::new(&geometry)?, geometry, canvas: self.canvas.clone(), ..*self })
-    }
-
-    /// The pixels of the answer, among those that are solved for.
-    pub fn shown(&self) -> &[usize] {
-        &self.canvas.shown
-    }
 }
 
-/// The noise of line integrals that come from counts.
-struct Transmission;
+/// Views × slices × bins.
+fn by_views<T: Copy>(slices: &[Slice], bins: usize, of: impl Fn(&Slice) -> &Vec<T>) -> Vec<T> {
+    let view =
+        |first: usize| slices.iter().flat_map(|slice| &of(slice)[first..first + bins]).copied().collect::<Vec<T>>();
+    (0..slices[0].values.len()).step_by(bins).flat_map(view).collect()
+}
 
-impl NoiseModel for Transmission {
-    fn name(&self) -> String {
-        NoiseKind::Counts.to_string()
-    }
+fn geometry_of(scan: &Scan, angles: Vec<f64>, window: &Window) -> Result<Geometry> {
+    let in_the_file = scan.options.geometry(angles, window.whole[1]);
+    in_the_file.check()?;
+    let why = format_args!("is {}, off the detector's bins 0 to {}", in_the_file.centre, in_the_file.bins - 1);
+    ensure((-0.5..=in_the_file.bins as f64 - 0.5).contains(&in_the_file.centre), Setting::Centre, why)?;
+    let (centre, bin) = (window.merged(in_the_file.centre), in_the_file.bin * window.binning as f64);
+    Ok(Options { centre: Some(centre), bin: Some(bin), ..scan.options }.geometry(in_the_file.angles, window.bins()))
+}
 
-    fn sizes(&self, _: usize, lines: &[f64]) -> Option<Vec<f64>> {
-        Some(lines.iter().map(|line| (MODEL_VARIANCE + line.exp().min(f64::MAX)).sqrt()).collect())
+/// The cone whose slices hold every ray, and those of them that the rows show at the axis.
+fn cone_of(geometry: &Geometry, window: &Window) -> (Cone, Range<usize>) {
+    let rows = window.slices();
+    let middle_row = window.merged((window.whole[0] as f64 - 1.0) / 2.0 - window.rows.start as f64);
+    // Heights are in voxels, downwards from the central ray.
+    let per_row = geometry.bin_at_axis() / geometry.pixel;
+    let [top, bottom] = [0.0, rows as f64 - 1.0].map(|row| (row - middle_row) * per_row);
+    let shown = (rows as f64 * per_row).round().max(1.0);
+    let first = top.midpoint(bottom) - (shown - 1.0) / 2.0;
+    // Rays spread by this share between the axis and the rim.
+    let spread = geometry.fan.map_or(0.0, |fan| geometry.size as f64 * geometry.pixel / 2.0 / fan.source);
+    let above = (first - (top - spread * top.abs())).ceil().max(0.0);
+    let below = (bottom + spread * bottom.abs() - (first + shown - 1.0)).ceil().max(0.0);
+    let cone = Cone { rows, middle_row, slices: (above + shown + below) as usize, middle_slice: above - first };
+    (cone, above as usize..(above + shown) as usize)
+}
+
+fn check_the_turn(slice: &Slice, geometry: &Geometry, survey: &Survey, log: &mut Log) -> Result<()> {
+    if geometry.fan.is_some() && centre::turns_the_other_way(&slice.sound(), geometry, survey.shadow.is_cut_off())? {
+        let words = format!(
+            "the scan fits far better in the other direction of rotation, clockwise for anticlockwise: negate {}",
+            Setting::Angles
+        );
+        log.warn_that(Warning::Geometry, words);
     }
+    Ok(())
+}
+
+fn notes(scan: &Scan, window: &Window, axis: &Axis, sought: Sought, extent: &Extent) -> Vec<(&'static str, String)> {
+    let source = match (axis.centre_sd, sought.centre) {
+        (Some(_), _) => "found from the data",
+        (None, Some(_)) => "as given",
+        (None, None) => "the detector's middle",
+    };
+    let row = if axis.tilt == 0.0 { "" } else { " in the middle row" };
+    let mut notes = vec![("centre", format!("bin {:.2}{row}, {source}", window.in_the_file(axis.centre)))];
+    if scan.rows.is_some() || scan.binning > 1 {
+        let Window { rows, binning, whole } = window;
+        notes.push((
+            "rows",
+            format!(
+                "{} to {} of {} (from 0), with {binning} × {binning} bins as one",
+                rows.start,
+                rows.end - 1,
+                whole[0]
+            ),
+        ));
+    }
+    let Extent { geometry, size, .. } = extent;
+    let mut image = format!("{size} × {size} pixels of {}", digits(geometry.pixel, 5));
+    if geometry.size > *size {
+        image += &format!(", cut from the {0} × {0} that hold the whole object", geometry.size);
+    }
+    notes.push(("image", image));
+    notes
 }

@@ -1,5 +1,7 @@
 //! Images and stacks of them: TIFF, PNG and `.npy`, in and out.
 
+#[cfg(feature = "inversion")]
+mod folder;
 mod png;
 mod raster;
 mod read;

@@ -6,6 +6,8 @@ use super::tiff::{self, Tiff};
 use crate::error::Result;
 use crate::io::array::Array;
 use crate::io::content::Content;
+use crate::io::format::Format;
+use crate::io::hdf5::{self, Table};
 use crate::io::loaded::Loaded;
 use crate::io::source::Source;
 use crate::io::{Input, Matrix, Pick, Values, in_file, malformed, npy};
@@ -15,9 +17,10 @@ use crate::space::Space;
 use std::borrow::Cow;
 
 const JPEG: &[u8] = b"\xff\xd8\xff";
+const COMPLEX: &str = "the array is complex, and an image is real";
 const NPY: &[u8] = b"\x93NUMPY";
 
-/// An image that is read along its first axis. A TIFF stack or a 3-D `.npy` stays in its file meanwhile.
+/// An image that is read along its first axis. A TIFF stack, HDF5 or a 3-D `.npy` stays in its file meanwhile.
 pub(crate) struct Pages<'a> {
     input: Option<&'a Input>,
     shape: Vec<usize>,
@@ -28,6 +31,9 @@ enum Store<'a> {
     Memory(Cow<'a, Image>),
     Tiff(Box<Tiff<'a>>),
     Npy(&'a Source),
+    Hdf5(Box<Table>),
+    #[cfg(feature = "inversion")]
+    Files(Vec<std::path::PathBuf>),
 }
 
 impl Input {
@@ -83,6 +89,17 @@ impl Input {
         }
     }
 
+    fn stack_in_hdf5(&self) -> Result<Option<Loaded<Table>>> {
+        if !matches!(Format::of(self.source()), Ok(Format::Hdf5))
+            || self.part().is_some_and(|names| names.contains(','))
+        {
+            return Ok(None);
+        }
+        let file = hdf5::File::open(self.source(), self.path())?;
+        let table = (!file.is_matlab).then(|| file.chosen(self.part())).transpose()?;
+        Ok(table.filter(|table| table.content.shape.len() > 2))
+    }
+
     pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
         let source = self.source();
         let head = in_file(self.path(), source.head(8))?;
@@ -94,6 +111,8 @@ impl Input {
             from_npy(source)
         } else if head.starts_with(JPEG) {
             Err(malformed(None, "the file is a JPEG: save it as PNG or TIFF"))
+        } else if let Some(table) = in_file(self.path(), self.stack_in_hdf5())? {
+            table.and_then(|table| Pages::of_table(table, None))
         } else {
             held(self.unpacked()?)
         };
@@ -104,6 +123,56 @@ impl Input {
 impl<'a> Pages<'a> {
     pub fn of(image: Cow<'a, Image>) -> Self {
         Self { input: None, shape: image.shape().to_vec(), store: Store::Memory(image) }
+    }
+
+    pub fn of_table(table: Table, input: Option<&'a Input>) -> Result<Self> {
+        check_shape(&table.shape)?;
+        if table.is_complex() {
+            return Err(malformed(None, COMPLEX));
+        }
+        Ok(Self { input, shape: table.shape.clone(), store: Store::Hdf5(Box::new(table)) })
+    }
+
+    /// A page from each of a folder's numbered TIFF files.
+    #[cfg(feature = "inversion")]
+    pub fn of_folder(folder: &std::path::Path) -> Result<Loaded<Self>> {
+        super::folder::numbered_files(folder)?.and_then(|files| {
+            let shape = [&[files.len()], Input::open(&files[0])?.pages()?.content.shape()].concat();
+            in_file(&files[0], check_shape(&shape))?;
+            Ok(Self { input: None, shape, store: Store::Files(files) })
+        })
+    }
+
+    /// These `rows` of each of these rising `pages` of a stack.
+    #[cfg(feature = "inversion")]
+    pub fn slab(
+        &mut self,
+        pages: &[usize],
+        rows: std::ops::Range<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
+        /// HDF5's chunks may span several pages, so these many are read at a time.
+        const RUN: usize = 64;
+
+        let (height, width) = (self.shape[1], self.shape[2]);
+        let mut slab = Vec::with_capacity(pages.len() * rows.len() * width);
+        for run in pages.chunk_by(|page, next| page + 1 == *next).flat_map(|run| run.chunks(RUN)) {
+            if let Store::Hdf5(table) = &self.store {
+                slab.extend(self.named(table.block(&[run[0]..run[0] + run.len(), rows.clone()]))?);
+                continue;
+            }
+            for &page in run {
+                match &self.store {
+                    Store::Npy(source) => slab.extend(self.named(npy::part(
+                        source,
+                        (page * height + rows.start) * width,
+                        rows.len() * width,
+                    ))?),
+                    _ => slab.extend(&self.page(page, warnings)?[rows.start * width..rows.end * width]),
+                }
+            }
+        }
+        Ok(slab)
     }
 
     #[cfg(feature = "inversion")]
@@ -128,12 +197,25 @@ impl<'a> Pages<'a> {
         let read = match &mut self.store {
             Store::Memory(image) => Ok(image.values()[page * length..][..length].to_vec()),
             Store::Npy(source) => npy::part(source, page * length, length),
+            Store::Hdf5(table) => table.block(std::slice::from_ref(&(page..page + 1))),
+            #[cfg(feature = "inversion")]
+            Store::Files(files) => {
+                let Loaded { content, warnings: doubts, .. } = Input::open(&files[page])?.image()?;
+                warnings.extend(doubts.into_iter().filter(|doubt| !warnings.contains(doubt)).collect::<Vec<_>>());
+                let is_alike = content.shape() == &self.shape[1..];
+                let differs = || malformed(None, "it differs from the folder's first file in size");
+                in_file(&files[page], is_alike.then(|| content.into_values()).ok_or_else(differs))
+            }
             Store::Tiff(tiff) => tiff.page(page).map(|(values, warning)| {
                 let is_new = |warning: &&str| !warnings.iter().any(|known| known == warning);
                 warnings.extend(warning.filter(is_new).map(String::from));
                 values
             }),
         };
+        self.named(read)
+    }
+
+    fn named<T>(&self, read: Result<T>) -> Result<T> {
         match self.input {
             Some(input) => in_file(input.path(), read),
             None => read,
@@ -167,7 +249,7 @@ fn from_npy(source: &Source) -> Result<Loaded<Pages<'_>>> {
 fn from_array(array: Array) -> Result<Image> {
     match array.values {
         Values::Real(values) => Image::new(array.shape, values),
-        Values::Complex(_) => Err(malformed(None, "the array is complex, and an image is real")),
+        Values::Complex(_) => Err(malformed(None, COMPLEX)),
     }
 }
 

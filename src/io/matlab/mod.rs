@@ -3,7 +3,7 @@
 mod element;
 
 use super::archive::damaged;
-use super::array::{Array, Places};
+use super::array::Array;
 use super::loaded::Loaded;
 use super::source::Source;
 use super::triplets::{Triplets, expand, indices};
@@ -11,11 +11,14 @@ use super::variable::Variable;
 use super::{Values, malformed, part, quoted};
 use crate::error::Result;
 use crate::machine::memory;
-use crate::space::{Complex, Scalar};
+use crate::space::Complex;
 use element::{COMPRESSED, Elements, MATRIX, UINT8};
 use flate2::read::ZlibDecoder;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
+
+pub(super) const NO_NUMBERS: &str =
+    "is a struct, a cell array, an object or text: save its numbers as a variable of their own";
 
 const HEADER_BYTES: u64 = 128;
 /// Far more than MATLAB's longest name, and than any array's number of dimensions.
@@ -99,8 +102,7 @@ pub(super) fn read(source: &Source, name: Option<&str>) -> Result<Loaded<Variabl
     let label = Label::read(&mut elements)?;
     let name = quoted(&label.name);
     if !label.holds_numbers() {
-        let why = "is a struct, a cell array, an object or text: save its numbers as a variable of their own";
-        return Err(malformed(None, format_args!("{name} {why}")));
+        return Err(malformed(None, format_args!("{name} {NO_NUMBERS}")));
     }
     if label.shape.is_empty() || label.shape.contains(&0) {
         return Err(malformed(None, format_args!("{name} is empty")));
@@ -133,22 +135,7 @@ fn dense(elements: &mut Elements, label: &Label) -> Result<Array> {
     if re.len() != count {
         return Err(damaged("a variable has fewer values than its shape says"));
     }
-    let values = match values(re, elements, label)? {
-        Values::Real(values) => Values::Real(by_rows(&values, &label.shape)?),
-        Values::Complex(values) => Values::Complex(by_rows(&values, &label.shape)?),
-    };
-    Ok(Array { shape: label.shape.clone(), values })
-}
-
-/// MATLAB has the first axis fastest.
-fn by_rows<T: Scalar>(by_columns: &[T], shape: &[usize]) -> Result<Vec<T>> {
-    memory::fits("the variable", size_of_val(by_columns) as f64)?;
-    let mut places = Places::new(shape, true);
-    let mut entries = vec![T::ZERO; by_columns.len()];
-    for &value in by_columns {
-        entries[places.advance()] = value;
-    }
-    Ok(entries)
+    Array::by_columns(label.shape.clone(), values(re, elements, label)?)
 }
 
 /// Compressed columns.

@@ -31,10 +31,30 @@ pub(crate) struct Fan {
     pub detector: f64,
 }
 
-/// A straight line. `through` is in pixels from the centre of the image.
-pub(super) struct Line {
-    pub through: [f64; 2],
-    pub direction: [f64; 2],
+/// What a cone adds to its fan. The central ray meets this row and this slice, both counted from the top.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cone {
+    pub rows: usize,
+    pub middle_row: f64,
+    pub slices: usize,
+    pub middle_slice: f64,
+}
+
+/// A ray that crosses row r of the image at column `start` + r·`slope`, where |slope| ≤ 1.
+#[derive(Clone, Copy)]
+pub(super) struct Crossing {
+    /// Whether rows and columns have changed places, since the ray is nearer to the x axis.
+    pub is_flat: bool,
+    pub start: f64,
+    pub slope: f64,
+}
+
+impl Crossing {
+    /// Where it crosses a row, in pixels from the centre of an image of this `size`.
+    pub fn point(&self, row: f64, size: usize) -> [f64; 2] {
+        let (middle, along) = ((size as f64 - 1.0) / 2.0, self.start + self.slope * row);
+        if self.is_flat { [row - middle, middle - along] } else { [along - middle, middle - row] }
+    }
 }
 
 impl Geometry {
@@ -62,12 +82,27 @@ impl Geometry {
         ensure(outside, Setting::Fan, "its source lies inside the image; give the bin and the distances in one unit")
     }
 
-    pub(super) fn line(&self, angle: f64, bin: usize) -> Line {
+    /// The distance from the source to a point in pixels, along the central ray. It is infinite for a parallel beam.
+    pub fn depth(&self, angle: f64, [x, y]: [f64; 2]) -> f64 {
+        let (sin, cos) = angle.to_radians().sin_cos();
+        self.fan.map_or(f64::INFINITY, |fan| fan.source + self.pixel * (y * cos - x * sin))
+    }
+
+    pub(super) fn crossing(&self, angle: f64, bin: usize) -> Crossing {
         let (sin, cos) = angle.to_radians().sin_cos();
         // `across` runs along the detector, and `along` towards it.
         let turned = |across: f64, along: f64| [across * cos - along * sin, across * sin + along * cos];
         let offset = bin as f64 - self.centre;
         let tilt = self.fan.map_or(0.0, |fan| offset * self.bin / fan.detector);
-        Line { through: turned(offset * (self.bin_at_axis() / self.pixel), 0.0), direction: turned(tilt, 1.0) }
+        let ([x, y], [right, up]) = (turned(offset * (self.bin_at_axis() / self.pixel), 0.0), turned(tilt, 1.0));
+        let middle = (self.size as f64 - 1.0) / 2.0;
+        let (column, row) = (middle + x, middle - y);
+        if up.abs() >= right.abs() {
+            let slope = -right / up;
+            Crossing { is_flat: false, start: column - row * slope, slope }
+        } else {
+            let slope = -up / right;
+            Crossing { is_flat: true, start: row - column * slope, slope }
+        }
     }
 }

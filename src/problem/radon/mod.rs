@@ -1,9 +1,11 @@
 //! Tomography: an image's integrals along rays.
 
 mod bands;
+mod cone;
 pub(crate) mod geometry;
 pub(crate) mod setup;
 
+pub use cone::ConeBeam;
 pub use setup::RadonSetup;
 
 use crate::error::Result;
@@ -11,7 +13,7 @@ use crate::machine::memory::{Scratch, fits};
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 use bands::{Family, Gap};
-use geometry::{Geometry, Line};
+use geometry::{Crossing, Geometry};
 
 /// What a ray and a pixel take, work space included.
 const RAY_BYTES: f64 = 48.0;
@@ -49,28 +51,18 @@ impl Radon {
         let rays = geometry.angles.len() as f64 * geometry.bins as f64;
         fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (geometry.size as f64).powi(2))?;
 
-        let middle = (geometry.size as f64 - 1.0) / 2.0;
-        let mut steep = Family::new(geometry.size, false);
-        let mut flat = Family::new(geometry.size, true);
+        let mut families = [false, true].map(|is_flat| Family::new(geometry.size, is_flat));
         for (view, &angle) in geometry.angles.iter().enumerate() {
             for bin in 0..geometry.bins {
-                let sample = view * geometry.bins + bin;
-                let Line { through: [x, y], direction: [right, up] } = geometry.line(angle, bin);
-                let column = middle + x;
-                let row = middle - y;
-                if up.abs() >= right.abs() {
-                    let slope = -right / up;
-                    steep.push(sample, column - row * slope, slope, geometry.pixel * slope.hypot(1.0));
-                } else {
-                    let slope = -up / right;
-                    flat.push(sample, row - column * slope, slope, geometry.pixel * slope.hypot(1.0));
-                }
+                let Crossing { is_flat, start, slope } = geometry.crossing(angle, bin);
+                let length = geometry.pixel * slope.hypot(1.0);
+                families[usize::from(is_flat)].push(view * geometry.bins + bin, start, slope, length);
             }
         }
         Ok(Self {
             image: Euclidean::new(geometry.size * geometry.size),
             sinogram: Euclidean::new(geometry.angles.len() * geometry.bins),
-            families: [steep, flat],
+            families,
             work: Scratch::default(),
         })
     }

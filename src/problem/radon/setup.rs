@@ -83,6 +83,10 @@ impl RadonSetup {
 
     /// Builds the operator.
     pub fn build(&self) -> Result<Radon> {
-        Radon::new(&self.options.geometry(self.angles.clone(), self.bins))
+        Radon::new(&self.geometry())
+    }
+
+    pub(super) fn geometry(&self) -> Geometry {
+        self.options.geometry(self.angles.clone(), self.bins)
     }
 }

@@ -16,7 +16,7 @@ use crate::statistics::{largest_size, over, quantile};
 use std::rc::Rc;
 
 /// Without evidence for them, weights that differ by more than this would trust a model of the noise over all else.
-const WIDEST_RATIO: f64 = 50.0;
+pub(crate) const WIDEST_RATIO: f64 = 50.0;
 
 crate::named::named! {
     /// The kinds of noise that [`Auto`](crate::regularize::Auto) compares. Each parses from its name.

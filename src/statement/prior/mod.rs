@@ -36,6 +36,8 @@ crate::named::named! {
         Sparse = "sparse",
         /// Nothing is expected: least squares, as in a regression.
         Flat = "flat",
+        /// Slopes, ridges and soft edges, as in photographs and filaments: the size of the second derivatives.
+        Shading = "shading",
     }
     unlisted {
         /// A [`PriorModel`] or a [`Penalty`](crate::functional::Penalty) of your own.

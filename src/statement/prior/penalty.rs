@@ -2,13 +2,13 @@
 
 use super::Prior;
 use crate::error::{Result, same_size};
-use crate::functional::{L1, Penalty, Roughness, TotalVariation};
+use crate::functional::{Curvature, L1, Penalty, Roughness, TotalVariation};
 use std::rc::Rc;
 
 /// A penalty that is to be compared.
 #[derive(Clone)]
 pub(crate) enum CandidatePenalty {
-    /// That of `Edges`, `Smooth` or `Sparse`.
+    /// That of `Edges`, `Shading`, `Smooth` or `Sparse`.
     Ours(Prior),
     /// The user's, with its name. A proximal map has a state, so each use gets a copy.
     Own(String, Rc<dyn Fn() -> Box<dyn Penalty>>),
@@ -21,11 +21,19 @@ pub(crate) struct Tuning {
     pub penalty: usize,
     /// λ.
     pub strength: f64,
-    /// Whether q ≥ 0 was added to the stated bounds.
-    pub nonnegative: bool,
+    pub floor: Floor,
     /// A weighted residual past this size counts by its size and no longer by its square (Huber's loss), so that a
     /// sample which the model cannot explain pulls no harder than any other. It is ∞ if the strength was given.
     pub outlier: f64,
+}
+
+/// A lower bound that is added to the stated ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Floor {
+    None,
+    Zero,
+    /// The image's background: q is points or filaments on it.
+    Background,
 }
 
 /// What one plane or slice hands on to the next, so that all look alike.
@@ -48,6 +56,7 @@ impl CandidatePenalty {
         match self {
             Self::Ours(Prior::Edges) => "edges (total variation)".into(),
             Self::Ours(Prior::Smooth) => "smooth (squared gradient)".into(),
+            Self::Ours(Prior::Shading) => "shading (curvature)".into(),
             Self::Ours(_) => "sparse (L1)".into(),
             Self::Own(name, _) => name.clone(),
         }
@@ -67,6 +76,7 @@ impl CandidatePenalty {
         let penalty: Box<dyn Penalty> = match self {
             Self::Ours(Prior::Edges) => Box::new(TotalVariation::new(shape)?.within(lower, upper)?),
             Self::Ours(Prior::Smooth) => Box::new(Roughness::new(shape)?.within(lower, upper)?),
+            Self::Ours(Prior::Shading) => Box::new(Curvature::new(shape)?.within(lower, upper)?),
             Self::Ours(_) => Box::new(L1::new(nodes).within(lower, upper)?),
             Self::Own(_, copy) => copy(),
         };

@@ -88,6 +88,7 @@ const OPTIONS: &[(&str, Effect)] = &[
     ("--prior plain", Holds(|_, run, _| run.json["prior"] == "plain")),
     ("--prior smooth", Holds(|_, run, _| run.json["prior"] == "smooth")),
     ("--prior edges", Holds(|_, run, _| run.json["prior"] == "edges")),
+    ("--prior shading", Holds(|_, run, _| run.json["prior"] == "shading")),
     ("--prior sparse", Holds(|_, run, _| run.json["prior"] == "sparse")),
     ("--prior edges --strength 1e-4", Holds(|_, run, _| (run.number("lambda") / 1e-4 - 1.0).abs() < 1e-9)),
     ("--prior smooth --strength 1e-3", Holds(|_, run, _| (run.number("lambda") / 1e-3 - 1.0).abs() < 1e-9)),

@@ -112,7 +112,7 @@ impl Problem {
     pub fn arguments(&self, options: &[&str]) -> String {
         let problem = if options.contains(&"--skip-missing") { self.with_a_gap } else { self.arguments };
         let options = options.join(" ").replace("TOTAL", &self.total.to_string()).replace("RANGE", self.range);
-        let constants = [("CURVATURE", 1.0), ("GUESS", 40.0), ("FLATTEST", 4000.0)];
+        let constants = [("CURVATURE", 1.0), ("GUESS", 10.0), ("FLATTEST", 4000.0)];
         let options = constants
             .iter()
             .fold(options, |text, (name, ratio)| text.replace(name, &(self.curvature / ratio).to_string()));

@@ -1,0 +1,219 @@
+//! A scan's arrays, row by row of the detector, however their files are ordered.
+
+use super::{Scan, mistakes};
+use crate::error::{Error, Result, ensure};
+use crate::instrument::Log;
+use crate::instrument::source::{ImageSource, is_line};
+use crate::io::hdf5::scan::{Recorded, Series};
+use crate::io::image::{Pages, shape_in_words};
+use crate::machine::memory::room;
+use crate::options::Setting;
+use crate::statistics::{column, mean};
+use std::ops::Range;
+
+/// Each slab costs a pass through the files, so it may take this share of the memory.
+const SLAB_SHARE: f64 = 0.2;
+
+/// The rows that are used, and how they and their bins are merged.
+#[derive(Clone)]
+pub(crate) struct Window {
+    pub rows: Range<usize>,
+    pub binning: usize,
+    /// The rows and the bins in the file.
+    pub whole: [usize; 2],
+}
+
+pub(super) struct Detector<'a> {
+    pub window: Window,
+    pub views: Frames<'a>,
+    pub flats: Option<Frames<'a>>,
+    pub darks: Option<Frames<'a>>,
+    pub angles: Vec<f64>,
+    /// Whether the data have an axis of rows.
+    pub is_stack: bool,
+}
+
+pub(super) enum Frames<'a> {
+    /// Frames × bins, for every row.
+    Alike(Vec<f64>),
+    /// A page for each row.
+    ByRows(Pages<'a>),
+    /// These pages are frames, of which the rows `held` are in the `slab`.
+    InSlabs { pages: Pages<'a>, frames: Vec<usize>, held: Range<usize>, slab: Vec<f64> },
+}
+
+impl Window {
+    fn new(scan: &Scan, whole: [usize; 2]) -> Result<Self> {
+        let rows = scan.rows.clone().map_or(0..whole[0], |rows| rows.start..rows.end.min(whole[0]));
+        ensure(
+            !rows.is_empty(),
+            Setting::Rows,
+            format_args!("names none of the detector's rows 0 to {}; the second end is left out", whole[0] - 1),
+        )?;
+        let why = format_args!("must be at least 1, and leave {} of the {} bins", mistakes::FEWEST_BINS, whole[1]);
+        ensure(scan.binning > 0 && whole[1] / scan.binning >= mistakes::FEWEST_BINS, Setting::Binning, why)?;
+        Ok(Self { rows, binning: scan.binning, whole })
+    }
+
+    /// Rows and bins that are left over at the end are dropped, unless there are no others.
+    pub fn slices(&self) -> usize {
+        (self.rows.len() / self.binning).max(1)
+    }
+
+    pub fn bins(&self) -> usize {
+        self.whole[1] / self.binning
+    }
+
+    /// A place that is counted in the file's bins, in merged ones.
+    pub fn merged(&self, place: f64) -> f64 {
+        if self.binning == 1 { place } else { (place + 0.5) / self.binning as f64 - 0.5 }
+    }
+
+    pub fn in_the_file(&self, place: f64) -> f64 {
+        if self.binning == 1 { place } else { (place + 0.5) * self.binning as f64 - 0.5 }
+    }
+}
+
+impl<'a> Detector<'a> {
+    pub fn open(scan: &'a Scan, log: &mut Log) -> Result<Self> {
+        let role = if scan.is_by_angles { "scan" } else { "sinogram" };
+        let recorded = if scan.is_by_angles { scan.data.recorded_scan(role, log)? } else { None };
+        let Recorded { projections, flats, darks, angles } = match recorded {
+            Some(recorded) => recorded,
+            None => {
+                let projections =
+                    Series { pages: scan.data.pages(role, log)?, frames: None, is_by_rows: !scan.is_by_angles };
+                Recorded { projections, flats: None, darks: None, angles: None }
+            }
+        };
+        let angles = match (&scan.angles, angles) {
+            (Some(given), _) => given.whole("angles", log)?,
+            (None, Some(own)) => crate::io::Image::new(vec![own.len()], own)?,
+            (None, None) => {
+                return Err(Error::invalid(
+                    Setting::Projections,
+                    format_args!("needs {}, since its file has none", Setting::Angles),
+                ));
+            }
+        };
+        let angles = mistakes::angles(angles)?;
+        let mut shape = projections.pages.shape().to_vec();
+        shape[0] = projections.frames.as_ref().map_or(shape[0], Vec::len);
+        let [rows, _, bins] = match projections.is_by_rows {
+            true => mistakes::sinogram_shape(&shape, angles.len())?,
+            false => mistakes::projections_shape(&shape, angles.len())?,
+        };
+        let window = Window::new(scan, [rows, bins])?;
+        let is_stack = shape.len() == 3 || scan.is_by_angles;
+
+        let mut others = |setting: Setting, given: &'a Option<ImageSource>, own: Option<Series<'a>>| {
+            let role = setting.flag().unwrap_or_default();
+            let read = |given: &'a ImageSource| {
+                Ok(Series { pages: given.pages(role, log)?, frames: None, is_by_rows: !scan.is_by_angles })
+            };
+            let series = given.as_ref().map(read).or(own.map(Ok::<_, Error>)).transpose()?;
+            series.map(|series| Frames::without_the_object(setting, series, window.whole, is_stack)).transpose()
+        };
+        let (flats, darks) = (others(Setting::Flat, &scan.flat, flats)?, others(Setting::Dark, &scan.dark, darks)?);
+        ensure(
+            flats.is_some() || scan.dark.is_none(),
+            Setting::Dark,
+            format_args!("needs {}: only counts have a dark level", Setting::Flat),
+        )?;
+        Ok(Self { views: Frames::new(projections)?, window, flats, darks, angles, is_stack })
+    }
+}
+
+impl<'a> Frames<'a> {
+    fn new(Series { mut pages, frames, is_by_rows }: Series<'a>) -> Result<Self> {
+        Ok(match (pages.shape().len(), is_by_rows) {
+            (3, true) => Self::ByRows(pages),
+            (3, false) => {
+                let frames = frames.unwrap_or_else(|| (0..pages.shape()[0]).collect());
+                Self::InSlabs { pages, frames, held: 0..0, slab: Vec::new() }
+            }
+            _ => {
+                let frames = frames.unwrap_or_else(|| (0..pages.shape()[0]).collect());
+                Self::Alike(
+                    frames
+                        .into_iter()
+                        .map(|frame| pages.page(frame, &mut Vec::new()))
+                        .collect::<Result<Vec<_>>>()?
+                        .concat(),
+                )
+            }
+        })
+    }
+
+    /// Flats or darks: a level, one row, one frame, or several.
+    fn without_the_object(
+        setting: Setting,
+        mut series: Series<'a>,
+        [rows, bins]: [usize; 2],
+        is_stack: bool,
+    ) -> Result<Self> {
+        let shape = series.pages.shape().to_vec();
+        let entries: usize = shape.iter().product();
+        let rows_axis = usize::from(shape.len() == 3 && !series.is_by_rows);
+        let has_rows = is_stack && (2..=3).contains(&shape.len()) && shape[rows_axis] == rows;
+        match shape.last() == Some(&bins) {
+            true if has_rows && shape.len() == 3 => Self::new(series),
+            true if has_rows && series.frames.is_none() => Ok(Self::ByRows(series.pages)),
+            true if series.frames.is_some() => Self::new(series),
+            true if is_line(&shape[..shape.len() - 1]) && (rows == 1 || series.is_by_rows) => {
+                series.pages.all(&mut Vec::new()).map(Self::Alike)
+            }
+            _ if is_line(&shape) && (entries == 1 || entries == bins) => {
+                Ok(Self::Alike(series.pages.all(&mut Vec::new())?.repeat(bins / entries)))
+            }
+            _ => {
+                let wanted = match (is_stack, series.is_by_rows) {
+                    (true, true) => format!("{rows} × frames × {bins}"),
+                    (true, false) => format!("frames × {rows} × {bins}"),
+                    (false, _) => format!("frames × {bins}"),
+                };
+                Err(Error::invalid(setting, format_args!("is {}, and the scan needs {wanted}", shape_in_words(&shape))))
+            }
+        }
+    }
+
+    /// Frames × merged bins.
+    pub fn slice(&mut self, slice: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let Window { ref rows, binning, whole: [_, bins] } = *window;
+        let first = rows.start + slice * binning;
+        let each = (first..rows.end.min(first + binning)).map(|row| self.row(row, window, warnings));
+        let mut each = each.collect::<Result<Vec<_>>>()?;
+        if binning == 1 {
+            return Ok(each.remove(0));
+        }
+        let merged = |place: usize| {
+            let start = place / window.bins() * bins + place % window.bins() * binning;
+            mean(each.iter().flat_map(|row| &row[start..start + binning]).copied())
+        };
+        Ok((0..each[0].len() / bins * window.bins()).map(merged).collect())
+    }
+
+    /// The same with the frames averaged.
+    pub fn mean(&mut self, slice: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let frames = self.slice(slice, window, warnings)?;
+        Ok((0..window.bins()).map(|bin| mean(column(&frames, window.bins(), bin))).collect())
+    }
+
+    fn row(&mut self, row: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let bins = window.whole[1];
+        match self {
+            Self::Alike(frames) => Ok(frames.clone()),
+            Self::ByRows(pages) => pages.page(row, warnings),
+            Self::InSlabs { pages, frames, held, slab } => {
+                if !held.contains(&row) {
+                    *slab = Vec::new();
+                    let height = (SLAB_SHARE * room() / (8 * frames.len() * bins) as f64).max(1.0) as usize;
+                    let first = row - (row - window.rows.start) % height;
+                    *held = first..window.rows.end.min(first.saturating_add(height));
+                    *slab = pages.slab(frames, held.clone(), warnings).inspect_err(|_| *held = 0..0)?;
+                }
+                Ok(slab.chunks(bins).skip(row - held.start).step_by(held.len()).flatten().copied().collect())
+            }
+        }
+    }
+}

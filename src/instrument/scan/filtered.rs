@@ -1,0 +1,144 @@
+//! Filtered back-projection, and for a cone that of Feldkamp, Davis and Kress.
+
+use super::slicer::{Extent, Slicer};
+use crate::machine::team;
+use crate::problem::radon::geometry::{Cone, Geometry};
+use crate::statistics::{bridged, median};
+use realfft::RealFftPlanner;
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// A parallel beam or a fan is a cone with one row.
+const ONE_ROW: Cone = Cone { rows: 1, middle_row: 0.0, slices: 1, middle_slice: 0.0 };
+
+/// The directions that the views stand for.
+struct Turn {
+    /// Each view's share, in radians.
+    shares: Vec<f64>,
+    /// Where they begin and how far they go, in degrees, unless that is all the way round.
+    arc: Option<(f64, f64)>,
+}
+
+impl Slicer {
+    /// The image on the whole grid. The views of an object that `is_cut_off` are carried on past the detector.
+    pub fn back_projection(&self, samples: &[f64], is_cut_off: bool) -> Vec<f64> {
+        let Extent { geometry, cone, .. } = &self.extent;
+        let cone = cone.as_ref().map_or(ONE_ROW, |(cone, _)| *cone);
+        let (bins, size) = (geometry.bins, geometry.size);
+        // The filter spreads a view past the detector, where the image's corners need it.
+        let (margin, width) = (bins, 3 * bins);
+        let filtered = filtered(&weighted(&bridged(samples, bins), geometry, cone), geometry, is_cut_off);
+
+        let (middle, bin) = ((size as f64 - 1.0) / 2.0, geometry.bin_at_axis() / geometry.pixel);
+        let mut volume = vec![0.0; cone.slices * size * size];
+        team::for_each(volume.chunks_mut(size).enumerate(), |(line, voxels)| {
+            let (height, y) = ((line / size) as f64 - cone.middle_slice, middle - (line % size) as f64);
+            for (angle, view) in geometry.angles.iter().zip(filtered.chunks(cone.rows * width)) {
+                let (sin, cos) = angle.to_radians().sin_cos();
+                for (voxel, x) in voxels.iter_mut().zip((0..).map(|column| f64::from(column) - middle)) {
+                    let gain = geometry
+                        .fan
+                        .map_or(1.0, |fan| fan.source / (fan.source + geometry.pixel * (y * cos - x * sin)));
+                    let across = margin as f64 + geometry.centre + gain * (x * cos + y * sin) / bin;
+                    let down = (cone.middle_row + gain * height / bin).clamp(0.0, cone.rows as f64 - 1.0);
+                    if gain > 0.0 && across >= 0.0 && across < width as f64 - 1.0 {
+                        let in_row = |row: usize| between(&view[row * width..], across);
+                        let row = down as usize;
+                        let below = if cone.rows > 1 {
+                            down.fract() * (in_row((row + 1).min(cone.rows - 1)) - in_row(row))
+                        } else {
+                            0.0
+                        };
+                        *voxel += gain * gain * (in_row(row) + below);
+                    }
+                }
+            }
+        });
+        volume
+    }
+}
+
+fn between(values: &[f64], place: f64) -> f64 {
+    let left = place as usize;
+    values[left] + (place - left as f64) * (values[left + 1] - values[left])
+}
+
+/// Each sample times its view's share, its ray's cosine, and its share among the rays that run along the same line
+/// (Noo, Defrise, Clackdoyle and Kudo, *Image reconstruction from fan-beam projections on less than a short scan*).
+fn weighted(samples: &[f64], geometry: &Geometry, cone: Cone) -> Vec<f64> {
+    let (turn, bins) = (Turn::new(&geometry.angles), geometry.bins);
+    let overlap = (geometry.centre + 0.5).min(bins as f64 - 0.5 - geometry.centre).max(0.5);
+    let on_the_detector =
+        |bin: f64| (FRAC_PI_2 * ((bin + 0.5).min(bins as f64 - 0.5 - bin) / overlap).clamp(0.0, 1.0)).sin().powi(2);
+    let distance = geometry.fan.map_or(f64::INFINITY, |fan| fan.detector / geometry.bin);
+    let weight = |k: usize| {
+        let (view, row, bin) = (k / bins / cone.rows, (k / bins % cone.rows) as f64, (k % bins) as f64);
+        let (angle, across, down) =
+            (geometry.angles[view], (bin - geometry.centre) / distance, (row - cone.middle_row) / distance);
+        let own = turn.presence(angle) * on_the_detector(bin);
+        let opposite = turn.presence(angle + 180.0 - 2.0 * across.atan().to_degrees())
+            * on_the_detector(2.0 * geometry.centre - bin);
+        turn.shares[view] * own / (own + opposite) / (1.0 + across * across + down * down).sqrt()
+    };
+    samples.iter().enumerate().map(|(k, sample)| sample * weight(k)).collect()
+}
+
+/// Each row convolved with Ramachandran and Lakshminarayanan's ramp, with as many bins again on each side.
+fn filtered(rows: &[f64], geometry: &Geometry, is_cut_off: bool) -> Vec<f64> {
+    let bins = geometry.bins;
+    let length = (5 * bins).next_power_of_two();
+    let mut planner = RealFftPlanner::<f64>::new();
+    let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+    let transform = |mut values: Vec<f64>| {
+        let mut spectrum = forward.make_output_vec();
+        forward.process(&mut values, &mut spectrum).expect("the lengths are the plan's");
+        spectrum
+    };
+    let tap = |lag: usize| if lag == 0 { 0.25 } else { -((lag % 2) as f64) / (PI * lag as f64).powi(2) };
+    let ramp =
+        transform((0..length).map(|k| tap(k.min(length - k)) / geometry.bin_at_axis() / length as f64).collect());
+
+    let mut all = vec![0.0; 3 * rows.len()];
+    team::for_each(rows.chunks(bins).zip(all.chunks_mut(3 * bins)), |(row, out)| {
+        let mut padded = vec![0.0; length];
+        padded[bins..2 * bins].copy_from_slice(row);
+        for k in (1..bins / 2).filter(|_| is_cut_off) {
+            let fade = (PI * k as f64 / bins as f64).cos();
+            (padded[bins - k], padded[2 * bins - 1 + k]) = (fade * row[0], fade * row[bins - 1]);
+        }
+        let mut spectrum = transform(padded.clone());
+        spectrum.iter_mut().zip(&ramp).for_each(|(entry, ramp)| *entry *= ramp.re);
+        // It only fails for imaginary parts at the ends, as from a NaN, and then has done its work all the same.
+        let _ = inverse.process(&mut spectrum, &mut padded);
+        out.copy_from_slice(&padded[..3 * bins]);
+    });
+    all
+}
+
+impl Turn {
+    fn new(angles: &[f64]) -> Self {
+        let mut order: Vec<usize> = (0..angles.len()).collect();
+        let direction = |view: usize| angles[view].rem_euclid(360.0);
+        order.sort_by(|&i, &j| direction(i).total_cmp(&direction(j)));
+        let after = |k: usize| order[(k + 1) % order.len()];
+        let mut gaps: Vec<f64> = (0..order.len()).map(|k| direction(after(k)) - direction(order[k])).collect();
+        gaps[order.len() - 1] += 360.0;
+        let usual = median(gaps.iter().copied().filter(|&gap| gap > 0.0));
+        let widest = (0..gaps.len()).max_by(|&i, &j| gaps[i].total_cmp(&gaps[j])).unwrap_or(0);
+        let arc = (gaps[widest] > 3.0 * usual)
+            .then(|| (direction(after(widest)) - usual / 2.0, 360.0 - gaps[widest] + usual));
+        if arc.is_some() {
+            gaps[widest] = usual;
+        }
+        let mut shares = vec![0.0; angles.len()];
+        for (k, gap) in gaps.iter().enumerate() {
+            shares[order[k]] += gap.to_radians() / 2.0;
+            shares[after(k)] += gap.to_radians() / 2.0;
+        }
+        Self { shares, arc }
+    }
+
+    /// It falls smoothly to 0 at the ends of the arc.
+    fn presence(&self, angle: f64) -> f64 {
+        self.arc.map_or(1.0, |(first, length)| (PI * ((angle - first).rem_euclid(360.0) / length).min(1.0)).sin())
+    }
+}

@@ -1,0 +1,215 @@
+//! The scans and pictures of `tests/data/cases/images`, as instruments give them, with no tuning flags.
+
+use crate::common::{Folder, at_most, gap, warns};
+use crate::images::warnings;
+use illposed::io::Input;
+use serde_json::Value;
+
+const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/cases/images");
+
+struct Case {
+    json: Value,
+    q: Vec<f64>,
+    truth: Vec<f64>,
+}
+
+impl Case {
+    fn solved(name: &str, options: &str) -> Self {
+        let (folder, file) = (Folder::with(&[]), format!("{FILES}/{name}.npz"));
+        let json = folder.json(&format!("solve {} --out q.npy", options.replace('~', &file)));
+        let truth = Input::open(format!("{file}:truth")).unwrap().image().unwrap().content.into_values();
+        Self { json, q: folder.image("q.npy").into_values(), truth }
+    }
+
+    fn scan(name: &str, options: &str) -> Self {
+        Self::solved(name, &format!("--sinogram ~:sino --angles ~:angles {options}"))
+    }
+
+    fn blur(name: &str, options: &str) -> Self {
+        Self::solved(name, &format!("--psf ~:psf --data ~:data {options}"))
+    }
+
+    /// That of what lies above this level.
+    fn error(&self, level: f64) -> f64 {
+        let [q, truth] = [&self.q, &self.truth].map(|image| image.iter().map(|q| q - level).collect::<Vec<_>>());
+        gap(&q, &truth)
+    }
+
+    /// The share that is kept of the contrast of what lies between these densities, in this `body`.
+    fn contrast(&self, body: f64, low: f64, high: f64) -> f64 {
+        let is_in = |k: &usize| {
+            [0, 1, 96].iter().all(|step| [k + step, k - step].iter().all(|&k| (low..high).contains(&self.truth[k])))
+        };
+        let sum = |image: &[f64]| (96..95 * 96).filter(is_in).map(|k| image[k] - body).sum::<f64>();
+        sum(&self.q) / sum(&self.truth)
+    }
+
+    fn says(&self, words: &str) -> bool {
+        warnings(&self.json).contains(words)
+    }
+}
+
+#[test]
+#[ignore = "a long run"]
+fn stars_keep_their_fluxes_on_a_level_sky() {
+    let case = Case::blur("stars", "");
+    assert_eq!(warnings(&case.json), "");
+    at_most(case.error(200.0), 0.033);
+    for star in (0..case.truth.len()).filter(|&k| case.truth[k] > 201.0) {
+        let near = |k: &usize| (k / 72).abs_diff(star / 72) <= 3 && (k % 72).abs_diff(star % 72) <= 3;
+        let flux = |image: &[f64]| (0..image.len()).filter(near).map(|k| image[k] - 200.0).sum::<f64>();
+        // The noise in such a box is 100 counts, which is over 5% of the faintest stars.
+        at_most((flux(&case.q) - flux(&case.truth)).abs(), (0.05 * flux(&case.truth)).max(200.0));
+    }
+}
+
+#[test]
+#[ignore = "a long run"]
+fn filaments_are_as_sharp_as_richardson_and_lucy_s_best_with_or_without_hot_pixels() {
+    for name in ["filaments", "hot-pixels", "hot-pixels-alike"] {
+        let case = Case::blur(name, "");
+        at_most(case.error(100.0), 0.35);
+        assert_eq!((warns(&case.json, "outliers"), case.says("saturated")), (name != "filaments", false));
+        assert_eq!(case.json["noise"], "counts");
+    }
+}
+
+#[test]
+fn points_and_filaments_stand_on_a_background_that_is_found() {
+    at_most(Case::blur("stars", "--prior sparse").error(200.0), 0.025);
+    let case = Case::blur("hot-pixels-alike", "--prior smooth");
+    assert!(warns(&case.json, "outliers") && !case.says("saturated"), "{}", case.json);
+    at_most(case.error(100.0), 0.39);
+}
+
+#[test]
+#[ignore = "a long run"]
+fn a_dark_level_is_taken_off() {
+    let mut case = Case::blur("filaments", "--dark 100");
+    case.truth.iter_mut().for_each(|q| *q -= 100.0);
+    at_most(case.error(0.0), 0.35);
+}
+
+#[test]
+#[ignore = "a long run"]
+fn a_response_is_freed_of_its_pedestal_and_taken_out_of_its_corner() {
+    for (name, words) in [("response-with-offset", "pedestal"), ("response-in-corner", "corner")] {
+        let case = Case::blur(name, "--prior edges");
+        assert!(case.says(words), "{}", case.json);
+        at_most(case.error(0.0), 0.052);
+    }
+}
+
+#[test]
+fn a_turned_response_is_named() {
+    assert!(Case::blur("response-turned", "--prior edges").says("turned by 180°"));
+    let mut response =
+        Input::open(format!("{FILES}/response-turned.npz:psf")).unwrap().image().unwrap().content.into_values();
+    response.reverse();
+    let folder = Folder::with(&[]);
+    folder.save("psf.npy", &[13, 13], &response);
+    let case = Case::solved(
+        "response-turned",
+        &format!("--psf {} --data ~:data --prior edges", folder.path("psf.npy").display()),
+    );
+    assert_eq!(warnings(&case.json), "");
+    at_most(case.error(0.0), 0.038);
+}
+
+#[test]
+fn two_columns_are_a_curve() {
+    let json = Folder::with(&[]).json(&format!("solve --psf {FILES}/curve-response.csv --data {FILES}/curve.csv"));
+    assert_eq!(json["shape"], serde_json::json!([128]));
+    let figure = |peak: &Value, key: &str| peak[key].as_f64().unwrap();
+    let peak = json["peaks"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .max_by(|a, b| figure(a, "area").total_cmp(&figure(b, "area")))
+        .unwrap();
+    at_most((figure(peak, "position") - 50.0).abs(), 0.3);
+}
+
+#[test]
+fn uneven_gains_are_found_and_draw_no_rings() {
+    let case = Case::scan("rings", "--flat 1e6");
+    at_most(case.error(0.0), 0.029);
+    let gains: Vec<f64> = serde_json::from_value(case.json["gains"].clone()).unwrap();
+    at_most((gap(&gains, &[1.0; 96]) - 0.01).abs(), 0.003);
+    assert!(Case::scan("rings", "--flat 1e6 --method fbp").says("gains are uneven"));
+}
+
+#[test]
+fn zingers_are_set_aside_and_leave_a_faint_disc() {
+    let case = Case::scan("zingers", "--flat 1e4");
+    at_most(case.error(0.0), 0.025);
+    at_most(0.8, case.contrast(0.02, 0.0219, 0.0221));
+}
+
+#[test]
+fn counts_under_the_dark_level_are_kept() {
+    let case = Case::scan("low-counts", "--flat 160 --dark 100");
+    assert!(!case.says("dark level"), "{}", case.json);
+    at_most(0.5, case.contrast(0.03, 0.079, 0.121));
+}
+
+#[test]
+fn the_air_shows_the_beam() {
+    at_most(Case::scan("beam-drift", "--flat 1e4").error(0.0), 0.024);
+    let case = Case::scan("flat-too-low", "--flat 1e4");
+    at_most(case.error(0.0), 0.025);
+    at_most(gap(&serde_json::from_value::<Vec<f64>>(case.json["beam"].clone()).unwrap(), &[1.1; 120]), 0.005);
+}
+
+#[test]
+fn a_tilted_axis_is_found() {
+    let case = Case::scan("tilted-axis", "--flat ~:flat");
+    case.q.chunks(48 * 48).zip(case.truth.chunks(48 * 48)).for_each(|(q, truth)| at_most(gap(q, truth), 0.037));
+    crate::parameters::is_found(&case.json["parameters"][1], 0.25, 0.01);
+    at_most(0.1, Case::scan("tilted-axis", "--flat ~:flat --param tilt=0").error(0.0));
+}
+
+#[test]
+fn a_half_acquisition_gives_the_whole_object() {
+    let case = Case::scan("half-acquisition", "--flat 1e4");
+    assert_eq!((warnings(&case.json), &case.json["shape"]), (String::new(), &serde_json::json!([96, 96])));
+    at_most(gap(&case.q, &Case::scan("zingers", "--flat 1e4 --method fbp").truth), 0.03);
+}
+
+#[test]
+fn a_fan_that_turns_the_other_way_is_named() {
+    assert!(Case::scan("fan-clockwise", "--flat 1e4 --fan 150,150").says("direction of rotation"));
+}
+
+/// A phantom at 128² from 90 views with 1% noise, whose greatest line integral is 2.
+#[test]
+#[ignore = "a long run"]
+fn an_instrument_s_faults_cost_little() {
+    use crate::phantom::{Phantom, Scanner, angles, noisy};
+    use illposed::{Euclidean, Space};
+
+    let phantom = Phantom::pebbles(60.0);
+    let lines = phantom.sinogram(&Scanner::new(angles(90, 180.0), 128), 4);
+    let scale = 2.0 / lines.iter().copied().fold(0.0, f64::max);
+    let clean = noisy(&lines.iter().map(|line| scale * line).collect::<Vec<_>>(), 0.01, 7);
+    let truth: Vec<f64> = phantom.image(128, 1.0).iter().map(|q| scale * q).collect();
+    let random = Euclidean::<f64>::new(clean.len()).random(8);
+    let error = |fault: &dyn Fn(usize, f64) -> f64| {
+        let folder = Folder::with(&[]);
+        folder.save(
+            "s.npy",
+            &[90, 128],
+            &clean.iter().enumerate().map(|(k, &line)| fault(k, line)).collect::<Vec<_>>(),
+        );
+        folder.json("solve --sinogram s.npy --angles lin:0:178:90 --out q.npy");
+        gap(folder.image("q.npy").values(), &truth)
+    };
+    at_most(error(&|_, line| line), 0.025);
+    at_most(error(&|k, line| line + 0.02 * random[k % 128]), 0.035);
+    at_most(error(&|k, line| line + if k % 128 % 23 == 7 { 0.1f64.copysign(random[k % 128]) } else { 0.0 }), 0.03);
+    at_most(error(&|k, line| line + 0.05 * ((k / 128) as f64 / 20.0).cos()), 0.025);
+    at_most(
+        error(&|k, line| if random[k] > 2.576 { -((-line).exp() + 0.2 + random[k / 2].abs()).ln() } else { line }),
+        0.025,
+    );
+}
