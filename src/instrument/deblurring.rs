@@ -1,26 +1,24 @@
 //! Blurred data as a problem for each plane.
 
 use super::camera::Camera;
-use super::exposure::{ceiling, places, second_column, spikes, take_off, tell_of_gaps};
+use super::exposure::{about_its_zero, ceiling, places, second_column, spikes, step, take_off, tell_of_gaps};
 use super::image::Canvas;
 use super::pedestal::Pedestal;
 use super::response::Planes;
 use super::source::{ImageSource, is_line};
 use super::{Data, DataSet, Log, Rows, Samples, Selection, picked, picked_sigma};
-use crate::diagnose::OFF_THE_GRID;
-use crate::error::{Result, ensure, same_size};
-use crate::infer::odds::OUTLIER;
+use crate::error::{Result, same_size};
+use crate::infer::odds::SIGNIFICANT;
 use crate::machine::dense::minus;
 use crate::machine::memory::fits;
 use crate::noise::Sigma;
 use crate::operator::LinearOperator;
 use crate::options::Setting;
-use crate::precision::MINOR;
+use crate::precision::{MINOR, NEGLIGIBLE};
 use crate::problem::Blur;
 use crate::space::Space;
 use crate::statement::{Assumptions, CandidateNoise, Layout, Neighbours, NoiseKind};
-use crate::statistics::{bridged, mean, norm, quantile};
-use crate::words::digits;
+use crate::statistics::{bridged, largest_size, mean, norm, quantile};
 
 /// A response that differs from its turned self by less than this share fits as well either way.
 const LOPSIDED: f64 = 0.25;
@@ -54,15 +52,8 @@ impl Blurred {
         let (mut image, mut response) = (exposure.data.whole("data", log)?, exposure.response.whole("psf", log)?);
         let x = places(&image).filter(|_| places(&response).is_some() || is_line(response.shape()));
         if let Some(x) = &x {
-            let step = |x: &[f64]| (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64;
             if let Some(own) = places(&response) {
-                let why = format_args!(
-                    "has a step of {} in x, and the data have {}",
-                    digits(step(&own), 4),
-                    digits(step(x), 4)
-                );
-                ensure((step(&own) / step(x) - 1.0).abs() < OFF_THE_GRID, "the response", why)?;
-                response = second_column(&response)?;
+                response = about_its_zero(&second_column(&response)?, &own, step(x))?;
             }
             log.read.push(("curve", "the first column is x, and the second is the signal".into()));
             image = second_column(&image)?;
@@ -83,7 +74,7 @@ impl Blurred {
         }
         if !selection.ranges.is_empty() {
             let ranges = Selection { skip_missing: false, ..selection.clone() };
-            let samples = Samples::choose(&Data::new(data.clone()), &Sigma::Unknown, &ranges)?;
+            let samples = Samples::choose(&Data { x: x.clone(), ..Data::new(data.clone()) }, &Sigma::Unknown, &ranges)?;
             samples.out_of_range.iter().for_each(|&k| data[k] = f64::NAN);
             log.read.extend(samples.account());
         }
@@ -154,7 +145,11 @@ impl Blurred {
 /// The camera's noise, unless another is stated, and the background.
 fn add_what_the_image_shows(samples: &Neighbours, assumptions: &mut Assumptions) {
     let is_open = assumptions.noises.is_empty() && assumptions.sigma == Sigma::Unknown;
+    // Without any noise, all that looks like it is the scene's own detail.
+    let has_noise = samples.noise() > NEGLIGIBLE * largest_size(samples.values)
+        || samples.values.iter().all(|value| value.is_nan() || value.fract() == 0.0);
     if is_open
+        && has_noise
         && let Some((camera, is_clear)) = Camera::of(samples)
         && is_clear
         && (assumptions.leaves_the_noise_open() || assumptions.noise() == NoiseKind::Counts)
@@ -167,14 +162,16 @@ fn add_what_the_image_shows(samples: &Neighbours, assumptions: &mut Assumptions)
     assumptions.background = background(samples).filter(|&level| is_counted || level > samples.noise());
 }
 
-/// The most common level, if next to nothing lies under it. Means of neighbours show it best.
+/// The most common level, if nothing lies under it. Means of neighbours show it best.
 fn background(samples: &Neighbours) -> Option<f64> {
-    let means: Vec<f64> = (0..samples.values.len())
-        .map(|place| mean(samples.near(place, 1).map(|other| samples.values[other])))
-        .collect();
+    let around =
+        |place: usize| samples.near(place, 1).map(|other| samples.values[other]).filter(|value| value.is_finite());
+    let means: Vec<f64> = (0..samples.values.len()).map(|place| mean(around(place))).collect();
     let level = Pedestal::of(&means)?.level;
-    let error = samples.noise() / if samples.rows > 1 { 3.0 } else { 3f64.sqrt() };
-    let is_the_least = quantile(means.iter().copied(), OFF_THE_GRID) > level - OUTLIER * error;
-    let is_common = quantile(means.iter().copied(), 2.0 * MINOR) < level + error;
-    (is_the_least && is_common).then_some(level)
+    let noise = samples.noise().max(NEGLIGIBLE * largest_size(&means));
+    let error = |place: usize| noise / (around(place).count() as f64).sqrt();
+    // The level is itself uncertain by about one error, and a large picture has many chances.
+    let is_a_pit = |place: usize| means[place] < level - 2.0 * SIGNIFICANT * error(place);
+    let is_common = quantile(means.iter().copied(), 2.0 * MINOR) < level + noise / 3.0;
+    (is_common && !(0..means.len()).any(is_a_pit)).then_some(level)
 }

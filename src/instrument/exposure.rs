@@ -2,8 +2,8 @@
 
 use super::response::Planes;
 use super::{Log, picked};
-use crate::diagnose::Warning;
-use crate::error::{Error, Result};
+use crate::diagnose::{OFF_THE_GRID, Warning};
+use crate::error::{Error, Result, ensure};
 use crate::infer::odds::{FEWEST_SAMPLES, SIGNIFICANT};
 use crate::io::Image;
 use crate::io::image::shape_in_words;
@@ -11,15 +11,36 @@ use crate::options::Setting;
 use crate::precision::MINOR;
 use crate::statement::Neighbours;
 use crate::statement::spikes::STEEPNESS;
-use crate::statistics::{column, mean, quantile};
+use crate::statistics::{column, largest_size, mean, quantile};
 use crate::words::{counted, digits};
 
 /// The x of a table of two columns, if the first is even.
 pub(super) fn places(table: &Image) -> Option<Vec<f64>> {
     let &[rows, 2] = table.shape() else { return None };
     let x: Vec<f64> = column(table.values(), 2, 0).collect();
-    let step = (x[rows - 1] - x[0]) / (rows - 1) as f64;
-    (rows > 2 && step > 0.0 && x.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < MINOR * step)).then_some(x)
+    let is_even = x.windows(2).all(|pair| (pair[1] - pair[0] - step(&x)).abs() < MINOR * step(&x).abs());
+    (rows > 2 && is_even).then_some(x)
+}
+
+pub(super) fn step(x: &[f64]) -> f64 {
+    (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64
+}
+
+/// A response at these `x`, in the data's direction. If its x reach 0, it is padded until that is its centre.
+pub(super) fn about_its_zero(response: &Image, x: &[f64], data_step: f64) -> Result<Image> {
+    let why = format_args!("has a step of {} in x, and the data have {}", digits(step(x), 4), digits(data_step, 4));
+    ensure(((step(x) / data_step).abs() - 1.0).abs() < OFF_THE_GRID, "the response", why)?;
+    let (mut values, zero) = (response.values().to_vec(), (-x[0] / step(x)).round());
+    // An x that only begins at 0 may be a count of channels, unless the response is greatest there.
+    let is_a_lag = zero > 0.0 || largest_size(&values) == values[0];
+    if is_a_lag && (0.0..x.len() as f64).contains(&zero) {
+        let (before, after) = (zero as usize, x.len() - 1 - zero as usize);
+        values = [vec![0.0; after.saturating_sub(before)], values, vec![0.0; before.saturating_sub(after)]].concat();
+    }
+    if step(x) * data_step < 0.0 {
+        values.reverse();
+    }
+    Image::new(vec![values.len()], values)
 }
 
 pub(super) fn second_column(table: &Image) -> Result<Image> {
@@ -45,7 +66,7 @@ pub(super) fn spikes(data: &[f64], planes: &Planes) -> Vec<usize> {
 /// The `dark` is a level, a picture of the data or of one of their frames, or several such to be averaged.
 pub(super) fn take_off(dark: &Image, data: &mut [f64], shape: &[usize]) -> Result<()> {
     let own = dark.shape();
-    let frame = [own, &own[1..]].into_iter().find(|frame| !frame.is_empty() && shape.ends_with(frame));
+    let frame = [own, &own[1..]].into_iter().find(|frame| frame.len() >= shape.len().min(2) && shape.ends_with(frame));
     let length = if dark.values().len() == 1 { Some(1) } else { frame.map(|frame| frame.iter().product()) };
     let why = format_args!("is {}, and the data are {}", shape_in_words(own), shape_in_words(shape));
     let length = length.ok_or_else(|| Error::invalid(Setting::Dark, why))?;

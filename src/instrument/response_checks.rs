@@ -35,7 +35,8 @@ pub(super) fn out_of_the_corner(response: Vec<f64>, shape: &[usize], log: &mut L
     (0..response.len()).map(|entry| response[source(entry)]).collect()
 }
 
-/// A bead's picture stands on the camera's offset, which is level across the outer half. True wings keep falling there.
+/// A bead's picture stands on the camera's offset, which is level across the two outer rings. True wings keep falling
+/// there, and a streak or a box is not far under its peak.
 pub(super) fn without_a_pedestal(response: Vec<f64>, shape: &[usize], log: &mut Log) -> Vec<f64> {
     let out = |entry: usize| {
         let along = |axis: usize| (index(entry, shape, axis) as f64 / (shape[axis] / 2) as f64 - 1.0).abs();
@@ -44,10 +45,10 @@ pub(super) fn without_a_pedestal(response: Vec<f64>, shape: &[usize], log: &mut 
     let ring = |from: f64, to: f64| {
         mean((0..response.len()).filter(|&entry| from < out(entry) && out(entry) <= to).map(|entry| response[entry]))
     };
-    let (inner, level) = (ring(0.5, 0.75), ring(0.75, 1.0));
+    let (inner, level) = (ring(0.7, 0.86), ring(0.86, 1.0));
     let share = level * response.len() as f64;
     let is_level = (inner - level).abs() < 2.0 * MINOR * level.abs();
-    if !(is_level && share.abs() > OFF_THE_GRID && level < largest_size(&response) / 2.0) {
+    if !(is_level && share.abs() > OFF_THE_GRID && level < largest_size(&response) / 4.0) {
         return response;
     }
     let words = format!(

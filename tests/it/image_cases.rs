@@ -213,3 +213,30 @@ fn an_instrument_s_faults_cost_little() {
         0.025,
     );
 }
+
+#[test]
+fn a_pit_refutes_a_background() {
+    let folder = Folder::with(&[]);
+    let spot = |k: usize, row: f64, column: f64| {
+        crate::simulated::bell(((k / 32) as f64 - row).hypot((k % 32) as f64 - column), 0.0, 1.6)
+    };
+    let scene = (0..1024).map(|k| 100.0 + 200.0 * spot(k, 8.0, 9.0) - 30.0 * spot(k, 22.0, 20.0));
+    folder.save("f.npy", &[32, 32], &crate::simulated::noisy(scene, 2.0, 1));
+    folder.save("psf.npy", &[3, 3], &[1.0, 2.0, 1.0, 2.0, 4.0, 2.0, 1.0, 2.0, 1.0]);
+    folder.json("solve --psf psf.npy --data f.npy --prior smooth --out q.npy");
+    at_most(folder.image("q.npy").values()[22 * 32 + 20], 80.0);
+}
+
+#[test]
+fn a_response_s_own_zero_is_its_centre_in_either_direction() {
+    let (folder, bell) = (Folder::with(&[]), crate::simulated::bell);
+    folder.table("psf.csv", (-8..25).map(f64::from).map(|x| vec![x, bell(x, 0.0, 2.0)]));
+    for step in [1.0, -1.0] {
+        let x = (-40..40).map(|k| 500.0 + step * f64::from(k));
+        let signal = crate::simulated::noisy(x.clone().map(|x| bell(x, 490.0, 4.0)), 1e-3, 1);
+        folder.table("f.csv", x.clone().zip(signal).map(|(x, f)| vec![x, f]));
+        folder.json("solve --psf psf.csv --data f.csv --prior smooth --range 470:530 --out q.npy");
+        let q = folder.image("q.npy").into_values();
+        assert_eq!(x.zip(q).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0, 490.0);
+    }
+}

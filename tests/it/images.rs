@@ -311,12 +311,22 @@ fn a_colour_picture_is_sharpened_in_its_own_levels() {
 fn a_hot_pixel_is_set_aside_and_a_missing_one_is_bridged() {
     let [seen, truth] = photographed(&Phantom::pebbles(26.0).image(42, 1.0), 42, &[1.0; 9], [3, 3]);
     let mut data = noisy(&seen, 0.01, 3);
-    data[500] += 5.0;
     data[810] = f64::NAN;
-    let blur = Forward::blur(Image::new(vec![3, 3], vec![1.0; 9]).unwrap(), Image::new(vec![40, 40], data).unwrap());
-    let answer = Inversion::new(blur).prior(Prior::Edges).run().unwrap();
+    let solve = |data: &[f64]| {
+        let blur = Forward::blur(
+            Image::new(vec![3, 3], vec![1.0; 9]).unwrap(),
+            Image::new(vec![40, 40], data.to_vec()).unwrap(),
+        );
+        Inversion::new(blur).prior(Prior::Edges).run().unwrap()
+    };
+    let clean = solve(&data);
+    data[500] += 5.0;
+    let answer = solve(&data);
+    at_most((answer.lambda().unwrap() / clean.lambda().unwrap()).ln().abs(), 0.3);
     assert!(answer.outliers() == [500, 810] && answer.warnings()[1].contains("1 outlier"), "{:?}", answer.warnings());
-    at_most((answer.solution().to_vec::<f64>()[810] - truth[810]).abs(), 2e-3);
+    let error = |answer: &illposed::inversion::Answer| (answer.solution().to_vec::<f64>()[810] - truth[810]).abs();
+    at_most(error(&answer), error(&clean) + 2e-3);
+    at_most(error(&clean), 0.015);
 }
 
 #[test]

@@ -63,6 +63,8 @@ fn what_is_missing_or_cannot_be_read_is_named() {
         ("~/views.npy --angles lin:0:170:18 --dark 100", "needs --flat"),
         ("~/gzip.nx --rows 4:9", "rows 0 to 3"),
         ("~/gzip.nx --rows 0.5:2", "whole numbers"),
+        ("~/gzip.nx --range 0:1", "one direction"),
+        ("~/gzip.nx --param tilt=100", "off the detector"),
         ("~/gzip.nx --binning 0", "--binning"),
         ("~/gzip.nx --flat ~/arrays.h5:half", "frames × 4 × 24"),
         ("~/gzip.nx --method fbp --nonneg", "--nonneg"),
@@ -104,4 +106,34 @@ fn back_projection_gives_the_phantom_in_every_geometry() {
         folder.json(&format!("solve --sinogram s.npy --angles angles.npy --centre {centre} --bin 0.5 --size 64 --method fbp {beam} --out q.npy"));
         at_most(gap(folder.image("q.npy").values(), &phantom.image(64, pixel)), 0.07);
     }
+}
+
+/// The files' views with one fault, and their flats.
+fn with_a_fault(folder: &Folder, fault: impl Fn(usize, f64, bool) -> f64, options: &str) -> (String, Vec<f64>) {
+    for (name, is_flat) in [("views.npy", false), ("flats.npy", true)] {
+        let image = Input::open(format!("{FILES}/{name}")).unwrap().image().unwrap().content;
+        let values: Vec<f64> = image.values().iter().enumerate().map(|(k, &count)| fault(k, count, is_flat)).collect();
+        folder.save(name, image.shape(), &values);
+    }
+    let (json, volume) = solve(
+        folder,
+        &format!("views.npy --flat flats.npy --dark 100 --angles lin:0:170:18 --centre 11.5 --method fbp {options}"),
+    );
+    (warnings(&json), volume)
+}
+
+#[test]
+fn dead_bins_rows_and_views_are_named_and_spare_the_rest() {
+    let folder = Folder::with(&[]);
+    let [(_, clean), (_, binned)] =
+        ["", "--binning 2"].map(|options| with_a_fault(&folder, |_, count, _| count, options));
+    let (said, volume) = with_a_fault(&folder, |k, count, _| if k % 96 == 12 { 65535.0 } else { count }, "--binning 2");
+    assert!(said.contains("dead bins"), "{said}");
+    at_most(gap(&volume, &binned), 0.08);
+    let (said, volume) = with_a_fault(&folder, |k, count, _| if k % 96 < 24 { 100.0 } else { count }, "");
+    assert!(said.contains("slices 0 (from 0) have no data") && volume[576..] == clean[576..], "{said}");
+    let (said, volume) =
+        with_a_fault(&folder, |k, count, is_flat| if k / 96 == 5 && !is_flat { 101.0 } else { count }, "");
+    assert!(said.contains("set aside 96 samples"), "{said}");
+    at_most(gap(&volume, &clean), 0.08);
 }

@@ -123,8 +123,13 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         Ok(other.clearly_beats(&choice.best).then_some(other))
     }
 
-    /// The `choice` is kept unless one of these penalties is clearly better. Points are as likely as anything else to stand
-    /// on a background, and need only be better.
+    /// Another penalty must be clearly better. Points are as likely as anything else to stand on a background, and need
+    /// only be better.
+    fn displaces(&self, other: &Candidate, champion: &Candidate) -> bool {
+        other.clearly_beats(champion) || (self.minimiser.is_of_points(other.tuning) && other.beats(champion))
+    }
+
+    /// The `choice`, unless one of these penalties displaces it.
     fn among(&mut self, penalties: &[usize], mut choice: Choice) -> Result<Choice, Halt> {
         let mut has_edges = false;
         for &penalty in penalties {
@@ -136,8 +141,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             let first = self.first_rung(choice.best.clone(), penalty)?;
             let other = self.climb(first, Some(&choice.best))?;
             has_edges |= prior == Prior::Shading && choice.best.clearly_beats(&other.best);
-            let is_a_peer = self.minimiser.is_of_points(other.best.tuning) && other.best.beats(&choice.best);
-            if is_a_peer || other.best.clearly_beats(&choice.best) {
+            if self.displaces(&other.best, &choice.best) {
                 choice = other;
             }
         }
@@ -189,7 +193,10 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             let mut walker = first.clone();
             let mut idle = 0;
             for _ in 0..MOST_ROUNDS {
-                let may_serve = ratio > 1.0 && self.lag(&walker.score, &best.score) <= 1.0;
+                // The strongest of equals matters only to a penalty that will be taken.
+                let seeks_the_strongest =
+                    ratio > 1.0 && champion.is_none_or(|champion| self.displaces(&best, champion));
+                let may_serve = seeks_the_strongest && self.lag(&walker.score, &best.score) <= 1.0;
                 if (best.clearly_beats(&walker) && !may_serve) || idle == PATIENCE {
                     break;
                 }
@@ -207,7 +214,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 }
                 let has_gained = gain > LEAST_GAIN && walker.imbalance < UNFELT;
                 // The strongest of equals is wanted, so the way up goes on until the penalty has nothing left to remove.
-                let has_moved = ratio > 1.0 && walker.score.distance(&before) > OFF_THE_GRID * before.rms();
+                let has_moved = seeks_the_strongest && walker.score.distance(&before) > OFF_THE_GRID * before.rms();
                 idle = if has_gained || has_moved { 0 } else { idle + 1 };
             }
         }

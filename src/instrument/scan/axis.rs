@@ -31,7 +31,7 @@ pub(crate) struct Sought {
 /// In merged bins. A standard deviation says that the figure was found from the data.
 #[derive(Clone, Copy)]
 pub(crate) struct Axis {
-    /// That of the middle slice.
+    /// That of the file's middle row.
     pub centre: f64,
     pub centre_sd: Option<f64>,
     /// The bins by which it moves from one row to the next.
@@ -66,7 +66,7 @@ impl Search<'_, '_> {
         let window = self.sinograms.window().clone();
         let range = sought.centre.map(|(low, high)| (window.merged(low), window.merged(high)));
         let is_given = range.is_some_and(|(low, high)| low == high);
-        let middle = (window.slices() as f64 - 1.0) / 2.0;
+        let middle = window.middle_row();
         let mut axis = Axis {
             centre: range.map_or(self.geometry.centre, |(low, _)| low),
             centre_sd: None,
@@ -85,6 +85,9 @@ impl Search<'_, '_> {
             None if axis.centre_sd.is_none() || !may_lean => {}
             limits => self.lean(&mut axis, is_given, limits, log)?,
         }
+        let ends = [0, window.slices() - 1].map(|slice| axis.centre_of(slice));
+        let is_on_it = axis.tilt == 0.0 || ends.iter().all(|end| (-0.5..=window.bins() as f64 - 0.5).contains(end));
+        ensure(is_on_it, Setting::Param.with(TILT), "takes the axis off the detector")?;
         Ok(axis)
     }
 

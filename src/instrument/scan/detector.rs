@@ -1,11 +1,13 @@
 //! A scan's arrays, row by row of the detector, however their files are ordered.
 
+use super::dead_bins::{stuck_bins, unlit_bins};
 use super::{Scan, mistakes};
 use crate::error::{Error, Result, ensure};
 use crate::instrument::Log;
 use crate::instrument::source::{ImageSource, is_line};
 use crate::io::hdf5::scan::{Recorded, Series};
 use crate::io::image::{Pages, shape_in_words};
+use crate::machine::dense::minus;
 use crate::machine::memory::room;
 use crate::options::Setting;
 use crate::statistics::{column, mean};
@@ -31,6 +33,13 @@ pub(super) struct Detector<'a> {
     pub angles: Vec<f64>,
     /// Whether the data have an axis of rows.
     pub is_stack: bool,
+}
+
+/// Those of one slice: views × bins, and the mean flat and dark of each bin.
+pub(super) struct Readings {
+    pub views: Vec<f64>,
+    pub flat: Option<Vec<f64>>,
+    pub dark: Vec<f64>,
 }
 
 pub(super) enum Frames<'a> {
@@ -69,6 +78,11 @@ impl Window {
         if self.binning == 1 { place } else { (place + 0.5) / self.binning as f64 - 0.5 }
     }
 
+    /// The file's middle row, counted in slices.
+    pub fn middle_row(&self) -> f64 {
+        self.merged((self.whole[0] as f64 - 1.0) / 2.0 - self.rows.start as f64)
+    }
+
     pub fn in_the_file(&self, place: f64) -> f64 {
         if self.binning == 1 { place } else { (place + 0.5) * self.binning as f64 - 0.5 }
     }
@@ -88,7 +102,7 @@ impl<'a> Detector<'a> {
         };
         let angles = match (&scan.angles, angles) {
             (Some(given), _) => given.whole("angles", log)?,
-            (None, Some(own)) => crate::io::Image::new(vec![own.len()], own)?,
+            (None, Some(own)) => own.and_then(|own| crate::io::Image::new(vec![own.len()], own))?,
             (None, None) => {
                 return Err(Error::invalid(
                     Setting::Projections,
@@ -121,6 +135,43 @@ impl<'a> Detector<'a> {
             format_args!("needs {}: only counts have a dark level", Setting::Flat),
         )?;
         Ok(Self { views: Frames::new(projections)?, window, flats, darks, angles, is_stack })
+    }
+}
+
+impl Detector<'_> {
+    pub fn readings(&mut self, slice: usize, warnings: &mut Vec<String>) -> Result<Readings> {
+        let window = &self.window;
+        let (first, bins) = (window.rows.start + slice * window.binning, window.whole[1]);
+        let mut rows = Vec::new();
+        for row in first..window.rows.end.min(first + window.binning) {
+            let flat = self.flats.as_mut().map(|flats| flats.mean(row, window, warnings)).transpose()?;
+            let dark = self.darks.as_mut().map_or(Ok(vec![0.0; bins]), |darks| darks.mean(row, window, warnings))?;
+            rows.push(Readings { views: self.views.row(row, window, warnings)?, flat, dark });
+        }
+        if window.binning == 1 {
+            return Ok(rows.remove(0));
+        }
+        // In a mean, a dead bin could no longer be told.
+        let dead: Vec<Vec<bool>> = rows.iter().map(|row| row.dead_bins(bins)).collect();
+        let words = "dead bins were left out of the merged ones".to_string();
+        warnings.extend((dead.iter().flatten().any(|&is_dead| is_dead) && !warnings.contains(&words)).then_some(words));
+        let merged = |of: &dyn Fn(&Readings) -> &[f64]| -> Vec<f64> {
+            let at = |place: usize| {
+                let (frame, start) = (place / window.bins(), place % window.bins() * window.binning);
+                let places = (0..rows.len()).flat_map(|row| (start..start + window.binning).map(move |bin| (row, bin)));
+                mean(places.filter(|&(row, bin)| !dead[row][bin]).map(|(row, bin)| of(&rows[row])[frame * bins + bin]))
+            };
+            (0..of(&rows[0]).len() / bins * window.bins()).map(at).collect()
+        };
+        let flat = self.flats.is_some().then(|| merged(&|row| row.flat.as_deref().unwrap_or_default()));
+        Ok(Readings { views: merged(&|row| &row.views), flat, dark: merged(&|row| &row.dark) })
+    }
+}
+
+impl Readings {
+    fn dead_bins(&self, bins: usize) -> Vec<bool> {
+        let unlit = self.flat.as_ref().map_or(vec![false; bins], |flat| unlit_bins(&minus(flat, &self.dark)));
+        stuck_bins(&self.views, bins).into_iter().zip(unlit).map(|(is_stuck, is_unlit)| is_stuck || is_unlit).collect()
     }
 }
 
@@ -177,26 +228,10 @@ impl<'a> Frames<'a> {
         }
     }
 
-    /// Frames × merged bins.
-    pub fn slice(&mut self, slice: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
-        let Window { ref rows, binning, whole: [_, bins] } = *window;
-        let first = rows.start + slice * binning;
-        let each = (first..rows.end.min(first + binning)).map(|row| self.row(row, window, warnings));
-        let mut each = each.collect::<Result<Vec<_>>>()?;
-        if binning == 1 {
-            return Ok(each.remove(0));
-        }
-        let merged = |place: usize| {
-            let start = place / window.bins() * bins + place % window.bins() * binning;
-            mean(each.iter().flat_map(|row| &row[start..start + binning]).copied())
-        };
-        Ok((0..each[0].len() / bins * window.bins()).map(merged).collect())
-    }
-
-    /// The same with the frames averaged.
-    pub fn mean(&mut self, slice: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
-        let frames = self.slice(slice, window, warnings)?;
-        Ok((0..window.bins()).map(|bin| mean(column(&frames, window.bins(), bin))).collect())
+    /// The mean of a row's frames.
+    fn mean(&mut self, row: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let (frames, bins) = (self.row(row, window, warnings)?, window.whole[1]);
+        Ok((0..bins).map(|bin| mean(column(&frames, bins, bin))).collect())
     }
 
     fn row(&mut self, row: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {

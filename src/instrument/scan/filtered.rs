@@ -26,7 +26,11 @@ impl Slicer {
         let (bins, size) = (geometry.bins, geometry.size);
         // The filter spreads a view past the detector, where the image's corners need it.
         let (margin, width) = (bins, 3 * bins);
-        let filtered = filtered(&weighted(&bridged(samples, bins), geometry, cone), geometry, is_cut_off);
+        let filtered = filtered(
+            &weighted(&bridged(&with_dead_rows_filled(samples, bins, cone.rows), bins), geometry, cone),
+            geometry,
+            is_cut_off,
+        );
 
         let (middle, bin) = ((size as f64 - 1.0) / 2.0, geometry.bin_at_axis() / geometry.pixel);
         let mut volume = vec![0.0; cone.slices * size * size];
@@ -55,6 +59,18 @@ impl Slicer {
         });
         volume
     }
+}
+
+/// A row of a view that has no value at all takes those of the nearest that has some.
+fn with_dead_rows_filled(samples: &[f64], bins: usize, rows: usize) -> Vec<f64> {
+    let lines: Vec<&[f64]> = samples.chunks(bins).collect();
+    let is_alive: Vec<bool> = lines.iter().map(|line| line.iter().any(|value| value.is_finite())).collect();
+    let nearest = |line: usize| {
+        // With one row, its neighbours are the other views.
+        let others = if rows > 1 { line - line % rows..line - line % rows + rows } else { 0..lines.len() };
+        others.filter(|&other| is_alive[other]).min_by_key(|other| other.abs_diff(line)).unwrap_or(line)
+    };
+    (0..lines.len()).flat_map(|line| lines[if is_alive[line] { line } else { nearest(line) }]).copied().collect()
 }
 
 fn between(values: &[f64], place: f64) -> f64 {

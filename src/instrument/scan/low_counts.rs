@@ -4,7 +4,7 @@
 //! tangent of −ln at its expected value, which its neighbours give. That is a step of Fisher's scoring for the counts
 //! themselves: it is linear in them, and keeps every one.
 
-use crate::infer::odds::OUTLIER;
+use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::instrument::camera::Camera;
 use crate::statement::Neighbours;
 use crate::statistics::{mean, median};
@@ -13,7 +13,7 @@ use crate::statistics::{mean, median};
 const WIDEST: usize = 4;
 
 /// For each count above the dark level, the one at which to take the tangent. It is the count itself where that is clear
-/// of its noise.
+/// of its noise, and where not even its neighbours show any light.
 pub(super) fn expected(counts: &Neighbours) -> Vec<f64> {
     let mut expected = counts.values.to_vec();
     let doubtful = OUTLIER * counts.noise();
@@ -31,9 +31,12 @@ pub(super) fn expected(counts: &Neighbours) -> Vec<f64> {
             continue;
         }
         for reach in 1..=WIDEST {
-            let (level, error) = (mean(around(place, reach)), noise(usual) / (2 * reach + 1) as f64);
-            *expected = level.max(error);
-            if level >= OUTLIER * error {
+            // A narrow shadow must not borrow light from beside it.
+            let alike: Vec<f64> =
+                around(place, reach).filter(|count| (count - usual).abs() <= OUTLIER * noise(usual)).collect();
+            let (level, error) = (mean(alike.iter().copied()), noise(usual) / (alike.len() as f64).sqrt());
+            if level >= if reach < WIDEST { OUTLIER } else { SIGNIFICANT } * error {
+                *expected = level;
                 break;
             }
         }

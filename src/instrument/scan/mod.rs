@@ -2,6 +2,7 @@
 
 pub(crate) mod axis;
 pub(crate) mod centre;
+mod dead_bins;
 mod detector;
 mod drift;
 mod filtered;

@@ -1,19 +1,17 @@
 //! From a detector's readings to line integrals, one slice at a time.
 
-use super::detector::{Detector, Window};
+use super::dead_bins::{FAINTEST_BEAM, stuck_bins, unlit_bins};
+use super::detector::{Detector, Readings, Window};
 use super::drift::Drift;
 use super::{Scan, low_counts};
-use crate::error::{Result, ensure};
-use crate::infer::odds::FEWEST_SAMPLES;
+use crate::error::Result;
 use crate::instrument::{Log, picked};
-use crate::options::Setting;
+use crate::machine::dense::minus;
 use crate::statement::Neighbours;
 use crate::statement::spikes::STEEPNESS;
-use crate::statistics::{column, median};
+use crate::statistics::{column, median, quantile};
 
-/// A bin whose beam is under this share of the typical one is dead.
-const FAINTEST_BEAM: f64 = 0.02;
-/// So is one that is at or under the dark level in more than this share of the views. Noise alone is there in half.
+/// A bin is dead if it is at or under the dark level in more than this share of the views. Noise alone is there in half.
 const MOSTLY_DARK: f64 = 1.0 / 3.0;
 
 /// Line integrals, with NaN for those that are set aside.
@@ -25,6 +23,8 @@ pub(crate) struct Slice {
     /// Those that stand out from their neighbours.
     pub spikes: Vec<usize>,
     pub(super) drift: Drift,
+    /// Whether its flat, if it has one, lies above its dark.
+    pub has_beam: bool,
     /// The number of each sample in the file, and the derivative of its line integral by its value there.
     pub numbers: Vec<usize>,
     pub slopes: Vec<f64>,
@@ -76,20 +76,18 @@ impl<'a> Sinograms<'a> {
     }
 
     pub fn slice(&mut self, slice: usize) -> Result<Slice> {
-        let (Detector { window, views, flats, darks, .. }, warnings) = (&mut self.detector, &mut self.warnings);
-        let mut values = picked(&views.slice(slice, window, warnings)?, &self.kept);
-        let bins = window.bins();
+        let Readings { views, flat, dark } = self.detector.readings(slice, &mut self.warnings)?;
+        let mut values = picked(&views, &self.kept);
+        let bins = self.window().bins();
         let views = values.len() / bins;
         let mut slopes = vec![1.0; values.len()];
         let mut dead = stuck_bins(&values, bins);
-        if let Some(flats) = flats {
-            let flat = flats.mean(slice, window, warnings)?;
-            let dark = darks.as_mut().map_or(Ok(vec![0.0; bins]), |darks| darks.mean(slice, window, warnings))?;
-            slopes = attenuate(&mut values, &flat, &dark, &mut dead)?;
+        if let Some(flat) = &flat {
+            slopes = attenuate(&mut values, flat, &dark, &mut dead);
         }
         for (bin, dead) in dead.iter_mut().enumerate() {
             let missing = column(&values, bins, bin).filter(|value| !value.is_finite()).count();
-            *dead |= missing as f64 > if flats.is_some() { MOSTLY_DARK } else { 1.0 } * views as f64;
+            *dead |= missing as f64 > if flat.is_some() { MOSTLY_DARK } else { 1.0 } * views as f64;
             *dead |= missing == views;
         }
         let mut lost = Vec::new();
@@ -101,7 +99,11 @@ impl<'a> Sinograms<'a> {
                 lost.push(sample);
             }
         }
-        let spikes = Neighbours::new(&values, &[views, bins]).spikes(STEEPNESS);
+        // A zinger adds light. What takes some away is as likely to be a thin wire.
+        let neighbours = Neighbours::new(&values, &[views, bins]);
+        let mut spikes = neighbours.spikes(STEEPNESS);
+        spikes.retain(|&k| values[k] < median(neighbours.near(k, 1).map(|other| values[other])));
+        let has_beam = flat.is_none_or(|flat| median(minus(&flat, &dark)) > 0.0);
         let mut others = values.clone();
         spikes.iter().for_each(|&k| others[k] = f64::NAN);
         let dead_bins = (0..bins).filter(|&bin| dead[bin]).collect();
@@ -112,6 +114,7 @@ impl<'a> Sinograms<'a> {
             slopes,
             dead_bins,
             lost,
+            has_beam,
             spikes,
         })
     }
@@ -127,35 +130,18 @@ impl<'a> Sinograms<'a> {
 }
 
 /// counts ← −ln((counts − dark)/(flat − dark)). Returns the derivative of each by its count.
-fn attenuate(counts: &mut [f64], flat: &[f64], dark: &[f64], dead: &mut [bool]) -> Result<Vec<f64>> {
-    let beam: Vec<f64> = flat.iter().zip(dark).map(|(flat, dark)| flat - dark).collect();
-    let typical = median(beam.iter().copied());
-    ensure(typical > 0.0, Setting::Flat, "is not above the dark level: are the two swapped?")?;
-    for (dead, &beam) in dead.iter_mut().zip(&beam) {
-        *dead |= beam.is_nan() || beam < FAINTEST_BEAM * typical;
-    }
-    let bins = beam.len();
-    let light: Vec<f64> =
+fn attenuate(counts: &mut [f64], flat: &[f64], dark: &[f64], dead: &mut [bool]) -> Vec<f64> {
+    let (beam, bins) = (minus(flat, dark), flat.len());
+    dead.iter_mut().zip(unlit_bins(&beam)).for_each(|(dead, is_unlit)| *dead |= is_unlit);
+    let mut light: Vec<f64> =
         (0..counts.len()).map(|k| if dead[k % bins] { f64::NAN } else { counts[k] - dark[k % bins] }).collect();
+    // A view that is dark all over was taken with the shutter closed.
+    let brightest = |view: &[f64]| quantile(view.iter().copied(), 1.0);
+    let usual = median(light.chunks(bins).map(brightest));
+    light.chunks_mut(bins).filter(|view| brightest(view) < FAINTEST_BEAM * usual).for_each(|view| view.fill(f64::NAN));
     let expected = low_counts::expected(&Neighbours::new(&light, &[light.len() / bins, bins]));
     for (k, count) in counts.iter_mut().enumerate() {
         *count = -(expected[k] / beam[k % bins]).ln() + (expected[k] - light[k]) / expected[k];
     }
-    Ok(expected.iter().map(|expected| expected.recip()).collect())
-}
-
-/// The bins that hold one value in every view, between bins that change. Air at the ends may be constant too.
-fn stuck_bins(values: &[f64], bins: usize) -> Vec<bool> {
-    let is_constant = |bin: usize| column(values, bins, bin).all(|value| value == values[bin]);
-    let mut stuck: Vec<bool> = (0..bins).map(is_constant).collect();
-    let first = stuck.iter().position(|stuck| !stuck);
-    let last = stuck.iter().rposition(|stuck| !stuck);
-    match first.zip(last).filter(|_| values.len() >= FEWEST_SAMPLES * bins) {
-        Some((first, last)) => {
-            stuck[..first].fill(false);
-            stuck[last..].fill(false);
-        }
-        None => stuck.fill(false),
-    }
-    stuck
+    expected.iter().map(|expected| expected.recip()).collect()
 }

@@ -1,6 +1,6 @@
 //! The problem of one slice, or of a cone's whole volume.
 
-use crate::error::{Result, same_size};
+use crate::error::{Result, ensure, same_size};
 use crate::instrument::image::Canvas;
 use crate::instrument::{DataSet, Rows, Selection};
 use crate::noise::Sigma;
@@ -86,6 +86,8 @@ impl Slicer {
         stated: &Assumptions,
         selection: &Selection,
     ) -> Result<DataSet<'static>> {
+        let why = format_args!("needs {}: line integrals are not counts", Setting::Flat);
+        ensure(self.are_counts || stated.noise() != NoiseKind::Counts, Setting::Noise.with(NoiseKind::Counts), why)?;
         let mut assumptions = stated.clone();
         if let Sigma::PerSample(each) = &stated.sigma {
             same_size(&Setting::Sigma.to_string(), self.count, each.len())?;

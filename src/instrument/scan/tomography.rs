@@ -55,6 +55,11 @@ impl<'a> Tomograph<'a> {
         let samples = in_range(bins * if scan.is_cone { window.slices() } else { 1 })?;
         let mut geometry =
             geometry_of(scan, sinograms.kept.iter().step_by(bins).map(|k| angles[k / bins]).collect(), &window)?;
+        ensure(
+            geometry.angles.iter().any(|&angle| angle != geometry.angles[0]),
+            Setting::Range,
+            "leaves one direction, and a scan needs several",
+        )?;
         let slices = if scan.is_cone { cone_of(&geometry, &window).1.len() } else { window.slices() };
         let has_slices = sinograms.is_stack() || scan.is_cone;
         let shape_at = |size: usize| [slices, size, size][usize::from(!has_slices)..].to_vec();
@@ -162,7 +167,7 @@ fn geometry_of(scan: &Scan, angles: Vec<f64>, window: &Window) -> Result<Geometr
 /// The cone whose slices hold every ray, and those of them that the rows show at the axis.
 fn cone_of(geometry: &Geometry, window: &Window) -> (Cone, Range<usize>) {
     let rows = window.slices();
-    let middle_row = window.merged((window.whole[0] as f64 - 1.0) / 2.0 - window.rows.start as f64);
+    let middle_row = window.middle_row();
     // Heights are in voxels, downwards from the central ray.
     let per_row = geometry.bin_at_axis() / geometry.pixel;
     let [top, bottom] = [0.0, rows as f64 - 1.0].map(|row| (row - middle_row) * per_row);

@@ -17,8 +17,8 @@ pub(crate) struct Recorded<'a> {
     pub projections: Series<'a>,
     pub flats: Option<Series<'a>>,
     pub darks: Option<Series<'a>>,
-    /// In degrees, unless the file does not say.
-    pub angles: Option<Vec<f64>>,
+    /// In degrees, unless the file does not say. A fault in them matters only if they are used.
+    pub angles: Option<Result<Vec<f64>>>,
 }
 
 /// Some of the frames of an array.
@@ -68,11 +68,14 @@ impl<'a> Layouts<'a> {
             // The deepest is the detector itself, and any other links to it.
             return self.nx_tomo(last, &paths).map(Some);
         }
-        let exchanges = groups_with("/data");
-        match exchanges.iter().find(|group| group.starts_with("/exchange")) {
-            Some(group) => self.data_exchange(group).map(Some),
-            None => fault.filter(|_| named.is_none()).map_or(Ok(None), Err),
+        let mut exchanges = groups_with("/data");
+        exchanges.retain(|group| group.starts_with("/exchange"));
+        if exchanges.is_empty() {
+            return fault.filter(|_| named.is_none()).map_or(Ok(None), Err);
         }
+        // By the standard, those with a number hold what was computed from the first.
+        let first = exchanges.iter().position(|group| *group == "/exchange");
+        self.data_exchange(exchanges[first.map_or_else(|| part::choose(&exchanges, None, "group"), Ok)?]).map(Some)
     }
 
     fn data_exchange(&self, group: &str) -> Result<Loaded<Recorded<'a>>> {
@@ -85,7 +88,7 @@ impl<'a> Layouts<'a> {
             projections: series(data)?,
             flats: frames("data_white")?,
             darks: frames("data_dark")?,
-            angles: table("theta")?.as_ref().map(degrees).transpose()?,
+            angles: table("theta")?.map(|angles| in_file(self.input.path(), degrees(&angles))),
         };
         Ok(Loaded::new(recorded, summary))
     }
@@ -110,8 +113,11 @@ impl<'a> Layouts<'a> {
 
         let is_rotation = |path: &&String| entry(path) == entry(detector) && path.ends_with("/rotation_angle");
         let rotation = paths.iter().filter(is_rotation).min_by_key(|path| !path.contains("/sample/"));
-        let mut angles = rotation.map(|path| degrees(&self.needed(path)?)).transpose()?;
-        if let Some(angles) = angles.as_mut().filter(|angles| angles.len() == count) {
+        let mut angles =
+            rotation.map(|path| in_file(self.input.path(), self.needed(path).and_then(|angles| degrees(&angles))));
+        if let Some(Ok(angles)) = &mut angles
+            && angles.len() == count
+        {
             *angles = (0..count).filter(|&k| keys[k] == PROJECTION).map(|k| angles[k]).collect();
         }
         let counts = [PROJECTION, FLAT, DARK].map(|key| frames(key).map_or(0, |frames| frames.len()));
