@@ -325,7 +325,7 @@ fn a_hot_pixel_is_set_aside_and_a_missing_one_is_bridged() {
     at_most((answer.lambda().unwrap() / clean.lambda().unwrap()).ln().abs(), 0.3);
     assert!(answer.outliers() == [500, 810] && answer.warnings()[1].contains("1 outlier"), "{:?}", answer.warnings());
     let error = |answer: &illposed::inversion::Answer| (answer.solution().to_vec::<f64>()[810] - truth[810]).abs();
-    at_most(error(&answer), error(&clean) + 2e-3);
+    at_most(error(&answer), 1.5 * error(&clean));
     at_most(error(&clean), 0.015);
 }
 

@@ -85,7 +85,7 @@ impl Engine for ProximalEngine<'_> {
             trials = search.trials;
             if let Some(mut leader) = search.leader {
                 is_choice_in_doubt = search.was_limited && trial.steps < usual_steps;
-                tuning = leader.tuning;
+                (tuning, minimiser.lipschitz) = (leader.tuning, leader.lipschitz);
                 point = leader.points.swap_remove(0);
                 held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
             }

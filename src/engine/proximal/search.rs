@@ -30,6 +30,9 @@ const HOPE: f64 = 4.0;
 /// leverage squared. It was fitted to the errors on scans and blurs with known answers.
 const SLACK: f64 = 0.45;
 
+/// What the curvature gains when one pixel of a plane rises by 1: 2√2 there, and about 1 at each of six neighbours.
+const SLOPE_OF_SHADING: f64 = 9.0;
+
 /// A tuning with its fit on each fold.
 #[derive(Clone)]
 pub(super) struct Candidate {
@@ -38,6 +41,8 @@ pub(super) struct Candidate {
     pub score: Score,
     /// What the last fold's fit has left unbalanced.
     pub imbalance: f64,
+    /// The L that it has ended with. The last solve begins with this, whatever was tried since.
+    pub lipschitz: f64,
 }
 
 /// The best candidate of a penalty, and the strength to use.
@@ -135,12 +140,14 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         for &penalty in penalties {
             let prior = self.minimiser.penalties[penalty].prior();
             // What is too sharp for `shading` is for `smooth` too.
-            if prior == Prior::Smooth && has_edges {
+            // And where the choice has found nothing to add to the start, nothing broad is there.
+            let is_broad = matches!(prior, Prior::Shading | Prior::Smooth);
+            if (prior == Prior::Smooth && has_edges) || (is_broad && !self.has_found_anything(&choice.best)) {
                 continue;
             }
             let first = self.first_rung(choice.best.clone(), penalty)?;
             let other = self.climb(first, Some(&choice.best))?;
-            has_edges |= prior == Prior::Shading && choice.best.clearly_beats(&other.best);
+            has_edges |= prior == Prior::Shading && !other.best.beats(&choice.best);
             if self.displaces(&other.best, &choice.best) {
                 choice = other;
             }
@@ -148,11 +155,20 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         Ok(choice)
     }
 
+    /// Whether it predicts clearly better than the reference model does.
+    fn has_found_anything(&self, candidate: &Candidate) -> bool {
+        let whitened = self.minimiser.whitened;
+        let mut of_nothing = Score::default();
+        self.folds.iter().for_each(|fold| of_nothing.add(fold, whitened, &vec![0.0; whitened.rows()]));
+        of_nothing.against(&candidate.score).errors > CLEAR
+    }
+
     /// A fit with no penalty, which gives a first idea of the noise, and of whether the `floor` holds.
     fn pilot(&mut self, penalty: usize, floor: Floor, start: &Point) -> Result<Candidate, Halt> {
         let tuning = Tuning { penalty, strength: 0.0, floor, outlier: f64::INFINITY };
         let points = vec![start.clone(); self.folds.len()];
-        let mut pilot = Candidate { tuning, points, score: Score::default(), imbalance: 1.0 };
+        let mut pilot =
+            Candidate { tuning, points, score: Score::default(), imbalance: 1.0, lipschitz: self.minimiser.lipschitz };
         let fitted = self.fit(&mut pilot, Effort { steps: SHORT_RUN, tolerance: 0.0 });
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
@@ -176,7 +192,9 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         noise.resize(whitened.rows(), 0.0);
         let pull = from.score.rms().max(f64::EPSILON) * norm(&whitened.preimage(noise)) / nodes.sqrt();
         let value = self.minimiser.penalty(from.tuning)?.value(x);
-        let slope = match self.minimiser.penalties[from.tuning.penalty].degree() {
+        let penalty = &self.minimiser.penalties[from.tuning.penalty];
+        let slope = match penalty.degree() {
+            Some(1) if penalty.prior() == Prior::Shading => SLOPE_OF_SHADING,
             Some(1) => 1.0,
             Some(_) => (2.0 * value / nodes).sqrt().max(pull),
             None => value / x.iter().map(|x| x.abs()).sum::<f64>(),
@@ -193,11 +211,11 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             let mut walker = first.clone();
             let mut idle = 0;
             for _ in 0..MOST_ROUNDS {
-                // The strongest of equals matters only to a penalty that will be taken.
-                let seeks_the_strongest =
-                    ratio > 1.0 && champion.is_none_or(|champion| self.displaces(&best, champion));
+                // Only a penalty that will be taken needs its strongest equal, and patience with idle rungs.
+                let is_taken = champion.is_none_or(|champion| self.displaces(&best, champion));
+                let (seeks_the_strongest, patience) = (ratio > 1.0 && is_taken, if is_taken { PATIENCE } else { 1 });
                 let may_serve = seeks_the_strongest && self.lag(&walker.score, &best.score) <= 1.0;
-                if (best.clearly_beats(&walker) && !may_serve) || idle == PATIENCE {
+                if (best.clearly_beats(&walker) && !may_serve) || idle >= patience {
                     break;
                 }
                 walker.tuning.strength *= ratio;
@@ -261,6 +279,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             self.was_limited |= !is_pilot && candidate.imbalance > effort.tolerance;
             candidate.score.add(fold, self.minimiser.whitened, &point.image);
         }
+        candidate.lipschitz = self.minimiser.lipschitz;
         if !is_pilot {
             self.trials.push(Trial { tuning: candidate.tuning, misfit: candidate.score.rms() });
         }
