@@ -66,11 +66,12 @@ fn stars_keep_their_fluxes_on_a_level_sky() {
 #[test]
 #[ignore = "a long run"]
 fn filaments_are_as_sharp_as_richardson_and_lucy_s_best_with_or_without_hot_pixels() {
-    for name in ["filaments", "hot-pixels", "hot-pixels-alike"] {
-        let case = Case::blur(name, "");
-        at_most(case.error(100.0), 0.35);
-        assert_eq!((warns(&case.json, "outliers"), case.says("saturated")), (name != "filaments", false));
-        assert_eq!(case.json["noise"], "counts");
+    let clean = Case::blur("filaments", "");
+    at_most(clean.error(100.0), 0.35);
+    assert!(clean.json["noise"] == "counts" && warnings(&clean.json).is_empty(), "{}", clean.json);
+    for case in ["hot-pixels", "hot-pixels-alike"].map(|name| Case::blur(name, "")) {
+        at_most(case.error(100.0), 1.01 * clean.error(100.0));
+        assert!(warns(&case.json, "outliers") && !case.says("saturated"), "{}", case.json);
     }
 }
 

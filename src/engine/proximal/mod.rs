@@ -79,22 +79,37 @@ impl Engine for ProximalEngine<'_> {
         let guarded = problem.layout().guarded || is_correlated;
         let is_unused = is_correlated && problem.assumptions.strength.is_some();
         found.warnings.extend(is_unused.then_some(Warning::CorrelationsUnused));
-        if given.is_none() {
-            let mut search = Search::new(&mut minimiser, guarded, trial)?;
-            searched = search.choose(&point);
-            trials = search.trials;
-            if let Some(mut leader) = search.leader {
-                is_choice_in_doubt = search.was_limited && trial.steps < usual_steps;
-                (tuning, minimiser.lipschitz) = (leader.tuning, leader.lipschitz);
-                point = leader.points.swap_remove(0);
-                held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
+        // An outlier that was not suspected has had a say in the choice, which is then made once more.
+        let mut suspects = problem.assumptions.suspects.clone();
+        for _ in 0..2 {
+            if given.is_none() {
+                let mut search = Search::new(&mut minimiser, guarded, &suspects, trial)?;
+                searched = search.choose(&self.first_point(whitened));
+                trials = search.trials;
+                if let Some(mut leader) = search.leader {
+                    is_choice_in_doubt = search.was_limited && trial.steps < usual_steps;
+                    (tuning, minimiser.lipschitz) = (leader.tuning, leader.lipschitz);
+                    point = leader.points.swap_remove(0);
+                    held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
+                }
             }
+            let outliers = &mut found.noise.outliers;
+            searched = searched
+                .and_then(|()| outliers::find(&mut minimiser, tuning, &mut point, trial))
+                .map(|set_aside| *outliers = set_aside);
+            if searched.is_err()
+                || given.is_some()
+                || outliers.iter().all(|sample| suspects.binary_search(sample).is_ok())
+            {
+                break;
+            }
+            suspects.extend(outliers.iter());
+            suspects.sort_unstable();
         }
 
         let last = if minimiser.is_of_points(tuning) { effort(100, FOR_POINTS) } else { effort(10, 1.0) };
         let mut seen = vec![1.0; whitened.samples()];
         let finish = |()| {
-            found.noise.outliers = outliers::find(&mut minimiser, tuning, &mut point, trial)?;
             found.noise.outliers.iter().for_each(|&sample| seen[sample] = 0.0);
             let imbalance = minimiser.minimise(tuning, &seen, &mut point, last)?;
             found.stop = if imbalance <= last.tolerance { Stop::Converged } else { Stop::StepLimit };

@@ -64,9 +64,14 @@ pub(super) struct Search<'s, 'a, 'w> {
 }
 
 impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
-    pub fn new(minimiser: &'s mut Minimiser<'a, 'w>, guarded: bool, effort: Effort) -> Result<Self> {
+    pub fn new(
+        minimiser: &'s mut Minimiser<'a, 'w>,
+        guarded: bool,
+        suspects: &[usize],
+        effort: Effort,
+    ) -> Result<Self> {
         let mut folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
-        folds.iter_mut().for_each(|fold| fold.leave_out(&minimiser.whitened.problem.assumptions.suspects));
+        folds.iter_mut().for_each(|fold| fold.leave_out(suspects));
         Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None, was_limited: false })
     }
 
@@ -146,7 +151,9 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 continue;
             }
             let first = self.first_rung(choice.best.clone(), penalty)?;
-            let other = self.climb(first, Some(&choice.best))?;
+            // Points begin far behind, from the blur of another penalty, and so get the whole way.
+            let champion = Some(&choice.best).filter(|_| !self.minimiser.is_of_points(first.tuning));
+            let other = self.climb(first, champion)?;
             has_edges |= prior == Prior::Shading && !other.best.beats(&choice.best);
             if self.displaces(&other.best, &choice.best) {
                 choice = other;

@@ -8,7 +8,7 @@ use crate::instrument::source::{ImageSource, is_line};
 use crate::io::hdf5::scan::{Recorded, Series};
 use crate::io::image::{Pages, shape_in_words};
 use crate::machine::dense::minus;
-use crate::machine::memory::room;
+use crate::machine::memory::{fits, room};
 use crate::options::Setting;
 use crate::statistics::{column, mean};
 use std::ops::Range;
@@ -117,6 +117,7 @@ impl<'a> Detector<'a> {
             true => mistakes::sinogram_shape(&shape, angles.len())?,
             false => mistakes::projections_shape(&shape, angles.len())?,
         };
+        fits("a slice of the scan", 64.0 * angles.len() as f64 * bins as f64 + 8.0 * rows as f64)?;
         let window = Window::new(scan, [rows, bins])?;
         let is_stack = shape.len() == 3 || scan.is_by_angles;
 
