@@ -4,7 +4,11 @@ use crate::machine::kernel::sum;
 
 /// The value that this share of the others lie under, or NaN if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+    let known = values.into_iter().filter(|value| value.is_finite());
+    if share == 0.0 || share == 1.0 {
+        return known.fold(f64::NAN, if share == 0.0 { f64::min } else { f64::max });
+    }
+    let mut values: Vec<f64> = known.collect();
     if values.is_empty() {
         return f64::NAN;
     }
@@ -70,12 +74,12 @@ pub(crate) fn column(values: &[f64], width: usize, column: usize) -> impl Iterat
 
 /// The values with each gap in a row bridged by a straight line, for a first guess.
 pub(crate) fn bridged(values: &[f64], width: usize) -> Vec<f64> {
-    let typical = median(values.iter().copied());
+    let typical = std::cell::LazyCell::new(|| median(values.iter().copied()));
     let mut filled = values.to_vec();
-    for row in filled.chunks_mut(width) {
+    for row in filled.chunks_mut(width).filter(|row| !row.iter().all(|value| value.is_finite())) {
         let known: Vec<usize> = (0..width).filter(|&k| row[k].is_finite()).collect();
         let (Some(&first), Some(&last)) = (known.first(), known.last()) else {
-            row.fill(typical);
+            row.fill(*typical);
             continue;
         };
         let (start, end) = (row[first], row[last]);

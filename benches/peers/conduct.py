@@ -8,9 +8,11 @@ import calls
 import deer
 import defaults
 import matrices
+import microscope
 import models
 import ranks
 import scaling
+import scans
 import stencils
 import tomography
 from harness import Server, heading
@@ -21,11 +23,24 @@ RACES = [
     matrices.sparse,
     stencils.stencils,
     tomography.tomography,
+    scans.slices,
+    scans.cone,
+    microscope.stack,
     matrices.convolution,
     matrices.history,
     ranks.ranks,
 ]
-OTHERS = [defaults.default, deer.deer, deer.raw_deer, calls.python, models.models, scaling.scaling, scaling.answers]
+OTHERS = [
+    defaults.default,
+    deer.deer,
+    deer.raw_deer,
+    calls.python,
+    models.models,
+    scaling.scaling,
+    scaling.answers,
+    scans.beamline,
+    microscope.filaments_and_stars,
+]
 
 
 def main() -> None:

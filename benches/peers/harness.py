@@ -92,6 +92,17 @@ def solve(arguments: str, launcher: tuple[str, ...] = ()) -> tuple[dict[str, Any
     return json.loads(output.stdout), peaks.tolist()
 
 
+def whole_run(arguments: str) -> Contender:
+    """The command from its start to its end, with its files."""
+
+    def run() -> tuple[float, Vector]:
+        start = time.perf_counter()
+        solve(f"{arguments} --out q.npy")
+        return time.perf_counter() - start, np.load("q.npy")
+
+    return run
+
+
 def command(arguments: str) -> Contender:
     """The command's own seconds, which leave out the reading of its files."""
 

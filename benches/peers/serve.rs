@@ -7,7 +7,7 @@ use faer::matrix_free::{BiLinOp, IdentityPrecond};
 use faer::{Accum, Mat, MatRef, Par};
 use illposed::io::{Input, Matrix, Output, Pick, Values, write_npy};
 use illposed::operator::Convolution;
-use illposed::problem::{Boundary, Grid, Heat, Radon, Thermoacoustic, Wall};
+use illposed::problem::{Boundary, ConeBeam, Grid, Heat, Radon, Thermoacoustic, Wall};
 use illposed::study::{DynOperator, Model};
 use illposed::{Cgls, DenseMatrix, Euclidean, LeastSquares, Lsqr, Mem, Solver, Space, SparseMatrix};
 use std::time::Instant;
@@ -62,6 +62,13 @@ fn subject(words: &[&str]) -> Fallible<Subject> {
             let views: u32 = views.parse()?;
             let angles = (0..views).map(|view| 180.0 * f64::from(view) / f64::from(views)).collect();
             Subject::Other(Box::new(Radon::setup(angles, size.parse()?).build()?))
+        }
+        ["cone", size, views, source, detector] => {
+            let (size, views): (usize, u32) = (size.parse()?, views.parse()?);
+            let angles = (0..views).map(|view| 360.0 * f64::from(view) / f64::from(views)).collect();
+            let (source, detector): (f64, f64) = (source.parse()?, detector.parse()?);
+            let fan = Radon::setup(angles, size).bin(detector / source).fan(source, detector);
+            Subject::Other(Box::new(ConeBeam::new(&fan, size, size)?))
         }
         _ => return Err(format!("no such subject: {words:?}").into()),
     })

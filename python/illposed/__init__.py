@@ -14,7 +14,7 @@
 from ._conduction import Conduction
 from ._core import VERSION as __version__
 from ._errors import IllposedWarning, Violation
-from ._images import Blur, Radon
+from ._images import Blur, ConeBeam, Radon
 from ._kernel import Kernel
 from ._nonlinear import Nonlinear
 from ._operator import Operator
@@ -27,6 +27,7 @@ __all__ = [
     "Blur",
     "Coefficient",
     "Conduction",
+    "ConeBeam",
     "Heat",
     "Helmholtz",
     "IllposedWarning",

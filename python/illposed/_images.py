@@ -67,7 +67,7 @@ class Radon(Operator):
         geometry = {"centre": centre, "bin": bin, "size": size, "pixel": pixel}
         both = None if fan is None else pair("fan", fan)
         native = _core.radon(degrees, {**geometry, "fan": both, "bins": bins})
-        self._scan = {**geometry, "fan": both, "angles": degrees}
+        self._scan: dict[str, Any] = {**geometry, "fan": both, "angles": degrees}
         self._hold(native, (size, size), (len(degrees), count("bins", bins)))
 
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
@@ -77,6 +77,51 @@ class Radon(Operator):
         if sinogram.shape[-2:] != self.dimsd:
             sinogram = as_data(sinogram, self)
         return {**self._scan, "sinogram": sinogram, "f": None}
+
+
+class ConeBeam(Operator):
+    """A circular cone beam, from a volume of slices × N × N to angles × rows × bins. It stores no matrix.
+
+    Its middle slice is the fan of `Radon`, and the top slice and row come first. Voxels are cubes, and the volume
+    is as high as the detector is at the axis. `solve(ConeBeam(…), f)` is `solve(projections=…)` with this geometry,
+    with the same exceptions as for `Radon`.
+
+    Args:
+        angles: In degrees, or "lin:A:B:N" with both ends.
+        rows: The rows of the detector. The central ray meets the middle one.
+        bins: The bins in a row.
+        cone: The source's distances to the axis and to the detector.
+        centre: The bin under the axis of rotation, from 0. The default is the middle.
+        bin: The width and the height of a bin.
+        size: The voxels along a side of a slice. The default is `bins`.
+        pixel: The width of a voxel. The default is a bin as seen at the axis.
+    """
+
+    def __init__(
+        self,
+        angles: str | ArrayLike,
+        rows: int,
+        bins: int,
+        *,
+        cone: tuple[float, float],
+        centre: float | None = None,
+        bin: float | None = None,
+        size: int | None = None,
+        pixel: float | None = None,
+    ) -> None:
+        fan = Radon(angles, bins, centre=centre, bin=bin, size=size, pixel=pixel, fan=pair("cone", cone))
+        geometry, (source, detector) = dict(fan._scan), fan._scan["fan"]
+        degrees, rows = geometry.pop("angles"), count("rows", rows)
+        slices_in_a_row = 1.0 if pixel is None else (bin or 1.0) * source / detector / pixel
+        slices = max(1, int(rows * slices_in_a_row + 0.5))
+        native = _core.radon(degrees, {**geometry, "bins": bins, "rows_and_slices": (rows, slices)})
+        self._scan = {**fan._scan, "fan": None, "cone": (source, detector)}
+        self._hold(native, (slices, *fan.dims), (len(degrees), rows, fan.dimsd[1]))
+
+    def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
+        if not is_for_images(given):
+            return None
+        return {**self._scan, "projections": as_data(reals("f", given["f"]), self), "f": None}
 
 
 class Blur(Operator):

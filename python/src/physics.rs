@@ -7,7 +7,7 @@ use crate::keywords::keywords;
 use crate::operator::Operator;
 use illposed::inversion::Nodes;
 use illposed::options::{Front, Setting};
-use illposed::problem::{self, Blur, Boundary, Heat, Helmholtz, Radon, Thermoacoustic, Wall};
+use illposed::problem::{self, Blur, Boundary, ConeBeam, Heat, Helmholtz, Radon, Thermoacoustic, Wall};
 use illposed::{Error, Result};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
@@ -37,7 +37,7 @@ pub fn even_angles(text: &str) -> PyResult<Vec<f64>> {
 }
 
 keywords! {
-    Geometry { bins: usize, bin: f64, centre: f64, size: usize, pixel: f64, fan: (f64, f64) }
+    Geometry { bins: usize, bin: f64, centre: f64, size: usize, pixel: f64, fan: (f64, f64), rows_and_slices: (usize, usize) }
 }
 
 #[pyfunction]
@@ -59,7 +59,10 @@ pub fn radon(py: Python, angles: Reals, given: Bound<PyAny>) -> PyResult<Operato
     if let Some((source, detector)) = given.fan {
         setup = setup.fan(source, detector);
     }
-    detached(py, |_| Ok(Operator::new(Box::new(setup.build()?))))
+    detached(py, |_| match given.rows_and_slices {
+        Some((rows, slices)) => Ok(Operator::new(Box::new(ConeBeam::new(&setup, rows, slices)?))),
+        None => Ok(Operator::new(Box::new(setup.build()?))),
+    })
 }
 
 /// The operator with the response scaled to sum 1, as the command scales it, and the shape of its scene.

@@ -138,6 +138,23 @@ def test_a_named_model(command):
     assert result.error == model.error(result.solution)
 
 
+def test_projections_as_a_detector_saves_them(command):
+    z, y, x = np.mgrid[:8, :16, :16]
+    ball = 0.2 * (np.sqrt((x - 8) ** 2 + (y - 7) ** 2 + (z - 3.5) ** 2) < 3.2)
+    cone = illposed.ConeBeam("lin:0:345:24", 8, 16, cone=(60, 120))
+    lines = illposed.add_noise(cone @ ball, 0.002)
+    scan = "--projections p.npy --angles lin:0:345:24 --centre 7.5"
+    result = illposed.solve(cone, lines, prior="edges")
+    assert_same(result, command(f"{scan} --cone 60,120 --prior edges", p=lines))
+    assert np.linalg.norm(result.solution - ball) < 0.1 * np.linalg.norm(ball)
+
+    counts = 10 + 990 * np.exp(-lines)
+    keywords = {"angles": "lin:0:345:24", "centre": 7.5, "flat": 1000, "dark": 10, "method": "fbp"}
+    result = illposed.solve(projections=counts, rows=(2, 6), binning=2, **keywords)
+    assert_same(result, command(f"{scan} --flat 1000 --dark 10 --method fbp --rows 2:6 --binning 2", p=counts))
+    assert result.solution.shape == (2, 8, 8)
+
+
 def test_images(command):
     y, x = np.mgrid[:24, :24]
     scene = 1.0 * (np.hypot(x - 13, y - 10) < 6)

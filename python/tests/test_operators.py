@@ -12,13 +12,14 @@ from numpy.testing import assert_allclose
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 import illposed
-from illposed import Blur, Conduction, Heat, Helmholtz, Kernel, Model, Radon, Thermoacoustic
+from illposed import Blur, Conduction, ConeBeam, Heat, Helmholtz, Kernel, Model, Radon, Thermoacoustic
 
 X = np.linspace(0, 1, 15)
 OPERATORS = {
     "kernel": lambda: Kernel("exp(-x/s)", "log:0.1:10:12", X),
     "complex kernel": lambda: Kernel(lambda x, s: np.exp(9j * x * s), "lin:0:1:40", X),
     "fan": lambda: Radon([0, 30, 100], 8, size=6, fan=(20, 30)),
+    "cone": lambda: ConeBeam([0, 30, 100], 3, 6, cone=(20, 30), size=4, pixel=0.5),
     "blur": lambda: Blur([[1, 2], [3, 4]], (4, 5)),
     "heat": lambda: Heat((4, 6), lambda x, y: 1 + x * y, final_time=0.01, walls={"x-": "neumann"}, lengths=(1, 2)),
     "heat in time": lambda: Heat(8, lambda x, t: 1 + x * math.cos(t), final_time=0.01, in_time=True),

@@ -70,7 +70,7 @@ pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, resid
     warnings
         .extend(fit.doubts().into_iter().filter(|doubt| !(is_explained && matches!(doubt, Warning::Correlated(_)))));
     // Guarded samples were held out, so correlated noise has done no harm, and only its name is left to find.
-    let is_open = is_held_out && layout.guarded && problem.noise == NoiseKind::Auto;
+    let is_open = is_held_out && layout.guard.contains(&true) && problem.noise == NoiseKind::Auto;
     if is_open && neighbour_correlation(&whitened, &layout, 1).is_some() {
         posterior.noise.kind = NoiseKind::Correlated;
         posterior.noise.name = NoiseKind::Correlated.to_string();

@@ -11,8 +11,10 @@ use crate::diagnose::Warning;
 use crate::error::{Result, ensure, non_negative, positive};
 use crate::functional::Norm;
 use crate::noise::Sigma;
+use crate::operator::Envelope;
 use crate::options::{Setting, Stated};
 use crate::statement::{Assumptions, Prior, ScaledProblem};
+use std::sync::Arc;
 
 /// The multiplications of an SVD that takes no more than seconds.
 const WORK: f64 = 4e9;
@@ -30,6 +32,8 @@ pub(crate) struct Computation {
     pub is_rough: bool,
     /// A first iterate, whole. Unlike the start, it only saves steps.
     pub guess: Option<Vec<f64>>,
+    /// That of the operator, if it is near a convolution on the grid.
+    pub envelope: Option<Arc<Envelope>>,
     /// The factorisations of earlier runs with the same operator.
     pub shared: Shared,
 

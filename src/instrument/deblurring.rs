@@ -44,7 +44,6 @@ pub(crate) struct Blurred {
     /// Both are rising.
     saturated: Vec<usize>,
     spikes: Vec<usize>,
-    patch: Vec<usize>,
 }
 
 impl Blurred {
@@ -78,8 +77,7 @@ impl Blurred {
             samples.out_of_range.iter().for_each(|&k| data[k] = f64::NAN);
             log.read.extend(samples.account());
         }
-        let patch = vec![planes.shape.len().min(2); planes.shape.len()];
-        Ok(Self { shape, data, x, planes, set_aside, saturated, spikes, patch })
+        Ok(Self { shape, data, x, planes, set_aside, saturated, spikes })
     }
 
     pub fn blur(&self, plane: usize) -> Result<Blur> {
@@ -135,11 +133,23 @@ impl Blurred {
         }
         let shown = blur.crop(&blur.domain().vector(|node| node as f64))?.iter().map(|&node| node as usize).collect();
         let canvas = Canvas { grid: blur.scene_shape().to_vec(), shown, x: None };
-        // Resampling and demosaicing leave neighbours with shared noise, so the patches always have a guard.
-        let layout = Layout::new(&self.planes.shape, &self.patch, true, Vec::new());
+        let layout = layout(&Neighbours::new(&sound, &self.planes.shape), &self.planes.shape);
         let rows = Rows { operator: Box::new(blur), data: values };
-        Ok(DataSet { start, guess, ..canvas.data_set(rows, layout, assumptions, selection)? })
+        let envelope = assumptions.is_image.then(|| blur.envelope().into());
+        Ok(DataSet { start, guess, envelope, ..canvas.data_set(rows, layout, assumptions, selection)? })
     }
+}
+
+/// Resampling and demosaicing leave neighbours with shared noise, so within a picture the patches always have a guard. The
+/// planes of a stack are exposures of their own, unless their noise shows otherwise.
+fn layout(samples: &Neighbours, shape: &[usize]) -> Layout {
+    /// Planes that were interpolated from half as many have over 0.5.
+    const SHARED: f64 = 0.2;
+
+    if shape.len() < 3 || samples.correlation_of_planes() > SHARED {
+        return Layout::new(shape, &vec![shape.len().min(2); shape.len()], true, Vec::new());
+    }
+    Layout { guard: [false, true, true], ..Layout::new(shape, &[2, 2], true, Vec::new()) }
 }
 
 /// The camera's noise, unless another is stated, and the background.

@@ -6,6 +6,7 @@ use super::{DataSet, Samples, Selection, picked_sigma};
 use crate::error::{Result, ensure};
 use crate::noise::Sigma;
 use crate::statement::{Assumptions, Layout};
+use std::sync::Arc;
 
 /// A forward model that brings its own data, as images.
 #[derive(Clone, Debug)]
@@ -19,7 +20,7 @@ pub(crate) enum Imaging {
 pub(crate) struct Canvas {
     pub grid: Vec<usize>,
     /// The node of each pixel of the answer.
-    pub shown: Vec<usize>,
+    pub shown: Arc<[usize]>,
     /// The x of each row of the data, if they have one.
     pub x: Option<Vec<f64>>,
 }
@@ -54,7 +55,7 @@ impl Canvas {
         rows.operator = weighted(rows.operator, &assumptions.sigma, 0)?;
         let origin = Origin::Image(self.clone());
         assumptions.axes = origin.axes();
-        assumptions.layout = Some(Layout { places: kept, ..layout });
+        assumptions.layout = Some(Layout { places: kept.into(), ..layout });
         Ok(DataSet::new(System::Real(rows), origin, samples, assumptions))
     }
 

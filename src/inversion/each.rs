@@ -149,7 +149,7 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
         for column in set.kernel.iter_mut().flat_map(|kernel| &mut kernel.columns) {
             column.values = picked(&column.values, &kept);
         }
-        set.assumptions.layout.iter_mut().for_each(|layout| layout.places = picked(&layout.places, &kept));
+        set.assumptions.layout.iter_mut().for_each(|layout| layout.places = picked(&layout.places, &kept).into());
         set.assumptions.sigma = picked_sigma(&set.assumptions.sigma, numbers.len(), &kept);
         if let Origin::Kernel { x, .. } = &mut set.origin {
             *x = picked(x, &kept);

@@ -13,7 +13,9 @@ use crate::precision::MINOR;
 use crate::report::{Answer, ImageFacts};
 use crate::statement::offsets::added;
 use crate::statement::{Assumptions, Carried};
+use crate::statistics::quantile;
 use crate::study::DynOperator;
+use crate::words::digits;
 
 pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let Blurred { shape, data, planes, .. } = &blurred;
@@ -49,10 +51,26 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         first.get_or_insert((set, estimate));
     }
     let (set, mut estimate) = first.expect("an image has at least one plane");
+    if stated.is_image && !stated.bounds.are_given() && !job.is_interrupted() {
+        check_the_sign(data, &solution, &mut job);
+    }
     estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
     (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
     as_image(answer, shape.clone(), facts, blurred.x.as_deref())
+}
+
+/// Light is not negative, so positive data that are fitted best with deep troughs refute the response.
+fn check_the_sign(data: &[f64], solution: &[f64], job: &mut Job) {
+    let (least, most) = (quantile(solution.iter().copied(), 0.0), quantile(solution.iter().copied(), 1.0));
+    if quantile(data.iter().copied(), 0.0) > 0.0 && least < -2.0 * MINOR * most {
+        let words = format!(
+            "the data are positive, but fit best with values down to {}. If they are light, the response is likely to be \
+             broader than the true one: the features' places hold, but their sizes and the troughs beside them do not",
+            digits(least, 2)
+        );
+        job.log.warn_that(Warning::Input, words);
+    }
 }
 
 /// Warns if the response predicts held-out samples clearly better when it is turned by 180°, as it is between convolution and correlation.

@@ -181,8 +181,12 @@ impl<'a, 'o> Job<'a, 'o> {
             (self.observer)(&Progress { step, residual_norm: status.residual, solution: &solution })?;
             if was_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let computation =
-            Computation { guess: set.guess.clone(), shared: set.shared.clone(), ..self.settings.computation.clone() };
+        let computation = Computation {
+            guess: set.guess.clone(),
+            envelope: set.envelope.clone(),
+            shared: set.shared.clone(),
+            ..self.settings.computation.clone()
+        };
         let estimate = solve(&problem, &computation, &mut observer)?;
         let is_image = set.assumptions.is_image || estimate.account.tuned.is_some();
         if self.settings.picard && self.picard.is_none() && !is_image && estimate.outcome.stop != Stop::Interrupted {

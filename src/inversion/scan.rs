@@ -14,7 +14,7 @@ use crate::infer::Estimate;
 use crate::instrument::scan::Scan;
 use crate::instrument::scan::axis::{CENTRE, Sought, TILT};
 use crate::instrument::scan::slicer::{Part, Slicer};
-use crate::instrument::scan::tomography::Tomograph;
+use crate::instrument::scan::tomography::{Tomograph, Wanted};
 use crate::instrument::{DataSet, picked};
 use crate::machine::dense::minus;
 use crate::options::Setting;
@@ -37,15 +37,16 @@ struct Parts<'a> {
 pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let settings = job.settings;
     let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3 && !scan.is_cone);
-    let opened = Tomograph::open(scan, sought(scan, settings)?, &settings.selection, &check, &mut job.log);
-    let tomograph = settings.host.agree(opened)?;
+    let may_round = settings.for_an_image().is_image || settings.computation.method() == MethodName::Fbp;
+    let wanted = Wanted { sought: sought(scan, settings)?, selection: &settings.selection, check: &check, may_round };
+    let tomograph = Tomograph::open(scan, wanted, &settings.host, &mut job.log)?;
     let (mut shape, fullest) = (tomograph.shape.clone(), tomograph.fullest);
     let part_shape = if scan.is_cone { shape.clone() } else { shape[shape.len() - 2..].to_vec() };
     let given = OfUnknowns::of_image(settings, &[shape.clone(), part_shape.clone()])?;
     let mut parts =
         Parts { tomograph, given, stated: settings.for_an_image(), settings, pixels: part_shape.iter().product() };
 
-    let part = settings.host.agree(parts.tomograph.part(fullest))?;
+    let part = settings.host.agree(parts.tomograph.part(fullest, fullest + 1))?;
     let (set, mut estimate) = settings.host.agree(parts.solve(fullest, &part, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
     let mut facts = parts.facts(&part, &estimate, &mut job)?;
@@ -61,7 +62,7 @@ pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     }
     let parameters = parts.parameters();
     let Tomograph { sinograms, samples, .. } = parts.tomograph;
-    sinograms.warnings.into_iter().for_each(|words| job.log.warn_that(Warning::Input, words));
+    sinograms.tell(&mut job.log);
     as_image(Answer { samples, data: part.values.into(), parameters, ..job.answer(&set, estimate) }, shape, facts, None)
 }
 
@@ -125,7 +126,7 @@ impl Parts<'_> {
 
     fn back_projection(&self, slicer: &Slicer, part: &Part, job: &mut Job) -> Result<Estimate<Vec<f64>>> {
         let clock = Instant::now();
-        let image = slicer.back_projection(&part.values, self.tomograph.is_cut_off);
+        let image = slicer.back_projection(&part.values, self.tomograph.is_cut_off)?;
         let fit = slicer.operator.image(&image)?;
         let residual: Vec<f64> = minus(&part.values, &fit).into_iter().filter(|value| value.is_finite()).collect();
         job.add_time_since(clock);
@@ -139,14 +140,15 @@ impl Parts<'_> {
         estimate: &mut Estimate<Vec<f64>>,
         job: &mut Job,
     ) -> Result<Option<std::path::PathBuf>> {
-        let (settings, shape) = (self.settings, self.tomograph.shape.clone());
+        let (settings, shape, turns) = (self.settings, self.tomograph.shape.clone(), self.tomograph.turns);
         let wants_band = settings.computation.band;
         let mut bands = PlaneBands::default();
         let mut solve_slice = |k: usize, job: &mut Job| {
             let found = if k == self.tomograph.fullest {
                 estimate.clone()
             } else {
-                let part = self.tomograph.part(k)?;
+                let part = self.tomograph.part(k, turns.end(k))?;
+                self.tomograph.sinograms.tell(&mut job.log);
                 if job.is_interrupted() || part.values.iter().all(|value| value.is_nan()) {
                     return Ok(None);
                 }
@@ -162,7 +164,7 @@ impl Parts<'_> {
         };
         // A band needs all slices at hand.
         let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
-        let Some(volume) = stack::deliver(&shape, &mut solve_slice, destination.as_deref(), job)? else {
+        let Some(volume) = stack::deliver(&shape, turns, &mut solve_slice, destination.as_deref(), job)? else {
             return Ok(destination);
         };
         estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());

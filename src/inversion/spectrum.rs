@@ -7,7 +7,7 @@ use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::functional::Quadratic;
 use crate::instrument::scan::axis::Sought;
-use crate::instrument::scan::tomography::Tomograph;
+use crate::instrument::scan::tomography::{Tomograph, Wanted};
 use crate::instrument::{Blurred, Data, DataSet, Forward, Imaging, Log, Number, Rows, System};
 use crate::precision::VISIBLE;
 use crate::report::{Eigenvalues, Picard};
@@ -32,8 +32,9 @@ pub(super) fn eigenvalues(
     };
     let (values, converged) = match forward.images() {
         Some(Imaging::Scan(scan)) => {
-            let mut tomograph = Tomograph::open(scan, Sought::default(), selection, &|_| Ok(()), &mut log)?;
-            let slice = tomograph.part(tomograph.fullest)?;
+            let wanted = Wanted { sought: Sought::default(), selection, check: &|_| Ok(()), may_round: false };
+            let mut tomograph = Tomograph::open(scan, wanted, &Default::default(), &mut log)?;
+            let slice = tomograph.part(tomograph.fullest, tomograph.fullest + 1)?;
             let slicer = tomograph.slicer(tomograph.fullest, 0.0)?;
             of_set(slicer.data_set(&slice, None, assumptions, selection)?)?
         }

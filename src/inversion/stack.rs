@@ -1,9 +1,10 @@
-//! A stack's slices, solved in rounds of one for each rank, and passed on in their order.
+//! A stack's slices, solved in rounds of one turn for each rank, and passed on in their order.
 
 use super::job::Job;
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::instrument::runs;
+use crate::instrument::scan::turns::Turns;
 use crate::io::Output;
 use crate::io::image::write_pages;
 use crate::method::Stop;
@@ -14,9 +15,15 @@ use std::path::Path;
 type Solve<'s> = &'s mut dyn FnMut(usize, &mut Job) -> Result<Option<Vec<f64>>>;
 
 /// The whole volume, or None once the first rank has written it to the `path`.
-pub(super) fn deliver(shape: &[usize], solve: Solve, path: Option<&Path>, job: &mut Job) -> Result<Option<Vec<f64>>> {
+pub(super) fn deliver(
+    shape: &[usize],
+    turns: Turns,
+    solve: Solve,
+    path: Option<&Path>,
+    job: &mut Job,
+) -> Result<Option<Vec<f64>>> {
     let host = &job.settings.host;
-    let rank = host.share(host.size()).start;
+    let rank = turns.rank;
     let pixels = shape[1] * shape[2];
     let mut waiting: VecDeque<Vec<f64>> = VecDeque::new();
     let mut unsolved = Vec::new();
@@ -24,15 +31,14 @@ pub(super) fn deliver(shape: &[usize], solve: Solve, path: Option<&Path>, job: &
     let mut has_failed = false;
     let shared_warnings = job.log.texts().len();
     let mut next = |slice: usize| {
-        if waiting.is_empty() {
-            let mine = if slice + rank < shape[0] { solve(slice + rank, job) } else { Ok(None) };
-            let mine = host.agree(mine).inspect_err(|_| has_failed = true)?.unwrap_or(vec![f64::NAN; pixels]);
-            waiting = host.concatenate(&mine).chunks(pixels).map(<[f64]>::to_vec).collect();
+        if let Some(mine) = turns.beginning_with(slice) {
+            let images = mine.map(|k| Ok(solve(k, job)?.unwrap_or(vec![f64::NAN; pixels]))).collect();
+            waiting = host.agree(images).inspect_err(|_| has_failed = true)?;
             if host.any(job.is_interrupted()) {
                 job.stop = Stop::Interrupted;
             }
         }
-        let image = waiting.pop_front().unwrap_or_default();
+        let image = host.concatenate(&turns.is_mine(slice).then(|| waiting.pop_front()).flatten().unwrap_or_default());
         unsolved.extend(image[0].is_nan().then_some(slice));
         Ok(image)
     };

@@ -79,6 +79,21 @@ pub(crate) fn for_pieces<T: Send>(y: &mut [T], work: impl Fn(usize, &mut [T]) + 
     }
 }
 
+/// zᵢ ← f(xᵢ, yᵢ, zᵢ).
+pub(crate) fn update_from_two(x: &[f64], y: &[f64], z: &mut [f64], f: impl Fn(f64, f64, f64) -> f64 + Copy + Sync) {
+    assert!(x.len() == z.len() && y.len() == z.len(), "vectors of different spaces");
+    for_pieces(
+        z,
+        #[inline(always)]
+        move |offset, z| {
+            let f = f;
+            for ((z, &x), &y) in z.iter_mut().zip(&x[offset..]).zip(&y[offset..]) {
+                *z = f(x, y, *z);
+            }
+        },
+    );
+}
+
 /// yᵢ ← f(xᵢ, yᵢ).
 pub(crate) fn update<X: Copy + Sync, T: Scalar>(x: &[X], y: &mut [T], f: impl Fn(X, T) -> T + Copy + Sync) {
     assert_eq!(x.len(), y.len(), "vectors of different spaces");

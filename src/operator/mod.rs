@@ -10,6 +10,7 @@ mod differences;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod embedding;
+mod envelope;
 mod kronecker;
 mod matrix;
 mod nonlinear;
@@ -25,6 +26,7 @@ pub use dense::DenseMatrix;
 #[cfg(feature = "mpi")]
 pub use distributed::RowSplit;
 pub use embedding::{Embedding, Smoother};
+pub(crate) use envelope::Envelope;
 pub use kronecker::Kronecker;
 pub(crate) use matrix::Numbering;
 pub use nonlinear::{Derivative, FnMap, NonlinearMap};

@@ -38,6 +38,20 @@ impl Host {
         across!(self, ranks => ranks.concatenate(local), local.to_vec())
     }
 
+    /// Gives each of the `values` its greatest on any rank.
+    pub fn take_the_greatest(&self, values: &mut [f64]) {
+        for theirs in self.concatenate(values).chunks(values.len()) {
+            values.iter_mut().zip(theirs).for_each(|(value, &other)| *value = other.max(*value));
+        }
+    }
+
+    /// The same for flags.
+    pub fn unite(&self, flags: &mut [bool]) {
+        let mut values: Vec<f64> = flags.iter().map(|&flag| f64::from(flag)).collect();
+        self.take_the_greatest(&mut values);
+        flags.iter_mut().zip(values).for_each(|(flag, value)| *flag = value > 0.0);
+    }
+
     /// Whether any rank's `flag` is set.
     pub fn any(&self, flag: bool) -> bool {
         self.concatenate(&[f64::from(flag)]).contains(&1.0)

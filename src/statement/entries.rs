@@ -5,6 +5,7 @@
 use crate::machine::kernel::update;
 use crate::noise::{parts, unit_norm};
 use crate::space::{Euclidean, Real, Scalar, Space, precision};
+use std::borrow::Cow;
 
 /// The whole of `x`, with the entries of other processes.
 pub(crate) fn gather<S: Space>(space: &S, x: &S::Vector) -> Vec<f64> {
@@ -52,7 +53,6 @@ pub(crate) struct Coordinates<'a, S> {
     pub only_weighs: bool,
     /// Where each entry of this process's share lies in the whole.
     places: Vec<usize>,
-    share_roots: Vec<f64>,
 }
 
 impl<'a, S: Space> Coordinates<'a, S> {
@@ -68,7 +68,7 @@ impl<'a, S: Space> Coordinates<'a, S> {
         let roots = roots(space);
         let only_weighs = roots.is_some();
         let roots = roots.unwrap_or_else(|| vec![1.0; space.dimension() * parts::<S>() as usize]);
-        Self { space, share_roots: places.iter().map(|&k| roots[k]).collect(), roots, only_weighs, places }
+        Self { space, roots, only_weighs, places }
     }
 
     /// x ← factor·share/√w.
@@ -76,7 +76,7 @@ impl<'a, S: Space> Coordinates<'a, S> {
         if let Some(entries) = self.space.plain_entries(x) {
             return update(share, entries, move |share, _| share * factor);
         }
-        let part = |k: usize| Real::from_f64(share[k] / self.share_roots[k] * factor);
+        let part = |k: usize| Real::from_f64(share[k] / self.roots[self.places[k]] * factor);
         let mut k = 0;
         self.space.map(x, &mut |_, _| {
             let imaginary = if S::Scalar::COMPLEX { part(share.len() / 2 + k) } else { Scalar::ZERO };
@@ -93,9 +93,9 @@ impl<'a, S: Space> Coordinates<'a, S> {
         let half = share.len() / 2;
         let mut k = 0;
         self.space.map(x, &mut |_, entry| {
-            share[k] = entry.re().to_f64() * factor * self.share_roots[k];
+            share[k] = entry.re().to_f64() * factor * self.roots[self.places[k]];
             if S::Scalar::COMPLEX {
-                share[half + k] = entry.im().to_f64() * factor * self.share_roots[k];
+                share[half + k] = entry.im().to_f64() * factor * self.roots[self.places[k]];
             }
             k += 1;
             entry
@@ -173,6 +173,10 @@ impl Shares<'_> {
 
     pub fn whole(&self, share: Vec<f64>) -> Vec<f64> {
         if self.is_split { self.each_copy(&share).flat_map(|copy| self.home.whole(copy)).collect() } else { share }
+    }
+
+    pub fn share_of<'x>(&self, whole: &'x Vec<f64>) -> Cow<'x, Vec<f64>> {
+        if self.is_split { Cow::Owned(self.share(whole.clone())) } else { Cow::Borrowed(whole) }
     }
 
     pub fn share(&self, whole: Vec<f64>) -> Vec<f64> {

@@ -1,6 +1,7 @@
 //! Where the samples lie, and so which of them are neighbours.
 
 use crate::statistics::{mean, norm, over};
+use std::sync::Arc;
 
 /// An array of up to three axes, the last fastest. Some of its places may have no sample.
 #[derive(Clone, Debug)]
@@ -8,17 +9,17 @@ pub(crate) struct Layout {
     pub shape: [usize; 3],
     /// The samples in a box of this shape share the model's error, so they are held out together.
     pub patch: [usize; 3],
-    /// Whether neighbours may share their noise, whatever its stated kind.
-    pub guarded: bool,
+    /// Whether neighbours along each axis may share their noise, whatever its stated kind.
+    pub guard: [bool; 3],
     /// The place of each sample, rising.
-    pub places: Vec<usize>,
+    pub places: Arc<Vec<usize>>,
 }
 
 impl Layout {
     pub fn new(shape: &[usize], patch: &[usize], guarded: bool, places: Vec<usize>) -> Self {
         let padded =
             |sizes: &[usize]| std::array::from_fn(|axis| (axis + sizes.len()).checked_sub(3).map_or(1, |k| sizes[k]));
-        Self { shape: padded(shape), patch: padded(patch), guarded, places }
+        Self { shape: padded(shape), patch: padded(patch), guard: [guarded; 3], places: places.into() }
     }
 
     pub fn row(samples: usize) -> Self {

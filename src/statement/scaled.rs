@@ -6,9 +6,10 @@
 use super::flattened::Flat;
 use super::{Assumptions, Constraints, Covariance, Grid, Layout, NoiseKind, Prior, Shares};
 use crate::error::{Result, ensure};
+use crate::machine::kernel::update;
 use crate::machine::memory;
 use crate::space::Space;
-use crate::statistics::{ANYWHERE, over_each};
+use crate::statistics::ANYWHERE;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -96,16 +97,32 @@ impl ScaledProblem<'_> {
 
     /// The samples of Az.
     pub fn image(&self, z: &[f64]) -> Vec<f64> {
-        let mut image = self.range.zeros();
-        self.operator.apply(&self.domain.share(z.to_vec()), &mut image);
-        over_each(&self.range.whole(image), &self.sample_roots)
+        let mut image = Vec::new();
+        self.write_image(&z.to_vec(), &mut image);
+        image
+    }
+
+    /// The same in a vector of any length. In one process it allocates nothing, which counts for a large image.
+    pub fn write_image(&self, z: &Vec<f64>, image: &mut Vec<f64>) {
+        image.resize(self.operator.range().dimension(), 0.0);
+        self.operator.apply(&self.domain.share_of(z), image);
+        *image = self.range.whole(std::mem::take(image));
+        update(&self.sample_roots, image, |root, weighted| weighted / root);
     }
 
     /// The transpose of [`image`](Self::image).
     pub fn preimage(&self, samples: &[f64]) -> Vec<f64> {
-        let mut z = self.domain.zeros();
-        self.operator.apply_adjoint(&self.range.share(over_each(samples, &self.sample_roots)), &mut z);
-        self.domain.whole(z)
+        let mut z = Vec::new();
+        self.write_preimage(&mut samples.to_vec(), &mut z);
+        z
+    }
+
+    /// It uses up the `samples`.
+    pub fn write_preimage(&self, samples: &mut Vec<f64>, z: &mut Vec<f64>) {
+        update(&self.sample_roots, samples, |root, sample| sample / root);
+        z.resize(self.operator.domain().dimension(), 0.0);
+        self.operator.apply_adjoint(&self.range.share_of(samples), z);
+        *z = self.domain.whole(std::mem::take(z));
     }
 
     /// The norm of samples that have been weighted or whitened.

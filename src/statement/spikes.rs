@@ -24,12 +24,31 @@ impl<'a> Neighbours<'a> {
         roughness(self.values, 1).min(roughness(self.values, self.columns))
     }
 
+    /// That of the noise in neighbouring planes, from fourth differences along the rows. Fine detail can only add to it.
+    #[cfg(feature = "inversion")]
+    pub fn correlation_of_planes(&self) -> f64 {
+        use crate::statistics::{FOURTH_DIFFERENCE, median};
+
+        let fine: Vec<f64> =
+            self.values.windows(5).map(|five| crate::machine::dense::dot(five, &FOURTH_DIFFERENCE)).collect();
+        let pairs = || fine.iter().zip(fine.iter().skip(self.rows * self.columns));
+        let [together, apart] = [1.0, -1.0].map(|sign| median(pairs().map(|(here, next)| (here + sign * next).abs())));
+        let ratio = (apart / together).powi(2);
+        (1.0 - ratio) / (1.0 + ratio)
+    }
+
     /// The samples that are further from their neighbours than noise and a feature of this `steepness` could be.
     pub fn spikes(&self, steepness: f64) -> Vec<usize> {
         let least = OUTLIER * self.noise();
         let mut around = Vec::new();
+        // Nearly all samples are close to both of their neighbours in the row, which is quick to see.
+        let may_stand_out = |place: usize| {
+            let is_close = |other: usize| (self.values[place] - self.values[other]).abs() <= least;
+            !((1..self.columns - 1).contains(&(place % self.columns)) && is_close(place - 1) && is_close(place + 1))
+        };
         let stands_out = |&place: &usize| {
-            self.rise(place, &mut around).is_some_and(|(rise, range)| rise > least + steepness * range)
+            may_stand_out(place)
+                && self.rise(place, &mut around).is_some_and(|(rise, range)| rise > least + steepness * range)
         };
         (0..self.values.len()).filter(stands_out).collect()
     }

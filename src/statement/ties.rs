@@ -14,7 +14,7 @@ pub(crate) enum Ties {
 impl Ties {
     pub fn among(values: &[f64]) -> Self {
         let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
+        sorted.sort_unstable_by(f64::total_cmp);
         sorted.dedup();
         if sorted.len() == values.len() || sorted.len() == 1 {
             return Self::None;

@@ -204,7 +204,7 @@ fn a_stack_is_written_slice_by_slice() {
     assert!(answer.stop() == Stop::Interrupted && answer.warnings()[0].contains("slices 0, 2–3 (from 0) were not"));
     let saved = folder.image("q.npy");
     assert!(saved.values()[0].is_nan());
-    at_most(gap(&saved.values()[truth.len()..][..truth.len()], &truth), 0.165);
+    at_most(gap(&saved.values()[truth.len()..][..truth.len()], &truth), 0.06);
     assert!(answer.save(&Output::new(folder.path("other.npy")).unwrap()).is_err());
 }
 

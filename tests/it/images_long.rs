@@ -145,6 +145,42 @@ mod measured_data {
         assert!(misfit <= 0.02 && warnings(&json).is_empty(), "{misfit}: {json}");
     }
 
+    #[test]
+    #[ignore = "needs ILLPOSED_DATA"]
+    fn the_tooth_s_own_file_gives_both_slices_and_the_first_is_that_of_the_tiff_files() {
+        let (folder, tooth) = (Folder::with(&[]), data("tooth"));
+        let json = folder.json(&format!("solve --projections {tooth}/tooth.h5 --out both.npy"));
+        folder.json(&format!(
+            "solve --sinogram {tooth}/counts.tif --flat {tooth}/flat.tif --dark {tooth}/dark.tif --angles {tooth}/angles.txt \
+             --out first.npy"
+        ));
+        let (both, first) = (folder.image("both.npy"), folder.image("first.npy"));
+        assert_eq!(both.shape(), [2, 640, 640]);
+        let gaps: Vec<f64> = both.values().chunks(640 * 640).map(|slice| gap(slice, first.values())).collect();
+        println!("the slices are {gaps:.4?} off; {}", warnings(&json));
+        at_most(gaps[0], 0.02);
+        at_most(gaps[1], 0.08);
+    }
+
+    #[test]
+    #[ignore = "needs ILLPOSED_DATA"]
+    fn the_bead_is_a_hollow_shell() {
+        let folder = Folder::with(&[]);
+        folder.json(&format!("solve --psf {0}/kernel.tif --data {0}/data.tif --out q.npy", data("bead")));
+        // The plane through the bead's middle, where its wall is 4.5 pixels from that.
+        let core_over_wall = |stack: &[f64]| {
+            let radius = |k: &usize| ((k / 64) as f64 - 30.7).hypot((k % 64) as f64 - 31.6);
+            let ring = |from: f64, to: f64| {
+                mean((0..4096).filter(move |k| (from..to).contains(&radius(k))).map(|k| stack[25 * 4096 + k]))
+            };
+            ring(0.0, 2.0) / ring(3.8, 5.0)
+        };
+        let [before, after] =
+            [values("bead/data.tif"), folder.image("q.npy").into_values()].map(|q| core_over_wall(&q));
+        println!("the core has {after:.2} of the wall, and in the data {before:.2}");
+        at_most(after, 0.3);
+    }
+
     /// Whether each value is above the threshold that best parts them in two (Otsu's).
     fn segmented(values: &[f64]) -> Vec<bool> {
         let mut sorted = values.to_vec();

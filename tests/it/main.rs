@@ -62,6 +62,7 @@ mod simulated;
 mod sizes;
 mod spectrum;
 #[cfg(target_os = "linux")]
+mod splitting;
 mod surroundings;
 mod tables;
 mod unnoticed;

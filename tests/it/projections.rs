@@ -65,6 +65,8 @@ fn what_is_missing_or_cannot_be_read_is_named() {
         ("~/gzip.nx --rows 0.5:2", "whole numbers"),
         ("~/gzip.nx --range 0:1", "one direction"),
         ("~/gzip.nx --param tilt=100", "off the detector"),
+        ("~/gzip.nx --cone 90,60", "--cone: the detector is nearer"),
+        ("~/gzip.nx --flat 0", "is it all zeros"),
         ("~/gzip.nx --binning 0", "--binning"),
         ("~/gzip.nx --flat ~/arrays.h5:half", "frames × 4 × 24"),
         ("~/gzip.nx --method fbp --nonneg", "--nonneg"),

@@ -8,13 +8,12 @@
 //! keep of their own texture. The texture's variance is the estimate's over that share. So the less the data resolve,
 //! the more is taken to be lost.
 
-use super::minimiser::{Effort, Halt, Minimiser};
+use super::minimiser::{Effort, Fit, Halt, Minimiser};
 use super::penalty::constraints;
 use super::simulated_noise::SimulatedNoise;
 use super::texture::Texture;
 use crate::infer::Spread;
 use crate::machine::dense::{axpy, dot, minus};
-use crate::method::composite::Point;
 use crate::space::{Euclidean, Space};
 use crate::statement::{Total, Tuning};
 use crate::statistics::{mean, norm, over};
@@ -28,15 +27,15 @@ const WARM_UP: usize = 4;
 /// may seem not to be kept at all.
 const GROWTH: f64 = 4.0;
 
-/// The spread of the `estimate`'s z. Without a `level` of the noise, the residual gives it.
+/// The spread of the `fit`'s z. Without a `level` of the noise, the residual gives it.
 pub(super) fn spread(
     minimiser: &mut Minimiser,
     tuning: Tuning,
-    estimate: &Point,
+    fit: &Fit,
     level: Option<f64>,
     effort: Effort,
 ) -> Result<Spread, Halt> {
-    let whitened = minimiser.whitened;
+    let (whitened, estimate) = (minimiser.whitened, &fit.point);
     let problem = whitened.problem;
     let (unknowns, samples) = (problem.unknowns(), whitened.samples());
     let (x, coefficients) = estimate.q.split_at(unknowns);
@@ -59,7 +58,7 @@ pub(super) fn spread(
     let (mut shares, mut freedoms) = (Vec::new(), Vec::new());
     let mut errors = Mat::zeros(unknowns, DRAWS);
     // Each fit goes on from the last. From the estimate it would know too much of its object, where steps are slow.
-    let mut found = estimate.clone();
+    let mut found = fit.clone();
     for draw in 0..WARM_UP + DRAWS {
         let mut object = x.to_vec();
         axpy(kept.sqrt().recip(), &texture.draw(2 * draw as u64), &mut object);
@@ -74,12 +73,12 @@ pub(super) fn spread(
 
         minimiser.for_simulated(&whitened.with_data(data)).minimise(tuning, &all, &mut found, effort)?;
 
-        shares.push(texture.share_kept(&minus(&object, x), &minus(&found.q[..unknowns], x)));
+        shares.push(texture.share_kept(&minus(&object, x), &minus(&found.point.q[..unknowns], x)));
         kept = settled(&shares).max(kept / GROWTH).max(1.0 / unknowns as f64);
-        freedoms.push(dot(&noise, &minus(&found.image, &signal)) / level);
+        freedoms.push(dot(&noise, &minus(&found.point.image, &signal)) / level);
         freedom = settled(&freedoms).max(0.0);
         if let Some(column) = draw.checked_sub(WARM_UP) {
-            let error = whitened.z(&minus(&found.q[..unknowns], &object));
+            let error = whitened.z(&minus(&found.point.q[..unknowns], &object));
             errors.col_as_slice_mut(column).copy_from_slice(&over(&error, (DRAWS as f64).sqrt()));
         }
     }

@@ -22,20 +22,20 @@ pub(super) struct Fold {
     held_out: Vec<usize>,
 }
 
-/// The same splits for the same layout: of each run of patches, every fold takes one at random. If they are `guarded`,
-/// a patch's neighbours are kept from the fit too, since their noise may tell of its own.
-pub(super) fn folds(layout: &Layout, guarded: bool) -> Result<Vec<Fold>> {
+/// The same splits for the same layout: of each run of patches, every fold takes one at random. Along the axes with
+/// a `guard`, a patch's neighbours are kept from the fit too, since their noise may tell of its own.
+pub(super) fn folds(layout: &Layout, guard: [bool; 3]) -> Result<Vec<Fold>> {
     let mut patches = patches(layout);
     let why = format_args!("has too few samples to be chosen from; give {}", Setting::Strength);
     ensure(patches.len() >= FEWEST_SAMPLES, "the penalty's strength", why)?;
 
     let has_area = layout.shape.iter().filter(|&&size| size > 1).count() > 1;
-    let period = if guarded && has_area { GUARDED_PERIOD } else { PERIOD }.min(patches.len());
+    let period = if guard.contains(&true) && has_area { GUARDED_PERIOD } else { PERIOD }.min(patches.len());
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     patches.chunks_mut(period).for_each(|run| run.shuffle(&mut rng));
     let count = (HELD_OUT * period).div_ceil(layout.places.len()).min(PERIOD).min(period);
     let held_out = |k| patches.iter().skip(k).step_by(period).flatten().copied().collect();
-    Ok((0..count).map(|k| Fold::new(layout, held_out(k), usize::from(guarded))).collect())
+    Ok((0..count).map(|k| Fold::new(layout, held_out(k), guard)).collect())
 }
 
 /// The samples of each patch that has any.
@@ -57,12 +57,14 @@ impl Fold {
         self.held_out.retain(|sample| samples.binary_search(sample).is_err());
     }
 
-    fn new(layout: &Layout, held_out: Vec<usize>, guard: usize) -> Self {
+    fn new(layout: &Layout, held_out: Vec<usize>, guard: [bool; 3]) -> Self {
         let shape = layout.shape;
         let mut seen = vec![1.0; shape.iter().product()];
         for &sample in &held_out {
             let at = layout.indices(layout.places[sample]);
-            let around = |axis: usize| at[axis].saturating_sub(guard)..shape[axis].min(at[axis] + guard + 1);
+            let reach = guard.map(usize::from);
+            let around =
+                |axis: usize| at[axis].saturating_sub(reach[axis])..shape[axis].min(at[axis] + reach[axis] + 1);
             for i in around(0) {
                 for j in around(1) {
                     seen[(i * shape[1] + j) * shape[2]..][around(2)].fill(0.0);

@@ -1,14 +1,19 @@
 //! The minimum of the misfit and one tuned penalty.
 
+use super::metric::Metric;
 use super::misfit::{Loss, Whitened};
 use super::penalty::Assembled;
+use super::pilot::{self, Pilot};
 use super::points::{self, ScaledLoss, ScaledSum};
+use super::splitting::{Splitting, State, Weighted};
 use crate::engine::Watch;
 use crate::error::Error;
 use crate::functional::Penalty;
-use crate::method::composite::{Descent, Misfit, Point};
-use crate::statement::{CandidatePenalty, Floor, Prior, Tuning};
-use crate::statistics::{over_each, times_each};
+use crate::method::composite::{Descent, Misfit, Point, Stepped};
+use crate::operator::Envelope;
+use crate::precision::SHORT_RUN;
+use crate::statement::{CandidatePenalty, Covariance, Floor, Prior, Tuning};
+use crate::statistics::{over_each, quantile, times_each};
 
 /// Why the work ends early.
 pub(super) enum Halt {
@@ -30,47 +35,147 @@ pub(super) struct Effort {
     pub tolerance: f64,
 }
 
+/// An estimate, and what lets another minimisation go on from it.
+#[derive(Clone)]
+pub(super) struct Fit {
+    /// While there is a `state`, the image is that of its x. That settles long before the estimate's own image does.
+    pub point: Point,
+    state: Option<State>,
+}
+
+impl Fit {
+    /// The estimate with its own image.
+    pub fn settled(&mut self, whitened: &Whitened) -> &mut Point {
+        if self.state.take().is_some() {
+            self.point.image = whitened.image(&self.point.q);
+        }
+        &mut self.point
+    }
+}
+
+impl From<Point> for Fit {
+    fn from(point: Point) -> Self {
+        Self { point, state: None }
+    }
+}
+
 pub(super) struct Minimiser<'a, 'w> {
     pub whitened: &'a Whitened<'a>,
     pub penalties: &'a [CandidatePenalty],
-    pub watch: &'a mut Watch<'w>,
+    watch: &'a mut Watch<'w>,
     /// Each minimisation begins with the last one's.
     pub lipschitz: f64,
+    metric: Option<Metric<'a>>,
+    /// The penalty that was last split off, whose proximal map goes on from where it was.
+    last_split: Option<(usize, Floor, Assembled)>,
     /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
-    pub is_simulated: bool,
+    is_simulated: bool,
 }
 
-impl<'w> Minimiser<'_, 'w> {
-    pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
-        let Self { penalties, lipschitz, .. } = *self;
-        Minimiser { whitened, penalties, watch: self.watch, lipschitz, is_simulated: true }
+impl<'a, 'w> Minimiser<'a, 'w> {
+    pub fn new(
+        whitened: &'a Whitened<'a>,
+        noise: &Covariance,
+        penalties: &'a [CandidatePenalty],
+        envelope: Option<&'a Envelope>,
+        watch: &'a mut Watch<'w>,
+    ) -> Self {
+        let problem = whitened.problem;
+        let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
+        let scale = (quantile(noise.sizes.iter().copied(), 0.0) * problem.units.gain).powi(-2);
+        let metric = envelope.map(|envelope| Metric { envelope, scale, margin: 1.0 });
+        let metric = metric.filter(|metric| metric.greatest().is_normal());
+        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false }
     }
 
-    pub fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
+    pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
+        let Self { penalties, lipschitz, metric, .. } = *self;
+        Minimiser { whitened, penalties, watch: self.watch, lipschitz, metric, last_split: None, is_simulated: true }
+    }
+
+    /// R at the nearest point to x that keeps the bounds.
+    pub fn value(&self, tuning: Tuning, x: &[f64]) -> Result<f64, Error> {
+        let mut penalty = self.penalty(tuning)?;
+        let value = penalty.value(x);
+        if value.is_finite() {
+            return Ok(value);
+        }
+        let mut nearest = x.to_vec();
+        penalty.proximal(0.0, x, 1, &mut nearest);
+        Ok(penalty.value(&nearest))
+    }
+
+    fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
         Assembled::new(self.whitened.problem, &self.penalties[tuning.penalty], tuning.floor)
     }
 
-    /// Moves `at` towards the minimum for the samples that are `seen`. Returns the share of their pull that is left.
-    pub fn minimise(&mut self, tuning: Tuning, seen: &[f64], at: &mut Point, effort: Effort) -> Result<f64, Halt> {
+    /// Moves a `fit` some way towards the samples that are `seen`, with no penalty.
+    pub fn pilot(&mut self, tuning: Tuning, seen: &[f64], fit: &mut Fit) -> Result<(), Halt> {
+        let Some(metric) = self.metric else {
+            return self.minimise(tuning, seen, fit, Effort { steps: SHORT_RUN, tolerance: 0.0 }).map(drop);
+        };
+        let loss = Loss { whitened: self.whitened, seen, outlier: f64::INFINITY };
+        let mut pilot = Pilot::new(&loss, metric, &fit.point);
+        self.iterate(Effort { steps: pilot::STEPS, tolerance: 0.0 }, &mut || Ok(pilot.step(&mut fit.point))).map(drop)
+    }
+
+    /// Moves a `fit` towards the minimum for the samples that are `seen`. Returns the share of their pull that is left.
+    pub fn minimise(&mut self, tuning: Tuning, seen: &[f64], fit: &mut Fit, effort: Effort) -> Result<f64, Halt> {
         let loss = Loss { whitened: self.whitened, seen, outlier: tuning.outlier };
-        let imbalance = if self.is_of_points(tuning) {
-            let scales = &points::scales(&loss, at.q.len());
-            at.q = over_each(&at.q, scales);
-            let (misfit, mut sum) = (ScaledLoss { loss: &loss, scales }, ScaledSum::new(&loss, scales));
-            let descended = self.descend(&misfit, &mut sum, tuning, at, effort);
-            at.q = times_each(&at.q, scales);
-            descended?
-        } else {
-            self.descend(&loss, &mut self.penalty(tuning)?, tuning, at, effort)?
+        let imbalance = match (self.metric, self.penalties[tuning.penalty].degree()) {
+            _ if self.is_of_points(tuning) => self.descend_to_points(&loss, tuning, fit, effort)?,
+            (Some(metric), Some(degree)) => self.split(&loss, metric, (tuning, degree), fit, effort)?,
+            _ => self.descend(&loss, &mut self.penalty(tuning)?, tuning, fit, effort)?,
         };
         if !self.is_simulated {
-            self.watch.offer(self.whitened.z(&at.q));
+            self.watch.offer(self.whitened.z(&fit.point.q));
         }
         Ok(imbalance)
     }
 
+    pub fn splits(&self, tuning: Tuning) -> bool {
+        self.metric.is_some() && self.penalties[tuning.penalty].degree().is_some() && !self.is_of_points(tuning)
+    }
+
     pub fn is_of_points(&self, tuning: Tuning) -> bool {
         tuning.floor == Floor::Background && self.penalties[tuning.penalty].prior() == Prior::Sparse
+    }
+
+    /// A background holds most of the pull, and beside that a penalty would seem balanced long before it is felt.
+    /// Points need no penalty but the background itself.
+    fn is_mostly_held(&self, tuning: Tuning) -> bool {
+        tuning.floor == Floor::Background && !self.is_of_points(tuning)
+    }
+
+    fn split(
+        &mut self,
+        loss: &Loss,
+        metric: Metric<'a>,
+        (tuning, degree): (Tuning, i32),
+        fit: &mut Fit,
+        effort: Effort,
+    ) -> Result<f64, Halt> {
+        let kept = self.last_split.take().filter(|last| (last.0, last.1) == (tuning.penalty, tuning.floor));
+        let mut penalty = kept.map_or_else(|| self.penalty(tuning), |last| Ok(last.2))?;
+        let floor = if self.is_mostly_held(tuning) { penalty.floor } else { f64::NEG_INFINITY };
+        let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor };
+        let Point { q: z, image } = &mut fit.point;
+        let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
+        let imbalance = self.iterate(effort, &mut || splitting.step(&mut weighted, z));
+        self.metric = Some(Metric { margin: splitting.metric.margin, ..metric });
+        let (of_x, state) = splitting.end();
+        (*image, fit.state) = (of_x, Some(state));
+        self.last_split = Some((tuning.penalty, tuning.floor, penalty));
+        imbalance
+    }
+
+    fn descend_to_points(&mut self, loss: &Loss, tuning: Tuning, fit: &mut Fit, effort: Effort) -> Result<f64, Halt> {
+        let scales = &points::scales(loss, fit.settled(self.whitened).q.len());
+        fit.point.q = over_each(&fit.point.q, scales);
+        let imbalance =
+            self.descend(&ScaledLoss { loss, scales }, &mut ScaledSum::new(loss, scales), tuning, fit, effort);
+        fit.point.q = times_each(&fit.point.q, scales);
+        imbalance
     }
 
     fn descend(
@@ -78,24 +183,29 @@ impl<'w> Minimiser<'_, 'w> {
         misfit: &dyn Misfit,
         penalty: &mut dyn Penalty,
         tuning: Tuning,
-        at: &mut Point,
+        fit: &mut Fit,
         effort: Effort,
     ) -> Result<f64, Halt> {
+        let (at, is_mostly_held) = (fit.settled(self.whitened), self.is_mostly_held(tuning));
         let mut descent = Descent::new(at, self.lipschitz);
+        let imbalance = self.iterate(effort, &mut || {
+            let step = descent.step(misfit, penalty, tuning.strength, at)?;
+            Ok(Stepped { pull: if is_mostly_held { descent.pull_on_the_free(at) } else { step.pull }, ..step })
+        });
+        self.lipschitz = descent.lipschitz();
+        imbalance
+    }
+
+    fn iterate(&mut self, effort: Effort, step: &mut dyn FnMut() -> Result<Stepped, Error>) -> Result<f64, Halt> {
         let mut imbalance = f64::INFINITY;
         for _ in 0..effort.steps {
-            let step = descent.step(misfit, penalty, tuning.strength, at)?;
-            self.lipschitz = descent.lipschitz();
-            let residual = (2.0 * step.misfit).sqrt();
-            let flow = if self.is_simulated { self.watch.poll() } else { self.watch.step(residual, step.unbalanced) };
+            let Stepped { misfit, pull, unbalanced } = step()?;
+            let flow =
+                if self.is_simulated { self.watch.poll() } else { self.watch.step((2.0 * misfit).sqrt(), unbalanced) };
             if flow.is_break() {
                 return Err(Halt::Interrupted);
             }
-            // A background holds most of the pull, and beside that a penalty would seem balanced long before it is felt.
-            // Points need no penalty but the background itself.
-            let is_mostly_held = tuning.floor == Floor::Background && !self.is_of_points(tuning);
-            let pull = if is_mostly_held { descent.pull_on_the_free(at) } else { step.pull };
-            imbalance = if step.unbalanced > 0.0 { step.unbalanced / pull } else { 0.0 };
+            imbalance = if unbalanced > 0.0 { unbalanced / pull } else { 0.0 };
             if imbalance <= effort.tolerance {
                 break;
             }

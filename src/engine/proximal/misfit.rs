@@ -7,10 +7,11 @@
 use super::offsets::WhitenedOffsets;
 use crate::error::Result;
 use crate::machine::dense::{axpy, dot};
-use crate::machine::kernel::sum;
+use crate::machine::kernel::{sum, update, update_from_two};
 use crate::method::composite::{Misfit, Point};
 use crate::statement::{Covariance, ScaledProblem, Whitener};
 use crate::statistics::times_each;
+use std::cell::RefCell;
 
 /// The whitened problem.
 pub(super) struct Whitened<'a> {
@@ -21,6 +22,8 @@ pub(super) struct Whitened<'a> {
     pub data: Vec<f64>,
     /// The largest residual that counts: 0 for a saturated sample, which any higher fit agrees with, and else ∞.
     caps: Vec<f64>,
+    /// Work space.
+    z: RefCell<Vec<f64>>,
 }
 
 impl<'a> Whitened<'a> {
@@ -31,14 +34,14 @@ impl<'a> Whitened<'a> {
         data.resize(data.len() + offsets.count(), 0.0);
         let mut caps = vec![f64::INFINITY; data.len()];
         problem.assumptions.saturated.iter().for_each(|&sample| caps[sample] = 0.0);
-        Ok(Self { problem, data, whitener, offsets, caps })
+        Ok(Self { problem, data, whitener, offsets, caps, z: RefCell::default() })
     }
 
     /// The same problem with other whitened `data`. Saturated samples stay at their ceiling.
     pub fn with_data(&self, mut data: Vec<f64>) -> Self {
         self.problem.assumptions.saturated.iter().for_each(|&sample| data[sample] = self.data[sample]);
         let (whitener, offsets, caps) = (self.whitener.clone(), self.offsets.clone(), self.caps.clone());
-        Self { problem: self.problem, whitener, offsets, data, caps }
+        Self { problem: self.problem, whitener, offsets, data, caps, z: RefCell::default() }
     }
 
     pub fn samples(&self) -> usize {
@@ -54,31 +57,53 @@ impl<'a> Whitened<'a> {
         &x[x.len() - self.offsets.count()..]
     }
 
+    /// The squared length of the image of each entry of x that comes after the nodes.
+    pub fn squared_columns(&self) -> impl Iterator<Item = f64> {
+        let of_offsets = std::iter::repeat_n(self.offsets.length.powi(2), self.offsets.count());
+        std::iter::repeat_n(1.0, self.problem.terms.len()).chain(of_offsets)
+    }
+
     /// The z of x.
     pub fn z(&self, x: &[f64]) -> Vec<f64> {
         times_each(x, &self.problem.node_roots)
     }
 
     pub fn image(&self, x: &[f64]) -> Vec<f64> {
-        let mut image = self.problem.image(&self.z(x));
-        self.offsets.add(self.offsets_of(x), &mut image);
-        self.whitener.apply(&mut image);
-        for (coefficient, term) in x[self.problem.unknowns()..].iter().zip(self.whitener.basis()) {
-            axpy(*coefficient, term, &mut image);
+        let mut image = Vec::with_capacity(self.rows());
+        self.write_image(x, &mut image);
+        image
+    }
+
+    fn write_image(&self, x: &[f64], image: &mut Vec<f64>) {
+        let (z, roots) = (&mut *self.z.borrow_mut(), &self.problem.node_roots);
+        z.resize(roots.len(), 0.0);
+        update_from_two(&x[..roots.len()], roots, z, |x, root, _| x * root);
+        self.problem.write_image(z, image);
+        self.offsets.add(self.offsets_of(x), image);
+        self.whitener.apply(image);
+        for (coefficient, term) in x[roots.len()..].iter().zip(self.whitener.basis()) {
+            axpy(*coefficient, term, image);
         }
         image.extend(self.offsets.priors(self.offsets_of(x)));
-        image
     }
 
     /// The transpose of [`image`](Self::image).
     pub fn preimage(&self, mut forces: Vec<f64>) -> Vec<f64> {
-        let on_priors = forces.split_off(self.samples());
-        let of_terms: Vec<f64> = self.whitener.basis().iter().map(|term| dot(term, &forces)).collect();
-        self.whitener.apply_transpose(&mut forces);
-        let mut x = times_each(&self.problem.preimage(&forces), &self.problem.node_roots);
-        x.extend(of_terms);
-        x.extend(self.offsets.transposed(&forces, &on_priors));
+        let mut x = Vec::new();
+        self.write_preimage(&mut forces, &mut x);
         x
+    }
+
+    /// It uses up the `forces`.
+    pub fn write_preimage(&self, forces: &mut Vec<f64>, x: &mut Vec<f64>) {
+        let on_priors = forces.split_off(self.samples());
+        let of_terms: Vec<f64> = self.whitener.basis().iter().map(|term| dot(term, forces)).collect();
+        self.whitener.apply_transpose(forces);
+        let of_offsets = self.offsets.transposed(forces, &on_priors);
+        self.problem.write_preimage(forces, x);
+        update(&self.problem.node_roots, x, |root, z| root * z);
+        x.reserve_exact(of_terms.len() + of_offsets.len());
+        x.extend(of_terms.into_iter().chain(of_offsets));
     }
 
     /// The fit less the data, as far as that counts.
@@ -96,14 +121,30 @@ pub(super) struct Loss<'a> {
     pub outlier: f64,
 }
 
+impl Loss<'_> {
+    /// The proximal map of the loss's conjugate: `forces` that have gone part of the way to the gradient at an `image`.
+    pub fn forces_towards(&self, image: &[f64], forces: &[f64], length: f64, next: &mut Vec<f64>) {
+        let (Whitened { data, caps, .. }, seen, outlier) = (self.whitened, self.seen, self.outlier);
+        next.resize(image.len(), 0.0);
+        update_from_two(image, data, next, |fit, data, _| fit - data);
+        update(forces, next, move |force, residual| (force + length * residual) / (1.0 + length));
+        let limited = move |seen: f64, cap: f64, force: f64| seen * force.max(-outlier).min(outlier).min(cap);
+        update_from_two(seen, &caps[..seen.len()], &mut next[..seen.len()], limited);
+    }
+}
+
 impl Misfit for Loss<'_> {
     fn update(&self, point: &mut Point) {
-        point.image = self.whitened.image(&point.q);
+        self.whitened.write_image(&point.q, &mut point.image);
     }
     fn misfit(&self, image: &[f64]) -> f64 {
-        let loss = |i: usize| self.seen[i] * huber(self.whitened.residual(image, i), self.outlier);
-        let of_priors = (self.seen.len()..image.len()).map(|row| self.whitened.residual(image, row).powi(2) / 2.0);
-        (0..self.seen.len()).map(loss).chain(of_priors).sum()
+        let (Whitened { data, problem, .. }, samples, outlier) = (self.whitened, self.seen.len(), self.outlier);
+        let loss = move |fit: f64, data: f64, seen: f64| seen * huber(fit - data, outlier);
+        let of_priors = (samples..image.len()).map(|row| self.whitened.residual(image, row).powi(2) / 2.0);
+        if problem.assumptions.saturated.is_empty() {
+            return sum((&image[..samples], &data[..samples], self.seen), loss) + of_priors.sum::<f64>();
+        }
+        (0..samples).map(|i| loss(self.whitened.residual(image, i), 0.0, self.seen[i])).chain(of_priors).sum()
     }
     fn gradient(&self, image: &[f64], out: &mut Vec<f64>) {
         let force = |i: usize| self.seen[i] * self.whitened.residual(image, i).clamp(-self.outlier, self.outlier);
@@ -120,6 +161,6 @@ impl Misfit for Loss<'_> {
 
 /// ½r² up to `outlier`, and its tangent from there on.
 pub(super) fn huber(residual: f64, outlier: f64) -> f64 {
-    let pull = residual.clamp(-outlier, outlier);
+    let pull = residual.max(-outlier).min(outlier);
     pull * (residual - pull / 2.0)
 }

@@ -5,14 +5,17 @@
 
 mod bootstrap;
 mod hold_out;
+mod metric;
 mod minimiser;
 mod misfit;
 mod offsets;
 mod outliers;
 mod penalty;
+mod pilot;
 mod points;
 mod search;
 mod simulated_noise;
+mod splitting;
 mod texture;
 
 use super::{Computation, Engine, Watch};
@@ -25,9 +28,10 @@ use crate::method::composite::Point;
 use crate::statement::{CandidatePenalty, Carried, Covariance, Floor, ScaledProblem, Tuning};
 use crate::statistics::{largest_size, norm, over_each, quantile, times_each};
 pub(crate) use bootstrap::DRAWS;
-use minimiser::{Effort, Halt, Minimiser};
+use minimiser::{Effort, Fit, Halt, Minimiser};
 use misfit::Whitened;
 use search::Search;
+use std::rc::Rc;
 
 /// The vectors of each space that a run with one fold holds at once.
 const VECTORS: f64 = 24.0;
@@ -35,6 +39,8 @@ const VECTORS: f64 = 24.0;
 /// times a trial's. Small problems are often the worst conditioned, and their steps are cheap.
 const TRIAL_STEPS: usize = 100;
 const FEW_ENTRIES: usize = 500;
+/// An image with more entries than this takes a looser tolerance, since its noise leaves more than that open.
+const MANY_ENTRIES: f64 = 5e4;
 /// The background holds nearly all of the data's pull, so points are still spread out when little of that is left over.
 const FOR_POINTS: f64 = 0.01;
 
@@ -57,15 +63,16 @@ impl Engine for ProximalEngine<'_> {
         let whitened = &Whitened::new(problem, &noise)?;
         let penalties = &problem.assumptions.penalties();
         let units = Units::new(problem, &noise, penalties);
-        let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
-        let mut minimiser = Minimiser { whitened, penalties, watch, lipschitz, is_simulated: false };
-        let mut point = self.first_point(whitened);
+        let mut minimiser = Minimiser::new(whitened, &noise, penalties, self.0.envelope.as_deref(), watch);
+        let mut fit = self.first_point(whitened);
 
         let usual_steps = (10 * TRIAL_STEPS * FEW_ENTRIES / entries).clamp(TRIAL_STEPS, 10 * TRIAL_STEPS);
+        let looseness = (entries as f64 / MANY_ENTRIES).sqrt().clamp(1.0, 3.0);
+        let looseness = if self.0.envelope.is_some() { looseness } else { 1.0 };
         // So many times the usual steps, to such a share of the usual tolerance, unless the user has said otherwise.
         let effort = |times: usize, share: f64| Effort {
             steps: self.0.max_steps.unwrap_or(times * usual_steps),
-            tolerance: self.0.tolerance.unwrap_or(share / usual_steps as f64),
+            tolerance: self.0.tolerance.unwrap_or(looseness * share / usual_steps as f64),
         };
         let trial = Effort { tolerance: 3.0 * effort(1, 1.0).tolerance, ..effort(1, 1.0) };
 
@@ -76,26 +83,26 @@ impl Engine for ProximalEngine<'_> {
         let mut trials = Vec::new();
         let mut searched = Ok(());
         let mut is_choice_in_doubt = false;
-        let guarded = problem.layout().guarded || is_correlated;
+        let guard = if is_correlated { [true; 3] } else { problem.layout().guard };
         let is_unused = is_correlated && problem.assumptions.strength.is_some();
         found.warnings.extend(is_unused.then_some(Warning::CorrelationsUnused));
         // An outlier that was not suspected has had a say in the choice, which is then made once more.
         let mut suspects = problem.assumptions.suspects.clone();
         for _ in 0..2 {
             if given.is_none() {
-                let mut search = Search::new(&mut minimiser, guarded, &suspects, trial)?;
-                searched = search.choose(&self.first_point(whitened));
+                let mut search = Search::new(&mut minimiser, guard, &suspects, trial)?;
+                searched = search.choose(self.first_point(whitened));
                 trials = search.trials;
                 if let Some(mut leader) = search.leader {
                     is_choice_in_doubt = search.was_limited && trial.steps < usual_steps;
                     (tuning, minimiser.lipschitz) = (leader.tuning, leader.lipschitz);
-                    point = leader.points.swap_remove(0);
+                    fit = Rc::unwrap_or_clone(leader.fits.swap_remove(0));
                     held_out_level = Some(leader.score.noise()).filter(|level| level.is_finite());
                 }
             }
             let outliers = &mut found.noise.outliers;
             searched = searched
-                .and_then(|()| outliers::find(&mut minimiser, tuning, &mut point, trial))
+                .and_then(|()| outliers::find(&mut minimiser, tuning, &mut fit, trial))
                 .map(|set_aside| *outliers = set_aside);
             if searched.is_err()
                 || given.is_some()
@@ -107,17 +114,17 @@ impl Engine for ProximalEngine<'_> {
             suspects.sort_unstable();
         }
 
-        let last = if minimiser.is_of_points(tuning) { effort(100, FOR_POINTS) } else { effort(10, 1.0) };
+        let last = if minimiser.is_of_points(tuning) { effort(100, FOR_POINTS / looseness) } else { effort(10, 1.0) };
         let mut seen = vec![1.0; whitened.samples()];
         let finish = |()| {
             found.noise.outliers.iter().for_each(|&sample| seen[sample] = 0.0);
-            let imbalance = minimiser.minimise(tuning, &seen, &mut point, last)?;
+            let imbalance = minimiser.minimise(tuning, &seen, &mut fit, last)?;
             found.stop = if imbalance <= last.tolerance { Stop::Converged } else { Stop::StepLimit };
             let is_cut_short = is_choice_in_doubt || found.stop == Stop::StepLimit;
             found.warnings.extend(is_cut_short.then_some(Warning::Unsettled));
             if self.0.band {
                 let level = held_out_level.or(problem.stated_level(&found.noise));
-                found.spread = Some(bootstrap::spread(&mut minimiser, tuning, &point, level, trial)?);
+                found.spread = Some(bootstrap::spread(&mut minimiser, tuning, &fit, level, trial)?);
                 found.freedom = DRAWS as f64;
             }
             Ok(())
@@ -128,6 +135,7 @@ impl Engine for ProximalEngine<'_> {
             Err(Halt::Failed(error)) => return Err(error),
         }
 
+        let point = fit.settled(whitened);
         let residual = minus(&whitened.data[..whitened.samples()], &point.image[..whitened.samples()]);
         let chosen = units.convert(tuning, 1);
         let outward =
@@ -153,14 +161,14 @@ impl Engine for ProximalEngine<'_> {
             prior: penalties[tuning.penalty].prior(),
             residual: Some(times_each(&residual, &found.noise.sizes)),
             basis: Basis::Penalty(tuned),
-            algorithm: Some("composite STM"),
+            algorithm: Some(if minimiser.splits(tuning) { "near-circulant splitting" } else { "composite STM" }),
             ..found
         })
     }
 }
 
 impl ProximalEngine<'_> {
-    fn first_point(&self, whitened: &Whitened) -> Point {
+    fn first_point(&self, whitened: &Whitened) -> Fit {
         let problem = whitened.problem;
         let mut x = vec![0.0; problem.unknowns()];
         if let Some(guess) = &self.0.guess {
@@ -169,7 +177,7 @@ impl ProximalEngine<'_> {
         }
         x.resize(x.len() + problem.terms.len(), 0.0);
         x.extend(&whitened.offsets.guess);
-        Point { image: whitened.image(&x), q: x }
+        Point { image: whitened.image(&x), q: x }.into()
     }
 }
 

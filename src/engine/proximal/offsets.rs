@@ -14,6 +14,8 @@ pub(super) struct WhitenedOffsets {
     /// For each offset: what a unit of its unknown adds to the samples, and to the row of its prior.
     units: Vec<f64>,
     priors: Vec<f64>,
+    /// That of each column.
+    pub length: f64,
     /// The unknowns to begin with.
     pub guess: Vec<f64>,
 }
@@ -26,7 +28,7 @@ impl WhitenedOffsets {
         }
         let layout = problem.layout();
         let level = Neighbours::new(&layout.spread_out(&over_each(&problem.data, &noise.sizes)), &layout.shape).noise();
-        let length = LENGTH / quantile(times_each(&noise.sizes, &problem.sample_roots), 0.5);
+        all.length = LENGTH / quantile(times_each(&noise.sizes, &problem.sample_roots), 0.5);
         for offsets in &problem.assumptions.offsets {
             let mut weights = vec![0.0; offsets.sds.len()];
             layout
@@ -37,7 +39,7 @@ impl WhitenedOffsets {
             all.members.push(layout.places.iter().map(|&place| all.count() + offsets.group(place)).collect());
             for (group, (weight, sd)) in weights.into_iter().zip(&offsets.sds).enumerate() {
                 let prior = level * problem.units.sample / sd;
-                let unit = if *sd > 0.0 && weight > 0.0 { length / weight.sqrt().hypot(prior) } else { 0.0 };
+                let unit = if *sd > 0.0 && weight > 0.0 { all.length / weight.sqrt().hypot(prior) } else { 0.0 };
                 let guess = offsets.guess.get(group).map_or(0.0, |guess| guess / problem.units.sample / unit);
                 all.guess.push(if guess.is_finite() { guess } else { 0.0 });
                 all.units.push(unit);

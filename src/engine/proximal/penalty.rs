@@ -12,6 +12,8 @@ pub(super) struct Assembled {
     parts: Vec<Box<dyn Penalty>>,
     /// The q for a unit of x, if the penalty depends on its units, and otherwise 1.
     unit: f64,
+    /// The lower bound of the first entry.
+    pub floor: f64,
     /// Those that the penalty does not keep itself.
     constraints: Option<Constraints>,
     /// Their multipliers, from the last proximal map.
@@ -49,6 +51,7 @@ impl Assembled {
         Ok(Self {
             parts: (0..problem.parts).map(|_| candidate.build(&shape, interval)).collect::<Result<_>>()?,
             unit: if candidate.degree().is_some() { 1.0 } else { problem.units.unknown },
+            floor: bounds.0,
             shifts: vec![0.0; if is_left { unknowns } else { 0 }],
             constraints: is_left.then_some(constraints),
         })

@@ -4,16 +4,15 @@
 //! feel both.
 
 use super::hold_out::{Fold, Score, folds};
-use super::minimiser::{Effort, Halt, Minimiser};
+use super::minimiser::{Effort, Fit, Halt, Minimiser};
 use crate::diagnose::OFF_THE_GRID;
 use crate::error::Result;
-use crate::functional::Penalty;
 use crate::infer::Trial;
-use crate::method::composite::Point;
-use crate::precision::{MOST_ROUNDS, SHORT_RUN};
+use crate::precision::MOST_ROUNDS;
 use crate::space::{Euclidean, Space};
 use crate::statement::{Assumptions, Carried, Floor, Prior, Tuning};
 use crate::statistics::norm;
+use std::rc::Rc;
 
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
 const RUNG: f64 = 2.0;
@@ -37,13 +36,16 @@ const SLOPE_OF_SHADING: f64 = 9.0;
 #[derive(Clone)]
 pub(super) struct Candidate {
     pub tuning: Tuning,
-    pub points: Vec<Point>,
+    pub fits: Vec<Rc<Fit>>,
     pub score: Score,
     /// What the last fold's fit has left unbalanced.
     pub imbalance: f64,
     /// The L that it has ended with. The last solve begins with this, whatever was tried since.
     pub lipschitz: f64,
 }
+
+/// It returns what is left unbalanced.
+type Improve<'f> = dyn Fn(&mut Minimiser, &[f64], &mut Fit) -> Result<f64, Halt> + 'f;
 
 /// The best candidate of a penalty, and the strength to use.
 struct Choice {
@@ -66,17 +68,19 @@ pub(super) struct Search<'s, 'a, 'w> {
 impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     pub fn new(
         minimiser: &'s mut Minimiser<'a, 'w>,
-        guarded: bool,
+        guard: [bool; 3],
         suspects: &[usize],
         effort: Effort,
     ) -> Result<Self> {
-        let mut folds = folds(&minimiser.whitened.problem.layout(), guarded)?;
+        let mut folds = folds(&minimiser.whitened.problem.layout(), guard)?;
+        let guarded = guard.contains(&true);
         folds.iter_mut().for_each(|fold| fold.leave_out(suspects));
         Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None, was_limited: false })
     }
 
     /// Leaves the choice as the leader.
-    pub fn choose(&mut self, start: &Point) -> Result<(), Halt> {
+    pub fn choose(&mut self, start: Fit) -> Result<(), Halt> {
+        let start = &Rc::new(start);
         let Assumptions { bounds, total, background, carried, is_image, .. } =
             self.minimiser.whitened.problem.assumptions;
         let penalties: Vec<usize> = match *carried {
@@ -93,29 +97,19 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         Ok(())
     }
 
-    /// With no floor, or with one at zero.
-    fn freely(&mut self, penalties: &[usize], may_be_nonnegative: bool, start: &Point) -> Result<Choice, Halt> {
-        let mut pilot = self.pilot(penalties[0], Floor::None, start)?;
-        if may_be_nonnegative {
-            let other = self.pilot(penalties[0], Floor::Zero, start)?;
-            if other.beats(&pilot) {
-                pilot = other;
-            }
-        }
+    /// With a floor at zero unless the data refute it, or with none.
+    fn freely(&mut self, penalties: &[usize], may_be_nonnegative: bool, start: &Rc<Fit>) -> Result<Choice, Halt> {
+        let pilot = self.pilot(penalties[0], if may_be_nonnegative { Floor::Zero } else { Floor::None }, start)?;
         let first = self.first_rung(pilot, penalties[0])?;
         let mut choice = self.climb(first, None)?;
-
-        if may_be_nonnegative {
-            let floor = if choice.best.tuning.floor == Floor::Zero { Floor::None } else { Floor::Zero };
-            if let Some(other) = self.better_with(floor, &choice)? {
-                choice = self.climb(other, None)?;
-            }
+        if may_be_nonnegative && let Some(other) = self.better_with(Floor::None, &choice)? {
+            choice = self.climb(other, None)?;
         }
         self.among(&penalties[1..], choice)
     }
 
     /// None if the data refute the background. What stands on one is most often points or filaments, which have no edges.
-    fn on_a_background(&mut self, penalties: &[usize], start: &Point) -> Result<Option<Choice>, Halt> {
+    fn on_a_background(&mut self, penalties: &[usize], start: &Rc<Fit>) -> Result<Option<Choice>, Halt> {
         let mut penalties = penalties.to_vec();
         penalties.sort_by_key(|&penalty| self.minimiser.penalties[penalty].prior() == Prior::Edges);
         let pilot = self.pilot(penalties[0], Floor::Background, start)?;
@@ -129,7 +123,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     fn better_with(&mut self, floor: Floor, choice: &Choice) -> Result<Option<Candidate>, Halt> {
         let mut other = choice.best.clone();
         other.tuning.floor = floor;
-        self.fit(&mut other, self.effort)?;
+        self.fit(&mut other)?;
         Ok(other.clearly_beats(&choice.best).then_some(other))
     }
 
@@ -170,13 +164,14 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         of_nothing.against(&candidate.score).errors > CLEAR
     }
 
-    /// A fit with no penalty, which gives a first idea of the noise, and of whether the `floor` holds.
-    fn pilot(&mut self, penalty: usize, floor: Floor, start: &Point) -> Result<Candidate, Halt> {
+    /// A fit with no penalty, which gives a first idea of the noise.
+    fn pilot(&mut self, penalty: usize, floor: Floor, start: &Rc<Fit>) -> Result<Candidate, Halt> {
         let tuning = Tuning { penalty, strength: 0.0, floor, outlier: f64::INFINITY };
-        let points = vec![start.clone(); self.folds.len()];
+        let fits = vec![start.clone(); self.folds.len()];
         let mut pilot =
-            Candidate { tuning, points, score: Score::default(), imbalance: 1.0, lipschitz: self.minimiser.lipschitz };
-        let fitted = self.fit(&mut pilot, Effort { steps: SHORT_RUN, tolerance: 0.0 });
+            Candidate { tuning, fits, score: Score::default(), imbalance: 1.0, lipschitz: self.minimiser.lipschitz };
+        let fitted =
+            self.on_each_fold(&mut pilot, &|minimiser, seen, fit| minimiser.pilot(tuning, seen, fit).map(|()| 1.0));
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
         fitted.map(|()| pilot)
@@ -184,21 +179,36 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
     /// A first fit with a `penalty`, starting with the fits of another candidate.
     fn first_rung(&mut self, mut candidate: Candidate, penalty: usize) -> Result<Candidate, Halt> {
+        let matched = self.matched_strength(&candidate, penalty)?;
         candidate.tuning.penalty = penalty;
-        candidate.tuning.strength = self.first_strength(&candidate)?;
-        self.fit(&mut candidate, self.effort)?;
+        candidate.tuning.strength = matched.map_or_else(|| self.first_strength(&candidate), Ok)?;
+        self.fit(&mut candidate)?;
         Ok(candidate)
+    }
+
+    /// The strength at which a `penalty` on differences shrinks a candidate's fit as hard as its own does.
+    fn matched_strength(&self, from: &Candidate, penalty: usize) -> Result<Option<f64>> {
+        let shrinkage = |penalty: usize| -> Result<f64> {
+            let candidate = &self.minimiser.penalties[penalty];
+            let degree = candidate.degree().filter(|_| candidate.prior() != Prior::Sparse).map_or(f64::NAN, f64::from);
+            Ok(degree * self.minimiser.value(Tuning { penalty, ..from.tuning }, &from.fits[0].point.q)?)
+        };
+        if from.tuning.strength == 0.0 {
+            return Ok(None);
+        }
+        Ok(Some(from.tuning.strength * shrinkage(from.tuning.penalty)? / shrinkage(penalty)?)
+            .filter(|strength| strength.is_normal()))
     }
 
     /// The strength at which the penalty pulls on an entry as hard as noise of the held-out errors' size does.
     fn first_strength(&self, from: &Candidate) -> Result<f64, Halt> {
         let whitened = self.minimiser.whitened;
-        let x = &from.points[0].q;
+        let x = &from.fits[0].point.q;
         let nodes = x.len() as f64;
         let mut noise = Euclidean::<f64>::new(whitened.samples()).random(0);
         noise.resize(whitened.rows(), 0.0);
         let pull = from.score.rms().max(f64::EPSILON) * norm(&whitened.preimage(noise)) / nodes.sqrt();
-        let value = self.minimiser.penalty(from.tuning)?.value(x);
+        let value = self.minimiser.value(from.tuning, x)?;
         let penalty = &self.minimiser.penalties[from.tuning.penalty];
         let slope = match penalty.degree() {
             Some(1) if penalty.prior() == Prior::Shading => SLOPE_OF_SHADING,
@@ -227,7 +237,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 }
                 walker.tuning.strength *= ratio;
                 let before = walker.score.clone();
-                self.fit(&mut walker, self.effort)?;
+                self.fit(&mut walker)?;
                 rungs.push((walker.tuning.strength, walker.score.clone()));
                 let gain = -walker.score.against(&best.score).share;
                 if gain > 0.0 {
@@ -275,24 +285,39 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     }
 
     /// Brings each fold's fit to the candidate's tuning, and scores them.
-    fn fit(&mut self, candidate: &mut Candidate, effort: Effort) -> Result<(), Halt> {
-        let is_pilot = candidate.tuning.strength == 0.0;
-        if let Some(leader) = self.leader.as_ref().filter(|_| !is_pilot) {
+    fn fit(&mut self, candidate: &mut Candidate) -> Result<(), Halt> {
+        let mut effort = self.effort;
+        if let Some(leader) = &self.leader {
             candidate.tuning.outlier = leader.score.outlier();
+            // What the samples leave open settles last under splitting, and hardly shows in what is left unbalanced.
+            if leader.tuning.strength > 0.0 && self.minimiser.splits(candidate.tuning) {
+                effort.tolerance *= (1.0 - leader.score.leverage()).powi(2);
+            }
         }
-        candidate.score = Score::default();
-        for (fold, point) in self.folds.iter().zip(&mut candidate.points) {
-            candidate.imbalance = self.minimiser.minimise(candidate.tuning, &fold.seen, point, effort)?;
-            self.was_limited |= !is_pilot && candidate.imbalance > effort.tolerance;
-            candidate.score.add(fold, self.minimiser.whitened, &point.image);
+        let tuning = candidate.tuning;
+        let fitted =
+            self.on_each_fold(candidate, &|minimiser, seen, fit| minimiser.minimise(tuning, seen, fit, effort));
+        // And half a trial is a better answer to an interrupt than the pilot.
+        if fitted.is_err() && self.trials.is_empty() {
+            self.leader = Some(candidate.clone());
         }
-        candidate.lipschitz = self.minimiser.lipschitz;
-        if !is_pilot {
-            self.trials.push(Trial { tuning: candidate.tuning, misfit: candidate.score.rms() });
-        }
+        fitted?;
+        self.was_limited |= candidate.imbalance > self.effort.tolerance;
+        self.trials.push(Trial { tuning, misfit: candidate.score.rms() });
         if self.leader.as_ref().is_none_or(|leader| candidate.beats(leader)) {
             self.leader = Some(candidate.clone());
         }
+        Ok(())
+    }
+
+    /// Lets `improve` move each fold's fit for the samples that it sees, and scores them.
+    fn on_each_fold(&mut self, candidate: &mut Candidate, improve: &Improve) -> Result<(), Halt> {
+        candidate.score = Score::default();
+        for (fold, fit) in self.folds.iter().zip(&mut candidate.fits) {
+            candidate.imbalance = improve(self.minimiser, &fold.seen, Rc::make_mut(fit))?;
+            candidate.score.add(fold, self.minimiser.whitened, &fit.point.image);
+        }
+        candidate.lipschitz = self.minimiser.lipschitz;
         Ok(())
     }
 }

@@ -1,12 +1,13 @@
 //! The penalty on a grid's second differences H, and its proximal map through the dual.
 //!
-//! The map of length t at v is x = clip(v − tHᵀp), where p maximises the dual. That is found by the fast gradient
-//! projection of Beck and Teboulle, whose step is 1/(t‖H‖²) with ‖H‖ ≤ 4 for each axis.
+//! The map of length t at v is x = clip(v − tHᵀp), where p maximises the dual. The step towards that is
+//! 1/(t‖H‖²) with ‖H‖ ≤ 4 for each axis.
 
 use super::Penalty;
+use super::dual::{Dual, in_lines, sum_over_lines};
 use super::interval::Interval;
 use crate::error::{Result, ensure};
-use crate::machine::dense::axpy;
+use crate::machine::fourier::three_axes;
 use crate::machine::memory::fits;
 use std::f64::consts::SQRT_2;
 
@@ -26,21 +27,26 @@ use std::f64::consts::SQRT_2;
 /// ```
 #[derive(Clone)]
 pub struct Curvature {
-    shape: Vec<usize>,
-    entries: Vec<Entry>,
+    hessian: Hessian,
     bounds: Interval,
-    /// p, and p carried on by its momentum. A line of the grid holds each entry's values in turn.
-    dual: Vec<f64>,
-    ahead: Vec<f64>,
+    /// p. A line of the grid holds each entry's values in turn. Those that would reach off the grid stay 0.
+    dual: Dual,
+}
+
+/// H on a grid of slabs × rows × columns.
+#[derive(Clone)]
+struct Hessian {
+    shape: [usize; 3],
+    entries: Vec<Entry>,
 }
 
 /// One entry of the Hessian.
 #[derive(Clone)]
 struct Entry {
     /// The nodes that it needs before and after its own, along each axis.
-    reach: Vec<[usize; 2]>,
-    /// How far each of those is, with its weight.
-    taps: Vec<(isize, f64)>,
+    reach: [[usize; 2]; 3],
+    /// How many lines and columns each of those is away, with its weight.
+    taps: Vec<([isize; 2], f64)>,
 }
 
 impl Curvature {
@@ -53,110 +59,145 @@ impl Curvature {
         )?;
         let mut long: Vec<usize> = shape.iter().copied().filter(|&size| size > 1).collect();
         long.resize(long.len().max(1), 1);
-        let stride = |axis: usize| long[axis + 1..].iter().product::<usize>() as isize;
         let count = long.len() * (long.len() + 1) / 2;
         fits("the grid", 16.0 * count as f64 * long.iter().map(|&size| size as f64).product::<f64>())?;
+        let shape = three_axes(&long);
+        let steps = [[shape[1] as isize, 0], [1, 0], [0, 1]];
         let mut entries = Vec::new();
-        for first in 0..long.len() {
-            for second in first..long.len() {
-                let (a, b) = (stride(first), stride(second));
-                let reach = (0..long.len()).map(|axis| {
-                    [usize::from(axis == first && axis == second), usize::from(axis == first || axis == second)]
-                });
+        for first in 3 - long.len()..3 {
+            for second in first..3 {
+                let (a, b) = (steps[first], steps[second]);
+                let reach =
+                    |axis| [usize::from(axis == first && axis == second), usize::from(axis == first || axis == second)];
                 let taps = match first == second {
-                    true => vec![(-a, 1.0), (0, -2.0), (a, 1.0)],
+                    true => vec![([-a[0], -a[1]], 1.0), ([0, 0], -2.0), (a, 1.0)],
                     // It stands for its mirror image too.
-                    false => vec![(0, SQRT_2), (a, -SQRT_2), (b, -SQRT_2), (a + b, SQRT_2)],
+                    false => vec![([0, 0], SQRT_2), (a, -SQRT_2), (b, -SQRT_2), ([a[0] + b[0], a[1] + b[1]], SQRT_2)],
                 };
-                entries.push(Entry { reach: reach.collect(), taps });
+                entries.push(Entry { reach: std::array::from_fn(reach), taps });
             }
         }
-        let dual = vec![0.0; count * long.iter().product::<usize>()];
-        Ok(Self { shape: long, entries, bounds: Interval::ALL, ahead: dual.clone(), dual })
+        let dual = Dual::new(shape[0] * shape[1], count * shape[2]);
+        Ok(Self { hessian: Hessian { shape, entries }, bounds: Interval::ALL, dual })
     }
 
     /// Keeps lower ≤ qᵢ ≤ upper. A bound may be infinite.
     pub fn within(self, lower: f64, upper: f64) -> Result<Self> {
         Ok(Self { bounds: Interval::new(lower, upper)?, ..self })
     }
+}
 
-    fn width(&self) -> usize {
-        self.shape[self.shape.len() - 1]
-    }
-
-    /// Shows `visit` each tap of each entry that a line has: its weight, its nodes, and their places among the line's values.
-    fn taps(&self, line: usize, mut visit: impl FnMut(f64, std::ops::Range<usize>, std::ops::Range<usize>)) {
-        let (width, first) = (self.width(), line * self.width());
-        let index = |axis: usize| first / self.shape[axis + 1..].iter().product::<usize>() % self.shape[axis];
-        for (k, Entry { reach, taps }) in self.entries.iter().enumerate() {
-            let [before, after] = reach[reach.len() - 1];
+impl Hessian {
+    /// values ← values + factor·Hq on one line.
+    #[inline(always)]
+    fn add(&self, line: usize, factor: f64, q: &[f64], values: &mut [f64]) {
+        let [_, rows, width] = self.shape;
+        for (Entry { reach, taps }, values) in self.entries.iter().zip(values.chunks_mut(width)) {
             let has_room =
-                |axis: usize| index(axis) >= reach[axis][0] && index(axis) + reach[axis][1] < self.shape[axis];
-            if width > before + after && (0..reach.len() - 1).all(has_room) {
-                for &(distance, weight) in taps {
-                    let start = (first + before).wrapping_add_signed(distance);
-                    visit(weight, start..start + width - before - after, k * width + before..(k + 1) * width - after);
+                |axis: usize, index: usize| index >= reach[axis][0] && index + reach[axis][1] < self.shape[axis];
+            let [before, after] = reach[2];
+            if has_room(0, line / rows) && has_room(1, line % rows) && has_room(2, before) {
+                for &([lines, columns], weight) in taps {
+                    let first = line.wrapping_add_signed(lines) * width + before.wrapping_add_signed(columns);
+                    add_multiple(&mut values[before..width - after], factor * weight, &q[first..]);
                 }
             }
         }
     }
 
-    /// values ← values + factor·Hq on one line, and their squared norm at each node.
-    fn add(&self, line: usize, factor: f64, q: &[f64], values: &mut [f64], squares: &mut [f64]) {
-        self.taps(line, |weight, nodes, places| axpy(factor * weight, &q[nodes], &mut values[places]));
-        squares.fill(0.0);
-        for entry in values.chunks(squares.len()) {
-            squares.iter_mut().zip(entry).for_each(|(square, value)| *square += value * value);
+    /// x ← x + factor·Hᵀp on one line.
+    #[inline(always)]
+    fn add_transposed(&self, line: usize, factor: f64, p: &[f64], x: &mut [f64]) {
+        let [slabs, rows, width] = self.shape;
+        for (k, entry) in self.entries.iter().enumerate() {
+            for &([lines, columns], weight) in &entry.taps {
+                let source = line.wrapping_add_signed(-lines);
+                if source < slabs * rows {
+                    let values = &p[(source * self.entries.len() + k) * width..][..width];
+                    add_multiple(
+                        &mut x[usize::from(columns > 0)..],
+                        factor * weight,
+                        &values[usize::from(columns < 0)..],
+                    );
+                }
+            }
         }
     }
+}
 
-    /// out ← clip(point − length·Hᵀp).
-    fn primal(&self, length: f64, point: &[f64], p: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(point);
-        for (line, values) in p.chunks(self.entries.len() * self.width()).enumerate() {
-            self.taps(line, |weight, nodes, places| axpy(-length * weight, &values[places], &mut out[nodes]));
+/// As far as the shorter goes.
+#[inline(always)]
+fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(move |(sum, value)| *sum += factor * value);
+}
+
+/// The squared norms of the Hessians at the nodes from the `first` on, given the `values` of a line of this `width`.
+#[inline(always)]
+fn square(values: &[f64], width: usize, first: usize, squares: &mut [f64]) {
+    squares.fill(0.0);
+    for entry in values.chunks(width) {
+        squares.iter_mut().zip(&entry[first..]).for_each(|(square, value)| *square += value * value);
+    }
+}
+
+#[inline(always)]
+fn into_unit_balls(values: &mut [f64], width: usize) {
+    /// The nodes whose factors are held on the stack.
+    const RUN: usize = 128;
+
+    let mut shrinks = [0.0; RUN];
+    for first in (0..width).step_by(RUN) {
+        let shrinks = &mut shrinks[..RUN.min(width - first)];
+        square(values, width, first, shrinks);
+        shrinks.iter_mut().for_each(|square| *square = 1.0 / if *square > 1.0 { *square } else { 1.0 }.sqrt());
+        for entry in values.chunks_mut(width) {
+            entry[first..].iter_mut().zip(&*shrinks).for_each(|(value, shrink)| *value *= shrink);
         }
-        out.iter_mut().for_each(|q| *q = self.bounds.clip(*q));
     }
 }
 
 impl Penalty for Curvature {
     fn dimension(&self) -> usize {
-        self.shape.iter().product()
+        self.hessian.shape.iter().product()
     }
 
     fn value(&self, q: &[f64]) -> f64 {
-        let (mut values, mut squares) = (vec![0.0; self.entries.len() * self.width()], vec![0.0; self.width()]);
-        let mut total = self.bounds.indicator(q);
-        for line in 0..self.dimension() / self.width() {
-            values.fill(0.0);
-            self.add(line, 1.0, q, &mut values, &mut squares);
-            total += squares.iter().map(|square| square.sqrt()).sum::<f64>();
-        }
-        total
+        let (hessian, [slabs, rows, width]) = (&self.hessian, self.hessian.shape);
+        let of_line = |line: usize, norms: &mut [f64]| {
+            let mut values = vec![0.0; hessian.entries.len() * width];
+            hessian.add(line, 1.0, q, &mut values);
+            square(&values, width, 0, norms);
+            norms.iter_mut().for_each(|square| *square = square.sqrt());
+        };
+        sum_over_lines(slabs * rows, width, &of_line) + self.bounds.indicator(q)
     }
 
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
-        let (mut dual, mut ahead) = (std::mem::take(&mut self.dual), std::mem::take(&mut self.ahead));
-        ahead.copy_from_slice(&dual);
-        let step = (length * (4.0 * self.shape.len() as f64).powi(2)).recip();
-        let (line_length, mut shrinks) = (self.entries.len() * self.width(), vec![0.0; self.width()]);
-        for sweep in (0..sweeps).take_while(|_| step.is_finite()) {
-            self.primal(length, point, &ahead, out);
-            let momentum = sweep as f64 / (sweep + 3) as f64;
-            for (line, (ahead, dual)) in ahead.chunks_mut(line_length).zip(dual.chunks_mut(line_length)).enumerate() {
-                self.add(line, step, out, ahead, &mut shrinks);
-                shrinks.iter_mut().for_each(|square| *square = square.max(1.0).sqrt().recip());
-                for (ahead, dual) in ahead.chunks_mut(shrinks.len()).zip(dual.chunks_mut(shrinks.len())) {
-                    for ((ahead, dual), shrink) in ahead.iter_mut().zip(dual).zip(&shrinks) {
-                        let next = *ahead * shrink;
-                        (*ahead, *dual) = (next + momentum * (next - *dual), next);
-                    }
-                }
-            }
-        }
-        self.primal(length, point, &dual, out);
-        (self.dual, self.ahead) = (dual, ahead);
+        let (hessian, bounds, width) = (&self.hessian, self.bounds, self.hessian.shape[2]);
+        let axes = hessian.shape.iter().filter(|&&size| size > 1).count();
+        let step = (length * (4.0 * axes as f64).powi(2)).recip();
+        let primal = |p: &[f64], out: &mut [f64]| {
+            in_lines(
+                out,
+                width,
+                #[inline(always)]
+                |line, x| {
+                    x.copy_from_slice(&point[line * width..][..width]);
+                    hessian.add_transposed(line, -length, p, x);
+                    x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
+                },
+            );
+        };
+        self.dual.maximise(
+            if step.is_finite() { sweeps } else { 0 },
+            primal,
+            #[inline(always)]
+            |x, line, values| {
+                hessian.add(line, step, x, values);
+                into_unit_balls(values, width);
+            },
+            out,
+        );
     }
 }
 

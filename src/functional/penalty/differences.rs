@@ -3,18 +3,15 @@
 //! With forward differences alone, an edge along one diagonal would cost more than its mirror image. So total
 //! variation is the mean over two stencils, which look forward and backward along the last axis.
 //!
-//! The map of length t at v is x = clip(v − tDᵀp), where p maximises the dual. That is found by the fast gradient
-//! projection of Beck and Teboulle, whose step is 1/(t‖D‖²) with ‖D‖² ≤ 4 for each axis.
+//! The map of length t at v is x = clip(v − tDᵀp), where p maximises the dual. The step towards that is
+//! 1/(t‖D‖²) with ‖D‖² ≤ 4 for each axis.
 
 use super::chain::Chain;
+use super::dual::{Dual, in_lines, sum_over_lines};
 use super::interval::Interval;
 use crate::error::{Result, ensure};
-use crate::machine::kernel::{simd, threads_for, update};
+use crate::machine::kernel::update;
 use crate::machine::memory::fits;
-use crate::machine::team;
-
-/// What a sweep costs for each node, in multiply-adds.
-const WORK: usize = 8;
 
 /// φ of a gradient's length s.
 #[derive(Clone, Copy, Debug)]
@@ -59,9 +56,7 @@ pub(super) struct Differences {
     growth: Growth,
     pub bounds: Interval,
     /// p. A line holds each stencil's components in turn, first the one along it. Those that point off the grid stay 0.
-    dual: Vec<f64>,
-    /// p, carried on by its momentum.
-    ahead: Vec<f64>,
+    dual: Dual,
     chain: Chain,
 }
 
@@ -80,8 +75,8 @@ impl Differences {
         if matches!(growth, Growth::Linear) && lines.axes() > 1 {
             lines.stencils = 2;
         }
-        let dual = vec![0.0; lines.count * lines.field_width()];
-        Ok(Self { lines, growth, bounds: Interval::ALL, ahead: dual.clone(), dual, chain: Chain::default() })
+        let dual = Dual::new(lines.count, lines.field_width());
+        Ok(Self { lines, growth, bounds: Interval::ALL, dual, chain: Chain::default() })
     }
 
     pub fn dimension(&self) -> usize {
@@ -91,8 +86,7 @@ impl Differences {
     pub fn value(&self, q: &[f64]) -> f64 {
         assert_eq!(q.len(), self.dimension(), "a vector of another grid");
         let lines = &self.lines;
-        let mut total = 0.0;
-        for line in 0..lines.count {
+        let total = sum_over_lines(lines.count, lines.width, &|line, terms| {
             let here = lines.of(q, line);
             // A line with no neighbour stands in for it, and so has no difference.
             let [second, third] = [0, 1].map(|k| {
@@ -100,16 +94,16 @@ impl Differences {
                 lines.of(q, next.unwrap_or(line))
             });
             let mut backward = 0.0;
-            for (j, &q) in here.iter().enumerate() {
+            for (j, (term, &q)) in terms.iter_mut().zip(here).enumerate() {
                 let forward = here.get(j + 1).map_or(0.0, |next| (next - q).powi(2));
                 let across = (second[j] - q).powi(2) + (third[j] - q).powi(2);
-                total += match self.growth {
+                *term = match self.growth {
                     Growth::Linear => (forward + across).sqrt() + (backward + across).sqrt(),
                     Growth::Quadratic => forward + across,
                 };
                 backward = forward;
             }
-        }
+        });
         total / 2.0 + self.bounds.indicator(q)
     }
 
@@ -129,68 +123,41 @@ impl Differences {
         // so little that a method would take its start for the minimum.
         let longest = self.lines.across.iter().fold(self.lines.width, |longest, axis| longest.max(axis.size));
         let reach = if matches!(self.growth, Growth::Quadratic) { (length.sqrt() as usize).min(longest) } else { 0 };
-        let sweeps = sweeps * reach.max(1);
-        self.ahead.copy_from_slice(&self.dual);
-        for sweep in 0..sweeps {
-            self.primal(&self.ahead, length, point, out);
-            self.ascend(out, step, sweep as f64 / (sweep as f64 + 3.0));
-        }
-        self.primal(&self.dual, length, point, out);
-    }
-
-    /// x ← clip(v − tDᵀp).
-    fn primal(&self, dual: &[f64], t: f64, point: &[f64], out: &mut [f64]) {
-        let lines = &self.lines;
-        let bounds = self.bounds;
-        let t = t / lines.stencils as f64;
-        let share = lines.per_thread();
-        team::for_each(out.chunks_mut(share * lines.width).enumerate(), |(k, part)| {
-            simd(
+        let (lines, growth, bounds) = (&self.lines, self.growth, self.bounds);
+        let t = length / lines.stencils as f64;
+        let primal = |dual: &[f64], out: &mut [f64]| {
+            in_lines(
+                out,
+                lines.width,
                 #[inline(always)]
-                move || {
-                    for (x, line) in part.chunks_mut(lines.width).zip(k * share..) {
-                        x.copy_from_slice(lines.of(point, line));
-                        for stencil in 0..lines.stencils {
-                            lines.add_divergence(x, t, dual, line, stencil);
-                        }
-                        x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
+                |line, x| {
+                    x.copy_from_slice(lines.of(point, line));
+                    for stencil in 0..lines.stencils {
+                        lines.add_divergence(x, t, dual, line, stencil);
                     }
+                    x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
                 },
             );
-        });
-    }
-
-    /// p ← the proximal map of φ* at (ahead + step·Dx), and then ahead ← p + momentum·(p's change).
-    fn ascend(&mut self, x: &[f64], step: f64, momentum: f64) {
-        let lines = &self.lines;
-        let growth = self.growth;
-        let share = lines.per_thread();
-        let width = lines.field_width();
-        let parts = self.dual.chunks_mut(share * width).zip(self.ahead.chunks_mut(share * width));
-        team::for_each(parts.enumerate(), |(k, (dual, ahead))| {
-            simd(
-                #[inline(always)]
-                move || {
-                    for ((dual, ahead), line) in dual.chunks_mut(width).zip(ahead.chunks_mut(width)).zip(k * share..) {
-                        for (stencil, field) in ahead.chunks_mut(lines.axes() * lines.width).enumerate() {
-                            lines.add_gradient(field, step, x, line, stencil);
-                            match growth {
-                                Growth::Linear => into_unit_balls(field, lines.width),
-                                Growth::Quadratic => {
-                                    let shrink = 1.0 / (1.0 + step);
-                                    field.iter_mut().for_each(move |p| *p *= shrink);
-                                }
-                            }
-                        }
-                        for (old, new) in dual.iter_mut().zip(ahead) {
-                            let change = *new - *old;
-                            *old = *new;
-                            *new += momentum * change;
+        };
+        // p ← the proximal map of φ* at p + step·Dx.
+        self.dual.maximise(
+            sweeps * reach.max(1),
+            primal,
+            #[inline(always)]
+            |x, line, fields| {
+                for (stencil, field) in fields.chunks_mut(lines.axes() * lines.width).enumerate() {
+                    lines.add_gradient(field, step, x, line, stencil);
+                    match growth {
+                        Growth::Linear => into_unit_balls(field, lines.width),
+                        Growth::Quadratic => {
+                            let shrink = 1.0 / (1.0 + step);
+                            field.iter_mut().for_each(move |p| *p *= shrink);
                         }
                     }
-                },
-            );
-        });
+                }
+            },
+            out,
+        );
     }
 }
 
@@ -202,10 +169,6 @@ impl Lines {
     /// The numbers in one line of a vector field.
     fn field_width(&self) -> usize {
         self.stencils * self.axes() * self.width
-    }
-
-    fn per_thread(&self) -> usize {
-        self.count.div_ceil(threads_for(WORK * self.count * self.width))
     }
 
     /// field ← field + factor·Dx, on one line.

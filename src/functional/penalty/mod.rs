@@ -3,6 +3,7 @@
 mod chain;
 mod curvature;
 mod differences;
+mod dual;
 mod interval;
 mod l1;
 mod variation;

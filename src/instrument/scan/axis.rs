@@ -117,7 +117,7 @@ impl Search<'_, '_> {
     fn of_slice(&mut self, slice: usize, range: Option<(f64, f64)>) -> Result<Option<Centre>> {
         let is_narrow = missing_wedge(&self.geometry.angles, 180.0).is_some_and(|wedge| wedge > WIDE_WEDGE);
         centre::find(
-            &self.sinograms.slice(slice)?.sound(),
+            &self.sinograms.slice(slice, slice + 1)?.sound(),
             self.geometry,
             Known { is_cut_off: self.is_cut_off, is_narrow, range },
         )

@@ -11,17 +11,20 @@ use super::shadow::room;
 use crate::error::Result;
 use crate::functional::LeastSquares;
 use crate::machine::dense::{dot, minus};
+use crate::machine::team;
 use crate::method::Cgls;
 use crate::operator::LinearOperator;
-use crate::precision::SHORT_RUN;
-use crate::problem::Radon;
+use crate::precision::{MINOR, SHORT_RUN};
 use crate::problem::radon::geometry::Geometry;
+use crate::problem::radon::projector;
 use crate::solve::Solver;
 use crate::statistics::{bridged, column, largest_size, median, norm};
 
 /// The coarsest copy has at least this many bins, and the finest at most that many.
 const COARSEST: usize = 32;
 pub(super) const FINEST: usize = 512;
+/// With more bins than this, the search on all of them would take as long as the answer.
+const UNMERGED: usize = 384;
 /// More views only cost time.
 pub(super) const VIEWS: usize = 64;
 /// The share of the detector at each end where the axis is not looked for.
@@ -70,7 +73,7 @@ pub(crate) fn find(sinogram: &[f64], geometry: &Geometry, known: Known) -> Resul
     let Known { is_cut_off, is_narrow, range } = known;
     let views = Views::new(sinogram, geometry, is_cut_off);
     let coarsest = 1 << (geometry.bins / COARSEST).max(1).ilog2();
-    let finest = geometry.bins.div_ceil(FINEST).next_power_of_two();
+    let finest = geometry.bins.div_ceil(FINEST).max(if geometry.bins > UNMERGED { 2 } else { 1 }).next_power_of_two();
 
     let (low, high) = range.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
     let first =
@@ -102,6 +105,12 @@ pub(super) fn turns_the_other_way(sinogram: &[f64], geometry: &Geometry, is_cut_
     Ok(copy.misfit(copy.local(geometry.centre))? < INDISTINCT * stated)
 }
 
+/// Then the sums of neighbouring views are those of one object, which is blurred about the axis, and have less noise.
+fn are_evenly_spaced(angles: &[f64]) -> bool {
+    let step = (angles[angles.len() - 1] - angles[0]) / (angles.len() - 1) as f64;
+    angles.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= step.abs() / 2.0)
+}
+
 impl<'a> Views<'a> {
     fn new(sinogram: &[f64], geometry: &'a Geometry, is_cut_off: bool) -> Self {
         let unit = largest_size(sinogram).max(f64::MIN_POSITIVE);
@@ -123,7 +132,7 @@ impl<'a> Views<'a> {
             places.iter_mut().for_each(|place| *place = place.clamp(coarse.local(low), coarse.local(high)));
             places.dedup();
         }
-        let misfits = places.iter().map(|&place| coarse.misfit(place)).collect::<Result<Vec<_>>>()?;
+        let misfits = team::map(&places, |&place| coarse.misfit(place)).into_iter().collect::<Result<Vec<_>>>()?;
         let best =
             (0..misfits.len()).fold(misfits.len() / 2, |best, k| if misfits[k] < misfits[best] { k } else { best });
         let stands_out = misfits[best] < INDISTINCT * median(misfits.iter().copied());
@@ -135,9 +144,14 @@ impl<'a> Views<'a> {
         let bins = self.geometry.bins / factor;
         let air = if self.is_cut_off { 0 } else { (2.0 * radius - bins as f64).max(0.0) as usize };
         let stride = self.geometry.angles.len().div_ceil(VIEWS);
+        let together = if are_evenly_spaced(&self.geometry.angles) { stride } else { 1 };
+        let firsts = || (0..=self.geometry.angles.len() - together).step_by(stride);
         let mut values = Vec::new();
-        for view in self.values.chunks(self.geometry.bins).step_by(stride) {
-            let sums: Vec<f64> = view.chunks_exact(factor).map(|bins| bins.iter().sum()).collect();
+        for first in firsts() {
+            let mut sums = vec![0.0; bins];
+            for view in self.values.chunks(self.geometry.bins).skip(first).take(together) {
+                sums.iter_mut().zip(view.chunks_exact(factor)).for_each(|(sum, bins)| *sum += bins.iter().sum::<f64>());
+            }
             // A drift of the beam leaves air a little off zero.
             let level = if self.is_cut_off { 0.0 } else { (sums[0] + sums[bins - 1]) / 2.0 };
             values.extend(std::iter::repeat_n(0.0, air));
@@ -145,7 +159,7 @@ impl<'a> Views<'a> {
             values.extend(std::iter::repeat_n(0.0, air));
         }
         let mut geometry = self.geometry.clone();
-        geometry.angles = geometry.angles.iter().copied().step_by(stride).collect();
+        geometry.angles = firsts().map(|first| self.geometry.angles[first]).collect();
         geometry.bins = bins + 2 * air;
         geometry.bin *= factor as f64;
         geometry.pixel = geometry.bin_at_axis();
@@ -168,8 +182,9 @@ impl Binned {
     fn residual(&self, centre: f64) -> Result<Vec<f64>> {
         let mut geometry = self.geometry.clone();
         geometry.centre = centre;
-        let radon = Radon::new(&geometry)?;
-        let problem = LeastSquares::new(&radon, self.values.clone())?;
+        // A short run leaves more than any projector's error.
+        let radon = projector(&geometry, MINOR / 10.0)?;
+        let problem = LeastSquares::new(&*radon, self.values.clone())?;
         let image = Solver::new(&problem, Cgls::new()).max_steps(SHORT_RUN).run()?.solution;
         Ok(minus(&self.values, &radon.image(&image)?))
     }

@@ -1,6 +1,7 @@
 //! A scan's arrays, row by row of the detector, however their files are ordered.
 
 use super::dead_bins::{stuck_bins, unlit_bins};
+use super::turns::SLAB_SHARE;
 use super::{Scan, mistakes};
 use crate::error::{Error, Result, ensure};
 use crate::instrument::Log;
@@ -12,9 +13,6 @@ use crate::machine::memory::{fits, room};
 use crate::options::Setting;
 use crate::statistics::{column, mean};
 use std::ops::Range;
-
-/// Each slab costs a pass through the files, so it may take this share of the memory.
-const SLAB_SHARE: f64 = 0.2;
 
 /// The rows that are used, and how they and their bins are merged.
 #[derive(Clone)]
@@ -110,7 +108,7 @@ impl<'a> Detector<'a> {
                 ));
             }
         };
-        let angles = mistakes::angles(angles)?;
+        let angles = mistakes::angles(angles, scan.angles.is_some())?;
         let mut shape = projections.pages.shape().to_vec();
         shape[0] = projections.frames.as_ref().map_or(shape[0], Vec::len);
         let [rows, _, bins] = match projections.is_by_rows {
@@ -140,14 +138,16 @@ impl<'a> Detector<'a> {
 }
 
 impl Detector<'_> {
-    pub fn readings(&mut self, slice: usize, warnings: &mut Vec<String>) -> Result<Readings> {
-        let window = &self.window;
+    /// Those of the first of some `slices`. The others will be asked for next, and so may be read with it.
+    pub fn readings(&mut self, slices: Range<usize>, warnings: &mut Vec<String>) -> Result<Readings> {
+        let (window, slice) = (&self.window, slices.start);
+        let end = window.rows.end.min(window.rows.start + slices.end * window.binning);
         let (first, bins) = (window.rows.start + slice * window.binning, window.whole[1]);
         let mut rows = Vec::new();
         for row in first..window.rows.end.min(first + window.binning) {
-            let flat = self.flats.as_mut().map(|flats| flats.mean(row, window, warnings)).transpose()?;
-            let dark = self.darks.as_mut().map_or(Ok(vec![0.0; bins]), |darks| darks.mean(row, window, warnings))?;
-            rows.push(Readings { views: self.views.row(row, window, warnings)?, flat, dark });
+            let flat = self.flats.as_mut().map(|flats| flats.mean(row..end, bins, warnings)).transpose()?;
+            let dark = self.darks.as_mut().map_or(Ok(vec![0.0; bins]), |darks| darks.mean(row..end, bins, warnings))?;
+            rows.push(Readings { views: self.views.row(row..end, bins, warnings)?, flat, dark });
         }
         if window.binning == 1 {
             return Ok(rows.remove(0));
@@ -229,14 +229,15 @@ impl<'a> Frames<'a> {
         }
     }
 
-    /// The mean of a row's frames.
-    fn mean(&mut self, row: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
-        let (frames, bins) = (self.row(row, window, warnings)?, window.whole[1]);
+    /// The mean frame of the first of these `rows`.
+    fn mean(&mut self, rows: Range<usize>, bins: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let frames = self.row(rows, bins, warnings)?;
         Ok((0..bins).map(|bin| mean(column(&frames, bins, bin))).collect())
     }
 
-    fn row(&mut self, row: usize, window: &Window, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
-        let bins = window.whole[1];
+    /// The first of these `rows`, in every frame.
+    fn row(&mut self, rows: Range<usize>, bins: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let row = rows.start;
         match self {
             Self::Alike(frames) => Ok(frames.clone()),
             Self::ByRows(pages) => pages.page(row, warnings),
@@ -244,8 +245,7 @@ impl<'a> Frames<'a> {
                 if !held.contains(&row) {
                     *slab = Vec::new();
                     let height = (SLAB_SHARE * room() / (8 * frames.len() * bins) as f64).max(1.0) as usize;
-                    let first = row - (row - window.rows.start) % height;
-                    *held = first..window.rows.end.min(first.saturating_add(height));
+                    *held = row..rows.end.min(row.saturating_add(height));
                     *slab = pages.slab(frames, held.clone(), warnings).inspect_err(|_| *held = 0..0)?;
                 }
                 Ok(slab.chunks(bins).skip(row - held.start).step_by(held.len()).flatten().copied().collect())

@@ -1,11 +1,17 @@
 //! Filtered back-projection, and for a cone that of Feldkamp, Davis and Kress.
 
 use super::slicer::{Extent, Slicer};
+use crate::error::Result;
+use crate::machine::fourier::fast_length;
 use crate::machine::team;
-use crate::problem::radon::geometry::{Cone, Geometry};
-use crate::statistics::{bridged, median};
+use crate::operator::LinearOperator;
+use crate::problem::radon::geometry::{Cone, Fan, Geometry};
+use crate::problem::radon::slices::FourierSlices;
+use crate::space::Space;
+use crate::statistics::{bridged, median, over};
 use realfft::RealFftPlanner;
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
+use std::ops::Range;
 
 /// A parallel beam or a fan is a cone with one row.
 const ONE_ROW: Cone = Cone { rows: 1, middle_row: 0.0, slices: 1, middle_slice: 0.0 };
@@ -20,45 +26,55 @@ struct Turn {
 
 impl Slicer {
     /// The image on the whole grid. The views of an object that `is_cut_off` are carried on past the detector.
-    pub fn back_projection(&self, samples: &[f64], is_cut_off: bool) -> Vec<f64> {
+    pub fn back_projection(&self, samples: &[f64], is_cut_off: bool) -> Result<Vec<f64>> {
         let Extent { geometry, cone, .. } = &self.extent;
         let cone = cone.as_ref().map_or(ONE_ROW, |(cone, _)| *cone);
-        let (bins, size) = (geometry.bins, geometry.size);
+        let mut views = bridged(&with_dead_rows_filled(samples, geometry.bins, cone.rows), geometry.bins);
+        weigh(&mut views, geometry, cone);
         // The filter spreads a view past the detector, where the image's corners need it.
-        let (margin, width) = (bins, 3 * bins);
-        let filtered = filtered(
-            &weighted(&bridged(&with_dead_rows_filled(samples, bins, cone.rows), bins), geometry, cone),
-            geometry,
-            is_cut_off,
-        );
+        let bins = geometry.bins as f64;
+        let reach = if geometry.fan.is_some() {
+            f64::INFINITY
+        } else {
+            geometry.size as f64 * geometry.pixel / geometry.bin / SQRT_2
+        };
+        let [first, end] =
+            [-reach - 1.0, reach + 2.0].map(|side| (bins + geometry.centre + side).clamp(0.0, 3.0 * bins) as usize);
+        let views = filtered(&views, geometry, is_cut_off, first..end);
+        let wider = Geometry { bins: end - first, centre: geometry.centre + bins - first as f64, ..geometry.clone() };
+        if let Some(fan) = geometry.fan {
+            return Ok(towards_the_source(&views, &wider, fan, cone));
+        }
+        let slices = FourierSlices::between_bins(&wider)?;
+        let mut image = slices.domain().zeros();
+        slices.apply_adjoint(&views, &mut image);
+        Ok(over(&image, geometry.pixel * geometry.pixel / geometry.bin))
+    }
+}
 
-        let (middle, bin) = ((size as f64 - 1.0) / 2.0, geometry.bin_at_axis() / geometry.pixel);
-        let mut volume = vec![0.0; cone.slices * size * size];
-        team::for_each(volume.chunks_mut(size).enumerate(), |(line, voxels)| {
-            let (height, y) = ((line / size) as f64 - cone.middle_slice, middle - (line % size) as f64);
-            for (angle, view) in geometry.angles.iter().zip(filtered.chunks(cone.rows * width)) {
-                let (sin, cos) = angle.to_radians().sin_cos();
-                for (voxel, x) in voxels.iter_mut().zip((0..).map(|column| f64::from(column) - middle)) {
-                    let gain = geometry
-                        .fan
-                        .map_or(1.0, |fan| fan.source / (fan.source + geometry.pixel * (y * cos - x * sin)));
-                    let across = margin as f64 + geometry.centre + gain * (x * cos + y * sin) / bin;
-                    let down = (cone.middle_row + gain * height / bin).clamp(0.0, cone.rows as f64 - 1.0);
-                    if gain > 0.0 && across >= 0.0 && across < width as f64 - 1.0 {
-                        let in_row = |row: usize| between(&view[row * width..], across);
-                        let row = down as usize;
-                        let below = if cone.rows > 1 {
-                            down.fract() * (in_row((row + 1).min(cone.rows - 1)) - in_row(row))
-                        } else {
-                            0.0
-                        };
-                        *voxel += gain * gain * (in_row(row) + below);
-                    }
+/// Each voxel's sum of the views at its shadow, times the square of its magnification.
+fn towards_the_source(views: &[f64], geometry: &Geometry, fan: Fan, cone: Cone) -> Vec<f64> {
+    let (size, width) = (geometry.size, geometry.bins);
+    let (middle, bin) = ((size as f64 - 1.0) / 2.0, geometry.bin_at_axis() / geometry.pixel);
+    let mut volume = vec![0.0; cone.slices * size * size];
+    team::for_each(volume.chunks_mut(size).enumerate(), |(line, voxels)| {
+        let (height, y) = ((line / size) as f64 - cone.middle_slice, middle - (line % size) as f64);
+        for (angle, view) in geometry.angles.iter().zip(views.chunks(cone.rows * width)) {
+            let (sin, cos) = angle.to_radians().sin_cos();
+            for (voxel, x) in voxels.iter_mut().zip((0..).map(|column| f64::from(column) - middle)) {
+                let gain = fan.source / (fan.source + geometry.pixel * (y * cos - x * sin));
+                let across = geometry.centre + gain * (x * cos + y * sin) / bin;
+                let down = (cone.middle_row + gain * height / bin).clamp(0.0, cone.rows as f64 - 1.0);
+                if gain > 0.0 && across >= 0.0 && across < width as f64 - 1.0 {
+                    let in_row = |row: usize| between(&view[row * width..], across);
+                    let row = down as usize;
+                    let rise = if row + 1 < cone.rows { in_row(row + 1) - in_row(row) } else { 0.0 };
+                    *voxel += gain * gain * (in_row(row) + (down - row as f64) * rise);
                 }
             }
-        });
-        volume
-    }
+        }
+    });
+    volume
 }
 
 /// A row of a view that has no value at all takes those of the nearest that has some.
@@ -80,28 +96,36 @@ fn between(values: &[f64], place: f64) -> f64 {
 
 /// Each sample times its view's share, its ray's cosine, and its share among the rays that run along the same line
 /// (Noo, Defrise, Clackdoyle and Kudo, *Image reconstruction from fan-beam projections on less than a short scan*).
-fn weighted(samples: &[f64], geometry: &Geometry, cone: Cone) -> Vec<f64> {
+fn weigh(samples: &mut [f64], geometry: &Geometry, cone: Cone) {
     let (turn, bins) = (Turn::new(&geometry.angles), geometry.bins);
     let overlap = (geometry.centre + 0.5).min(bins as f64 - 0.5 - geometry.centre).max(0.5);
     let on_the_detector =
         |bin: f64| (FRAC_PI_2 * ((bin + 0.5).min(bins as f64 - 0.5 - bin) / overlap).clamp(0.0, 1.0)).sin().powi(2);
     let distance = geometry.fan.map_or(f64::INFINITY, |fan| fan.detector / geometry.bin);
-    let weight = |k: usize| {
-        let (view, row, bin) = (k / bins / cone.rows, (k / bins % cone.rows) as f64, (k % bins) as f64);
-        let (angle, across, down) =
-            (geometry.angles[view], (bin - geometry.centre) / distance, (row - cone.middle_row) / distance);
-        let own = turn.presence(angle) * on_the_detector(bin);
-        let opposite = turn.presence(angle + 180.0 - 2.0 * across.atan().to_degrees())
-            * on_the_detector(2.0 * geometry.centre - bin);
-        turn.shares[view] * own / (own + opposite) / (1.0 + across * across + down * down).sqrt()
+    // For each bin: its ray's slope, the turn to the opposite ray's view, and how well both lie on the detector.
+    let of_bin = |bin: f64| {
+        let across = (bin - geometry.centre) / distance;
+        let on = [bin, 2.0 * geometry.centre - bin].map(on_the_detector);
+        (across, 180.0 - 2.0 * across.atan().to_degrees(), on)
     };
-    samples.iter().enumerate().map(|(k, sample)| sample * weight(k)).collect()
+    let rays: Vec<_> = (0..bins).map(|bin| of_bin(bin as f64)).collect();
+    team::for_each(samples.chunks_mut(bins).enumerate(), |(line, samples)| {
+        let (view, down) = (line / cone.rows, ((line % cone.rows) as f64 - cone.middle_row) / distance);
+        let (angle, presence) = (geometry.angles[view], turn.presence(geometry.angles[view]));
+        for (sample, &(across, to_opposite, on)) in samples.iter_mut().zip(&rays) {
+            let (own, opposite) = (presence * on[0], turn.presence(angle + to_opposite) * on[1]);
+            *sample *= turn.shares[view] * own / (own + opposite) / (1.0 + across * across + down * down).sqrt();
+        }
+    });
 }
 
-/// Each row convolved with Ramachandran and Lakshminarayanan's ramp, with as many bins again on each side.
-fn filtered(rows: &[f64], geometry: &Geometry, is_cut_off: bool) -> Vec<f64> {
+/// Each row convolved with Ramachandran and Lakshminarayanan's ramp, with as many bins again on each side. Of those
+/// three widths it keeps this `part`.
+fn filtered(rows: &[f64], geometry: &Geometry, is_cut_off: bool, part: Range<usize>) -> Vec<f64> {
     let bins = geometry.bins;
-    let length = (5 * bins).next_power_of_two();
+    // No lag between a value and a place that is kept may wrap round.
+    let faded = if is_cut_off { bins / 2 } else { 0 };
+    let length = fast_length((2 * (2 * bins + faded - part.start).max(part.end + faded - bins)).max(3 * bins));
     let mut planner = RealFftPlanner::<f64>::new();
     let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
     let transform = |mut values: Vec<f64>| {
@@ -113,11 +137,11 @@ fn filtered(rows: &[f64], geometry: &Geometry, is_cut_off: bool) -> Vec<f64> {
     let ramp =
         transform((0..length).map(|k| tap(k.min(length - k)) / geometry.bin_at_axis() / length as f64).collect());
 
-    let mut all = vec![0.0; 3 * rows.len()];
-    team::for_each(rows.chunks(bins).zip(all.chunks_mut(3 * bins)), |(row, out)| {
+    let mut all = vec![0.0; rows.len() / bins * part.len()];
+    team::for_each(rows.chunks(bins).zip(all.chunks_mut(part.len())), |(row, out)| {
         let mut padded = vec![0.0; length];
         padded[bins..2 * bins].copy_from_slice(row);
-        for k in (1..bins / 2).filter(|_| is_cut_off) {
+        for k in 1..faded {
             let fade = (PI * k as f64 / bins as f64).cos();
             (padded[bins - k], padded[2 * bins - 1 + k]) = (fade * row[0], fade * row[bins - 1]);
         }
@@ -125,7 +149,7 @@ fn filtered(rows: &[f64], geometry: &Geometry, is_cut_off: bool) -> Vec<f64> {
         spectrum.iter_mut().zip(&ramp).for_each(|(entry, ramp)| *entry *= ramp.re);
         // It only fails for imaginary parts at the ends, as from a NaN, and then has done its work all the same.
         let _ = inverse.process(&mut spectrum, &mut padded);
-        out.copy_from_slice(&padded[..3 * bins]);
+        out.copy_from_slice(&padded[part.clone()]);
     });
     all
 }

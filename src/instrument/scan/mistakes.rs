@@ -11,17 +11,20 @@ use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 /// Fewer bins show nothing of an object.
 pub(super) const FEWEST_BINS: usize = 4;
 
-pub(crate) fn angles(angles: Image) -> Result<Vec<f64>> {
+/// Those that `are_given` by the user, or else the scan's own.
+pub(crate) fn angles(angles: Image, are_given: bool) -> Result<Vec<f64>> {
+    let what = if are_given { Setting::Angles.to_string() } else { "the angles in the scan's file".into() };
+    let instead = if are_given { String::new() } else { format!(" with {}", Setting::Angles) };
     let why = format_args!("is {}: give one angle a line", shape_in_words(angles.shape()));
-    ensure(is_line(angles.shape()), Setting::Angles, why)?;
+    ensure(is_line(angles.shape()), &what, why)?;
     let angles = angles.into_values();
     for (view, &angle) in angles.iter().enumerate() {
         finite(format_args!("angle {}", view + 1), angle)?;
     }
     let span = quantile(angles.iter().copied(), 1.0) - quantile(angles.iter().copied(), 0.0);
-    ensure(span > 0.0, Setting::Angles, "are all the same, and a scan needs several directions")?;
-    let why = format_args!("span only {span:.3}, so they seem to be in radians: give them in degrees");
-    ensure(span > std::f64::consts::TAU * (1.0 + MINOR), Setting::Angles, why)?;
+    ensure(span > 0.0, &what, "are all the same, and a scan needs several directions")?;
+    let why = format_args!("span only {span:.3}, so they seem to be in radians: give them in degrees{instead}");
+    ensure(span > std::f64::consts::TAU * (1.0 + MINOR), &what, why)?;
     Ok(angles)
 }
 

@@ -15,8 +15,10 @@ pub(crate) mod sinograms;
 pub(crate) mod slicer;
 mod survey;
 pub(crate) mod tomography;
+pub(crate) mod turns;
 
 use super::source::ImageSource;
+use crate::options::Setting;
 use crate::problem::radon::geometry::Fan;
 use crate::problem::radon::setup::Options;
 use std::ops::Range;
@@ -93,8 +95,9 @@ impl Scan {
 
     /// Makes the beam a circular cone, with the distances of a [`fan`](Self::fan). Bins are square, and the central ray meets
     /// the middle row. All slices are then solved for together.
-    pub fn cone(self, source: f64, detector: f64) -> Self {
-        Self { is_cone: true, ..self.fan(source, detector) }
+    pub fn cone(mut self, source: f64, detector: f64) -> Self {
+        self.options.fan = Some(Fan { source, detector, setting: Setting::Cone });
+        Self { is_cone: true, ..self }
     }
 
     /// Says that the sinogram is counts, and gives those without the object: one level, or frames to be averaged.
@@ -133,7 +136,7 @@ impl Scan {
 
     /// Makes the beam a fan, with these distances from its source to the axis and to the flat detector.
     pub fn fan(mut self, source: f64, detector: f64) -> Self {
-        self.options.fan = Some(Fan { source, detector });
+        self.options.fan = Some(Fan { source, detector, setting: Setting::Fan });
         self
     }
 }

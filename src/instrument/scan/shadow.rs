@@ -3,7 +3,7 @@
 use crate::infer::odds::{OUTLIER, SIGNIFICANT};
 use crate::precision::MINOR;
 use crate::problem::radon::geometry::Geometry;
-use crate::statement::Neighbours;
+use crate::space::host::Host;
 use crate::statistics::{bridged, column, mean};
 
 /// An object that is wider than the detector is given a grid this much wider. What lies further out is smooth enough
@@ -29,9 +29,8 @@ impl Shadow {
         Self { is_shaded: vec![false; bins], at_the_ends: [0.0; 2], usual: 0.0 }
     }
 
-    pub fn add(&mut self, sinogram: &[f64]) {
+    pub fn add(&mut self, sinogram: &[f64], noise: f64) {
         let bins = self.is_shaded.len();
-        let noise = Neighbours::new(sinogram, &[sinogram.len() / bins, bins]).noise();
         let views = bridged(sinogram, bins);
         for view in views.chunks(bins) {
             self.shade(view, noise);
@@ -45,6 +44,13 @@ impl Shadow {
         let mean_view: Vec<f64> = (0..bins).map(|bin| mean(column(&views, bins, bin))).collect();
         self.shade(&mean_view, noise / ((views.len() / bins) as f64).sqrt());
         self.usual = self.usual.max(mean(views.iter().map(|f| f.abs()).filter(|&f| f > OUTLIER * noise)));
+    }
+
+    /// Takes in what the other ranks have seen.
+    pub fn unite(&mut self, host: &Host) {
+        host.unite(&mut self.is_shaded);
+        host.take_the_greatest(&mut self.at_the_ends);
+        host.take_the_greatest(std::slice::from_mut(&mut self.usual));
     }
 
     fn shade(&mut self, view: &[f64], noise: f64) {

@@ -4,12 +4,14 @@ use super::dead_bins::{FAINTEST_BEAM, stuck_bins, unlit_bins};
 use super::detector::{Detector, Readings, Window};
 use super::drift::Drift;
 use super::{Scan, low_counts};
+use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::instrument::{Log, picked};
 use crate::machine::dense::minus;
 use crate::statement::Neighbours;
 use crate::statement::spikes::STEEPNESS;
 use crate::statistics::{column, median, quantile};
+use std::rc::Rc;
 
 /// A bin is dead if it is at or under the dark level in more than this share of the views. Noise alone is there in half.
 const MOSTLY_DARK: f64 = 1.0 / 3.0;
@@ -33,10 +35,12 @@ pub(crate) struct Slice {
 pub(crate) struct Sinograms<'a> {
     detector: Detector<'a>,
     is_by_angles: bool,
+    /// The fullest slice is asked for several times in a row.
+    last: Option<(usize, Rc<Slice>)>,
     /// The samples of a slice that are in range: whole views.
     pub kept: Vec<usize>,
     /// What the readers have warned of, past what they said on opening the files.
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Slice {
@@ -53,6 +57,7 @@ impl<'a> Sinograms<'a> {
         Ok(Self {
             detector: Detector::open(scan, log)?,
             is_by_angles: scan.is_by_angles,
+            last: None,
             kept: Vec::new(),
             warnings: Vec::new(),
         })
@@ -75,8 +80,30 @@ impl<'a> Sinograms<'a> {
         self.detector.flats.is_some()
     }
 
-    pub fn slice(&mut self, slice: usize) -> Result<Slice> {
-        let Readings { views, flat, dark } = self.detector.readings(slice, &mut self.warnings)?;
+    /// Those before the `end` will be asked for next.
+    pub fn slice(&mut self, slice: usize, end: usize) -> Result<Rc<Slice>> {
+        let last = self.last.take().filter(|last| last.0 == slice);
+        let found = last.map_or_else(|| self.read(slice, end).map(Rc::new), |last| Ok(last.1))?;
+        self.last = Some((slice, found.clone()));
+        Ok(found)
+    }
+
+    /// Adds the readers' warnings that are not in the `log` yet.
+    pub fn tell(&self, log: &mut Log) {
+        for words in &self.warnings {
+            if !log.texts().contains(words) {
+                log.warn_that(Warning::Input, words);
+            }
+        }
+    }
+
+    /// Frees the memory of the last slice.
+    pub fn forget(&mut self) {
+        self.last = None;
+    }
+
+    fn read(&mut self, slice: usize, end: usize) -> Result<Slice> {
+        let Readings { views, flat, dark } = self.detector.readings(slice..end, &mut self.warnings)?;
         let mut values = picked(&views, &self.kept);
         let bins = self.window().bins();
         let views = values.len() / bins;

@@ -4,13 +4,15 @@ use crate::error::{Result, ensure, same_size};
 use crate::instrument::image::Canvas;
 use crate::instrument::{DataSet, Rows, Selection};
 use crate::noise::Sigma;
+use crate::operator::Envelope;
 use crate::options::Setting;
+use crate::problem::ConeBeam;
 use crate::problem::radon::geometry::{Cone, Geometry};
-use crate::problem::{ConeBeam, Radon};
+use crate::problem::radon::projector;
 use crate::statement::{Assumptions, CandidateNoise, Layout, NoiseKind, NoiseModel, Offsets};
 use crate::study::DynOperator;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Neighbouring bins share noise and the pixels' error, so they are held out in runs of up to this many.
 const RUN: usize = 16;
@@ -38,11 +40,14 @@ pub(super) struct Extent {
     pub size: usize,
     /// A cone, with the slices that are shown.
     pub cone: Option<(Cone, Range<usize>)>,
+    /// The noise as a share of the line integrals, which says how exact their projector must be.
+    pub noise: f64,
 }
 
 #[derive(Clone)]
 pub(crate) struct Slicer {
     pub operator: Arc<DynOperator>,
+    envelope: Arc<OnceLock<Arc<Envelope>>>,
     pub(super) extent: Extent,
     canvas: Canvas,
     /// That of a part's samples.
@@ -60,7 +65,7 @@ impl Part {
 
 impl Slicer {
     pub(super) fn new(extent: Extent, count: usize, are_counts: bool) -> Result<Self> {
-        let Extent { geometry, size, cone } = &extent;
+        let Extent { geometry, size, cone, .. } = &extent;
         let (views, side) = (geometry.angles.len(), geometry.size);
         let (operator, shape, grid, slices): (Arc<DynOperator>, _, _, _) = match cone.clone() {
             Some((cone, shown)) => (
@@ -69,13 +74,13 @@ impl Slicer {
                 vec![cone.slices, side, side],
                 shown,
             ),
-            None => (Arc::new(Radon::new(geometry)?), vec![views, geometry.bins], vec![side; 2], 0..1),
+            None => (projector(geometry, extent.noise)?, vec![views, geometry.bins], vec![side; 2], 0..1),
         };
         let inside = || (0..*size).map(|k| k + (side - size) / 2);
         let rows = slices.flat_map(|slice| inside().map(move |row| slice * side + row));
         let shown = rows.flat_map(|row| inside().map(move |column| row * side + column)).collect();
         let canvas = Canvas { grid, shown, x: Some(geometry.angles.clone()) };
-        Ok(Self { operator, extent, canvas, shape, count, are_counts })
+        Ok(Self { operator, envelope: Arc::default(), extent, canvas, shape, count, are_counts })
     }
 
     /// A stated σ is that of the values in the file, so for counts it goes through the logarithm with them.
@@ -119,7 +124,10 @@ impl Slicer {
         let run = (self.extent.geometry.bins / 8).clamp(1, RUN);
         let layout = Layout::new(&self.shape, &[run], false, Vec::new());
         let set = self.canvas.data_set(rows, layout, assumptions, selection)?;
-        Ok(DataSet { start: start.map(|image| self.canvas.pad(image, 0.0)), ..set })
+        let start = start.map(|image| self.canvas.pad(image, 0.0));
+        let Extent { geometry, cone, .. } = &self.extent;
+        let envelope = || Arc::new(geometry.envelope(cone.as_ref().map(|(cone, _)| cone.slices)));
+        Ok(DataSet { start, envelope: stated.is_image.then(|| self.envelope.get_or_init(envelope).clone()), ..set })
     }
 
     /// The pixels of the answer, among those that are solved for.

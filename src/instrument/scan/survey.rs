@@ -2,65 +2,79 @@
 
 use super::shadow::Shadow;
 use super::sinograms::{Sinograms, Slice};
+use super::turns::Turns;
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure};
 use crate::instrument::{Log, listed, runs};
 use crate::options::Setting;
 use crate::precision::MINOR;
+use crate::space::host::Host;
 use crate::statement::Neighbours;
-use crate::statistics::spread;
+use crate::statistics::{mean, spread};
 use crate::words::counted;
-use std::collections::BTreeSet;
 
 pub(super) struct Survey {
     pub shadow: Shadow,
     /// How much each slice has in it, and the one with the most, on which all choices are made.
     pub contents: Vec<f64>,
     pub fullest: usize,
-    dead_bins: BTreeSet<usize>,
-    dead_slices: Vec<usize>,
+    /// The noise of each slice, as a share of its line integrals.
+    pub noises: Vec<f64>,
+    are_bins_dead: Vec<bool>,
+    are_slices_dead: Vec<bool>,
     lost: usize,
+    has_beam: bool,
 }
 
 impl Survey {
-    pub fn of(sinograms: &mut Sinograms) -> Result<Self> {
-        let (contents, dead_bins, dead_slices) = Default::default();
+    /// All ranks must call it. Each reads the slices of its own turns.
+    pub fn of(sinograms: &mut Sinograms, turns: Turns, host: &Host) -> Result<Self> {
+        let (slices, bins) = (sinograms.window().slices(), sinograms.window().bins());
         let mut survey = Self {
-            shadow: Shadow::new(sinograms.window().bins()),
-            contents,
+            shadow: Shadow::new(bins),
+            contents: vec![0.0; slices],
             fullest: 0,
-            dead_bins,
-            dead_slices,
+            noises: vec![0.0; slices],
+            are_bins_dead: vec![false; bins],
+            are_slices_dead: vec![false; slices],
             lost: 0,
+            has_beam: false,
         };
-        let mut has_beam = false;
-        for k in 0..sinograms.window().slices() {
-            let slice = sinograms.slice(k)?;
-            has_beam |= slice.has_beam;
-            let sound = slice.sound();
-            if sound.iter().all(|value| value.is_nan()) {
-                survey.contents.push(0.0);
-                survey.dead_slices.push(k);
-                continue;
-            }
-            survey.shadow.add(&sound);
-            survey.lost += slice.lost.len();
-            survey.dead_bins.extend(slice.dead_bins);
-            survey.contents.push(content(&sound, sinograms.window().bins()));
-            if survey.contents[k] > survey.contents[survey.fullest] {
-                survey.fullest = k;
-            }
-        }
-        ensure(has_beam, Setting::Flat, "is not above the dark level: are the two swapped?")?;
+        let add = |k: usize| sinograms.slice(k, turns.end(k)).map(|slice| survey.add(k, &slice));
+        host.agree((0..slices).filter(|&k| turns.is_mine(k)).try_for_each(add))?;
+
+        survey.shadow.unite(host);
+        [&mut survey.contents, &mut survey.noises].into_iter().for_each(|values| host.take_the_greatest(values));
+        [&mut survey.are_bins_dead, &mut survey.are_slices_dead].into_iter().for_each(|flags| host.unite(flags));
+        survey.lost = host.concatenate(&[survey.lost as f64]).iter().sum::<f64>() as usize;
+        survey.fullest =
+            (0..slices).fold(0, |fullest, k| if survey.contents[k] > survey.contents[fullest] { k } else { fullest });
+        let why = "is not above the dark level: is it all zeros, or are the two swapped?";
+        ensure(host.any(survey.has_beam), Setting::Flat, why)?;
         Ok(survey)
     }
 
-    pub fn tell(&self, fullest: &Slice, are_counts: bool, log: &mut Log) {
-        if !self.dead_slices.is_empty() {
-            log.warn_that(Warning::SetAside, format!("slices {} (from 0) have no data", runs(&self.dead_slices)));
+    fn add(&mut self, k: usize, slice: &Slice) {
+        let (sound, bins) = (slice.sound(), self.are_bins_dead.len());
+        self.has_beam |= slice.has_beam;
+        self.are_slices_dead[k] = sound.iter().all(|value| value.is_nan());
+        if !self.are_slices_dead[k] {
+            let noise = Neighbours::new(&sound, &[sound.len() / bins, bins]).noise();
+            self.shadow.add(&sound, noise);
+            self.lost += slice.lost.len();
+            slice.dead_bins.iter().for_each(|&bin| self.are_bins_dead[bin] = true);
+            self.contents[k] = content(&sound, noise);
+            self.noises[k] = mean(sound.iter().map(|f| (f / noise).powi(2))).sqrt().recip().max(0.0);
         }
-        if !self.dead_bins.is_empty() {
-            let bins: Vec<usize> = self.dead_bins.iter().copied().collect();
+    }
+
+    pub fn tell(&self, fullest: &Slice, are_counts: bool, log: &mut Log) {
+        let numbers = |flags: &[bool]| (0..flags.len()).filter(|&k| flags[k]).collect::<Vec<_>>();
+        let (slices, bins) = (numbers(&self.are_slices_dead), numbers(&self.are_bins_dead));
+        if !slices.is_empty() {
+            log.warn_that(Warning::SetAside, format!("slices {} (from 0) have no data", runs(&slices)));
+        }
+        if !bins.is_empty() {
             let words = format!("set aside {}: {} (from 0)", counted(bins.len(), "dead bin"), runs(&bins));
             log.warn_that(Warning::SetAside, words);
         }
@@ -76,7 +90,7 @@ impl Survey {
 }
 
 /// A sinogram's spread, which counts for less if its noise is more than a minor share of that, as in a slit's shadow.
-fn content(sinogram: &[f64], bins: usize) -> f64 {
-    let (spread, noise) = (spread(sinogram), Neighbours::new(sinogram, &[sinogram.len() / bins, bins]).noise());
+fn content(sinogram: &[f64], noise: f64) -> f64 {
+    let spread = spread(sinogram);
     (spread * (2.0 * MINOR * spread / noise).min(1.0)).max(0.0)
 }

@@ -5,22 +5,25 @@ use super::detector::Window;
 use super::sinograms::{Sinograms, Slice};
 use super::slicer::{Extent, Part, Slicer};
 use super::survey::Survey;
+use super::turns::Turns;
 use super::{Scan, centre, mistakes};
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure};
-use crate::instrument::{Data, Log, Samples, Selection};
+use crate::instrument::{Data, Log, Samples, Selection, picked};
 use crate::noise::Sigma;
 use crate::options::Setting;
-use crate::problem::Radon;
 use crate::problem::radon::geometry::{Cone, Geometry};
 use crate::problem::radon::setup::Options;
+use crate::space::host::Host;
 use crate::statistics::median;
 use crate::words::digits;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// A scan that is ready to be solved.
 pub(crate) struct Tomograph<'a> {
     pub sinograms: Sinograms<'a>,
+    pub turns: Turns,
     pub axis: Axis,
     /// That of the middle slice.
     middle: Slicer,
@@ -35,38 +38,73 @@ pub(crate) struct Tomograph<'a> {
     pub notes: Vec<(&'static str, String)>,
 }
 
-impl<'a> Tomograph<'a> {
-    /// `check` may refuse the answer's shape, before any long work.
-    pub fn open(
-        scan: &'a Scan,
-        mut sought: Sought,
-        selection: &Selection,
-        check: &dyn Fn(&[usize]) -> Result<()>,
-        log: &mut Log,
-    ) -> Result<Self> {
+/// A scan of which only the shape is known.
+struct Opened<'a> {
+    scan: &'a Scan,
+    sinograms: Sinograms<'a>,
+    samples: Samples,
+    geometry: Geometry,
+    /// Those of the answer, if it has that axis.
+    slices: Option<usize>,
+}
+
+/// What the run asks of a scan.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'w> {
+    pub sought: Sought,
+    pub selection: &'w Selection,
+    /// It may refuse the answer's shape, before any long work.
+    pub check: &'w dyn Fn(&[usize]) -> Result<()>,
+    /// Whether the projector may be off by far less than the noise. Krylov methods need all their digits.
+    pub may_round: bool,
+}
+
+impl<'a> Opened<'a> {
+    fn new(scan: &'a Scan, Wanted { selection, check, .. }: Wanted, log: &mut Log) -> Result<Self> {
         let mut sinograms = Sinograms::open(scan, log)?;
         let (window, angles) = (sinograms.window().clone(), sinograms.angles().to_vec());
-        let in_range = |width: usize| {
-            let x: Vec<f64> = angles.iter().flat_map(|&angle| std::iter::repeat_n(angle, width)).collect();
-            Samples::choose(&Data::new(x.clone()).at(x), &Sigma::Unknown, selection)
-        };
         let bins = window.bins();
-        sinograms.kept = in_range(bins)?.numbers();
-        let samples = in_range(bins * if scan.is_cone { window.slices() } else { 1 })?;
-        let mut geometry =
-            geometry_of(scan, sinograms.kept.iter().step_by(bins).map(|k| angles[k / bins]).collect(), &window)?;
-        ensure(
-            geometry.angles.iter().any(|&angle| angle != geometry.angles[0]),
-            Setting::Range,
-            "leaves one direction, and a scan needs several",
-        )?;
+        let views = Samples::choose(&Data::new(angles.clone()).at(angles.clone()), &Sigma::Unknown, selection)?;
+        let of_views =
+            |views: &[usize], width: usize| views.iter().flat_map(|view| view * width..(view + 1) * width).collect();
+        sinograms.kept = of_views(&views.numbers(), bins);
+        let width = bins * if scan.is_cone { window.slices() } else { 1 };
+        let samples =
+            Samples { out_of_range: of_views(&views.out_of_range, width), ..Samples::all(angles.len() * width) };
+        let geometry = geometry_of(scan, picked(&angles, &views.numbers()), &window)?;
+        let has_directions = geometry.angles.iter().any(|&angle| angle != geometry.angles[0]);
+        ensure(has_directions, Setting::Range, "leaves one direction, and a scan needs several")?;
         let slices = if scan.is_cone { cone_of(&geometry, &window).1.len() } else { window.slices() };
-        let has_slices = sinograms.is_stack() || scan.is_cone;
-        let shape_at = |size: usize| [slices, size, size][usize::from(!has_slices)..].to_vec();
-        check(&shape_at(geometry.size))?;
+        let slices = (sinograms.is_stack() || scan.is_cone).then_some(slices);
+        check(&shape(slices, geometry.size))?;
+        Ok(Self { scan, sinograms, samples, geometry, slices })
+    }
 
-        let mut survey = Survey::of(&mut sinograms)?;
-        let slice = sinograms.slice(survey.fullest)?;
+    /// Of its readings or of its image, whichever is larger.
+    fn bytes_of_a_slice(&self) -> f64 {
+        let readings = self.sinograms.kept.len() as f64 * (self.scan.binning as f64).powi(2);
+        8.0 * readings.max((self.geometry.size as f64).powi(2))
+    }
+}
+
+fn shape(slices: Option<usize>, size: usize) -> Vec<usize> {
+    slices.into_iter().chain([size, size]).collect()
+}
+
+impl<'a> Tomograph<'a> {
+    /// All ranks must call it.
+    pub fn open(scan: &'a Scan, wanted: Wanted, host: &Host, log: &mut Log) -> Result<Self> {
+        let mut opened = host.agree(Opened::new(scan, wanted, log))?;
+        let turns = Turns::new(host, opened.sinograms.window().slices(), opened.bytes_of_a_slice());
+        let survey = Survey::of(&mut opened.sinograms, turns, host)?;
+        host.agree(Self::new(opened, survey, turns, wanted, log))
+    }
+
+    fn new(opened: Opened<'a>, mut survey: Survey, turns: Turns, wanted: Wanted, log: &mut Log) -> Result<Self> {
+        let Wanted { mut sought, check, may_round, .. } = wanted;
+        let Opened { scan, mut sinograms, samples, mut geometry, slices } = opened;
+        let (window, bins) = (sinograms.window().clone(), geometry.bins);
+        let slice = sinograms.slice(survey.fullest, survey.fullest + 1)?;
         mistakes::content(&slice.values, bins, sinograms.are_counts())?;
         survey.tell(&slice, sinograms.are_counts(), log);
         if let Some(missing) = mistakes::missing_wedge(&geometry.angles, 180.0).map(|wedge| digits(wedge, 3)) {
@@ -76,7 +114,7 @@ impl<'a> Tomograph<'a> {
             );
         }
         // So that an image which is too large is refused before the search.
-        Radon::new(&geometry)?;
+        geometry.fits()?;
         sought.centre = sought.centre.or(scan.options.centre.map(|centre| (centre, centre)));
         let Survey { ref contents, fullest, .. } = survey;
         let search = Search {
@@ -97,7 +135,7 @@ impl<'a> Tomograph<'a> {
         {
             let rim = reach * geometry.bin_at_axis() / geometry.pixel - geometry.size as f64 / 2.0;
             geometry.size += 2 * rim.ceil().max(0.0) as usize;
-            check(&shape_at(geometry.size))?;
+            check(&shape(slices, geometry.size))?;
         }
         let is_cut_off = survey.shadow.is_cut_off();
         if is_cut_off {
@@ -106,11 +144,13 @@ impl<'a> Tomograph<'a> {
         }
         let size = geometry.size;
         geometry.size = survey.shadow.grid(&geometry);
-        let extent = Extent { cone: scan.is_cone.then(|| cone_of(&geometry, &window)), geometry, size };
+        let noise = if may_round { survey.noises[fullest] } else { 0.0 };
+        let extent = Extent { cone: scan.is_cone.then(|| cone_of(&geometry, &window)), geometry, size, noise };
         let notes = notes(scan, &window, &axis, sought, &extent);
-        let middle = Slicer::new(extent, window.whole[0] * angles.len() * window.whole[1], sinograms.are_counts())?;
+        let middle =
+            Slicer::new(extent, window.whole[0] * sinograms.angles().len() * window.whole[1], sinograms.are_counts())?;
         let fullest = if scan.is_cone { 0 } else { fullest };
-        Ok(Self { sinograms, axis, middle, shape: shape_at(size), samples, fullest, is_cut_off, notes })
+        Ok(Self { sinograms, turns, axis, middle, shape: shape(slices, size), samples, fullest, is_cut_off, notes })
     }
 
     /// The problem of part k, with the centre so many bins `off`.
@@ -123,10 +163,12 @@ impl<'a> Tomograph<'a> {
         Slicer::new(extent, self.middle.count, self.middle.are_counts)
     }
 
-    /// Slice k, or all that a cone has.
-    pub fn part(&mut self, k: usize) -> Result<Part> {
+    /// Slice k, or all that a cone has. Those before the `end` will be asked for next.
+    pub fn part(&mut self, k: usize, end: usize) -> Result<Part> {
         let rows = self.middle.extent.cone.as_ref().map_or(k..k + 1, |(cone, _)| 0..cone.rows);
-        let slices = rows.map(|row| self.sinograms.slice(row)).collect::<Result<Vec<_>>>()?;
+        let slices =
+            rows.clone().map(|row| self.sinograms.slice(row, end.max(rows.end))).collect::<Result<Vec<_>>>()?;
+        self.sinograms.forget();
         let bins = self.sinograms.window().bins();
         let place = |row: usize, k: usize| (k / bins * slices.len() + row) * bins + k % bins;
         let mut spikes: Vec<usize> = slices
@@ -149,10 +191,10 @@ impl<'a> Tomograph<'a> {
 }
 
 /// Views × slices × bins.
-fn by_views<T: Copy>(slices: &[Slice], bins: usize, of: impl Fn(&Slice) -> &Vec<T>) -> Vec<T> {
-    let view =
-        |first: usize| slices.iter().flat_map(|slice| &of(slice)[first..first + bins]).copied().collect::<Vec<T>>();
-    (0..slices[0].values.len()).step_by(bins).flat_map(view).collect()
+fn by_views<T: Copy>(slices: &[Rc<Slice>], bins: usize, of: impl Fn(&Slice) -> &Vec<T>) -> Vec<T> {
+    let of = &of;
+    let view = |first: usize| slices.iter().map(move |slice| &of(slice)[first..first + bins]);
+    (0..slices[0].values.len()).step_by(bins).flat_map(view).collect::<Vec<_>>().concat()
 }
 
 fn geometry_of(scan: &Scan, angles: Vec<f64>, window: &Window) -> Result<Geometry> {

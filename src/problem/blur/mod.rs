@@ -1,10 +1,9 @@
 //! Blur by a measured response.
 
 use crate::error::{Result, ensure};
-use crate::machine::fourier::{Fourier, Spectrum, Window};
-use crate::machine::kernel::update;
-use crate::machine::memory::{Scratch, fits};
-use crate::operator::LinearOperator;
+use crate::machine::fourier::{Fourier, Window, three_axes};
+use crate::machine::memory::fits;
+use crate::operator::{Envelope, LinearOperator};
 use crate::space::{Complex, Euclidean, Space};
 
 /// Three half spectra of complex numbers for each entry of the scene, and some padding.
@@ -36,7 +35,6 @@ pub struct Blur {
     fourier: Fourier,
     /// The response's transform, over the transform's gain.
     symbol: Vec<Complex<f64>>,
-    work: Scratch<Spectrum>,
 }
 
 impl Blur {
@@ -52,19 +50,17 @@ impl Blur {
 
         let data = three_axes(shape);
         let taps = three_axes(response_shape);
-        let scene = Window { first: [0; 3], shape: std::array::from_fn(|axis| data[axis] + taps[axis] - 1) };
-        let fourier = Fourier::covering(scene.shape);
-        let mut spectrum = fourier.spectrum();
-        fourier.transform(response, Window { first: [0; 3], shape: taps }, &mut spectrum);
+        let scene = Window::in_the_corner(std::array::from_fn(|axis| data[axis] + taps[axis] - 1));
+        let fourier: Fourier = Fourier::covering(scene.shape);
+        let spectrum = fourier.spectrum(response, Window::in_the_corner(taps));
         Ok(Self {
             axes,
             domain: Euclidean::new(scene.shape.iter().product()),
             range: Euclidean::new(shape.iter().product()),
             scene,
             valid: Window { first: taps.map(|size| size - 1), shape: data },
-            symbol: spectrum.values.iter().map(|value| value / fourier.gain()).collect(),
+            symbol: spectrum.iter().map(|value| value / fourier.gain()).collect(),
             fourier,
-            work: Scratch::default(),
         })
     }
 
@@ -96,25 +92,19 @@ impl Blur {
     }
 
     fn filter(&self, input: &[f64], from: Window, out: &mut [f64], to: Window, conjugate: bool) {
-        self.work.with(
-            || self.fourier.spectrum(),
-            |spectrum| {
-                self.fourier.transform(input, from, spectrum);
-                if conjugate {
-                    update(&self.symbol, &mut spectrum.values, |symbol, value| symbol.conj() * value);
-                } else {
-                    update(&self.symbol, &mut spectrum.values, |symbol, value| symbol * value);
-                }
-                self.fourier.invert(spectrum, to, out);
-            },
-        );
+        let multiply = |first: usize, values: &mut [Complex<f64>]| {
+            for (value, symbol) in values.iter_mut().zip(&self.symbol[first..]) {
+                *value *= if conjugate { symbol.conj() } else { *symbol };
+            }
+        };
+        self.fourier.filter((input, from), &multiply, (out, to));
     }
-}
 
-fn three_axes(shape: &[usize]) -> [usize; 3] {
-    let mut padded = [1; 3];
-    padded[3 - shape.len()..].copy_from_slice(shape);
-    padded
+    /// The transform of A*A, but for the border.
+    pub(crate) fn envelope(&self) -> Envelope {
+        let power = self.symbol.iter().map(|symbol| (symbol * self.fourier.gain()).norm_sqr());
+        Envelope::in_the_order_of_a_spectrum(self.scene.shape, power)
+    }
 }
 
 fn places([slabs, rows, columns]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {

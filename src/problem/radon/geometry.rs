@@ -1,7 +1,14 @@
 //! Where a scanner's rays run.
 
 use crate::error::{Result, ensure, finite, positive};
+use crate::machine::memory::fits;
+use crate::operator::Envelope;
 use crate::options::Setting;
+use std::f64::consts::{PI, SQRT_2};
+
+/// What a ray and a pixel take in a projector, work space included.
+const RAY_BYTES: f64 = 48.0;
+const PIXEL_BYTES: f64 = 24.0;
 
 /// A scan with nothing left open. [`RadonSetup`](super::RadonSetup) gives the conventions.
 #[derive(Clone, Debug)]
@@ -29,6 +36,8 @@ pub(crate) struct Fan {
     pub source: f64,
     /// From the source to the detector.
     pub detector: f64,
+    /// The option that gave it.
+    pub setting: Setting,
 }
 
 /// What a cone adds to its fan. The central ray meets this row and this slice, both counted from the top.
@@ -70,16 +79,46 @@ impl Geometry {
         }
         positive(Setting::Bin, self.bin)?;
         if let Some(fan) = self.fan {
-            positive(format_args!("the first distance of {}", Setting::Fan), fan.source)?;
-            positive(format_args!("the second distance of {}", Setting::Fan), fan.detector)?;
+            positive(format_args!("the first distance of {}", fan.setting), fan.source)?;
+            positive(format_args!("the second distance of {}", fan.setting), fan.detector)?;
             let order = "the detector is nearer to the source than the axis is; measure both from the source";
-            ensure(fan.detector >= fan.source, Setting::Fan, order)?;
+            ensure(fan.detector >= fan.source, fan.setting, order)?;
         }
         positive(Setting::Pixel, self.pixel)?;
         ensure(self.size > 0, Setting::Size, "must be at least 1")?;
         finite(Setting::Centre, self.centre)?;
         let outside = self.fan.is_none_or(|fan| fan.source > self.size as f64 * self.pixel / 2.0);
-        ensure(outside, Setting::Fan, "its source lies inside the image; give the bin and the distances in one unit")
+        ensure(
+            outside,
+            self.fan.map_or(Setting::Fan, |fan| fan.setting),
+            "its source lies inside the image; give the bin and the distances in one unit",
+        )
+    }
+
+    /// Refuses a scan that means nothing, or whose projector is too large.
+    pub fn fits(&self) -> Result<()> {
+        self.check()?;
+        let rays = self.angles.len() as f64 * self.bins as f64;
+        fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (self.size as f64).powi(2))
+    }
+
+    /// That of the projector, or of a cone's with so many `slices`. At the frequency k, A*A is the views in a radian over k
+    /// where they overlap, and the longest ray where they no longer do.
+    pub fn envelope(&self, slices: Option<usize>) -> Envelope {
+        /// A periodic grid joins opposite edges. A jump between those is fine detail to it, and not to the rays.
+        const FOR_THE_EDGES: f64 = 3.0;
+
+        let span =
+            self.angles.iter().fold([f64::MAX, f64::MIN], |[low, high], &angle| [low.min(angle), high.max(angle)]);
+        let density = self.angles.len() as f64 / (span[1] - span[0]).to_radians().min(PI);
+        // The views of a whole turn, or of several, lie on top of each other.
+        let length = SQRT_2 * self.size as f64 * ((span[1] - span[0]) / 180.0).round().max(1.0);
+        let rays = (self.pixel / self.bin_at_axis()).powi(if slices.is_some() { 2 } else { 1 });
+        let lowest = 1.0 / (3.0 * self.size as f64);
+        Envelope::new([slices.unwrap_or(1), self.size, self.size], |[_, down, across]| {
+            let frequency = (down * down + across * across).sqrt().max(lowest);
+            self.pixel * self.pixel * (FOR_THE_EDGES * rays * density / frequency + rays.max(1.0) * length)
+        })
     }
 
     /// The distance from the source to a point in pixels, along the central ray. It is infinite for a parallel beam.

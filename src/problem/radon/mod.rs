@@ -3,21 +3,36 @@
 mod bands;
 mod cone;
 pub(crate) mod geometry;
+#[cfg(feature = "inversion")]
+mod gridding;
 pub(crate) mod setup;
+#[cfg(feature = "inversion")]
+pub(crate) mod slices;
 
 pub use cone::ConeBeam;
 pub use setup::RadonSetup;
 
 use crate::error::Result;
-use crate::machine::memory::{Scratch, fits};
+use crate::machine::memory::Scratch;
 use crate::operator::LinearOperator;
 use crate::space::{Euclidean, Space};
 use bands::{Family, Gap};
 use geometry::{Crossing, Geometry};
 
-/// What a ray and a pixel take, work space included.
-const RAY_BYTES: f64 = 48.0;
-const PIXEL_BYTES: f64 = 24.0;
+/// The fastest projector that differs from [`Radon`] by far less than this `noise`, as a share of the line integrals.
+#[cfg(feature = "inversion")]
+pub(crate) fn projector(geometry: &Geometry, noise: f64) -> Result<std::sync::Arc<super::grid_map::DynOperator>> {
+    use std::sync::Arc;
+
+    /// With fewer views the transform of the image costs more than the rays.
+    const FEWEST_VIEWS: usize = 32;
+
+    let is_faster = geometry.fan.is_none() && geometry.angles.len() >= FEWEST_VIEWS;
+    if is_faster && 3.0 * slices::error(geometry) < noise {
+        return Ok(Arc::new(slices::FourierSlices::like_joseph_s(geometry)?));
+    }
+    Ok(Arc::new(Radon::new(geometry)?))
+}
 
 /// The Radon transform of a square image, row by row, to a sinogram with a row for each angle. It stores no matrix.
 ///
@@ -47,10 +62,7 @@ struct Work {
 
 impl Radon {
     pub(crate) fn new(geometry: &Geometry) -> Result<Self> {
-        geometry.check()?;
-        let rays = geometry.angles.len() as f64 * geometry.bins as f64;
-        fits("the scan", RAY_BYTES * rays + PIXEL_BYTES * (geometry.size as f64).powi(2))?;
-
+        geometry.fits()?;
         let mut families = [false, true].map(|is_flat| Family::new(geometry.size, is_flat));
         for (view, &angle) in geometry.angles.iter().enumerate() {
             for bin in 0..geometry.bins {

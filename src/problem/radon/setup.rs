@@ -3,6 +3,7 @@
 use super::Radon;
 use super::geometry::{Fan, Geometry};
 use crate::error::Result;
+use crate::options::Setting;
 
 /// The description of a [`Radon`] operator.
 ///
@@ -77,7 +78,7 @@ impl RadonSetup {
     /// Makes the beam a fan, with these distances from its source to the axis and to the flat detector.
     /// At θ = 0 the source is below the image.
     pub fn fan(mut self, source: f64, detector: f64) -> Self {
-        self.options.fan = Some(Fan { source, detector });
+        self.options.fan = Some(Fan { source, detector, setting: Setting::Fan });
         self
     }
 

@@ -3,6 +3,7 @@
 use super::covariance::Covariance;
 use crate::error::{Result, ensure};
 use crate::machine::dense::{axpy, dot};
+use crate::machine::kernel::update;
 use crate::precision::RESOLVED;
 
 /// y ↦ PRD⁻¹y. D holds the sizes, R removes the correlation, and P projects off the whitened terms.
@@ -85,7 +86,7 @@ impl Whitener {
 
     /// y ← RD⁻¹y.
     fn decorrelate(&self, y: &mut [f64]) {
-        y.iter_mut().zip(&self.weights).for_each(|(y, weight)| *y *= weight);
+        update(&self.weights, y, |weight, y| weight * y);
         if self.rows.len() > 1 {
             for i in (0..y.len()).rev() {
                 y[i] = self.row(i).iter().zip(y[..=i].iter().rev()).map(|(r, y)| r * y).sum();
@@ -129,7 +130,7 @@ impl Whitener {
                 }
             }
         }
-        y.iter_mut().zip(&self.weights).for_each(|(y, weight)| *y *= weight);
+        update(&self.weights, y, |weight, y| weight * y);
     }
 
     /// ‖the image of sample i's unit vector‖² for each i.

@@ -96,9 +96,8 @@ impl Convolution {
         let mut convolution = Self { by_offset, shape, fourier, symbol: Vec::new() };
         let tap = |k: usize| convolution.between(place(k, tap_shape), shape.map(|size| size - 1));
         let taps: Vec<f64> = (0..tap_shape.iter().product()).map(tap).collect();
-        let mut spectrum = convolution.fourier.spectrum();
-        convolution.fourier.transform(&taps, Window { first: [0; 3], shape: tap_shape }, &mut spectrum);
-        convolution.symbol = spectrum.values.iter().map(|value| value / convolution.fourier.gain()).collect();
+        let spectrum = convolution.fourier.spectrum(&taps, Window::in_the_corner(tap_shape));
+        convolution.symbol = spectrum.iter().map(|value| value / convolution.fourier.gain()).collect();
         convolution
     }
 
@@ -108,12 +107,13 @@ impl Convolution {
 
     fn apply(&self, columns: MatMut<f64>) {
         let Self { shape, ref fourier, ref symbol, .. } = *self;
-        let mut spectrum = fourier.spectrum();
+        let multiply = |first: usize, values: &mut [Complex<f64>]| {
+            values.iter_mut().zip(&symbol[first..]).for_each(|(value, symbol)| *value *= symbol);
+        };
+        let (from, to) = (Window::in_the_corner(shape), Window { first: shape.map(|size| size - 1), shape });
         for column in columns.col_iter_mut() {
             let values = as_slice(column);
-            fourier.transform(values, Window { first: [0; 3], shape }, &mut spectrum);
-            spectrum.values.iter_mut().zip(symbol).for_each(|(value, symbol)| *value *= symbol);
-            fourier.invert(&mut spectrum, Window { first: shape.map(|size| size - 1), shape }, values);
+            fourier.filter((&values.to_vec(), from), &multiply, (values, to));
         }
     }
 }
