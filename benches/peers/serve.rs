@@ -68,7 +68,7 @@ fn subject(words: &[&str]) -> Fallible<Subject> {
             let angles = (0..views).map(|view| 360.0 * f64::from(view) / f64::from(views)).collect();
             let (source, detector): (f64, f64) = (source.parse()?, detector.parse()?);
             let fan = Radon::setup(angles, size).bin(detector / source).fan(source, detector);
-            Subject::Other(Box::new(ConeBeam::new(&fan, size, size)?))
+            Subject::Other(Box::new(ConeBeam::new(&fan, size)?))
         }
         _ => return Err(format!("no such subject: {words:?}").into()),
     })

@@ -27,6 +27,8 @@ GENERAL = {
 
 
 def is_for_images(given: dict[str, Any]) -> bool:
+    if given.get("method") == "fbp":
+        return "f" in given
     names_a_penalty = "strength" in given or given.get("prior") in ("edges", "shading", "sparse")
     general = GENERAL - {"band"} if names_a_penalty else GENERAL
     return "f" in given and not general & given.keys() and given.get("prior") not in ("plain", "flat")
@@ -37,7 +39,7 @@ class Radon(Operator):
 
     x points right and y up, and the image's first row is its top. Bin j at θ is the integral along
     x cos θ + y sin θ = (j − centre)·bin. `solve(Radon(…), sinogram)` is `solve(sinogram=…)` with this geometry,
-    unless a method or `sigma` is asked for, or a band without `prior="edges"` or another penalty.
+    unless a method other than "fbp" or `sigma` is asked for, or a band without `prior="edges"` or another penalty.
 
     Args:
         angles: In degrees, or "lin:A:B:N" with both ends.
@@ -88,7 +90,7 @@ class ConeBeam(Operator):
 
     Args:
         angles: In degrees, or "lin:A:B:N" with both ends.
-        rows: The rows of the detector. The central ray meets the middle one.
+        detector_rows: The rows of the detector. The central ray meets the middle one.
         bins: The bins in a row.
         cone: The source's distances to the axis and to the detector.
         centre: The bin under the axis of rotation, from 0. The default is the middle.
@@ -100,7 +102,7 @@ class ConeBeam(Operator):
     def __init__(
         self,
         angles: str | ArrayLike,
-        rows: int,
+        detector_rows: int,
         bins: int,
         *,
         cone: tuple[float, float],
@@ -110,12 +112,11 @@ class ConeBeam(Operator):
         pixel: float | None = None,
     ) -> None:
         fan = Radon(angles, bins, centre=centre, bin=bin, size=size, pixel=pixel, fan=pair("cone", cone))
-        geometry, (source, detector) = dict(fan._scan), fan._scan["fan"]
-        degrees, rows = geometry.pop("angles"), count("rows", rows)
-        slices_in_a_row = 1.0 if pixel is None else (bin or 1.0) * source / detector / pixel
-        slices = max(1, int(rows * slices_in_a_row + 0.5))
-        native = _core.radon(degrees, {**geometry, "bins": bins, "rows_and_slices": (rows, slices)})
-        self._scan = {**fan._scan, "fan": None, "cone": (source, detector)}
+        geometry, rows = dict(fan._scan), count("detector_rows", detector_rows)
+        degrees = geometry.pop("angles")
+        native = _core.radon(degrees, {**geometry, "bins": bins, "rows": rows})
+        slices = len(native.weights[0]) // fan.shape[1]
+        self._scan = {**fan._scan, "fan": None, "cone": fan._scan["fan"]}
         self._hold(native, (slices, *fan.dims), (len(degrees), rows, fan.dimsd[1]))
 
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:

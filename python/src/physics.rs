@@ -37,7 +37,7 @@ pub fn even_angles(text: &str) -> PyResult<Vec<f64>> {
 }
 
 keywords! {
-    Geometry { bins: usize, bin: f64, centre: f64, size: usize, pixel: f64, fan: (f64, f64), rows_and_slices: (usize, usize) }
+    Geometry { bins: usize, bin: f64, centre: f64, size: usize, pixel: f64, fan: (f64, f64), rows: usize }
 }
 
 #[pyfunction]
@@ -59,8 +59,8 @@ pub fn radon(py: Python, angles: Reals, given: Bound<PyAny>) -> PyResult<Operato
     if let Some((source, detector)) = given.fan {
         setup = setup.fan(source, detector);
     }
-    detached(py, |_| match given.rows_and_slices {
-        Some((rows, slices)) => Ok(Operator::new(Box::new(ConeBeam::new(&setup, rows, slices)?))),
+    detached(py, |_| match given.rows {
+        Some(rows) => Ok(Operator::new(Box::new(ConeBeam::new(&setup, rows)?))),
         None => Ok(Operator::new(Box::new(setup.build()?))),
     })
 }

@@ -148,6 +148,8 @@ def test_projections_as_a_detector_saves_them(command):
     assert_same(result, command(f"{scan} --cone 60,120 --prior edges", p=lines))
     assert np.linalg.norm(result.solution - ball) < 0.1 * np.linalg.norm(ball)
 
+    assert_same(illposed.solve(cone, lines, method="fbp"), command(f"{scan} --cone 60,120 --method fbp", p=lines))
+
     counts = 10 + 990 * np.exp(-lines)
     keywords = {"angles": "lin:0:345:24", "centre": 7.5, "flat": 1000, "dark": 10, "method": "fbp"}
     result = illposed.solve(projections=counts, rows=(2, 6), binning=2, **keywords)

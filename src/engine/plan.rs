@@ -11,7 +11,7 @@ use crate::diagnose::Warning;
 use crate::error::{Result, ensure, non_negative, positive};
 use crate::functional::Norm;
 use crate::noise::Sigma;
-use crate::operator::Envelope;
+use crate::operator::Circulant;
 use crate::options::{Setting, Stated};
 use crate::statement::{Assumptions, Prior, ScaledProblem};
 use std::sync::Arc;
@@ -33,7 +33,7 @@ pub(crate) struct Computation {
     /// A first iterate, whole. Unlike the start, it only saves steps.
     pub guess: Option<Vec<f64>>,
     /// That of the operator, if it is near a convolution on the grid.
-    pub envelope: Option<Arc<Envelope>>,
+    pub circulant: Option<Arc<Circulant>>,
     /// The factorisations of earlier runs with the same operator.
     pub shared: Shared,
 

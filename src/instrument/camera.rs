@@ -3,11 +3,14 @@
 use crate::infer::odds::{OUTLIER, OVERWHELMING};
 use crate::precision::{MINOR, SHORT_RUN};
 use crate::statement::{Neighbours, NoiseModel};
-use crate::statistics::{FOURTH_DIFFERENCE as TAPS, evenly, mean, quantile};
+use crate::statistics::{FOURTH_DIFFERENCE as TAPS, evenly, mean, median, quantile};
 use crate::words::digits;
 
 /// More places add nothing to two numbers.
 const MOST_PLACES: usize = 100_000;
+/// Independent noise gives the same squares at any spacing. So many times more at a spacing of 2 is resampled noise or fine
+/// detail, and neither tells a gain.
+const UNEQUAL: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Camera {
@@ -19,9 +22,13 @@ pub(crate) struct Camera {
 }
 
 impl Camera {
-    /// The likeliest, and whether the data clearly refute noise of one size. None if they show no noise.
+    /// The likeliest, and whether the data clearly refute noise of one size. None if they show no noise of single samples.
     pub fn of(samples: &Neighbours) -> Option<(Self, bool)> {
-        let seen = squares(samples);
+        let seen = squares(samples, 1);
+        let typical = |seen: &[(f64, f64)]| median(seen.iter().map(|&(_, square)| square));
+        if typical(&squares(samples, 2)) > UNEQUAL * typical(&seen) {
+            return None;
+        }
         let darkest = quantile(seen.iter().map(|&(signal, _)| signal), MINOR);
         let first = Self { gain: 0.0, darkest, least_variance: mean(seen.iter().map(|&(_, square)| square)) };
         let settled = |may_grow: bool| (0..SHORT_RUN).fold(first, |camera, _| camera.improved(&seen, may_grow));
@@ -64,17 +71,21 @@ impl Camera {
     }
 }
 
-/// At every second place, the squared difference along both axes, and the mean signal by the weights that its variance has.
-fn squares(samples: &Neighbours) -> Vec<(f64, f64)> {
+/// At every second place, the squared difference along both axes of samples so far `apart`, and the mean signal by the weights
+/// that its variance has.
+fn squares(samples: &Neighbours, apart: usize) -> Vec<(f64, f64)> {
     let Neighbours { values, rows, columns } = *samples;
     let down: Vec<f64> = if rows >= TAPS.len() { TAPS.to_vec() } else { vec![1.0] };
     let fits = |place: &usize| {
         let (row, column) = (place / columns % rows, place % columns);
-        row % 2 == 0 && column % 2 == 0 && row + down.len() <= rows && column + TAPS.len() <= columns
+        row % 2 == 0
+            && column % 2 == 0
+            && row + apart * (down.len() - 1) < rows
+            && column + apart * (TAPS.len() - 1) < columns
     };
     let taps: Vec<(usize, f64)> = (0..down.len() * TAPS.len())
         .map(|k| (k / TAPS.len(), k % TAPS.len()))
-        .map(|(i, j)| (i * columns + j, down[i] * TAPS[j]))
+        .map(|(i, j)| (apart * (i * columns + j), down[i] * TAPS[j]))
         .collect();
     let total: f64 = taps.iter().map(|(_, tap)| tap * tap).sum();
     let at = |place: usize| {

@@ -14,7 +14,7 @@ use crate::error::{Result, same_size};
 use crate::io::Values;
 use crate::machine::dense::{minus, plus};
 use crate::noise::Sigma;
-use crate::operator::Envelope;
+use crate::operator::Circulant;
 use crate::options::Setting;
 use crate::space::host::Host;
 use crate::statement::{Assumptions, NoiseKind};
@@ -37,8 +37,8 @@ pub(crate) struct DataSet<'a> {
     /// The reference model, and a first iterate that only saves steps. Both have all real parts before any imaginary.
     pub start: Option<Vec<f64>>,
     pub guess: Option<Vec<f64>>,
-    /// The envelope and the factorisations of the system's operator.
-    pub envelope: Option<Arc<Envelope>>,
+    /// The circulant and the factorisations of the system's operator.
+    pub circulant: Option<Arc<Circulant>>,
     pub shared: Shared,
     /// What the system was made from, if it can be made on another grid.
     pub kernel: Option<Kernel>,
@@ -167,7 +167,7 @@ impl Builder<'_> {
 impl<'a> DataSet<'a> {
     pub fn new(system: System<'a>, origin: Origin, samples: Samples, assumptions: Assumptions) -> Self {
         let (host, names, columns, terms, shared) = Default::default();
-        let (start, guess, envelope, kernel, whole, smoothing) = Default::default();
+        let (start, guess, circulant, kernel, whole, smoothing) = Default::default();
         Self {
             system,
             host,
@@ -179,7 +179,7 @@ impl<'a> DataSet<'a> {
             assumptions,
             start,
             guess,
-            envelope,
+            circulant,
             shared,
             kernel,
             whole,
@@ -197,7 +197,7 @@ impl<'a> DataSet<'a> {
             terms: self.terms.clone(),
             start: self.start.clone(),
             guess: self.guess.clone(),
-            envelope: self.envelope.clone(),
+            circulant: self.circulant.clone(),
             shared: self.shared.clone(),
             kernel: self.kernel.clone(),
             ..DataSet::new(system.borrowed(), origin.clone(), samples.clone(), assumptions.clone())

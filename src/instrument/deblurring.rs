@@ -135,8 +135,8 @@ impl Blurred {
         let canvas = Canvas { grid: blur.scene_shape().to_vec(), shown, x: None };
         let layout = layout(&Neighbours::new(&sound, &self.planes.shape), &self.planes.shape);
         let rows = Rows { operator: Box::new(blur), data: values };
-        let envelope = assumptions.is_image.then(|| blur.envelope().into());
-        Ok(DataSet { start, guess, envelope, ..canvas.data_set(rows, layout, assumptions, selection)? })
+        let circulant = assumptions.is_image.then(|| blur.circulant().into());
+        Ok(DataSet { start, guess, circulant, ..canvas.data_set(rows, layout, assumptions, selection)? })
     }
 }
 

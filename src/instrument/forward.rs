@@ -202,7 +202,7 @@ impl<'a> Forward<'a> {
                 stated.note_if(scan.dark.is_some(), Dark);
                 stated.note_if(scan.angles.is_some(), Angles);
                 stated.note_if(scan.binning != 1, Binning);
-                stated.note_if(scan.is_cone, Cone);
+                stated.note_if(scan.is_cone(), Cone);
                 if scan.is_by_angles { &[Projections] } else { &[Sinogram] }
             }
         };

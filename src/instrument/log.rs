@@ -3,6 +3,7 @@
 use crate::diagnose::Warning;
 use crate::io::{Input, Loaded};
 use crate::options::Front;
+use crate::space::host::Host;
 
 /// What was read, and what the user should check.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +46,18 @@ impl Log {
         self.read.extend_from_slice(&other.read);
         self.warnings.extend_from_slice(&other.warnings);
         self.texts.extend_from_slice(&other.texts);
+    }
+
+    /// Adds the warnings that the other ranks have after their `shared` first ones. All ranks must call it.
+    pub fn gather(&mut self, shared: usize, host: &Host) {
+        let mine: Vec<f64> =
+            self.texts[shared..].iter().flat_map(|text| text.bytes().chain([0])).map(f64::from).collect();
+        let all: Vec<u8> = host.concatenate(&mine).iter().map(|&byte| byte as u8).collect();
+        for text in String::from_utf8_lossy(&all).split_terminator('\0') {
+            if self.texts.iter().all(|known| known != text) {
+                self.warn_that(Warning::OnAnotherRank, text);
+            }
+        }
     }
 
     /// Names the options as the users of this `front` know them.

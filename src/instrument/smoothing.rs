@@ -36,7 +36,7 @@ impl DataSet<'_> {
         for part in set.start.iter_mut().flat_map(|start| start.chunks_mut(space.dimension())) {
             space.sharpen(part);
         }
-        Ok(Self { smoothing: Some(SmoothedUnknown(space)), guess: None, envelope: None, ..set })
+        Ok(Self { smoothing: Some(SmoothedUnknown(space)), guess: None, circulant: None, ..set })
     }
 }
 

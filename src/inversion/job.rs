@@ -129,6 +129,14 @@ impl<'a, 'o> Job<'a, 'o> {
         self.is_interrupted()
     }
 
+    /// Asks the observer whether to stop, before anything has been fitted.
+    pub fn poll(&mut self) -> bool {
+        if (self.observer)(&Progress { step: 0, residual_norm: f64::INFINITY, solution: &|| None }).is_break() {
+            self.stop = Stop::Interrupted;
+        }
+        self.is_interrupted()
+    }
+
     /// Counts the time of work that no engine has done.
     pub fn add_time_since(&mut self, start: Instant) {
         self.work.seconds += start.elapsed().as_secs_f64();
@@ -183,7 +191,7 @@ impl<'a, 'o> Job<'a, 'o> {
         };
         let computation = Computation {
             guess: set.guess.clone(),
-            envelope: set.envelope.clone(),
+            circulant: set.circulant.clone(),
             shared: set.shared.clone(),
             ..self.settings.computation.clone()
         };

@@ -11,7 +11,7 @@ pub(crate) type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
 pub struct Progress<'a> {
     /// Steps taken.
     pub step: usize,
-    /// ‖Aq − f‖. For `auto` with noise, the least within reach so far.
+    /// ‖Aq − f‖. For `auto` with noise, the least within reach so far. It is ∞ while a stack of sinograms is being read.
     pub residual_norm: f64,
     pub(crate) solution: &'a dyn Fn() -> Option<Values>,
 }

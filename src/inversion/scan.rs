@@ -36,12 +36,14 @@ struct Parts<'a> {
 
 pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let settings = job.settings;
-    let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3 && !scan.is_cone);
+    let check = |shape: &[usize]| settings.check_image(shape, shape.len() == 3 && !scan.is_cone());
     let may_round = settings.for_an_image().is_image || settings.computation.method() == MethodName::Fbp;
-    let wanted = Wanted { sought: sought(scan, settings)?, selection: &settings.selection, check: &check, may_round };
-    let tomograph = Tomograph::open(scan, wanted, &settings.host, &mut job.log)?;
+    let (sought, selection, mut log) = (sought(scan, settings)?, &settings.selection, std::mem::take(&mut job.log));
+    let wanted = Wanted { sought, selection, check: &check, may_round, is_interrupted: &mut || job.poll() };
+    let tomograph = Tomograph::open(scan, wanted, &settings.host, &mut log)?;
+    job.log = log;
     let (mut shape, fullest) = (tomograph.shape.clone(), tomograph.fullest);
-    let part_shape = if scan.is_cone { shape.clone() } else { shape[shape.len() - 2..].to_vec() };
+    let part_shape = if scan.is_cone() { shape.clone() } else { shape[shape.len() - 2..].to_vec() };
     let given = OfUnknowns::of_image(settings, &[shape.clone(), part_shape.clone()])?;
     let mut parts =
         Parts { tomograph, given, stated: settings.for_an_image(), settings, pixels: part_shape.iter().product() };
@@ -49,7 +51,7 @@ pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let part = settings.host.agree(parts.tomograph.part(fullest, fullest + 1))?;
     let (set, mut estimate) = settings.host.agree(parts.solve(fullest, &part, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
-    let mut facts = parts.facts(&part, &estimate, &mut job)?;
+    let mut facts = parts.facts(&part, &estimate, &mut job);
 
     if shape != part_shape {
         parts.stated.carried = tuning(&estimate);
@@ -78,7 +80,7 @@ fn sought(scan: &Scan, settings: &Settings) -> Result<Sought> {
             sought.centre = Some((low, high));
         } else {
             ensure(
-                !scan.is_cone,
+                !scan.is_cone(),
                 what,
                 format_args!("does not go with {}, whose axis must be upright", Setting::Cone),
             )?;
@@ -134,6 +136,20 @@ impl Parts<'_> {
         Ok(Estimate::direct("filtered back-projection", picked(&image, slicer.shown()), fit, norm(&residual)))
     }
 
+    /// None if the slice has no data, or if the run is interrupted. Half a slice would pass for a whole one.
+    fn solve_another(&mut self, k: usize, job: &mut Job) -> Result<Option<Estimate<Vec<f64>>>> {
+        if job.is_interrupted() {
+            return Ok(None);
+        }
+        let part = self.tomograph.part(k, self.tomograph.turns.end(k))?;
+        self.tomograph.sinograms.tell(&mut job.log);
+        if part.values.iter().all(|value| value.is_nan()) {
+            return Ok(None);
+        }
+        let (_, found) = self.solve(k, &part, job)?;
+        Ok((!job.is_interrupted()).then_some(found))
+    }
+
     /// Makes the `estimate` that of the whole stack, unless that goes to a file slice by slice. Returns that file.
     fn solve_the_others(
         &mut self,
@@ -144,23 +160,11 @@ impl Parts<'_> {
         let wants_band = settings.computation.band;
         let mut bands = PlaneBands::default();
         let mut solve_slice = |k: usize, job: &mut Job| {
-            let found = if k == self.tomograph.fullest {
-                estimate.clone()
-            } else {
-                let part = self.tomograph.part(k, turns.end(k))?;
-                self.tomograph.sinograms.tell(&mut job.log);
-                if job.is_interrupted() || part.values.iter().all(|value| value.is_nan()) {
-                    return Ok(None);
-                }
-                let (_, found) = self.solve(k, &part, job)?;
-                // Half a slice would pass for a whole one.
-                if job.is_interrupted() {
-                    return Ok(None);
-                }
-                found
-            };
-            bands.add(self.places(k), found.band.filter(|_| wants_band));
-            Ok(Some(found.outcome.solution))
+            let found = if k == self.tomograph.fullest { Some(estimate.clone()) } else { self.solve_another(k, job)? };
+            Ok(found.map(|found| {
+                bands.add(self.places(k), found.band.filter(|_| wants_band));
+                found.outcome.solution
+            }))
         };
         // A band needs all slices at hand.
         let destination = settings.destination.clone().filter(|_| settings.image_format().is_some() && !wants_band);
@@ -173,8 +177,8 @@ impl Parts<'_> {
     }
 
     /// Those of the fullest `part`.
-    fn facts(&self, part: &Part, estimate: &Estimate<Vec<f64>>, job: &mut Job) -> Result<ImageFacts> {
-        let Tomograph { sinograms, axis, notes, fullest, .. } = &self.tomograph;
+    fn facts(&self, part: &Part, estimate: &Estimate<Vec<f64>>, job: &mut Job) -> ImageFacts {
+        let Tomograph { sinograms, axis, notes, .. } = &self.tomograph;
         let mut found = estimate.account.tuned.iter().flat_map(|tuned| &tuned.offsets);
         let mut factors = |is_there: bool| {
             is_there
@@ -196,9 +200,8 @@ impl Parts<'_> {
                 );
             }
         }
-        let (data_shape, centre) =
-            (self.tomograph.slicer(*fullest, 0.0)?.shape, sinograms.window().in_the_file(axis.centre));
-        Ok(ImageFacts { data_shape, centre: Some(centre), gains, beam, notes: notes.clone(), ..Default::default() })
+        let (data_shape, centre) = (self.tomograph.data_shape().to_vec(), sinograms.window().in_the_file(axis.centre));
+        ImageFacts { data_shape, centre: Some(centre), gains, beam, notes: notes.clone(), ..Default::default() }
     }
 
     fn parameters(&self) -> Vec<Parameter> {

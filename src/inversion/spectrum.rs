@@ -32,7 +32,13 @@ pub(super) fn eigenvalues(
     };
     let (values, converged) = match forward.images() {
         Some(Imaging::Scan(scan)) => {
-            let wanted = Wanted { sought: Sought::default(), selection, check: &|_| Ok(()), may_round: false };
+            let wanted = Wanted {
+                sought: Sought::default(),
+                selection,
+                check: &|_| Ok(()),
+                may_round: false,
+                is_interrupted: &mut || false,
+            };
             let mut tomograph = Tomograph::open(scan, wanted, &Default::default(), &mut log)?;
             let slice = tomograph.part(tomograph.fullest, tomograph.fullest + 1)?;
             let slicer = tomograph.slicer(tomograph.fullest, 0.0)?;

@@ -31,12 +31,12 @@ pub(super) fn deliver(
     let mut has_failed = false;
     let shared_warnings = job.log.texts().len();
     let mut next = |slice: usize| {
-        if let Some(mine) = turns.beginning_with(slice) {
-            let images = mine.map(|k| Ok(solve(k, job)?.unwrap_or(vec![f64::NAN; pixels]))).collect();
-            waiting = host.agree(images).inspect_err(|_| has_failed = true)?;
-            if host.any(job.is_interrupted()) {
-                job.stop = Stop::Interrupted;
-            }
+        // The ranks agree before every slice, since the first may have failed to write the last one.
+        let mine = turns.beginning_with(slice).unwrap_or_default();
+        let images: Result<Vec<_>> = mine.map(|k| Ok(solve(k, job)?.unwrap_or(vec![f64::NAN; pixels]))).collect();
+        waiting.extend(host.agree(images).inspect_err(|_| has_failed = true)?);
+        if host.any(job.is_interrupted()) {
+            job.stop = Stop::Interrupted;
         }
         let image = host.concatenate(&turns.is_mine(slice).then(|| waiting.pop_front()).flatten().unwrap_or_default());
         unsolved.extend(image[0].is_nan().then_some(slice));
@@ -48,14 +48,7 @@ pub(super) fn deliver(
         None => (0..shape[0]).map(next).collect::<Result<Vec<_>>>().map(|all| Some(all.concat())),
     };
     let delivered = if has_failed { delivered } else { host.agree(delivered) }?;
-    let mine = job.log.texts()[shared_warnings..].iter().flat_map(|text| text.bytes().chain([0]));
-    let all: Vec<u8> =
-        host.concatenate(&mine.map(f64::from).collect::<Vec<_>>()).iter().map(|&byte| byte as u8).collect();
-    for text in String::from_utf8_lossy(&all).split_terminator('\0') {
-        if job.log.texts().iter().all(|known| known != text) {
-            job.log.warn_that(Warning::OnAnotherRank, text);
-        }
-    }
+    job.log.gather(shared_warnings, host);
     if !unsolved.is_empty() {
         let words = format!("slices {} (from 0) were not solved, and hold NaN", runs(&unsolved));
         job.log.warn_that(Warning::Unsolved, words);

@@ -109,3 +109,13 @@ pub(crate) fn update<X: Copy + Sync, T: Scalar>(x: &[X], y: &mut [T], f: impl Fn
         },
     );
 }
+
+/// Σ xᵢyᵢ. Those of `dense` stay on the calling thread.
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    sum((x, y, y), |x, y, _| x * y)
+}
+
+/// y ← y + a·x.
+pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    update(x, y, move |x, y| y + a * x);
+}

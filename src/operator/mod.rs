@@ -1,6 +1,7 @@
 //! Linear operators with their adjoints: the trait, combinators and matrices.
 
 mod affine;
+mod circulant;
 mod closures;
 mod combinator;
 mod complex;
@@ -10,7 +11,6 @@ mod differences;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod embedding;
-mod envelope;
 mod kronecker;
 mod matrix;
 mod nonlinear;
@@ -18,6 +18,7 @@ mod sparse;
 mod view;
 
 pub use affine::AffineForward;
+pub(crate) use circulant::Circulant;
 pub use closures::{FallibleOperator, FnOperator};
 pub use combinator::{Adjoint, Compose, Identity, Scaled, Stack, Sum};
 pub use complex::{Complexified, RealUnknown};
@@ -26,7 +27,6 @@ pub use dense::DenseMatrix;
 #[cfg(feature = "mpi")]
 pub use distributed::RowSplit;
 pub use embedding::{Embedding, Smoother};
-pub(crate) use envelope::Envelope;
 pub use kronecker::Kronecker;
 pub(crate) use matrix::Numbering;
 pub use nonlinear::{Derivative, FnMap, NonlinearMap};

@@ -64,12 +64,12 @@ proptest! {
     #[test]
     fn it_obeys_the_laws(
         angles in prop::collection::vec(-360.0..360.0, 1..6),
-        (bins, rows, size, slices) in (1..12usize, 1..9usize, 1..12usize, 1..9usize),
+        (bins, rows, size) in (1..12usize, 1..9usize, 1..12usize),
         (centre, pixel, source) in (-1.0..12.0, 0.2..1.5, 10.0..40.0),
         seed: u64,
     ) {
         let fan = Radon::setup(angles, bins).centre(centre).size(size).pixel(pixel).fan(source, 45.0);
-        verify::operator(&ConeBeam::new(&fan, rows, slices).unwrap(), seed)?;
+        verify::operator(&ConeBeam::new(&fan, rows).unwrap(), seed)?;
     }
 }
 
@@ -77,7 +77,7 @@ proptest! {
 fn it_gives_the_chords_of_balls() {
     let errors = [20, 40].map(|n| {
         let fan = Radon::setup(angles(7, 360.0), n).bin(width_of_a_bin(n)).fan(SOURCE, DETECTOR);
-        gap(&ConeBeam::new(&fan, n, n).unwrap().image(&volume(n)).unwrap(), &projections(n, 7))
+        gap(&ConeBeam::new(&fan, n).unwrap().image(&volume(n)).unwrap(), &projections(n, 7))
     });
     at_most(errors[1], 0.02);
     at_most(errors[1], 0.6 * errors[0]);

@@ -224,6 +224,12 @@ fn ranks_share_out_a_stack() {
     crate::common::json_of(crate::mpi::mpirun(&folder, &program).output().unwrap());
     assert_eq!(folder.image("shared.npy"), folder.image("alone.npy"));
 
+    // The first rank fails to write the first page, in the middle of a round.
+    folder.save("s.npy", &[4, VIEWS, BINS], &stack().iter().map(|f| 1e45 * f).collect::<Vec<_>>());
+    let program = [(2, env!("CARGO_BIN_EXE_illposed"), &*format!("{SCAN} --out shared.tif"))];
+    let failed = crate::mpi::mpirun(&folder, &program).output().unwrap();
+    assert!(failed.status.code() == Some(2) && !folder.path("shared.tif").exists(), "{failed:?}");
+
     // Only the second slice, which the second rank solves, has more noise than is stated.
     let faint: Vec<f64> = noisy(&sinogram(19.5), 0.5, 2).iter().map(|f| 0.3 * f).collect();
     folder.save("s.npy", &[2, VIEWS, BINS], &[sinogram(19.5), faint].concat());

@@ -8,11 +8,12 @@ use illposed::inversion::{Forward, Inversion, Scan};
 use illposed::io::Image;
 use illposed::problem::Blur;
 use illposed::regularize::Prior;
-use illposed::{Euclidean, LinearOperator, Space};
+use illposed::{Euclidean, LinearOperator, Space, Stop};
+use std::ops::ControlFlow;
 
 const PRIORS: [Prior; 4] = [Prior::Edges, Prior::Shading, Prior::Smooth, Prior::Sparse];
 
-/// The same operator as a table of numbers has no envelope, and so is solved by gradient steps.
+/// The same operator as a table of numbers has no circulant, and so is solved by gradient steps.
 fn by_gradient_steps(
     a: &impl LinearOperator<Domain = Euclidean, Range = Euclidean>,
     side: usize,
@@ -90,4 +91,40 @@ fn a_shell_is_hollow_again_and_too_broad_a_response_is_named() {
     assert_eq!(solve(1.0), "");
     at_most(gap(folder.image("q.npy").values(), &blur.crop(&scene).unwrap()), 0.1);
     assert!(solve(1.7).contains("broader than the true one"));
+}
+
+fn scan_of(sinograms: Vec<f64>, shape: Vec<usize>, angles: Vec<f64>) -> Inversion<'static> {
+    let centre = (shape[shape.len() - 1] as f64 - 1.0) / 2.0;
+    Inversion::new(Forward::tomography(Scan::new(Image::new(shape, sinograms).unwrap(), angles).centre(centre)))
+}
+
+#[test]
+fn golden_angles_need_not_be_wrapped() {
+    let golden: Vec<f64> = (0..60).map(|k| 111.25 * f64::from(k)).collect();
+    let sinogram = noisy(&Phantom::pebbles(20.0).sinogram(&Scanner::new(golden.clone(), 48), 4), 0.02, 1);
+    let [unwrapped, wrapped] = [golden.clone(), golden.iter().map(|angle| angle % 360.0).collect()]
+        .map(|angles| scan_of(sinogram.clone(), vec![60, 48], angles).prior(Prior::Edges).strength(3.0).run().unwrap());
+    assert_eq!(unwrapped.steps(), wrapped.steps());
+    at_most(gap(&unwrapped.solution().to_vec::<f64>(), &wrapped.solution().to_vec::<f64>()), 1e-5);
+}
+
+/// The first has come by way of the search, and the second from zero.
+#[test]
+fn like_slices_from_few_views_come_out_alike() {
+    let (phantom, scanner) = (Phantom::head(32.0), Scanner::new(angles(14, 180.0), 64));
+    let sinogram = noisy(&phantom.sinogram(&scanner, 4), 0.01, 1);
+    let both = scan_of(sinogram.repeat(2), vec![2, 14, 64], scanner.angles).run().unwrap().solution().to_vec::<f64>();
+    let (first, second) = both.split_at(64 * 64);
+    at_most(gap(second, first) / gap(first, &phantom.image(64, 1.0)), 0.05);
+}
+
+#[test]
+fn an_interrupt_is_heard_while_a_stack_is_read() {
+    let scanner = Scanner::new(angles(20, 180.0), 24);
+    let sinogram = noisy(&Phantom::pebbles(10.0).sinogram(&scanner, 1), 0.01, 1);
+    // The last slice is the fullest, and would be solved first if it had been read.
+    let stack = [sinogram.repeat(3), sinogram.iter().map(|f| 2.0 * f).collect()].concat();
+    let answer = scan_of(stack, vec![4, 20, 24], scanner.angles).observe(|_| ControlFlow::Break(())).run().unwrap();
+    let solved: Vec<bool> = answer.solution().to_vec::<f64>().chunks(24 * 24).map(|q| q[0].is_finite()).collect();
+    assert!(solved == [true, false, false, false] && answer.stop() == Stop::Interrupted, "{solved:?}");
 }

@@ -8,7 +8,8 @@
 //! keep of their own texture. The texture's variance is the estimate's over that share. So the less the data resolve,
 //! the more is taken to be lost.
 
-use super::minimiser::{Effort, Fit, Halt, Minimiser};
+use super::effort::Effort;
+use super::minimiser::{Fit, Halt, Minimiser};
 use super::penalty::constraints;
 use super::simulated_noise::SimulatedNoise;
 use super::texture::Texture;

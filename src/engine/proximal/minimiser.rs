@@ -1,5 +1,6 @@
 //! The minimum of the misfit and one tuned penalty.
 
+use super::effort::Effort;
 use super::metric::Metric;
 use super::misfit::{Loss, Whitened};
 use super::penalty::Assembled;
@@ -10,7 +11,7 @@ use crate::engine::Watch;
 use crate::error::Error;
 use crate::functional::Penalty;
 use crate::method::composite::{Descent, Misfit, Point, Stepped};
-use crate::operator::Envelope;
+use crate::operator::Circulant;
 use crate::precision::SHORT_RUN;
 use crate::statement::{CandidatePenalty, Covariance, Floor, Prior, Tuning};
 use crate::statistics::{over_each, quantile, times_each};
@@ -27,12 +28,13 @@ impl From<Error> for Halt {
     }
 }
 
-/// When a minimisation ends.
+/// How a minimisation has ended.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
-    pub steps: usize,
-    /// At the minimum the penalty and the bounds balance the data's pull. This share of it may be left over.
-    pub tolerance: f64,
+pub(super) struct Ending {
+    /// The share of the data's pull that is left over.
+    pub imbalance: f64,
+    /// Whether that is within the tolerance.
+    pub has_settled: bool,
 }
 
 /// An estimate, and what lets another minimisation go on from it.
@@ -67,7 +69,7 @@ pub(super) struct Minimiser<'a, 'w> {
     pub lipschitz: f64,
     metric: Option<Metric<'a>>,
     /// The penalty that was last split off, whose proximal map goes on from where it was.
-    last_split: Option<(usize, Floor, Assembled)>,
+    last_split: Option<(Tuning, Assembled)>,
     /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
     is_simulated: bool,
 }
@@ -77,13 +79,13 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         whitened: &'a Whitened<'a>,
         noise: &Covariance,
         penalties: &'a [CandidatePenalty],
-        envelope: Option<&'a Envelope>,
+        circulant: Option<&'a Circulant>,
         watch: &'a mut Watch<'w>,
     ) -> Self {
         let problem = whitened.problem;
         let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
         let scale = (quantile(noise.sizes.iter().copied(), 0.0) * problem.units.gain).powi(-2);
-        let metric = envelope.map(|envelope| Metric { envelope, scale, margin: 1.0 });
+        let metric = circulant.map(|circulant| Metric { circulant, scale, margin: 1.0 });
         let metric = metric.filter(|metric| metric.greatest().is_normal());
         Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false }
     }
@@ -119,22 +121,23 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         self.iterate(Effort { steps: pilot::STEPS, tolerance: 0.0 }, &mut || Ok(pilot.step(&mut fit.point))).map(drop)
     }
 
-    /// Moves a `fit` towards the minimum for the samples that are `seen`. Returns the share of their pull that is left.
-    pub fn minimise(&mut self, tuning: Tuning, seen: &[f64], fit: &mut Fit, effort: Effort) -> Result<f64, Halt> {
+    /// Moves a `fit` towards the minimum for the samples that are `seen`.
+    pub fn minimise(&mut self, tuning: Tuning, seen: &[f64], fit: &mut Fit, effort: Effort) -> Result<Ending, Halt> {
         let loss = Loss { whitened: self.whitened, seen, outlier: tuning.outlier };
-        let imbalance = match (self.metric, self.penalties[tuning.penalty].degree()) {
-            _ if self.is_of_points(tuning) => self.descend_to_points(&loss, tuning, fit, effort)?,
-            (Some(metric), Some(degree)) => self.split(&loss, metric, (tuning, degree), fit, effort)?,
-            _ => self.descend(&loss, &mut self.penalty(tuning)?, tuning, fit, effort)?,
+        let ending = match self.for_splitting(tuning) {
+            Some((metric, degree)) => self.split(&loss, metric, (tuning, degree), fit, effort)?,
+            None if self.is_of_points(tuning) => self.descend_to_points(&loss, tuning, fit, effort)?,
+            None => self.descend(&loss, &mut self.penalty(tuning)?, tuning, fit, effort)?,
         };
         if !self.is_simulated {
             self.watch.offer(self.whitened.z(&fit.point.q));
         }
-        Ok(imbalance)
+        Ok(ending)
     }
 
-    pub fn splits(&self, tuning: Tuning) -> bool {
-        self.metric.is_some() && self.penalties[tuning.penalty].degree().is_some() && !self.is_of_points(tuning)
+    /// The metric and the penalty's degree, if a tuning is solved for by splitting.
+    pub fn for_splitting(&self, tuning: Tuning) -> Option<(Metric<'a>, i32)> {
+        self.metric.zip(self.penalties[tuning.penalty].degree()).filter(|_| !self.is_of_points(tuning))
     }
 
     pub fn is_of_points(&self, tuning: Tuning) -> bool {
@@ -154,28 +157,47 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         (tuning, degree): (Tuning, i32),
         fit: &mut Fit,
         effort: Effort,
-    ) -> Result<f64, Halt> {
-        let kept = self.last_split.take().filter(|last| (last.0, last.1) == (tuning.penalty, tuning.floor));
-        let mut penalty = kept.map_or_else(|| self.penalty(tuning), |last| Ok(last.2))?;
+    ) -> Result<Ending, Halt> {
+        let mut penalty = self.warm_penalty(tuning)?;
         let floor = if self.is_mostly_held(tuning) { penalty.floor } else { f64::NEG_INFINITY };
         let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor };
         let Point { q: z, image } = &mut fit.point;
         let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
-        let imbalance = self.iterate(effort, &mut || splitting.step(&mut weighted, z));
+        // What the samples leave open settles last, and hardly shows in what is left unbalanced.
+        let effort = Effort { tolerance: effort.tolerance * (1.0 - tuning.leverage).powi(2), ..effort };
+        let ending = self.iterate(effort, &mut || splitting.step(&mut weighted, z));
         self.metric = Some(Metric { margin: splitting.metric.margin, ..metric });
         let (of_x, state) = splitting.end();
         (*image, fit.state) = (of_x, Some(state));
-        self.last_split = Some((tuning.penalty, tuning.floor, penalty));
-        imbalance
+        self.last_split = Some((tuning, penalty));
+        ending
     }
 
-    fn descend_to_points(&mut self, loss: &Loss, tuning: Tuning, fit: &mut Fit, effort: Effort) -> Result<f64, Halt> {
+    /// The force of a penalty, which is λ times its dual field, changes little with λ: it balances the noise. In a wide level
+    /// region a field that is left too strong takes hundreds of sweeps to relax, and the fit is poor meanwhile.
+    fn warm_penalty(&mut self, tuning: Tuning) -> Result<Assembled, Error> {
+        match self.last_split.take() {
+            Some((last, mut penalty)) if (last.penalty, last.floor) == (tuning.penalty, tuning.floor) => {
+                let factor = last.strength / tuning.strength;
+                penalty.scale_dual(if factor.is_normal() { factor } else { 0.0 });
+                Ok(penalty)
+            }
+            _ => self.penalty(tuning),
+        }
+    }
+
+    fn descend_to_points(
+        &mut self,
+        loss: &Loss,
+        tuning: Tuning,
+        fit: &mut Fit,
+        effort: Effort,
+    ) -> Result<Ending, Halt> {
         let scales = &points::scales(loss, fit.settled(self.whitened).q.len());
         fit.point.q = over_each(&fit.point.q, scales);
-        let imbalance =
-            self.descend(&ScaledLoss { loss, scales }, &mut ScaledSum::new(loss, scales), tuning, fit, effort);
+        let ending = self.descend(&ScaledLoss { loss, scales }, &mut ScaledSum::new(loss, scales), tuning, fit, effort);
         fit.point.q = times_each(&fit.point.q, scales);
-        imbalance
+        ending
     }
 
     fn descend(
@@ -185,18 +207,18 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         tuning: Tuning,
         fit: &mut Fit,
         effort: Effort,
-    ) -> Result<f64, Halt> {
+    ) -> Result<Ending, Halt> {
         let (at, is_mostly_held) = (fit.settled(self.whitened), self.is_mostly_held(tuning));
         let mut descent = Descent::new(at, self.lipschitz);
-        let imbalance = self.iterate(effort, &mut || {
+        let ending = self.iterate(effort, &mut || {
             let step = descent.step(misfit, penalty, tuning.strength, at)?;
             Ok(Stepped { pull: if is_mostly_held { descent.pull_on_the_free(at) } else { step.pull }, ..step })
         });
         self.lipschitz = descent.lipschitz();
-        imbalance
+        ending
     }
 
-    fn iterate(&mut self, effort: Effort, step: &mut dyn FnMut() -> Result<Stepped, Error>) -> Result<f64, Halt> {
+    fn iterate(&mut self, effort: Effort, step: &mut dyn FnMut() -> Result<Stepped, Error>) -> Result<Ending, Halt> {
         let mut imbalance = f64::INFINITY;
         for _ in 0..effort.steps {
             let Stepped { misfit, pull, unbalanced } = step()?;
@@ -210,6 +232,6 @@ impl<'a, 'w> Minimiser<'a, 'w> {
                 break;
             }
         }
-        Ok(imbalance)
+        Ok(Ending { imbalance, has_settled: imbalance <= effort.tolerance })
     }
 }

@@ -3,7 +3,8 @@
 //! They have had no say in the tuning. Now they join the fit under Huber's loss, so that a true feature which only they
 //! show can grow. Those that still stand out from the residual are no part of any image.
 
-use super::minimiser::{Effort, Fit, Halt, Minimiser};
+use super::effort::Effort;
+use super::minimiser::{Fit, Halt, Minimiser};
 use crate::statement::{Neighbours, Tuning};
 
 /// A residual has no features of its own, so a spike need only clear its neighbours' range once more.

@@ -84,6 +84,10 @@ impl Penalty for Assembled {
         self.parts.iter().map(Box::as_ref).zip(x.chunks(self.parts[0].dimension())).map(of_part).sum()
     }
 
+    fn scale_dual(&mut self, factor: f64) {
+        self.parts.iter_mut().for_each(|part| part.scale_dual(factor));
+    }
+
     /// With constraints, the penalty's map and the projection take turns, as in Dykstra's algorithm (Bauschke and
     /// Combettes, *A Dykstra-like algorithm for two monotone operators*). Each call goes on from the last one's shifts.
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {

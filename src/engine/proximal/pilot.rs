@@ -1,10 +1,9 @@
-//! A first fit with no penalty and no bounds, by a few conjugate gradients that are divided by the operator's envelope.
+//! A first fit with no penalty and no bounds, by a few conjugate gradients that are divided by the operator's circulant.
 //! The instrument's offsets stay as they are.
 
 use super::metric::Metric;
 use super::misfit::Loss;
-use crate::machine::dense::{axpy, dot};
-use crate::machine::kernel::update;
+use crate::machine::kernel::{axpy, dot, update};
 use crate::method::composite::{Misfit, Point, Stepped};
 use crate::statistics::norm;
 

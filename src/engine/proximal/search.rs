@@ -3,8 +3,9 @@
 //! No noise level enters: on measured data the model's own error often exceeds the noise, and held-out samples
 //! feel both.
 
+use super::effort::Effort;
 use super::hold_out::{Fold, Score, folds};
-use super::minimiser::{Effort, Fit, Halt, Minimiser};
+use super::minimiser::{Fit, Halt, Minimiser};
 use crate::diagnose::OFF_THE_GRID;
 use crate::error::Result;
 use crate::infer::Trial;
@@ -12,6 +13,7 @@ use crate::precision::MOST_ROUNDS;
 use crate::space::{Euclidean, Space};
 use crate::statement::{Assumptions, Carried, Floor, Prior, Tuning};
 use crate::statistics::norm;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// The ratio of neighbouring strengths. The error changes by a few percent over half of it.
@@ -28,6 +30,9 @@ const HOPE: f64 = 4.0;
 /// The share of the best score that a stronger penalty may give away: without a guard, this factor times the
 /// leverage squared. It was fitted to the errors on scans and blurs with known answers.
 const SLACK: f64 = 0.45;
+/// It may always give away what the grid's error accounts for, but only up to this share of the fit's own error. A large
+/// scan is fitted so well that the grid's share would be all of that.
+const OF_ITS_OWN_ERROR: f64 = 0.125;
 
 /// What the curvature gains when one pixel of a plane rises by 1: 2√2 there, and about 1 at each of six neighbours.
 const SLOPE_OF_SHADING: f64 = 9.0;
@@ -79,8 +84,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     }
 
     /// Leaves the choice as the leader.
-    pub fn choose(&mut self, start: Fit) -> Result<(), Halt> {
-        let start = &Rc::new(start);
+    pub fn choose(&mut self, start: &Rc<Fit>) -> Result<(), Halt> {
         let Assumptions { bounds, total, background, carried, is_image, .. } =
             self.minimiser.whitened.problem.assumptions;
         let penalties: Vec<usize> = match *carried {
@@ -93,6 +97,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             if background.is_some() && is_unbounded { self.on_a_background(&penalties, start)? } else { None };
         let mut choice = on_a_background.map_or_else(|| self.freely(&penalties, may_be_nonnegative, start), Ok)?;
         choice.best.tuning.strength = choice.strength;
+        choice.best.tuning.leverage = choice.best.score.leverage();
         self.leader = Some(choice.best);
         Ok(())
     }
@@ -166,7 +171,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
     /// A fit with no penalty, which gives a first idea of the noise.
     fn pilot(&mut self, penalty: usize, floor: Floor, start: &Rc<Fit>) -> Result<Candidate, Halt> {
-        let tuning = Tuning { penalty, strength: 0.0, floor, outlier: f64::INFINITY };
+        let tuning = Tuning { penalty, floor, ..Tuning::of_strength(0.0) };
         let fits = vec![start.clone(); self.folds.len()];
         let mut pilot =
             Candidate { tuning, fits, score: Score::default(), imbalance: 1.0, lipschitz: self.minimiser.lipschitz };
@@ -278,7 +283,8 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     /// How far a score is from the best, where 1 is a standard error or the slack, whichever is wider.
     fn lag(&self, score: &Score, best: &Score) -> f64 {
         // The more of q the samples leave open, the more A hides. A guard already leans towards a strong penalty.
-        let slack = if self.guarded { OFF_THE_GRID } else { OFF_THE_GRID.max(SLACK * best.leverage().powi(2)) };
+        let least = OFF_THE_GRID.min(OF_ITS_OWN_ERROR * best.leverage());
+        let slack = if self.guarded { OFF_THE_GRID } else { least.max(SLACK * best.leverage().powi(2)) };
         let excess = score.against(best);
         // Both grow in proportion to the distance from a minimum.
         excess.errors.min((excess.share.max(0.0) / slack).sqrt()).max(0.0)
@@ -286,23 +292,23 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
     /// Brings each fold's fit to the candidate's tuning, and scores them.
     fn fit(&mut self, candidate: &mut Candidate) -> Result<(), Halt> {
-        let mut effort = self.effort;
         if let Some(leader) = &self.leader {
             candidate.tuning.outlier = leader.score.outlier();
-            // What the samples leave open settles last under splitting, and hardly shows in what is left unbalanced.
-            if leader.tuning.strength > 0.0 && self.minimiser.splits(candidate.tuning) {
-                effort.tolerance *= (1.0 - leader.score.leverage()).powi(2);
-            }
+            // A pilot's says nothing of a penalised fit's.
+            candidate.tuning.leverage = if leader.tuning.strength > 0.0 { leader.score.leverage() } else { 0.0 };
         }
-        let tuning = candidate.tuning;
-        let fitted =
-            self.on_each_fold(candidate, &|minimiser, seen, fit| minimiser.minimise(tuning, seen, fit, effort));
+        let (tuning, effort, was_limited) = (candidate.tuning, self.effort, Cell::new(self.was_limited));
+        let fitted = self.on_each_fold(candidate, &|minimiser, seen, fit| {
+            let ending = minimiser.minimise(tuning, seen, fit, effort)?;
+            was_limited.set(was_limited.get() || !ending.has_settled);
+            Ok(ending.imbalance)
+        });
         // And half a trial is a better answer to an interrupt than the pilot.
         if fitted.is_err() && self.trials.is_empty() {
             self.leader = Some(candidate.clone());
         }
         fitted?;
-        self.was_limited |= candidate.imbalance > self.effort.tolerance;
+        self.was_limited = was_limited.get();
         self.trials.push(Trial { tuning, misfit: candidate.score.rms() });
         if self.leader.as_ref().is_none_or(|leader| candidate.beats(leader)) {
             self.leader = Some(candidate.clone());

@@ -1,4 +1,4 @@
-//! The minimum of the misfit and a penalty by near-circulant splitting, for an operator that has an envelope S.
+//! The minimum of the misfit and a penalty by near-circulant splitting, for an operator that has a circulant S.
 //!
 //! A gradient step is held back by the coarsest detail, which a scan or a blur shows a thousand times more strongly than the
 //! finest. Here the samples and the penalty each hold x by a force, u and w, and x moves by what those leave unbalanced,
@@ -16,7 +16,7 @@ use super::metric::Metric;
 use super::misfit::Loss;
 use crate::error::{Error, Result};
 use crate::functional::Penalty;
-use crate::machine::kernel::{sum, update, update_from_two};
+use crate::machine::kernel::{axpy, dot, sum, update, update_from_two};
 use crate::method::composite::{Misfit, Point, Stepped};
 use crate::precision::{RESOLVED, SAVED, VISIBLE};
 use crate::statistics::norm;
@@ -30,6 +30,12 @@ const ALPHAS: [f64; 2] = [0.02, 0.25];
 const STIFFNESS: f64 = 2.5;
 /// γ falls by at most this factor in a step, since too small a γ lets x swing, which makes z rougher and γ smaller still.
 const SLOWEST_FALL: f64 = 0.85;
+/// γ and the margin of S rise by at most this factor in a step.
+const FASTEST_RISE: f64 = 2.0;
+/// A margin that has proved too small gets this much more than it lacked.
+const SPARE: f64 = 1.1;
+/// A γ of so many times αS at coarse detail would hold x back more than that does, at nearly all frequencies.
+const STIFFEST: f64 = 1.5;
 /// γ is worked out in one step of so many, since that costs a sweep.
 const PERIOD: usize = 3;
 /// The proximal map's sweeps at first and at most. A long run is after more digits, and gets one more for so many steps.
@@ -138,15 +144,16 @@ impl<'a> Splitting<'a> {
         Ok(Stepped { misfit: self.loss.misfit(&self.x.image), pull, unbalanced })
     }
 
-    /// A penalty that is far stiffer than γ levels wide regions, and a sweep carries news by only one node.
+    /// A penalty that is stiffer than γ levels wider regions, and a sweep carries news by only one node. With their momentum,
+    /// so many sweeps get as far as the fewest would if γ were not held down.
     fn sweeps(&self) -> usize {
-        let for_the_width = ((self.curvature / self.stiffness).sqrt() / 3.0).min(SWEEPS[1] as f64) as usize;
-        (for_the_width.max(SWEEPS[0]) + self.steps / STEPS_FOR_A_SWEEP).min(SWEEPS[1])
+        let for_the_width = SWEEPS[0] as f64 * (self.curvature / self.stiffness).sqrt();
+        ((for_the_width as usize).clamp(SWEEPS[0], SWEEPS[1]) + self.steps / STEPS_FOR_A_SWEEP).min(SWEEPS[1])
     }
 
     /// Where S is large beside γ even at its least, as with few views, it would hold back what only the penalty decides.
     fn alpha(&self) -> f64 {
-        let least = self.metric.margin * self.metric.scale * self.metric.envelope.least;
+        let least = self.metric.margin * self.metric.scale * self.metric.circulant.least;
         (self.stiffness / least).clamp(ALPHAS[0], ALPHAS[1])
     }
 
@@ -164,7 +171,7 @@ impl<'a> Splitting<'a> {
         let met = alpha * self.loss.curvature(before, &self.x.image) / RELAXATION.powi(2);
         // Single precision leaves its mark on a difference that is far smaller than its terms.
         if met > allowed + VISIBLE * work && met > RESOLVED * RESOLVED * dot(before, before) {
-            self.metric.margin *= (1.1 * met / allowed.abs()).min(2.0);
+            self.metric.margin *= (SPARE * met / allowed.abs()).min(FASTEST_RISE);
         }
         work
     }
@@ -184,20 +191,10 @@ impl<'a> Splitting<'a> {
         }
         self.steps += 1;
         let wanted = self.curvature.clamp(SAVED * self.metric.greatest(), stiffest(&self.metric));
-        self.stiffness = wanted.clamp(SLOWEST_FALL * self.stiffness, 2.0 * self.stiffness);
+        self.stiffness = wanted.clamp(SLOWEST_FALL * self.stiffness, FASTEST_RISE * self.stiffness);
     }
 }
 
-/// A greater γ would hold x back more than αS does, at nearly all frequencies.
 fn stiffest(metric: &Metric) -> f64 {
-    1.5 * ALPHAS[1] * metric.coarse()
-}
-
-/// On all threads, as is `axpy`.
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    sum((x, y, y), |x, y, _| x * y)
-}
-
-fn axpy(factor: f64, x: &[f64], y: &mut [f64]) {
-    update(x, y, move |x, y| y + factor * x);
+    STIFFEST * ALPHAS[1] * metric.coarse()
 }

@@ -157,6 +157,10 @@ fn into_unit_balls(values: &mut [f64], width: usize) {
 }
 
 impl Penalty for Curvature {
+    fn scale_dual(&mut self, factor: f64) {
+        self.dual.scale(factor);
+    }
+
     fn dimension(&self) -> usize {
         self.hessian.shape.iter().product()
     }

@@ -56,7 +56,7 @@ pub(super) struct Differences {
     growth: Growth,
     pub bounds: Interval,
     /// p. A line holds each stencil's components in turn, first the one along it. Those that point off the grid stay 0.
-    dual: Dual,
+    pub dual: Dual,
     chain: Chain,
 }
 

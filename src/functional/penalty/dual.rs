@@ -22,6 +22,10 @@ impl Dual {
         Self { field: vec![0.0; lines * width], behind: Vec::new(), width }
     }
 
+    pub fn scale(&mut self, factor: f64) {
+        self.field.iter_mut().for_each(|p| *p *= factor);
+    }
+
     /// Goes on from the last call's p for so many `sweeps`, and writes its x to `out`. `primal` gives the x of a p, and
     /// `ascend` takes the step for one line of p, given that x.
     pub fn maximise(

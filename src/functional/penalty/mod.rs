@@ -33,4 +33,8 @@ pub trait Penalty {
     /// A map with no closed form makes at least so many `sweeps` of an iteration, and goes on from where its last call
     /// ended. Its `out` is within the bounds however few they are.
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]);
+
+    /// Multiplies the dual field from which that iteration goes on. It is no part of the API.
+    #[doc(hidden)]
+    fn scale_dual(&mut self, _factor: f64) {}
 }

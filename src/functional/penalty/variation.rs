@@ -51,6 +51,9 @@ macro_rules! on_differences {
             fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
                 self.0.proximal(length, point, sweeps, out);
             }
+            fn scale_dual(&mut self, factor: f64) {
+                self.0.dual.scale(factor);
+            }
         }
 
         crate::opaque::debug_by_name!([] $Penalty);

@@ -20,6 +20,8 @@ pub(crate) const TILT: &str = "tilt";
 const WIDE_WEDGE: f64 = 75.0;
 /// The slices between the first and the last whose centres are found too, for the tilt.
 const BETWEEN: usize = 3;
+/// A slice with less than this share of the fullest one's content has too little in it to show its centre.
+const FILLED: f64 = 0.25;
 
 /// What the user has said: the ends of a range, which are equal for a value. The centre is in the file's bins.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +49,7 @@ pub(super) struct Search<'s, 'a> {
     /// How much each slice has in it, and the one with the most.
     pub contents: &'s [f64],
     pub fullest: usize,
+    pub is_interrupted: &'s mut dyn FnMut() -> bool,
 }
 
 impl Axis {
@@ -126,11 +129,15 @@ impl Search<'_, '_> {
     /// Fits a line through the centres of some slices. It is kept if its slope is no chance, or was asked for.
     fn lean(&mut self, axis: &mut Axis, has_its_centre: bool, limits: Option<(f64, f64)>, log: &mut Log) -> Result<()> {
         let most = self.contents[self.fullest];
-        let filled: Vec<usize> = (0..self.contents.len()).filter(|&slice| self.contents[slice] > most / 4.0).collect();
+        let filled: Vec<usize> =
+            (0..self.contents.len()).filter(|&slice| self.contents[slice] > FILLED * most).collect();
         let [first, ref between @ .., last] = filled[..] else { return Ok(()) };
         let reach = MINOR * self.geometry.bins as f64 + 1.0;
         let mut points = Vec::new();
         for slice in [vec![first], evenly(between, BETWEEN), vec![last]].concat() {
+            if (self.is_interrupted)() {
+                return Ok(());
+            }
             let found = self.of_slice(slice, Some((axis.centre - reach, axis.centre + reach)))?;
             points.extend(found.filter(|found| found.sd.is_normal()).map(|found| (slice as f64 - axis.middle, found)));
         }

@@ -16,6 +16,9 @@ use std::ops::Range;
 /// A parallel beam or a fan is a cone with one row.
 const ONE_ROW: Cone = Cone { rows: 1, middle_row: 0.0, slices: 1, middle_slice: 0.0 };
 
+/// A gap of so many usual steps is where the views end, and not a view or two that were lost.
+const END_OF_THE_ARC: f64 = 3.0;
+
 /// The directions that the views stand for.
 struct Turn {
     /// Each view's share, in radians.
@@ -164,7 +167,7 @@ impl Turn {
         gaps[order.len() - 1] += 360.0;
         let usual = median(gaps.iter().copied().filter(|&gap| gap > 0.0));
         let widest = (0..gaps.len()).max_by(|&i, &j| gaps[i].total_cmp(&gaps[j])).unwrap_or(0);
-        let arc = (gaps[widest] > 3.0 * usual)
+        let arc = (gaps[widest] > END_OF_THE_ARC * usual)
             .then(|| (direction(after(widest)) - usual / 2.0, 360.0 - gaps[widest] + usual));
         if arc.is_some() {
             gaps[widest] = usual;

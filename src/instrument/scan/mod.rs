@@ -50,8 +50,6 @@ pub struct Scan {
     pub(crate) dark: Option<ImageSource>,
     pub(crate) rows: Option<Range<usize>>,
     pub(crate) binning: usize,
-    /// Whether the rows share the fan's source.
-    pub(crate) is_cone: bool,
     pub(crate) options: Options,
 }
 
@@ -65,17 +63,7 @@ impl Scan {
     /// flats, darks and angles. The answer is rows × N × N, with the top row first.
     pub fn projections(projections: impl Into<ImageSource>) -> Self {
         let (angles, flat, dark, rows, options) = Default::default();
-        Self {
-            data: projections.into(),
-            is_by_angles: true,
-            angles,
-            flat,
-            dark,
-            rows,
-            binning: 1,
-            is_cone: false,
-            options,
-        }
+        Self { data: projections.into(), is_by_angles: true, angles, flat, dark, rows, binning: 1, options }
     }
 
     /// Gives the angles in degrees, in place of any in the file.
@@ -97,7 +85,12 @@ impl Scan {
     /// the middle row. All slices are then solved for together.
     pub fn cone(mut self, source: f64, detector: f64) -> Self {
         self.options.fan = Some(Fan { source, detector, setting: Setting::Cone });
-        Self { is_cone: true, ..self }
+        self
+    }
+
+    /// Whether the rows share the fan's source.
+    pub(crate) fn is_cone(&self) -> bool {
+        self.options.fan.is_some_and(|fan| fan.setting == Setting::Cone)
     }
 
     /// Says that the sinogram is counts, and gives those without the object: one level, or frames to be averaged.

@@ -4,7 +4,7 @@ use crate::error::{Result, ensure, same_size};
 use crate::instrument::image::Canvas;
 use crate::instrument::{DataSet, Rows, Selection};
 use crate::noise::Sigma;
-use crate::operator::Envelope;
+use crate::operator::Circulant;
 use crate::options::Setting;
 use crate::problem::ConeBeam;
 use crate::problem::radon::geometry::{Cone, Geometry};
@@ -47,7 +47,7 @@ pub(super) struct Extent {
 #[derive(Clone)]
 pub(crate) struct Slicer {
     pub operator: Arc<DynOperator>,
-    envelope: Arc<OnceLock<Arc<Envelope>>>,
+    circulant: Arc<OnceLock<Arc<Circulant>>>,
     pub(super) extent: Extent,
     canvas: Canvas,
     /// That of a part's samples.
@@ -80,7 +80,7 @@ impl Slicer {
         let rows = slices.flat_map(|slice| inside().map(move |row| slice * side + row));
         let shown = rows.flat_map(|row| inside().map(move |column| row * side + column)).collect();
         let canvas = Canvas { grid, shown, x: Some(geometry.angles.clone()) };
-        Ok(Self { operator, envelope: Arc::default(), extent, canvas, shape, count, are_counts })
+        Ok(Self { operator, circulant: Arc::default(), extent, canvas, shape, count, are_counts })
     }
 
     /// A stated σ is that of the values in the file, so for counts it goes through the logarithm with them.
@@ -126,8 +126,8 @@ impl Slicer {
         let set = self.canvas.data_set(rows, layout, assumptions, selection)?;
         let start = start.map(|image| self.canvas.pad(image, 0.0));
         let Extent { geometry, cone, .. } = &self.extent;
-        let envelope = || Arc::new(geometry.envelope(cone.as_ref().map(|(cone, _)| cone.slices)));
-        Ok(DataSet { start, envelope: stated.is_image.then(|| self.envelope.get_or_init(envelope).clone()), ..set })
+        let circulant = || Arc::new(geometry.circulant(cone.as_ref().map(|(cone, _)| cone.slices)));
+        Ok(DataSet { start, circulant: stated.is_image.then(|| self.circulant.get_or_init(circulant).clone()), ..set })
     }
 
     /// The pixels of the answer, among those that are solved for.

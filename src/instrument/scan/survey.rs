@@ -27,8 +27,13 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// All ranks must call it. Each reads the slices of its own turns.
-    pub fn of(sinograms: &mut Sinograms, turns: Turns, host: &Host) -> Result<Self> {
+    /// All ranks must call it. Each reads the slices of its own turns. After an interrupt only the first of those is needed.
+    pub fn of(
+        sinograms: &mut Sinograms,
+        turns: Turns,
+        host: &Host,
+        is_interrupted: &mut dyn FnMut() -> bool,
+    ) -> Result<Self> {
         let (slices, bins) = (sinograms.window().slices(), sinograms.window().bins());
         let mut survey = Self {
             shadow: Shadow::new(bins),
@@ -40,8 +45,9 @@ impl Survey {
             lost: 0,
             has_beam: false,
         };
-        let add = |k: usize| sinograms.slice(k, turns.end(k)).map(|slice| survey.add(k, &slice));
-        host.agree((0..slices).filter(|&k| turns.is_mine(k)).try_for_each(add))?;
+        let mine = (0..slices).filter(|&k| turns.is_mine(k));
+        let mut wanted = mine.enumerate().take_while(|&(read, _)| read == 0 || !is_interrupted());
+        host.agree(wanted.try_for_each(|(_, k)| sinograms.slice(k, turns.end(k)).map(|slice| survey.add(k, &slice))))?;
 
         survey.shadow.unite(host);
         [&mut survey.contents, &mut survey.noises].into_iter().for_each(|values| host.take_the_greatest(values));

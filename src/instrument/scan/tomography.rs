@@ -49,7 +49,6 @@ struct Opened<'a> {
 }
 
 /// What the run asks of a scan.
-#[derive(Clone, Copy)]
 pub(crate) struct Wanted<'w> {
     pub sought: Sought,
     pub selection: &'w Selection,
@@ -57,10 +56,12 @@ pub(crate) struct Wanted<'w> {
     pub check: &'w dyn Fn(&[usize]) -> Result<()>,
     /// Whether the projector may be off by far less than the noise. Krylov methods need all their digits.
     pub may_round: bool,
+    /// It is asked between the slices of a stack.
+    pub is_interrupted: &'w mut dyn FnMut() -> bool,
 }
 
 impl<'a> Opened<'a> {
-    fn new(scan: &'a Scan, Wanted { selection, check, .. }: Wanted, log: &mut Log) -> Result<Self> {
+    fn new(scan: &'a Scan, Wanted { selection, check, .. }: &Wanted, log: &mut Log) -> Result<Self> {
         let mut sinograms = Sinograms::open(scan, log)?;
         let (window, angles) = (sinograms.window().clone(), sinograms.angles().to_vec());
         let bins = window.bins();
@@ -68,14 +69,14 @@ impl<'a> Opened<'a> {
         let of_views =
             |views: &[usize], width: usize| views.iter().flat_map(|view| view * width..(view + 1) * width).collect();
         sinograms.kept = of_views(&views.numbers(), bins);
-        let width = bins * if scan.is_cone { window.slices() } else { 1 };
+        let width = bins * if scan.is_cone() { window.slices() } else { 1 };
         let samples =
             Samples { out_of_range: of_views(&views.out_of_range, width), ..Samples::all(angles.len() * width) };
         let geometry = geometry_of(scan, picked(&angles, &views.numbers()), &window)?;
         let has_directions = geometry.angles.iter().any(|&angle| angle != geometry.angles[0]);
         ensure(has_directions, Setting::Range, "leaves one direction, and a scan needs several")?;
-        let slices = if scan.is_cone { cone_of(&geometry, &window).1.len() } else { window.slices() };
-        let slices = (sinograms.is_stack() || scan.is_cone).then_some(slices);
+        let slices = if scan.is_cone() { cone_of(&geometry, &window).1.len() } else { window.slices() };
+        let slices = (sinograms.is_stack() || scan.is_cone()).then_some(slices);
         check(&shape(slices, geometry.size))?;
         Ok(Self { scan, sinograms, samples, geometry, slices })
     }
@@ -94,14 +95,14 @@ fn shape(slices: Option<usize>, size: usize) -> Vec<usize> {
 impl<'a> Tomograph<'a> {
     /// All ranks must call it.
     pub fn open(scan: &'a Scan, wanted: Wanted, host: &Host, log: &mut Log) -> Result<Self> {
-        let mut opened = host.agree(Opened::new(scan, wanted, log))?;
+        let mut opened = host.agree(Opened::new(scan, &wanted, log))?;
         let turns = Turns::new(host, opened.sinograms.window().slices(), opened.bytes_of_a_slice());
-        let survey = Survey::of(&mut opened.sinograms, turns, host)?;
+        let survey = Survey::of(&mut opened.sinograms, turns, host, wanted.is_interrupted)?;
         host.agree(Self::new(opened, survey, turns, wanted, log))
     }
 
     fn new(opened: Opened<'a>, mut survey: Survey, turns: Turns, wanted: Wanted, log: &mut Log) -> Result<Self> {
-        let Wanted { mut sought, check, may_round, .. } = wanted;
+        let Wanted { mut sought, check, may_round, is_interrupted, .. } = wanted;
         let Opened { scan, mut sinograms, samples, mut geometry, slices } = opened;
         let (window, bins) = (sinograms.window().clone(), geometry.bins);
         let slice = sinograms.slice(survey.fullest, survey.fullest + 1)?;
@@ -123,8 +124,9 @@ impl<'a> Tomograph<'a> {
             is_cut_off: survey.shadow.is_cut_off(),
             contents,
             fullest,
+            is_interrupted,
         };
-        let axis = search.run(sought, !scan.is_cone, log)?;
+        let axis = search.run(sought, !scan.is_cone(), log)?;
         geometry.centre = axis.centre;
         check_the_turn(&slice, &geometry, &survey, log)?;
 
@@ -145,12 +147,17 @@ impl<'a> Tomograph<'a> {
         let size = geometry.size;
         geometry.size = survey.shadow.grid(&geometry);
         let noise = if may_round { survey.noises[fullest] } else { 0.0 };
-        let extent = Extent { cone: scan.is_cone.then(|| cone_of(&geometry, &window)), geometry, size, noise };
+        let extent = Extent { cone: scan.is_cone().then(|| cone_of(&geometry, &window)), geometry, size, noise };
         let notes = notes(scan, &window, &axis, sought, &extent);
         let middle =
             Slicer::new(extent, window.whole[0] * sinograms.angles().len() * window.whole[1], sinograms.are_counts())?;
-        let fullest = if scan.is_cone { 0 } else { fullest };
+        let fullest = if scan.is_cone() { 0 } else { fullest };
         Ok(Self { sinograms, turns, axis, middle, shape: shape(slices, size), samples, fullest, is_cut_off, notes })
+    }
+
+    /// That of a part's samples.
+    pub fn data_shape(&self) -> &[usize] {
+        &self.middle.shape
     }
 
     /// The problem of part k, with the centre so many bins `off`.
@@ -213,7 +220,7 @@ fn cone_of(geometry: &Geometry, window: &Window) -> (Cone, Range<usize>) {
     // Heights are in voxels, downwards from the central ray.
     let per_row = geometry.bin_at_axis() / geometry.pixel;
     let [top, bottom] = [0.0, rows as f64 - 1.0].map(|row| (row - middle_row) * per_row);
-    let shown = (rows as f64 * per_row).round().max(1.0);
+    let shown = geometry.slices_in(rows) as f64;
     let first = top.midpoint(bottom) - (shown - 1.0) / 2.0;
     // Rays spread by this share between the axis and the rim.
     let spread = geometry.fan.map_or(0.0, |fan| geometry.size as f64 * geometry.pixel / 2.0 / fan.source);

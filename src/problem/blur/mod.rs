@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 use crate::machine::fourier::{Fourier, Window, three_axes};
 use crate::machine::memory::fits;
-use crate::operator::{Envelope, LinearOperator};
+use crate::operator::{Circulant, LinearOperator};
 use crate::space::{Complex, Euclidean, Space};
 
 /// Three half spectra of complex numbers for each entry of the scene, and some padding.
@@ -101,9 +101,9 @@ impl Blur {
     }
 
     /// The transform of A*A, but for the border.
-    pub(crate) fn envelope(&self) -> Envelope {
+    pub(crate) fn circulant(&self) -> Circulant {
         let power = self.symbol.iter().map(|symbol| (symbol * self.fourier.gain()).norm_sqr());
-        Envelope::in_the_order_of_a_spectrum(self.scene.shape, power)
+        Circulant::in_the_order_of_a_spectrum(self.scene.shape, power)
     }
 }
 

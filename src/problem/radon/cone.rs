@@ -28,7 +28,7 @@ const BUNDLE: usize = 64;
 /// use illposed::LinearOperator;
 /// use illposed::problem::{ConeBeam, Radon};
 ///
-/// let cone = ConeBeam::new(&Radon::setup(vec![0.0], 3).fan(50.0, 100.0), 3, 3)?;
+/// let cone = ConeBeam::new(&Radon::setup(vec![0.0], 3).fan(50.0, 100.0), 3)?;
 /// // The central ray crosses three voxels, each half a bin wide.
 /// assert!((cone.image(&vec![1.0; 27])?[4] - 1.5).abs() < 1e-12);
 /// # Ok::<(), illposed::Error>(())
@@ -67,10 +67,16 @@ struct Meeting {
 }
 
 impl ConeBeam {
-    /// The cone whose middle slice has this fan, with so many `rows` on the detector and so many `slices` in the volume.
-    pub fn new(fan: &RadonSetup, rows: usize, slices: usize) -> Result<Self> {
-        let middle = |count: usize| (count as f64 - 1.0) / 2.0;
-        Self::of(&fan.geometry(), Cone { rows, middle_row: middle(rows), slices, middle_slice: middle(slices) })
+    /// The cone whose middle slice has this fan, with so many `rows` on the detector.
+    pub fn new(fan: &RadonSetup, rows: usize) -> Result<Self> {
+        let (geometry, middle) = (fan.geometry(), |count: usize| (count as f64 - 1.0) / 2.0);
+        let slices = geometry.slices_in(rows);
+        Self::of(&geometry, Cone { rows, middle_row: middle(rows), slices, middle_slice: middle(slices) })
+    }
+
+    /// The slices of the volume, which is as high as the detector is at the axis.
+    pub fn slices(&self) -> usize {
+        self.cone.slices
     }
 
     pub(crate) fn of(geometry: &Geometry, cone: Cone) -> Result<Self> {

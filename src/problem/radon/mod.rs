@@ -26,9 +26,11 @@ pub(crate) fn projector(geometry: &Geometry, noise: f64) -> Result<std::sync::Ar
 
     /// With fewer views the transform of the image costs more than the rays.
     const FEWEST_VIEWS: usize = 32;
+    /// An error of this share of the noise adds a twentieth to that.
+    const SLIGHT: f64 = 1.0 / 3.0;
 
     let is_faster = geometry.fan.is_none() && geometry.angles.len() >= FEWEST_VIEWS;
-    if is_faster && 3.0 * slices::error(geometry) < noise {
+    if is_faster && slices::error(geometry) < SLIGHT * noise {
         return Ok(Arc::new(slices::FourierSlices::like_joseph_s(geometry)?));
     }
     Ok(Arc::new(Radon::new(geometry)?))

@@ -25,6 +25,16 @@ pub(crate) struct Tuning {
     /// A weighted residual past this size counts by its size and no longer by its square (Huber's loss), so that a
     /// sample which the model cannot explain pulls no harder than any other. It is ∞ if the strength was given.
     pub outlier: f64,
+    /// The share of a held-out sample's squared error that is the fit's own. It is near 1 where the samples leave much of q
+    /// open, and 0 if it has not been measured.
+    pub leverage: f64,
+}
+
+impl Tuning {
+    /// The first penalty at this strength, with plain squares.
+    pub fn of_strength(strength: f64) -> Self {
+        Self { penalty: 0, strength, floor: Floor::None, outlier: f64::INFINITY, leverage: 0.0 }
+    }
 }
 
 /// A lower bound that is added to the stated ones.

@@ -6,7 +6,7 @@ use crate::machine::fourier::{Fourier, Window};
 use crate::space::Complex;
 use crate::statistics::quantile;
 
-pub(crate) struct Envelope {
+pub(crate) struct Circulant {
     fourier: Fourier<f32>,
     grid: Window,
     /// The transform of S, over its greatest entry.
@@ -17,7 +17,7 @@ pub(crate) struct Envelope {
     pub least: f64,
 }
 
-impl Envelope {
+impl Circulant {
     /// From S at the sizes of a frequency along each axis, in cycles a node.
     pub fn new(shape: [usize; 3], at: impl Fn([f64; 3]) -> f64) -> Self {
         Self::in_the_order_of_a_spectrum(shape, Fourier::<f32>::covering(shape).frequencies().map(at))
