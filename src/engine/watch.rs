@@ -1,11 +1,19 @@
 //! Keeping the observer informed while an engine works.
 
 use crate::functional::Counts;
+use crate::machine::team::IsInterrupted;
 use crate::method::{Step, Stop, stop_if};
 use crate::space::Space;
 use crate::statement::ScaledProblem;
 use crate::statistics::times_each;
+use send_wrapper::SendWrapper;
+use std::cell::RefCell;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Inner loops ask far more often than an observer need be shown the same step.
+const BETWEEN_POLLS: Duration = Duration::from_millis(20);
 
 /// What the observer is shown.
 #[derive(Clone, Copy, Default)]
@@ -62,6 +70,23 @@ impl<'a> Watch<'a> {
             self.interrupted = if self.together { domain.any(wants_to_stop) } else { is_alone && wants_to_stop };
         }
         stop_if(self.interrupted, Stop::Interrupted)
+    }
+
+    /// Runs `work` whose threads all ask whether to stop. Only this one may call the observer, and the others learn from it.
+    /// Ranks would ask at different times, so they must have [parted](Self::part).
+    pub fn lend<R>(&mut self, work: impl FnOnce(IsInterrupted) -> R) -> R {
+        let is_heard = AtomicBool::new(self.interrupted);
+        let own = SendWrapper::new(RefCell::new((self, None::<Instant>)));
+        work(&|| {
+            if own.valid() {
+                let (watch, polled) = &mut *own.borrow_mut();
+                if polled.is_none_or(|polled| polled.elapsed() > BETWEEN_POLLS) {
+                    is_heard.store(watch.poll().is_break(), Relaxed);
+                    *polled = Some(Instant::now());
+                }
+            }
+            is_heard.load(Relaxed)
+        })
     }
 
     /// Shows a step of a `Solver`, which holds its own vote on stopping.

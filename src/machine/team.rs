@@ -19,6 +19,9 @@ const SPINS: u32 = 200;
 /// Enough entries to make the taking of an item cost nothing.
 const ENTRIES_AT_A_TIME: usize = 2048;
 
+/// Any thread may ask it, as often as it likes. Once it has said yes, it always does.
+pub(crate) type IsInterrupted<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// The work on offer, and how many helpers may join in.
 type Offer = Option<(&'static (dyn Fn() + Sync), usize)>;
 
@@ -81,8 +84,8 @@ impl Drop for Withdrawal {
     }
 }
 
-/// Runs `work` here, and on up to `helpers` other threads at the same time.
-fn share(work: &(dyn Fn() + Sync), helpers: usize) {
+/// Runs `work` here, and on up to `helpers` other threads at the same time. The caller does `meanwhile` as it waits for them.
+fn share(work: &(dyn Fn() + Sync), helpers: usize, meanwhile: &dyn Fn()) {
     let mut team = match HELPERS.try_lock() {
         Ok(team) => team,
         Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
@@ -108,6 +111,11 @@ fn share(work: &(dyn Fn() + Sync), helpers: usize) {
     OFFERS_MADE.fetch_add(1, SeqCst);
     team.iter().take(helpers).for_each(Thread::unpark);
     work();
+    let mut waits = 0;
+    while matches!(OFFER.try_write(), Err(TryLockError::WouldBlock)) {
+        meanwhile();
+        pause(&mut waits);
+    }
     drop(withdrawal);
     assert!(!PANICKED.load(SeqCst), "a helper thread panicked");
 }
@@ -120,24 +128,38 @@ pub(crate) fn threads() -> usize {
 
 /// Calls `work` on each item, on as many threads as there are. Which thread takes which item is not fixed.
 pub(crate) fn for_each<I: ExactSizeIterator + Send>(items: I, work: impl Fn(I::Item) + Sync) {
+    for_each_and(items, work, &|| ());
+}
+
+fn for_each_and<I: ExactSizeIterator + Send>(items: I, work: impl Fn(I::Item) + Sync, meanwhile: &dyn Fn()) {
     if items.len() < 2 || threads() < 2 {
         return items.for_each(work);
     }
     let (helpers, items) = (items.len().min(threads()) - 1, Mutex::new(items));
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-    share(&|| std::iter::from_fn(next).for_each(&work), helpers);
+    share(&|| std::iter::from_fn(next).for_each(&work), helpers, meanwhile);
 }
 
 /// The work on each item, in their order.
 pub(crate) fn map<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> R + Sync) -> Vec<R> {
-    let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
-    for_each(items.iter().zip(&mut results), |(item, result)| *result = Some(work(item)));
-    results.into_iter().flatten().collect()
+    until(&|| false, items, |item| Some(work(item)))
 }
 
 /// The same without the items that give nothing.
 pub(crate) fn filter_map<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> Option<R> + Sync) -> Vec<R> {
-    map(items, work).into_iter().flatten().collect()
+    until(&|| false, items, work)
+}
+
+/// The same, but no item is begun once the run `is_interrupted`. The caller goes on asking that while it waits.
+pub(crate) fn until<'a, T: Sync, R: Send>(
+    is_interrupted: IsInterrupted,
+    items: &'a [T],
+    work: impl Fn(&'a T) -> Option<R> + Sync,
+) -> Vec<R> {
+    let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+    let fill = |(item, result): (&'a T, &mut Option<R>)| *result = if is_interrupted() { None } else { work(item) };
+    for_each_and(items.iter().zip(&mut results), fill, &|| _ = is_interrupted());
+    results.into_iter().flatten().collect()
 }
 
 /// Calls `fill` with each row of a matrix and its number, and returns the error of the first that fails.

@@ -2,6 +2,7 @@
 
 use super::cholesky_update::Factor;
 use crate::machine::dense::{axpy, dot};
+use crate::machine::team::IsInterrupted;
 use crate::method::Stop;
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, ROUNDING};
 use crate::statement::{Constraints, Total};
@@ -18,16 +19,22 @@ pub(super) struct Minimum {
 }
 
 /// The search begins at `start`, so it is short if that is the minimum of a like problem.
-pub(super) fn minimize(h: &Mat<f64>, b: &[f64], constraints: &Constraints, start: &[f64]) -> Minimum {
+pub(super) fn minimize(
+    h: &Mat<f64>,
+    b: &[f64],
+    constraints: &Constraints,
+    start: &[f64],
+    is_interrupted: IsInterrupted,
+) -> Minimum {
     let Some(Total { direction, value }) = &constraints.total else {
-        let mut search = Search::new(h, constraints, start);
+        let mut search = Search::new(h, constraints, start, is_interrupted);
         let settled = search.run(b);
         return search.finish(settled);
     };
     // The augmented Lagrangian: a firm spring to the total, whose anchor moves until the total is met.
     let spring = FIRM * h.diagonal().column_vector().iter().copied().fold(0.0, f64::max);
     let firm = with_spring(h.as_ref(), direction, spring);
-    let mut search = Search::new(&firm, constraints, start);
+    let mut search = Search::new(&firm, constraints, start, is_interrupted);
     let mut anchor = *value;
     for _ in 0..MOST_ROUNDS {
         let mut pulled = b.to_vec();
@@ -51,17 +58,18 @@ pub(super) fn with_spring(h: MatRef<f64>, direction: &[f64], spring: f64) -> Mat
 struct Search<'a> {
     h: &'a Mat<f64>,
     constraints: &'a Constraints,
+    is_interrupted: IsInterrupted<'a>,
     z: Vec<f64>,
     /// H on the free entries.
     free: Factor<'a>,
 }
 
 impl<'a> Search<'a> {
-    fn new(h: &'a Mat<f64>, constraints: &'a Constraints, start: &[f64]) -> Self {
+    fn new(h: &'a Mat<f64>, constraints: &'a Constraints, start: &[f64], is_interrupted: IsInterrupted<'a>) -> Self {
         let mut z = start.to_vec();
         constraints.clamp(&mut z);
         let inside = (0..z.len()).filter(|&j| constraints.is_free(j, &z)).collect();
-        Self { h, constraints, z, free: Factor::new(h, inside) }
+        Self { h, constraints, is_interrupted, z, free: Factor::new(h, inside) }
     }
 
     fn finish(self, settled: bool) -> Minimum {
@@ -77,6 +85,9 @@ impl<'a> Search<'a> {
         let mut downhill = self.downhill(b);
         self.descend(&downhill);
         for _ in 0..20 * size + 100 {
+            if (self.is_interrupted)() {
+                break;
+            }
             downhill = self.downhill(b);
             let mut held = vec![true; size];
             self.free.entries().iter().for_each(|&j| held[j] = false);
@@ -115,7 +126,7 @@ impl<'a> Search<'a> {
     /// Moves to the minimum over the free entries, and holds each that meets a bound on the way.
     fn descend(&mut self, downhill: &[f64]) {
         let mut slope: Vec<f64> = self.free.entries().iter().map(|&j| downhill[j]).collect();
-        loop {
+        while !(self.is_interrupted)() {
             let step = self.free.solve(&slope);
             let free = self.free.entries();
             let bound = |k: usize| {

@@ -109,5 +109,7 @@ fn place<'a>(comparison: &'a Comparison) -> Vec<Placed<'a>> {
         let model = field.remodel(likelihood, Some(&reaches));
         Some(Placed { field, modal, model })
     };
-    team::filter_map(&weighty, placed)
+    // After an interrupt the best will do, and the others are left out.
+    let all = team::until(comparison.is_interrupted, &weighty, placed);
+    if all.is_empty() { Vec::from_iter(weighty.first().and_then(placed)) } else { all }
 }

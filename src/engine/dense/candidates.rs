@@ -8,7 +8,7 @@ use super::propagation;
 use super::scored::ScoredPrior;
 use crate::infer::odds::POSITIVE;
 use crate::infer::{Gaussian, Model};
-use crate::machine::team;
+use crate::machine::team::{self, IsInterrupted};
 use crate::precision::{RESOLVED, VISIBLE};
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, Shape, Smooth, Total};
@@ -87,7 +87,8 @@ pub(super) fn candidates(comparison: &Comparison) -> Vec<Candidate> {
     chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));
     let is_on_one_axis = comparison.problem.is_on_one_axis();
     chosen.sort_by(|a, b| a.model.score.total_cmp(&b.model.score));
-    let mut candidates: Vec<Candidate> = team::filter_map(&chosen, |field| smooth(field, is_on_one_axis));
+    let mut candidates: Vec<Candidate> =
+        team::until(comparison.is_interrupted, &chosen, |field| smooth(field, is_on_one_axis));
 
     let mut plain: Vec<(Shape, &Model)> = Shape::all().zip(comparison.allowed_plain()).skip(1).collect();
     plain.retain(|(_, model)| model.score < comparison.score() + POSITIVE);
@@ -122,8 +123,15 @@ impl Candidate {
     }
 
     /// The posterior within the constraints, whose `mode` is known.
-    pub fn cut_off(&self, strength: f64, noise: f64, constraints: &Constraints, mode: &[f64]) -> Option<Gaussian> {
+    pub fn cut_off(
+        &self,
+        strength: f64,
+        noise: f64,
+        constraints: &Constraints,
+        mode: &[f64],
+        is_interrupted: IsInterrupted,
+    ) -> Option<Gaussian> {
         let free = self.posterior(strength, constraints.total.as_ref()).0.scaled(noise);
-        propagation::cut_off(free, constraints, mode, self.is_curve)
+        propagation::cut_off(free, constraints, mode, self.is_curve, is_interrupted)
     }
 }

@@ -6,14 +6,13 @@ use super::matrix::Matrix;
 use super::scored::{CandidatePrior, ScoredPrior};
 use super::sharp_features::sharp_features;
 use super::whitened_svd::{Filtered, Projected, WhitenedSvd};
-use crate::engine::Watch;
 use crate::error::Result;
 use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
     Consistent, Likelihood, Model, NoiseFit, Posterior, Solvable, StatedLevel, nearest_lambda, together,
 };
 use crate::machine::dense::{dot, product, scale_columns, times};
-use crate::machine::team;
+use crate::machine::team::{self, IsInterrupted};
 use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
 use crate::statement::{Covariance, Envelope, Jumps, Prior, Ranked, ScaledProblem, Singular, Smooth};
 use faer::Mat;
@@ -28,6 +27,7 @@ const UNDER_AN_ENVELOPE: usize = 8;
 pub(super) struct Comparison<'a> {
     pub problem: &'a ScaledProblem<'a>,
     pub matrix: &'a Matrix,
+    pub is_interrupted: IsInterrupted<'a>,
     pub whitened: Arc<WhitenedSvd>,
     pub seen: Projected,
     spectrum: Ranked,
@@ -46,6 +46,7 @@ impl<'a> Comparison<'a> {
         matrix: &'a Matrix,
         noise: &Covariance,
         first_tries: &[CandidatePrior],
+        is_interrupted: IsInterrupted<'a>,
     ) -> Result<Option<Self>> {
         let whitened = matrix.whitened(noise, problem)?;
         if whitened.rank() == 0 {
@@ -67,6 +68,7 @@ impl<'a> Comparison<'a> {
         let mut comparison = Self {
             problem,
             matrix,
+            is_interrupted,
             whitened,
             seen,
             spectrum,
@@ -79,6 +81,15 @@ impl<'a> Comparison<'a> {
         Ok(Some(comparison))
     }
 
+    /// The plain priors of the same problem, on another matrix or under another noise.
+    pub fn anew(&self, matrix: &'a Matrix, noise: &Covariance) -> Result<Option<Self>> {
+        Self::new(self.problem, matrix, noise, &[], self.is_interrupted)
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        (self.is_interrupted)()
+    }
+
     /// Scores a prior, on any thread.
     pub fn scorer(&self) -> impl Fn(&CandidatePrior) -> Option<ScoredPrior> + Sync {
         let Self { ref whitened, ref seen, precise, .. } = *self;
@@ -86,7 +97,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn add(&mut self, priors: &[CandidatePrior]) {
-        self.include(team::filter_map(priors, self.scorer()));
+        self.include(team::until(self.is_interrupted, priors, self.scorer()));
     }
 
     pub fn include(&mut self, scored: impl IntoIterator<Item = ScoredPrior>) {
@@ -119,14 +130,14 @@ impl<'a> Comparison<'a> {
     }
 
     /// Searches the smooth priors, from the usual first tries and `more`, and looks for steps.
-    pub fn explore(&mut self, more: &[Smooth], watch: &mut Watch) {
+    pub fn explore(&mut self, more: &[Smooth]) {
         self.add(&self.matrix.first_tries(more));
         let (Some(family), Some(grid)) = (&self.matrix.family, self.problem.smooth_grid()) else { return };
-        self.search(family, MOST, watch);
+        self.search(family, MOST);
         if let (None, Some(prior)) = (self.cautious(), self.cautious_prior()) {
             self.add(&[(family.clone(), prior)]);
         }
-        if let Some(steps) = self.jumps().and_then(|jumps| jumps.steps()) {
+        if let Some(steps) = self.jumps().and_then(|jumps| jumps.steps(&mut || self.is_interrupted())) {
             let field = steps.field(grid, &self.problem.node_roots);
             let family = Family::fixed(Kind::Stepped, field, steps.words(), steps.price, self.matrix);
             self.add(&[(Arc::new(family), Smooth::ROUGH)]);
@@ -144,7 +155,7 @@ impl<'a> Comparison<'a> {
 
     fn jumps(&self) -> Option<Jumps<'_>> {
         let problem = self.problem;
-        if !problem.allows_steps() {
+        if !problem.allows_steps() || self.is_interrupted() {
             return None;
         }
         let svd = &self.whitened.svd;
@@ -156,7 +167,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Searches the smooth priors under an envelope, in place of any earlier one. Returns whether one of those leads.
-    pub fn explore_under(&mut self, envelope: &Envelope, watch: &mut Watch) -> bool {
+    pub fn explore_under(&mut self, envelope: &Envelope) -> bool {
         let Some(grid) = self.problem.smooth_grid() else { return false };
         let family = Arc::new(Family::under(envelope, grid, self.matrix, self.problem));
         let leaders = self.of_kind(Kind::Enveloped).chain(self.of_kind(Kind::Stationary));
@@ -164,7 +175,7 @@ impl<'a> Comparison<'a> {
         first.dedup_by_key(|(_, prior)| *prior);
         self.fields.retain(|field| field.family.kind != Kind::Enveloped);
         self.add(&first);
-        self.search(&family, UNDER_AN_ENVELOPE, watch);
+        self.search(&family, UNDER_AN_ENVELOPE);
         self.fields.first().is_some_and(|field| field.family.kind == Kind::Enveloped)
     }
 
@@ -175,12 +186,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// Adds the neighbours of the promising priors, and theirs, until none is left.
-    fn search(&mut self, family: &Arc<Family>, budget: usize, watch: &mut Watch) {
+    fn search(&mut self, family: &Arc<Family>, budget: usize) {
         let Some(grid) = self.problem.smooth_grid() else { return };
         let is_here = |field: &&ScoredPrior| Arc::ptr_eq(&field.family, family);
         let mut tried: Vec<Smooth> = self.fields.iter().filter(is_here).map(|field| field.prior).collect();
         let mut expanded = Vec::new();
-        while tried.len() < budget && watch.poll().is_continue() {
+        while tried.len() < budget && !self.is_interrupted() {
             let here = || self.fields.iter().filter(is_here);
             // A level needs another length than the best prior without one, so each sort has a search of its own.
             let is_promising = |field: &&ScoredPrior| {
@@ -289,7 +300,7 @@ impl<'a> Comparison<'a> {
             Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
         let mut noise_fit = whitened.noise_fit(self.problem, &fit);
         if noise_fit.has_suspects(&whitened.noise) {
-            noise_fit.as_signal = sharp_features(self.matrix, self.problem, &whitened.whitener, &fit, &noise_fit);
+            noise_fit.as_signal = sharp_features(self, &fit, &noise_fit);
         }
         Some(noise_fit)
     }

@@ -6,7 +6,6 @@ use super::comparison::Comparison;
 use super::constrained;
 use super::two_scales;
 use crate::diagnose::Warning;
-use crate::engine::Watch;
 use crate::error::Result;
 use crate::infer::odds::FEWEST_SAMPLES;
 use crate::infer::{Mixture, Posterior, Solvable, StatedLevel, WELL_CONDITIONED};
@@ -82,19 +81,19 @@ pub(super) struct Adapted<'a> {
 }
 
 impl<'a> Adapted<'a> {
-    pub fn new(mut comparison: Comparison<'a>, watch: &mut Watch) -> Result<Self> {
+    pub fn new(mut comparison: Comparison<'a>) -> Result<Self> {
         let mut average = Average::new(&comparison);
-        let two_scales = two_scales::find(&comparison, &average.estimate, watch)?;
+        let two_scales = two_scales::find(&comparison, &average.estimate)?;
         let mut pilot = None;
         for _ in 0..Envelope::ROUNDS {
             let Some(envelope) = envelope(&comparison, &average, &mut pilot) else { break };
-            let leads = comparison.explore_under(&envelope, watch);
-            if !leads || watch.poll().is_break() {
+            let leads = comparison.explore_under(&envelope);
+            if !leads || comparison.is_interrupted() {
                 break;
             }
             average = Average::new(&comparison);
         }
-        if comparison.problem.smooth_grid().is_some() {
+        if comparison.problem.smooth_grid().is_some() && !comparison.is_interrupted() {
             comparison.include(two_scales);
             average = Average::new(&comparison);
         }
@@ -111,7 +110,7 @@ impl<'a> Adapted<'a> {
             StatedLevel::About(level) => (solvable.is_some() || comparison.is_computed()).then_some(level),
             _ => level_within_constraints(&comparison, &average, solvable.is_some()).filter(|_| is_open),
         };
-        if let Some(level) = known_level {
+        if let Some(level) = known_level.filter(|_| !comparison.is_interrupted()) {
             comparison.fix_the_noise(level);
             average = Average::new(&comparison);
         }
@@ -120,11 +119,17 @@ impl<'a> Adapted<'a> {
         let mut mixture = average.posterior;
         let mut constrained = None;
         if let Some(constraints) = broken_constraints(&comparison, &posterior.z).filter(|_| posterior.level > 0.0) {
-            let found = constrained::within(&comparison, constraints, pilot.as_ref().unwrap_or(&posterior.z), band);
-            mixture = found.mixture.unwrap_or(mixture);
-            constrained = Some(Effect { score: found.score, growth: found.posterior.level / posterior.level });
-            posterior = Posterior { free_level: posterior.free_level, ..found.posterior };
+            let near = pilot.unwrap_or_else(|| posterior.z.clone());
+            match constrained::within(&comparison, constraints, &near, band) {
+                Some(found) => {
+                    mixture = found.mixture.unwrap_or(mixture);
+                    constrained = Some(Effect { score: found.score, growth: found.posterior.level / posterior.level });
+                    posterior = Posterior { free_level: posterior.free_level, ..found.posterior };
+                }
+                None => posterior.z = constraints.nearest(near),
+            }
         }
+        let band = band && !comparison.is_interrupted();
         if let Some((chance, cautious)) = band.then(|| caution::posterior(&comparison, &posterior.z)).flatten() {
             mixture = mixture.or(Mixture(vec![(1.0, cautious)]), chance);
         }
@@ -156,11 +161,11 @@ fn level_within_constraints(comparison: &Comparison, average: &Average, looks_ex
 
 fn envelope(comparison: &Comparison, average: &Average, pilot: &mut Option<Vec<f64>>) -> Option<Envelope> {
     let problem = comparison.problem;
-    let grid = problem.smooth_grid()?;
+    let grid = problem.smooth_grid().filter(|_| !comparison.is_interrupted())?;
     let mut z = average.estimate.clone();
     let mut variance = average.posterior.squared_errors(&z);
     if let Some(constraints) = broken_constraints(comparison, &z) {
-        z = constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z));
+        z = constrained::pilot(comparison, constraints, pilot.as_ref().unwrap_or(&z))?;
         *pilot = Some(z.clone());
         // Where a bound holds the estimate, its error is a minor share of its greatest value.
         let held = MINOR * largest_size(&z);

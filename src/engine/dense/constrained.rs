@@ -43,18 +43,18 @@ pub(super) struct Within {
     pub mixture: Option<Mixture>,
 }
 
-/// `near` is an earlier estimate.
-pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64], band: bool) -> Within {
+/// `near` is an earlier estimate. None if the run is interrupted.
+pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &[f64], band: bool) -> Option<Within> {
     let goal = if band { Goal::Band } else { Goal::Estimate };
     Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, goal)
 }
 
 /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
-pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Vec<f64> {
+pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Option<Vec<f64>> {
     let leader = comparison.fields.iter().find(|field| field.family.kind != Kind::Stepped);
     let candidates: Vec<Candidate> =
         [tikhonov(comparison)].into_iter().chain(leader.and_then(|field| smooth(field, false))).collect();
-    Misfit::new(comparison, constraints).among(comparison, &candidates, near, Goal::Pilot).posterior.z
+    Some(Misfit::new(comparison, constraints).among(comparison, &candidates, near, Goal::Pilot)?.posterior.z)
 }
 
 /// The posterior of one `field` at this strength and this variance of the `noise`, within any constraints.
@@ -70,7 +70,7 @@ pub(super) fn posterior_at(
         return Some(candidate.posterior(strength, None).0.scaled(noise));
     };
     let mode = Misfit::new(comparison, constraints).held_mode(&candidate, strength, &mut Vec::new(), &|_| false).0;
-    candidate.cut_off(strength, noise, constraints, &mode.z)
+    candidate.cut_off(strength, noise, constraints, &mode.z, comparison.is_interrupted)
 }
 
 /// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
@@ -81,19 +81,24 @@ pub(super) fn least_squares(comparison: &Comparison, constraints: &Constraints, 
 }
 
 impl Misfit<'_> {
-    fn among(&self, comparison: &Comparison, candidates: &[Candidate], near: &[f64], goal: Goal) -> Within {
+    /// The work on each item, or None if the run is interrupted.
+    fn each<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Option<Vec<R>> {
+        Some(team::until(self.is_interrupted, items, |item| Some(work(item)))).filter(|_| !(self.is_interrupted)())
+    }
+
+    fn among(&self, comparison: &Comparison, candidates: &[Candidate], near: &[f64], goal: Goal) -> Option<Within> {
         // The first two set a score that the others must come near, or be given up. A pilot's second is one of those.
         let (first, others) = candidates.split_at(if goal == Goal::Pilot { 1 } else { candidates.len().min(2) });
-        let mut modes: Vec<Mode> = team::map(first, |candidate| self.best_mode(candidate, near, f64::INFINITY));
+        let mut modes: Vec<Mode> = self.each(first, |candidate| self.best_mode(candidate, near, f64::INFINITY))?;
         let limit = weigh(first.iter().zip(&modes)).1 + DECISIVE;
-        modes.extend(team::map(others, |candidate| self.best_mode(candidate, near, limit)));
+        modes.extend(self.each(others, |candidate| self.best_mode(candidate, near, limit))?);
         let (weighed, score) = weigh(candidates.iter().zip(&modes));
         let mut z = vec![0.0; near.len()];
         let mut log_noise = 0.0;
-        let points = team::map(&weighed, |&Weighed { weight, candidate, mode }| match goal {
+        let points = self.each(&weighed, |&Weighed { weight, candidate, mode }| match goal {
             Goal::Pilot => mode.minimum.clone(),
             _ => self.polished(candidate, mode, weight),
-        });
+        })?;
         for (Weighed { weight, mode, .. }, point) in weighed.iter().zip(&points) {
             axpy(*weight, &point.z, &mut z);
             log_noise += weight * mode.profile.noise.ln();
@@ -111,7 +116,7 @@ impl Misfit<'_> {
         let has_fields = comparison.problem.smooth_grid().is_some() && candidates.iter().any(is_field);
         let believed = candidates.iter().zip(&modes).filter(|(candidate, _)| is_field(candidate) || !has_fields);
         let mixture = (goal == Goal::Band).then(|| self.mixture(&weigh(believed).0)).flatten();
-        Within { posterior, score: score + comparison.whitened.whitener.log_det, mixture }
+        Some(Within { posterior, score: score + comparison.whitened.whitener.log_det, mixture })
     }
 
     fn mixture(&self, weighed: &[Weighed]) -> Option<Mixture> {
@@ -124,9 +129,11 @@ impl Misfit<'_> {
         let constraints = self.constraints;
         let part = |Weighed { weight, candidate, mode }: &Weighed| {
             let Mode { log_strength, minimum, profile, .. } = mode;
-            Some((weight / covered, candidate.cut_off(log_strength.exp(), profile.noise, constraints, &minimum.z)?))
+            let cut =
+                candidate.cut_off(log_strength.exp(), profile.noise, constraints, &minimum.z, self.is_interrupted)?;
+            Some((weight / covered, cut))
         };
-        team::map(&weighed[..count], part).into_iter().collect::<Option<_>>().map(Mixture)
+        self.each(&weighed[..count], part)?.into_iter().collect::<Option<_>>().map(Mixture)
     }
 }
 

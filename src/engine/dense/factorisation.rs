@@ -13,6 +13,7 @@ use crate::engine::{Computation, Watch};
 use crate::error::{Result, ensure};
 use crate::infer::{Chosen, NoiseEvidence, NoiseFit, Posterior, Solvable, noise_choice};
 use crate::machine::dense::{dot, minus};
+use crate::machine::team::IsInterrupted;
 use crate::method::Stop;
 use crate::options::Setting;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Smooth, Whitener};
@@ -62,29 +63,46 @@ impl Factorisation {
 
     /// None if A is zero.
     fn compare(&self, problem: &ScaledProblem, band: bool, watch: &mut Watch) -> Result<Option<Posterior>> {
-        let (whole, noise) = (self.matrix(problem)?, problem.white_noise());
-        let Some(plain) = Comparison::new(problem, whole, &noise, &[])? else { return Ok(None) };
+        let whole = self.matrix(problem)?;
+        let Some(plain) = Comparison::new(problem, whole, &problem.white_noise(), &[], &|| false)? else {
+            return Ok(None);
+        };
         report_steps(&plain, watch);
+        watch.lend(|is_interrupted| self.under_each_noise(plain, band, is_interrupted))
+    }
+
+    /// From the `plain` priors under white noise on the whole matrix.
+    fn under_each_noise<'a>(
+        &self,
+        mut plain: Comparison<'a>,
+        band: bool,
+        is_interrupted: IsInterrupted<'a>,
+    ) -> Result<Option<Posterior>> {
+        let Comparison { problem, matrix: whole, .. } = plain;
+        plain.is_interrupted = is_interrupted;
         let part = |rank| self.leading.get(rank, || Some(whole.leading(&plain.whitened, rank, problem)));
         let part = plain.visible_rank().and_then(part);
-        let Some(white) = adapted(plain, part.as_deref(), &[], watch)? else { return Ok(None) };
+        let Some(white) = adapted(plain, part.as_deref(), &[])? else { return Ok(None) };
         let solvable = white.comparison.solvable();
-        let Some(chosen) = other_noise(&white.comparison, solvable, watch)? else {
-            return Ok(Some(white.conclude(solvable, band).into_posterior(band)));
+        let Some(chosen) = other_noise(&white.comparison, solvable)?.filter(|_| !is_interrupted()) else {
+            return Ok(Some(white.conclude(solvable, band).into_posterior(band && !is_interrupted())));
         };
 
-        let Some(plain) = Comparison::new(problem, whole, &chosen.noise, &[])? else { return Ok(None) };
+        let Some(plain) = white.comparison.anew(whole, &chosen.noise)? else { return Ok(None) };
         let part = plain.visible_rank().map(|rank| whole.leading(&plain.whitened, rank, problem));
         let leaders: Vec<Smooth> =
             white.comparison.of_kind(Kind::Stationary).take(2).map(|field| field.prior).collect();
-        let Some(other) = adapted(plain, part.as_ref(), &leaders, watch)? else { return Ok(None) };
+        let Some(other) = adapted(plain, part.as_ref(), &leaders)? else { return Ok(None) };
         let mut other = other.conclude(None, band);
         other.posterior.is_clear_choice = chosen.is_clear;
-        if problem.noise != NoiseKind::Auto || watch.is_interrupted() {
-            return Ok(Some(other.into_posterior(band)));
+        if problem.noise != NoiseKind::Auto || is_interrupted() {
+            return Ok(Some(other.into_posterior(band && !is_interrupted())));
         }
         // What passed for noise may be signal to a prior that is adapted to the data, or be ruled out by the constraints.
         let white = white.conclude(solvable, band);
+        if is_interrupted() {
+            return Ok(Some(other.into_posterior(false)));
+        }
         let lead = other.lead_on(&white, chosen.price);
         let best = if lead > 0.0 { other.doubted_by(white, lead) } else { white.doubted_by(other, -lead) };
         Ok(Some(best.into_posterior(band)))
@@ -93,28 +111,23 @@ impl Factorisation {
 
 /// All priors under the noise of the `plain` ones, on a `part` of the operator if there is one. The search begins with
 /// the `leaders` of an earlier one too.
-fn adapted<'a>(
-    plain: Comparison<'a>,
-    part: Option<&'a Matrix>,
-    leaders: &[Smooth],
-    watch: &mut Watch,
-) -> Result<Option<Adapted<'a>>> {
+fn adapted<'a>(plain: Comparison<'a>, part: Option<&'a Matrix>, leaders: &[Smooth]) -> Result<Option<Adapted<'a>>> {
     let comparison = match part {
-        Some(part) => Comparison::new(plain.problem, part, &plain.whitened.noise, &[])?,
+        Some(part) => plain.anew(part, &plain.whitened.noise)?,
         None => Some(plain),
     };
     let Some(mut comparison) = comparison else { return Ok(None) };
-    comparison.explore(leaders, watch);
-    Adapted::new(comparison, watch).map(Some)
+    comparison.explore(leaders);
+    Adapted::new(comparison).map(Some)
 }
 
 /// The noise with the best evidence, unless that is white.
-fn other_noise(white: &Comparison, solvable: Option<Solvable>, watch: &mut Watch) -> Result<Option<Chosen>> {
+fn other_noise(white: &Comparison, solvable: Option<Solvable>) -> Result<Option<Chosen>> {
     if !has_kind_of_noise(white, solvable) {
         return Ok(None);
     }
     let first_tries = white.noise_priors();
-    let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some(), watch };
+    let mut scorer = Scorer { white, first_tries: &first_tries, could_be_exact: solvable.is_some() };
     let chosen = noise_choice::choose(white.problem, &mut scorer)?;
     Ok((chosen.noise != white.whitened.noise).then_some(chosen))
 }
@@ -140,19 +153,20 @@ fn has_kind_of_noise(comparison: &Comparison, solvable: Option<Solvable>) -> boo
     comparison.problem.noise != NoiseKind::Auto || !(exact || hidden)
 }
 
-struct Scorer<'a, 'w> {
+struct Scorer<'a> {
     white: &'a Comparison<'a>,
     first_tries: &'a [CandidatePrior],
     could_be_exact: bool,
-    watch: &'a mut Watch<'w>,
 }
 
-impl NoiseEvidence for Scorer<'_, '_> {
+impl NoiseEvidence for Scorer<'_> {
     fn fit_under(&mut self, noise: &Covariance) -> Result<Option<NoiseFit>> {
-        if self.watch.poll().is_break() {
+        let Comparison { problem, matrix, is_interrupted, .. } = *self.white;
+        if is_interrupted() {
             return Ok(None);
         }
-        let comparison = Comparison::new(self.white.problem, self.white.matrix, noise, self.first_tries)?;
+        let comparison = Comparison::new(problem, matrix, noise, self.first_tries, is_interrupted)?;
+        let comparison = comparison.filter(|_| !is_interrupted());
         Ok(comparison.and_then(|comparison| comparison.noise_fit()))
     }
 

@@ -8,6 +8,7 @@
 use super::active_set::minimize;
 use crate::infer::{Change, Gaussian};
 use crate::machine::dense::{axpy, cholesky, dot, minus, plus, solve_cholesky, times};
+use crate::machine::team::IsInterrupted;
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, SHORT_RUN};
 use crate::statement::{Constraints, Total};
 use crate::statistics::evenly;
@@ -67,10 +68,11 @@ pub(super) fn most_probable(
     constraints: &Constraints,
     holds: &mut Vec<Hold>,
     is_enough: &dyn Fn(&Bounded) -> bool,
+    is_interrupted: IsInterrupted,
 ) -> Bounded {
     let (mut rounds, mut before) = (0, f64::NEG_INFINITY);
     loop {
-        let distance = balance(gaussian, constraints, holds);
+        let distance = balance(gaussian, constraints, holds, is_interrupted);
         holds.retain(|hold| hold.force != 0.0);
         let mut forces = vec![0.0; gaussian.mean.len()];
         holds.iter().for_each(|hold| forces[hold.entry] = hold.force);
@@ -91,7 +93,7 @@ pub(super) fn most_probable(
         if past.is_empty() || is_enough(&found) {
             return found;
         }
-        if joining.is_empty() || rounds == MOST_ROUNDS {
+        if joining.is_empty() || rounds == MOST_ROUNDS || is_interrupted() {
             return Bounded { is_cut_short: true, ..found };
         }
         let worst = past.into_iter().max_by(|&i, &j| excess(i).abs().total_cmp(&excess(j).abs()));
@@ -101,7 +103,7 @@ pub(super) fn most_probable(
 }
 
 /// Finds the forces that keep these entries within their bounds, and returns the squared distance that they move z.
-fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold]) -> f64 {
+fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold], is_interrupted: IsInterrupted) -> f64 {
     if holds.is_empty() {
         return 0.0;
     }
@@ -116,7 +118,8 @@ fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold]) -
     let entries: Vec<usize> = holds.iter().map(|hold| hold.entry).collect();
     let covariance = definite_among(gaussian, &entries);
     let start = guess(&covariance, &gaps, &of_each(&|hold| if hold.is_upper { -1.0 } else { 1.0 }));
-    let forces = minimize(&covariance, &gaps, &signs, &start.unwrap_or_else(|| of_each(&|hold| hold.force))).z;
+    let start = start.unwrap_or_else(|| of_each(&|hold| hold.force));
+    let forces = minimize(&covariance, &gaps, &signs, &start, is_interrupted).z;
     holds.iter_mut().zip(&forces).for_each(|(hold, &force)| hold.force = force);
     dot(&forces, &gaps).max(0.0)
 }
@@ -172,8 +175,8 @@ mod tests {
             if let Some(total) = &constraints.total {
                 free = given_total(free, total).0;
             }
-            let found = most_probable(&free, &constraints, &mut Vec::new(), &|_| false).z;
-            let expected = minimize(&precision, &times(precision.as_ref(), &mean), &constraints, &mean).z;
+            let found = most_probable(&free, &constraints, &mut Vec::new(), &|_| false, &|| false).z;
+            let expected = minimize(&precision, &times(precision.as_ref(), &mean), &constraints, &mean, &|| false).z;
             assert!(largest_size(&minus(&found, &expected)) < 1e-6);
         }
     }

@@ -9,6 +9,7 @@ use super::whitened_svd::Projected;
 use crate::infer::Profile;
 use crate::infer::odds::EQUAL;
 use crate::machine::dense::{dot, minus, scale_columns, times};
+use crate::machine::team::IsInterrupted;
 use crate::method::Stop;
 use crate::precision::{MINOR, VISIBLE};
 use crate::statement::Constraints;
@@ -26,6 +27,7 @@ pub(super) struct Misfit<'a> {
     /// Bᵀ.
     transposed: Mat<f64>,
     pub constraints: &'a Constraints,
+    pub is_interrupted: IsInterrupted<'a>,
 }
 
 /// The most probable z at one strength.
@@ -40,7 +42,7 @@ impl<'a> Misfit<'a> {
     pub fn new(comparison: &'a Comparison, constraints: &'a Constraints) -> Self {
         let values = &comparison.whitened.svd.values;
         let transposed = scale_columns(Mat::as_ref(&comparison.plain_directions()), |j| values[j] * values[j]);
-        Self { seen: &comparison.seen, transposed, constraints }
+        Self { seen: &comparison.seen, transposed, constraints, is_interrupted: comparison.is_interrupted }
     }
 
     /// For a misfit that lacks only the data's floor.
@@ -54,7 +56,7 @@ impl<'a> Misfit<'a> {
     }
 
     pub fn tikhonov(&self, near: &[f64]) -> Tikhonov<'_> {
-        Tikhonov::new(self.transposed.as_ref(), &self.seen.coefficients, self.constraints, near)
+        Tikhonov::new(self.transposed.as_ref(), &self.seen.coefficients, self.constraints, near, self.is_interrupted)
     }
 
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
@@ -78,7 +80,7 @@ impl<'a> Misfit<'a> {
         let mut best = mode(candidate.first.ln().clamp(least, greatest));
         // A greater strength lets the constraints cost less.
         for _ in 0..PATIENCE {
-            if best.profile.score > limit && best.log_strength + STEP <= greatest {
+            if best.profile.score > limit && best.log_strength + STEP <= greatest && !(self.is_interrupted)() {
                 best = mode(best.log_strength + STEP);
             }
         }
@@ -89,7 +91,9 @@ impl<'a> Misfit<'a> {
         // The scores one step below and above the best.
         let mut beside = [None, None];
         for (side, step) in [(0, -STEP), (1, STEP)] {
-            while beside[side].is_none() && (least..=greatest).contains(&(best.log_strength + step)) {
+            let may_move =
+                |best: &Mode| (least..=greatest).contains(&(best.log_strength + step)) && !(self.is_interrupted)();
+            while beside[side].is_none() && may_move(&best) {
                 let next = mode(best.log_strength + step);
                 if next.profile.score < best.profile.score {
                     beside[1 - side] = Some(best.profile.score);
@@ -136,7 +140,7 @@ impl<'a> Misfit<'a> {
                 || slips(found)
                 || is_hopeless(misfit(found))
         };
-        let found = most_probable(&gaussian, self.constraints, holds, &has_settled);
+        let found = most_probable(&gaussian, self.constraints, holds, &has_settled, self.is_interrupted);
         let misfit = misfit(&found);
         (Minimum { z: found.z, stop: Stop::Converged }, misfit)
     }
@@ -152,7 +156,8 @@ impl<'a> Misfit<'a> {
             weight * norm(&found.clamped) <= VISIBLE * norm(&found.z)
                 && weight * in_the_data <= EQUAL * mode.profile.noise.sqrt()
         };
-        let found = most_probable(&gaussian, self.constraints, &mut mode.holds.clone(), &is_slight);
+        let found =
+            most_probable(&gaussian, self.constraints, &mut mode.holds.clone(), &is_slight, self.is_interrupted);
         Minimum { z: found.z, stop: if found.is_cut_short { Stop::StepLimit } else { Stop::Converged } }
     }
 }

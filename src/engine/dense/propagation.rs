@@ -10,6 +10,7 @@ use crate::infer::{Change, Gaussian};
 use crate::machine::dense::{
     axpy, cholesky, copy, dot, inverse, invert_lower, minus, plus, product, scale_columns, times,
 };
+use crate::machine::team::IsInterrupted;
 use crate::precision::MOST_ROUNDS;
 use crate::statement::Constraints;
 use crate::statistics::evenly;
@@ -49,7 +50,13 @@ impl Truncated {
 
 /// A Gaussian that has its total already, cut off at the bounds. The entries whose `mode` is near a bound are cut off,
 /// and the others follow them.
-pub(super) fn cut_off(mut free: Gaussian, constraints: &Constraints, mode: &[f64], is_curve: bool) -> Option<Gaussian> {
+pub(super) fn cut_off(
+    mut free: Gaussian,
+    constraints: &Constraints,
+    mode: &[f64],
+    is_curve: bool,
+    is_interrupted: IsInterrupted,
+) -> Option<Gaussian> {
     let variances = free.variances();
     let room = |j: usize| (mode[j] - constraints.lower[j]).min(constraints.upper[j] - mode[j]);
     let near: Vec<usize> = (0..mode.len()).filter(|&j| room(j) <= OUTLIER * variances[j].sqrt()).collect();
@@ -63,8 +70,8 @@ pub(super) fn cut_off(mut free: Gaussian, constraints: &Constraints, mode: &[f64
     let covariance = definite_among(&free, &sites);
     let precision = inverse(copy(covariance.as_ref()))?;
     let no_pull = vec![0.0; sites.len()];
-    let peak = minimize(&precision, &no_pull, &bounds, &from_the_mean(mode)).z;
-    let Truncated { mean, firmness, .. } = moments(&precision, &no_pull, 1.0, &bounds, &peak)?;
+    let peak = minimize(&precision, &no_pull, &bounds, &from_the_mean(mode), is_interrupted).z;
+    let Truncated { mean, firmness, .. } = moments(&precision, &no_pull, 1.0, &bounds, &peak, is_interrupted)?;
 
     // Each factor acts as a sample of its entry would, with the variance 1/firmness.
     let with_sites = free.times(Mat::from_fn(mode.len(), sites.len(), |i, k| f64::from(i == sites[k])).as_ref());
@@ -84,6 +91,7 @@ pub(super) fn moments(
     noise: f64,
     constraints: &Constraints,
     mode: &[f64],
+    is_interrupted: IsInterrupted,
 ) -> Option<Truncated> {
     let size = b.len();
     // Everything is about the mode, and times the noise, so that no digits are lost when the noise is small.
@@ -101,6 +109,9 @@ pub(super) fn moments(
     let mut deviations = vec![0.0; size];
     let mut latest = None;
     for _ in 0..MOST_ROUNDS {
+        if is_interrupted() {
+            return None;
+        }
         let mut firm = copy(h.as_ref());
         (0..size).for_each(|j| firm[(j, j)] += firmness[j]);
         let Some(lower) = cholesky(firm) else { break };
@@ -194,7 +205,7 @@ mod tests {
         let free = Gaussian { mean: vec![0.0; 2], prior, scale: 1.0, changes: Vec::new() };
         let constraints =
             Constraints { lower: vec![0.0, f64::NEG_INFINITY], upper: vec![f64::INFINITY; 2], total: None };
-        let found = cut_off(free, &constraints, &[0.0; 2], true).unwrap();
+        let found = cut_off(free, &constraints, &[0.0; 2], true, &|| false).unwrap();
         let (link, mean, variance) = ((-1f64).exp(), (2.0 / PI).sqrt(), 1.0 - 2.0 / PI);
         let expected = [mean, link * mean, variance, 1.0 - link * link * (1.0 - variance)];
         let figures = [found.mean.clone(), found.variances()].concat();
@@ -205,7 +216,8 @@ mod tests {
     fn propagation_finds_the_half_normal_in_any_units() {
         let constraints = Constraints { lower: vec![0.0], upper: vec![f64::INFINITY], total: None };
         for noise in [1e-6, 1.0, 1e6] {
-            let found = moments(&Mat::from_fn(1, 1, |_, _| noise), &[0.0], noise, &constraints, &[0.0]).unwrap();
+            let found =
+                moments(&Mat::from_fn(1, 1, |_, _| noise), &[0.0], noise, &constraints, &[0.0], &|| false).unwrap();
             assert!((found.mean[0] - (2.0 / PI).sqrt()).abs() < 0.03);
             assert!((found.factor(noise, &found.mean).squared_norm_l2() - (1.0 - 2.0 / PI)).abs() < 0.03);
         }

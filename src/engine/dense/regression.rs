@@ -209,8 +209,8 @@ impl Fit {
         let transposed = scale_columns(self.factored.svd.right.as_ref(), |j| self.factored.svd.values[j]);
         let gram = product(transposed.as_ref(), transposed.transpose());
         let projected = times(transposed.as_ref(), &self.coefficients);
-        let minimum = minimize(&gram, &projected, constraints, &self.solution);
-        let found = propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z);
+        let minimum = minimize(&gram, &projected, constraints, &self.solution, &|| false);
+        let found = propagation::moments(&gram, &projected, self.profile.noise, constraints, &minimum.z, &|| false);
         let moments = found.map(|found| found.factor(self.profile.noise, &minimum.z));
         (minimum, moments)
     }

@@ -2,6 +2,7 @@
 
 use super::active_set::{Minimum, minimize};
 use crate::machine::dense::{axpy, cholesky, copy, dot, lower_product, minus, product, solve_cholesky, times};
+use crate::machine::team::IsInterrupted;
 use crate::method::Stop;
 use crate::precision::{MOST_ROUNDS, RESOLVED};
 use crate::statement::Constraints;
@@ -17,6 +18,7 @@ pub(super) struct Tikhonov<'a> {
     transposed: MatRef<'a, f64>,
     data: &'a [f64],
     constraints: &'a Constraints,
+    is_interrupted: IsInterrupted<'a>,
     state: State,
 }
 
@@ -28,28 +30,35 @@ enum State {
 }
 
 impl<'a> Tikhonov<'a> {
-    pub fn new(transposed: MatRef<'a, f64>, data: &'a [f64], constraints: &'a Constraints, near: &[f64]) -> Self {
+    pub fn new(
+        transposed: MatRef<'a, f64>,
+        data: &'a [f64],
+        constraints: &'a Constraints,
+        near: &[f64],
+        is_interrupted: IsInterrupted<'a>,
+    ) -> Self {
         let state = match near.len() <= super::UNKNOWNS {
             true => State::Primal { gram: product(transposed, transposed.transpose()), z: near.to_vec() },
             false => State::Dual { multipliers: vec![0.0; data.len()], lambda: transposed.col(0).squared_norm_l2() },
         };
-        Self { transposed, data, constraints, state }
+        Self { transposed, data, constraints, is_interrupted, state }
     }
 
     pub fn solve(&mut self, wanted: f64) -> Minimum {
-        let Self { transposed, data, constraints, .. } = *self;
+        let Self { transposed, data, constraints, is_interrupted, .. } = *self;
         match &mut self.state {
             State::Primal { gram, z } => {
                 let mut hessian = copy(gram.as_ref());
                 (0..z.len()).for_each(|j| hessian[(j, j)] += wanted);
-                let minimum = minimize(&hessian, &times(transposed, data), constraints, z);
+                let minimum = minimize(&hessian, &times(transposed, data), constraints, z, is_interrupted);
                 z.clone_from(&minimum.z);
                 minimum
             }
             State::Dual { multipliers, lambda } => loop {
                 *lambda = wanted.max(*lambda / FALL);
-                let minimum = Dual { transposed, data, constraints, lambda: *lambda }.minimise(multipliers);
-                if *lambda == wanted {
+                let minimum =
+                    Dual { transposed, data, constraints, lambda: *lambda }.minimise(multipliers, is_interrupted);
+                if *lambda == wanted || is_interrupted() {
                     return minimum;
                 }
             },
@@ -67,7 +76,7 @@ struct Dual<'a> {
 }
 
 impl Dual<'_> {
-    fn minimise(&self, multipliers: &mut [f64]) -> Minimum {
+    fn minimise(&self, multipliers: &mut [f64], is_interrupted: IsInterrupted) -> Minimum {
         let Self { transposed, data, constraints, lambda } = *self;
         let mut z = Vec::new();
         for _ in 0..MOST_ROUNDS {
@@ -76,6 +85,9 @@ impl Dual<'_> {
             let mut unmet = data.to_vec();
             axpy(-lambda, multipliers, &mut unmet);
             let downhill = minus(&unmet, &times(transposed.transpose(), &z));
+            if is_interrupted() {
+                break;
+            }
             let Some(lower) = cholesky(self.hessian(&z)) else { break };
             let step = solve_cholesky(lower.as_ref(), &downhill);
             // The fall that the step promises, against the objective's own size.
@@ -122,7 +134,7 @@ mod tests {
         let data: Vec<f64> = (0..8).map(|k| (3.0 * f64::from(k)).cos()).collect();
         for total in [None, Some(Total::new(vec![1.0; 60], 5.0))] {
             let constraints = Constraints { lower: vec![0.0; 60], upper: vec![0.4; 60], total };
-            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60]);
+            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60], &|| false);
             let mut dual = Tikhonov { state: State::Dual { multipliers: vec![0.0; 8], lambda: 30.0 }, ..primal };
             for lambda in [1e-1, 1e-5, 1e-3] {
                 let (found, expected) = (dual.solve(lambda), primal.solve(lambda).z);

@@ -3,7 +3,6 @@
 use super::comparison::Comparison;
 use super::family::{Family, Kind};
 use super::scored::{CandidatePrior, ScoredPrior};
-use crate::engine::Watch;
 use crate::error::Result;
 use crate::infer::two_scales::{self, Fitted, TwoScalesEvidence};
 use crate::machine::dense::{dot, times};
@@ -13,23 +12,22 @@ use crate::statistics::{over_each, times_each};
 use std::sync::Arc;
 
 /// None if there is no grid, if nothing is found, or if the run is interrupted.
-pub(super) fn find(comparison: &Comparison, estimate: &[f64], watch: &mut Watch) -> Result<Option<ScoredPrior>> {
+pub(super) fn find(comparison: &Comparison, estimate: &[f64]) -> Result<Option<ScoredPrior>> {
     let Some(grid) = comparison.problem.smooth_grid() else { return Ok(None) };
     let estimate = over_each(estimate, &comparison.problem.node_roots);
-    two_scales::find(&mut Factorised { comparison, grid, watch }, grid, &estimate)
+    two_scales::find(&mut Factorised { comparison, grid }, grid, &estimate)
 }
 
-struct Factorised<'a, 'w> {
+struct Factorised<'a> {
     comparison: &'a Comparison<'a>,
     grid: &'a Grid,
-    watch: &'a mut Watch<'w>,
 }
 
-impl TwoScalesEvidence for Factorised<'_, '_> {
+impl TwoScalesEvidence for Factorised<'_> {
     type Fit = ScoredPrior;
 
     fn fit_each(&mut self, priors: Vec<TwoScales>) -> Result<Vec<Fitted<ScoredPrior>>> {
-        if self.watch.poll().is_break() {
+        if self.comparison.is_interrupted() {
             return Ok(Vec::new());
         }
         let Comparison { matrix, problem, .. } = self.comparison;
@@ -43,7 +41,7 @@ impl TwoScalesEvidence for Factorised<'_, '_> {
         let fitted = |(prior, candidate): &(TwoScales, CandidatePrior)| {
             scorer(candidate).map(|fit| Fitted { prior: prior.clone(), score: fit.model.score, fit })
         };
-        Ok(team::filter_map(&candidates, fitted))
+        Ok(team::until(self.comparison.is_interrupted, &candidates, fitted))
     }
 
     fn findings(&mut self, Fitted { prior, fit, .. }: &Fitted<ScoredPrior>) -> Result<Option<Findings>> {
@@ -51,10 +49,10 @@ impl TwoScalesEvidence for Factorised<'_, '_> {
     }
 }
 
-impl Factorised<'_, '_> {
+impl Factorised<'_> {
     fn examine(&self, prior: &TwoScales, scored: &ScoredPrior) -> Option<Findings> {
         let roots = &self.comparison.problem.node_roots;
-        let best = scored.model.modest()?;
+        let best = scored.model.modest().filter(|_| !self.comparison.is_interrupted())?;
         let scale = best.strength * best.noise;
         // Along each mode: the signal that is found, and its variance under the prior.
         let filter: Vec<f64> = scored.model.lines.iter().map(|line| best.filter(line)).collect();

@@ -3,7 +3,7 @@
 use super::memo::Memo;
 use crate::error::Result;
 use crate::infer::{Likelihood, NoiseFit, StatedLevel};
-use crate::machine::dense::{Svd, axpy, dot, minus, times};
+use crate::machine::dense::{Svd, axpy, copy, dot, minus, times};
 use crate::precision::least_singular_value;
 use crate::statement::{Covariance, ScaledProblem, Smooth, Whitener};
 use faer::{Mat, MatRef};
@@ -90,9 +90,12 @@ impl WhitenedSvd {
 }
 
 pub(super) fn whitened(matrix: MatRef<f64>, whitener: &Whitener) -> Mat<f64> {
-    let mut whitened = matrix.to_owned();
-    for j in 0..whitened.ncols() {
-        whitener.apply(whitened.col_as_slice_mut(j));
+    whiten(copy(matrix), whitener)
+}
+
+pub(super) fn whiten(mut matrix: Mat<f64>, whitener: &Whitener) -> Mat<f64> {
+    for j in 0..matrix.ncols() {
+        whitener.apply(matrix.col_as_slice_mut(j));
     }
-    whitened
+    matrix
 }

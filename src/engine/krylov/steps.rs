@@ -43,7 +43,7 @@ pub(super) fn find(search: &mut Search) -> Result<Option<Steps>> {
     let beyond = minus(&data, &times(svd.left.as_ref(), &coefficients));
     let spikes = scale_columns(svd.right.as_ref(), |j| svd.values[j]).transpose().to_owned();
     let jumps = Jumps::new(spikes, &coefficients, dot(&beyond, &beyond), model.whitener.samples as f64);
-    Ok(jumps.steps().map(|steps| steps.among(&places, nodes)))
+    Ok(jumps.steps(&mut || search.watch.poll().is_break()).map(|steps| steps.among(&places, nodes)))
 }
 
 /// The first node, and those of each `stride`-th into which q has moved most: `count` in all, in their order.

@@ -1,7 +1,7 @@
 //! Least squares for a few jumps on one axis: their heights, and how well one more would fit at each place.
 
 use crate::infer::odds::POSITIVE;
-use crate::machine::dense::{axpy, dot, sums_from_the_right, times};
+use crate::machine::dense::{axpy, dot, product, sums_from_the_right};
 use crate::precision::RESOLVED;
 use faer::Mat;
 
@@ -128,21 +128,25 @@ impl<'a> Jumps<'a> {
         let sliding = others.iter().filter(|jump| others_slide && jump.node > 0);
         let slopes = sliding.map(|jump| self.spikes.col_as_slice(jump.node).to_vec());
         let basis = Basis::of(others.iter().map(|jump| self.image(jump)).chain(slopes));
-        let along = |vector: &[f64]| {
-            let of_spikes = times(self.spikes.transpose(), vector);
-            let mut of_steps = of_spikes.clone();
+        let residual = basis.beyond(self.data);
+        // One product reads the spikes once for all vectors.
+        let vector = |k: usize| basis.0.get(k).unwrap_or(&residual);
+        let vectors = Mat::from_fn(residual.len(), basis.0.len() + 1, |i, k| vector(k)[i]);
+        let with_spikes = product(self.spikes.transpose(), vectors.as_ref());
+        let along = |k: usize| {
+            let of_spikes = with_spikes.col_as_slice(k);
+            let mut of_steps = of_spikes.to_vec();
             (1..of_steps.len()).rev().for_each(|j| of_steps[j - 1] += of_steps[j]);
-            of_steps.into_iter().zip(of_spikes)
+            of_steps.into_iter().zip(of_spikes.iter().copied())
         };
         let mut fresh = self.products.clone();
-        for unit in &basis.0 {
+        for unit in 0..basis.0.len() {
             for (fresh, (step, spike)) in fresh.iter_mut().zip(along(unit)) {
                 fresh.steps -= step * step;
                 fresh.mixed -= step * spike;
                 fresh.spikes -= spike * spike;
             }
         }
-        let residual = basis.beyond(self.data);
         let unfitted = dot(&residual, &residual);
         let best_at = |(node, (by_step, by_spike)): (usize, (f64, f64))| {
             let Products { steps, mixed, spikes } = fresh[node];
@@ -160,6 +164,6 @@ impl<'a> Jumps<'a> {
             let at_the_node = place(0.0);
             within.filter(|within| within.score < at_the_node.score).unwrap_or(at_the_node)
         };
-        along(&residual).enumerate().map(best_at).collect()
+        along(basis.0.len()).enumerate().map(best_at).collect()
     }
 }

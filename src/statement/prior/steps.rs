@@ -27,8 +27,8 @@ pub(crate) struct Steps {
 }
 
 impl Jumps<'_> {
-    /// None if no jump pays for itself.
-    pub fn steps(&self) -> Option<Steps> {
+    /// None if no jump pays for itself, or if the run is interrupted.
+    pub fn steps(&self, is_interrupted: &mut dyn FnMut() -> bool) -> Option<Steps> {
         // A jump has a place and a height.
         let most = MOST.min(self.data.len().saturating_sub(2) / 2);
         let price = 2.0 * (self.nodes() as f64).ln() + self.samples.ln();
@@ -36,6 +36,9 @@ impl Jumps<'_> {
         let mut best = jumps.clone();
         let mut best_score = self.score(&jumps);
         while jumps.len() <= most && jumps.len() < best.len() + PATIENCE {
+            if is_interrupted() {
+                return None;
+            }
             jumps.push(self.best_beside(&jumps, false));
             self.settle(&mut jumps);
             let score = self.score(&jumps) + price * (jumps.len() - 1) as f64;
@@ -131,7 +134,7 @@ mod tests {
     fn two_jumps_are_counted_and_placed_at_a_node_and_within_a_cell() {
         let level = |i: usize| f64::from(i >= 10) - 2.0 * (i as f64 - 24.25).clamp(0.0, 1.0);
         let data: Vec<f64> = (0..40).map(|i| level(i) + if i % 2 == 0 { 0.01 } else { -0.01 }).collect();
-        let steps = Jumps::new(Mat::identity(40, 40), &data, 0.0, 40.0).steps().unwrap();
+        let steps = Jumps::new(Mat::identity(40, 40), &data, 0.0, 40.0).steps(&mut || false).unwrap();
         assert_eq!(steps.jumps, 2);
         for (node, variance) in [(10, 1.0), (11, 0.0), (25, 3.0), (26, 1.0)] {
             assert!((steps.variances[node] - variance).abs() < 0.05, "{:?}", steps.variances);
