@@ -72,6 +72,13 @@ pub(crate) fn column(values: &[f64], width: usize, column: usize) -> impl Iterat
     values.iter().skip(column).step_by(width).copied()
 }
 
+/// The value at a place between two entries, by linear interpolation.
+#[cfg(feature = "inversion")]
+pub(crate) fn between(values: &[f64], place: f64) -> f64 {
+    let left = place as usize;
+    values[left] + (place - left as f64) * (values[left + 1] - values[left])
+}
+
 /// The values with each gap in a row bridged by a straight line, for a first guess.
 pub(crate) fn bridged(values: &[f64], width: usize) -> Vec<f64> {
     let typical = std::cell::LazyCell::new(|| median(values.iter().copied()));

@@ -1,19 +1,19 @@
 //! Keeping the observer informed while an engine works.
 
 use crate::functional::Counts;
+use crate::machine::confined::Confined;
 use crate::machine::team::IsInterrupted;
 use crate::method::{Step, Stop, stop_if};
 use crate::space::Space;
 use crate::statement::ScaledProblem;
 use crate::statistics::times_each;
-use send_wrapper::SendWrapper;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// Inner loops ask far more often than an observer need be shown the same step.
-const BETWEEN_POLLS: Duration = Duration::from_millis(20);
+pub(crate) const BETWEEN_POLLS: Duration = Duration::from_millis(20);
 
 /// What the observer is shown.
 #[derive(Clone, Copy, Default)]
@@ -76,9 +76,9 @@ impl<'a> Watch<'a> {
     /// Ranks would ask at different times, so they must have [parted](Self::part).
     pub fn lend<R>(&mut self, work: impl FnOnce(IsInterrupted) -> R) -> R {
         let is_heard = AtomicBool::new(self.interrupted);
-        let own = SendWrapper::new(RefCell::new((self, None::<Instant>)));
+        let own = Confined::new(RefCell::new((self, None::<Instant>)));
         work(&|| {
-            if own.valid() {
+            if let Some(own) = own.here() {
                 let (watch, polled) = &mut *own.borrow_mut();
                 if polled.is_none_or(|polled| polled.elapsed() > BETWEEN_POLLS) {
                     is_heard.store(watch.poll().is_break(), Relaxed);

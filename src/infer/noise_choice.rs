@@ -181,7 +181,7 @@ impl Search<'_> {
             return Ok(candidates);
         }
         let mut promises = Vec::new();
-        for candidate in candidates {
+        for candidate in candidates.into_iter().take_while(|_| !self.engine.is_interrupted()) {
             let proposal = noise_sizes::propose(&candidate, self.problem, &white.noise, &white.fit)?;
             promises.extend(proposal.map(|proposal| (proposal.gain, candidate)));
         }
@@ -218,6 +218,9 @@ impl Search<'_> {
     fn settle(&mut self, proposed: impl Fn(Option<&Tried>) -> Result<Option<Covariance>>) -> Result<Option<Tried>> {
         let mut latest: Option<Tried> = None;
         for _ in 0..self.rounds() {
+            if self.engine.is_interrupted() {
+                break;
+            }
             let Some(noise) = proposed(latest.as_ref())? else { break };
             let Some(next) = self.attempt(noise)? else { break };
             let gain = latest.as_ref().map_or(f64::INFINITY, |latest| latest.score - next.score);

@@ -110,4 +110,8 @@ pub(crate) trait NoiseEvidence {
     fn is_slow(&self) -> bool {
         false
     }
+
+    fn is_interrupted(&self) -> bool {
+        false
+    }
 }

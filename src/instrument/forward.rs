@@ -13,6 +13,7 @@ use super::varying::Maker;
 use super::{Data, Imaging, Log, Nodes, on_grid, picked_values, real};
 use crate::error::{Error, Result, ensure, same_size};
 use crate::io::{Compact, Input, Matrix, Values};
+use crate::machine::confined::Confined;
 use crate::machine::dense::minus;
 use crate::noise::{Noise, Sigma};
 use crate::operator::{Complexified, LinearOperator, MatrixView, NonlinearMap};
@@ -92,7 +93,7 @@ impl<'a> Forward<'a> {
 
     /// Any real operator. With complex data the unknown is complex too.
     pub fn operator(operator: impl LinearOperator<Domain = Euclidean, Range = Euclidean> + 'a) -> Self {
-        Self(Kind::Real(Box::new(operator)))
+        Self(Kind::Real(Box::new(Confined::new(operator))))
     }
 
     /// Tomography. The scan brings its own data, and the answer is in attenuation per unit of length.
@@ -127,7 +128,7 @@ impl<'a> Forward<'a> {
     pub fn complex_operator(
         operator: impl LinearOperator<Domain = Euclidean<Complex<f64>>, Range = Euclidean<Complex<f64>>> + 'a,
     ) -> Self {
-        Self(Kind::Complex(Box::new(operator)))
+        Self(Kind::Complex(Box::new(Confined::new(operator))))
     }
 
     /// A [named model](Model::named), on its usual grid unless `cells` is given. It brings its own data.
@@ -229,6 +230,14 @@ impl<'a> Forward<'a> {
 
     pub(crate) fn factors(&self) -> Option<[Factor; 2]> {
         if let Kind::Separable(factors) = &self.0 { Some((**factors).clone()) } else { None }
+    }
+
+    /// Whether it may hold the user's own code, which only the caller's thread may run.
+    pub(crate) fn is_confined(&self) -> bool {
+        matches!(
+            self.0,
+            Kind::Real(_) | Kind::Complex(_) | Kind::Linearised(..) | Kind::Parametric(..) | Kind::Nonlinear(_)
+        )
     }
 
     pub(crate) fn brings_data(&self) -> bool {

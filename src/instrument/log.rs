@@ -42,6 +42,15 @@ impl Log {
         self.texts.push(text.into());
     }
 
+    /// Gives new `words` to the warnings from the `first` on, and drops those that get none.
+    pub fn reword_from(&mut self, first: usize, words: impl Fn(Warning, &str) -> Option<String>) {
+        for (warning, text) in self.warnings.split_off(first).into_iter().zip(self.texts.split_off(first)) {
+            if let Some(text) = words(warning, &text) {
+                self.warn_that(warning, text);
+            }
+        }
+    }
+
     pub fn append(&mut self, other: &Self) {
         self.read.extend_from_slice(&other.read);
         self.warnings.extend_from_slice(&other.warnings);

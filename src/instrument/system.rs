@@ -17,7 +17,8 @@ pub(crate) trait Number: Scalar<Real = f64> {}
 impl Number for f64 {}
 impl Number for Complex<f64> {}
 
-pub(crate) type Operator<'a, T> = Box<dyn LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>> + 'a>;
+/// The user's own need not be `Sync`, and is confined to the caller's thread.
+pub(crate) type Operator<'a, T> = Box<dyn LinearOperator<Domain = Euclidean<T>, Range = Euclidean<T>> + Sync + 'a>;
 
 /// This process's rows of A, and their data.
 pub(crate) struct Rows<'a, T: Scalar> {

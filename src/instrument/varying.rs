@@ -7,6 +7,7 @@ use super::kernel::discretise::SharedRule;
 use super::kernel::pulse::Pulse;
 use super::{Data, picked};
 use crate::error::{Error, Result, same_size};
+use crate::machine::confined::Confined;
 use crate::machine::dense::minus;
 use crate::operator::{LinearOperator, NonlinearMap, SparseMatrix};
 use crate::options::Setting;
@@ -166,7 +167,7 @@ fn linearised(map: &dyn NonlinearMap, at: At) -> Result<Forward<'static>> {
     same_size("the derivative's samples", values.len(), derivative.range().dimension())?;
     same_size("the derivative's unknowns", q.len(), derivative.domain().dimension())?;
     let offset = minus(&values, &derivative.image(&q)?);
-    Ok(Forward(Kind::Linearised(derivative, offset)))
+    Ok(Forward(Kind::Linearised(Box::new(Confined::new(derivative)), offset)))
 }
 
 /// A map's own error must not pass for a point where it is undefined.

@@ -4,13 +4,16 @@ use super::job::Job;
 use super::progress::Observer;
 use super::search::{Model, Source, solve_each};
 use super::settings::Settings;
+use super::side_by_side;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::instrument::{
     Data, DataSet, Forward, Log, Origin, Samples, System, is_zero, picked, picked_sigma, picked_values, stacked,
 };
 use crate::io::Values;
-use crate::machine::dense::minus;
+use crate::machine::dense::{WORKSPACE_BYTES, minus};
+use crate::machine::memory::room;
+use crate::machine::team;
 use crate::method::Stop;
 use crate::noise::Sigma;
 use crate::options::Setting;
@@ -39,9 +42,10 @@ pub(crate) fn template(curves: &[Data]) -> Result<Data> {
     Ok(Data { values, ..first.clone() })
 }
 
-/// `common` is the data set of the curves' template.
+/// `common` is the data set of the curves' template, whose operator `is_confined` to this thread if it is the user's.
 pub(super) fn solve(
     common: &DataSet,
+    is_confined: bool,
     curves: &[Data],
     settings: &Settings,
     observer: &mut Observer,
@@ -64,23 +68,43 @@ pub(super) fn solve(
         return search_sources(sources.into_iter(), names, settings, observer, log);
     }
 
-    let mut answers: Vec<Answer> = Vec::new();
-    for ((curve, samples), name) in curves.iter().zip(chosen).zip(&names) {
-        let set = of_curve(common, curve, samples)?;
+    let solve = |k: usize, observer: &mut Observer| -> Result<Answer> {
+        let set = of_curve(common, &curves[k], chosen[k].clone())?;
         let mut job = Job::new(settings, observer, log.clone());
         if is_zero(&set.measured()) {
             job.log.warn_that(Warning::NoSignal, "the data are all zero");
         }
-        job.is_repeated = !answers.is_empty();
-        let mut answer = job.solve_and_explain(&set).map_err(|error| about(name, error))?;
+        job.is_repeated = k > 0;
+        let mut answer = job.solve_and_explain(&set).map_err(|error| about(&names[k], error))?;
         answer.log.spell(settings.front);
-        let is_interrupted = answer.stop() == Stop::Interrupted;
-        answers.push(answer);
-        if is_interrupted {
-            break;
+        Ok(answer)
+    };
+    // The first curve leaves its factorisations to the others.
+    let mut answers = vec![solve(0, observer)?];
+    while answers.len() < curves.len() && answers.iter().all(|answer| answer.stop() != Stop::Interrupted) {
+        let (next, left) = (answers.len(), curves.len() - answers.len());
+        if is_confined || !gain_side_by_side(common, left) {
+            answers.push(solve(next, observer)?);
+            continue;
         }
+        for answer in side_by_side::solve(left, observer, |k, observer| solve(next + k, observer)) {
+            answers.push(answer?);
+        }
+        break;
     }
     Ok(together(answers, names))
+}
+
+/// Whether so many `curves` keep the threads busier than one would, and all their work fits in the memory.
+fn gain_side_by_side(common: &DataSet, curves: usize) -> bool {
+    /// A larger operator keeps all threads busy by itself.
+    const MOST_ENTRIES: f64 = 4e6;
+    /// The copies of its matrix that a comparison of priors may hold.
+    const COPIES: f64 = 100.0;
+
+    let (entries, threads) = (common.system.rows() as f64 * common.system.unknowns() as f64, team::threads());
+    let bytes = threads.min(curves) as f64 * (COPIES * 8.0 * entries + WORKSPACE_BYTES);
+    entries <= MOST_ENTRIES && 2 * curves >= threads && bytes <= room()
 }
 
 /// The same for a forward model that has parameters, or is nonlinear.

@@ -51,8 +51,13 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         first.get_or_insert((set, estimate));
     }
     let (set, mut estimate) = first.expect("an image has at least one plane");
-    if stated.is_image && !stated.bounds.are_given() && !job.is_interrupted() {
-        check_the_sign(data, &solution, &mut job);
+    let is_positive = quantile(data.iter().copied(), 0.0) > 0.0;
+    if let Some(least) = deep_trough(&solution, &stated, &job).filter(|_| is_positive) {
+        let words = format!(
+            "the data are positive, but fit best with values down to {least}. If they are light, the response is likely to be \
+             broader than the true one: the features' places hold, but their sizes and the troughs beside them do not"
+        );
+        job.log.warn_that(Warning::Input, words);
     }
     estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
     (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
@@ -60,17 +65,12 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     as_image(answer, shape.clone(), facts, blurred.x.as_deref())
 }
 
-/// Light is not negative, so positive data that are fitted best with deep troughs refute the response.
-fn check_the_sign(data: &[f64], solution: &[f64], job: &mut Job) {
-    let (least, most) = (quantile(solution.iter().copied(), 0.0), quantile(solution.iter().copied(), 1.0));
-    if quantile(data.iter().copied(), 0.0) > 0.0 && least < -2.0 * MINOR * most {
-        let words = format!(
-            "the data are positive, but fit best with values down to {}. If they are light, the response is likely to be \
-             broader than the true one: the features' places hold, but their sizes and the troughs beside them do not",
-            digits(least, 2)
-        );
-        job.log.warn_that(Warning::Input, words);
-    }
+/// The least value of an image whose sign was left open, if that is negative by more than a minor share of the greatest.
+/// Neither light nor attenuation is negative, so it tells of an error in the model.
+pub(super) fn deep_trough(image: &[f64], stated: &Assumptions, job: &Job) -> Option<String> {
+    let (least, most) = (quantile(image.iter().copied(), 0.0), quantile(image.iter().copied(), 1.0));
+    let was_open = stated.is_image && !stated.bounds.are_given() && stated.strength.is_none();
+    (was_open && !job.is_interrupted() && least < -MINOR * most).then(|| digits(least, 2))
 }
 
 /// Warns if the response predicts held-out samples clearly better when it is turned by 180°, as it is between convolution and correlation.

@@ -24,6 +24,7 @@ mod progress;
 mod scan;
 pub(crate) mod search;
 mod settings;
+mod side_by_side;
 mod single;
 mod spectrum;
 mod stack;
@@ -227,7 +228,7 @@ impl<'a> Inversion<'a> {
     /// Splits a kernel or a matrix file over MPI ranks. Each must run the same inversion, and gets the whole answer.
     #[cfg(feature = "mpi")]
     pub fn across(mut self, ranks: &crate::space::Ranks) -> Self {
-        self.settings.host.ranks = Some(ranks.clone());
+        self.settings.host.ranks = Some(crate::machine::confined::Confined::new(ranks.clone()));
         self
     }
 
@@ -273,6 +274,8 @@ impl<'a> Inversion<'a> {
 
     /// Solves for each of these curves in place of the data. They must share their x, and have the first one's σ.
     /// The answers are those of single runs, but the operator is built only once, and a small one is factorised once.
+    /// Curves of a small problem are solved side by side, unless the operator is the user's own. The observer then sees only
+    /// some of them.
     pub fn run_each(mut self, mut curves: Vec<Data>) -> Result<Answers> {
         self.data = Some(each::template(&curves)?);
         self.forward.add_noise_to_each(&mut curves)?;
@@ -280,11 +283,12 @@ impl<'a> Inversion<'a> {
         if self.needs_a_search() && self.forward.can_vary() {
             return each::search(&self.forward, &curves, &self.settings, &mut self.observer, &log);
         }
+        let is_confined = self.forward.is_confined();
         let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
         if let Origin::Grid(on_grid) = &common.origin {
             curves.iter_mut().for_each(|curve| curve.x.clone_from(&on_grid.x));
         }
-        each::solve(&common, &curves, &self.settings, &mut self.observer, &log)
+        each::solve(&common, is_confined, &curves, &self.settings, &mut self.observer, &log)
     }
 
     /// The `count` largest eigenvalues of A*A; for a stack or a colour image, of one slice or plane. Only a kernel needs

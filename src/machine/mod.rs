@@ -1,6 +1,7 @@
 //! What depends on the computer and not on the mathematics: memory, threads and vector instructions.
 
 pub(crate) mod banded;
+pub(crate) mod confined;
 pub(crate) mod dense;
 pub(crate) mod fourier;
 pub(crate) mod kernel;

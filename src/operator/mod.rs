@@ -229,6 +229,12 @@ macro_rules! through_pointer {
 }
 through_pointer!(&A, Box<A>, std::rc::Rc<A>, std::sync::Arc<A>);
 
+impl<A: LinearOperator> LinearOperator for crate::machine::confined::Confined<A> {
+    type Domain = A::Domain;
+    type Range = A::Range;
+    delegate!(self => (**self));
+}
+
 /// An error unless two values of one space type have the same dimension and inner product.
 pub(crate) fn same_space<S: Space>(what: &str, a: &S, b: &S) -> Result<()> {
     /// The margin over ε for two sums of the same terms.

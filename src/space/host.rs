@@ -7,7 +7,7 @@ use std::ops::Range;
 #[derive(Clone, Default)]
 pub(crate) struct Host {
     #[cfg(feature = "mpi")]
-    pub ranks: Option<crate::space::Ranks>,
+    pub ranks: Option<crate::machine::confined::Confined<crate::space::Ranks>>,
 }
 
 /// What the ranks say, or else what holds for one process alone.

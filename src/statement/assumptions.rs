@@ -37,6 +37,8 @@ pub(crate) struct Assumptions {
     pub axes: Option<Vec<Vec<f64>>>,
     /// An image's priors are penalties, and it may turn out to be non-negative.
     pub is_image: bool,
+    /// Whether the samples see detail that is finer than the grid, as a scan's rays do and a blur's do not.
+    pub sees_within_cells: bool,
     /// The level of an even background, which may turn out to lie under all of it.
     pub background: Option<f64>,
 

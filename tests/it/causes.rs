@@ -105,6 +105,42 @@ fn an_interrupt_ends_the_trials_and_keeps_the_answer() {
 }
 
 #[test]
+fn curves_side_by_side_get_the_answers_of_single_runs_and_hear_an_interrupt() {
+    let curves = || (1..7).map(|seed| curve(lines(1.0, white(seed)))).collect::<Vec<_>>();
+    rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap().install(|| {
+        let answers = on("lin:0:20:40").run_each(curves()).unwrap();
+        assert_eq!(answers.as_slice().len(), 6);
+        for (answer, curve) in answers.as_slice().iter().zip(curves()) {
+            assert_eq!(answer.solution(), on("lin:0:20:40").data(curve).run().unwrap().solution());
+        }
+        // Each curve begins with step 0, so this stops at the second that the caller takes.
+        let (mut begun, mut last) = (0, usize::MAX);
+        let observer = |progress: &Progress| {
+            begun += usize::from(progress.step == 0 && last > 0);
+            last = progress.step;
+            if begun > 1 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let many = (0..10).flat_map(|_| curves()).collect();
+        assert!((2..60).contains(&on("lin:0:20:40").observe(observer).run_each(many).unwrap().as_slice().len()));
+    });
+}
+
+#[test]
+fn an_interrupt_among_the_priors_leaves_an_answer_within_the_bounds() {
+    // The steps are the singular values. The priors come after those, and only repeat the last.
+    let mut last = usize::MAX;
+    let observer = |progress: &Progress| match std::mem::replace(&mut last, progress.step) {
+        step if step == progress.step && step > 0 => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    let data = || curve(lines(1.0, white(1)));
+    let cut = on("lin:0:20:40").nonnegative().data(data()).observe(observer).run().unwrap();
+    let (q, whole) = (cut.solution().to_vec::<f64>(), on("lin:0:20:40").nonnegative().data(data()).run().unwrap());
+    assert!(cut.stop() == Stop::Interrupted && q.iter().all(|&q| q >= 0.0));
+    assert!(crate::common::gap(&q, &whole.solution().to_vec::<f64>()) < 0.7);
+}
+
+#[test]
 fn code_is_not_asked_for_an_s_beyond_its_grid() {
     let kernel = Kernel::from_fn(|x, s| {
         assert!((0.0..=13.0).contains(&s));

@@ -2,7 +2,9 @@
 
 use crate::common::{Folder, at_most, gap, warns};
 use crate::images::warnings;
+use crate::phantom::{Phantom, Scanner, angles, noisy};
 use illposed::io::Input;
+use illposed::{Euclidean, Space};
 use serde_json::Value;
 
 const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/cases/images");
@@ -186,7 +188,6 @@ fn a_fan_that_turns_the_other_way_is_named() {
 #[test]
 #[ignore = "a long run"]
 fn an_instrument_s_faults_cost_little() {
-    use crate::phantom::{Phantom, Scanner, angles, noisy};
     use illposed::{Euclidean, Space};
 
     let phantom = Phantom::pebbles(60.0);
@@ -240,4 +241,52 @@ fn a_response_s_own_zero_is_its_centre_in_either_direction() {
         let q = folder.image("q.npy").into_values();
         assert_eq!(x.zip(q).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0, 490.0);
     }
+}
+
+/// Discs about the axis, each with its density and its radius in bins, seen through these `gains`.
+fn about_the_axis(discs: &[(f64, f64)], bins: usize, noise: f64, gains: f64) -> (f64, Value) {
+    let ellipses = discs.iter().map(|&(density, radius)| [density, radius, radius, 0.0, 0.0, 0.0]).collect();
+    let (phantom, mut scanner) = (Phantom { ellipses, radius: 1.0 }, Scanner::new(angles(60, 180.0), bins));
+    scanner.centre += 1.2;
+    let (space, mut lines) = (Euclidean::<f64>::new(60 * bins), phantom.sinogram(&scanner, 6));
+    let (errors, of_bins) = (space.random(1), space.random(2));
+    (0..lines.len()).for_each(|k| lines[k] += noise * errors[k] + gains * of_bins[k % bins]);
+    let folder = Folder::with(&[]);
+    folder.save("s.npy", &[60, bins], &lines);
+    let json =
+        folder.json(&format!("solve --sinogram s.npy --angles lin:0:177:60 --centre {} --out q.npy", scanner.centre));
+    (gap(folder.image("q.npy").values(), &phantom.image(bins, 1.0)), json)
+}
+
+#[test]
+fn true_rings_do_not_pass_for_gains() {
+    let layers: Vec<(f64, f64)> = (0..14).map(|k| (0.02 * (-1f64).powi(k), f64::from(44 - 3 * k))).collect();
+    let (error, json) = about_the_axis(&layers, 96, 0.005, 0.0);
+    assert!(json["gains"].is_null(), "{json}");
+    at_most(error, 0.12);
+    // A wire on the axis adds the same to every view, as the gains that are there do.
+    let (error, json) = about_the_axis(&[(0.04, 1.2)], 48, 0.005, 0.003);
+    assert!(json["gains"].is_array(), "{json}");
+    at_most(error, 0.4);
+}
+
+#[test]
+fn metal_refutes_no_bound_and_a_slice_of_air_gets_no_warning() {
+    let (folder, scanner) = (Folder::with(&[]), Scanner::new(angles(60, 180.0), 48));
+    let sinogram = |ellipses: Vec<[f64; 6]>| Phantom { ellipses, radius: 1.0 }.sinogram(&scanner, 6);
+    let solve = |slices: &[&Vec<f64>]| {
+        let stack: Vec<f64> = slices.iter().copied().flatten().copied().collect();
+        folder.save("s.npy", &[slices.len(), 60, 48], &noisy(&stack, 0.002, 1));
+        warnings(&folder.json("solve --sinogram s.npy --angles lin:0:177:60 --centre 23.5 --out q.npy"))
+    };
+    let disc = [1.0, 18.0, 16.0, 1.0, 0.0, 0.0];
+    let least = || folder.image("q.npy").values().iter().copied().fold(f64::INFINITY, f64::min);
+    solve(&[&sinogram(vec![disc, [60.0, 3.0, 3.0, -6.0, 2.0, 0.0]])]);
+    assert_eq!(least(), 0.0);
+    assert!(solve(&[&sinogram(vec![disc, [-1.3, 4.0, 4.0, -6.0, 2.0, 0.0]])]).contains("values down to -0.3"));
+    assert!((-0.4..-0.25).contains(&least()));
+    let plain = sinogram(vec![disc]);
+    assert_eq!(solve(&[&plain, &vec![0.0; plain.len()]]), "");
+    let negative = sinogram(vec![[-0.5, 6.0, 6.0, 4.0, 0.0, 0.0]]);
+    assert!(solve(&[&plain, &negative]).contains("slice 1 of the answer (from 0), with the choices of slice 0"));
 }

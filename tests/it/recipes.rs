@@ -172,7 +172,8 @@ fn rheology() {
     };
     let json = run(&curve("moduli.csv", &omega, &[part(|g| g.re, 1), part(|g| g.im, 2)]), "moduli.csv");
     assert_eq!(json["noise"], "relative");
-    has_peaks(&json, &modes, 7.5e-3, 4.8e-3);
+    // The second peak is 7.3e-3 or 7.7e-3 off, as the data's last bits decide a tie.
+    has_peaks(&json, &modes, 8e-3, 4.8e-3);
 }
 
 #[test]

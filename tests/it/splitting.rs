@@ -128,3 +128,14 @@ fn an_interrupt_is_heard_while_a_stack_is_read() {
     let solved: Vec<bool> = answer.solution().to_vec::<f64>().chunks(24 * 24).map(|q| q[0].is_finite()).collect();
     assert!(solved == [true, false, false, false] && answer.stop() == Stop::Interrupted, "{solved:?}");
 }
+
+/// The minimum is a constant, and the proximal map levels a wide region by a node a sweep.
+#[test]
+fn a_solve_that_is_still_levelling_has_not_converged() {
+    let scanner = Scanner::new(angles(30, 180.0), 64);
+    let sinogram = noisy(&Phantom::pebbles(28.0).sinogram(&scanner, 1), 0.01, 1);
+    let answer = scan_of(sinogram, vec![30, 64], scanner.angles).prior(Prior::Edges).strength(1e6).run().unwrap();
+    let q = answer.solution().to_vec::<f64>();
+    let unevenness = gap(&q, &vec![q.iter().sum::<f64>() / 4096.0; 4096]);
+    assert!(unevenness < 0.01 || answer.stop() == Stop::StepLimit, "{unevenness}");
+}

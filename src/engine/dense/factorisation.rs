@@ -18,20 +18,19 @@ use crate::method::Stop;
 use crate::options::Setting;
 use crate::statement::{Covariance, NoiseKind, Prior, ScaledProblem, Smooth, Whitener};
 use crate::statistics::norm;
-use std::cell::OnceCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// An operator's matrix and its factorisations. They serve any data with the same stated σ and terms.
 pub(in crate::engine) struct Factorisation {
     operator: Arc<Tabulated>,
-    matrix: OnceCell<Matrix>,
+    matrix: OnceLock<Matrix>,
     /// Its leading parts under white noise, by their rank.
     leading: Memo<usize, Matrix>,
 }
 
 impl Factorisation {
     pub fn new(operator: Tabulated) -> Self {
-        Self { operator: Arc::new(operator), matrix: OnceCell::new(), leading: Memo::new() }
+        Self { operator: Arc::new(operator), matrix: OnceLock::new(), leading: Memo::new() }
     }
 
     pub fn solve(&self, problem: &ScaledProblem, computation: &Computation, watch: &mut Watch) -> Result<Posterior> {
@@ -168,6 +167,10 @@ impl NoiseEvidence for Scorer<'_> {
         let comparison = Comparison::new(problem, matrix, noise, self.first_tries, is_interrupted)?;
         let comparison = comparison.filter(|_| !is_interrupted());
         Ok(comparison.and_then(|comparison| comparison.noise_fit()))
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.white.is_interrupted()
     }
 
     fn is_slow(&self) -> bool {

@@ -34,8 +34,7 @@ use crate::machine::dense::WORKSPACE_BYTES;
 use crate::precision::MINOR;
 use crate::space::Space;
 use crate::statement::ScaledProblem;
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 /// The greatest rank whose factorisations take no more than seconds.
 pub(crate) const UNKNOWNS: usize = 1024;
@@ -62,7 +61,7 @@ pub(super) fn fits_in_memory(problem: &ScaledProblem, rank: usize) -> bool {
 
 /// The factorisations of one operator, for runs that differ only in their data.
 #[derive(Clone, Default)]
-pub(crate) struct Shared(Rc<OnceCell<Factorisation>>);
+pub(crate) struct Shared(Arc<OnceLock<Factorisation>>);
 
 /// The engine for few unknowns, which applies A to each, or for few samples, which applies its adjoint to each.
 pub(super) struct Dense<'a> {

@@ -203,6 +203,10 @@ impl NoiseEvidence for Search<'_, '_> {
         DECADES / if self.is_long() { 4.0 } else { 2.0 }
     }
 
+    fn is_interrupted(&self) -> bool {
+        self.watch.is_interrupted()
+    }
+
     fn is_slow(&self) -> bool {
         true
     }

@@ -81,12 +81,17 @@ pub(super) struct Score {
     held_out: Vec<f64>,
     /// The mean square of those that the fit has seen, for each fold.
     seen: Vec<f64>,
+    /// The held-out samples' share of the loss under the offsets' priors. A gain predicts a ring as well as the image does, and
+    /// only its prior tells that too strong a penalty has moved the ring there.
+    of_offsets: f64,
 }
 
 impl Score {
     pub fn add(&mut self, fold: &Fold, whitened: &Whitened, image: &[f64]) {
         let residual = |sample: usize| whitened.residual(image, sample);
         self.held_out.extend(fold.held_out.iter().copied().map(residual));
+        let of_priors: f64 = (whitened.samples()..whitened.rows()).map(|row| residual(row).powi(2) / 2.0).sum();
+        self.of_offsets += of_priors * fold.held_out.len() as f64 / whitened.samples() as f64;
         let seen = (0..fold.seen.len()).filter(|&sample| fold.seen[sample] > 0.0);
         self.seen.push(mean(seen.map(|sample| residual(sample).powi(2))));
     }
@@ -119,7 +124,7 @@ impl Score {
     /// How this fit compares with a `reference`.
     pub fn against(&self, reference: &Self) -> Excess {
         let outlier = self.outlier().min(reference.outlier());
-        let loss = |score: &Self| score.held_out.iter().map(|&r| huber(r, outlier)).sum::<f64>();
+        let loss = |score: &Self| score.held_out.iter().map(|&r| huber(r, outlier)).sum::<f64>() + score.of_offsets;
         let excess = loss(self) - loss(reference);
         if excess == 0.0 {
             return Excess { share: 0.0, errors: 0.0 };

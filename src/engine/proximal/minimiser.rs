@@ -108,7 +108,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
     }
 
     fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
-        Assembled::new(self.whitened.problem, &self.penalties[tuning.penalty], tuning.floor)
+        Assembled::new(self.whitened, &self.penalties[tuning.penalty], tuning.floor)
     }
 
     /// Moves a `fit` some way towards the samples that are `seen`, with no penalty.
@@ -160,7 +160,8 @@ impl<'a, 'w> Minimiser<'a, 'w> {
     ) -> Result<Ending, Halt> {
         let mut penalty = self.warm_penalty(tuning)?;
         let floor = if self.is_mostly_held(tuning) { penalty.floor } else { f64::NEG_INFINITY };
-        let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor };
+        let apex = penalty.apex;
+        let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor, apex };
         let Point { q: z, image } = &mut fit.point;
         let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
         // What the samples leave open settles last, and hardly shows in what is left unbalanced.

@@ -14,6 +14,7 @@ mod outliers;
 mod penalty;
 mod pilot;
 mod points;
+mod ripple;
 mod search;
 mod simulated_noise;
 mod splitting;

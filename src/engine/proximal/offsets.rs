@@ -1,5 +1,6 @@
 //! The instrument's offsets as unknowns. Each has a row of its own for its prior, as if it had been measured as zero.
 
+use crate::infer::odds::OUTLIER;
 use crate::statement::{Covariance, Neighbours, ScaledProblem};
 use crate::statistics::{over_each, quantile, times_each};
 
@@ -14,6 +15,9 @@ pub(super) struct WhitenedOffsets {
     /// For each offset: what a unit of its unknown adds to the samples, and to the row of its prior.
     units: Vec<f64>,
     priors: Vec<f64>,
+    /// The size of each unknown at which it would be an outlier of its prior. A strong penalty would else push a true ring, or a
+    /// wire on the axis, into the gains.
+    pub limits: Vec<f64>,
     /// That of each column.
     pub length: f64,
     /// The unknowns to begin with.
@@ -43,6 +47,7 @@ impl WhitenedOffsets {
                 let guess = offsets.guess.get(group).map_or(0.0, |guess| guess / problem.units.sample / unit);
                 all.guess.push(if guess.is_finite() { guess } else { 0.0 });
                 all.units.push(unit);
+                all.limits.push(if unit > 0.0 { OUTLIER * sd / problem.units.sample / unit } else { f64::INFINITY });
                 all.priors.push(if unit > 0.0 { unit * prior } else { 0.0 });
             }
         }

@@ -1,19 +1,25 @@
 //! One of the problem's penalties as a function of the engine's unknown, with the bounds and the total.
 
+use super::misfit::Whitened;
 use crate::error::Result;
 use crate::functional::Penalty;
 use crate::machine::dense::{axpy, minus};
 use crate::method::composite::SWEEPS;
-use crate::statement::{CandidatePenalty, Constraints, Floor, ScaledProblem};
+use crate::statement::{CandidatePenalty, Constraints, Floor, Prior, ScaledProblem};
 use crate::statistics::{over, over_each};
 
 pub(super) struct Assembled {
-    /// One for the real parts, and one for any imaginary parts. The terms' coefficients and the offsets come after those, and are free.
+    /// One for the real parts, and one for any imaginary parts. The terms' coefficients and the offsets come after those.
     parts: Vec<Box<dyn Penalty>>,
+    /// The greatest size of each offset.
+    limits: Vec<f64>,
     /// The q for a unit of x, if the penalty depends on its units, and otherwise 1.
     unit: f64,
     /// The lower bound of the first entry.
     pub floor: f64,
+    /// A level l about which the penalty and its bounds grow in proportion to x − l, if its proximal map is iterated and there
+    /// is one.
+    pub apex: Option<f64>,
     /// Those that the penalty does not keep itself.
     constraints: Option<Constraints>,
     /// Their multipliers, from the last proximal map.
@@ -36,7 +42,11 @@ pub(super) fn constraints(problem: &ScaledProblem, floor: Floor) -> Constraints 
 }
 
 impl Assembled {
-    pub fn new(problem: &ScaledProblem, candidate: &CandidatePenalty, floor: Floor) -> Result<Self> {
+    pub fn new(
+        Whitened { problem, offsets, .. }: &Whitened,
+        candidate: &CandidatePenalty,
+        floor: Floor,
+    ) -> Result<Self> {
         let unknowns = problem.unknowns();
         let constraints = constraints(problem, floor);
         let are_alike = !problem.assumptions.bounds.cells.are_given() && problem.zero.iter().all(|&zero| zero == 0.0);
@@ -46,12 +56,16 @@ impl Assembled {
         let interval = if keeps_bounds { bounds } else { (f64::NEG_INFINITY, f64::INFINITY) };
         let is_left = constraints.total.is_some() || (constraints.has_bounds() && !keeps_bounds);
 
+        let apex = [bounds.0, bounds.1].into_iter().find(|bound| bound.is_finite()).unwrap_or(0.0);
+
         let row = || vec![unknowns / problem.parts];
         let shape = problem.grid.as_ref().map_or_else(row, |grid| grid.axes.iter().map(Vec::len).collect());
         Ok(Self {
             parts: (0..problem.parts).map(|_| candidate.build(&shape, interval)).collect::<Result<_>>()?,
+            limits: offsets.limits.clone(),
             unit: if candidate.degree().is_some() { 1.0 } else { problem.units.unknown },
             floor: bounds.0,
+            apex: (matches!(candidate.prior(), Prior::Edges | Prior::Shading) && !is_left).then_some(apex),
             shifts: vec![0.0; if is_left { unknowns } else { 0 }],
             constraints: is_left.then_some(constraints),
         })
@@ -94,6 +108,7 @@ impl Penalty for Assembled {
         let (point, coefficients) = point.split_at(self.dimension());
         let (out, free) = out.split_at_mut(point.len());
         free.copy_from_slice(coefficients);
+        free.iter_mut().rev().zip(self.limits.iter().rev()).for_each(|(x, &limit)| *x = x.max(-limit).min(limit));
         let Some(constraints) = self.constraints.take() else { return self.shrink(length, point, sweeps, out) };
         for _ in 0..sweeps {
             self.shrink(length, &minus(point, &self.shifts), SWEEPS, out);

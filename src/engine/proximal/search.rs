@@ -6,6 +6,7 @@
 use super::effort::Effort;
 use super::hold_out::{Fold, Score, folds};
 use super::minimiser::{Fit, Halt, Minimiser};
+use super::ripple;
 use crate::diagnose::OFF_THE_GRID;
 use crate::error::Result;
 use crate::infer::Trial;
@@ -33,6 +34,9 @@ const SLACK: f64 = 0.45;
 /// It may always give away what the grid's error accounts for, but only up to this share of the fit's own error. A large
 /// scan is fitted so well that the grid's share would be all of that.
 const OF_ITS_OWN_ERROR: f64 = 0.125;
+
+/// A ripple lowers the held-out error by less than this factor.
+const MOST_BY_RIPPLE: f64 = 2.0;
 
 /// What the curvature gains when one pixel of a plane rises by 1: 2√2 there, and about 1 at each of six neighbours.
 const SLOPE_OF_SHADING: f64 = 9.0;
@@ -107,7 +111,10 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         let pilot = self.pilot(penalties[0], if may_be_nonnegative { Floor::Zero } else { Floor::None }, start)?;
         let first = self.first_rung(pilot, penalties[0])?;
         let mut choice = self.climb(first, None)?;
-        if may_be_nonnegative && let Some(other) = self.better_with(Floor::None, &choice)? {
+        if may_be_nonnegative
+            && let Some(other) = self.better_with(Floor::None, &choice)?
+            && !self.is_only_ripple(&other, &choice.best)
+        {
             choice = self.climb(other, None)?;
         }
         self.among(&penalties[1..], choice)
@@ -130,6 +137,15 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         other.tuning.floor = floor;
         self.fit(&mut other)?;
         Ok(other.clearly_beats(&choice.best).then_some(other))
+    }
+
+    /// Pixels fit an edge that is sharper than they are with a ripple, which may dip under zero and predict a little better.
+    /// That refutes no bound.
+    fn is_only_ripple(&self, free: &Candidate, bounded: &Candidate) -> bool {
+        let problem = self.minimiser.whitened.problem;
+        problem.assumptions.sees_within_cells
+            && bounded.score.rms() < MOST_BY_RIPPLE * free.score.rms()
+            && ripple::is_all_that_is_negative(problem, &free.fits[0].point.q)
     }
 
     /// Another penalty must be clearly better. Points are as likely as anything else to stand on a background, and need

@@ -41,6 +41,8 @@ const PERIOD: usize = 3;
 /// The proximal map's sweeps at first and at most. A long run is after more digits, and gets one more for so many steps.
 const SWEEPS: [usize; 2] = [2, 16];
 const STEPS_FOR_A_SWEEP: usize = 50;
+/// A gap under this is only the faint ripple of regions that are all but level, which goes slowly and changes nothing.
+const SLIGHT_GAP: f64 = 0.005;
 
 /// What a minimisation hands on to the next, besides its estimate.
 #[derive(Clone)]
@@ -60,6 +62,8 @@ pub(super) struct Weighted<'p> {
     pub degree: i32,
     /// The force on entries at or under this level is left out of the pull.
     pub floor: f64,
+    /// A level l with R(l + c(x − l)) = cR(x), if the gap is to be watched.
+    pub apex: Option<f64>,
 }
 
 pub(super) struct Splitting<'a> {
@@ -73,6 +77,9 @@ pub(super) struct Splitting<'a> {
     steps: usize,
     /// That of the penalty or of the bounds, at the latest estimate.
     curvature: f64,
+    /// λR(z) − ⟨w, z − l⟩ as a share of the objective. It is zero at the minimum, and shows a proximal map that has not
+    /// finished levelling a wide region, however slowly that moves.
+    gap: f64,
     /// Work space: two vectors like x, and one like its image.
     spare: Vec<f64>,
     unbalanced: Vec<f64>,
@@ -97,6 +104,7 @@ impl<'a> Splitting<'a> {
             of_penalty,
             stiffness,
             curvature: stiffness,
+            gap: 0.0,
             steps: 0,
             spare,
             unbalanced,
@@ -135,13 +143,15 @@ impl<'a> Splitting<'a> {
         if !left_over.is_finite() {
             return Err(Error::not_finite("an iterate, or the operator's output"));
         }
-        self.follow(weighted, z);
+        let misfit = self.loss.misfit(&self.x.image);
+        self.follow(weighted, z, misfit);
         // The predictions must settle to well within the noise too, which asks for more where γ is small.
         let (w, floor) = (&self.of_penalty, weighted.floor);
         let on_the_free = sum((w, z, z), move |w, z, _| if z > floor { w * w } else { 0.0 });
         let pull = on_the_free.min(gamma * dot(&self.of_samples, &self.of_samples)).sqrt();
         let unbalanced = if left_over > RESOLVED * gamma * norm(z) { left_over } else { 0.0 };
-        Ok(Stepped { misfit: self.loss.misfit(&self.x.image), pull, unbalanced })
+        let unlevelled = if self.gap > SLIGHT_GAP { self.gap * pull } else { 0.0 };
+        Ok(Stepped { misfit, pull, unbalanced: unbalanced.max(unlevelled) })
     }
 
     /// A penalty that is stiffer than γ levels wider regions, and a sweep carries news by only one node. With their momentum,
@@ -176,17 +186,19 @@ impl<'a> Splitting<'a> {
         work
     }
 
-    /// Moves γ towards the mean curvature of the penalty at `z`, or that of the bounds.
-    fn follow(&mut self, weighted: &Weighted, z: &[f64]) {
+    /// Measures the gap, and moves γ towards the mean curvature of the penalty at `z`, or that of the bounds.
+    fn follow(&mut self, weighted: &Weighted, z: &[f64], misfit: f64) {
         if self.steps.is_multiple_of(PERIOD) {
-            let Weighted { penalty, strength, degree, floor } = weighted;
-            let level = if floor.is_finite() { *floor } else { 0.0 };
+            let Weighted { ref penalty, strength, degree, floor, apex } = *weighted;
+            let level = if floor.is_finite() { floor } else { 0.0 };
             let height = sum((z, z, z), move |z, _, _| (z - level) * (z - level)).sqrt();
-            let curvature = match degree {
-                _ if *strength == 0.0 => 0.0,
-                1 => STIFFNESS * strength * penalty.dimension() as f64 / penalty.value(z),
-                _ => *strength,
-            };
+            let mut curvature = strength;
+            if degree == 1 && strength > 0.0 {
+                let value = penalty.value(z);
+                curvature = STIFFNESS * strength * penalty.dimension() as f64 / value;
+                let work = |apex: f64| sum((&self.of_penalty, z, z), move |w, z, _| w * (z - apex));
+                self.gap = apex.map_or(0.0, |apex| (strength * value - work(apex)) / (strength * value + misfit));
+            }
             self.curvature = curvature.max(norm(&self.of_penalty) / height).max(0.0);
         }
         self.steps += 1;

@@ -8,7 +8,7 @@ use crate::operator::LinearOperator;
 use crate::problem::radon::geometry::{Cone, Fan, Geometry};
 use crate::problem::radon::slices::FourierSlices;
 use crate::space::Space;
-use crate::statistics::{bridged, median, over};
+use crate::statistics::{between, bridged, median, over};
 use realfft::RealFftPlanner;
 use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
 use std::ops::Range;
@@ -90,11 +90,6 @@ fn with_dead_rows_filled(samples: &[f64], bins: usize, rows: usize) -> Vec<f64> 
         others.filter(|&other| is_alive[other]).min_by_key(|other| other.abs_diff(line)).unwrap_or(line)
     };
     (0..lines.len()).flat_map(|line| lines[if is_alive[line] { line } else { nearest(line) }]).copied().collect()
-}
-
-fn between(values: &[f64], place: f64) -> f64 {
-    let left = place as usize;
-    values[left] + (place - left as f64) * (values[left + 1] - values[left])
 }
 
 /// Each sample times its view's share, its ray's cosine, and its share among the rays that run along the same line

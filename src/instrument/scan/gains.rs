@@ -6,12 +6,16 @@
 use crate::infer::odds::{MEDIAN_SIZE, OUTLIER, SIGNIFICANT};
 use crate::machine::dense::{axpy, dot, minus, plus};
 use crate::precision::{MINOR, VISIBLE};
-use crate::statistics::{FOURTH_DIFFERENCE as TAPS, column, mean, median, norm};
+use crate::statistics::{FOURTH_DIFFERENCE as TAPS, between, column, mean, median, norm};
 
 /// Of n fourth differences, the logarithm of a ratio of two median squares has this standard error, times 1/√n.
 const RATIO_ERROR: f64 = 4.0;
 /// At most one bin in so many is taken for a bad one. More are a spread.
 const BAD_SHARE: usize = 8;
+/// The bins sample the two shadows of a round edge at other places, so that one may stand out this many times less.
+const FAINTER_SHADOW: f64 = 4.0;
+/// A pattern is the object's if it has this correlation with its mirror image, and that is no chance.
+const MIRRORED: f64 = 0.5;
 
 #[derive(Clone, Default)]
 pub(super) struct Gains {
@@ -19,6 +23,8 @@ pub(super) struct Gains {
     pub spread: f64,
     /// The bins that stand out from the others.
     bad: Vec<Bad>,
+    /// The mean view's fourth difference at each bin, which is 0 at the ends.
+    roughness: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,11 +49,13 @@ impl Gains {
         // So little is left by the curve of a round object, too.
         let least = VISIBLE * norm(sinogram) / (sinogram.len() as f64).sqrt();
         let spread = if is_shared && spread > least { spread } else { 0.0 };
+        let ends = [0.0; TAPS.len() / 2];
+        let roughness = [&ends, &both[..], &ends].concat();
         let mut bad = bad_bins(both, &apart);
         if spread == 0.0 && bad.iter().all(|bad| !bad.is_lone) {
             bad.clear();
         }
-        Self { spread, bad }
+        Self { spread, bad, roughness }
     }
 
     /// What the bins that are plainly bad add to each view.
@@ -57,20 +65,41 @@ impl Gains {
         added
     }
 
-    /// The standard deviation of each bin's gain. What stands out on both sides of the `centre` is a true ring, such as the
-    /// wall of a tube.
+    /// The standard deviation of each bin's gain. What lies alike on both sides of the `centre` is made of true rings, such as
+    /// the wall of a tube or the layers of a cable.
     pub fn sds(&self, bins: usize, centre: f64) -> Vec<f64> {
-        let mut sds = vec![self.spread; bins];
-        for &Bad { bin, excess, is_lone } in &self.bad {
-            let is_twin =
-                |other: &Bad| ((other.bin + bin) as f64 - 2.0 * centre).abs() <= 1.5 && other.excess / excess > 0.5;
-            if !self.bad.iter().any(is_twin) {
-                // Beside an edge, the bin at fault may be the next one.
-                let reach = usize::from(!is_lone);
-                sds[bin - reach..=bin + reach].iter_mut().for_each(|sd| *sd = sd.hypot(excess));
-            }
+        let is_of_rings = self.spread > 0.0 && self.is_mirrored(centre);
+        let mut sds = vec![if is_of_rings { 0.0 } else { self.spread }; bins];
+        for bad in self.bad.iter().filter(|bad| (bad.is_lone || !is_of_rings) && !self.has_a_twin(bad, centre)) {
+            // Beside an edge, the bin at fault may be the next one.
+            let reach = usize::from(!bad.is_lone);
+            sds[bad.bin - reach..=bad.bin + reach].iter_mut().for_each(|sd| *sd = sd.hypot(bad.excess));
         }
         sds
+    }
+
+    fn has_a_twin(&self, bad: &Bad, centre: f64) -> bool {
+        let is_opposite = |bin: usize| ((bin + bad.bin) as f64 - 2.0 * centre).abs() <= 1.5;
+        if bad.is_lone {
+            return self.bad.iter().any(|other| is_opposite(other.bin) && other.excess / bad.excess > 0.5);
+        }
+        let least = (TAPS[TAPS.len() / 2] * bad.excess).abs() / FAINTER_SHADOW;
+        (0..self.roughness.len()).any(|bin| is_opposite(bin) && self.roughness[bin].abs() > least)
+    }
+
+    /// The finest detail cannot be mirrored about a centre between bins, and is smoothed away. No single edge may decide.
+    fn is_mirrored(&self, centre: f64) -> bool {
+        let mut pattern = vec![0.0];
+        pattern.extend(self.roughness.windows(3).map(|three| three[0] + 2.0 * three[1] + three[2]));
+        let most = SIGNIFICANT * size(&pattern);
+        let at = |place: f64| between(&pattern, place).clamp(-most, most);
+        let reach = centre.min(pattern.len() as f64 - 2.0 - centre) as usize;
+        // Both sides lie equally far between bins.
+        let side = |sign: f64| (TAPS.len() / 2..reach).map(|k| at(centre + sign * k as f64)).collect::<Vec<_>>();
+        let (left, right) = (side(-1.0), side(1.0));
+        // Neighbouring entries are alike, so only half of them count.
+        let by_chance = SIGNIFICANT * (2.0 / left.len() as f64).sqrt();
+        dot(&left, &right) / (norm(&left) * norm(&right)) > MIRRORED.max(by_chance)
     }
 }
 

@@ -93,7 +93,7 @@ impl Slicer {
     ) -> Result<DataSet<'static>> {
         let why = format_args!("needs {}: line integrals are not counts", Setting::Flat);
         ensure(self.are_counts || stated.noise() != NoiseKind::Counts, Setting::Noise.with(NoiseKind::Counts), why)?;
-        let mut assumptions = stated.clone();
+        let mut assumptions = Assumptions { sees_within_cells: true, ..stated.clone() };
         if let Sigma::PerSample(each) = &stated.sigma {
             same_size(&Setting::Sigma.to_string(), self.count, each.len())?;
         }

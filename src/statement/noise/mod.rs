@@ -13,7 +13,7 @@ use super::ScaledProblem;
 use crate::error::{Result, ensure, same_size};
 use crate::machine::dense::axpy;
 use crate::statistics::{largest_size, over, quantile};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Without evidence for them, weights that differ by more than this would trust a model of the noise over all else.
 pub(crate) const WIDEST_RATIO: f64 = 50.0;
@@ -89,14 +89,14 @@ pub trait NoiseModel: Send + Sync {
 #[derive(Clone)]
 pub(crate) struct CandidateNoise {
     pub kind: NoiseKind,
-    pub model: Rc<dyn NoiseModel>,
+    pub model: Arc<dyn NoiseModel>,
     /// The variant to try first.
     pub first: usize,
 }
 
 impl CandidateNoise {
     pub fn new(kind: NoiseKind, model: impl NoiseModel + 'static) -> Self {
-        Self { kind, model: Rc::new(model), first: 0 }
+        Self { kind, model: Arc::new(model), first: 0 }
     }
 
     /// All that the problem allows besides white noise. Ours may span so many `decades` of size.

@@ -3,7 +3,7 @@
 use super::Prior;
 use crate::error::{Result, same_size};
 use crate::functional::{Curvature, L1, Penalty, Roughness, TotalVariation};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A penalty that is to be compared.
 #[derive(Clone)]
@@ -11,7 +11,7 @@ pub(crate) enum CandidatePenalty {
     /// That of `Edges`, `Shading`, `Smooth` or `Sparse`.
     Ours(Prior),
     /// The user's, with its name. A proximal map has a state, so each use gets a copy.
-    Own(String, Rc<dyn Fn() -> Box<dyn Penalty>>),
+    Own(String, Arc<dyn Fn() -> Box<dyn Penalty> + Send + Sync>),
 }
 
 /// A penalty as it was used or tried.
@@ -55,7 +55,7 @@ pub(crate) enum Carried {
 
 impl CandidatePenalty {
     pub fn own(name: &str, penalty: impl Penalty + Clone + Send + Sync + 'static) -> Self {
-        Self::Own(name.into(), Rc::new(move || Box::new(penalty.clone())))
+        Self::Own(name.into(), Arc::new(move || Box::new(penalty.clone())))
     }
 
     pub fn prior(&self) -> Prior {
