@@ -49,7 +49,7 @@ def slices(_server: Server) -> None:
     recon = partial(svmbir.recon, data[:, None], radians, verbose=0, num_threads=threads, svmbir_lib_path=cache)
     recon(max_iterations=1)
     ours = whole_run(f"--sinogram {saved('sinogram', data)} {angles}")
-    compare("512², 360 views: the whole default", "svmbir", ours, timed(lambda: recon()[0].T[::-1, ::-1]), truth(512))
+    compare("512², 360 views: the whole default", "svmbir", ours, timed(lambda: recon()[0].T), truth(512))
 
     data, angles = scan(1024, 720)
     flags, right = f"--sinogram {saved('sinogram', data)} {angles}", truth(1024)
@@ -108,5 +108,7 @@ def cone(server: Server) -> None:
     server.ask("load cone", size, views, source, detector)
     contenders = {"ours": server.contender("normal", 1, saved("q", volume.ravel())), "rtk": timed(forward_and_back)}
     seconds, answers = race(contenders, 5)
-    agree(answers["ours"], answers["rtk"], 0.02)
+    # RTK's rays end at the centres of the outermost voxels, and ours pass through them.
+    inside = 3 * (slice(2, -2),)
+    agree(answers["ours"].reshape(volume.shape)[inside], answers["rtk"][inside], 1e-5)
     row(f"Cone beam {size}³, {views} views, forward and back", "RTK on the CPU", seconds["ours"], seconds["rtk"], 1)
