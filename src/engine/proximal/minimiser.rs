@@ -114,11 +114,11 @@ impl<'a, 'w> Minimiser<'a, 'w> {
     /// Moves a `fit` some way towards the samples that are `seen`, with no penalty.
     pub fn pilot(&mut self, tuning: Tuning, seen: &[f64], fit: &mut Fit) -> Result<(), Halt> {
         let Some(metric) = self.metric else {
-            return self.minimise(tuning, seen, fit, Effort { steps: SHORT_RUN, tolerance: 0.0 }).map(drop);
+            return self.minimise(tuning, seen, fit, Effort::of_steps(SHORT_RUN)).map(drop);
         };
         let loss = Loss { whitened: self.whitened, seen, outlier: f64::INFINITY };
         let mut pilot = Pilot::new(&loss, metric, &fit.point);
-        self.iterate(Effort { steps: pilot::STEPS, tolerance: 0.0 }, &mut || Ok(pilot.step(&mut fit.point))).map(drop)
+        self.iterate(Effort::of_steps(pilot::STEPS), &mut || Ok(pilot.step(&mut fit.point))).map(drop)
     }
 
     /// Moves a `fit` towards the minimum for the samples that are `seen`.
@@ -164,8 +164,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor, apex };
         let Point { q: z, image } = &mut fit.point;
         let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
-        // What the samples leave open settles last, and hardly shows in what is left unbalanced.
-        let effort = Effort { tolerance: effort.tolerance * (1.0 - tuning.leverage).powi(2), ..effort };
+        let effort = effort.at_a_leverage(tuning.leverage);
         let ending = self.iterate(effort, &mut || splitting.step(&mut weighted, z));
         self.metric = Some(Metric { margin: splitting.metric.margin, ..metric });
         let (of_x, state) = splitting.end();

@@ -135,7 +135,7 @@ impl Run<'_, '_> {
     }
 
     fn search(&mut self, start: &Rc<Fit>, guard: [bool; 3], suspects: &[usize]) -> Result<(), Halt> {
-        let mut search = Search::new(&mut self.minimiser, guard, suspects, self.efforts.trial)?;
+        let mut search = Search::new(&mut self.minimiser, guard, suspects, &self.efforts)?;
         let searched = search.choose(start);
         self.trials = search.trials;
         if let Some(mut leader) = search.leader {

@@ -3,7 +3,7 @@
 //! No noise level enters: on measured data the model's own error often exceeds the noise, and held-out samples
 //! feel both.
 
-use super::effort::Effort;
+use super::effort::Efforts;
 use super::hold_out::{Fold, Score, folds};
 use super::minimiser::{Fit, Halt, Minimiser};
 use super::ripple;
@@ -66,7 +66,7 @@ pub(super) struct Search<'s, 'a, 'w> {
     minimiser: &'s mut Minimiser<'a, 'w>,
     folds: Vec<Fold>,
     guarded: bool,
-    effort: Effort,
+    efforts: &'s Efforts,
     pub trials: Vec<Trial>,
     /// The best so far.
     pub leader: Option<Candidate>,
@@ -79,12 +79,12 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         minimiser: &'s mut Minimiser<'a, 'w>,
         guard: [bool; 3],
         suspects: &[usize],
-        effort: Effort,
+        efforts: &'s Efforts,
     ) -> Result<Self> {
         let mut folds = folds(&minimiser.whitened.problem.layout(), guard)?;
         let guarded = guard.contains(&true);
         folds.iter_mut().for_each(|fold| fold.leave_out(suspects));
-        Ok(Self { minimiser, folds, guarded, effort, trials: Vec::new(), leader: None, was_limited: false })
+        Ok(Self { minimiser, folds, guarded, efforts, trials: Vec::new(), leader: None, was_limited: false })
     }
 
     /// Leaves the choice as the leader.
@@ -148,10 +148,17 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             && ripple::is_all_that_is_negative(problem, &free.fits[0].point.q)
     }
 
-    /// Another penalty must be clearly better. Points are as likely as anything else to stand on a background, and need
-    /// only be better.
+    /// Another penalty must be clearly better. Points are as likely as anything else to stand on a background, and need only be
+    /// better. Edges are less likely there, and predict filaments nearly as well as a penalty that draws them far better.
     fn displaces(&self, other: &Candidate, champion: &Candidate) -> bool {
-        other.clearly_beats(champion) || (self.minimiser.is_of_points(other.tuning) && other.beats(champion))
+        let gain = champion.score.against(&other.score).share;
+        match (other.tuning.floor, self.minimiser.penalties[other.tuning.penalty].prior()) {
+            (Floor::Background, Prior::Sparse) => other.beats(champion),
+            (Floor::Background, Prior::Edges) => {
+                other.clearly_beats(champion) && gain > OF_ITS_OWN_ERROR * champion.score.leverage()
+            }
+            _ => other.clearly_beats(champion),
+        }
     }
 
     /// The `choice`, unless one of these penalties displaces it.
@@ -313,7 +320,9 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             // A pilot's says nothing of a penalised fit's.
             candidate.tuning.leverage = if leader.tuning.strength > 0.0 { leader.score.leverage() } else { 0.0 };
         }
-        let (tuning, effort, was_limited) = (candidate.tuning, self.effort, Cell::new(self.was_limited));
+        let (tuning, was_limited) = (candidate.tuning, Cell::new(self.was_limited));
+        let effort =
+            if self.minimiser.is_of_points(tuning) { self.efforts.trial_of_points } else { self.efforts.trial };
         let fitted = self.on_each_fold(candidate, &|minimiser, seen, fit| {
             let ending = minimiser.minimise(tuning, seen, fit, effort)?;
             was_limited.set(was_limited.get() || !ending.has_settled);
