@@ -97,6 +97,7 @@ where
     }
 
     /// The size of the frequency along each axis, in cycles an entry, for each entry of a spectrum.
+    #[cfg(feature = "inversion")]
     pub fn frequencies(&self) -> impl Iterator<Item = [f64; 3]> {
         let [slabs, rows, columns] = self.shape;
         let along = |length: usize| (0..length).map(move |k| k.min(length - k) as f64 / length as f64);

@@ -4,7 +4,6 @@
 
 use crate::machine::fourier::{Fourier, Window};
 use crate::space::Complex;
-use crate::statistics::quantile;
 
 pub(crate) struct Circulant {
     fourier: Fourier<f32>,
@@ -19,11 +18,15 @@ pub(crate) struct Circulant {
 
 impl Circulant {
     /// From S at the sizes of a frequency along each axis, in cycles a node.
+    #[cfg(feature = "inversion")]
     pub fn new(shape: [usize; 3], at: impl Fn([f64; 3]) -> f64) -> Self {
         Self::in_the_order_of_a_spectrum(shape, Fourier::<f32>::covering(shape).frequencies().map(at))
     }
 
+    #[cfg(feature = "inversion")]
     pub fn in_the_order_of_a_spectrum(shape: [usize; 3], values: impl Iterator<Item = f64>) -> Self {
+        use crate::statistics::quantile;
+
         let values: Vec<f64> = values.collect();
         let greatest = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         Self {

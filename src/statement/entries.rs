@@ -175,6 +175,7 @@ impl Shares<'_> {
         if self.is_split { self.each_copy(&share).flat_map(|copy| self.home.whole(copy)).collect() } else { share }
     }
 
+    #[allow(clippy::owned_cow, reason = "an operator takes a Vec, and a slice would have to be copied")]
     pub fn share_of<'x>(&self, whole: &'x Vec<f64>) -> Cow<'x, Vec<f64>> {
         if self.is_split { Cow::Owned(self.share(whole.clone())) } else { Cow::Borrowed(whole) }
     }

@@ -3,7 +3,9 @@
 use crate::error::{Result, ensure};
 use crate::machine::fourier::{Fourier, Window, three_axes};
 use crate::machine::memory::fits;
-use crate::operator::{Circulant, LinearOperator};
+#[cfg(feature = "inversion")]
+use crate::operator::Circulant;
+use crate::operator::LinearOperator;
 use crate::space::{Complex, Euclidean, Space};
 
 /// Three half spectra of complex numbers for each entry of the scene, and some padding.
@@ -101,6 +103,7 @@ impl Blur {
     }
 
     /// The transform of A*A, but for the border.
+    #[cfg(feature = "inversion")]
     pub(crate) fn circulant(&self) -> Circulant {
         let power = self.symbol.iter().map(|symbol| (symbol * self.fourier.gain()).norm_sqr());
         Circulant::in_the_order_of_a_spectrum(self.scene.shape, power)

@@ -171,7 +171,8 @@ impl Gridding {
                     );
                     for column in band.chunks_mut(stride) {
                         for (copy, original) in [(0, nodes), (nodes + 1, 1), (nodes + 2, 2)] {
-                            column[original] = column[original] + column[copy];
+                            let share = column[copy];
+                            column[original] += share;
                         }
                         self.transforms.inverse.process_with_scratch(&mut column[1..=nodes], scratch);
                     }

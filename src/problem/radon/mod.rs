@@ -1,6 +1,8 @@
 //! Tomography: an image's integrals along rays.
 
 mod bands;
+#[cfg(feature = "inversion")]
+mod circulant;
 mod cone;
 pub(crate) mod geometry;
 #[cfg(feature = "inversion")]

@@ -113,7 +113,8 @@ impl Convolution {
         let (from, to) = (Window::in_the_corner(shape), Window { first: shape.map(|size| size - 1), shape });
         for column in columns.col_iter_mut() {
             let values = as_slice(column);
-            fourier.filter((&values.to_vec(), from), &multiply, (values, to));
+            let given = values.to_vec();
+            fourier.filter((&given, from), &multiply, (values, to));
         }
     }
 }
