@@ -1,4 +1,4 @@
-//! Us beside SciPy, PyLops, Devito, ASTRA, PyProximal, DeerLab and faer, on the same inputs and threads, in one run.
+//! Us beside SciPy, PyLops, Devito, ASTRA, svmbir, RTK, PyProximal, DeerLab and faer, on the same inputs and threads, in one run.
 //!
 //!     cargo bench --bench peers [-- PART…]
 //!
