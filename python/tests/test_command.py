@@ -153,7 +153,9 @@ def test_projections_as_a_detector_saves_them(command):
     counts = 10 + 990 * np.exp(-lines)
     keywords = {"angles": "lin:0:345:24", "centre": 7.5, "flat": 1000, "dark": 10, "method": "fbp"}
     result = illposed.solve(projections=counts, rows=(2, 6), binning=2, **keywords)
-    assert_same(result, command(f"{scan} --flat 1000 --dark 10 --method fbp --rows 2:6 --binning 2", p=counts))
+    # The command writes a stack slice by slice, so its figures are those of one slice.
+    _, of_command = command(f"{scan} --flat 1000 --dark 10 --method fbp --rows 2:6 --binning 2", p=counts)
+    assert_array_equal(result.solution, of_command)
     assert result.solution.shape == (2, 8, 8)
 
 

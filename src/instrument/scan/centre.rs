@@ -183,7 +183,7 @@ impl Binned {
         let mut geometry = self.geometry.clone();
         geometry.centre = centre;
         // A short run leaves more than any projector's error.
-        let radon = projector(&geometry, MINOR / 10.0)?;
+        let radon = projector(&geometry, MINOR / 6.0)?;
         let problem = LeastSquares::new(&*radon, self.values.clone())?;
         let image = Solver::new(&problem, Cgls::new()).max_steps(SHORT_RUN).run()?.solution;
         Ok(minus(&self.values, &radon.image(&image)?))

@@ -37,10 +37,10 @@ pub(crate) struct FourierSlices {
     values: Scratch<Vec<Wave>>,
 }
 
-/// The share by which it differs from Joseph's sums, on images with sharp edges. Those count for less among more pixels.
+/// The share by which it differs from Joseph's sums, on a thin tube with sharp edges. Those count for less among more pixels.
 /// A lone pixel's shadow differs by some percent, which is less than Joseph's triangle differs from a square's true shadow.
 pub(super) fn error(geometry: &Geometry) -> f64 {
-    5e-4 + 0.15 / geometry.size as f64
+    3e-4 + 0.32 / geometry.size as f64
 }
 
 impl FourierSlices {
