@@ -66,8 +66,8 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
 }
 
 /// The least value of an image whose sign was left open, if that is negative by more than a minor share of the greatest.
-/// Neither light nor attenuation is negative, so it tells of an error in the model.
-pub(super) fn deep_trough(image: &[f64], stated: &Assumptions, job: &Job) -> Option<String> {
+/// Light is not negative, so it tells of an error in the response.
+fn deep_trough(image: &[f64], stated: &Assumptions, job: &Job) -> Option<String> {
     let (least, most) = (quantile(image.iter().copied(), 0.0), quantile(image.iter().copied(), 1.0));
     let was_open = stated.is_image && !stated.bounds.are_given() && stated.strength.is_none();
     (was_open && !job.is_interrupted() && least < -MINOR * most).then(|| digits(least, 2))

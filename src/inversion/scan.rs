@@ -1,7 +1,7 @@
 //! An inversion of a scan, slice by slice. The fullest slice settles how all will look.
 
 use super::MethodName;
-use super::images::{as_image, deep_trough, solve};
+use super::images::{as_image, solve};
 use super::job::Job;
 use super::plane_bands::PlaneBands;
 use super::search::parameter::Value;
@@ -18,10 +18,9 @@ use crate::instrument::scan::tomography::{Tomograph, Wanted};
 use crate::instrument::{DataSet, picked};
 use crate::machine::dense::minus;
 use crate::options::Setting;
-use crate::precision::MINOR;
 use crate::report::{Answer, ImageFacts, Parameter};
 use crate::statement::{Assumptions, Carried};
-use crate::statistics::{mean, norm, quantile};
+use crate::statistics::{mean, norm};
 use crate::words::counted;
 use std::time::Instant;
 
@@ -53,7 +52,6 @@ pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let (set, mut estimate) = settings.host.agree(parts.solve(fullest, &part, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
     let mut facts = parts.facts(&part, &estimate, &mut job);
-    parts.check_the_sign(&part, &estimate, &mut job);
 
     if shape != part_shape {
         parts.stated.carried = tuning(&estimate);
@@ -183,21 +181,6 @@ impl Parts<'_> {
         estimate.band = bands.joined(&volume, &settings.host).filter(|_| !job.is_interrupted());
         estimate.outcome.solution = volume;
         Ok(None)
-    }
-
-    fn check_the_sign(&self, part: &Part, estimate: &Estimate<Vec<f64>>, job: &mut Job) {
-        let [least, most] = [0.0, 1.0].map(|share| quantile(part.values.iter().copied(), share));
-        if let Some(trough) =
-            deep_trough(&estimate.outcome.solution, &self.stated, job).filter(|_| least > -MINOR * most)
-        {
-            let words = format!(
-                "the line integrals are positive, but fit best with values down to {trough}. Unless the object is negative \
-                 there, these are streaks from edges that are sharper than the pixels: give {}, and a smaller {}",
-                Setting::Nonneg,
-                Setting::Pixel
-            );
-            job.log.warn_that(Warning::Input, words);
-        }
     }
 
     /// Those of the fullest `part`.

@@ -283,7 +283,7 @@ fn metal_refutes_no_bound_and_a_slice_of_air_gets_no_warning() {
     let least = || folder.image("q.npy").values().iter().copied().fold(f64::INFINITY, f64::min);
     solve(&[&sinogram(vec![disc, [60.0, 3.0, 3.0, -6.0, 2.0, 0.0]])]);
     assert_eq!(least(), 0.0);
-    assert!(solve(&[&sinogram(vec![disc, [-1.3, 4.0, 4.0, -6.0, 2.0, 0.0]])]).contains("values down to -0.3"));
+    solve(&[&sinogram(vec![disc, [-1.3, 4.0, 4.0, -6.0, 2.0, 0.0]])]);
     assert!((-0.4..-0.25).contains(&least()));
     let plain = sinogram(vec![disc]);
     assert_eq!(solve(&[&plain, &vec![0.0; plain.len()]]), "");

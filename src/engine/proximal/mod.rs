@@ -28,7 +28,7 @@ use crate::infer::{Basis, Posterior, Trial, Tuned};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::method::composite::Point;
-use crate::statement::{CandidatePenalty, Carried, ScaledProblem, Tuning};
+use crate::statement::{CandidatePenalty, Carried, Floor, ScaledProblem, Tuning};
 use crate::statistics::{norm, over_each, times_each};
 pub(crate) use bootstrap::DRAWS;
 use effort::Efforts;
@@ -88,7 +88,7 @@ impl Engine for ProximalEngine<'_> {
             is_choice_in_doubt: false,
             found: Posterior { noise, warnings, z: Vec::new(), ..Posterior::nothing(problem) },
         };
-        let tuned = if given.is_some() { run.find_outliers() } else { run.choose(guard) };
+        let tuned = if given.is_some() { run.prepare() } else { run.choose(guard) };
         match tuned.and_then(|()| run.finish(self.0.band)) {
             Ok(()) => {}
             Err(Halt::Interrupted) => run.found.stop = Stop::Interrupted,
@@ -121,6 +121,22 @@ fn given(problem: &ScaledProblem) -> Option<Tuning> {
 }
 
 impl Run<'_, '_> {
+    /// For a tuning that is given. A further slice takes the first one's way, by q ≥ 0. With the sign open from the start, a ring
+    /// grows in the corners that few views see, and takes a thousand steps to fade.
+    fn prepare(&mut self) -> Result<(), Halt> {
+        let assumptions = self.minimiser.whitened.problem.assumptions;
+        let is_open = assumptions.bounds.leave_the_sign_open() && assumptions.total.is_none();
+        if is_open
+            && assumptions.carried.is_some()
+            && assumptions.strength.is_none()
+            && self.tuning.floor == Floor::None
+        {
+            let (bounded, seen) = (Tuning { floor: Floor::Zero, ..self.tuning }, self.seen());
+            self.minimiser.minimise(bounded, &seen, Rc::make_mut(&mut self.fit), self.efforts.trial)?;
+        }
+        self.find_outliers()
+    }
+
     /// An outlier that was not suspected has had a say in the choice, which is then made once more.
     fn choose(&mut self, guard: [bool; 3]) -> Result<(), Halt> {
         let (start, suspects) = (self.fit.clone(), &self.minimiser.whitened.problem.assumptions.suspects);

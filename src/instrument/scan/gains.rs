@@ -23,7 +23,7 @@ pub(super) struct Gains {
     pub spread: f64,
     /// The bins that stand out from the others.
     bad: Vec<Bad>,
-    /// The mean view's fourth difference at each bin, which is 0 at the ends.
+    /// The mean view's fourth difference at each bin, without the lone bad bins. It is 0 at the ends.
     roughness: Vec<f64>,
 }
 
@@ -50,10 +50,13 @@ impl Gains {
         let least = VISIBLE * norm(sinogram) / (sinogram.len() as f64).sqrt();
         let spread = if is_shared && spread > least { spread } else { 0.0 };
         let ends = [0.0; TAPS.len() / 2];
-        let roughness = [&ends, &both[..], &ends].concat();
+        let mut roughness = [&ends, &both[..], &ends].concat();
         let mut bad = bad_bins(both, &apart);
         if spread == 0.0 && bad.iter().all(|bad| !bad.is_lone) {
             bad.clear();
+        }
+        for bad in bad.iter().filter(|bad| bad.is_lone) {
+            axpy(-bad.excess, &TAPS, &mut roughness[bad.bin - ends.len()..]);
         }
         Self { spread, bad, roughness }
     }
@@ -121,7 +124,8 @@ fn bad_bins(mut differences: Vec<f64>, apart: &[f64]) -> Vec<Bad> {
         );
         let is_lone = excess * excess * square > (1.0 - MINOR) * dot(around, around);
         let is_in_both = 3.0 * of_halves[first].abs() < matches[first].abs();
-        bad.extend(is_in_both.then_some(Bad { bin: first + TAPS.len() - 1, excess, is_lone }));
+        // An edge in one half may lie on a bad bin, so that one is suspect too.
+        bad.push(Bad { bin: first + TAPS.len() - 1, excess, is_lone: is_lone && is_in_both });
         axpy(-excess, &TAPS, &mut differences[first..first + TAPS.len()]);
     }
     bad
