@@ -111,5 +111,10 @@ fn place<'a>(comparison: &'a Comparison) -> Vec<Placed<'a>> {
     };
     // After an interrupt the best will do, and the others are left out.
     let all = team::until(comparison.is_interrupted, &weighty, placed);
-    if all.is_empty() { Vec::from_iter(weighty.first().and_then(placed)) } else { all }
+    if all.is_empty()
+        && let Some(best) = weighty.first().and_then(placed)
+    {
+        return vec![best];
+    }
+    all
 }

@@ -124,7 +124,8 @@ pub(super) struct Loss<'a> {
 impl Loss<'_> {
     /// The proximal map of the loss's conjugate: `forces` that have gone part of the way to the gradient at an `image`.
     pub fn forces_towards(&self, image: &[f64], forces: &[f64], length: f64, next: &mut Vec<f64>) {
-        let (Whitened { data, caps, .. }, seen, outlier) = (self.whitened, self.seen, self.outlier);
+        let Self { whitened, seen, outlier } = *self;
+        let Whitened { data, caps, .. } = whitened;
         next.resize(image.len(), 0.0);
         update_from_two(image, data, next, |fit, data, _| fit - data);
         update(forces, next, move |force, residual| (force + length * residual) / (1.0 + length));
@@ -138,7 +139,9 @@ impl Misfit for Loss<'_> {
         self.whitened.write_image(&point.q, &mut point.image);
     }
     fn misfit(&self, image: &[f64]) -> f64 {
-        let (Whitened { data, problem, .. }, samples, outlier) = (self.whitened, self.seen.len(), self.outlier);
+        let Whitened { data, problem, .. } = self.whitened;
+        let samples = self.seen.len();
+        let outlier = self.outlier;
         let loss = move |fit: f64, data: f64, seen: f64| seen * huber(fit - data, outlier);
         let of_priors = (samples..image.len()).map(|row| self.whitened.residual(image, row).powi(2) / 2.0);
         if problem.assumptions.saturated.is_empty() {

@@ -9,7 +9,9 @@ const KEPT: f64 = 0.3;
 pub(super) fn is_all_that_is_negative(problem: &ScaledProblem, x: &[f64]) -> bool {
     let Some(grid) = &problem.grid else { return false };
     let q: Vec<f64> = (0..problem.unknowns()).map(|j| x[j] - problem.zero[j] / problem.node_roots[j]).collect();
-    let (pixels, mut own, mut of_means) = (Neighbours::new(&q, &grid.shape()), 0.0, 0.0);
+    let pixels = Neighbours::new(&q, &grid.shape());
+    let mut own = 0.0;
+    let mut of_means = 0.0;
     for place in (0..q.len()).filter(|&place| q[place] < 0.0) {
         own += q[place].powi(2);
         of_means += mean(pixels.near(place, 1).map(|other| q[other])).min(0.0).powi(2);

@@ -95,20 +95,19 @@ impl<'a> Splitting<'a> {
             of_penalty: vec![0.0; z.len()],
             stiffness: stiffest(&metric),
         });
-        let (x, spare, unbalanced, spare_image) = (Point { q: x, image }, vec![0.0; z.len()], Vec::new(), Vec::new());
         Self {
             loss,
             metric,
-            x,
+            x: Point { q: x, image },
             of_samples,
             of_penalty,
             stiffness,
             curvature: stiffness,
             gap: 0.0,
             steps: 0,
-            spare,
-            unbalanced,
-            spare_image,
+            spare: vec![0.0; z.len()],
+            unbalanced: Vec::new(),
+            spare_image: Vec::new(),
         }
     }
 

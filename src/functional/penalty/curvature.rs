@@ -166,7 +166,8 @@ impl Penalty for Curvature {
     }
 
     fn value(&self, q: &[f64]) -> f64 {
-        let (hessian, [slabs, rows, width]) = (&self.hessian, self.hessian.shape);
+        let hessian = &self.hessian;
+        let [slabs, rows, width] = hessian.shape;
         let of_line = |line: usize, norms: &mut [f64]| {
             let mut values = vec![0.0; hessian.entries.len() * width];
             hessian.add(line, 1.0, q, &mut values);
@@ -177,7 +178,9 @@ impl Penalty for Curvature {
     }
 
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
-        let (hessian, bounds, width) = (&self.hessian, self.bounds, self.hessian.shape[2]);
+        let hessian = &self.hessian;
+        let bounds = self.bounds;
+        let width = hessian.shape[2];
         let axes = hessian.shape.iter().filter(|&&size| size > 1).count();
         let step = (length * (4.0 * axes as f64).powi(2)).recip();
         let primal = |p: &[f64], out: &mut [f64]| {

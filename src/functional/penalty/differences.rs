@@ -123,7 +123,7 @@ impl Differences {
         // so little that a method would take its start for the minimum.
         let longest = self.lines.across.iter().fold(self.lines.width, |longest, axis| longest.max(axis.size));
         let reach = if matches!(self.growth, Growth::Quadratic) { (length.sqrt() as usize).min(longest) } else { 0 };
-        let (lines, growth, bounds) = (&self.lines, self.growth, self.bounds);
+        let Self { ref lines, growth, bounds, .. } = *self;
         let t = length / lines.stencils as f64;
         let primal = |dual: &[f64], out: &mut [f64]| {
             in_lines(

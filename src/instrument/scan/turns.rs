@@ -20,7 +20,8 @@ impl Turns {
     /// All ranks must call it. A slice's readings, or its image, take so many `bytes`.
     pub fn new(host: &Host, slices: usize, bytes: f64) -> Self {
         let ranks = host.size();
-        let least_room = host.concatenate(&[room()]).into_iter().fold(f64::INFINITY, f64::min);
+        let rooms = host.concatenate(&[room()]);
+        let least_room = rooms.into_iter().fold(f64::INFINITY, f64::min);
         let longest = if ranks > 1 { ((SLAB_SHARE * least_room / bytes) as usize).clamp(1, slices) } else { 1 };
         let rounds = slices.div_ceil(ranks * longest);
         Self { rank: host.share(ranks).start, ranks, slices, length: slices.div_ceil(ranks * rounds) }
