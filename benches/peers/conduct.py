@@ -13,6 +13,7 @@ import models
 import ranks
 import scaling
 import scans
+import sizes
 import stencils
 import tomography
 from harness import Server, heading
@@ -26,6 +27,7 @@ RACES = [
     scans.slices,
     scans.cone,
     microscope.stack,
+    microscope.bead,
     matrices.convolution,
     matrices.history,
     ranks.ranks,
@@ -38,6 +40,8 @@ OTHERS = [
     models.models,
     scaling.scaling,
     scaling.answers,
+    sizes.curves,
+    sizes.band,
     scans.beamline,
     microscope.filaments_and_stars,
 ]

@@ -1,9 +1,11 @@
 """Filaments, stars and a widefield stack, in counts on an offset, against Richardson and Lucy's method."""
 
+import os
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+from PIL import Image, ImageSequence
 from scipy import fft, signal
 
 from harness import Server, Vector, gap, heading, race, row, saved, solve, timed, whole_run
@@ -94,3 +96,15 @@ def stack(_server: Server) -> None:
         seconds["theirs"],
         1,
     )
+
+
+def bead(_server: Server) -> None:
+    """It needs the measured data."""
+    if "ILLPOSED_DATA" not in os.environ:
+        return
+    data, kernel = (os.path.join(os.environ["ILLPOSED_DATA"], "bead", name) for name in ("data.tif", "kernel.tif"))
+    counts, response = (np.array(ImageSequence.all_frames(Image.open(path)), float) for path in (data, kernel))
+    theirs = timed(lambda: next(islice(richardson_lucy(counts, response / response.sum(), counts.min()), 299, None)))
+    seconds, _answers = race({"ours": whole_run(f"--psf {kernel} --data {data}"), "theirs": theirs}, 1)
+    work = "The measured bead, 64³: the whole default"
+    row(work, "300 steps of Richardson–Lucy", seconds["ours"], seconds["theirs"], 1)

@@ -83,7 +83,7 @@ pub(crate) fn warnings(problem: &ScaledProblem, posterior: &mut Posterior, resid
 fn add_choices(problem: &ScaledProblem, posterior: &Posterior, residual: &[f64], warnings: &mut Vec<Warning>) {
     let noise = &posterior.noise;
     let level = posterior.free_level.unwrap_or(posterior.level) * (problem.data.len() as f64).sqrt();
-    let size = |samples: &[f64]| norm(&times_each(samples, &problem.sample_roots));
+    let size = |samples: &[f64]| norm(&times_each(samples, problem.sample_roots));
     let rounding = NEGLIGIBLE * size(&problem.measured);
     let is_noisy = level > rounding;
     let is_news = is_noisy && posterior.is_clear_choice && problem.noise == NoiseKind::Auto;

@@ -30,6 +30,10 @@ pub(crate) struct Computation {
     pub band: bool,
     /// Whether even a small one needs none, since its estimate only guides a search.
     pub is_rough: bool,
+    /// Whether all that is wanted of a penalty is the score of its first trial.
+    pub is_a_glance: bool,
+    /// Whether the observer will never ask for the estimate so far.
+    pub hides_estimates: bool,
     /// A first iterate, whole. Unlike the start, it only saves steps.
     pub guess: Option<Vec<f64>>,
     /// That of the operator, if it is near a convolution on the grid.

@@ -28,7 +28,7 @@ impl<'a> Preconditioned<'a> {
             && problem.terms.is_empty()
             && noise.copies.is_none();
         let is_own = |(size, root): (&f64, &f64)| (size * root - 1.0).abs() < RESOLVED;
-        let has_own_weights = is_diagonal && noise.sizes.iter().zip(&problem.sample_roots).all(is_own);
+        let has_own_weights = is_diagonal && noise.sizes.iter().zip(problem.sample_roots).all(is_own);
         let domain = problem.domain.repeated(prior.map_or(1, Root::fields));
         Ok(Self {
             problem,

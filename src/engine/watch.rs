@@ -34,6 +34,8 @@ pub(crate) struct Watch<'a> {
     show: &'a mut Show<'a>,
     status: Status,
     estimate: Vec<f64>,
+    /// Whether the observer can ask for one. A copy of a large image is worth saving.
+    pub shows_estimates: bool,
     /// Whether all ranks are sure to come by, so that they can vote on stopping.
     together: bool,
     interrupted: bool,
@@ -42,7 +44,15 @@ pub(crate) struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub fn new(problem: &'a ScaledProblem<'a>, show: &'a mut Show<'a>) -> Self {
         let estimate = vec![0.0; problem.unknowns()];
-        Self { problem, show, status: Status::default(), estimate, together: true, interrupted: false }
+        Self {
+            problem,
+            show,
+            status: Status::default(),
+            estimate,
+            shows_estimates: true,
+            together: true,
+            interrupted: false,
+        }
     }
 
     /// Shows the start as step 0.

@@ -33,8 +33,8 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
 
     let warnings = diagnose::warnings(problem, &mut posterior, &residual)?;
     let has_failed = warnings.iter().any(|warning| matches!(warning, Warning::Unconfirmed(_)));
-    let residual_norm = units.sample * problem.norm(times_each(&residual, &problem.sample_roots));
-    let sigma = units.sample * posterior.level * (residual.len() as f64).sqrt() / norm(&problem.sample_roots);
+    let residual_norm = units.sample * problem.norm(times_each(&residual, problem.sample_roots));
+    let sigma = units.sample * posterior.level * (residual.len() as f64).sqrt() / norm(problem.sample_roots);
     let sizes = sizes(problem, &posterior);
     let tuned = if let Basis::Penalty(tuned) = &posterior.basis { Some(tuned.clone()) } else { None };
     Ok(Estimate {
@@ -58,7 +58,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
             score: posterior.score.map(|score| score + 2.0 * whitener.samples as f64 * units.sample.ln()),
         },
         band: posterior.spread.map(|spread| {
-            Band::new(&solution, spread, scaling.units.clone(), posterior.freedom, &problem.assumptions.bounds)
+            Band::new(&solution, spread, scaling.units(), posterior.freedom, &problem.assumptions.bounds)
         }),
         outcome: Outcome {
             solution,

@@ -66,7 +66,8 @@ impl Gaussian {
 
     /// The covariance of these entries, which must all differ.
     pub fn among(&self, entries: &[usize]) -> Mat<f64> {
-        let mut sum = self.prior.among(entries) * Scale(self.scale);
+        let mut sum = self.prior.among(entries);
+        sum *= Scale(self.scale);
         for Change { directions, weights } in &self.changes {
             let rows = Mat::from_fn(entries.len(), weights.len(), |i, j| directions[(entries[i], j)]);
             add_product(sum.as_mut(), scale_columns(rows.as_ref(), |j| weights[j]).as_ref(), rows.transpose());

@@ -24,12 +24,21 @@ pub(crate) fn propose(
     let errors = crate::statistics::times_each(&fit.surprise, &current.sizes);
     let least_size = problem.least_size();
     let mut best: Option<(f64, usize, Vec<f64>)> = None;
-    for variant in 0..candidate.model.variants() {
-        let Some(sizes) = candidate.sizes(variant, &signal, problem)? else { continue };
-        let sizes = fitted(&sizes, &errors, least_size, current);
-        let score = score(&errors, &sizes, current);
-        if score.is_finite() && best.as_ref().is_none_or(|(least, ..)| score < *least) {
-            best = Some((score, variant, sizes));
+    let mut tried = Vec::new();
+    let mut waiting = candidate.near(candidate.first);
+    while !waiting.is_empty() {
+        for &variant in &waiting {
+            let Some(sizes) = candidate.sizes(variant, &signal, problem)? else { continue };
+            let sizes = fitted(&sizes, &errors, least_size, current);
+            let score = score(&errors, &sizes, current);
+            if score.is_finite() && best.as_ref().is_none_or(|(least, ..)| score < *least) {
+                best = Some((score, variant, sizes));
+            }
+        }
+        tried.append(&mut waiting);
+        if let Some((_, variant, _)) = best {
+            waiting = candidate.near(variant);
+            waiting.retain(|variant| !tried.contains(variant));
         }
     }
     Ok(best.map(|(least, variant, sizes)| Proposal {

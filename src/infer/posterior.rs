@@ -64,7 +64,7 @@ impl Posterior {
             basis: Basis::Evidence,
             stop: Stop::Converged,
             noise: problem.white_noise(),
-            level: norm(&times_each(&problem.data, &problem.sample_roots)) / (problem.data.len() as f64).sqrt(),
+            level: norm(&times_each(&problem.data, problem.sample_roots)) / (problem.data.len() as f64).sqrt(),
             free_level: None,
             score: None,
             lambda: 0.0,

@@ -103,6 +103,7 @@ fn fit(
     let (engine, limit) = plan::choose(problem, computation);
     let mut show = |status, z: &dyn Fn() -> Vec<f64>| show(status, z);
     let mut watch = Watch::new(problem, &mut show);
+    watch.shows_estimates = !computation.hides_estimates;
     // A named method shows its own start, and has its own rule for one that fits.
     let is_named = computation.method() != MethodName::Auto;
     let is_needless = !is_named && watch.begin().is_continue() && is_solved(problem);
@@ -128,7 +129,7 @@ fn fit(
     estimate.outcome.solution_step = run.as_ref().map_or(watch.steps(), |run| run.solution_step);
     estimate.outcome.counts = run.map_or_else(counts, |run| run.counts);
 
-    let data_norm = problem.units.sample * norm(&times_each(&problem.measured, &problem.sample_roots));
+    let data_norm = problem.units.sample * norm(&times_each(&problem.measured, problem.sample_roots));
     let is_noisy = estimate.sigma > 0.0 && estimate.outcome.residual_norm > SAVED * data_norm;
     let not_exact = (problem.assumptions.sigma == Sigma::Exact && is_noisy).then_some(Warning::NotExact);
     estimate.warnings.splice(0..0, [probe.warning(), limit, not_exact].into_iter().flatten());

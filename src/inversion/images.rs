@@ -2,6 +2,7 @@
 
 use super::job::Job;
 use super::plane_bands::PlaneBands;
+use super::settings::Settings;
 use super::unknowns::OfUnknowns;
 use crate::diagnose::Warning;
 use crate::error::Result;
@@ -77,11 +78,21 @@ fn deep_trough(image: &[f64], stated: &Assumptions, job: &Job) -> Option<String>
 fn check_the_turn(blurred: &Blurred, set: &DataSet, tuned: &Tuned, job: &mut Job) -> Result<()> {
     let is_comparable = !tuned.trials.is_empty() && set.start.is_none() && !set.assumptions.bounds.cells.are_given();
     let Some(blur) = blurred.turned_blur()?.filter(|_| is_comparable && !job.is_interrupted()) else { return Ok(()) };
-    let stated = Assumptions { carried: Some(Carried::Penalty(tuned.chosen.penalty)), ..job.settings.for_an_image() };
-    let settings = job.settings.without_a_band();
-    let turned = job.aside(&settings, &blurred.data_set(0, &blur, None, &stated, &settings.selection)?)?.account.tuned;
+    let mut settings = job.settings.without_a_band();
+    let turned = |stated: &Assumptions| blurred.data_set(0, &blur, None, stated, &job.settings.selection);
+    let for_a_glance = turned(&settings.for_an_image())?;
+    let for_a_search =
+        turned(&Assumptions { carried: Some(Carried::Penalty(tuned.chosen.penalty)), ..settings.for_an_image() })?;
     let held_out = |tuned: &Tuned| tuned.trials.iter().map(|trial| trial.misfit).fold(f64::INFINITY, f64::min);
-    if turned.is_some_and(|turned| held_out(&turned) < (1.0 - MINOR) * held_out(tuned)) {
+    let mut score = |settings: &Settings, set: &DataSet| -> Result<f64> {
+        Ok(job.aside(settings, set)?.account.tuned.as_ref().map_or(f64::INFINITY, held_out))
+    };
+
+    // A second search would double the time, so it is made only if a first trial shows half of the lead that counts.
+    settings.computation.is_a_glance = true;
+    let leads = score(&settings, &for_a_glance)? < (1.0 - MINOR / 2.0) * score(&settings, set)?;
+    settings.computation.is_a_glance = false;
+    if leads && score(&settings, &for_a_search)? < (1.0 - MINOR) * held_out(tuned) {
         let words = "the response fits better when it is turned by 180°. It is convolved with the scene, so it must be the \
                      picture of a point: reverse each of its axes";
         job.log.warn_that(Warning::Geometry, words);

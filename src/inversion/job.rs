@@ -54,17 +54,12 @@ impl<'a, 'o> Job<'a, 'o> {
 
     /// Solves, and leaves the estimate's warnings out of the log.
     pub fn fit(&mut self, set: &DataSet) -> Result<Estimate<Vec<f64>>> {
-        let mut own = set.borrowed();
-        if own.assumptions.total.is_some() {
-            own.assumptions.quadrature = Some(set.origin.weights(set.system.unknowns())?);
-        }
-        if let Some(length) = self.settings.smooth {
-            own = own.smoothed(length, self.settings.is_auto())?;
-        }
+        let restated = self.restated(set)?;
+        let own = restated.as_ref().unwrap_or(set);
         let clock = Instant::now();
         let mut estimate = match &own.system {
-            System::Real(rows) => self.place(rows, &own)?,
-            System::Complex(rows) => self.place(rows, &own)?,
+            System::Real(rows) => self.place(rows, own)?,
+            System::Complex(rows) => self.place(rows, own)?,
         };
         self.work.seconds += clock.elapsed().as_secs_f64();
         if let Some(smoothing) = &own.smoothing {
@@ -81,6 +76,21 @@ impl<'a, 'o> Job<'a, 'o> {
             self.stop = estimate.outcome.stop;
         }
         Ok(estimate)
+    }
+
+    /// The set with the weights of its total and with its smoothing. None if it has neither, which saves a copy.
+    fn restated<'s>(&self, set: &'s DataSet) -> Result<Option<DataSet<'s>>> {
+        if set.assumptions.total.is_none() && self.settings.smooth.is_none() {
+            return Ok(None);
+        }
+        let mut own = set.borrowed();
+        if own.assumptions.total.is_some() {
+            own.assumptions.quadrature = Some(set.origin.weights(set.system.unknowns())?);
+        }
+        if let Some(length) = self.settings.smooth {
+            own = own.smoothed(length, self.settings.is_auto())?;
+        }
+        Ok(Some(own))
     }
 
     /// Fits another problem, perhaps with one more `term`. Only its work and an interrupt are kept, and the observer
@@ -190,6 +200,7 @@ impl<'a, 'o> Job<'a, 'o> {
             if was_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let computation = Computation {
+            hides_estimates: !shows_iterate(set),
             guess: set.guess.clone(),
             circulant: set.circulant.clone(),
             shared: set.shared.clone(),

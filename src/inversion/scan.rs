@@ -48,7 +48,7 @@ pub(super) fn run(scan: &Scan, mut job: Job) -> Result<Answer> {
     let mut parts =
         Parts { tomograph, given, stated: settings.for_an_image(), settings, pixels: part_shape.iter().product() };
 
-    let part = settings.host.agree(parts.tomograph.part(fullest, fullest + 1))?;
+    let part = settings.host.agree(parts.tomograph.part(fullest, fullest + 1, &parts.stated.sigma))?;
     let (set, mut estimate) = settings.host.agree(parts.solve(fullest, &part, &mut job))?;
     estimate.outliers.extend(&set.samples.missing);
     let mut facts = parts.facts(&part, &estimate, &mut job);
@@ -141,7 +141,7 @@ impl Parts<'_> {
         if job.is_interrupted() {
             return Ok(None);
         }
-        let part = self.tomograph.part(k, self.tomograph.turns.end(k))?;
+        let part = self.tomograph.part(k, self.tomograph.turns.end(k), &self.stated.sigma)?;
         self.tomograph.sinograms.tell(&mut job.log);
         if part.values.iter().all(|value| value.is_nan()) {
             return Ok(None);

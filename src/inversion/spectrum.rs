@@ -40,7 +40,7 @@ pub(super) fn eigenvalues(
                 is_interrupted: &mut || false,
             };
             let mut tomograph = Tomograph::open(scan, wanted, &Default::default(), &mut log)?;
-            let slice = tomograph.part(tomograph.fullest, tomograph.fullest + 1)?;
+            let slice = tomograph.part(tomograph.fullest, tomograph.fullest + 1, &assumptions.sigma)?;
             let slicer = tomograph.slicer(tomograph.fullest, 0.0)?;
             of_set(slicer.data_set(&slice, None, assumptions, selection)?)?
         }

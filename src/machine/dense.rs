@@ -78,6 +78,16 @@ pub(crate) fn copy(a: MatRef<f64>) -> Mat<f64> {
     copy
 }
 
+/// The lower half of a symmetric matrix on some of its entries.
+pub(crate) fn lower_among(a: &Mat<f64>, entries: &[usize]) -> Mat<f64> {
+    let mut part = Mat::zeros(entries.len(), entries.len());
+    for (k, &entry) in entries.iter().enumerate() {
+        let column = a.col_as_slice(entry);
+        part.col_as_slice_mut(k)[k..].iter_mut().zip(&entries[k..]).for_each(|(value, &i)| *value = column[i]);
+    }
+    part
+}
+
 /// A with column j multiplied by `factor(j)`.
 pub(crate) fn scale_columns(a: MatRef<f64>, factor: impl Fn(usize) -> f64) -> Mat<f64> {
     let mut scaled = copy(a);
@@ -86,6 +96,13 @@ pub(crate) fn scale_columns(a: MatRef<f64>, factor: impl Fn(usize) -> f64) -> Ma
         scaled.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry *= factor);
     }
     scaled
+}
+
+/// Multiplies each row by its factor.
+pub(crate) fn scale_rows(a: &mut Mat<f64>, factors: &[f64]) {
+    for j in 0..a.ncols() {
+        a.col_as_slice_mut(j).iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
+    }
 }
 
 /// The matrix whose column j is Σ weightₖ·aₖ over k ≥ j.

@@ -127,6 +127,10 @@ where
     ) {
         self.halves.with(Default::default, |[lines, filtered]| {
             self.transform_lines(values, from, lines);
+            if self.plane() == 1 {
+                multiply(0, &mut lines[..self.forward.complex_len()]);
+                return self.invert_lines(lines, to, out);
+            }
             let filtered = at_least(filtered, to.lines() * self.forward.complex_len());
             self.in_bundles(filtered, to.lines(), self.planes_at_a_time(), |first, kept, work| {
                 let Work { bundle, plane, scratch, .. } = work;
@@ -273,6 +277,9 @@ pub(crate) fn transpose<E: Copy>(
     /// So many rows stay in the cache, however far apart they are.
     const TILE: usize = 8;
 
+    if columns == 1 && from_stride == 1 {
+        return to[..rows].copy_from_slice(&from[..rows]);
+    }
     for first in (0..rows - rows % TILE).step_by(TILE) {
         let tile: [&[E]; TILE] = std::array::from_fn(|k| &from[(first + k) * from_stride..][..columns]);
         for column in 0..columns {

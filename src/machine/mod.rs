@@ -10,4 +10,5 @@ pub(crate) mod memory;
 mod overlap;
 pub(crate) mod pool;
 pub(crate) mod sweep;
+pub(crate) mod tall;
 pub(crate) mod team;

@@ -6,6 +6,7 @@ use crate::machine::kernel::update;
 use crate::noise::{parts, unit_norm};
 use crate::space::{Euclidean, Real, Scalar, Space, precision};
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// The whole of `x`, with the entries of other processes.
 pub(crate) fn gather<S: Space>(space: &S, x: &S::Vector) -> Vec<f64> {
@@ -51,19 +52,42 @@ pub(crate) struct Coordinates<'a, S> {
     /// √w, whole. They are all 1 unless the inner product `only_weighs` the entries.
     pub roots: Vec<f64>,
     pub only_weighs: bool,
-    /// Where each entry of this process's share lies in the whole.
-    places: Vec<usize>,
+    places: Places,
+}
+
+/// Where the entries of this process's share lie in the whole.
+#[derive(Default)]
+struct Places {
+    runs: Vec<Range<usize>>,
+    count: usize,
+}
+
+impl Places {
+    fn push(&mut self, place: usize) {
+        self.count += 1;
+        match self.runs.last_mut() {
+            Some(run) if run.end == place => run.end += 1,
+            _ => self.runs.push(place..place + 1),
+        }
+    }
+
+    fn each(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().cloned().flatten()
+    }
+
+    fn contains(&self, place: usize) -> bool {
+        self.runs.get(self.runs.partition_point(|run| run.end <= place)).is_some_and(|run| run.contains(&place))
+    }
 }
 
 impl<'a, S: Space> Coordinates<'a, S> {
     pub fn of(space: &'a S) -> Self {
-        let mut places = Vec::new();
-        space.vector(|i| {
-            places.push(i);
-            Scalar::ZERO
-        });
-        if S::Scalar::COMPLEX {
-            places.extend(places.clone().iter().map(|i| space.dimension() + i));
+        let mut places = Places::default();
+        for part in 0..parts::<S>() as usize {
+            space.vector(|i| {
+                places.push(part * space.dimension() + i);
+                Scalar::ZERO
+            });
         }
         let roots = roots(space);
         let only_weighs = roots.is_some();
@@ -76,12 +100,12 @@ impl<'a, S: Space> Coordinates<'a, S> {
         if let Some(entries) = self.space.plain_entries(x) {
             return update(share, entries, move |share, _| share * factor);
         }
-        let part = |k: usize| Real::from_f64(share[k] / self.roots[self.places[k]] * factor);
+        let part = |i: usize, k: usize| Real::from_f64(share[k] / self.roots[i] * factor);
         let mut k = 0;
-        self.space.map(x, &mut |_, _| {
-            let imaginary = if S::Scalar::COMPLEX { part(share.len() / 2 + k) } else { Scalar::ZERO };
+        self.space.map(x, &mut |i, _| {
+            let imaginary = if S::Scalar::COMPLEX { part(i, share.len() / 2 + k) } else { Scalar::ZERO };
             k += 1;
-            Scalar::from_parts(part(k - 1), imaginary)
+            Scalar::from_parts(part(i, k - 1), imaginary)
         });
     }
 
@@ -92,10 +116,10 @@ impl<'a, S: Space> Coordinates<'a, S> {
         }
         let half = share.len() / 2;
         let mut k = 0;
-        self.space.map(x, &mut |_, entry| {
-            share[k] = entry.re().to_f64() * factor * self.roots[self.places[k]];
+        self.space.map(x, &mut |i, entry| {
+            share[k] = entry.re().to_f64() * factor * self.roots[i];
             if S::Scalar::COMPLEX {
-                share[half + k] = entry.im().to_f64() * factor * self.roots[self.places[k]];
+                share[half + k] = entry.im().to_f64() * factor * self.roots[i];
             }
             k += 1;
             entry
@@ -104,16 +128,16 @@ impl<'a, S: Space> Coordinates<'a, S> {
 
     pub fn shares(&self) -> Shares<'_> {
         // A space of the user's that is split may not know how to add up over its processes.
-        let mut count = [self.places.len() as f64];
+        let mut count = [self.places.count as f64];
         self.space.sum_over_processes(&mut count);
         Shares {
             home: self,
             places: &self.places,
-            plain: Euclidean::new(self.places.len()),
+            plain: Euclidean::new(self.places.count),
             copies: 1,
             dimension: self.roots.len(),
             largest: self.space.local_dimension() * parts::<S>() as usize,
-            is_split: self.space.any(self.places.len() < self.roots.len()),
+            is_split: self.space.any(self.places.count < self.roots.len()),
             is_plain: self.only_weighs && count[0] == self.roots.len() as f64,
             only_weighs: self.only_weighs,
         }
@@ -153,7 +177,7 @@ impl<S: Space> Home for Coordinates<'_, S> {
 #[derive(Clone)]
 pub(crate) struct Shares<'a> {
     home: &'a dyn Home,
-    places: &'a [usize],
+    places: &'a Places,
     plain: Euclidean,
     /// A vector is so many of the space's, one after the other. The other figures are those of one.
     copies: usize,
@@ -168,7 +192,7 @@ pub(crate) struct Shares<'a> {
 
 impl Shares<'_> {
     pub fn repeated(&self, copies: usize) -> Self {
-        Self { plain: Euclidean::new(copies * self.places.len()), copies, ..self.clone() }
+        Self { plain: Euclidean::new(copies * self.places.count), copies, ..self.clone() }
     }
 
     pub fn whole(&self, share: Vec<f64>) -> Vec<f64> {
@@ -186,13 +210,13 @@ impl Shares<'_> {
 
     /// A process that has no entries still has each copy, since the others wait for it.
     fn each_copy<'x>(&self, share: &'x [f64]) -> impl Iterator<Item = &'x [f64]> {
-        let length = self.places.len();
+        let length = self.places.count;
         (0..self.copies).map(move |copy| &share[copy * length..][..length])
     }
 
     /// Where each entry of a share lies in the whole.
     fn places(&self) -> impl Iterator<Item = usize> {
-        (0..self.copies).flat_map(move |copy| self.places.iter().map(move |k| copy * self.dimension + k))
+        (0..self.copies).flat_map(move |copy| self.places.each().map(move |k| copy * self.dimension + k))
     }
 
     fn dot_at_home(&self, x: &[f64], y: &[f64]) -> f64 {
@@ -245,7 +269,7 @@ impl Space for Shares<'_> {
         self.home.any(flag)
     }
     fn halo(&self, x: &Vec<f64>, _: usize) -> Vec<(usize, f64)> {
-        let is_foreign = |(k, _): &(usize, f64)| self.places.binary_search(&(k % self.dimension)).is_err();
+        let is_foreign = |(k, _): &(usize, f64)| !self.places.contains(k % self.dimension);
         self.whole(x.clone()).into_iter().enumerate().filter(is_foreign).collect()
     }
     fn check(&self, what: &str, x: &Vec<f64>) -> crate::Result<()> {

@@ -67,10 +67,11 @@ impl<A: LinearOperator> LinearOperator for Flattened<'_, A> {
         self.samples.read(image, 1.0, out);
     }
     fn apply_adjoint(&self, y: &Vec<f64>, out: &mut Vec<f64>) {
-        let Work { gradient, data, .. } = &mut *self.work.borrow_mut();
-        self.samples.write(y, 1.0, data);
-        self.operator.apply_adjoint(data, gradient);
-        self.unknowns.read(gradient, self.gain.recip(), out);
+        // The same two as in `apply`. The others then stay untouched, and take no memory.
+        let Work { q, image, .. } = &mut *self.work.borrow_mut();
+        self.samples.write(y, 1.0, image);
+        self.operator.apply_adjoint(image, q);
+        self.unknowns.read(q, self.gain.recip(), out);
     }
     fn residual_and_gradient(&self, z: &Vec<f64>, beta: f64, f: &Vec<f64>, r: &mut Vec<f64>, g: &mut Vec<f64>) {
         let Work { q, gradient, data, image } = &mut *self.work.borrow_mut();

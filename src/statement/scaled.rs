@@ -19,13 +19,13 @@ pub(crate) struct ScaledProblem<'a> {
     pub domain: Shares<'a>,
     pub range: Shares<'a>,
     /// f − Aq₀.
-    pub data: Vec<f64>,
+    pub data: Arc<Vec<f64>>,
     /// f.
-    pub measured: Vec<f64>,
+    pub measured: Arc<Vec<f64>>,
     /// The z of q = 0.
     pub zero: Vec<f64>,
     /// √w of the samples.
-    pub sample_roots: Vec<f64>,
+    pub sample_roots: &'a [f64],
     /// √w of the unknowns, over its root mean square.
     pub node_roots: Vec<f64>,
     /// The real numbers in an unknown.
@@ -77,7 +77,7 @@ impl ScaledProblem<'_> {
     }
 
     pub fn independent_noise(&self, kind: NoiseKind, sizes: &[f64]) -> Covariance {
-        Covariance { copies: self.copies.clone(), ..Covariance::independent(kind, sizes, &self.sample_roots) }
+        Covariance { copies: self.copies.clone(), ..Covariance::independent(kind, sizes, self.sample_roots) }
     }
 
     /// The noise that any sample has from being whole quanta. Without it a run of zero counts would pass for exact.
@@ -107,7 +107,7 @@ impl ScaledProblem<'_> {
         image.resize(self.operator.range().dimension(), 0.0);
         self.operator.apply(&self.domain.share_of(z), image);
         *image = self.range.whole(std::mem::take(image));
-        update(&self.sample_roots, image, |root, weighted| weighted / root);
+        update(self.sample_roots, image, |root, weighted| weighted / root);
     }
 
     /// The transpose of [`image`](Self::image).
@@ -119,7 +119,7 @@ impl ScaledProblem<'_> {
 
     /// It uses up the `samples`.
     pub fn write_preimage(&self, samples: &mut Vec<f64>, z: &mut Vec<f64>) {
-        update(&self.sample_roots, samples, |root, sample| sample / root);
+        update(self.sample_roots, samples, |root, sample| sample / root);
         z.resize(self.operator.domain().dimension(), 0.0);
         self.operator.apply_adjoint(&self.range.share_of(samples), z);
         *z = self.domain.whole(std::mem::take(z));

@@ -14,12 +14,13 @@ use crate::precision::ROUNDING;
 use crate::space::{Euclidean, Space, precision};
 use crate::statistics::{largest_size, norm, over, over_each, times_each};
 use crate::words::digits;
+use std::sync::Arc;
 
 pub(crate) struct Scaling<'a> {
     pub problem: ScaledProblem<'a>,
     start: Vec<f64>,
-    /// The q for a unit of each z.
-    pub units: Vec<f64>,
+    /// √w of the unknowns.
+    roots: &'a [f64],
     /// What each term has been divided by.
     pub term_scales: Vec<f64>,
 }
@@ -28,15 +29,17 @@ impl<'a> Scaling<'a> {
     pub fn new<P: Quadratic>(given: &'a Problem<P>, operator: &'a Flattened<Oracle<P>>, a: &Oracle<P>) -> Result<Self> {
         let assumptions = &given.assumptions;
         let (node_roots, sample_roots) = (&operator.unknowns.roots, &operator.samples.roots);
-        let start = gather(a.domain(), &given.start);
         let measured = gather(a.range(), a.data());
-        let mut data = measured.clone();
-        if start.iter().any(|&q| q != 0.0) {
-            data = minus(&measured, &gather(a.range(), &a.image(&given.start)?));
-        }
+        let start = Some(gather(a.domain(), &given.start)).filter(|start| start.iter().any(|&q| q != 0.0));
+        let has_start = start.is_some();
+        // Zeros that are never written take no memory, which counts for a large image.
+        let zeros = || vec![0.0; node_roots.len()];
+        let start = start.unwrap_or_else(zeros);
+        let data =
+            if has_start { minus(&measured, &gather(a.range(), &a.image(&given.start)?)) } else { measured.clone() };
 
         let sample = binade(norm(&times_each(&data, sample_roots)).max(norm(&times_each(&measured, sample_roots))));
-        let units: Vec<f64> = node_roots.iter().map(|root| sample / operator.gain / root).collect();
+        let units = units(sample, operator.gain, node_roots);
         let why = "is beyond the range of floating-point numbers: rescale the operator or the data";
         ensure(units.iter().all(|unit| unit.is_normal()), "the solution", why)?;
         let mean_root = norm(node_roots) / (units.len() as f64).sqrt();
@@ -51,15 +54,16 @@ impl<'a> Scaling<'a> {
         let has_entries = operator.unknowns.only_weighs && operator.samples.only_weighs;
         let axes = assumptions.axes.clone().filter(|_| has_entries);
         let constraints = assumptions.has_constraints().then(|| constraints(assumptions, &start, &units, node_roots));
+        let measured = Arc::new(over(&measured, sample));
         let mut problem = ScaledProblem {
             operator,
             domain: operator.unknowns.shares(),
             range: operator.samples.shares(),
             stated: sigmas(&assumptions.sigma, data.len()).map(|sigmas| over(&sigmas, sample)),
-            data: over(&data, sample),
-            measured: over(&measured, sample),
-            zero: over(&over_each(&start, &units), -1.0),
-            sample_roots: sample_roots.clone(),
+            data: if has_start { Arc::new(over(&data, sample)) } else { measured.clone() },
+            measured,
+            zero: if has_start { over(&over_each(&start, &units), -1.0) } else { zeros() },
+            sample_roots,
             node_roots: over(node_roots, mean_root),
             parts,
             complex_samples: parts == 2 || assumptions.paired,
@@ -83,21 +87,31 @@ impl<'a> Scaling<'a> {
             }
             _ => {}
         }
-        Ok(Self { problem, start, units, term_scales })
+        Ok(Self { problem, start, roots: node_roots, term_scales })
+    }
+
+    /// The q for a unit of each z.
+    pub fn units(&self) -> Vec<f64> {
+        units(self.problem.units.sample, self.problem.units.gain, self.roots)
     }
 
     /// The q of z.
     pub fn solution(&self, z: &[f64]) -> Vec<f64> {
         let bounds = &self.problem.assumptions.bounds;
+        let units = self.units();
         let is_met = |floor: f64, z: f64| z <= floor + ROUNDING * floor.abs();
         let entry = |j: usize| match &self.problem.constraints {
             // A bound that is met must be met exactly.
             Some(constraints) if is_met(constraints.lower[j], z[j]) => bounds.of(j).0,
             Some(constraints) if is_met(-constraints.upper[j], -z[j]) => bounds.of(j).1,
-            _ => bounds.clamp(j, self.start[j] + z[j] * self.units[j]),
+            _ => bounds.clamp(j, self.start[j] + z[j] * units[j]),
         };
         (0..z.len()).map(entry).collect()
     }
+}
+
+fn units(sample: f64, gain: f64, roots: &[f64]) -> Vec<f64> {
+    roots.iter().map(|root| sample / gain / root).collect()
 }
 
 /// σ for each of so many real samples, if it has been stated.

@@ -1,6 +1,6 @@
 //! A Cholesky factor that follows its matrix as rows and columns come and go.
 
-use crate::machine::dense::{axpy, cholesky, dot};
+use crate::machine::dense::{axpy, cholesky, dot, lower_among};
 use crate::machine::kernel::simd;
 use crate::precision::ROUNDING;
 use faer::Mat;
@@ -77,12 +77,7 @@ impl<'a> Factor<'a> {
 
 /// The factor's columns, unless an entry lies in the span of the others to rounding.
 fn all_at_once(h: &Mat<f64>, entries: &[usize]) -> Option<Vec<Vec<f64>>> {
-    let mut part = Mat::zeros(entries.len(), entries.len());
-    for (k, &entry) in entries.iter().enumerate() {
-        let of_h = h.col_as_slice(entry);
-        part.col_as_slice_mut(k)[k..].iter_mut().zip(&entries[k..]).for_each(|(value, &i)| *value = of_h[i]);
-    }
-    let lower = cholesky(part)?;
+    let lower = cholesky(lower_among(h, entries))?;
     let is_distinct = |k: usize| lower[(k, k)].powi(2) > ROUNDING * h[(entries[k], entries[k])];
     let column = |k: usize| lower.col_as_slice(k)[k..].to_vec();
     (0..entries.len()).all(is_distinct).then(|| (0..entries.len()).map(column).collect())

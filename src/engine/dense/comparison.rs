@@ -11,9 +11,9 @@ use crate::infer::odds::{DECISIVE, POSITIVE};
 use crate::infer::{
     Consistent, Likelihood, Model, NoiseFit, Posterior, Solvable, StatedLevel, nearest_lambda, together,
 };
-use crate::machine::dense::{dot, product, scale_columns, times};
+use crate::machine::dense::{copy, dot, product, scale_columns, times};
 use crate::machine::team::{self, IsInterrupted};
-use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
+use crate::precision::{COMPUTED, RESOLVED, SAVED, VISIBLE};
 use crate::statement::{Covariance, Envelope, Jumps, Prior, Ranked, ScaledProblem, Singular, Smooth};
 use faer::Mat;
 use std::cell::OnceCell;
@@ -288,14 +288,16 @@ impl<'a> Comparison<'a> {
         let best = model.modest()?;
         let filter: Vec<f64> = model.lines.iter().map(|line| best.filter(line)).collect();
         let kept = |coefficients: &[f64]| coefficients.iter().zip(&filter).map(|(c, f)| c * f).collect::<Vec<_>>();
+        // The other directions have no leverage to speak of, and their samples would take as much memory as the matrix.
+        let followed = filter.iter().take(whitened.rank()).rposition(|&share| share > SAVED).map_or(0, |last| last + 1);
         let (left, coordinates) = match field {
             Some(field) => (
-                product(whitened.svd.left.as_ref(), field.modes.left.as_ref()),
+                product(whitened.svd.left.as_ref(), field.modes.left.subcols(0, followed)),
                 times(field.family.seen_directions(field.prior, &field.modes)?.as_ref(), &kept(&field.coefficients)),
             ),
-            None => (whitened.svd.left.clone(), whitened.invert(&kept(&self.seen.coefficients))),
+            None => (copy(whitened.svd.left.subcols(0, followed)), whitened.invert(&kept(&self.seen.coefficients))),
         };
-        let image = times(self.matrix.images.as_ref(), &coordinates);
+        let image = times(self.matrix.images(), &coordinates);
         let fit =
             Filtered { left: left.as_ref(), filter: &filter, image, score: self.score(), level: best.noise.sqrt() };
         let mut noise_fit = whitened.noise_fit(self.problem, &fit);

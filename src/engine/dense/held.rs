@@ -7,7 +7,7 @@
 
 use super::active_set::minimize;
 use crate::infer::{Change, Gaussian};
-use crate::machine::dense::{axpy, cholesky, dot, minus, plus, solve_cholesky, times};
+use crate::machine::dense::{axpy, cholesky, dot, lower_among, minus, plus, solve_cholesky, times};
 use crate::machine::team::IsInterrupted;
 use crate::precision::{COMPUTED, MOST_ROUNDS, RESOLVED, SHORT_RUN};
 use crate::statement::{Constraints, Total};
@@ -117,19 +117,29 @@ fn balance(gaussian: &Gaussian, constraints: &Constraints, holds: &mut [Hold], i
     };
     let entries: Vec<usize> = holds.iter().map(|hold| hold.entry).collect();
     let covariance = definite_among(gaussian, &entries);
-    let start = guess(&covariance, &gaps, &of_each(&|hold| if hold.is_upper { -1.0 } else { 1.0 }));
-    let start = start.unwrap_or_else(|| of_each(&|hold| hold.force));
-    let forces = minimize(&covariance, &gaps, &signs, &start, is_interrupted).z;
+    let forces = match guess(&covariance, &gaps, &of_each(&|hold| if hold.is_upper { -1.0 } else { 1.0 })) {
+        Some(Guess { forces, is_right: true }) => forces,
+        other => {
+            let start = other.map_or_else(|| of_each(&|hold| hold.force), |guess| guess.forces);
+            minimize(&covariance, &gaps, &signs, &start, is_interrupted).z
+        }
+    };
     holds.iter_mut().zip(&forces).for_each(|(hold, &force)| hold.force = force);
     dot(&forces, &gaps).max(0.0)
 }
 
+struct Guess {
+    forces: Vec<f64>,
+    /// Whether they leave no entry past its bound, and so are the solution.
+    is_right: bool,
+}
+
 /// Forces of the right `signs` that are near the solution. The active set changes one entry at a time, and here all
 /// change at once, which is far quicker but need not end.
-fn guess(covariance: &Mat<f64>, gaps: &[f64], signs: &[f64]) -> Option<Vec<f64>> {
+fn guess(covariance: &Mat<f64>, gaps: &[f64], signs: &[f64]) -> Option<Guess> {
     let mut held = Vec::from_iter(0..gaps.len());
     for round in 0.. {
-        let lower = cholesky(Mat::from_fn(held.len(), held.len(), |i, j| covariance[(held[i], held[j])]))?;
+        let lower = cholesky(lower_among(covariance, &held))?;
         let mut forces = vec![0.0; gaps.len()];
         let of_held = solve_cholesky(lower.as_ref(), &held.iter().map(|&k| gaps[k]).collect::<Vec<_>>());
         held.iter().zip(of_held).for_each(|(&k, force)| forces[k] = force);
@@ -140,7 +150,8 @@ fn guess(covariance: &Mat<f64>, gaps: &[f64], signs: &[f64]) -> Option<Vec<f64>>
         };
         let next: Vec<usize> = (0..gaps.len()).filter(is_wanted).collect();
         if next == held {
-            return Some(forces);
+            let is_right = (0..gaps.len()).all(|k| forces[k] != 0.0 || signs[k] * unmet[k] <= 0.0);
+            return Some(Guess { forces, is_right });
         }
         held = next;
     }

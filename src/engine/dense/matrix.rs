@@ -15,7 +15,7 @@ pub(super) struct Matrix {
     /// Orthonormal columns that span all z which A sees above rounding, or above the noise.
     pub basis: Arc<Mat<f64>>,
     /// The samples of their images.
-    pub images: Mat<f64>,
+    images: Arc<Mat<f64>>,
     /// The smooth priors, if any are to be compared.
     pub family: Option<Arc<Family>>,
     /// The user's own priors.
@@ -26,26 +26,25 @@ pub(super) struct Matrix {
 
 impl Matrix {
     pub fn new(operator: Arc<Tabulated>, problem: &ScaledProblem) -> Result<Self> {
-        let white = WhitenedSvd::new(operator.images.as_ref(), &problem.white_noise(), problem)?;
-        let images = product(operator.images.as_ref(), white.svd.right.as_ref());
-        let basis = match &operator.span {
-            Some(span) => product(span.as_ref(), white.svd.right.as_ref()),
-            None => white.svd.right.clone(),
-        };
-        Ok(Self::of(operator, basis, images, white.leading(white.rank()), problem))
+        let white = WhitenedSvd::new(Mat::as_ref(&operator.images), &problem.white_noise(), problem)?;
+        if let Some(span) = &operator.span {
+            return Ok(Self::of(operator.clone(), span.clone(), operator.images.clone(), white, problem));
+        }
+        let images = product(Mat::as_ref(&operator.images), white.svd.right.as_ref());
+        Ok(Self::of(operator, white.svd.right.clone(), images.into(), white.leading(white.rank()), problem))
     }
 
     /// The same operator on only so many of the singular vectors that it has under one noise.
     pub fn leading(&self, whitened: &WhitenedSvd, rank: usize, problem: &ScaledProblem) -> Self {
         let kept = whitened.svd.right.subcols(0, rank);
-        let (basis, images) = (product(self.basis(), kept), product(self.images.as_ref(), kept));
-        Self::of(self.operator.clone(), basis, images, whitened.leading(rank), problem)
+        let (basis, images) = (product(self.basis(), kept), product(self.images(), kept));
+        Self::of(self.operator.clone(), basis, images.into(), whitened.leading(rank), problem)
     }
 
     fn of(
         operator: Arc<Tabulated>,
         basis: Mat<f64>,
-        images: Mat<f64>,
+        images: Arc<Mat<f64>>,
         first: WhitenedSvd,
         problem: &ScaledProblem,
     ) -> Self {
@@ -67,6 +66,10 @@ impl Matrix {
         Mat::as_ref(&self.basis)
     }
 
+    pub fn images(&self) -> faer::MatRef<'_, f64> {
+        Mat::as_ref(&self.images)
+    }
+
     pub fn rank(&self) -> usize {
         self.basis.ncols()
     }
@@ -76,6 +79,6 @@ impl Matrix {
         if *noise == self.first.noise {
             return Ok(self.first.clone());
         }
-        WhitenedSvd::new(self.images.as_ref(), noise, problem).map(Arc::new)
+        WhitenedSvd::new(self.images(), noise, problem).map(Arc::new)
     }
 }

@@ -34,6 +34,7 @@ use crate::machine::dense::WORKSPACE_BYTES;
 use crate::precision::MINOR;
 use crate::space::Space;
 use crate::statement::ScaledProblem;
+use regression::Regression;
 use std::sync::{Arc, OnceLock};
 
 /// The greatest rank whose factorisations take no more than seconds.
@@ -84,9 +85,10 @@ impl Engine for Dense<'_> {
             return factorisation.solve(problem, self.computation, watch);
         }
         let tabulate = if self.by_rows { Tabulated::by_rows } else { Tabulated::by_columns };
-        match tabulate(problem, watch)? {
-            Some(operator) => kept.get_or_init(|| Factorisation::new(operator)).solve(problem, self.computation, watch),
-            None => Ok(Posterior::nothing(problem)),
+        let Some(mut operator) = tabulate(problem, watch)? else { return Ok(Posterior::nothing(problem)) };
+        if !Regression::is_possible(problem) {
+            operator = operator.compressed(problem)?;
         }
+        kept.get_or_init(|| Factorisation::new(operator)).solve(problem, self.computation, watch)
     }
 }

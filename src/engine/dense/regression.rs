@@ -50,16 +50,20 @@ struct Fit {
 }
 
 impl<'a> Regression<'a> {
+    /// Whether least squares are asked for, or may prove to be what is wanted.
+    pub fn is_possible(problem: &ScaledProblem) -> bool {
+        let is_tall = problem.data.len() > problem.unknowns() + problem.terms.len();
+        let has_priors = problem.grid.is_some() || !problem.assumptions.priors.is_empty();
+        let is_open = problem.prior == Prior::Auto && !has_priors && problem.unknowns() <= MANY;
+        is_tall && (problem.prior == Prior::Flat || is_open)
+    }
+
     /// The least-squares answer, if the system is a regression or the user has asked for it.
     pub fn find(entries: &Mat<f64>, problem: &'a ScaledProblem<'a>) -> Result<Option<Posterior>> {
-        let (samples, unknowns) = entries.shape();
-        let tall = samples > unknowns + problem.terms.len();
-        let asked = problem.prior == Prior::Flat;
-        let has_priors = problem.grid.is_some() || !problem.assumptions.priors.is_empty();
-        let open = problem.prior == Prior::Auto && !has_priors && unknowns <= MANY;
-        if !(tall && (asked || open)) {
+        if !Self::is_possible(problem) {
             return Ok(None);
         }
+        let asked = problem.prior == Prior::Flat;
         let regression = Self::new(entries, problem);
         let Some(white) = regression.fit(&problem.white_noise())? else { return Ok(None) };
         if !asked && !regression.is_recognised(&white) {

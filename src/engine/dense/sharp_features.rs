@@ -40,7 +40,7 @@ pub(super) fn sharp_features(comparison: &Comparison, fit: &Filtered, noise_fit:
     for (kind, favour) in features(comparison) {
         for first in (0..kind.ncols()).step_by(BLOCK).take_while(|_| !comparison.is_interrupted()) {
             let block = kind.subcols(first, BLOCK.min(kind.ncols() - first));
-            let features = whiten(product(comparison.matrix.images.as_ref(), block), whitener);
+            let features = whiten(product(comparison.matrix.images(), block), whitener);
             // What the fit would leave of each.
             let mut left = features.clone();
             let followed = scale_columns(product(features.transpose(), fit.left).as_ref(), |j| -fit.filter[j]);

@@ -2,14 +2,17 @@
 
 use crate::engine::Watch;
 use crate::error::{Error, Result};
-use crate::machine::dense::times;
+use crate::machine::dense::{Svd, scale_columns, scale_rows, times};
+use crate::machine::tall;
+use crate::precision::least_singular_value;
 use crate::statement::ScaledProblem;
 use faer::Mat;
+use std::sync::Arc;
 
 /// A = images·spanᵀ.
 pub(in crate::engine) struct Tabulated {
     /// The samples of each column of the span.
-    pub images: Mat<f64>,
+    pub images: Arc<Mat<f64>>,
     /// Orthonormal columns, beyond which A is lost in the noise. None for all unknowns.
     pub span: Option<Mat<f64>>,
 }
@@ -18,20 +21,35 @@ impl Tabulated {
     /// Applies A once for each unknown. None if the run is interrupted meanwhile.
     pub fn by_columns(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
         let images = matrix_of(&|z| problem.image(z), problem.data.len(), problem.unknowns(), watch)?;
-        Ok(images.map(|images| Self { images, span: None }))
+        Ok(images.map(|images| Self { images: Arc::new(images), span: None }))
     }
 
     /// Applies its adjoint once for each sample.
     pub fn by_rows(problem: &ScaledProblem, watch: &mut Watch) -> Result<Option<Self>> {
         let rows = matrix_of(&|samples| problem.preimage(samples), problem.unknowns(), problem.data.len(), watch)?;
-        Ok(rows.map(|rows| Self { images: rows.transpose().to_owned(), span: None }))
+        Ok(rows.map(|rows| Self { images: Arc::new(rows.transpose().to_owned()), span: None }))
+    }
+
+    /// A tall table without the directions that are only its rounding. Each model of the noise copies the table, and a smooth
+    /// kernel has few others.
+    pub fn compressed(self, problem: &ScaledProblem) -> Result<Self> {
+        if !tall::is_tall(&self.images) || self.images.norm_max() == 0.0 {
+            return Ok(self);
+        }
+        let sizes = problem.white_noise().sizes;
+        let mut weighted = Arc::unwrap_or_clone(self.images);
+        scale_rows(&mut weighted, &Vec::from_iter(sizes.iter().map(|size| size.recip())));
+        let Svd { left, values, right } = tall::svd(weighted, least_singular_value(sizes.len(), problem.precision))?;
+        let mut images = scale_columns(left.as_ref(), |j| values[j]);
+        scale_rows(&mut images, &sizes);
+        Ok(Self { images: Arc::new(images), span: Some(right) })
     }
 
     /// The samples of Az.
     pub fn image(&self, z: &[f64]) -> Vec<f64> {
         match &self.span {
-            Some(span) => times(self.images.as_ref(), &times(span.transpose(), z)),
-            None => times(self.images.as_ref(), z),
+            Some(span) => times(Mat::as_ref(&self.images), &times(span.transpose(), z)),
+            None => times(Mat::as_ref(&self.images), z),
         }
     }
 }

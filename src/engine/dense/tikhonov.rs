@@ -30,14 +30,16 @@ enum State {
 }
 
 impl<'a> Tikhonov<'a> {
+    /// An active set finds the last digits of up to so many unknowns, from a point that is `near`.
     pub fn new(
         transposed: MatRef<'a, f64>,
         data: &'a [f64],
         constraints: &'a Constraints,
         near: &[f64],
+        most_for_an_active_set: usize,
         is_interrupted: IsInterrupted<'a>,
     ) -> Self {
-        let state = match near.len() <= super::UNKNOWNS {
+        let state = match near.len() <= most_for_an_active_set {
             true => State::Primal { gram: product(transposed, transposed.transpose()), z: near.to_vec() },
             false => State::Dual { multipliers: vec![0.0; data.len()], lambda: transposed.col(0).squared_norm_l2() },
         };
@@ -134,7 +136,7 @@ mod tests {
         let data: Vec<f64> = (0..8).map(|k| (3.0 * f64::from(k)).cos()).collect();
         for total in [None, Some(Total::new(vec![1.0; 60], 5.0))] {
             let constraints = Constraints { lower: vec![0.0; 60], upper: vec![0.4; 60], total };
-            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60], &|| false);
+            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60], 60, &|| false);
             let mut dual = Tikhonov { state: State::Dual { multipliers: vec![0.0; 8], lambda: 30.0 }, ..primal };
             for lambda in [1e-1, 1e-5, 1e-3] {
                 let (found, expected) = (dual.solve(lambda), primal.solve(lambda).z);

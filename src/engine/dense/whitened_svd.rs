@@ -4,7 +4,8 @@ use super::memo::Memo;
 use crate::error::Result;
 use crate::infer::{Likelihood, NoiseFit, StatedLevel};
 use crate::machine::dense::{Svd, axpy, copy, dot, minus, times};
-use crate::precision::least_singular_value;
+use crate::machine::tall;
+use crate::precision::{SAVED, least_singular_value};
 use crate::statement::{Covariance, ScaledProblem, Smooth, Whitener};
 use faer::{Mat, MatRef};
 
@@ -39,7 +40,7 @@ impl WhitenedSvd {
         let whitener = Whitener::new(noise, &problem.terms)?;
         // Smaller values are the operator's rounding errors, and the data along them are not signal.
         let rounding = least_singular_value(matrix.nrows().max(matrix.ncols()), problem.precision);
-        let svd = Svd::new(whitened(matrix, &whitener).as_ref(), rounding)?;
+        let svd = tall::svd(whitened(matrix, &whitener), rounding)?;
         Ok(Self { noise: noise.clone(), whitener, svd, modes: Memo::new() })
     }
 
@@ -78,7 +79,7 @@ impl WhitenedSvd {
 
     pub fn noise_fit(&self, problem: &ScaledProblem, fit: &Filtered) -> NoiseFit {
         let mut followed = vec![0.0; problem.data.len()];
-        for (column, &filter) in fit.left.col_iter().zip(fit.filter).filter(|&(_, &filter)| filter > 1e-6) {
+        for (column, &filter) in fit.left.col_iter().zip(fit.filter).filter(|&(_, &filter)| filter > SAVED) {
             let mut back: Vec<f64> = column.iter().copied().collect();
             self.whitener.apply_transpose(&mut back);
             let squares: Vec<f64> = back.iter().map(|entry| entry * entry).collect();

@@ -77,7 +77,7 @@ fn tabulate(search: &mut Search, most: usize) -> Result<Option<Tabulated>> {
         let whitened = columns(seen.ncols(), samples, |k| whitener.whitened(seen.col_as_slice(k)));
         block = beyond(left.as_ref(), whitened, rounding)?.left;
     }
-    Ok((rest <= nearly && span.ncols() > 0).then_some(Tabulated { images, span: Some(span) }))
+    Ok((rest <= nearly && span.ncols() > 0).then_some(Tabulated { images: images.into(), span: Some(span) }))
 }
 
 fn columns(count: usize, length: usize, column: impl Fn(usize) -> Vec<f64>) -> Mat<f64> {

@@ -77,7 +77,7 @@ impl Named<'_> {
         let face = total.map(|total| total.face(&problem.zero));
         let model = Preconditioned { face: face.as_ref(), ..Preconditioned::new(problem, None, &found.noise)? };
         let mut origin = problem.zero.clone();
-        let mut data = problem.measured.clone();
+        let mut data = problem.measured.to_vec();
         if let Some(total) = total {
             origin = total.nearest(origin);
             data = minus(&data, &problem.image(&minus(&origin, &problem.zero)));

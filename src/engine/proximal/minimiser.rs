@@ -1,6 +1,6 @@
 //! The minimum of the misfit and one tuned penalty.
 
-use super::effort::Effort;
+use super::effort::{Effort, Efforts};
 use super::metric::Metric;
 use super::misfit::{Loss, Whitened};
 use super::penalty::Assembled;
@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::functional::Penalty;
 use crate::method::composite::{Descent, Misfit, Point, Stepped};
 use crate::operator::Circulant;
-use crate::precision::SHORT_RUN;
+use crate::precision::{SHORT_RUN, VISIBLE};
 use crate::statement::{CandidatePenalty, Covariance, Floor, Prior, Tuning};
 use crate::statistics::{over_each, quantile, times_each};
 
@@ -72,6 +72,8 @@ pub(super) struct Minimiser<'a, 'w> {
     last_split: Option<(Tuning, Assembled)>,
     /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
     is_simulated: bool,
+    /// Whether the answer needs only a few digits, and so only a rough proximal map.
+    is_rough: bool,
 }
 
 impl<'a, 'w> Minimiser<'a, 'w> {
@@ -80,19 +82,30 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         noise: &Covariance,
         penalties: &'a [CandidatePenalty],
         circulant: Option<&'a Circulant>,
+        efforts: &Efforts,
         watch: &'a mut Watch<'w>,
     ) -> Self {
         let problem = whitened.problem;
-        let lipschitz = quantile(times_each(&noise.sizes, &problem.sample_roots), 0.0).powi(-2);
+        let lipschitz = quantile(times_each(&noise.sizes, problem.sample_roots), 0.0).powi(-2);
         let scale = (quantile(noise.sizes.iter().copied(), 0.0) * problem.units.gain).powi(-2);
         let metric = circulant.map(|circulant| Metric { circulant, scale, margin: 1.0 });
         let metric = metric.filter(|metric| metric.greatest().is_normal());
-        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false }
+        let is_rough = efforts.last.tolerance >= VISIBLE;
+        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false, is_rough }
     }
 
     pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
-        let Self { penalties, lipschitz, metric, .. } = *self;
-        Minimiser { whitened, penalties, watch: self.watch, lipschitz, metric, last_split: None, is_simulated: true }
+        let Self { penalties, lipschitz, metric, is_rough, .. } = *self;
+        Minimiser {
+            whitened,
+            penalties,
+            watch: self.watch,
+            lipschitz,
+            metric,
+            last_split: None,
+            is_simulated: true,
+            is_rough,
+        }
     }
 
     /// R at the nearest point to x that keeps the bounds.
@@ -108,7 +121,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
     }
 
     fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
-        Assembled::new(self.whitened, &self.penalties[tuning.penalty], tuning.floor)
+        Assembled::new(self.whitened, &self.penalties[tuning.penalty], tuning.floor, self.is_rough)
     }
 
     /// Moves a `fit` some way towards the samples that are `seen`, with no penalty.
@@ -129,7 +142,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
             None if self.is_of_points(tuning) => self.descend_to_points(&loss, tuning, fit, effort)?,
             None => self.descend(&loss, &mut self.penalty(tuning)?, tuning, fit, effort)?,
         };
-        if !self.is_simulated {
+        if !self.is_simulated && self.watch.shows_estimates {
             self.watch.offer(self.whitened.z(&fit.point.q));
         }
         Ok(ending)
@@ -161,7 +174,8 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         let mut penalty = self.warm_penalty(tuning)?;
         let floor = if self.is_mostly_held(tuning) { penalty.floor } else { f64::NEG_INFINITY };
         let apex = penalty.apex;
-        let mut weighted = Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor, apex };
+        let mut weighted =
+            Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor, apex, is_rough: self.is_rough };
         let Point { q: z, image } = &mut fit.point;
         let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
         let effort = effort.at_a_leverage(tuning.leverage);

@@ -14,14 +14,15 @@ use crate::statistics::times_each;
 use std::cell::RefCell;
 
 /// The whitened problem.
+#[derive(Clone)]
 pub(super) struct Whitened<'a> {
     pub problem: &'a ScaledProblem<'a>,
     whitener: Whitener,
     pub offsets: WhitenedOffsets,
     /// For every row.
     pub data: Vec<f64>,
-    /// The largest residual that counts: 0 for a saturated sample, which any higher fit agrees with, and else ∞.
-    caps: Vec<f64>,
+    /// Any higher fit agrees with a saturated sample.
+    is_saturated: Vec<bool>,
     /// Work space.
     z: RefCell<Vec<f64>>,
 }
@@ -32,16 +33,15 @@ impl<'a> Whitened<'a> {
         let offsets = WhitenedOffsets::new(problem, noise);
         let mut data = whitener.whitened(&problem.data);
         data.resize(data.len() + offsets.count(), 0.0);
-        let mut caps = vec![f64::INFINITY; data.len()];
-        problem.assumptions.saturated.iter().for_each(|&sample| caps[sample] = 0.0);
-        Ok(Self { problem, data, whitener, offsets, caps, z: RefCell::default() })
+        let mut is_saturated = vec![false; data.len()];
+        problem.assumptions.saturated.iter().for_each(|&sample| is_saturated[sample] = true);
+        Ok(Self { problem, data, whitener, offsets, is_saturated, z: RefCell::default() })
     }
 
     /// The same problem with other whitened `data`. Saturated samples stay at their ceiling.
     pub fn with_data(&self, mut data: Vec<f64>) -> Self {
         self.problem.assumptions.saturated.iter().for_each(|&sample| data[sample] = self.data[sample]);
-        let (whitener, offsets, caps) = (self.whitener.clone(), self.offsets.clone(), self.caps.clone());
-        Self { problem: self.problem, whitener, offsets, data, caps, z: RefCell::default() }
+        Self { data, ..self.clone() }
     }
 
     pub fn samples(&self) -> usize {
@@ -109,7 +109,7 @@ impl<'a> Whitened<'a> {
     /// The fit less the data, as far as that counts.
     pub fn residual(&self, image: &[f64], sample: usize) -> f64 {
         let residual = image[sample] - self.data[sample];
-        if residual > self.caps[sample] { self.caps[sample] } else { residual }
+        if self.is_saturated[sample] && residual > 0.0 { 0.0 } else { residual }
     }
 }
 
@@ -125,12 +125,12 @@ impl Loss<'_> {
     /// The proximal map of the loss's conjugate: `forces` that have gone part of the way to the gradient at an `image`.
     pub fn forces_towards(&self, image: &[f64], forces: &[f64], length: f64, next: &mut Vec<f64>) {
         let Self { whitened, seen, outlier } = *self;
-        let Whitened { data, caps, .. } = whitened;
+        let Whitened { data, problem, .. } = whitened;
         next.resize(image.len(), 0.0);
         update_from_two(image, data, next, |fit, data, _| fit - data);
         update(forces, next, move |force, residual| (force + length * residual) / (1.0 + length));
-        let limited = move |seen: f64, cap: f64, force: f64| seen * force.max(-outlier).min(outlier).min(cap);
-        update_from_two(seen, &caps[..seen.len()], &mut next[..seen.len()], limited);
+        update(seen, &mut next[..seen.len()], move |seen, force| seen * force.max(-outlier).min(outlier));
+        problem.assumptions.saturated.iter().for_each(|&sample| next[sample] = next[sample].min(0.0));
     }
 }
 

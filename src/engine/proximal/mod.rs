@@ -78,9 +78,10 @@ impl Engine for ProximalEngine<'_> {
         let penalties = &problem.assumptions.penalties();
         let units = Units::new(problem, &noise, penalties);
         let given = given(problem).map(|tuning| units.convert(tuning, -1));
+        let efforts = Efforts::new(self.0, entries);
         let mut run = Run {
-            minimiser: Minimiser::new(whitened, &noise, penalties, self.0.circulant.as_deref(), watch),
-            efforts: Efforts::new(self.0, entries),
+            minimiser: Minimiser::new(whitened, &noise, penalties, self.0.circulant.as_deref(), &efforts, watch),
+            efforts,
             tuning: given.unwrap_or(Tuning::of_strength(0.0)),
             fit: Rc::new(self.first_point(whitened)),
             trials: Vec::new(),
@@ -88,8 +89,12 @@ impl Engine for ProximalEngine<'_> {
             is_choice_in_doubt: false,
             found: Posterior { noise, warnings, z: Vec::new(), ..Posterior::nothing(problem) },
         };
-        let tuned = if given.is_some() { run.prepare() } else { run.choose(guard) };
-        match tuned.and_then(|()| run.finish(self.0.band)) {
+        let ended = match given {
+            Some(_) => run.prepare().and_then(|()| run.finish(self.0.band)),
+            None if self.0.is_a_glance => run.glance(guard),
+            None => run.choose(guard).and_then(|()| run.finish(self.0.band)),
+        };
+        match ended {
             Ok(()) => {}
             Err(Halt::Interrupted) => run.found.stop = Stop::Interrupted,
             Err(Halt::Failed(error)) => return Err(error),
@@ -148,6 +153,14 @@ impl Run<'_, '_> {
         let mut suspects = [&suspects[..], outliers].concat();
         suspects.sort_unstable();
         self.search(&start, guard, &suspects)
+    }
+
+    fn glance(&mut self, guard: [bool; 3]) -> Result<(), Halt> {
+        let suspects = &self.minimiser.whitened.problem.assumptions.suspects;
+        let mut search = Search::new(&mut self.minimiser, guard, suspects, &self.efforts)?;
+        search.first_trial(0, search.first_floor(), &self.fit)?;
+        self.trials = search.trials;
+        Ok(())
     }
 
     fn search(&mut self, start: &Rc<Fit>, guard: [bool; 3], suspects: &[usize]) -> Result<(), Halt> {

@@ -32,7 +32,7 @@ impl WhitenedOffsets {
         }
         let layout = problem.layout();
         let level = Neighbours::new(&layout.spread_out(&over_each(&problem.data, &noise.sizes)), &layout.shape).noise();
-        all.length = LENGTH / quantile(times_each(&noise.sizes, &problem.sample_roots), 0.5);
+        all.length = LENGTH / quantile(times_each(&noise.sizes, problem.sample_roots), 0.5);
         for offsets in &problem.assumptions.offsets {
             let mut weights = vec![0.0; offsets.sds.len()];
             layout

@@ -68,8 +68,10 @@ pub(super) struct Search<'s, 'a, 'w> {
     guarded: bool,
     efforts: &'s Efforts,
     pub trials: Vec<Trial>,
-    /// The best so far.
+    /// The answer if the search is interrupted.
     pub leader: Option<Candidate>,
+    /// The best score so far, and its strength.
+    record: Option<(Score, f64)>,
     /// Whether a trial has ended at the step limit.
     pub was_limited: bool,
 }
@@ -84,37 +86,57 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         let mut folds = folds(&minimiser.whitened.problem.layout(), guard)?;
         let guarded = guard.contains(&true);
         folds.iter_mut().for_each(|fold| fold.leave_out(suspects));
-        Ok(Self { minimiser, folds, guarded, efforts, trials: Vec::new(), leader: None, was_limited: false })
+        Ok(Self {
+            minimiser,
+            folds,
+            guarded,
+            efforts,
+            trials: Vec::new(),
+            leader: None,
+            record: None,
+            was_limited: false,
+        })
     }
 
     /// Leaves the choice as the leader.
     pub fn choose(&mut self, start: &Rc<Fit>) -> Result<(), Halt> {
-        let Assumptions { bounds, total, background, carried, is_image, .. } =
-            self.minimiser.whitened.problem.assumptions;
+        let Assumptions { bounds, total, background, carried, .. } = self.minimiser.whitened.problem.assumptions;
         let penalties: Vec<usize> = match *carried {
             Some(Carried::Penalty(penalty)) => vec![penalty],
             _ => (0..self.minimiser.penalties.len()).collect(),
         };
         let is_unbounded = bounds.common.is_none() && !bounds.cells.are_given() && total.is_none();
-        let may_be_nonnegative = *is_image && bounds.leave_the_sign_open() && total.is_none_or(|total| total > 0.0);
         let on_a_background =
             if background.is_some() && is_unbounded { self.on_a_background(&penalties, start)? } else { None };
-        let mut choice = on_a_background.map_or_else(|| self.freely(&penalties, may_be_nonnegative, start), Ok)?;
+        let mut choice = on_a_background.map_or_else(|| self.freely(&penalties, start), Ok)?;
         choice.best.tuning.strength = choice.strength;
         choice.best.tuning.leverage = choice.best.score.leverage();
         self.leader = Some(choice.best);
         Ok(())
     }
 
+    /// Zero, if an image may be taken for nonnegative.
+    pub fn first_floor(&self) -> Floor {
+        let Assumptions { bounds, total, is_image, .. } = self.minimiser.whitened.problem.assumptions;
+        let may_be_nonnegative = *is_image && bounds.leave_the_sign_open() && total.is_none_or(|total| total > 0.0);
+        if may_be_nonnegative { Floor::Zero } else { Floor::None }
+    }
+
+    pub fn first_trial(&mut self, penalty: usize, floor: Floor, start: &Rc<Fit>) -> Result<Candidate, Halt> {
+        let pilot = self.pilot(penalty, floor, start)?;
+        self.first_rung(pilot, penalty)
+    }
+
     /// With a floor at zero unless the data refute it, or with none.
-    fn freely(&mut self, penalties: &[usize], may_be_nonnegative: bool, start: &Rc<Fit>) -> Result<Choice, Halt> {
-        let pilot = self.pilot(penalties[0], if may_be_nonnegative { Floor::Zero } else { Floor::None }, start)?;
-        let first = self.first_rung(pilot, penalties[0])?;
+    fn freely(&mut self, penalties: &[usize], start: &Rc<Fit>) -> Result<Choice, Halt> {
+        let first = self.first_trial(penalties[0], self.first_floor(), start)?;
         let mut choice = self.climb(first, None)?;
-        if may_be_nonnegative
+        if self.first_floor() == Floor::Zero
             && let Some(other) = self.better_with(Floor::None, &choice)?
             && !self.is_only_ripple(&other, &choice.best)
         {
+            choice.best.fits.clear();
+            self.leader = Some(other.clone());
             choice = self.climb(other, None)?;
         }
         self.among(&penalties[1..], choice)
@@ -124,8 +146,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     fn on_a_background(&mut self, penalties: &[usize], start: &Rc<Fit>) -> Result<Option<Choice>, Halt> {
         let mut penalties = penalties.to_vec();
         penalties.sort_by_key(|&penalty| self.minimiser.penalties[penalty].prior() == Prior::Edges);
-        let pilot = self.pilot(penalties[0], Floor::Background, start)?;
-        let first = self.first_rung(pilot, penalties[0])?;
+        let first = self.first_trial(penalties[0], Floor::Background, start)?;
         let first = self.climb(first, None)?;
         let choice = self.among(&penalties[1..], first)?;
         Ok(self.better_with(Floor::None, &choice)?.is_none().then_some(choice))
@@ -165,6 +186,8 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     fn among(&mut self, penalties: &[usize], mut choice: Choice) -> Result<Choice, Halt> {
         let mut has_edges = false;
         for &penalty in penalties {
+            // A fit that was passed over would only take up memory.
+            self.leader = Some(choice.best.clone());
             let prior = self.minimiser.penalties[penalty].prior();
             // What is too sharp for `shading` is for `smooth` too.
             // And where the choice has found nothing to add to the start, nothing broad is there.
@@ -173,9 +196,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 continue;
             }
             let first = self.first_rung(choice.best.clone(), penalty)?;
-            // Points begin far behind, from the blur of another penalty, and so get the whole way.
-            let champion = Some(&choice.best).filter(|_| !self.minimiser.is_of_points(first.tuning));
-            let other = self.climb(first, champion)?;
+            let other = self.climb(first, Some(&choice.best))?;
             has_edges |= prior == Prior::Shading && !other.best.beats(&choice.best);
             if self.displaces(&other.best, &choice.best) {
                 choice = other;
@@ -202,6 +223,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
             self.on_each_fold(&mut pilot, &|minimiser, seen, fit| minimiser.pilot(tuning, seen, fit).map(|()| 1.0));
         // Even half a pilot is a better answer to an interrupt than the start.
         self.leader.get_or_insert_with(|| pilot.clone());
+        self.record.get_or_insert_with(|| (pilot.score.clone(), 0.0));
         fitted.map(|()| pilot)
     }
 
@@ -249,16 +271,19 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
     /// Goes down the ladder of strengths and then up, until the best has a worse one on each side, or until there is
     /// no hope of reaching the `champion`.
-    fn climb(&mut self, first: Candidate, champion: Option<&Candidate>) -> Result<Choice, Halt> {
+    fn climb(&mut self, mut first: Candidate, champion: Option<&Candidate>) -> Result<Choice, Halt> {
         let mut rungs = vec![(first.tuning.strength, first.score.clone())];
         let mut best = first.clone();
+        // Points begin far behind, from the blur of another penalty, and so get the whole way.
+        let may_give_up = !self.minimiser.is_of_points(first.tuning);
         for ratio in [1.0 / RUNG, RUNG] {
             let mut walker = first.clone();
             let mut idle = 0;
             for _ in 0..MOST_ROUNDS {
                 // Only a penalty that will be taken needs its strongest equal, and patience with idle rungs.
                 let is_taken = champion.is_none_or(|champion| self.displaces(&best, champion));
-                let (seeks_the_strongest, patience) = (ratio > 1.0 && is_taken, if is_taken { PATIENCE } else { 1 });
+                let seeks_the_strongest = ratio > 1.0 && is_taken;
+                let patience = if is_taken || !may_give_up { PATIENCE } else { 1 };
                 let may_serve = seeks_the_strongest && self.lag(&walker.score, &best.score) <= 1.0;
                 if (best.clearly_beats(&walker) && !may_serve) || idle >= patience {
                     break;
@@ -270,9 +295,11 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
                 let gain = -walker.score.against(&best.score).share;
                 if gain > 0.0 {
                     best.clone_from(&walker);
+                    // A fit is large, and the way up can begin from this one.
+                    first.fits.clone_from(&best.fits);
                 }
                 let behind = champion.map_or(0.0, |champion| best.score.against(&champion.score).share);
-                if behind > HOPE * gain.max(LEAST_GAIN) {
+                if may_give_up && behind > HOPE * gain.max(LEAST_GAIN) {
                     break;
                 }
                 let has_gained = gain > LEAST_GAIN && walker.imbalance < UNFELT;
@@ -315,10 +342,10 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
 
     /// Brings each fold's fit to the candidate's tuning, and scores them.
     fn fit(&mut self, candidate: &mut Candidate) -> Result<(), Halt> {
-        if let Some(leader) = &self.leader {
-            candidate.tuning.outlier = leader.score.outlier();
+        if let Some((best, strength)) = &self.record {
+            candidate.tuning.outlier = best.outlier();
             // A pilot's says nothing of a penalised fit's.
-            candidate.tuning.leverage = if leader.tuning.strength > 0.0 { leader.score.leverage() } else { 0.0 };
+            candidate.tuning.leverage = if *strength > 0.0 { best.leverage() } else { 0.0 };
         }
         let (tuning, was_limited) = (candidate.tuning, Cell::new(self.was_limited));
         let effort =
@@ -335,7 +362,8 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
         fitted?;
         self.was_limited = was_limited.get();
         self.trials.push(Trial { tuning, misfit: candidate.score.rms() });
-        if self.leader.as_ref().is_none_or(|leader| candidate.beats(leader)) {
+        if self.record.as_ref().is_none_or(|(best, _)| best.against(&candidate.score).share > 0.0) {
+            self.record = Some((candidate.score.clone(), tuning.strength));
             self.leader = Some(candidate.clone());
         }
         Ok(())

@@ -38,7 +38,7 @@ const SPARE: f64 = 1.1;
 const STIFFEST: f64 = 1.5;
 /// γ is worked out in one step of so many, since that costs a sweep.
 const PERIOD: usize = 3;
-/// The proximal map's sweeps at first and at most. A long run is after more digits, and gets one more for so many steps.
+/// The proximal map's sweeps at first and at most. It gets one more for so many steps that want a better map.
 const SWEEPS: [usize; 2] = [2, 16];
 const STEPS_FOR_A_SWEEP: usize = 50;
 /// A gap under this is only the faint ripple of regions that are all but level, which goes slowly and changes nothing.
@@ -64,6 +64,8 @@ pub(super) struct Weighted<'p> {
     pub floor: f64,
     /// A level l with R(l + c(x − l)) = cR(x), if the gap is to be watched.
     pub apex: Option<f64>,
+    /// Whether only a few digits are wanted.
+    pub is_rough: bool,
 }
 
 pub(super) struct Splitting<'a> {
@@ -75,6 +77,8 @@ pub(super) struct Splitting<'a> {
     of_penalty: Vec<f64>,
     stiffness: f64,
     steps: usize,
+    /// Those that have wanted a better proximal map: for more digits, or since it has left a gap.
+    wanting: usize,
     /// That of the penalty or of the bounds, at the latest estimate.
     curvature: f64,
     /// λR(z) − ⟨w, z − l⟩ as a share of the objective. It is zero at the minimum, and shows a proximal map that has not
@@ -105,6 +109,7 @@ impl<'a> Splitting<'a> {
             curvature: stiffness,
             gap: 0.0,
             steps: 0,
+            wanting: 0,
             spare: vec![0.0; z.len()],
             unbalanced: Vec::new(),
             spare_image: Vec::new(),
@@ -157,7 +162,7 @@ impl<'a> Splitting<'a> {
     /// so many sweeps get as far as the fewest would if γ were not held down.
     fn sweeps(&self) -> usize {
         let for_the_width = SWEEPS[0] as f64 * (self.curvature / self.stiffness).sqrt();
-        ((for_the_width as usize).clamp(SWEEPS[0], SWEEPS[1]) + self.steps / STEPS_FOR_A_SWEEP).min(SWEEPS[1])
+        ((for_the_width as usize).clamp(SWEEPS[0], SWEEPS[1]) + self.wanting / STEPS_FOR_A_SWEEP).min(SWEEPS[1])
     }
 
     /// Where S is large beside γ even at its least, as with few views, it would hold back what only the penalty decides.
@@ -188,7 +193,7 @@ impl<'a> Splitting<'a> {
     /// Measures the gap, and moves γ towards the mean curvature of the penalty at `z`, or that of the bounds.
     fn follow(&mut self, weighted: &Weighted, z: &[f64], misfit: f64) {
         if self.steps.is_multiple_of(PERIOD) {
-            let Weighted { ref penalty, strength, degree, floor, apex } = *weighted;
+            let Weighted { ref penalty, strength, degree, floor, apex, .. } = *weighted;
             let level = if floor.is_finite() { floor } else { 0.0 };
             let height = sum((z, z, z), move |z, _, _| (z - level) * (z - level)).sqrt();
             let mut curvature = strength;
@@ -201,6 +206,7 @@ impl<'a> Splitting<'a> {
             self.curvature = curvature.max(norm(&self.of_penalty) / height).max(0.0);
         }
         self.steps += 1;
+        self.wanting += usize::from(!weighted.is_rough || self.gap > SLIGHT_GAP);
         let wanted = self.curvature.clamp(SAVED * self.metric.greatest(), stiffest(&self.metric));
         self.stiffness = wanted.clamp(SLOWEST_FALL * self.stiffness, FASTEST_RISE * self.stiffness);
     }

@@ -13,7 +13,7 @@ pub(super) struct Units {
 impl Units {
     pub fn new(problem: &ScaledProblem, noise: &Covariance, penalties: &[CandidatePenalty]) -> Self {
         let least_size = quantile(noise.sizes.iter().copied(), 0.0);
-        let residual = problem.units.sample * least_size * largest_size(&problem.sample_roots);
+        let residual = problem.units.sample * least_size * largest_size(problem.sample_roots);
         let per_unknown = residual / problem.units.unknown;
         let strength = |penalty: &CandidatePenalty| match penalty.degree() {
             Some(2) => per_unknown * per_unknown,

@@ -1,14 +1,14 @@
 //! The penalty on a grid's second differences H, and its proximal map through the dual.
 //!
-//! The map of length t at v is x = clip(v − tHᵀp), where p maximises the dual. The step towards that is
-//! 1/(t‖H‖²) with ‖H‖ ≤ 4 for each axis.
+//! ‖H‖ ≤ 4 for each axis.
 
 use super::Penalty;
-use super::dual::{Dual, in_lines, sum_over_lines};
+use super::dual::{Dual, Shape, Stencil, Task, shortening, sum_over_lines};
 use super::interval::Interval;
 use crate::error::{Result, ensure};
 use crate::machine::fourier::three_axes;
 use crate::machine::memory::fits;
+use crate::space::Real;
 use std::f64::consts::SQRT_2;
 
 /// R(q) = Σ‖∇²q‖, with second differences of unit spacing and Frobenius's norm.
@@ -45,8 +45,9 @@ struct Hessian {
 struct Entry {
     /// The nodes that it needs before and after its own, along each axis.
     reach: [[usize; 2]; 3],
-    /// How many lines and columns each of those is away, with its weight.
-    taps: Vec<([isize; 2], f64)>,
+    /// It is weight·(first − second − third + fourth), of the nodes that are so many lines and columns away.
+    taps: [[isize; 2]; 4],
+    weight: f64,
 }
 
 impl Curvature {
@@ -69,15 +70,15 @@ impl Curvature {
                 let (a, b) = (steps[first], steps[second]);
                 let reach =
                     |axis| [usize::from(axis == first && axis == second), usize::from(axis == first || axis == second)];
-                let taps = match first == second {
-                    true => vec![([-a[0], -a[1]], 1.0), ([0, 0], -2.0), (a, 1.0)],
+                let (taps, weight) = match first == second {
+                    true => ([[-a[0], -a[1]], [0, 0], [0, 0], a], 1.0),
                     // It stands for its mirror image too.
-                    false => vec![([0, 0], SQRT_2), (a, -SQRT_2), (b, -SQRT_2), ([a[0] + b[0], a[1] + b[1]], SQRT_2)],
+                    false => ([[0, 0], a, b, [a[0] + b[0], a[1] + b[1]]], SQRT_2),
                 };
-                entries.push(Entry { reach: std::array::from_fn(reach), taps });
+                entries.push(Entry { reach: std::array::from_fn(reach), taps, weight });
             }
         }
-        let dual = Dual::new(shape[0] * shape[1], count * shape[2]);
+        let dual = Dual::new(Shape { width: shape[2], components: count });
         Ok(Self { hessian: Hessian { shape, entries }, bounds: Interval::ALL, dual })
     }
 
@@ -85,73 +86,95 @@ impl Curvature {
     pub fn within(self, lower: f64, upper: f64) -> Result<Self> {
         Ok(Self { bounds: Interval::new(lower, upper)?, ..self })
     }
+
+    /// For a solve that needs few digits.
+    pub(crate) fn in_single_precision(self) -> Self {
+        Self { dual: self.dual.in_single_precision(), ..self }
+    }
 }
 
 impl Hessian {
     /// values ← values + factor·Hq on one line.
     #[inline(always)]
-    fn add(&self, line: usize, factor: f64, q: &[f64], values: &mut [f64]) {
+    fn add<T: Real>(&self, line: usize, factor: T, q: &[T], values: &mut [T]) {
         let [_, rows, width] = self.shape;
-        for (Entry { reach, taps }, values) in self.entries.iter().zip(values.chunks_mut(width)) {
+        for (Entry { reach, taps, weight }, values) in self.entries.iter().zip(values.chunks_mut(width)) {
             let has_room =
                 |axis: usize, index: usize| index >= reach[axis][0] && index + reach[axis][1] < self.shape[axis];
             let [before, after] = reach[2];
             if has_room(0, line / rows) && has_room(1, line % rows) && has_room(2, before) {
-                for &([lines, columns], weight) in taps {
-                    let first = line.wrapping_add_signed(lines) * width + before.wrapping_add_signed(columns);
-                    add_multiple(&mut values[before..width - after], factor * weight, &q[first..]);
-                }
-            }
-        }
-    }
-
-    /// x ← x + factor·Hᵀp on one line.
-    #[inline(always)]
-    fn add_transposed(&self, line: usize, factor: f64, p: &[f64], x: &mut [f64]) {
-        let [slabs, rows, width] = self.shape;
-        for (k, entry) in self.entries.iter().enumerate() {
-            for &([lines, columns], weight) in &entry.taps {
-                let source = line.wrapping_add_signed(-lines);
-                if source < slabs * rows {
-                    let values = &p[(source * self.entries.len() + k) * width..][..width];
-                    add_multiple(
-                        &mut x[usize::from(columns > 0)..],
-                        factor * weight,
-                        &values[usize::from(columns < 0)..],
-                    );
-                }
+                let run = |[lines, columns]: [isize; 2]| {
+                    &q[line.wrapping_add_signed(lines) * width + before.wrapping_add_signed(columns)..]
+                };
+                add_differences(&mut values[before..width - after], factor * T::from_f64(*weight), taps.map(run));
             }
         }
     }
 }
 
-/// As far as the shorter goes.
+impl Stencil for Hessian {
+    #[inline(always)]
+    fn ascend<T: Real>(&self, line: usize, step: T, x: &[T], p: &mut [T]) {
+        self.add(line, step, x, p);
+        into_unit_balls(p, self.shape[2]);
+    }
+
+    #[inline(always)]
+    fn add_transposed<T: Real>(&self, line: usize, factor: T, p: &[T], x: &mut [T]) {
+        let [slabs, rows, width] = self.shape;
+        for (k, Entry { reach, taps, weight }) in self.entries.iter().enumerate() {
+            let factor = factor * T::from_f64(*weight);
+            // A line off the grid has no values.
+            let values = taps.map(|[lines, _]| match line.wrapping_add_signed(-lines) {
+                source if source < slabs * rows => &p[(source * self.entries.len() + k) * width..][..width],
+                _ => &[],
+            });
+            // Between these columns every tap has a value.
+            let [before, after] = reach[2];
+            let inner = if values.iter().any(|values| values.is_empty()) { 0..0 } else { after..width - before };
+            if !inner.is_empty() {
+                let runs = std::array::from_fn(|tap| &values[tap][after.wrapping_add_signed(-taps[tap][1])..]);
+                add_differences(&mut x[inner.clone()], factor, runs);
+            }
+            for column in (0..inner.start).chain(inner.end..width) {
+                let at =
+                    |tap: usize| values[tap].get(column.wrapping_add_signed(-taps[tap][1])).map_or(T::ZERO, |p| *p);
+                x[column] += factor * ((at(0) - at(1)) - (at(2) - at(3)));
+            }
+        }
+    }
+}
+
+/// sums ← sums + factor·(a − b − c + d).
 #[inline(always)]
-fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(move |(sum, value)| *sum += factor * value);
+fn add_differences<T: Real>(sums: &mut [T], factor: T, [a, b, c, d]: [&[T]; 4]) {
+    let (a, b, c, d) = (&a[..sums.len()], &b[..sums.len()], &c[..sums.len()], &d[..sums.len()]);
+    for j in 0..sums.len() {
+        sums[j] += factor * ((a[j] - b[j]) - (c[j] - d[j]));
+    }
 }
 
 /// The squared norms of the Hessians at the nodes from the `first` on, given the `values` of a line of this `width`.
 #[inline(always)]
-fn square(values: &[f64], width: usize, first: usize, squares: &mut [f64]) {
-    squares.fill(0.0);
+fn square<T: Real>(values: &[T], width: usize, first: usize, squares: &mut [T]) {
+    squares.fill(T::ZERO);
     for entry in values.chunks(width) {
-        squares.iter_mut().zip(&entry[first..]).for_each(|(square, value)| *square += value * value);
+        squares.iter_mut().zip(&entry[first..]).for_each(|(square, value)| *square += *value * *value);
     }
 }
 
 #[inline(always)]
-fn into_unit_balls(values: &mut [f64], width: usize) {
+fn into_unit_balls<T: Real>(values: &mut [T], width: usize) {
     /// The nodes whose factors are held on the stack.
     const RUN: usize = 128;
 
-    let mut shrinks = [0.0; RUN];
+    let mut shrinks = [T::ZERO; RUN];
     for first in (0..width).step_by(RUN) {
         let shrinks = &mut shrinks[..RUN.min(width - first)];
         square(values, width, first, shrinks);
-        shrinks.iter_mut().for_each(|square| *square = 1.0 / if *square > 1.0 { *square } else { 1.0 }.sqrt());
+        shrinks.iter_mut().for_each(|square| *square = shortening(*square));
         for entry in values.chunks_mut(width) {
-            entry[first..].iter_mut().zip(&*shrinks).for_each(|(value, shrink)| *value *= shrink);
+            entry[first..].iter_mut().zip(&*shrinks).for_each(|(value, shrink)| *value = *value * *shrink);
         }
     }
 }
@@ -178,33 +201,9 @@ impl Penalty for Curvature {
     }
 
     fn proximal(&mut self, length: f64, point: &[f64], sweeps: usize, out: &mut [f64]) {
-        let hessian = &self.hessian;
-        let bounds = self.bounds;
-        let width = hessian.shape[2];
-        let axes = hessian.shape.iter().filter(|&&size| size > 1).count();
+        let axes = self.hessian.shape.iter().filter(|&&size| size > 1).count();
         let step = (length * (4.0 * axes as f64).powi(2)).recip();
-        let primal = |p: &[f64], out: &mut [f64]| {
-            in_lines(
-                out,
-                width,
-                #[inline(always)]
-                |line, x| {
-                    x.copy_from_slice(&point[line * width..][..width]);
-                    hessian.add_transposed(line, -length, p, x);
-                    x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
-                },
-            );
-        };
-        self.dual.maximise(
-            if step.is_finite() { sweeps } else { 0 },
-            primal,
-            #[inline(always)]
-            |x, line, values| {
-                hessian.add(line, step, x, values);
-                into_unit_balls(values, width);
-            },
-            out,
-        );
+        self.dual.maximise(&self.hessian, Task { point, length, bounds: self.bounds, step, sweeps }, out);
     }
 }
 

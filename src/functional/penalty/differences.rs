@@ -3,15 +3,15 @@
 //! With forward differences alone, an edge along one diagonal would cost more than its mirror image. So total
 //! variation is the mean over two stencils, which look forward and backward along the last axis.
 //!
-//! The map of length t at v is x = clip(v − tDᵀp), where p maximises the dual. The step towards that is
-//! 1/(t‖D‖²) with ‖D‖² ≤ 4 for each axis.
+//! ‖D‖² ≤ 4 for each axis.
 
 use super::chain::Chain;
-use super::dual::{Dual, in_lines, sum_over_lines};
+use super::dual::{Dual, Shape, Stencil, Task, shortening, sum_over_lines};
 use super::interval::Interval;
 use crate::error::{Result, ensure};
 use crate::machine::kernel::update;
 use crate::machine::memory::fits;
+use crate::space::Real;
 
 /// φ of a gradient's length s.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,7 @@ struct Lines {
     across: Vec<Across>,
     /// 1, or 2 with the one that looks backward.
     stencils: usize,
+    growth: Growth,
 }
 
 /// An axis before the last.
@@ -53,7 +54,6 @@ impl Across {
 #[derive(Clone)]
 pub(super) struct Differences {
     lines: Lines,
-    growth: Growth,
     pub bounds: Interval,
     /// p. A line holds each stencil's components in turn, first the one along it. Those that point off the grid stay 0.
     pub dual: Dual,
@@ -67,7 +67,7 @@ impl Differences {
         let nodes: f64 = shape.iter().map(|&size| size as f64).product();
         fits("the grid", 4.0 * nodes * size_of_val(shape) as f64)?;
         let mut sizes = shape.iter().rev().copied().filter(|&size| size > 1);
-        let mut lines = Lines { width: sizes.next().unwrap_or(1), count: 1, across: Vec::new(), stencils: 1 };
+        let mut lines = Lines { width: sizes.next().unwrap_or(1), count: 1, across: Vec::new(), stencils: 1, growth };
         for size in sizes {
             lines.across.push(Across { size, stride: lines.count });
             lines.count *= size;
@@ -75,8 +75,8 @@ impl Differences {
         if matches!(growth, Growth::Linear) && lines.axes() > 1 {
             lines.stencils = 2;
         }
-        let dual = Dual::new(lines.count, lines.field_width());
-        Ok(Self { lines, growth, bounds: Interval::ALL, dual, chain: Chain::default() })
+        let dual = Dual::new(Shape { width: lines.width, components: lines.stencils * lines.axes() });
+        Ok(Self { lines, bounds: Interval::ALL, dual, chain: Chain::default() })
     }
 
     pub fn dimension(&self) -> usize {
@@ -97,7 +97,7 @@ impl Differences {
             for (j, (term, &q)) in terms.iter_mut().zip(here).enumerate() {
                 let forward = here.get(j + 1).map_or(0.0, |next| (next - q).powi(2));
                 let across = (second[j] - q).powi(2) + (third[j] - q).powi(2);
-                *term = match self.growth {
+                *term = match lines.growth {
                     Growth::Linear => (forward + across).sqrt() + (backward + across).sqrt(),
                     Growth::Quadratic => forward + across,
                 };
@@ -114,7 +114,7 @@ impl Differences {
             let bounds = self.bounds;
             return update(point, out, move |v, _| bounds.clip(v));
         }
-        if matches!(self.growth, Growth::Linear) && self.lines.axes() == 1 {
+        if matches!(self.lines.growth, Growth::Linear) && self.lines.axes() == 1 {
             // On one axis, clipping the map without bounds gives the map with them.
             self.chain.proximal(length, point, out);
             return out.iter_mut().for_each(|x| *x = self.bounds.clip(*x));
@@ -122,42 +122,37 @@ impl Differences {
         // The quadratic map reaches about √length nodes, and a sweep carries news by one. With fewer sweeps it would move
         // so little that a method would take its start for the minimum.
         let longest = self.lines.across.iter().fold(self.lines.width, |longest, axis| longest.max(axis.size));
-        let reach = if matches!(self.growth, Growth::Quadratic) { (length.sqrt() as usize).min(longest) } else { 0 };
-        let Self { ref lines, growth, bounds, .. } = *self;
-        let t = length / lines.stencils as f64;
-        let primal = |dual: &[f64], out: &mut [f64]| {
-            in_lines(
-                out,
-                lines.width,
-                #[inline(always)]
-                |line, x| {
-                    x.copy_from_slice(lines.of(point, line));
-                    for stencil in 0..lines.stencils {
-                        lines.add_divergence(x, t, dual, line, stencil);
-                    }
-                    x.iter_mut().for_each(move |x| *x = bounds.clip(*x));
-                },
-            );
-        };
-        // p ← the proximal map of φ* at p + step·Dx.
+        let reach =
+            if matches!(self.lines.growth, Growth::Quadratic) { (length.sqrt() as usize).min(longest) } else { 0 };
+        let length = length / self.lines.stencils as f64;
         self.dual.maximise(
-            sweeps * reach.max(1),
-            primal,
-            #[inline(always)]
-            |x, line, fields| {
-                for (stencil, field) in fields.chunks_mut(lines.axes() * lines.width).enumerate() {
-                    lines.add_gradient(field, step, x, line, stencil);
-                    match growth {
-                        Growth::Linear => into_unit_balls(field, lines.width),
-                        Growth::Quadratic => {
-                            let shrink = 1.0 / (1.0 + step);
-                            field.iter_mut().for_each(move |p| *p *= shrink);
-                        }
-                    }
-                }
-            },
+            &self.lines,
+            Task { point, length, bounds: self.bounds, step, sweeps: sweeps * reach.max(1) },
             out,
         );
+    }
+}
+
+impl Stencil for Lines {
+    #[inline(always)]
+    fn add_transposed<T: Real>(&self, line: usize, factor: T, p: &[T], x: &mut [T]) {
+        for stencil in 0..self.stencils {
+            self.add_divergence(x, -factor, p, line, stencil);
+        }
+    }
+
+    #[inline(always)]
+    fn ascend<T: Real>(&self, line: usize, step: T, x: &[T], p: &mut [T]) {
+        for (stencil, field) in p.chunks_mut(self.axes() * self.width).enumerate() {
+            self.add_gradient(field, step, x, line, stencil);
+            match self.growth {
+                Growth::Linear => into_unit_balls(field, self.width),
+                Growth::Quadratic => {
+                    let shrink = T::ONE / (T::ONE + step);
+                    field.iter_mut().for_each(move |p| *p = *p * shrink);
+                }
+            }
+        }
     }
 }
 
@@ -166,14 +161,9 @@ impl Lines {
         1 + self.across.len()
     }
 
-    /// The numbers in one line of a vector field.
-    fn field_width(&self) -> usize {
-        self.stencils * self.axes() * self.width
-    }
-
     /// field ← field + factor·Dx, on one line.
     #[inline(always)]
-    fn add_gradient(&self, field: &mut [f64], factor: f64, x: &[f64], line: usize, stencil: usize) {
+    fn add_gradient<T: Real>(&self, field: &mut [T], factor: T, x: &[T], line: usize, stencil: usize) {
         let here = self.of(x, line);
         let (along, across) = field.split_at_mut(self.width);
         add_difference(&mut along[stencil..], factor, &here[1..], here);
@@ -186,7 +176,7 @@ impl Lines {
 
     /// x ← x − factor·Dᵀ(field), on one line.
     #[inline(always)]
-    fn add_divergence(&self, x: &mut [f64], factor: f64, field: &[f64], line: usize, stencil: usize) {
+    fn add_divergence<T: Real>(&self, x: &mut [T], factor: T, field: &[T], line: usize, stencil: usize) {
         let along = self.component(field, line, stencil, 0);
         let (end, rest) = if stencil == 0 { (0, 1) } else { (self.width - 1, 0) };
         x[end] += factor * (along[0] - along[self.width - 1]);
@@ -195,48 +185,47 @@ impl Lines {
             let here = self.component(field, line, stencil, k);
             match axis.before(line) {
                 Some(before) => add_difference(x, factor, here, self.component(field, before, stencil, k)),
-                None => x.iter_mut().zip(here).for_each(move |(x, p)| *x += factor * p),
+                None => x.iter_mut().zip(here).for_each(move |(x, p)| *x += factor * *p),
             }
         }
     }
 
     #[inline(always)]
-    fn of<'a>(&self, values: &'a [f64], line: usize) -> &'a [f64] {
+    fn of<'a, T>(&self, values: &'a [T], line: usize) -> &'a [T] {
         &values[line * self.width..][..self.width]
     }
 
     #[inline(always)]
-    fn component<'a>(&self, field: &'a [f64], line: usize, stencil: usize, axis: usize) -> &'a [f64] {
+    fn component<'a, T>(&self, field: &'a [T], line: usize, stencil: usize, axis: usize) -> &'a [T] {
         self.of(field, (line * self.stencils + stencil) * self.axes() + axis)
     }
 }
 
 /// out ← out + factor·(a − b), as far as the shortest goes.
 #[inline(always)]
-fn add_difference(out: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
+fn add_difference<T: Real>(out: &mut [T], factor: T, a: &[T], b: &[T]) {
     for ((out, a), b) in out.iter_mut().zip(a).zip(b) {
-        *out += factor * (a - b);
+        *out += factor * (*a - *b);
     }
 }
 
 /// Shortens each vector of one line of a field of 2 or 3 axes to a length of at most 1.
 #[inline(always)]
-fn into_unit_balls(field: &mut [f64], width: usize) {
-    let shrink = |square: f64| 1.0 / if square > 1.0 { square } else { 1.0 }.sqrt();
+fn into_unit_balls<T: Real>(field: &mut [T], width: usize) {
     let (first, rest) = field.split_at_mut(width);
     let (second, third) = rest.split_at_mut(width);
     if third.is_empty() {
         for (a, b) in first.iter_mut().zip(second) {
-            let factor = shrink(*a * *a + *b * *b);
-            *a *= factor;
-            *b *= factor;
+            let factor = shortening(*a * *a + *b * *b);
+            *a = *a * factor;
+            *b = *b * factor;
         }
     } else {
         for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
-            let factor = shrink(*a * *a + *b * *b + *c * *c);
-            *a *= factor;
-            *b *= factor;
-            *c *= factor;
+            let factor = shortening(*a * *a + *b * *b + *c * *c);
+            *a = *a * factor;
+            *b = *b * factor;
+            *c = *c * factor;
         }
     }
 }

@@ -61,3 +61,11 @@ macro_rules! on_differences {
 }
 on_differences!(TotalVariation, Growth::Linear);
 on_differences!(Roughness, Growth::Quadratic);
+
+impl TotalVariation {
+    /// For a solve that needs few digits.
+    pub(crate) fn in_single_precision(mut self) -> Self {
+        self.0.dual = self.0.dual.in_single_precision();
+        self
+    }
+}

@@ -6,7 +6,7 @@ use super::drift::Drift;
 use super::{Scan, low_counts};
 use crate::diagnose::Warning;
 use crate::error::Result;
-use crate::instrument::{Log, picked};
+use crate::instrument::Log;
 use crate::machine::dense::minus;
 use crate::statement::Neighbours;
 use crate::statement::spikes::STEEPNESS;
@@ -37,8 +37,8 @@ pub(crate) struct Sinograms<'a> {
     is_by_angles: bool,
     /// The fullest slice is asked for several times in a row.
     last: Option<(usize, Rc<Slice>)>,
-    /// The samples of a slice that are in range: whole views.
-    pub kept: Vec<usize>,
+    /// Those that are in range.
+    pub kept_views: Vec<usize>,
     /// What the readers have warned of, past what they said on opening the files.
     warnings: Vec<String>,
 }
@@ -58,7 +58,7 @@ impl<'a> Sinograms<'a> {
             detector: Detector::open(scan, log)?,
             is_by_angles: scan.is_by_angles,
             last: None,
-            kept: Vec::new(),
+            kept_views: Vec::new(),
             warnings: Vec::new(),
         })
     }
@@ -104,7 +104,7 @@ impl<'a> Sinograms<'a> {
 
     fn read(&mut self, slice: usize, end: usize) -> Result<Slice> {
         let Readings { views, flat, dark } = self.detector.readings(slice..end, &mut self.warnings)?;
-        let mut values = picked(&views, &self.kept);
+        let mut values = self.kept().map(|k| views[k]).collect::<Vec<_>>();
         let bins = self.window().bins();
         let views = values.len() / bins;
         let mut slopes = vec![1.0; values.len()];
@@ -149,10 +149,16 @@ impl<'a> Sinograms<'a> {
     fn numbers(&self, slice: usize) -> Vec<usize> {
         let (Window { rows, whole: [height, bins], .. }, views) = (self.window(), self.angles().len());
         let row = rows.start + slice;
-        let number = |&k: &usize| {
+        let number = |k: usize| {
             if self.is_by_angles { (k / bins * height + row) * bins + k % bins } else { row * views * bins + k }
         };
-        self.kept.iter().map(number).collect()
+        self.kept().map(number).collect()
+    }
+
+    /// The samples of a slice that lie in the kept views.
+    fn kept(&self) -> impl Iterator<Item = usize> {
+        let bins = self.window().bins();
+        self.kept_views.iter().flat_map(move |view| view * bins..(view + 1) * bins)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The problem of one slice, or of a cone's whole volume.
 
-use crate::error::{Result, ensure, same_size};
+use crate::error::{Result, ensure};
 use crate::instrument::image::Canvas;
 use crate::instrument::{DataSet, Rows, Selection};
 use crate::noise::Sigma;
@@ -27,9 +27,8 @@ pub(crate) struct Part {
     /// The standard deviation of each bin's gain, and the level of the air in each view if the beam drifts.
     pub gains: Vec<f64>,
     pub air: Option<Vec<f64>>,
-    /// The number of each sample in the file, and the derivative of its line integral by its value there.
-    pub numbers: Vec<usize>,
-    pub slopes: Vec<f64>,
+    /// The stated σ, as that of these line integrals.
+    pub sigma: Sigma,
 }
 
 /// The grid that is solved for, and how much of it is shown.
@@ -52,8 +51,7 @@ pub(crate) struct Slicer {
     canvas: Canvas,
     /// That of a part's samples.
     pub shape: Vec<usize>,
-    /// The samples in the file, and whether they are counts.
-    pub(super) count: usize,
+    /// Whether the samples in the file are counts.
     pub(super) are_counts: bool,
 }
 
@@ -64,7 +62,7 @@ impl Part {
 }
 
 impl Slicer {
-    pub(super) fn new(extent: Extent, count: usize, are_counts: bool) -> Result<Self> {
+    pub(super) fn new(extent: Extent, are_counts: bool) -> Result<Self> {
         let Extent { geometry, size, cone, .. } = &extent;
         let (views, side) = (geometry.angles.len(), geometry.size);
         let (operator, shape, grid, slices): (Arc<DynOperator>, _, _, _) = match cone.clone() {
@@ -80,10 +78,9 @@ impl Slicer {
         let rows = slices.flat_map(|slice| inside().map(move |row| slice * side + row));
         let shown = rows.flat_map(|row| inside().map(move |column| row * side + column)).collect();
         let canvas = Canvas { grid, shown, x: Some(geometry.angles.clone()) };
-        Ok(Self { operator, circulant: Arc::default(), extent, canvas, shape, count, are_counts })
+        Ok(Self { operator, circulant: Arc::default(), extent, canvas, shape, are_counts })
     }
 
-    /// A stated σ is that of the values in the file, so for counts it goes through the logarithm with them.
     pub fn data_set(
         &self,
         part: &Part,
@@ -93,14 +90,7 @@ impl Slicer {
     ) -> Result<DataSet<'static>> {
         let why = format_args!("needs {}: line integrals are not counts", Setting::Flat);
         ensure(self.are_counts || stated.noise() != NoiseKind::Counts, Setting::Noise.with(NoiseKind::Counts), why)?;
-        let mut assumptions = Assumptions { sees_within_cells: true, ..stated.clone() };
-        if let Sigma::PerSample(each) = &stated.sigma {
-            same_size(&Setting::Sigma.to_string(), self.count, each.len())?;
-        }
-        if matches!(stated.sigma, Sigma::PerSample(_)) || (stated.has_sigma() && self.are_counts) {
-            let sigmas = part.numbers.iter().zip(&part.slopes).map(|(&k, slope)| stated.sigma.of(k) * slope);
-            assumptions.sigma = Sigma::PerSample(sigmas.collect());
-        }
+        let mut assumptions = Assumptions { sees_within_cells: true, sigma: part.sigma.clone(), ..stated.clone() };
         let is_open = stated.noise() == NoiseKind::Auto && stated.noises.is_empty() && stated.sigma == Sigma::Unknown;
         if self.are_counts && (is_open || stated.noise() == NoiseKind::Counts) {
             assumptions.noise = Some(NoiseKind::Counts);

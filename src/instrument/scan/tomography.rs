@@ -8,7 +8,7 @@ use super::survey::Survey;
 use super::turns::Turns;
 use super::{Scan, centre, mistakes};
 use crate::diagnose::Warning;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, same_size};
 use crate::instrument::{Data, Log, Samples, Selection, picked};
 use crate::noise::Sigma;
 use crate::options::Setting;
@@ -68,7 +68,7 @@ impl<'a> Opened<'a> {
         let views = Samples::choose(&Data::new(angles.clone()).at(angles.clone()), &Sigma::Unknown, selection)?;
         let of_views =
             |views: &[usize], width: usize| views.iter().flat_map(|view| view * width..(view + 1) * width).collect();
-        sinograms.kept = of_views(&views.numbers(), bins);
+        sinograms.kept_views = views.numbers();
         let width = bins * if scan.is_cone() { window.slices() } else { 1 };
         let samples =
             Samples { out_of_range: of_views(&views.out_of_range, width), ..Samples::all(angles.len() * width) };
@@ -83,7 +83,8 @@ impl<'a> Opened<'a> {
 
     /// Of its readings or of its image, whichever is larger.
     fn bytes_of_a_slice(&self) -> f64 {
-        let readings = self.sinograms.kept.len() as f64 * (self.scan.binning as f64).powi(2);
+        let readings =
+            (self.sinograms.kept_views.len() * self.geometry.bins) as f64 * (self.scan.binning as f64).powi(2);
         8.0 * readings.max((self.geometry.size as f64).powi(2))
     }
 }
@@ -149,8 +150,7 @@ impl<'a> Tomograph<'a> {
         let noise = if may_round { survey.noises[fullest] } else { 0.0 };
         let extent = Extent { cone: scan.is_cone().then(|| cone_of(&geometry, &window)), geometry, size, noise };
         let notes = notes(scan, &window, &axis, sought, &extent);
-        let middle =
-            Slicer::new(extent, window.whole[0] * sinograms.angles().len() * window.whole[1], sinograms.are_counts())?;
+        let middle = Slicer::new(extent, sinograms.are_counts())?;
         let fullest = if scan.is_cone() { 0 } else { fullest };
         Ok(Self { sinograms, turns, axis, middle, shape: shape(slices, size), samples, fullest, is_cut_off, notes })
     }
@@ -167,11 +167,11 @@ impl<'a> Tomograph<'a> {
         if extent.geometry.centre == self.axis.centre {
             return Ok(self.middle.clone());
         }
-        Slicer::new(extent, self.middle.count, self.middle.are_counts)
+        Slicer::new(extent, self.middle.are_counts)
     }
 
     /// Slice k, or all that a cone has. Those before the `end` will be asked for next.
-    pub fn part(&mut self, k: usize, end: usize) -> Result<Part> {
+    pub fn part(&mut self, k: usize, end: usize, sigma: &Sigma) -> Result<Part> {
         let rows = self.middle.extent.cone.as_ref().map_or(k..k + 1, |(cone, _)| 0..cone.rows);
         let slices =
             rows.clone().map(|row| self.sinograms.slice(row, end.max(rows.end))).collect::<Result<Vec<_>>>()?;
@@ -191,9 +191,24 @@ impl<'a> Tomograph<'a> {
             gains: slices.iter().flat_map(|slice| slice.drift.gains.sds(bins, self.axis.centre_of(k))).collect(),
             air: (2 * airs.len() >= slices.len())
                 .then(|| (0..airs[0].len()).map(|view| median(airs.iter().map(|air| air[view]))).collect()),
-            numbers: by_views(&slices, bins, |slice| &slice.numbers),
-            slopes: by_views(&slices, bins, |slice| &slice.slopes),
+            sigma: self.sigma_of(&slices, sigma)?,
         })
+    }
+
+    /// A `stated` σ is that of the values in the file, so for counts it goes through the logarithm with them.
+    fn sigma_of(&self, slices: &[Rc<Slice>], stated: &Sigma) -> Result<Sigma> {
+        let window = self.sinograms.window();
+        match stated {
+            Sigma::PerSample(each) => {
+                let count = window.whole[0] * self.sinograms.angles().len() * window.whole[1];
+                same_size(&Setting::Sigma.to_string(), count, each.len())?;
+            }
+            Sigma::Uniform(_) if self.sinograms.are_counts() => {}
+            _ => return Ok(stated.clone()),
+        }
+        let numbers = by_views(slices, window.bins(), |slice| &slice.numbers);
+        let slopes = by_views(slices, window.bins(), |slice| &slice.slopes);
+        Ok(Sigma::PerSample(numbers.iter().zip(slopes).map(|(&k, slope)| stated.of(k) * slope).collect()))
     }
 }
 

@@ -92,11 +92,13 @@ pub(crate) struct CandidateNoise {
     pub model: Arc<dyn NoiseModel>,
     /// The variant to try first.
     pub first: usize,
+    /// If the variants are a square table, in which the fit to any errors has one minimum: its side.
+    pub side: Option<usize>,
 }
 
 impl CandidateNoise {
     pub fn new(kind: NoiseKind, model: impl NoiseModel + 'static) -> Self {
-        Self { kind, model: Arc::new(model), first: 0 }
+        Self { kind, model: Arc::new(model), first: 0, side: None }
     }
 
     /// All that the problem allows besides white noise. Ours may span so many `decades` of size.
@@ -112,6 +114,13 @@ impl CandidateNoise {
         all.extend(added.iter().cloned());
         all.retain(|noise| [NoiseKind::Auto, noise.kind].contains(&problem.noise) || noise.kind == NoiseKind::Custom);
         all
+    }
+
+    /// The variants to try after this one, in a search for the sizes that suit some errors.
+    pub fn near(&self, variant: usize) -> Vec<usize> {
+        let Some(side) = self.side else { return (0..self.model.variants()).collect() };
+        let around = |index: usize| index.saturating_sub(1)..side.min(index + 2);
+        around(variant / side).flat_map(|row| around(variant % side).map(move |column| row * side + column)).collect()
     }
 
     pub fn is_correlated(&self) -> bool {

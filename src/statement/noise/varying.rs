@@ -8,6 +8,7 @@ use super::{CandidateNoise, NoiseKind, NoiseModel};
 const STEP: f64 = 0.4;
 /// The steps that each end may lie above or below the middle, which is a factor of 25.
 const REACH: usize = 8;
+const SIDE: usize = 2 * REACH + 1;
 
 struct Varying {
     /// Both parts of a complex sample lie at the same place.
@@ -15,7 +16,9 @@ struct Varying {
 }
 
 pub(super) fn candidate(is_complex: bool) -> CandidateNoise {
-    CandidateNoise::new(NoiseKind::Varying, Varying { parts: 1 + usize::from(is_complex) })
+    let model = Varying { parts: 1 + usize::from(is_complex) };
+    // The score is convex in the slope and the bend, so a search can walk downhill from even sizes.
+    CandidateNoise { first: REACH * SIDE + REACH, side: Some(SIDE), ..CandidateNoise::new(NoiseKind::Varying, model) }
 }
 
 impl NoiseModel for Varying {
@@ -24,12 +27,12 @@ impl NoiseModel for Varying {
     }
 
     fn variants(&self) -> usize {
-        (2 * REACH + 1).pow(2)
+        SIDE.pow(2)
     }
 
     fn sizes(&self, variant: usize, signal: &[f64]) -> Option<Vec<f64>> {
         let height = |rung: usize| STEP * (rung as f64 - REACH as f64);
-        let (first, last) = (height(variant / (2 * REACH + 1)), height(variant % (2 * REACH + 1)));
+        let (first, last) = (height(variant / SIDE), height(variant % SIDE));
         let count = signal.len() / self.parts;
         let size = |i: usize| {
             let t = (2 * i + 1) as f64 / count as f64 - 1.0;

@@ -74,6 +74,9 @@ impl Correlation for Stationary {
             let points: Vec<[f64; 3]> = self.grid.points(nodes.iter().copied()).collect();
             return self.between(&points, &points);
         };
+        if self.grid.axes.len() == 1 {
+            return Mat::from_fn(nodes.len(), nodes.len(), |i, j| convolution.by_offset[nodes[i].abs_diff(nodes[j])]);
+        }
         let places: Vec<[usize; 3]> = nodes.iter().map(|&node| place(node, convolution.shape)).collect();
         Mat::from_fn(nodes.len(), nodes.len(), |i, j| convolution.between(places[i], places[j]))
     }

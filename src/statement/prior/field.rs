@@ -1,7 +1,7 @@
 //! A Gaussian prior's covariance of z, at any size.
 
 use super::correlation::{Correlation, Walk};
-use crate::machine::dense::{axpy, copy};
+use crate::machine::dense::{copy, scale_rows};
 use crate::statement::{Form, Grid, Smooth};
 use faer::{Mat, MatRef};
 use std::sync::Arc;
@@ -55,14 +55,20 @@ impl Field {
 
     /// The covariance of these entries, which must all differ.
     pub fn among(&self, entries: &[usize]) -> Mat<f64> {
-        let mut sum = Mat::from_fn(entries.len(), entries.len(), |i, j| if i == j { self.white } else { 0.0 });
+        let mut sum = Mat::zeros(entries.len(), entries.len());
+        (0..entries.len()).for_each(|j| sum[(j, j)] = self.white);
         for Term { sizes, correlation, nodes } in &self.terms {
             let among = correlation.among(&entries.iter().map(|entry| entry % nodes).collect::<Vec<_>>());
+            // For each part of a complex unknown, the sizes of the entries that lie in it.
+            let of_part =
+                |part: usize| entries.iter().map(|&i| if i / nodes == part { sizes[i] } else { 0.0 }).collect();
+            let of_parts: Vec<Vec<f64>> = (0..self.unknowns / nodes).map(of_part).collect();
             for (j, &entry) in entries.iter().enumerate() {
-                let part = entry - entry % nodes..entry - entry % nodes + nodes;
-                let size = |other: &usize| if part.contains(other) { sizes[*other] } else { 0.0 };
-                let column: Vec<f64> = entries.iter().zip(among.col_as_slice(j)).map(|(i, c)| size(i) * c).collect();
-                axpy(sizes[entry], &column, sum.col_as_slice_mut(j));
+                let column = of_parts[entry / nodes].iter().zip(among.col_as_slice(j));
+                sum.col_as_slice_mut(j)
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(sum, (size, c))| *sum += sizes[entry] * (size * c));
             }
         }
         sum
@@ -91,11 +97,5 @@ impl Form for Field {
     fn plus(mut self, other: Self) -> Self {
         self.terms.extend(other.terms);
         Self { white: self.white + other.white, ..self }
-    }
-}
-
-fn scale_rows(matrix: &mut Mat<f64>, factors: &[f64]) {
-    for j in 0..matrix.ncols() {
-        matrix.col_as_slice_mut(j).iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
     }
 }

@@ -80,10 +80,17 @@ impl CandidatePenalty {
         }
     }
 
-    /// The penalty on a grid of this shape. Ours keep the bounds themselves, which is faster than a projection.
-    pub fn build(&self, shape: &[usize], (lower, upper): (f64, f64)) -> Result<Box<dyn Penalty>> {
+    /// The penalty on a grid of this shape. Ours keep the bounds themselves, which is faster than a projection. A solve
+    /// that `is_rough` needs only a few digits of the proximal map.
+    pub fn build(&self, shape: &[usize], (lower, upper): (f64, f64), is_rough: bool) -> Result<Box<dyn Penalty>> {
         let nodes = shape.iter().product();
         let penalty: Box<dyn Penalty> = match self {
+            Self::Ours(Prior::Edges) if is_rough => {
+                Box::new(TotalVariation::new(shape)?.within(lower, upper)?.in_single_precision())
+            }
+            Self::Ours(Prior::Shading) if is_rough => {
+                Box::new(Curvature::new(shape)?.within(lower, upper)?.in_single_precision())
+            }
             Self::Ours(Prior::Edges) => Box::new(TotalVariation::new(shape)?.within(lower, upper)?),
             Self::Ours(Prior::Smooth) => Box::new(Roughness::new(shape)?.within(lower, upper)?),
             Self::Ours(Prior::Shading) => Box::new(Curvature::new(shape)?.within(lower, upper)?),
