@@ -7,6 +7,7 @@ import tempfile
 import calls
 import deer
 import defaults
+import interrupts
 import matrices
 import microscope
 import models
@@ -42,6 +43,7 @@ OTHERS = [
     scaling.answers,
     sizes.curves,
     sizes.band,
+    interrupts.interrupts,
     scans.beamline,
     microscope.filaments_and_stars,
 ]

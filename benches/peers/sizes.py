@@ -9,7 +9,7 @@ import numpy as np
 
 import scaling
 import scans
-from defaults import noisy
+from defaults import noisy, problem
 from harness import Server, heading, saved, solve
 
 ROUNDS = 5
@@ -70,7 +70,7 @@ def curves(_: Server) -> None:
 
     samples = 200_000
     heading(f"A decay of {samples} samples on", "Seconds", "Peak memory, MB", "Over the matrix's")
-    for nodes in 100, 200:
+    for nodes in 100, 140:
         facts, (peak,) = solve(f"--nonneg {decay(samples)}:{nodes}")
         print(f"| {nodes} nodes | {facts['seconds']:.2g} | {peak:.0f} | **{peak * 1e6 / (8 * samples * nodes):.1f}** |")
 
@@ -79,10 +79,14 @@ def band(_: Server) -> None:
     heading("The default on", "The answer, s", "With its band, s", "Ratio")
     data, angles = scans.scan(256, 180)
     scan = f"--sinogram {saved('scan', data)} {angles}"
-    problems = {
-        "A scan of 256², 180 views": scan,
-        "The same with its prior and λ given": f"{scan} --prior edges --strength {solve(scan)[0]['lambda']}",
-        "A blur of 256²": scaling.blur(1),
-    }
-    for name, flags in problems.items():
-        ratio(name, flags, f"{flags} --band band.npy", 3)
+    ratio("A scan of 256², 180 views", scan, f"{scan} --band band.npy", 3)
+    given = f"{scan} --prior edges --strength {solve(scan)[0]['lambda']}"
+    ratio("The same with its prior and λ given", given, f"{given} --band band.npy", 3)
+    blur = scaling.blur(1)
+    ratio("A blur of 256²", blur, f"{blur} --band band.npy", 3)
+    for kernel in "Half derivative", "Narrow blur", "Gravity":
+        a, truth = problem(kernel, 3000)
+        flags = f"--matrix {saved('a', a)} --data {saved('f', noisy(a @ truth, 0.01))}"
+        ratio(f"{kernel}, 3000², by `krylov`", flags, f"{flags} --band band.npy", 3)
+    waves = "--model thermoacoustic-1 --add-noise 0.01"
+    ratio("Waves with noise, by `krylov`", waves, f"{waves} --band band.npy", 1)

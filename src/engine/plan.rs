@@ -30,7 +30,7 @@ pub(crate) struct Computation {
     pub band: bool,
     /// Whether even a small one needs none, since its estimate only guides a search.
     pub is_rough: bool,
-    /// Whether all that is wanted of a penalty is the score of its first trial.
+    /// Whether all that is wanted is the score of a first trial, with the penalty and the floor that are carried.
     pub is_a_glance: bool,
     /// Whether the observer will never ask for the estimate so far.
     pub hides_estimates: bool,

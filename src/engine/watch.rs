@@ -34,8 +34,8 @@ pub(crate) struct Watch<'a> {
     show: &'a mut Show<'a>,
     status: Status,
     estimate: Vec<f64>,
-    /// Whether the observer can ask for one. A copy of a large image is worth saving.
-    pub shows_estimates: bool,
+    /// Whether the observer will never ask for one. A copy of a large image is worth saving.
+    pub hides_estimates: bool,
     /// Whether all ranks are sure to come by, so that they can vote on stopping.
     together: bool,
     interrupted: bool,
@@ -49,7 +49,7 @@ impl<'a> Watch<'a> {
             show,
             status: Status::default(),
             estimate,
-            shows_estimates: true,
+            hides_estimates: false,
             together: true,
             interrupted: false,
         }

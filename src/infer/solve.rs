@@ -103,7 +103,7 @@ fn fit(
     let (engine, limit) = plan::choose(problem, computation);
     let mut show = |status, z: &dyn Fn() -> Vec<f64>| show(status, z);
     let mut watch = Watch::new(problem, &mut show);
-    watch.shows_estimates = !computation.hides_estimates;
+    watch.hides_estimates = computation.hides_estimates;
     // A named method shows its own start, and has its own rule for one that fits.
     let is_named = computation.method() != MethodName::Auto;
     let is_needless = !is_named && watch.begin().is_continue() && is_solved(problem);

@@ -79,20 +79,25 @@ fn check_the_turn(blurred: &Blurred, set: &DataSet, tuned: &Tuned, job: &mut Job
     let is_comparable = !tuned.trials.is_empty() && set.start.is_none() && !set.assumptions.bounds.cells.are_given();
     let Some(blur) = blurred.turned_blur()?.filter(|_| is_comparable && !job.is_interrupted()) else { return Ok(()) };
     let mut settings = job.settings.without_a_band();
-    let turned = |stated: &Assumptions| blurred.data_set(0, &blur, None, stated, &job.settings.selection);
-    let for_a_glance = turned(&settings.for_an_image())?;
-    let for_a_search =
-        turned(&Assumptions { carried: Some(Carried::Penalty(tuned.chosen.penalty)), ..settings.for_an_image() })?;
+    let selection = settings.selection.clone();
+    let turned = |stated: &Assumptions| blurred.data_set(0, &blur, None, stated, &selection);
     let held_out = |tuned: &Tuned| tuned.trials.iter().map(|trial| trial.misfit).fold(f64::INFINITY, f64::min);
     let mut score = |settings: &Settings, set: &DataSet| -> Result<f64> {
+        if job.is_interrupted() {
+            return Ok(f64::INFINITY);
+        }
         Ok(job.aside(settings, set)?.account.tuned.as_ref().map_or(f64::INFINITY, held_out))
     };
 
     // A second search would double the time, so it is made only if a first trial shows half of the lead that counts.
     settings.computation.is_a_glance = true;
-    let leads = score(&settings, &for_a_glance)? < (1.0 - MINOR / 2.0) * score(&settings, set)?;
+    let alike = Assumptions { carried: Some(Carried::Tuning(tuned.chosen)), ..settings.for_an_image() };
+    let mut stated = set.borrowed();
+    stated.assumptions.carried = alike.carried;
+    let leads = score(&settings, &turned(&alike)?)? < (1.0 - MINOR / 2.0) * score(&settings, &stated)?;
     settings.computation.is_a_glance = false;
-    if leads && score(&settings, &for_a_search)? < (1.0 - MINOR) * held_out(tuned) {
+    let alike = Assumptions { carried: Some(Carried::Penalty(tuned.chosen.penalty)), ..alike };
+    if leads && score(&settings, &turned(&alike)?)? < (1.0 - MINOR) * held_out(tuned) {
         let words = "the response fits better when it is turned by 180°. It is convolved with the scene, so it must be the \
                      picture of a point: reverse each of its axes";
         job.log.warn_that(Warning::Geometry, words);

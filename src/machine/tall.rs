@@ -8,20 +8,21 @@ use faer::{Mat, MatMut};
 
 /// The rows of a block for each column. The blocks' small factors then take this many times less memory than the matrix.
 const ASPECT: usize = 32;
+/// With so many blocks, the work on those that are in hand takes less memory than the matrix.
+const FEWEST_BLOCKS: usize = 8;
 
-/// Whether the blocks are so many that the work on one takes little memory too.
-pub(crate) fn is_tall(a: &Mat<f64>) -> bool {
-    a.nrows() >= ASPECT * height(a)
+pub(crate) fn is_tall((rows, columns): (usize, usize)) -> bool {
+    rows >= FEWEST_BLOCKS * height(columns)
 }
 
-/// Those of a matrix with few columns are still worth a thread's while.
-fn height(a: &Mat<f64>) -> usize {
-    ASPECT * a.ncols().max(ASPECT)
+/// A block of few columns must still be worth a thread's while.
+fn height(columns: usize) -> usize {
+    ASPECT * columns.max(ASPECT)
 }
 
 /// The triples whose value is above `cut` times the largest.
 pub(crate) fn svd(mut a: Mat<f64>, cut: f64) -> Result<Svd> {
-    if !is_tall(&a) {
+    if !is_tall(a.shape()) {
         return Svd::new(a.as_ref(), cut);
     }
     // Each block is UₖRₖ. It is overwritten by Uₖ, and the SVD of all Rₖ together turns those into U.
@@ -55,7 +56,7 @@ fn factorise(block: MatMut<f64>) -> Result<Mat<f64>> {
 }
 
 fn blocks(a: &mut Mat<f64>) -> Vec<MatMut<'_, f64>> {
-    let height = height(a);
+    let height = height(a.ncols());
     let (mut blocks, mut rest) = (Vec::new(), a.as_mut());
     while rest.nrows() >= 2 * height {
         let (block, after) = rest.split_at_row_mut(height);
@@ -74,7 +75,7 @@ mod tests {
     fn it_is_the_svd_of_a_graded_matrix_with_rows_of_zeros() {
         let entry = |i: usize, j: usize| f64::from(i > 3000) * (-1e-4 * i as f64 * 1.3f64.powi(j as i32 / 2)).exp();
         let a = Mat::from_fn(40_001, 12, entry);
-        assert!(is_tall(&a));
+        assert!(is_tall(a.shape()));
         let (found, expected) = (svd(a.clone(), 1e-13).unwrap(), Svd::new(a.as_ref(), 1e-13).unwrap());
         assert_eq!((found.values.len(), expected.values.len()), (6, 6));
         let top = expected.values[0];

@@ -104,6 +104,15 @@ fn a_response_is_freed_of_its_pedestal_and_taken_out_of_its_corner() {
 }
 
 #[test]
+fn a_turned_response_is_named_in_a_negative_scene() {
+    let data = Input::open(format!("{FILES}/response-turned.npz:data")).unwrap().image().unwrap().content;
+    let folder = Folder::with(&[]);
+    folder.save("f.npy", data.shape(), &data.values().iter().map(|value| -value).collect::<Vec<_>>());
+    let json = folder.json(&format!("solve --psf {FILES}/response-turned.npz:psf --data f.npy --prior edges"));
+    assert!(warnings(&json).contains("turned by 180°"), "{json}");
+}
+
+#[test]
 fn a_turned_response_is_named() {
     assert!(Case::blur("response-turned", "--prior edges").says("turned by 180°"));
     let mut response =

@@ -6,7 +6,7 @@ use illposed::inversion::{Data, Forward, Inversion};
 use illposed::noise::Sigma;
 use illposed::operator::Convolution;
 use illposed::regularize::{Auto, Estimate, NoiseKind, Prior, Warning};
-use illposed::{DenseMatrix, LeastSquares, LinearOperator, Space};
+use illposed::{DenseMatrix, LeastSquares, LinearOperator, Quadratic, Space};
 
 fn two_peaks(s: f64) -> f64 {
     bell(s, 0.35, 0.05) + 0.5 * bell(s, 0.6, 0.08)
@@ -169,4 +169,73 @@ fn exact_data_on_a_large_grid_stay_exact_whether_q_is_smooth_or_as_rough_as_nois
         let found = Auto::new(&problem).grid(&[&nodes]).run().unwrap();
         assert!(found.sigma == 0.0 && gap(&found.outcome.solution, &truth) < 1e-9, "{}", found.sigma);
     }
+}
+
+/// The means of a table's repeats say all that it does of q, and are too few to be compressed.
+#[test]
+fn a_tall_table_has_the_answer_of_its_means() {
+    let (distinct, repeats, nodes) = (300, 120, midpoints(32));
+    let places = spaced(0.0, 1.0, distinct);
+    let matrix = |rows| DenseMatrix::from_fn(rows, 32, |i, j| bell(places[i % distinct], nodes[j], 0.15)).unwrap();
+    let exact = matrix(distinct * repeats).image(&nodes.iter().copied().map(two_peaks).collect()).unwrap();
+    let sigma = |i: usize| 10f64.powf(-1.0 - 2.0 * places[i % distinct]);
+    let white = illposed::Euclidean::<f64>::new(exact.len()).random(3);
+    let data: Vec<f64> = (0..exact.len()).map(|i| exact[i] + sigma(i) * white[i]).collect();
+    let means = (0..distinct).map(|i| data[i..].iter().step_by(distinct).sum::<f64>() / repeats as f64).collect();
+    let solve = |data: Vec<f64>, share: f64| {
+        let sigmas = Sigma::PerSample((0..data.len()).map(|i| share * sigma(i)).collect());
+        let problem = LeastSquares::new(matrix(data.len()), data).unwrap();
+        let level = vec![1.0; problem.operator().range().dimension()];
+        Auto::new(&problem).grid(&[&nodes]).term(level).sigma(sigmas).noise(NoiseKind::White).run().unwrap()
+    };
+    let (tall, short) = (solve(data, 1.0), solve(means, (repeats as f64).sqrt().recip()));
+    assert!(tall.warnings.is_empty(), "{:?}", tall.warnings);
+    at_most(gap(&tall.outcome.solution, &short.outcome.solution), 1.5e-3);
+}
+
+/// One node more hands the bounds from an active set to Newton's method on the dual.
+#[test]
+fn tikhonov_s_strength_within_bounds_does_not_jump_with_the_solver() {
+    let folder = Folder::with(&[]);
+    let times: Vec<f64> = spaced(-3.0, 1.0, 120).into_iter().map(|power| 10f64.powf(power)).collect();
+    for (seed, more) in [(1, ""), (2, ""), (3, ""), (4, "--total 2"), (5, "--total 2")] {
+        let decay = noisy(times.iter().map(|t| (-t / 0.05).exp() + (-t / 0.8).exp()), 1e-3, seed);
+        folder.table("f.txt", times.iter().zip(decay).map(|(&t, f)| vec![t, f]));
+        let lambda = |nodes: usize| {
+            let flags = format!("--kernel exp(-x/s) --grid log:1e-3:10:{nodes} --nonneg --prior plain {more}");
+            folder.json(&format!("solve --data f.txt {flags}"))["lambda"].as_f64().unwrap()
+        };
+        at_most((lambda(257) / lambda(256) - 1.0).abs(), 3e-3);
+    }
+}
+
+/// Under Tikhonov's prior for a diagonal A, entry j has the variance σ²/(aⱼ² + λ). Each value of A is there twice, and one
+/// Krylov space finds only one vector of each.
+#[test]
+fn a_krylov_band_has_the_closed_form_at_a_few_times_the_work() {
+    struct White(usize);
+    impl illposed::regularize::PriorModel for White {
+        fn name(&self) -> String {
+            "white".into()
+        }
+        fn dimension(&self) -> usize {
+            self.0
+        }
+        fn apply(&self, _: &mut [f64]) {}
+        fn apply_transpose(&self, _: &mut [f64]) {}
+    }
+    let values: Vec<f64> = (0..1200).map(|j| f64::from(1 + j / 2).powi(-2)).collect();
+    let a = crate::common::diagonal(&values);
+    let data = noisy(a.image(&a.domain().random(5)).unwrap().into_iter(), 0.01, 6);
+    let problem = LeastSquares::new(a, data).unwrap();
+    let auto = || Auto::new(&problem).prior_model(White(1200)).prior(Prior::Custom).noise(NoiseKind::White);
+    let (alone, found) = (auto().run().unwrap(), auto().band().run().unwrap());
+    assert_eq!(found.engine(), "krylov");
+    let sd = &found.band.as_ref().unwrap().sd;
+    let shares: Vec<f64> =
+        sd.iter().zip(&values).map(|(sd, a)| sd * (a * a + found.lambda).sqrt() / found.sigma).collect();
+    for part in [&shares[..20], &shares[20..100], &shares[100..]] {
+        at_most((part.iter().sum::<f64>() / part.len() as f64 - 1.0).abs(), 0.08);
+    }
+    at_most(found.outcome.counts.applications() as f64 / alone.outcome.counts.applications() as f64, 10.0);
 }

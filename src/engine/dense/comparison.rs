@@ -13,7 +13,7 @@ use crate::infer::{
 };
 use crate::machine::dense::{copy, dot, product, scale_columns, times};
 use crate::machine::team::{self, IsInterrupted};
-use crate::precision::{COMPUTED, RESOLVED, SAVED, VISIBLE};
+use crate::precision::{COMPUTED, RESOLVED, VISIBLE};
 use crate::statement::{Covariance, Envelope, Jumps, Prior, Ranked, ScaledProblem, Singular, Smooth};
 use faer::Mat;
 use std::cell::OnceCell;
@@ -23,6 +23,8 @@ use std::sync::Arc;
 const MOST: usize = 48;
 /// The priors to try under an envelope. Its search begins at the best ones without it, so it is short.
 const UNDER_AN_ENVELOPE: usize = 8;
+/// A direction of which a fit keeps less than this share gives the samples no leverage to speak of.
+const LEAST_FOLLOWED: f64 = 1e-6;
 
 pub(super) struct Comparison<'a> {
     pub problem: &'a ScaledProblem<'a>,
@@ -288,8 +290,9 @@ impl<'a> Comparison<'a> {
         let best = model.modest()?;
         let filter: Vec<f64> = model.lines.iter().map(|line| best.filter(line)).collect();
         let kept = |coefficients: &[f64]| coefficients.iter().zip(&filter).map(|(c, f)| c * f).collect::<Vec<_>>();
-        // The other directions have no leverage to speak of, and their samples would take as much memory as the matrix.
-        let followed = filter.iter().take(whitened.rank()).rposition(|&share| share > SAVED).map_or(0, |last| last + 1);
+        // The samples of all directions would take as much memory as the matrix.
+        let followed =
+            filter.iter().take(whitened.rank()).rposition(|&share| share > LEAST_FOLLOWED).map_or(0, |last| last + 1);
         let (left, coordinates) = match field {
             Some(field) => (
                 product(whitened.svd.left.as_ref(), field.modes.left.subcols(0, followed)),

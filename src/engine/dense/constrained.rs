@@ -76,7 +76,7 @@ pub(super) fn posterior_at(
 /// The z within the constraints that fits best, with as little regularisation as the arithmetic needs.
 pub(super) fn least_squares(comparison: &Comparison, constraints: &Constraints, free: &[f64]) -> Posterior {
     let lambda = (-tikhonov(comparison).strengths().1).exp();
-    let Minimum { z, stop } = Misfit::new(comparison, constraints).tikhonov(free, super::UNKNOWNS).solve(lambda);
+    let Minimum { z, stop } = Misfit::new(comparison, constraints).tikhonov(free).solve(lambda);
     Posterior { lambda, stop, ..comparison.posterior(z, 0.0, (Prior::Plain, plain::SMALL.into())) }
 }
 

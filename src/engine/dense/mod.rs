@@ -56,7 +56,10 @@ pub(super) fn drowned(largest: f64, damping: f64) -> f64 {
 /// Whether the factors of a problem with at most this rank fit.
 pub(super) fn fits_in_memory(problem: &ScaledProblem, rank: usize) -> bool {
     let (m, n, r) = (problem.data.len() as f64, problem.unknowns() as f64, rank as f64);
-    let numbers = (8.0 * m + 3.0 * average::MOST_AVERAGED as f64 * n + 70.0 * r) * r;
+    // A tall table is factorised in its own memory, unless it is a regression's.
+    let is_lean = crate::machine::tall::is_tall((problem.data.len(), rank)) && !Regression::is_possible(problem);
+    let copies = if is_lean { 5.0 } else { 8.0 };
+    let numbers = (copies * m + 3.0 * average::MOST_AVERAGED as f64 * n + 70.0 * r) * r;
     !problem.domain.any(crate::machine::memory::fits("the factors", 8.0 * numbers + WORKSPACE_BYTES).is_err())
 }
 

@@ -20,8 +20,6 @@ use faer::Mat;
 const STEP: f64 = 1.5;
 /// The steps up after which a prior that is far behind is given up.
 const PATIENCE: usize = 3;
-/// With more unknowns than this, and than the rank, Tikhonov's dual is quicker than an active set.
-const FEW_UNKNOWNS: usize = 256;
 
 /// The whitened data along the singular vectors, and the B that maps z to them.
 pub(super) struct Misfit<'a> {
@@ -57,22 +55,15 @@ impl<'a> Misfit<'a> {
         norm(&times(self.transposed.transpose(), z))
     }
 
-    pub fn tikhonov(&self, near: &[f64], most_for_an_active_set: usize) -> Tikhonov<'_> {
-        Tikhonov::new(
-            self.transposed.as_ref(),
-            &self.seen.coefficients,
-            self.constraints,
-            near,
-            most_for_an_active_set,
-            self.is_interrupted,
-        )
+    pub fn tikhonov(&self, near: &[f64]) -> Tikhonov<'_> {
+        Tikhonov::new(self.transposed.as_ref(), &self.seen.coefficients, self.constraints, near, self.is_interrupted)
     }
 
     /// Walks from the strength that was best without the constraints while the score falls, and ends at a parabola's vertex.
     /// A prior that cannot get under the `limit` is given up, with a score of ∞.
     pub fn best_mode(&self, candidate: &Candidate, near: &[f64], limit: f64) -> Mode {
         let limit = limit + 2.0 * candidate.odds.ln();
-        let mut tikhonov = candidate.is_white.then(|| self.tikhonov(near, FEW_UNKNOWNS.max(self.transposed.ncols())));
+        let mut tikhonov = candidate.is_white.then(|| self.tikhonov(near));
         let mut holds = Vec::new();
         let mut mode = |log_strength: f64| {
             let strength = log_strength.exp();

@@ -33,7 +33,7 @@ impl Tabulated {
     /// A tall table without the directions that are only its rounding. Each model of the noise copies the table, and a smooth
     /// kernel has few others.
     pub fn compressed(self, problem: &ScaledProblem) -> Result<Self> {
-        if !tall::is_tall(&self.images) || self.images.norm_max() == 0.0 {
+        if !tall::is_tall(self.images.shape()) || self.images.norm_max() == 0.0 {
             return Ok(self);
         }
         let sizes = problem.white_noise().sizes;

@@ -11,6 +11,10 @@ use faer::{Mat, MatRef};
 
 /// λ falls by at most this factor from one solve of the dual to the next, so that each starts near its minimum.
 const FALL: f64 = 30.0;
+/// With more unknowns than this, and than B has rows, the dual is quicker than an active set.
+const FEW_UNKNOWNS: usize = 256;
+/// Under this share of BᵀB's greatest eigenvalue, λ leaves the dual too few digits.
+const LEAST_FOR_THE_DUAL: f64 = 1e-9;
 
 /// It goes on from its last solution.
 pub(super) struct Tikhonov<'a> {
@@ -19,51 +23,55 @@ pub(super) struct Tikhonov<'a> {
     data: &'a [f64],
     constraints: &'a Constraints,
     is_interrupted: IsInterrupted<'a>,
-    state: State,
-}
-
-enum State {
-    /// With few unknowns: BᵀB, and the last z.
-    Primal { gram: Mat<f64>, z: Vec<f64> },
-    /// With many: the residual over λ, and that λ.
-    Dual { multipliers: Vec<f64>, lambda: f64 },
+    z: Vec<f64>,
+    /// BᵀB, once an active set has needed it.
+    gram: Option<Mat<f64>>,
+    /// The dual's last residual over λ, and that λ.
+    multipliers: Vec<f64>,
+    lambda: f64,
 }
 
 impl<'a> Tikhonov<'a> {
-    /// An active set finds the last digits of up to so many unknowns, from a point that is `near`.
     pub fn new(
         transposed: MatRef<'a, f64>,
         data: &'a [f64],
         constraints: &'a Constraints,
         near: &[f64],
-        most_for_an_active_set: usize,
         is_interrupted: IsInterrupted<'a>,
     ) -> Self {
-        let state = match near.len() <= most_for_an_active_set {
-            true => State::Primal { gram: product(transposed, transposed.transpose()), z: near.to_vec() },
-            false => State::Dual { multipliers: vec![0.0; data.len()], lambda: transposed.col(0).squared_norm_l2() },
-        };
-        Self { transposed, data, constraints, is_interrupted, state }
+        let (multipliers, lambda) = (vec![0.0; data.len()], transposed.col(0).squared_norm_l2());
+        Self { transposed, data, constraints, is_interrupted, z: near.to_vec(), gram: None, multipliers, lambda }
     }
 
-    pub fn solve(&mut self, wanted: f64) -> Minimum {
+    pub fn solve(&mut self, lambda: f64) -> Minimum {
+        let unknowns = self.z.len();
+        let is_dual_quicker = unknowns > FEW_UNKNOWNS.max(self.data.len());
+        let is_dual_precise = lambda >= LEAST_FOR_THE_DUAL * self.transposed.col(0).squared_norm_l2();
+        let minimum = match unknowns > super::UNKNOWNS || (is_dual_quicker && is_dual_precise) {
+            true => self.by_the_dual(lambda),
+            false => self.by_an_active_set(lambda),
+        };
+        self.z.clone_from(&minimum.z);
+        minimum
+    }
+
+    fn by_an_active_set(&mut self, lambda: f64) -> Minimum {
         let Self { transposed, data, constraints, is_interrupted, .. } = *self;
-        match &mut self.state {
-            State::Primal { gram, z } => {
-                let mut hessian = copy(gram.as_ref());
-                (0..z.len()).for_each(|j| hessian[(j, j)] += wanted);
-                let minimum = minimize(&hessian, &times(transposed, data), constraints, z, is_interrupted);
-                z.clone_from(&minimum.z);
-                minimum
+        let mut hessian =
+            copy(Mat::as_ref(self.gram.get_or_insert_with(|| product(transposed, transposed.transpose()))));
+        (0..self.z.len()).for_each(|j| hessian[(j, j)] += lambda);
+        minimize(&hessian, &times(transposed, data), constraints, &self.z, is_interrupted)
+    }
+
+    fn by_the_dual(&mut self, wanted: f64) -> Minimum {
+        let Self { transposed, data, constraints, is_interrupted, .. } = *self;
+        loop {
+            self.lambda = wanted.max(self.lambda / FALL);
+            let dual = Dual { transposed, data, constraints, lambda: self.lambda };
+            let minimum = dual.minimise(&mut self.multipliers, is_interrupted);
+            if self.lambda == wanted || is_interrupted() {
+                return minimum;
             }
-            State::Dual { multipliers, lambda } => loop {
-                *lambda = wanted.max(*lambda / FALL);
-                let minimum =
-                    Dual { transposed, data, constraints, lambda: *lambda }.minimise(multipliers, is_interrupted);
-                if *lambda == wanted || is_interrupted() {
-                    return minimum;
-                }
-            },
         }
     }
 }
@@ -92,9 +100,7 @@ impl Dual<'_> {
             }
             let Some(lower) = cholesky(self.hessian(&z)) else { break };
             let step = solve_cholesky(lower.as_ref(), &downhill);
-            // The fall that the step promises, against the objective's own size.
-            let size = lambda * dot(multipliers, multipliers) + norm(&z).powi(2);
-            let is_last = dot(&step, &downhill) <= RESOLVED.sqrt() * size;
+            let slight = RESOLVED.sqrt() * (lambda * dot(multipliers, multipliers) + norm(&z).powi(2));
             let change = times(transposed, &step);
             let length = turning_point(|length| {
                 let mut moved = pull.clone();
@@ -102,9 +108,12 @@ impl Dual<'_> {
                 dot(&change, &constraints.nearest(moved)) + length * lambda * dot(&step, &step) > dot(&step, &unmet)
             });
             axpy(length, &step, multipliers);
-            // A large misfit hides a step that still shows in z, so the last one is taken too.
-            if is_last {
-                return Minimum { z: constraints.nearest(times(transposed, multipliers)), stop: Stop::Converged };
+            // The duality gap bounds the whole fall that is left, but may drown in rounding. The fall that the step
+            // promises does not, but holds only while z stays on its face.
+            let next = constraints.nearest(times(transposed, multipliers));
+            let stays = (0..z.len()).all(|j| constraints.is_free(j, &z) == constraints.is_free(j, &next));
+            if dot(&downhill, &downhill) <= lambda * slight || (stays && dot(&step, &downhill) <= slight) {
+                return Minimum { z: next, stop: Stop::Converged };
             }
         }
         Minimum { z, stop: Stop::StepLimit }
@@ -127,7 +136,7 @@ impl Dual<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Constraints, Mat, State, Stop, Tikhonov, minus, norm};
+    use super::{Constraints, Mat, Stop, Tikhonov, minus, norm};
     use crate::statement::Total;
 
     #[test]
@@ -136,10 +145,9 @@ mod tests {
         let data: Vec<f64> = (0..8).map(|k| (3.0 * f64::from(k)).cos()).collect();
         for total in [None, Some(Total::new(vec![1.0; 60], 5.0))] {
             let constraints = Constraints { lower: vec![0.0; 60], upper: vec![0.4; 60], total };
-            let mut primal = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60], 60, &|| false);
-            let mut dual = Tikhonov { state: State::Dual { multipliers: vec![0.0; 8], lambda: 30.0 }, ..primal };
+            let mut tikhonov = Tikhonov::new(transposed.as_ref(), &data, &constraints, &[0.0; 60], &|| false);
             for lambda in [1e-1, 1e-5, 1e-3] {
-                let (found, expected) = (dual.solve(lambda), primal.solve(lambda).z);
+                let (found, expected) = (tikhonov.by_the_dual(lambda), tikhonov.by_an_active_set(lambda).z);
                 assert!(found.stop == Stop::Converged && norm(&minus(&found.z, &expected)) < 1e-3 * norm(&expected));
             }
         }

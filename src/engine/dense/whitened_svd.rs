@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::infer::{Likelihood, NoiseFit, StatedLevel};
 use crate::machine::dense::{Svd, axpy, copy, dot, minus, times};
 use crate::machine::tall;
-use crate::precision::{SAVED, least_singular_value};
+use crate::precision::least_singular_value;
 use crate::statement::{Covariance, ScaledProblem, Smooth, Whitener};
 use faer::{Mat, MatRef};
 
@@ -79,7 +79,7 @@ impl WhitenedSvd {
 
     pub fn noise_fit(&self, problem: &ScaledProblem, fit: &Filtered) -> NoiseFit {
         let mut followed = vec![0.0; problem.data.len()];
-        for (column, &filter) in fit.left.col_iter().zip(fit.filter).filter(|&(_, &filter)| filter > SAVED) {
+        for (column, &filter) in fit.left.col_iter().zip(fit.filter) {
             let mut back: Vec<f64> = column.iter().copied().collect();
             self.whitener.apply_transpose(&mut back);
             let squares: Vec<f64> = back.iter().map(|entry| entry * entry).collect();

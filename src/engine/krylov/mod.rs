@@ -4,6 +4,7 @@
 
 mod filter;
 mod inference;
+mod leading;
 mod low_rank;
 mod model;
 mod priors;

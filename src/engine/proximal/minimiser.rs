@@ -73,7 +73,7 @@ pub(super) struct Minimiser<'a, 'w> {
     /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
     is_simulated: bool,
     /// Whether the answer needs only a few digits, and so only a rough proximal map.
-    is_rough: bool,
+    needs_few_digits: bool,
 }
 
 impl<'a, 'w> Minimiser<'a, 'w> {
@@ -90,12 +90,12 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         let scale = (quantile(noise.sizes.iter().copied(), 0.0) * problem.units.gain).powi(-2);
         let metric = circulant.map(|circulant| Metric { circulant, scale, margin: 1.0 });
         let metric = metric.filter(|metric| metric.greatest().is_normal());
-        let is_rough = efforts.last.tolerance >= VISIBLE;
-        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false, is_rough }
+        let needs_few_digits = efforts.last.tolerance > VISIBLE / 2.0;
+        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false, needs_few_digits }
     }
 
     pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
-        let Self { penalties, lipschitz, metric, is_rough, .. } = *self;
+        let Self { penalties, lipschitz, metric, needs_few_digits, .. } = *self;
         Minimiser {
             whitened,
             penalties,
@@ -104,7 +104,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
             metric,
             last_split: None,
             is_simulated: true,
-            is_rough,
+            needs_few_digits,
         }
     }
 
@@ -121,7 +121,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
     }
 
     fn penalty(&self, tuning: Tuning) -> Result<Assembled, Error> {
-        Assembled::new(self.whitened, &self.penalties[tuning.penalty], tuning.floor, self.is_rough)
+        Assembled::new(self.whitened, &self.penalties[tuning.penalty], tuning.floor, self.needs_few_digits)
     }
 
     /// Moves a `fit` some way towards the samples that are `seen`, with no penalty.
@@ -142,7 +142,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
             None if self.is_of_points(tuning) => self.descend_to_points(&loss, tuning, fit, effort)?,
             None => self.descend(&loss, &mut self.penalty(tuning)?, tuning, fit, effort)?,
         };
-        if !self.is_simulated && self.watch.shows_estimates {
+        if !self.is_simulated && !self.watch.hides_estimates {
             self.watch.offer(self.whitened.z(&fit.point.q));
         }
         Ok(ending)
@@ -174,8 +174,14 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         let mut penalty = self.warm_penalty(tuning)?;
         let floor = if self.is_mostly_held(tuning) { penalty.floor } else { f64::NEG_INFINITY };
         let apex = penalty.apex;
-        let mut weighted =
-            Weighted { penalty: &mut penalty, strength: tuning.strength, degree, floor, apex, is_rough: self.is_rough };
+        let mut weighted = Weighted {
+            penalty: &mut penalty,
+            strength: tuning.strength,
+            degree,
+            floor,
+            apex,
+            needs_few_digits: self.needs_few_digits,
+        };
         let Point { q: z, image } = &mut fit.point;
         let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
         let effort = effort.at_a_leverage(tuning.leverage);

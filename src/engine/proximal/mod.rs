@@ -90,8 +90,8 @@ impl Engine for ProximalEngine<'_> {
             found: Posterior { noise, warnings, z: Vec::new(), ..Posterior::nothing(problem) },
         };
         let ended = match given {
+            Some(tuning) if self.0.is_a_glance => run.glance(tuning, guard),
             Some(_) => run.prepare().and_then(|()| run.finish(self.0.band)),
-            None if self.0.is_a_glance => run.glance(guard),
             None => run.choose(guard).and_then(|()| run.finish(self.0.band)),
         };
         match ended {
@@ -155,10 +155,10 @@ impl Run<'_, '_> {
         self.search(&start, guard, &suspects)
     }
 
-    fn glance(&mut self, guard: [bool; 3]) -> Result<(), Halt> {
+    fn glance(&mut self, tuning: Tuning, guard: [bool; 3]) -> Result<(), Halt> {
         let suspects = &self.minimiser.whitened.problem.assumptions.suspects;
         let mut search = Search::new(&mut self.minimiser, guard, suspects, &self.efforts)?;
-        search.first_trial(0, search.first_floor(), &self.fit)?;
+        search.first_trial(tuning.penalty, tuning.floor, &self.fit)?;
         self.trials = search.trials;
         Ok(())
     }

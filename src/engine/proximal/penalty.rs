@@ -46,7 +46,7 @@ impl Assembled {
         Whitened { problem, offsets, .. }: &Whitened,
         candidate: &CandidatePenalty,
         floor: Floor,
-        is_rough: bool,
+        needs_few_digits: bool,
     ) -> Result<Self> {
         let unknowns = problem.unknowns();
         let constraints = constraints(problem, floor);
@@ -62,7 +62,9 @@ impl Assembled {
         let row = || vec![unknowns / problem.parts];
         let shape = problem.grid.as_ref().map_or_else(row, |grid| grid.axes.iter().map(Vec::len).collect());
         Ok(Self {
-            parts: (0..problem.parts).map(|_| candidate.build(&shape, interval, is_rough)).collect::<Result<_>>()?,
+            parts: (0..problem.parts)
+                .map(|_| candidate.build(&shape, interval, needs_few_digits))
+                .collect::<Result<_>>()?,
             limits: offsets.limits.clone(),
             unit: if candidate.degree().is_some() { 1.0 } else { problem.units.unknown },
             floor: bounds.0,

@@ -116,7 +116,7 @@ impl<'s, 'a, 'w> Search<'s, 'a, 'w> {
     }
 
     /// Zero, if an image may be taken for nonnegative.
-    pub fn first_floor(&self) -> Floor {
+    fn first_floor(&self) -> Floor {
         let Assumptions { bounds, total, is_image, .. } = self.minimiser.whitened.problem.assumptions;
         let may_be_nonnegative = *is_image && bounds.leave_the_sign_open() && total.is_none_or(|total| total > 0.0);
         if may_be_nonnegative { Floor::Zero } else { Floor::None }

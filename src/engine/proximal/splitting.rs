@@ -65,7 +65,7 @@ pub(super) struct Weighted<'p> {
     /// A level l with R(l + c(x − l)) = cR(x), if the gap is to be watched.
     pub apex: Option<f64>,
     /// Whether only a few digits are wanted.
-    pub is_rough: bool,
+    pub needs_few_digits: bool,
 }
 
 pub(super) struct Splitting<'a> {
@@ -77,7 +77,7 @@ pub(super) struct Splitting<'a> {
     of_penalty: Vec<f64>,
     stiffness: f64,
     steps: usize,
-    /// Those that have wanted a better proximal map: for more digits, or since it has left a gap.
+    /// Those that have wanted a better proximal map: for more digits, or since it may have left a gap.
     wanting: usize,
     /// That of the penalty or of the bounds, at the latest estimate.
     curvature: f64,
@@ -206,7 +206,8 @@ impl<'a> Splitting<'a> {
             self.curvature = curvature.max(norm(&self.of_penalty) / height).max(0.0);
         }
         self.steps += 1;
-        self.wanting += usize::from(!weighted.is_rough || self.gap > SLIGHT_GAP);
+        let is_good_enough = weighted.needs_few_digits && weighted.apex.is_some() && self.gap <= SLIGHT_GAP;
+        self.wanting += usize::from(!is_good_enough);
         let wanted = self.curvature.clamp(SAVED * self.metric.greatest(), stiffest(&self.metric));
         self.stiffness = wanted.clamp(SLOWEST_FALL * self.stiffness, FASTEST_RISE * self.stiffness);
     }

@@ -96,8 +96,8 @@ impl<T: Real> Field<T> {
         self.x.resize(point.len(), T::ZERO);
         let mean = sum((point, point, point), |v, _, _| v) / point.len() as f64;
         let step = T::from_f64(task.step);
-        // A map so short that its step has no size moves nothing.
-        let sweeps = if step.is_finite() { task.sweeps } else { 0 };
+        // A map so short that its step would overflow moves nothing.
+        let sweeps = if (step * step).is_finite() { task.sweeps } else { 0 };
         for sweep in 0..sweeps {
             self.write_moves(stencil, task, move |v, moved| T::from_f64(bounds.clip(v + moved.to_f64()) - mean));
             // The last sweep leaves p itself, and only three or more have a use for momentum.

@@ -38,3 +38,37 @@ pub trait Penalty {
     #[doc(hidden)]
     fn scale_dual(&mut self, _factor: f64) {}
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Curvature, Penalty, TotalVariation};
+    use crate::machine::dense::minus;
+    use crate::space::{Euclidean, Space};
+    use crate::statistics::largest_size;
+
+    #[test]
+    fn single_precision_gives_the_same_map_on_any_pedestal_and_at_any_length() {
+        for shape in [&[9, 14][..], &[5, 2, 7], &[6, 5, 1]] {
+            let (variation, curvature) = (TotalVariation::new(shape).unwrap(), Curvature::new(shape).unwrap());
+            let pairs: [[Box<dyn Penalty>; 2]; 2] = [
+                [Box::new(variation.clone()), Box::new(variation.in_single_precision())],
+                [Box::new(curvature.clone()), Box::new(curvature.in_single_precision())],
+            ];
+            for mut pair in pairs {
+                for (pedestal, length) in
+                    [(0.0, 0.3), (1e8, 0.3), (0.0, 1e-60), (0.0, 1e-40), (0.0, 1e-20), (0.0, 1e60)]
+                {
+                    let mut point = Euclidean::<f64>::new(pair[0].dimension()).random(1);
+                    point.iter_mut().for_each(|v| *v += pedestal);
+                    let [double, single] = pair.each_mut().map(|penalty| {
+                        let mut out = point.clone();
+                        penalty.scale_dual(0.0);
+                        penalty.proximal(length, &point, 30, &mut out);
+                        out
+                    });
+                    assert!(single.iter().all(|x| x.is_finite()) && largest_size(&minus(&double, &single)) < 1e-4);
+                }
+            }
+        }
+    }
+}

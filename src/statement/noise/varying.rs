@@ -17,7 +17,7 @@ struct Varying {
 
 pub(super) fn candidate(is_complex: bool) -> CandidateNoise {
     let model = Varying { parts: 1 + usize::from(is_complex) };
-    // The score is convex in the slope and the bend, so a search can walk downhill from even sizes.
+    // The score is a bowl in the slope and the bend, so a walk downhill from even sizes ends at or beside the best.
     CandidateNoise { first: REACH * SIDE + REACH, side: Some(SIDE), ..CandidateNoise::new(NoiseKind::Varying, model) }
 }
 

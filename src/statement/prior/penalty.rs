@@ -81,14 +81,19 @@ impl CandidatePenalty {
     }
 
     /// The penalty on a grid of this shape. Ours keep the bounds themselves, which is faster than a projection. A solve
-    /// that `is_rough` needs only a few digits of the proximal map.
-    pub fn build(&self, shape: &[usize], (lower, upper): (f64, f64), is_rough: bool) -> Result<Box<dyn Penalty>> {
+    /// that `needs_few_digits` gets a proximal map in single precision.
+    pub fn build(
+        &self,
+        shape: &[usize],
+        (lower, upper): (f64, f64),
+        needs_few_digits: bool,
+    ) -> Result<Box<dyn Penalty>> {
         let nodes = shape.iter().product();
         let penalty: Box<dyn Penalty> = match self {
-            Self::Ours(Prior::Edges) if is_rough => {
+            Self::Ours(Prior::Edges) if needs_few_digits => {
                 Box::new(TotalVariation::new(shape)?.within(lower, upper)?.in_single_precision())
             }
-            Self::Ours(Prior::Shading) if is_rough => {
+            Self::Ours(Prior::Shading) if needs_few_digits => {
                 Box::new(Curvature::new(shape)?.within(lower, upper)?.in_single_precision())
             }
             Self::Ours(Prior::Edges) => Box::new(TotalVariation::new(shape)?.within(lower, upper)?),
