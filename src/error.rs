@@ -173,6 +173,12 @@ impl Error {
     pub fn not_finite(what: impl Display) -> Self {
         Self::NotFinite { what: what.to_string() }
     }
+
+    /// Such an operator is of no use for other data either.
+    #[cfg(feature = "inversion")]
+    pub(crate) fn is_of_the_operator(&self) -> bool {
+        matches!(self, Self::Operator(_))
+    }
 }
 
 /// A place in a caller's vector, for messages. It says how it counts, since the numbers may have come from a file.

@@ -33,3 +33,13 @@ pub(crate) fn listing(mut items: impl Iterator<Item = String>) -> String {
     shown.extend(items.next().map(|_| "…".into()));
     shown.join(", ")
 }
+
+/// A user's text, short and safe for a terminal.
+#[cfg(feature = "io")]
+pub(crate) fn shortened(text: &str) -> String {
+    /// Most of a line.
+    const LONGEST: usize = 60;
+
+    let shown = text.trim().chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
+    shown.chain(text.trim().chars().nth(LONGEST).map(|_| '…')).collect()
+}

@@ -27,3 +27,13 @@ pub fn npy(bytes: &[u8]) -> Vec<u8> {
     let length = bytes.iter().position(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1);
     [b"\x93NUMPY\x01\0", &(length as u16).to_le_bytes()[..], bytes].concat()
 }
+
+/// A panic in another crate's decoder becomes a refusal, and is a finding only if it gets out. One in our code always is.
+pub fn excuse_other_decoders() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("/registry/")) {
+            abort(panic);
+        }
+    }));
+}

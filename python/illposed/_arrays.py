@@ -21,7 +21,9 @@ def is_path(value: object) -> bool:
 def numeric(name: str, value: Any) -> Array:
     """An array of any numeric type, not copied if it is one. Masked entries are NaN, so that none passes for data."""
     try:
-        array = np.asarray(value)
+        array = np.asarray(unmasked(value))
+        if array.dtype == object:
+            array = np.where(np.vectorize(is_missing, otypes=[bool])(array), np.nan, array)
         if array.dtype == object and not any(entry is None or isinstance(entry, str | bytes) for entry in array.flat):
             array = np.array(array.tolist(), dtype=complex)
             array = array if array.imag.any() else array.real
@@ -32,9 +34,21 @@ def numeric(name: str, value: Any) -> Array:
     if array.dtype.kind not in "biufc":
         found = f"an array of {array.dtype}" if array.ndim else type(value).__name__
         raise TypeError(f"{name} must hold numbers, not {found}")
-    if np.ma.is_masked(value):
-        return np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
+
+
+def unmasked(value: Any) -> Any:
+    """With NaN for each masked entry, also in a list of arrays, whose masks NumPy would drop."""
+    if np.ma.is_masked(value) and value.dtype.kind in "biufcO":
+        return np.where(np.ma.getmaskarray(value), np.nan, np.asarray(value))
+    if isinstance(value, list | tuple):
+        return [each if type(each) is float else unmasked(each) for each in value]
+    return value
+
+
+def is_missing(entry: object) -> bool:
+    """Whether it is pandas's NA, which is told without importing pandas."""
+    return type(entry).__name__ == "NAType"
 
 
 def doubles(name: str, value: Any) -> Array:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, count, counts, line, pair, reals
-from ._operator import Operator
+from ._arrays import Array, count, counts, is_path, line, pair, reals
+from ._operator import Operator, array_in
 
 # With any of these, an image is solved for as any operator's unknown is, and not by total variation.
 GENERAL = {
@@ -34,7 +34,22 @@ def is_for_images(given: dict[str, Any]) -> bool:
     return "f" in given and not general & given.keys() and given.get("prior") not in ("plain", "flat")
 
 
-class Radon(Operator):
+class OfImages(Operator):
+    def _from_file(self, given: dict[str, Any]) -> Any:
+        array = array_in(given)
+        if array is None or given.keys() & {"y", "each"}:
+            return given["f"]
+        if array.size == self.shape[0] and (array.shape != self.dimsd or not is_for_images(given)):
+            return array
+        if is_for_images(given) and array.shape[-len(self.dimsd) :] != self.dimsd:
+            raise ValueError(f"f holds an array of {array.shape}, and the operator's data have {self.dimsd}")
+        return given["f"]
+
+    def _data(self, given: dict[str, Any]) -> Any:
+        return given["f"] if is_path(given["f"]) else as_data(reals("f", given["f"]), self)
+
+
+class Radon(OfImages):
     """Tomography: a square image's integrals along rays, with a row for each angle. It stores no matrix.
 
     x points right and y up, and the image's first row is its top. Bin j at θ is the integral along
@@ -75,13 +90,12 @@ class Radon(Operator):
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
         if not is_for_images(given):
             return None
-        sinogram = reals("f", given["f"])
-        if sinogram.shape[-2:] != self.dimsd:
-            sinogram = as_data(sinogram, self)
+        is_a_stack = not is_path(given["f"]) and reals("f", given["f"]).shape[-2:] == self.dimsd
+        sinogram = given["f"] if is_a_stack else self._data(given)
         return {**self._scan, "sinogram": sinogram, "f": None}
 
 
-class ConeBeam(Operator):
+class ConeBeam(OfImages):
     """A circular cone beam, from a volume of slices × N × N to angles × rows × bins. It stores no matrix.
 
     Its middle slice is the fan of `Radon`, and the top slice and row come first. Voxels are cubes, and the volume
@@ -122,10 +136,10 @@ class ConeBeam(Operator):
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
         if not is_for_images(given):
             return None
-        return {**self._scan, "projections": as_data(reals("f", given["f"]), self), "f": None}
+        return {**self._scan, "projections": self._data(given), "f": None}
 
 
-class Blur(Operator):
+class Blur(OfImages):
     """Convolution with a measured response, in 1 to 3 dimensions.
 
     Light reaches the data from past their border, so the unknown is a scene of the shape `dims`, larger than the data
@@ -151,7 +165,7 @@ class Blur(Operator):
         return np.reshape(scene, self.dims)[under]
 
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:
-        return {"psf": self._psf, "f": as_data(reals("f", given["f"]), self)} if is_for_images(given) else None
+        return {"psf": self._psf, "f": self._data(given)} if is_for_images(given) else None
 
 
 def as_data(data: Array, operator: Operator) -> Array:

@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, doubles, line, numeric, reals
+from ._arrays import Array, doubles, is_path, line, numeric, reals
 from ._errors import warn
-from ._operator import Operator, by_parts
+from ._operator import Operator, array_in, by_parts
 
 Formula: TypeAlias = str | Callable[..., Any]
 
 # How far nodes may be from even, in steps: the digits of a printed table.
 EVEN = 1e-6
+# The share by which a number may change when it is printed to four digits.
+PRINTED = 1e-3
 
 
 class Kernel(Operator):
@@ -52,9 +54,21 @@ class Kernel(Operator):
         samples = doubles("p", p).ravel()
         return by_parts(self._native.rmatvec, np.concatenate([samples, -1j * samples]))
 
+    def _from_file(self, given: dict[str, Any]) -> Any:
+        """A file has f alone, or this kernel's x in one of its columns."""
+        table = array_in(given)
+        if table is None:
+            return given["f"]
+        if table.size == len(self._x):
+            return table.ravel()
+        has_rows = table.ndim == 2 and len(table) == len(self._x)
+        if not has_rows or not any(np.allclose(column, self._x, rtol=PRINTED, atol=0) for column in table.T):
+            raise ValueError(f"f holds a table of {table.shape}, and none of its columns is this kernel's x")
+        return given["f"]
+
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any]:
         problem: dict[str, Any] = {"kernel": self._kernel, "grid": self._grid}
-        if "f" not in given:
+        if "f" not in given or is_path(given["f"]):
             return problem
         data = doubles("f", given["f"])
         return {**problem, "x": self._x, "f": data.astype(np.result_type(data, self.dtype))}

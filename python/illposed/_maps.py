@@ -8,6 +8,7 @@ import numpy as np
 from . import _core
 from ._arrays import Array, counts, doubles, numeric
 from ._operator import Operator
+from ._real_linear import OverTheReals, is_complex_linear
 
 SINGLE = (np.dtype(np.float32), np.dtype(np.complex64))
 # The places of a sparse matrix's entries are kept in 32 bits.
@@ -110,5 +111,5 @@ def as_map(operator: Any) -> Map:
     if hasattr(operator, "tocsr") and hasattr(operator, "nnz"):
         return sparse(operator)
     if hasattr(operator, "matvec") or hasattr(operator, "rmatvec"):
-        return Foreign(operator)
+        return Foreign(operator if is_complex_linear(operator) else OverTheReals(operator))
     return dense(operator)

@@ -1,5 +1,6 @@
 """What our forward models share."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -93,9 +94,24 @@ class Operator:
     def __repr__(self) -> str:
         return f"<illposed.{type(self).__name__} from {self.dims} to {self.dimsd}>"
 
+    def _from_file(self, given: dict[str, Any]) -> Any:
+        """What to solve for, if f is a file's name: that name, or the file's array if the library would misread it."""
+        return given["f"]
+
     def _as_keywords(self, given: dict[str, Any]) -> dict[str, Any] | None:  # noqa: ARG002
         """The same question as the command would ask it, if the command knows this model."""
         return None
+
+
+def array_in(given: dict[str, Any]) -> Array | None:
+    """All numbers in the file f. None if it holds no plain array, or if the keywords say more of how to read it."""
+    if given.keys() & {"lines", "delimiter", "decimal"}:
+        return None
+    try:
+        values, shape = _core.read_array(os.fspath(given["f"]))
+    except (ValueError, OSError):
+        return None
+    return values.reshape(shape)
 
 
 def by_parts(real_map: Callable[[Array], Array], x: Array) -> Array:

@@ -9,9 +9,10 @@ from ._arrays import Array, doubles, is_path, line
 from ._images import as_data
 from ._kernel import Rows
 from ._keywords import OPTIONS, SYNONYMS
-from ._maps import Map
+from ._maps import Foreign, Map
 from ._nonlinear import Native, Parametric, as_model, names_taken
 from ._operator import Operator
+from ._real_linear import OverTheReals, is_complex_linear, stacked
 from ._sets import each_set
 from ._values import KINDS, Value, columns, parameters
 
@@ -24,6 +25,8 @@ class Question:
     # Our own operator, if it is solved as any other is.
     operator: Operator | None = None
     data_shape: tuple[int, ...] | None = None
+    # The number of complex samples, if the library gets their parts as real ones.
+    split_samples: int | None = None
 
 
 def question(arguments: dict[str, Any]) -> Question:
@@ -32,6 +35,8 @@ def question(arguments: dict[str, Any]) -> Question:
         return first
     if any(asked.operator is not None and asked.operator.offset.any() for asked in [first, *others]):
         raise ValueError("several data sets cannot have an operator with an offset: take it off f")
+    if any(asked.split_samples for asked in [first, *others]):
+        raise ValueError("several data sets cannot have an operator from real unknowns to complex samples")
     joint = Question(first.maps, first.options)
     for asked in others:
         joint.maps += asked.maps
@@ -59,6 +64,8 @@ def of_one_set(arguments: dict[str, Any]) -> Question:
             raise TypeError("f must be an array for a model with sources or boundary data")
     if data is not None and not is_path(data):
         given["f"] = samples(asked, doubles("f", data), given)
+    if data is not None and not is_complex_linear(matrix):
+        over_the_reals(asked, given)
 
     for name, value in given.items():
         option = OPTIONS[SYNONYMS.get(name, name)]
@@ -68,6 +75,27 @@ def of_one_set(arguments: dict[str, Any]) -> Question:
             values.names = names_taken(values.function, declared)
         asked.options += [(option.keyword, each) for each in (values if isinstance(values, list) else [values])]
     return asked
+
+
+def over_the_reals(asked: Question, given: dict[str, Any]) -> None:
+    """States the problem for an operator that is linear only over the reals."""
+    assert isinstance(asked.maps[0], Foreign)
+    real: OverTheReals = asked.maps[0].operator
+    if real.has_complex_unknowns:
+        # The library takes a complex problem by its parts, unless it is exact and no method is named.
+        asked.maps = [Foreign(real.operator)]
+        if "method" not in given and np.array_equal(given.get("sigma"), 0):
+            given.pop("sigma")
+            given["method"] = "mem"
+    elif real.has_complex_samples:
+        if is_path(given["f"]) or is_path(given.get("sigma")) or given.keys() & {"range", "term", "x"}:
+            raise ValueError("with real unknowns and complex samples, give f and sigma as arrays, and no range or term")
+        asked.split_samples = real.samples
+        data = given["f"] if "each" in given else given["f"].ravel()
+        given["f"] = stacked(np.where(np.isnan(data), complex(np.nan, np.nan), data), is_complex=True)
+        if np.size(given.get("sigma")) == real.samples > 1:
+            given["sigma"] = np.tile(doubles("sigma", given["sigma"]).ravel(), 2)
+        given["A"] = real
 
 
 def without_defaults(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -93,6 +121,8 @@ def is_default(name: str, value: Any) -> bool:
 def as_the_command_would_ask(given: dict[str, Any]) -> dict[str, Any]:
     """Puts the keywords that describe one of our operators in its place, if there are any."""
     operator = given.get("A")
+    if isinstance(operator, Operator) and is_path(given.get("f")):
+        given = given | {"f": operator._from_file(given)}
     instead = operator._as_keywords(given) if isinstance(operator, Operator) else None
     if instead is None:
         return given
@@ -103,7 +133,7 @@ def as_the_command_would_ask(given: dict[str, Any]) -> dict[str, Any]:
 
 def samples(asked: Question, data: Array, given: dict[str, Any]) -> Array:
     """f as the library takes it. Notes the shape that the fit is to have."""
-    if given.keys().isdisjoint({"skip_missing", "psf"}) and not np.isfinite(data).all():
+    if given.keys().isdisjoint({"skip_missing", "psf", "each"}) and not np.isfinite(data).all():
         place = tuple(int(index) for index in np.argwhere(~np.isfinite(data))[0])
         raise ValueError(f"f is not finite (NaN or infinity) at {place}. skip_missing=True leaves out a NaN")
     if "each" in given:

@@ -11,6 +11,7 @@ from ._arrays import Array
 from ._errors import warn
 from ._keywords import OPTIONS, refuse_unknown, with_options
 from ._question import Question, question
+from ._real_linear import unstacked
 from ._result import Result, Results
 from ._values import Source
 
@@ -82,6 +83,10 @@ def result(answer: _core.Answer, asked: Question) -> Result:
     if asked.operator is not None:
         found.axes = asked.operator.axes
         found.fit = found.fit + np.delete(asked.operator.offset, found.left_out)
+    if asked.split_samples is not None:
+        found.fit = unstacked(found.fit, is_complex=True)
+        found.left_out = np.unique(found.left_out % asked.split_samples)
+        found.outliers = np.unique(found.outliers % asked.split_samples)
     if asked.data_shape is not None and found.left_out.size == 0:
         found.fit = found.fit.reshape(asked.data_shape)
     return found

@@ -1,7 +1,7 @@
 //! NumPy's arrays, in and out.
 
 use illposed::Complex;
-use illposed::io::Values;
+use illposed::io::{Input, Values};
 use illposed::request::Array;
 use numpy::{Element, IntoPyArray, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -42,4 +42,12 @@ impl FromPyObject<'_, '_> for Doubles {
         let array = given.extract::<PyReadonlyArrayDyn<Complex<f64>>>()?;
         Ok(Self(Array { shape: array.shape().to_vec(), values: Values::Complex(entries(&given)?) }))
     }
+}
+
+/// The entries of a file's array, with NaN where one is missing, and its shape.
+#[pyfunction]
+pub fn read_array(py: Python<'_>, path: std::path::PathBuf) -> PyResult<(Bound<'_, PyAny>, Vec<usize>)> {
+    let image = crate::caller::detached(py, |_| Ok(Input::open(path)?.keep_missing().image()?.content))?;
+    let shape = image.shape().to_vec();
+    Ok((image.into_values().into_pyarray(py).into_any(), shape))
 }

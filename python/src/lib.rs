@@ -24,6 +24,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         answer::Answer,
+        arrays::read_array,
         conduction::conduction,
         laws::{eigenpairs, verify, verify_mem, verify_nonlinear},
         models::{Model, add_noise, model_names},

@@ -5,6 +5,7 @@
 mod flags;
 mod launcher;
 mod output;
+mod signals;
 mod watch;
 
 use crate::Result;
@@ -28,6 +29,13 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
             return BAD_INPUT;
         }
     };
+    // After the launcher's own hook, which would end the job.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::io::guard::is_decoding() {
+            report(panic);
+        }
+    }));
     let done = match flags::parser().try_get_matches_from(words) {
         Ok(matches) => perform(&launcher, &matches),
         Err(usage) => {

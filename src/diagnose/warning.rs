@@ -70,7 +70,7 @@ pub enum Warning {
     SetAside,
     /// A scan's views or a blur's response leave a part of the answer in doubt.
     Geometry,
-    /// Some slices were not solved.
+    /// Some slices, frames or curves were not solved.
     Unsolved,
     /// A slice that another MPI rank solved has a warning.
     OnAnotherRank,

@@ -7,8 +7,11 @@ use super::pedestal::Pedestal;
 use super::response::Planes;
 use super::source::{ImageSource, is_line};
 use super::{Data, DataSet, Log, Rows, Samples, Selection, picked, picked_sigma};
-use crate::error::{Result, same_size};
+use crate::diagnose::Warning;
+use crate::error::{Error, Result, same_size};
 use crate::infer::odds::SIGNIFICANT;
+use crate::io::Image;
+use crate::io::image::shape_in_words;
 use crate::machine::dense::minus;
 use crate::machine::memory::fits;
 use crate::noise::Sigma;
@@ -39,6 +42,8 @@ pub(crate) struct Blurred {
     /// Those of a curve that came with its x.
     pub x: Option<Vec<f64>>,
     pub planes: Planes,
+    /// Those that a sample was stored with.
+    pub bits: Option<usize>,
     /// The samples that have no value or are saturated.
     pub set_aside: Vec<usize>,
     /// Both are rising.
@@ -58,7 +63,13 @@ impl Blurred {
             image = second_column(&image)?;
         }
         let shape = image.shape().to_vec();
-        let planes = Planes::new(&shape, &response, log)?;
+        let bits = image.storage.bits;
+        let planes = Planes::new(&shape, &response, log);
+        let planes = match frames_last(&image, &response) {
+            Some(doubt) if planes.is_err() => return Err(Error::invalid("the data", doubt)),
+            Some(doubt) => planes.inspect(|_| log.warn_that(Warning::Input, format!("the data {doubt}")))?,
+            None => planes?,
+        };
         fits("the image", 32.0 * image.values().len() as f64)?;
         let mut data: Vec<f64> =
             image.into_values().into_iter().map(|f| if f.is_finite() { f } else { f64::NAN }).collect();
@@ -77,7 +88,7 @@ impl Blurred {
             samples.out_of_range.iter().for_each(|&k| data[k] = f64::NAN);
             log.read.extend(samples.account());
         }
-        Ok(Self { shape, data, x, planes, set_aside, saturated, spikes })
+        Ok(Self { shape, data, x, planes, bits, set_aside, saturated, spikes })
     }
 
     pub fn blur(&self, plane: usize) -> Result<Blur> {
@@ -85,10 +96,11 @@ impl Blurred {
         Blur::new(&responses[plane % channels], response_shape, shape)
     }
 
-    /// That of the first plane with its response turned by 180°, unless that is about the same.
-    pub fn turned_blur(&self) -> Result<Option<Blur>> {
-        let Planes { responses, response_shape, shape, .. } = &self.planes;
-        let (response, turned): (_, Vec<f64>) = (&responses[0], responses[0].iter().rev().copied().collect());
+    /// That of a plane with its response turned by 180°, unless that is about the same.
+    pub fn turned_blur(&self, plane: usize) -> Result<Option<Blur>> {
+        let Planes { responses, response_shape, shape, channels, .. } = &self.planes;
+        let response = &responses[plane % channels];
+        let turned: Vec<f64> = response.iter().rev().copied().collect();
         // An even size moves the turned one by an entry, which changes no fit.
         let shift = response_shape.iter().fold(0, |shift, size| shift * size + 1 - size % 2);
         let unlike = |shift: usize| norm(&minus(&response[shift..], &turned[..turned.len() - shift]));
@@ -138,6 +150,19 @@ impl Blurred {
         let circulant = assumptions.is_image.then(|| blur.circulant().into());
         Ok(DataSet { start, guess, circulant, ..canvas.data_set(rows, layout, assumptions, selection)? })
     }
+}
+
+/// A doubt, if a stack from MATLAB looks like rows × columns × frames: its first two axes are the more alike, or its last is
+/// the shortest.
+fn frames_last(data: &Image, response: &Image) -> Option<String> {
+    let (&[first, second, third], [_, _]) = (data.shape(), response.shape()) else { return None };
+    let is_likely = first.abs_diff(second) < second.abs_diff(third) || third < first.min(second);
+    (data.storage.is_matlab && third != 3 && is_likely).then(|| {
+        format!(
+            "are {}, and their first axis is taken for the frames. If those are last, as usual in MATLAB, save permute(data, [3 1 2])",
+            shape_in_words(data.shape())
+        )
+    })
 }
 
 /// Resampling and demosaicing leave neighbours with shared noise, so within a picture the patches always have a guard. The

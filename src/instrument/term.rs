@@ -8,7 +8,7 @@ use crate::io::Expression;
 use crate::operator::LinearOperator;
 use crate::options::Setting;
 use crate::space::{Complex, Real, Scalar, Space, VectorOf, normalize};
-use crate::words::digits;
+use crate::words::{digits, shortened};
 
 /// A term within this angle of the kernel at some s can be told from it only by data that are as precise.
 const ALIKE: f64 = 2e-3;
@@ -60,7 +60,7 @@ impl Term {
     }
 
     pub(crate) fn name(&self) -> String {
-        Setting::Term.with(&self.text)
+        Setting::Term.with(shortened(&self.text))
     }
 
     /// A warning if these `samples` of the term are a column of `a`, or lie between two neighbours.

@@ -6,7 +6,7 @@ use super::search::{Model, Source, solve_each};
 use super::settings::Settings;
 use super::side_by_side;
 use crate::diagnose::Warning;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::instrument::{
     Data, DataSet, Forward, Log, Origin, Samples, System, is_zero, picked, picked_sigma, picked_values, stacked,
 };
@@ -16,30 +16,22 @@ use crate::machine::memory::room;
 use crate::machine::team;
 use crate::method::Stop;
 use crate::noise::Sigma;
-use crate::options::Setting;
-use crate::report::{Answer, Answers};
+use crate::report::Answer;
 use crate::space::Complex;
-use crate::words::{LISTED, counted};
 
-/// Data of the curves' shape that lack no sample, for building the operator.
-pub(crate) fn template(curves: &[Data]) -> Result<Data> {
-    let first = curves.first().ok_or_else(|| Error::invalid(Setting::Each, "names no curve"))?;
-    let bits = |data: &Data| data.x.iter().flatten().map(|x| x.to_bits()).collect::<Vec<_>>();
-    let is_alike = |curve: &Data| {
-        let same_kind = std::mem::discriminant(&curve.values) == std::mem::discriminant(&first.values);
-        same_kind && curve.values.len() == first.values.len() && bits(curve) == bits(first)
-    };
-    ensure(curves.iter().all(is_alike), "the curves", "must have the same x, and be all real or all complex")?;
+/// Data of the curves' shape that lack no sample, for building the operator. There is one curve at least.
+pub(crate) fn template(curves: &[Data]) -> Data {
+    let first = &curves[0];
     let mut filled: Vec<Complex<f64>> = first.values.to_vec();
     for curve in curves {
-        let gaps = filled.iter_mut().zip(curve.values.to_vec()).filter(|(known, _)| known.is_nan());
+        let gaps = filled.iter_mut().zip(curve.values.to_vec()).filter(|(known, _)| !known.is_finite());
         gaps.for_each(|(gap, value)| *gap = value);
     }
     let mut values = Values::from(filled);
     if let Values::Real(_) = first.values {
         values = Values::Real(values.to_vec());
     }
-    Ok(Data { values, ..first.clone() })
+    Data { values, ..first.clone() }
 }
 
 /// `common` is the data set of the curves' template, whose operator `is_confined` to this thread if it is the user's.
@@ -50,22 +42,20 @@ pub(super) fn solve(
     settings: &Settings,
     observer: &mut Observer,
     log: &Log,
-) -> Result<Answers> {
-    let names = names(curves);
-    let choose = |(curve, name): (&Data, &String)| {
-        let mut samples =
-            Samples::choose(curve, &Sigma::Unknown, &settings.selection).map_err(|error| about(name, error))?;
+) -> Result<Vec<Result<Answer>>> {
+    let choose = |curve: &Data| {
+        let mut samples = Samples::choose(curve, &Sigma::Unknown, &settings.selection)?;
         samples.missing.extend(&common.samples.missing);
         samples.missing.sort_unstable();
         samples.missing.dedup();
         Ok(samples)
     };
-    let chosen: Vec<Samples> = curves.iter().zip(&names).map(choose).collect::<Result<_>>()?;
+    let chosen: Vec<Samples> = curves.iter().map(choose).collect::<Result<_>>()?;
 
     if !settings.parameters.is_empty() {
         let fixed = |(curve, samples)| Ok(Source::Fixed(Box::new(of_curve(common, curve, samples)?)));
         let sources = curves.iter().zip(chosen).map(fixed).collect::<Result<Vec<_>>>()?;
-        return search_sources(sources.into_iter(), names, settings, observer, log);
+        return search_sources(sources.into_iter(), settings, observer, log);
     }
 
     let solve = |k: usize, observer: &mut Observer| -> Result<Answer> {
@@ -75,24 +65,26 @@ pub(super) fn solve(
             job.log.warn_that(Warning::NoSignal, "the data are all zero");
         }
         job.is_repeated = k > 0;
-        let mut answer = job.solve_and_explain(&set).map_err(|error| about(&names[k], error))?;
+        let mut answer = job.solve_and_explain(&set)?;
         answer.log.spell(settings.front);
         Ok(answer)
     };
     // The first curve leaves its factorisations to the others.
-    let mut answers = vec![solve(0, observer)?];
-    while answers.len() < curves.len() && answers.iter().all(|answer| answer.stop() != Stop::Interrupted) {
+    let mut answers = vec![solve(0, observer)];
+    while answers.len() < curves.len() && !answers.last().is_some_and(ends_the_run) {
         let (next, left) = (answers.len(), curves.len() - answers.len());
         if is_confined || !gain_side_by_side(common, left) {
-            answers.push(solve(next, observer)?);
+            answers.push(solve(next, observer));
             continue;
         }
-        for answer in side_by_side::solve(left, observer, |k, observer| solve(next + k, observer)) {
-            answers.push(answer?);
-        }
+        answers.extend(side_by_side::solve(left, observer, |k, observer| solve(next + k, observer)));
         break;
     }
-    Ok(together(answers, names))
+    Ok(answers)
+}
+
+pub(super) fn ends_the_run(answer: &Result<Answer>) -> bool {
+    answer.as_ref().map_or_else(Error::is_of_the_operator, |answer| answer.stop() == Stop::Interrupted)
 }
 
 /// Whether so many `curves` keep the threads busier than one would, and all their work fits in the memory.
@@ -114,43 +106,23 @@ pub(super) fn search(
     settings: &Settings,
     observer: &mut Observer,
     log: &Log,
-) -> Result<Answers> {
+) -> Result<Vec<Result<Answer>>> {
     let sigma = &settings.assumptions.sigma;
     let source = |curve: &Data| Source::Varying { forward, data: Box::new(curve.clone()), sigma: sigma.clone() };
-    search_sources(curves.iter().map(source), names(curves), settings, observer, log)
+    search_sources(curves.iter().map(source), settings, observer, log)
 }
 
 fn search_sources<'m>(
     sources: impl Iterator<Item = Source<'m>>,
-    names: Vec<String>,
     settings: &'m Settings,
     observer: &mut Observer,
     log: &Log,
-) -> Result<Answers> {
+) -> Result<Vec<Result<Answer>>> {
     let models: Vec<Model> = sources.map(|source| Model::new(vec![source], settings)).collect();
     let last = settings.for_the_answer();
-    let mut answers = solve_each(&models, &mut |number, work| {
-        work(Job::new(&last, observer, log.clone())).map_err(|error| about(&names[number], error))
-    })?;
-    answers.iter_mut().for_each(|answer| answer.log.spell(settings.front));
-    Ok(together(answers, names))
-}
-
-fn names(curves: &[Data]) -> Vec<String> {
-    let name = |(curve, number): (&Data, usize)| curve.names.y.clone().unwrap_or_else(|| format!("q{number}"));
-    curves.iter().zip(1..).map(name).collect()
-}
-
-fn about(name: &str, error: Error) -> Error {
-    Error::invalid(format_args!("curve {name}"), error)
-}
-
-fn together(answers: Vec<Answer>, names: Vec<String>) -> Answers {
-    let mut warnings = gathered(&answers, &names);
-    if answers.len() < names.len() {
-        warnings.push(format!("{} were not begun", counted(names.len() - answers.len(), "curve")));
-    }
-    Answers { answers, names, warnings }
+    let mut answers = solve_each(&models, &mut |work| work(Job::new(&last, observer, log.clone())))?;
+    answers.iter_mut().flatten().for_each(|answer| answer.log.spell(settings.front));
+    Ok(answers)
 }
 
 /// The common operator with one curve's data, less the rows of any samples that it lacks.
@@ -180,23 +152,4 @@ fn of_curve<'s>(common: &'s DataSet, curve: &Data, samples: Samples) -> Result<D
         }
     }
     Ok(DataSet { samples, ..set })
-}
-
-/// Each warning once, with the curves that have it.
-fn gathered(answers: &[Answer], names: &[String]) -> Vec<String> {
-    let mut all: Vec<(&String, Vec<&str>)> = Vec::new();
-    for (answer, name) in answers.iter().zip(names) {
-        for warning in answer.warnings() {
-            match all.iter_mut().find(|(known, _)| *known == warning) {
-                Some((_, curves)) => curves.push(name),
-                None => all.push((warning, vec![name])),
-            }
-        }
-    }
-    let line = |(warning, curves): (&String, Vec<&str>)| match curves.len() {
-        count if count == answers.len() && count > 1 => format!("every curve: {warning}"),
-        count if count > LISTED => format!("{} and {} more: {warning}", curves[..LISTED].join(", "), count - LISTED),
-        _ => format!("{}: {warning}", curves.join(", ")),
-    };
-    all.into_iter().map(line).collect()
 }

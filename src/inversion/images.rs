@@ -7,7 +7,7 @@ use super::unknowns::OfUnknowns;
 use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::{Estimate, Tuned};
-use crate::instrument::{Blurred, DataSet, Origin, Samples, picked};
+use crate::instrument::{Blurred, DataSet, Origin, Samples, picked, runs};
 use crate::io::image::Levels;
 use crate::machine::dense::axpy;
 use crate::precision::MINOR;
@@ -26,16 +26,25 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let given = OfUnknowns::of_image(settings, std::slice::from_ref(shape))?;
     let mut stated = settings.for_an_image();
 
-    let mut facts = ImageFacts { data_shape: shape.clone(), levels: Levels::holding(data), ..Default::default() };
+    let mut facts = ImageFacts { data_shape: shape.clone(), ..Default::default() };
     let (mut solution, mut fit, mut outliers) = (data.clone(), data.clone(), blurred.set_aside.clone());
     let blurs = (0..planes.channels).map(|channel| blurred.blur(channel)).collect::<Result<Vec<_>>>()?;
     let mut first = None;
+    let mut failures = Vec::new();
     let mut bands = PlaneBands::default();
     for (plane, blur) in blurs.iter().cycle().take(count).enumerate() {
         let places = planes.places(plane);
         let OfUnknowns { start, bounds } = given.at(&places);
-        let set = blurred.data_set(plane, blur, start.as_deref(), &stated.within(bounds), &settings.selection)?;
-        let mut estimate = solve(&set, blur, &mut job)?;
+        let set = blurred.data_set(plane, blur, start.as_deref(), &stated.within(bounds), &settings.selection);
+        let (set, mut estimate) = match set.and_then(|set| solve(&set, blur, &mut job).map(|estimate| (set, estimate)))
+        {
+            Ok(solved) => solved,
+            Err(error) => {
+                places.iter().for_each(|&place| (solution[place], fit[place]) = (f64::NAN, f64::NAN));
+                failures.push((plane, error));
+                continue;
+            }
+        };
         for (k, &place) in places.iter().enumerate() {
             solution[place] = estimate.outcome.solution[k];
             fit[place] = estimate.account.fit[k];
@@ -43,15 +52,23 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         outliers.extend(picked(&places, &estimate.outliers));
         bands.add(places, estimate.band.take());
         if let Some(tuned) = &estimate.account.tuned {
-            if plane == 0 {
-                check_the_turn(&blurred, &set, tuned, &mut job)?;
+            if first.is_none() {
+                check_the_turn((&blurred, plane), &set, tuned, &mut job)?;
             }
             stated.carried = Some(Carried::Penalty(tuned.chosen.penalty));
             facts.later.extend(first.is_some().then_some(tuned.chosen));
         }
         first.get_or_insert((set, estimate));
     }
-    let (set, mut estimate) = first.expect("an image has at least one plane");
+    let (set, mut estimate) = first.ok_or_else(|| failures.remove(0).1)?;
+    for alike in failures.chunk_by(|a, b| a.1.to_string() == b.1.to_string()) {
+        let numbers: Vec<usize> = alike.iter().map(|(plane, _)| *plane).collect();
+        let what = if planes.channels == 1 { "frames" } else { "planes of colour" };
+        job.log.warn_that(
+            Warning::Unsolved,
+            format!("{what} {} (from 0) were not solved, and hold NaN: {}", runs(&numbers), alike[0].1),
+        );
+    }
     let is_positive = quantile(data.iter().copied(), 0.0) > 0.0;
     if let Some(least) = deep_trough(&solution, &stated, &job).filter(|_| is_positive) {
         let words = format!(
@@ -60,6 +77,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         );
         job.log.warn_that(Warning::Input, words);
     }
+    facts.levels = Levels::holding(data, blurred.bits, &solution);
     estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
     (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
@@ -75,12 +93,14 @@ fn deep_trough(image: &[f64], stated: &Assumptions, job: &Job) -> Option<String>
 }
 
 /// Warns if the response predicts held-out samples clearly better when it is turned by 180°, as it is between convolution and correlation.
-fn check_the_turn(blurred: &Blurred, set: &DataSet, tuned: &Tuned, job: &mut Job) -> Result<()> {
+fn check_the_turn((blurred, plane): (&Blurred, usize), set: &DataSet, tuned: &Tuned, job: &mut Job) -> Result<()> {
     let is_comparable = !tuned.trials.is_empty() && set.start.is_none() && !set.assumptions.bounds.cells.are_given();
-    let Some(blur) = blurred.turned_blur()?.filter(|_| is_comparable && !job.is_interrupted()) else { return Ok(()) };
+    let Some(blur) = blurred.turned_blur(plane)?.filter(|_| is_comparable && !job.is_interrupted()) else {
+        return Ok(());
+    };
     let mut settings = job.settings.without_a_band();
     let selection = settings.selection.clone();
-    let turned = |stated: &Assumptions| blurred.data_set(0, &blur, None, stated, &selection);
+    let turned = |stated: &Assumptions| blurred.data_set(plane, &blur, None, stated, &selection);
     let held_out = |tuned: &Tuned| tuned.trials.iter().map(|trial| trial.misfit).fold(f64::INFINITY, f64::min);
     let mut score = |settings: &Settings, set: &DataSet| -> Result<f64> {
         if job.is_interrupted() {

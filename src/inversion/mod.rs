@@ -21,6 +21,7 @@ mod job;
 mod method;
 mod plane_bands;
 mod progress;
+mod roll;
 mod scan;
 pub(crate) mod search;
 mod settings;
@@ -276,19 +277,25 @@ impl<'a> Inversion<'a> {
     /// The answers are those of single runs, but the operator is built only once, and a small one is factorised once.
     /// Curves of a small problem are solved side by side, unless the operator is the user's own. The observer then sees only
     /// some of them.
-    pub fn run_each(mut self, mut curves: Vec<Data>) -> Result<Answers> {
-        self.data = Some(each::template(&curves)?);
+    ///
+    /// A curve that cannot be solved has an answer of NaN, and a warning that says why. If none can, that is an error.
+    pub fn run_each(mut self, curves: Vec<Data>) -> Result<Answers> {
+        let roll = roll::Roll::call(curves, &self.settings.selection)?;
+        let mut curves = roll.sound();
+        self.data = Some(each::template(&curves));
         self.forward.add_noise_to_each(&mut curves)?;
         let mut log = self.begin(true)?;
-        if self.needs_a_search() && self.forward.can_vary() {
-            return each::search(&self.forward, &curves, &self.settings, &mut self.observer, &log);
-        }
-        let is_confined = self.forward.is_confined();
-        let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
-        if let Origin::Grid(on_grid) = &common.origin {
-            curves.iter_mut().for_each(|curve| curve.x.clone_from(&on_grid.x));
-        }
-        each::solve(&common, is_confined, &curves, &self.settings, &mut self.observer, &log)
+        let results = if self.needs_a_search() && self.forward.can_vary() {
+            each::search(&self.forward, &curves, &self.settings, &mut self.observer, &log)?
+        } else {
+            let is_confined = self.forward.is_confined();
+            let common = single::build(self.forward, self.data, &self.settings, &mut log)?;
+            if let Origin::Grid(on_grid) = &common.origin {
+                curves.iter_mut().for_each(|curve| curve.x.clone_from(&on_grid.x));
+            }
+            each::solve(&common, is_confined, &curves, &self.settings, &mut self.observer, &log)?
+        };
+        roll.answers(results, &log, self.settings.front)
     }
 
     /// The `count` largest eigenvalues of A*A; for a stack or a colour image, of one slice or plane. Only a kernel needs

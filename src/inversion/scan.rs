@@ -136,6 +136,14 @@ impl Parts<'_> {
         Ok(Estimate::direct("filtered back-projection", picked(&image, slicer.shown()), fit, norm(&residual)))
     }
 
+    /// A slice that fails is named, and costs no other its answer.
+    fn try_another(&mut self, k: usize, job: &mut Job) -> Option<Estimate<Vec<f64>>> {
+        self.solve_another(k, job).unwrap_or_else(|error| {
+            job.log.warn_that(Warning::Unsolved, format!("slice {k} of the answer (from 0) has failed: {error}"));
+            None
+        })
+    }
+
     /// None if the slice has no data, or if the run is interrupted. Half a slice would pass for a whole one.
     fn solve_another(&mut self, k: usize, job: &mut Job) -> Result<Option<Estimate<Vec<f64>>>> {
         if job.is_interrupted() {
@@ -167,7 +175,7 @@ impl Parts<'_> {
         let wants_band = settings.computation.band;
         let mut bands = PlaneBands::default();
         let mut solve_slice = |k: usize, job: &mut Job| {
-            let found = if k == self.tomograph.fullest { Some(estimate.clone()) } else { self.solve_another(k, job)? };
+            let found = if k == self.tomograph.fullest { Some(estimate.clone()) } else { self.try_another(k, job) };
             Ok(found.map(|found| {
                 bands.add(self.places(k), found.band.filter(|_| wants_band));
                 found.outcome.solution

@@ -7,7 +7,7 @@ use super::loaded::Loaded;
 use super::source::Source;
 use super::triplets::Triplets;
 use super::variable::Variable;
-use super::{hdf5, malformed, matlab, npz, quoted, workbook};
+use super::{foreign, hdf5, malformed, matlab, npz, quoted, workbook};
 use crate::error::Result;
 use std::path::Path;
 
@@ -25,7 +25,13 @@ pub(super) enum Content {
 impl Content {
     /// The summary names the wrappings. `decimal` is the mark for a sheet's numbers.
     pub(super) fn of(source: &Source, path: &Path, part: Option<&str>, decimal: char) -> Result<Loaded<Self>> {
-        match Format::of(source)? {
+        let format = Format::of(source);
+        if let Some(what) = foreign::by_its_name(path)
+            && is_binary(&format, &source.head(512)?)
+        {
+            return Err(malformed(None, format_args!("the file seems to be {what}")));
+        }
+        match format? {
             Format::Gzip => {
                 let source = gunzip(source)?;
                 Ok(Self::unpacked(Format::of(&source)?, &source, path, part, decimal)?.within("gzip"))
@@ -91,5 +97,15 @@ impl Content {
             summaries.push(summary);
         }
         Ok(Loaded::new(Self::Array(Array::side_by_side(&vectors)?), summaries.join("; ")))
+    }
+}
+
+/// Whether a file is of no known format, and no text. Text has no control characters but blanks, and in UTF-16 zeros.
+fn is_binary(format: &Result<Format>, head: &[u8]) -> bool {
+    let mut controls = head.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
+    match format {
+        Ok(Format::Text) => controls.any(|&byte| byte != 0),
+        Ok(_) => false,
+        Err(_) => controls.next().is_some(),
     }
 }

@@ -3,7 +3,7 @@
 use super::lines::Lines;
 use super::source::Source;
 use super::table::cell;
-use super::{malformed, matrix_market};
+use super::{foreign, malformed, matrix_market};
 use crate::error::Result;
 
 pub(super) enum Format {
@@ -20,27 +20,12 @@ const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// HDF5 may begin after a block of this size for the writer's own use, as in MATLAB's v7.3.
 const USER_BLOCK: usize = 512;
 
-const PICTURE: &str = "a picture, which is read only where an image is wanted, and not from gzip or zip";
-
-/// How files begin that are not read, what they are, and the way round.
-const FOREIGN: [(&[u8], &str); 9] = [
-    (b"\x89PNG", PICTURE),
-    (b"II*\0", PICTURE),
-    (b"MM\0*", PICTURE),
-    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx without a password, or as CSV"),
-    (b"\xfd7zXZ\0", "compressed with xz: unpack it first"),
-    (b"BZh91AY&SY", "compressed with bzip2: unpack it first"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first"),
-    (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
-    (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),
-];
-
 impl Format {
     pub(super) fn of(source: &Source) -> Result<Self> {
         let head = source.head((USER_BLOCK + HDF5.len()) as u64)?;
         let refusal = |what| Err(malformed(None, format_args!("the file is {what}")));
-        if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
-            return refusal(*what);
+        if let Some(what) = foreign::by_its_beginning(&head) {
+            return refusal(what);
         }
         match head[..] {
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Ok(Self::Npy),
@@ -54,8 +39,7 @@ impl Format {
             _ if head.starts_with(b"MATLAB 5") || head.starts_with(b"MATLAB 7.3") => {
                 refusal("a MATLAB file whose header is damaged or cut short")
             }
-            _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => refusal("a tar archive: unpack it first"),
-            _ => Self::of_text(source),
+            _ => foreign::by_its_header(&head).map_or_else(|| Self::of_text(source), refusal),
         }
     }
 
@@ -69,6 +53,9 @@ impl Format {
             }
             if matrix_market::banner(line).is_some() {
                 return Ok(Self::MatrixMarket);
+            }
+            if let Some(what) = foreign::by_a_line(line) {
+                return Err(malformed(None, format_args!("the file is {what}")));
             }
             is_empty = false;
             if cell::comment(line).is_none() {

@@ -1,6 +1,7 @@
 //! A file to read, handed to the reader of its format.
 
 use super::content::Content;
+use super::guard::guarded;
 use super::loaded::{Loaded, Share};
 use super::source::Source;
 use super::table::{self, Layout, Pick};
@@ -149,8 +150,15 @@ impl Input {
 
     /// Unpacks the file for `reader`, and names it in any error.
     pub(super) fn read<T>(&self, reader: impl FnOnce(Content) -> Result<Loaded<T>>) -> Result<Loaded<T>> {
-        let unpacked = Content::of(&self.source, &self.path, self.part.as_deref(), self.layout.decimal.unwrap_or('.'));
-        in_file(&self.path, unpacked.and_then(|unpacked| Ok(reader(unpacked.content)?.within(&unpacked.summary))))
+        let read = || {
+            let unpacked =
+                Content::of(&self.source, &self.path, self.part.as_deref(), self.layout.decimal.unwrap_or('.'))?;
+            let mut loaded = reader(unpacked.content)?.within(&unpacked.summary);
+            loaded.storage.bits = loaded.storage.bits.or(unpacked.storage.bits);
+            loaded.storage.is_matlab = unpacked.storage.is_matlab;
+            Ok(loaded)
+        };
+        in_file(&self.path, guarded(read).flatten())
     }
 }
 

@@ -17,6 +17,17 @@ pub struct Loaded<T> {
     pub headings: Vec<Heading>,
     /// For the columns of a text table or a sheet: the line of each row, counted from 1. Empty for an array.
     pub lines: Vec<usize>,
+    pub(crate) storage: Storage,
+}
+
+/// What a file tells of its array, besides the values.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion asks"))]
+pub(crate) struct Storage {
+    /// Those of one entry.
+    pub bits: Option<usize>,
+    /// Its users keep a stack's frames along the last axis.
+    pub is_matlab: bool,
 }
 
 /// Which column of a file was read. It is displayed as its name, or else as "column 3".
@@ -40,7 +51,24 @@ impl std::fmt::Display for Heading {
 
 impl<T> Loaded<T> {
     pub(super) fn new(content: T, summary: String) -> Self {
-        Self { content, summary, warnings: Vec::new(), headings: Vec::new(), lines: Vec::new() }
+        Self {
+            content,
+            summary,
+            warnings: Vec::new(),
+            headings: Vec::new(),
+            lines: Vec::new(),
+            storage: Storage::default(),
+        }
+    }
+
+    pub(super) fn of_bits(mut self, bits: usize) -> Self {
+        self.storage.bits = Some(bits);
+        self
+    }
+
+    pub(super) fn of_matlab(mut self) -> Self {
+        self.storage.is_matlab = true;
+        self
     }
 
     pub(super) fn bare(content: T) -> Self {
@@ -59,8 +87,8 @@ impl<T> Loaded<T> {
     }
 
     pub(super) fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Loaded<U>> {
-        let Self { content, summary, warnings, headings, lines } = self;
-        Ok(Loaded { content: convert(content)?, summary, warnings, headings, lines })
+        let Self { content, summary, warnings, headings, lines, storage } = self;
+        Ok(Loaded { content: convert(content)?, summary, warnings, headings, lines, storage })
     }
 }
 

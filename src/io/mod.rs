@@ -3,8 +3,11 @@
 mod archive;
 mod array;
 mod content;
+pub(crate) mod drafts;
 pub(crate) mod expression;
+mod foreign;
 mod format;
+pub(crate) mod guard;
 pub(crate) mod hdf5;
 pub(crate) mod image;
 mod input;
@@ -30,9 +33,9 @@ pub use input::Input;
 pub use loaded::{Heading, Loaded};
 pub use output::{Output, write_npy};
 pub use table::{Column, Layout, Pick};
-#[cfg(feature = "inversion")]
-pub(crate) use values::Compact;
 pub use values::{Matrix, Values};
+#[cfg(feature = "inversion")]
+pub(crate) use {table::WayToLines, values::Compact};
 
 use crate::error::{Error, Result};
 use std::path::Path;
@@ -45,8 +48,7 @@ fn malformed(line: impl Into<Option<usize>>, why: impl std::fmt::Display) -> Err
     Error::Format { line: line.into(), why: why.to_string() }
 }
 
-/// Text from a file, short and safe for a terminal.
+/// Text from a file, for a message.
 fn quoted(text: &str) -> String {
-    let shown: String = text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.trim().chars().nth(60).is_some() { "…" } else { "" })
+    format!("`{}`", crate::words::shortened(text))
 }

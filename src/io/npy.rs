@@ -243,7 +243,7 @@ impl<'a> Stored<'a> {
 
     fn array(self) -> Result<Loaded<Array>> {
         let values = if self.complex { Values::Complex(self.entries()?) } else { Values::Real(self.entries()?) };
-        Ok(Loaded::new(Array { shape: self.shape, values }, self.summary))
+        Ok(Loaded::new(Array { shape: self.shape, values }, self.summary).of_bits(8 * self.width))
     }
 
     fn dense<T: Scalar<Real = f64>>(&self, share: &Share) -> Result<DenseMatrix<T>> {
@@ -319,7 +319,7 @@ pub(super) fn word(source: &Source) -> Result<String> {
 pub(super) fn stack(source: &Source) -> Result<Option<Loaded<Vec<usize>>>> {
     let stored = Stored::new(source)?;
     let is_stack = stored.shape.len() == 3 && !stored.fortran && !stored.complex;
-    Ok(is_stack.then(|| Loaded::new(stored.shape, stored.summary)))
+    Ok(is_stack.then(|| Loaded::new(stored.shape, stored.summary).of_bits(8 * stored.width)))
 }
 
 /// So many values of a [`stack`], from the `first` on.

@@ -1,5 +1,6 @@
 //! Files that are written whole or not at all.
 
+use super::drafts::{self, Listed};
 use super::{Values, in_file, part, place};
 use crate::error::{Error, Result, ensure};
 use npyz::WriterBuilder;
@@ -70,17 +71,19 @@ impl Output {
         descriptor || self.target.metadata().is_ok_and(|kind| !kind.is_file())
     }
 
-    fn draft(&self) -> Result<NamedTempFile> {
+    fn draft(&self) -> Result<(NamedTempFile, Listed)> {
         let folder = self.target.parent().unwrap_or(Path::new("."));
         // Made like any new file, so that it gets the usual permissions and not a temporary file's.
-        let draft = tempfile::Builder::new().prefix(".illposed").make_in(folder, |path| File::create_new(path))?;
+        let (draft, listed) = drafts::listed(|| {
+            tempfile::Builder::new().prefix(".illposed").make_in(folder, |path| File::create_new(path))
+        })?;
         if let Ok(old) = self.target.metadata() {
             ensure(!old.permissions().readonly(), "the output", "is read-only")?;
             // A rename asks only the folder, and would replace a file that is not the user's to write.
             OpenOptions::new().write(true).open(&self.target)?;
             draft.as_file().set_permissions(old.permissions())?;
         }
-        Ok(draft)
+        Ok((draft, listed))
     }
 
     /// As [`write`](Self::write), for a format that goes back in its file. A stream gets it once it is whole.
@@ -91,18 +94,20 @@ impl Output {
             std::io::Seek::rewind(&mut whole)?;
             return self.write(|stream| std::io::copy(&mut whole, stream).map(drop));
         }
-        let written = self.draft().and_then(|draft| {
+        let written = self.draft().and_then(|(draft, listed)| {
             content(draft.as_file())?;
             draft.as_file().sync_all()?;
-            self.put_in_place(draft)
+            self.put_in_place(draft, listed)
         });
         in_file(&self.name, written)
     }
 
     /// Renames the draft. A bind-mounted file, or another user's in a sticky folder, can only be written over.
     /// If that fails too, the draft stays.
-    fn put_in_place(&self, draft: NamedTempFile) -> Result<()> {
+    fn put_in_place(&self, draft: NamedTempFile, listed: Listed) -> Result<()> {
         let Err(refused) = draft.persist(&self.target) else { return Ok(()) };
+        // From here on it may be the only whole copy.
+        drop(listed);
         let mut draft = refused.file;
         let copy = || {
             let mut content = File::open(draft.path())?;
@@ -135,9 +140,9 @@ impl Output {
                     written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })?
                 );
             }
-            let draft = self.draft()?;
+            let (draft, listed) = self.draft()?;
             fill(&mut draft.as_file()).and_then(|()| draft.as_file().sync_all())?;
-            self.put_in_place(draft)
+            self.put_in_place(draft, listed)
         };
         in_file(&self.name, written())
     }

@@ -32,8 +32,9 @@ pub(super) fn sheet(source: &Source, zip: &mut Zip, name: Option<&str>, decimal:
     }
     let names: Vec<&str> = sheets.iter().map(String::as_str).collect();
     let name = names[part::choose(&names, name, if name.is_some() { "sheet" } else { "sheet of numbers" })?];
-    let text = as_text(&mut workbook, name, decimal)?;
-    Ok(Loaded::new(Source::from_bytes(text), format!("sheet {}", quoted(name))))
+    let (text, has_times) = as_text(&mut workbook, name, decimal)?;
+    let times = if has_times { " with its times in seconds" } else { "" };
+    Ok(Loaded::new(Source::from_bytes(text), format!("sheet {}{times}", quoted(name))))
 }
 
 fn has_numbers(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
@@ -46,18 +47,21 @@ fn has_numbers(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
     Ok(false)
 }
 
-fn as_text(workbook: &mut Workbook, sheet: &str, decimal: char) -> Result<Vec<u8>> {
+/// The text, and whether any cell is a time.
+fn as_text(workbook: &mut Workbook, sheet: &str, decimal: char) -> Result<(Vec<u8>, bool)> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut text = Vec::new();
     // Every line gets as many cells as the widest, since a sheet does not store the empty ones at the end of a row.
     let mut width = 0;
     let mut last = None;
+    let mut has_times = false;
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let (row, column) = cell.get_position();
         if row >= ROWS || column >= COLUMNS || last >= Some((row, column)) {
             return Err(damaged("a sheet's cells are out of order"));
         }
         last = Some((row, column));
+        has_times |= is_a_time(cell.get_value());
         if *cell.get_value() != DataRef::Empty {
             width = width.max(column);
         }
@@ -83,7 +87,7 @@ fn as_text(workbook: &mut Workbook, sheet: &str, decimal: char) -> Result<Vec<u8
         text.extend_from_slice(written.as_bytes());
     }
     repeat(&mut text, b'\t', width - at.1)?;
-    Ok(text)
+    Ok((text, has_times))
 }
 
 fn repeat(text: &mut Vec<u8>, byte: u8, count: u32) -> Result<()> {
@@ -92,9 +96,22 @@ fn repeat(text: &mut Vec<u8>, byte: u8, count: u32) -> Result<()> {
     Ok(())
 }
 
+/// An elapsed time, or a time with no date.
+fn is_a_time(cell: &DataRef) -> bool {
+    matches!(cell, DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 1.0)
+}
+
+/// To the nanosecond, which takes off the rounding of the days.
+fn in_seconds(days: f64) -> f64 {
+    (days * 86_400e9).round() / 1e9
+}
+
 fn written(cell: &DataRef, decimal: char) -> String {
-    // A quote at the start would run on into the next cells.
-    let plain = |text: &str| text.replace(char::is_control, " ").trim().trim_start_matches(['"', '\'']).to_string();
+    // A quote at the start would run on into the next cells, so such a text is quoted itself.
+    let plain = |text: &str| match text.replace(char::is_control, " ").trim().trim_start_matches('\'') {
+        text if text.starts_with('"') => format!("\"{}\"", text.replace('"', "\"\"")),
+        text => text.to_string(),
+    };
     match cell {
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) if number.fract() == 0.0 => number.to_string(),
@@ -103,6 +120,7 @@ fn written(cell: &DataRef, decimal: char) -> String {
         DataRef::String(text) => plain(text),
         DataRef::SharedString(text) => plain(text),
         DataRef::Bool(truth) => truth.to_string(),
+        DataRef::DateTime(time) if is_a_time(cell) => written(&DataRef::Float(in_seconds(time.as_f64())), decimal),
         // A date is stored as days, which is seldom the unit that its user has in mind.
         DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => "date".into(),
         DataRef::Error(_) => "#N/A".into(),

@@ -1,41 +1,41 @@
 //! How much memory the system lets this process have.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-/// In bytes, as f64 so that they cannot wrap. No limit is infinity.
-pub(super) struct Limits {
-    /// Of memory in use: this rank's share of the machine, or of its cgroup. Past it the process is killed.
-    resident: f64,
-    /// Of address space, by `ulimit -v`. Past it an allocation fails.
-    address_space: f64,
-    /// The same for writable memory alone, by `ulimit -d`.
-    data: f64,
+/// Those that the process is in, and those above them.
+static CGROUPS: LazyLock<Vec<Cgroup>> =
+    LazyLock::new(|| cgroups(&read("/proc/self/cgroup"), &read("/proc/self/mountinfo")));
+
+/// In bytes, as f64 so that they cannot wrap.
+#[derive(Clone, Copy)]
+struct Memory {
+    total: f64,
+    /// What no process has taken. Files that are only cached count as free.
+    available: f64,
 }
 
-pub(super) static LIMITS: LazyLock<Limits> = LazyLock::new(|| {
+/// The bytes that are not yet used of the tightest limit. Other processes and the limits themselves may change at any time.
+pub(super) fn free() -> f64 {
+    let status = read("/proc/self/status");
+    let used = |name| 1024.0 * number_after(&status, name).unwrap_or(0.0);
+    let least = |a: Memory, b: Memory| Memory { total: a.total.min(b.total), available: a.available.min(b.available) };
+    // Past these the process is killed.
+    let Memory { total, available } = CGROUPS.iter().filter_map(Cgroup::memory).fold(of_the_machine(), least);
+    let resident = available.min(total / ranks_on_this_node(|name| std::env::var(name).ok()) - used("VmRSS:"));
+    let [address_space, data] = ulimits();
+    resident.min(address_space - used("VmSize:")).min(data - used("VmData:")).max(0.0)
+}
+
+/// The limit on what is mapped, whether or not it is ever touched.
+pub(super) fn mapped() -> f64 {
+    ulimits().into_iter().fold(f64::INFINITY, f64::min)
+}
+
+/// Those of `ulimit -v` and `-d`, past which an allocation fails. No limit is infinity.
+fn ulimits() -> [f64; 2] {
     let limits = read("/proc/self/limits");
-    let cgroup = cgroup_limit(&read("/proc/self/cgroup"), &read("/proc/self/mountinfo"));
-    Limits {
-        resident: installed().min(cgroup) / ranks_on_this_node(|name| std::env::var(name).ok()),
-        address_space: number_after(&limits, "Max address space").unwrap_or(f64::INFINITY),
-        data: number_after(&limits, "Max data size").unwrap_or(f64::INFINITY),
-    }
-});
-
-impl Limits {
-    /// What is not yet used of the tightest limit.
-    pub(super) fn free(&self) -> f64 {
-        let status = read("/proc/self/status");
-        let used = |name| 1024.0 * number_after(&status, name).unwrap_or(0.0);
-        let resident = self.resident - used("VmRSS:");
-        resident.min(self.address_space - used("VmSize:")).min(self.data - used("VmData:")).max(0.0)
-    }
-
-    /// The limit on what is mapped, whether or not it is ever touched.
-    pub(super) fn mapped(&self) -> f64 {
-        self.address_space.min(self.data)
-    }
+    ["Max address space", "Max data size"].map(|name| number_after(&limits, name).unwrap_or(f64::INFINITY))
 }
 
 /// Empty where the system has no such file.
@@ -48,34 +48,65 @@ fn number_after(text: &str, name: &str) -> Option<f64> {
 }
 
 #[cfg(target_os = "linux")]
-fn installed() -> f64 {
-    number_after(&read("/proc/meminfo"), "MemTotal:").map_or(UNKNOWN_MACHINE, |kib| 1024.0 * kib)
+fn of_the_machine() -> Memory {
+    from_meminfo(&read("/proc/meminfo"))
+}
+
+#[cfg(target_os = "linux")]
+fn from_meminfo(text: &str) -> Memory {
+    let bytes = |name| number_after(text, name).map_or(UNKNOWN_MACHINE, |kib| 1024.0 * kib);
+    Memory { total: bytes("MemTotal:"), available: bytes("MemAvailable:") }
 }
 
 #[cfg(not(target_os = "linux"))]
-fn installed() -> f64 {
+fn of_the_machine() -> Memory {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    match system.total_memory() {
-        0 => UNKNOWN_MACHINE,
-        bytes => bytes as f64,
-    }
+    let known = |bytes: u64| if bytes == 0 { UNKNOWN_MACHINE } else { bytes as f64 };
+    Memory { total: known(system.total_memory()), available: known(system.available_memory()) }
 }
 
 /// Where the system does not say: enough to refuse only what few machines could hold.
 const UNKNOWN_MACHINE: f64 = (64u64 << 30) as f64;
 
-/// The least limit of this process's cgroup and of those above it, in either version.
+struct Cgroup {
+    folder: PathBuf,
+    /// Whether it is of version 2.
+    is_unified: bool,
+}
+
+impl Cgroup {
+    /// None if it has no limit.
+    fn memory(&self) -> Option<Memory> {
+        let (limit, usage, caches) = match self.is_unified {
+            true => {
+                ("memory.max", "memory.current", ["active_file ", "inactive_file ", "slab_reclaimable "].as_slice())
+            }
+            false => (
+                "memory.limit_in_bytes",
+                "memory.usage_in_bytes",
+                ["total_active_file ", "total_inactive_file "].as_slice(),
+            ),
+        };
+        let number = |name: &str| read(self.folder.join(name)).trim().parse::<f64>().ok();
+        let total = number(limit)?;
+        let statistics = read(self.folder.join("memory.stat"));
+        let cached: f64 = caches.iter().filter_map(|name| number_after(&statistics, name)).sum();
+        let used = number(usage).filter(|_| !statistics.is_empty()).map_or(0.0, |usage| (usage - cached).max(0.0));
+        Some(Memory { total, available: total - used })
+    }
+}
+
 /// The arguments are the texts of `/proc/self/cgroup` and `/proc/self/mountinfo`.
-fn cgroup_limit(memberships: &str, mounts: &str) -> f64 {
+fn cgroups(memberships: &str, mounts: &str) -> Vec<Cgroup> {
     let has_memory = |list: &str| list.split(',').any(|controller| controller == "memory");
-    let mut least = f64::INFINITY;
+    let mut cgroups = Vec::new();
     for mount in mounts.lines() {
         let Some((place, kind)) = mount.split_once(" - ") else { continue };
         let [_, _, _, root, mount_point, ..] = place.split(' ').collect::<Vec<_>>()[..] else { continue };
-        let (file, is_unified) = match kind.split(' ').collect::<Vec<_>>()[..] {
-            ["cgroup2", ..] => ("memory.max", true),
-            ["cgroup", _, options] if has_memory(options) => ("memory.limit_in_bytes", false),
+        let is_unified = match kind.split(' ').collect::<Vec<_>>()[..] {
+            ["cgroup2", ..] => true,
+            ["cgroup", _, options] if has_memory(options) => false,
             _ => continue,
         };
         for membership in memberships.lines() {
@@ -85,26 +116,68 @@ fn cgroup_limit(memberships: &str, mounts: &str) -> f64 {
             }
             // A container has only its own part of the tree mounted.
             for level in Path::new(group).strip_prefix(root).unwrap_or(Path::new("")).ancestors() {
-                let limit = read(Path::new(mount_point).join(level).join(file));
-                least = least.min(limit.trim().parse().unwrap_or(f64::INFINITY));
+                cgroups.push(Cgroup { folder: Path::new(mount_point).join(level), is_unified });
             }
         }
     }
-    least
+    cgroups
 }
 
-/// As Open MPI, MPICH and Slurm tell it. Slurm lists the nodes, as in `4(x2),3`, and puts the fullest first.
+/// As Open MPI, MPICH and Slurm tell it.
 fn ranks_on_this_node(variable: impl Fn(&str) -> Option<String>) -> f64 {
+    let number = |name: &str| variable(name)?.parse::<usize>().ok();
     // The shell of `srun --pty` runs in one task only.
     let slurm = variable("SLURM_STEP_TASKS_PER_NODE").filter(|_| variable("SLURM_PTY_PORT").is_none());
-    let text = variable("OMPI_COMM_WORLD_LOCAL_SIZE").or_else(|| variable("MPI_LOCALNRANKS")).or(slurm);
-    let count = text.and_then(|text| text.split(['(', ',']).next()?.parse::<u32>().ok());
-    count.map_or(1.0, |count| count.max(1).into())
+    let of_slurm = || tasks_on_a_node(&slurm?, number("SLURM_NODEID"));
+    number("OMPI_COMM_WORLD_LOCAL_SIZE").or_else(|| number("MPI_LOCALNRANKS")).or_else(of_slurm).unwrap_or(1).max(1)
+        as f64
+}
+
+/// Slurm lists the nodes in their order, as in `2(x3),8`. If the node is not known, it may be the fullest.
+fn tasks_on_a_node(list: &str, node: Option<usize>) -> Option<usize> {
+    let mut first: usize = 0;
+    let mut most = 0;
+    for run in list.split(',') {
+        let (tasks, nodes) = run.trim_end_matches(')').split_once("(x").unwrap_or((run, "1"));
+        let (tasks, nodes): (usize, usize) = tasks.parse().ok().zip(nodes.parse().ok())?;
+        first = first.saturating_add(nodes);
+        if node.is_some_and(|node| node < first) {
+            return Some(tasks);
+        }
+        most = most.max(tasks);
+    }
+    Some(most)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{cgroup_limit, ranks_on_this_node};
+    use super::{Cgroup, cgroups, ranks_on_this_node};
+
+    fn cgroup_limit(memberships: &str, mounts: &str) -> f64 {
+        cgroups(memberships, mounts)
+            .iter()
+            .filter_map(Cgroup::memory)
+            .fold(f64::INFINITY, |least, memory| least.min(memory.total))
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn what_other_processes_hold_is_not_free_and_cached_files_are() {
+        let machine = super::from_meminfo("MemTotal: 900 kB\nMemFree: 100 kB\nMemAvailable: 300 kB\n");
+        assert_eq!((machine.total, machine.available), (900.0 * 1024.0, 300.0 * 1024.0));
+        let folder = tempfile::tempdir().unwrap();
+        let statistics = "anon 5000\ninactive_file 1500\nactive_file 500\n";
+        for (name, text) in [("memory.max", "9000\n"), ("memory.current", "7000\n"), ("memory.stat", statistics)] {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        assert_eq!(Cgroup { folder: folder.path().into(), is_unified: true }.memory().unwrap().available, 4000.0);
+    }
+
+    #[test]
+    fn slurm_s_nodes_come_in_their_order() {
+        let on = |node| super::tasks_on_a_node("2(x3),8,1", node).unwrap();
+        assert_eq!([Some(0), Some(2), Some(3), Some(4), None].map(on), [2, 2, 8, 1, 8]);
+    }
 
     #[test]
     fn the_tightest_cgroup_above_the_process_counts() {

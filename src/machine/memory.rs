@@ -1,6 +1,6 @@
 //! Memory budgets, large arrays, and work vectors that are allocated once.
 
-use super::limits::LIMITS;
+use super::limits;
 use crate::error::{Result, at_most};
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -16,7 +16,7 @@ const SMALL: f64 = (1 << 20) as f64;
 
 /// The most bytes that a request may take now. Sizes are f64 so that they cannot wrap.
 pub(crate) fn room() -> f64 {
-    (SHARE * LIMITS.free()).floor()
+    (SHARE * limits::free()).floor()
 }
 
 /// Refuses what could only end with the process being killed.

@@ -1,6 +1,6 @@
 //! Starting rayon's threads: as many as the system allows, where rayon itself would panic.
 
-use super::limits::LIMITS;
+use super::limits;
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 use std::sync::Once;
 use std::sync::mpsc::{Sender, channel};
@@ -19,7 +19,7 @@ pub(crate) fn start() {
 }
 
 fn start_global() {
-    let affordable = (THREADS_SHARE * LIMITS.mapped() / MAPPED_PER_THREAD).max(1.0) as usize;
+    let affordable = (THREADS_SHARE * limits::mapped() / MAPPED_PER_THREAD).max(1.0) as usize;
     // A global pool that fails to start cannot be tried again, so its threads are made first.
     let waiting: Vec<_> = (0..wanted().min(affordable)).map_while(|_| waiting_thread()).collect();
     let builder = ThreadPoolBuilder::new().num_threads(waiting.len().max(1));

@@ -4,11 +4,15 @@ use super::Answer;
 use super::arrays::{holds_edges, write_edges};
 use super::page::{Figure, over, page};
 use super::table::Table;
-use crate::error::{Result, ensure};
-use crate::instrument::numbers;
+use crate::diagnose::Warning;
+use crate::error::{Error, Result, ensure};
+use crate::infer::Estimate;
+use crate::instrument::{Log, numbers, picked_values};
 use crate::io::{Output, Values};
+use crate::method::Stop;
 use crate::options::Setting;
 use crate::plot::Plot;
+use crate::space::Complex;
 use crate::words::{LISTED, counted, digits};
 use serde_json::{Value, json};
 
@@ -21,7 +25,8 @@ pub struct Answers {
 }
 
 impl Answers {
-    /// The answer for each curve, in their order. An interrupted run lacks the last ones.
+    /// The answer for each curve, in their order. One that could not be solved holds NaN, and an interrupted run lacks the
+    /// last ones.
     pub fn as_slice(&self) -> &[Answer] {
         &self.answers
     }
@@ -133,6 +138,35 @@ impl Answers {
         };
         let count = ("solved".to_string(), counted(self.answers.len(), "curve"));
         shared.chain([count]).chain(self.named().map(line)).collect()
+    }
+}
+
+impl Answer {
+    /// What stands for a curve with these `values` that has met an `error`, beside this answer. All its figures are NaN.
+    pub(crate) fn unsolved(&self, values: &Values, mut log: Log, error: &Error) -> Self {
+        let blank = |values: &Values| match values {
+            Values::Real(values) => Values::Real(vec![f64::NAN; values.len()]),
+            Values::Complex(values) => Values::Complex(vec![Complex::new(f64::NAN, f64::NAN); values.len()]),
+        };
+        let mut estimate = Estimate::direct("not solved", blank(self.solution()), Vec::new(), f64::NAN);
+        estimate.outcome.stop = Stop::Failed;
+        log.warn_that(Warning::Unsolved, format!("not solved, and holds NaN: {error}"));
+        Self {
+            estimate,
+            data: if values.len() == self.samples.count {
+                picked_values(values, &self.samples.numbers())
+            } else {
+                blank(&self.data)
+            },
+            fit: blank(&self.fit),
+            peaks: None,
+            map_peaks: None,
+            parameters: Vec::new(),
+            log,
+            work: Default::default(),
+            picard: None,
+            ..self.clone()
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 use crate::error::Result;
 use crate::io::image::write_pages;
 use crate::io::{Output, Values};
+use std::collections::HashSet;
 use std::io::Write;
 
 /// The columns have one length.
@@ -17,6 +18,18 @@ pub(crate) struct Table {
 impl Table {
     pub fn push(&mut self, name: &str, values: Vec<f64>) {
         self.columns.push((name.into(), values));
+    }
+
+    /// The names as they are `written`. One that an earlier column has gets a number.
+    fn distinct_names(&self, written: impl Fn(&str) -> String) -> Vec<String> {
+        let names: Vec<String> = self.columns.iter().map(|(name, _)| written(name)).collect();
+        let mut taken: HashSet<String> = names.iter().cloned().collect();
+        let mut seen = HashSet::new();
+        let distinct = |name: &String| match seen.insert(name.clone()) {
+            true => name.clone(),
+            false => (2..).map(|k| format!("{name}_{k}")).find(|other| taken.insert(other.clone())).unwrap_or_default(),
+        };
+        names.iter().map(distinct).collect()
     }
 
     /// One column, or `name_re` and `name_im`.
@@ -40,8 +53,7 @@ impl Table {
             "npy" => write_pages(output, &self.shape(), &mut |_| Ok(self.entries())),
             "mtx" => output.write(|file| self.write_matrix_market(file)),
             _ => output.write(|file| {
-                let names = self.columns.iter().map(|(name, _)| name.replace(char::is_whitespace, "_"));
-                writeln!(file, "# {}", names.collect::<Vec<_>>().join(" "))?;
+                writeln!(file, "# {}", self.distinct_names(|name| name.replace(char::is_whitespace, "_")).join(" "))?;
                 self.write_rows(file, " ", "NaN")
             }),
         }
@@ -49,12 +61,13 @@ impl Table {
 
     /// NaN is an empty cell, unless that would leave an empty line.
     pub fn save_csv(&self, output: &Output) -> Result<()> {
-        let quoted = |(name, _): &(String, _)| match name.contains([',', '"', '\n']) {
+        let quoted = |name: String| match name.contains([',', ';', '"', '\t', '\n', '\r', '#', '\'']) {
             true => format!("\"{}\"", name.replace('"', "\"\"")),
-            false => name.clone(),
+            false => name,
         };
+        let names: Vec<String> = self.distinct_names(as_text).into_iter().map(quoted).collect();
         output.write(|file| {
-            writeln!(file, "{}", self.columns.iter().map(quoted).collect::<Vec<_>>().join(","))?;
+            writeln!(file, "{}", names.join(","))?;
             self.write_rows(file, ",", if self.columns.len() > 1 { "" } else { "NaN" })
         })
     }
@@ -86,4 +99,10 @@ impl Table {
         writeln!(file, "%%MatrixMarket matrix array real general\n{} {}", self.rows(), self.columns.len())?;
         self.columns.iter().flat_map(|(_, values)| values).try_for_each(|value| writeln!(file, "{value:?}"))
     }
+}
+
+/// A spreadsheet would run a name that begins as a formula does. After an apostrophe it is text.
+fn as_text(name: &str) -> String {
+    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']) && !name.parse().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{name}") } else { name.into() }
 }

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::inversion::Kernel;
 use crate::io::{Input, Values};
 use crate::options::Setting;
+use crate::words::shortened;
 use std::cell::OnceCell;
 use std::ffi::OsString;
 use std::path::Path;
@@ -81,7 +82,7 @@ impl Given {
     /// The text, read by one of the functions in [`text`].
     pub fn parse<T>(&self, parser: impl Fn(&str) -> Parsed<T>) -> Result<T> {
         let text = self.text()?;
-        parser(text).map_err(|wanted| self.refusal(format_args!("must be {wanted}, not `{text}`")))
+        parser(text).map_err(|wanted| self.refusal(format_args!("must be {wanted}, not `{}`", shortened(text))))
     }
 
     /// The text as one of the library's own types.

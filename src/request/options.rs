@@ -6,7 +6,7 @@ use super::text::{self, Parsed};
 use crate::error::{Error, Result, ensure};
 use crate::functional::Norm;
 use crate::inversion::{MethodName, OnStall, RestartOn, RuleName};
-use crate::io::{Input, Layout, Pick};
+use crate::io::{Input, Layout, Pick, WayToLines};
 use crate::options::{Heading, Setting, Stated};
 use crate::regularize::{NoiseKind, Prior};
 use std::rc::Rc;
@@ -142,10 +142,10 @@ impl Options {
     /// An option's file, with what the other options say of text tables.
     pub fn table(&self, given: &Given) -> Result<Input> {
         let mut layout = Layout::default();
-        layout.lines = match given.setting {
-            Setting::Data => self.list(Setting::Lines, text::lines)?,
-            Setting::Matrix => self.list(Setting::MatrixLines, text::lines)?,
-            _ => Vec::new(),
+        (layout.lines, layout.way_to_lines) = match given.setting {
+            Setting::Data => (self.list(Setting::Lines, text::lines)?, WayToLines::Usual),
+            Setting::Matrix => (self.list(Setting::MatrixLines, text::lines)?, WayToLines::OfTheMatrix),
+            _ => (Vec::new(), WayToLines::None),
         };
         layout.delimiter = self.read(Setting::Delimiter, |given| given.parse(text::delimiter))?;
         layout.decimal = self.read(Setting::Decimal, |given| given.parse(text::decimal))?;
@@ -160,6 +160,10 @@ impl Options {
         if self.has(Setting::Kernel2) && (skips || self.has(Setting::Range)) {
             let shape = [self.vector(Setting::Axis)?.len(), self.vector(Setting::Axis2)?.len()];
             return Ok(file.keep_missing().expecting(shape));
+        }
+        // A curve with a gap then fails alone.
+        if self.has(Setting::Each) {
+            return Ok(file.keep_unbounded());
         }
         Ok(if skips { file.keep_missing() } else { file })
     }

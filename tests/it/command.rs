@@ -306,8 +306,9 @@ fn standard_output_as_the_output_file_is_added_to() {
 pub fn wait_for_the_solve(pid: u32) {
     let catches = || {
         let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
-        u64::from_str_radix(status.split("SigCgt:").nth(1).unwrap().split_whitespace().next().unwrap(), 16).unwrap() & 2
-            != 0
+        let caught = status.split("SigCgt:").nth(1).unwrap().split_whitespace().next().unwrap();
+        // That of SIGTERM, whose handler is set last.
+        u64::from_str_radix(caught, 16).unwrap() & 1 << 14 != 0
     };
     assert!((0..3000).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(20));
@@ -320,7 +321,10 @@ pub fn wait_for_the_solve(pid: u32) {
 fn ctrl_c_saves_the_answer_so_far() {
     let folder = Folder::with(&[]);
     let child = folder
-        .command("solve --model deriv2 --method landweber --tol 0 --max-iter 2000000000 --out q.csv --json")
+        .with_signals(
+            "--default-signal",
+            "solve --model deriv2 --method landweber --tol 0 --max-iter 2000000000 --out q.csv --json",
+        )
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()

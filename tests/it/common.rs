@@ -94,6 +94,17 @@ impl Folder {
         command
     }
 
+    /// The same with this flag of `env`, whatever signals the tests themselves were started ignoring.
+    #[cfg(target_os = "linux")]
+    pub fn with_signals(&self, flag: &str, arguments: &str) -> Command {
+        let mut command = Command::new("env");
+        command
+            .args([flag, env!("CARGO_BIN_EXE_illposed")])
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
+        command
+    }
+
     pub fn json(&self, arguments: &str) -> serde_json::Value {
         json_of(self.command(arguments).arg("--json").output().unwrap())
     }

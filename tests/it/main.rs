@@ -58,6 +58,7 @@ mod rates;
 mod reading_cases;
 mod recipes;
 mod regularize;
+mod saved_tables;
 mod simulated;
 mod sizes;
 mod spectrum;

@@ -95,7 +95,8 @@ fn another_user_s_file_is_written_only_if_it_may_be() {
 
 fn endless(folder: &Folder, out: &str) -> Child {
     let flags = format!("solve --model deriv2 --method landweber --tol 0 --max-iter 2000000000 --out {out} --json");
-    let child = folder.command(&flags).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let child =
+        folder.with_signals("--default-signal", &flags).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     wait_for_the_solve(child.id());
     child
 }
@@ -149,4 +150,39 @@ fn copies_without_mpi_are_refused_and_a_single_task_is_not() {
     for variables in single {
         assert!(under(variables).status.success(), "{variables}");
     }
+}
+
+#[test]
+fn an_interrupt_that_was_ignored_from_the_start_stays_ignored() {
+    let folder = folder();
+    let flags = "solve --model deriv2 --method landweber --tol 0 --max-iter 2000000000 --json";
+    let mut child = folder.with_signals("--ignore-signal=INT,HUP", flags).stdout(Stdio::piped()).spawn().unwrap();
+    wait_for_the_solve(child.id());
+    signal(&child, &["INT", "HUP"]);
+    std::thread::sleep(Duration::from_secs(1));
+    assert!(child.try_wait().unwrap().is_none());
+    signal(&child, &["TERM"]);
+    assert_eq!(json_of(child.wait_with_output().unwrap())["stop"], "interrupted");
+}
+
+/// A stack is written slice by slice, so its draft lies there for most of the run.
+#[test]
+fn a_hangup_leaves_no_draft() {
+    let folder = Folder::with(&[("q.npy", "old")]);
+    let chord = |k: usize| (100.0 - ((k % 32) as f64 - 15.5).powi(2)).max(0.0).sqrt() + 0.1 * ((k * k) as f64).sin();
+    folder.save("f.npy", &[3000, 16, 32], &(0..3000 * 16 * 32).map(chord).collect::<Vec<_>>());
+    let flags = "solve --sinogram f.npy --angles lin:0:168.75:16 --centre 15.5 --out q.npy";
+    let mut child = folder.with_signals("--default-signal", flags).spawn().unwrap();
+    let files = || std::fs::read_dir(folder.path("")).unwrap().flatten();
+    let is_a_draft = |file: std::fs::DirEntry| {
+        file.file_name().to_string_lossy().starts_with(".illposed")
+            && file.metadata().is_ok_and(|about| about.len() > 0)
+    };
+    while !files().any(is_a_draft) {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    signal(&child, &["HUP"]);
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(1));
+    assert_eq!((files().count(), folder.read("q.npy")), (2, "old".into()));
 }

@@ -6,7 +6,7 @@ use super::misfit::{Loss, Whitened};
 use super::penalty::Assembled;
 use super::pilot::{self, Pilot};
 use super::points::{self, ScaledLoss, ScaledSum};
-use super::splitting::{Splitting, State, Weighted};
+use super::splitting::{Splitting, State, Weighted, Work};
 use crate::engine::Watch;
 use crate::error::Error;
 use crate::functional::Penalty;
@@ -70,6 +70,7 @@ pub(super) struct Minimiser<'a, 'w> {
     metric: Option<Metric<'a>>,
     /// The penalty that was last split off, whose proximal map goes on from where it was.
     last_split: Option<(Tuning, Assembled)>,
+    work: Work,
     /// The fits of simulated data are no steps towards the answer, so the observer is only asked whether to stop.
     is_simulated: bool,
     /// Whether the answer needs only a few digits, and so only a rough proximal map.
@@ -91,7 +92,17 @@ impl<'a, 'w> Minimiser<'a, 'w> {
         let metric = circulant.map(|circulant| Metric { circulant, scale, margin: 1.0 });
         let metric = metric.filter(|metric| metric.greatest().is_normal());
         let needs_few_digits = efforts.last.tolerance > VISIBLE / 2.0;
-        Self { whitened, penalties, watch, lipschitz, metric, last_split: None, is_simulated: false, needs_few_digits }
+        Self {
+            whitened,
+            penalties,
+            watch,
+            lipschitz,
+            metric,
+            last_split: None,
+            work: Work::default(),
+            is_simulated: false,
+            needs_few_digits,
+        }
     }
 
     pub fn for_simulated<'s>(&'s mut self, whitened: &'s Whitened<'s>) -> Minimiser<'s, 'w> {
@@ -103,6 +114,7 @@ impl<'a, 'w> Minimiser<'a, 'w> {
             lipschitz,
             metric,
             last_split: None,
+            work: Work::default(),
             is_simulated: true,
             needs_few_digits,
         }
@@ -183,12 +195,14 @@ impl<'a, 'w> Minimiser<'a, 'w> {
             needs_few_digits: self.needs_few_digits,
         };
         let Point { q: z, image } = &mut fit.point;
-        let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take());
+        let mut work = std::mem::take(&mut self.work);
+        let mut splitting = Splitting::new(loss, metric, z, std::mem::take(image), fit.state.take(), &mut work);
         let effort = effort.at_a_leverage(tuning.leverage);
         let ending = self.iterate(effort, &mut || splitting.step(&mut weighted, z));
         self.metric = Some(Metric { margin: splitting.metric.margin, ..metric });
         let (of_x, state) = splitting.end();
         (*image, fit.state) = (of_x, Some(state));
+        self.work = work;
         self.last_split = Some((tuning, penalty));
         ending
     }

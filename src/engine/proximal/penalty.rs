@@ -31,14 +31,19 @@ pub(super) fn constraints(problem: &ScaledProblem, floor: Floor) -> Constraints 
     let everywhere = |bound: f64| vec![bound; problem.unknowns()];
     let free = || Constraints { lower: everywhere(f64::NEG_INFINITY), upper: everywhere(f64::INFINITY), total: None };
     let mut constraints = problem.constraints.clone().unwrap_or_else(free).for_scaled(&problem.node_roots);
-    let level = match floor {
-        Floor::None => return constraints,
-        Floor::Zero => 0.0,
-        Floor::Background => problem.assumptions.background.unwrap_or(0.0) / problem.units.unknown,
-    };
+    let Some(level) = level(problem, floor) else { return constraints };
     let zero = over_each(&problem.zero, &problem.node_roots);
     constraints.lower.iter_mut().zip(zero).for_each(|(lower, zero)| *lower = lower.max(zero + level));
     constraints
+}
+
+/// The q of a `floor`, in the units of x.
+fn level(problem: &ScaledProblem, floor: Floor) -> Option<f64> {
+    match floor {
+        Floor::None => None,
+        Floor::Zero => Some(0.0),
+        Floor::Background => Some(problem.assumptions.background.unwrap_or(0.0) / problem.units.unknown),
+    }
 }
 
 impl Assembled {
@@ -49,8 +54,14 @@ impl Assembled {
         needs_few_digits: bool,
     ) -> Result<Self> {
         let unknowns = problem.unknowns();
-        let constraints = constraints(problem, floor);
         let are_alike = !problem.assumptions.bounds.cells.are_given() && problem.zero.iter().all(|&zero| zero == 0.0);
+        // A floor alone is kept by our penalties, and one entry then stands for all of a large image.
+        let constraints = if problem.constraints.is_none() && are_alike && candidate.degree().is_some() {
+            let lower = level(problem, floor).unwrap_or(f64::NEG_INFINITY);
+            Constraints { lower: vec![lower], upper: vec![f64::INFINITY], total: None }
+        } else {
+            constraints(problem, floor)
+        };
         let is_interval = !constraints.has_bounds() || are_alike;
         let keeps_bounds = is_interval && candidate.degree().is_some();
         let bounds = (constraints.lower[0], constraints.upper[0]);

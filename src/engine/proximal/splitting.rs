@@ -77,14 +77,19 @@ pub(super) struct Splitting<'a> {
     of_penalty: Vec<f64>,
     stiffness: f64,
     steps: usize,
-    /// Those that have wanted a better proximal map: for more digits, or since it may have left a gap.
+    /// Those that have wanted a better proximal map: for more digits, or since its gap may be what is left to settle.
     wanting: usize,
     /// That of the penalty or of the bounds, at the latest estimate.
     curvature: f64,
     /// λR(z) − ⟨w, z − l⟩ as a share of the objective. It is zero at the minimum, and shows a proximal map that has not
     /// finished levelling a wide region, however slowly that moves.
     gap: f64,
-    /// Work space: two vectors like x, and one like its image.
+    work: &'a mut Work,
+}
+
+/// Two vectors like x, and one like its image. They serve one minimisation after another, since fresh memory is slow.
+#[derive(Default)]
+pub(super) struct Work {
     spare: Vec<f64>,
     unbalanced: Vec<f64>,
     spare_image: Vec<f64>,
@@ -92,7 +97,15 @@ pub(super) struct Splitting<'a> {
 
 impl<'a> Splitting<'a> {
     /// It goes on from a `state`, or else from the estimate `z`. The `image` is that of the state's x, or else of z.
-    pub fn new(loss: &'a Loss<'a>, metric: Metric<'a>, z: &[f64], image: Vec<f64>, state: Option<State>) -> Self {
+    pub fn new(
+        loss: &'a Loss<'a>,
+        metric: Metric<'a>,
+        z: &[f64],
+        image: Vec<f64>,
+        state: Option<State>,
+        work: &'a mut Work,
+    ) -> Self {
+        work.spare.resize(z.len(), 0.0);
         let State { x, of_samples, of_penalty, stiffness } = state.unwrap_or_else(|| State {
             x: z.to_vec(),
             of_samples: vec![0.0; image.len()],
@@ -110,9 +123,7 @@ impl<'a> Splitting<'a> {
             gap: 0.0,
             steps: 0,
             wanting: 0,
-            spare: vec![0.0; z.len()],
-            unbalanced: Vec::new(),
-            spare_image: Vec::new(),
+            work,
         }
     }
 
@@ -128,19 +139,19 @@ impl<'a> Splitting<'a> {
         let sweeps = self.sweeps();
         let (u, w) = (&mut self.of_samples, &mut self.of_penalty);
 
-        let reflected = &mut self.spare_image;
+        let reflected = &mut self.work.spare_image;
         self.loss.forces_towards(&self.x.image, u, alpha, reflected);
         let of_samples = sum((reflected, u, u), |next, u, _| (next - u) * (next - u));
         update(u, reflected, |u, next| 2.0 * next - u);
         update(reflected, u, |reflected, u| u + RELAXATION * (reflected - u) / 2.0);
-        self.loss.whitened.write_preimage(reflected, &mut self.unbalanced);
+        self.loss.whitened.write_preimage(reflected, &mut self.work.unbalanced);
 
-        update_from_two(&self.x.q, w, &mut self.spare, move |x, w, _| x + w / gamma);
-        weighted.penalty.proximal(weighted.strength / gamma, &self.spare, sweeps, z);
-        update_from_two(&self.x.q, z, &mut self.spare, move |x, z, _| gamma * (x - z));
-        let of_penalty = dot(&self.spare, &self.spare);
-        update_from_two(w, &self.spare, &mut self.unbalanced, |w, change, pull| pull + w + 2.0 * change);
-        axpy(RELAXATION, &self.spare, w);
+        update_from_two(&self.x.q, w, &mut self.work.spare, move |x, w, _| x + w / gamma);
+        weighted.penalty.proximal(weighted.strength / gamma, &self.work.spare, sweeps, z);
+        update_from_two(&self.x.q, z, &mut self.work.spare, move |x, z, _| gamma * (x - z));
+        let of_penalty = dot(&self.work.spare, &self.work.spare);
+        update_from_two(w, &self.work.spare, &mut self.work.unbalanced, |w, change, pull| pull + w + 2.0 * change);
+        axpy(RELAXATION, &self.work.spare, w);
 
         let of_x = self.move_x(alpha);
         let left_over = (of_penalty + gamma * (of_x + of_samples / alpha)).sqrt();
@@ -155,6 +166,8 @@ impl<'a> Splitting<'a> {
         let pull = on_the_free.min(gamma * dot(&self.of_samples, &self.of_samples)).sqrt();
         let unbalanced = if left_over > RESOLVED * gamma * norm(z) { left_over } else { 0.0 };
         let unlevelled = if self.gap > SLIGHT_GAP { self.gap * pull } else { 0.0 };
+        let is_good_enough = weighted.needs_few_digits && weighted.apex.is_some() && unlevelled <= unbalanced;
+        self.wanting += usize::from(!is_good_enough);
         Ok(Stepped { misfit, pull, unbalanced: unbalanced.max(unlevelled) })
     }
 
@@ -173,15 +186,15 @@ impl<'a> Splitting<'a> {
 
     /// Returns ⟨g, (αS + γ)⁻¹g⟩ for the unbalanced force g.
     fn move_x(&mut self, alpha: f64) -> f64 {
-        let (gamma, unbalanced) = (self.stiffness, &self.unbalanced);
-        self.metric.solve(self.loss.whitened, alpha, gamma, unbalanced, &mut self.spare);
-        let work = dot(unbalanced, &self.spare);
-        axpy(-RELAXATION, &self.spare, &mut self.x.q);
-        std::mem::swap(&mut self.x.image, &mut self.spare_image);
-        let before = &self.spare_image;
+        let (gamma, unbalanced) = (self.stiffness, &self.work.unbalanced);
+        self.metric.solve(self.loss.whitened, alpha, gamma, unbalanced, &mut self.work.spare);
+        let work = dot(unbalanced, &self.work.spare);
+        axpy(-RELAXATION, &self.work.spare, &mut self.x.q);
+        std::mem::swap(&mut self.x.image, &mut self.work.spare_image);
+        let before = &self.work.spare_image;
         self.loss.update(&mut self.x);
 
-        let allowed = work - gamma * dot(&self.spare, &self.spare);
+        let allowed = work - gamma * dot(&self.work.spare, &self.work.spare);
         let met = alpha * self.loss.curvature(before, &self.x.image) / RELAXATION.powi(2);
         // Single precision leaves its mark on a difference that is far smaller than its terms.
         if met > allowed + VISIBLE * work && met > RESOLVED * RESOLVED * dot(before, before) {
@@ -206,8 +219,6 @@ impl<'a> Splitting<'a> {
             self.curvature = curvature.max(norm(&self.of_penalty) / height).max(0.0);
         }
         self.steps += 1;
-        let is_good_enough = weighted.needs_few_digits && weighted.apex.is_some() && self.gap <= SLIGHT_GAP;
-        self.wanting += usize::from(!is_good_enough);
         let wanted = self.curvature.clamp(SAVED * self.metric.greatest(), stiffest(&self.metric));
         self.stiffness = wanted.clamp(SLOWEST_FALL * self.stiffness, FASTEST_RISE * self.stiffness);
     }

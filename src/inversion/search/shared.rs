@@ -9,6 +9,7 @@ use crate::diagnose::Warning;
 use crate::error::Result;
 use crate::infer::odds::OUTLIER;
 use crate::instrument::{DataSet, Log};
+use crate::inversion::each::ends_the_run;
 use crate::inversion::job::Job;
 use crate::options::Setting;
 use crate::precision::SAVED;
@@ -20,11 +21,11 @@ use std::time::Instant;
 const SCOUTED: usize = 5;
 const ROUNDS: usize = 20;
 
-/// Runs some work with a job for the curve of this number.
-pub(crate) type WithJob<'w> = dyn FnMut(usize, &mut dyn FnMut(Job) -> Result<()>) -> Result<()> + 'w;
+/// Runs some work with a job of its own.
+pub(crate) type WithJob<'w> = dyn FnMut(&mut dyn FnMut(Job) -> Result<()>) -> Result<()> + 'w;
 
 /// Solves the `models`, one for each curve. An interrupted run lacks the last answers.
-pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec<Answer>> {
+pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec<Result<Answer>>> {
     let unknown = &models[0].unknown;
     let (own, shared): (Vec<usize>, Vec<usize>) = (0..unknown.len()).partition(|&k| unknown[k].set.is_some());
     let mut common = Common {
@@ -36,12 +37,12 @@ pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec
     };
     let mut points: Vec<Option<Point>> = vec![None; models.len()];
     if !shared.is_empty() {
-        with_job(0, &mut |mut job| common.find(&mut job, models, &mut points, &own, &shared))?;
+        with_job(&mut |mut job| common.find(&mut job, models, &mut points, &own, &shared))?;
     }
 
-    let mut answers: Vec<Answer> = Vec::new();
+    let mut answers = Vec::new();
     for (number, model) in models.iter().enumerate() {
-        with_job(number, &mut |mut job| {
+        let ended = with_job(&mut |mut job| {
             let clock = Instant::now();
             let found = common.of_curve(&mut job, model, points[number].take(), &own, &shared)?;
             let mut found = Descent { is_settled: found.is_settled && common.is_settled, ..found };
@@ -56,10 +57,11 @@ pub(crate) fn solve_each(models: &[Model], with_job: &mut WithJob) -> Result<Vec
             }
             let mut answer = model.conclude(job, found, &common.sds, clock)?;
             answer.parameters.iter_mut().for_each(|parameter| parameter.set = parameter.set.map(|_| number));
-            answers.push(answer);
+            answers.push(Ok(answer));
             Ok(())
-        })?;
-        if answers[number].stop() == crate::method::Stop::Interrupted {
+        });
+        answers.extend(ended.err().map(Err));
+        if ends_the_run(&answers[number]) {
             break;
         }
     }

@@ -41,7 +41,7 @@ pub(super) fn variable(file: &File, name: Option<&str>) -> Result<Loaded<Variabl
         }
     };
     let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
-    Ok(Loaded::new(variable, format!("MATLAB v7.3, {}, {}", quoted(name), sizes.join(" × "))))
+    Ok(Loaded::new(variable, format!("MATLAB v7.3, {}, {}", quoted(name), sizes.join(" × "))).of_matlab())
 }
 
 fn holds_numbers(file: &File, name: &str) -> bool {

@@ -81,7 +81,8 @@ impl File {
         };
         let table = self.table(&path)?.expect("it has just been opened");
         let summary = format!("HDF5, {}, {}", quoted(&path), table.shape_in_words());
-        Ok(Loaded::new(table, summary))
+        let bits = table.bits();
+        Ok(Loaded::new(table, summary).of_bits(bits))
     }
 
     /// None if there is no data set of numbers at this path.

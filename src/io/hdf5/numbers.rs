@@ -3,6 +3,7 @@
 use super::unreadable;
 use crate::error::Result;
 use crate::io::array::Array;
+use crate::io::guard::guarded;
 use crate::io::{Values, malformed};
 use crate::machine::memory::fits;
 use crate::space::Complex;
@@ -34,6 +35,10 @@ impl Table {
         matches!(self.dataset.dtype(), Datatype::Compound { .. })
     }
 
+    pub(super) fn bits(&self) -> usize {
+        8 * size(self.dataset.dtype())
+    }
+
     pub(super) fn shape_in_words(&self) -> String {
         self.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
     }
@@ -63,7 +68,7 @@ impl Table {
 
     /// The real parts within these `ranges` of the first axes.
     pub fn block(&self, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
-        self.part::<false>(ranges)
+        guarded(|| self.part::<false>(ranges)).flatten()
     }
 
     fn part<const IMAGINARY: bool>(&self, ranges: &[Range<usize>]) -> Result<Vec<f64>> {

@@ -3,6 +3,7 @@
 use super::{File, Listing, Table};
 use crate::error::Result;
 use crate::io::format::Format;
+use crate::io::guard::guarded;
 use crate::io::image::Pages;
 use crate::io::loaded::Loaded;
 use crate::io::{Input, in_file, malformed, part, quoted};
@@ -38,7 +39,7 @@ impl Input {
         }
         in_file(
             self.path(),
-            File::open(self.source(), self.path()).and_then(|file| Layouts { input: self, file }.scan()),
+            guarded(|| Layouts { input: self, file: File::open(self.source(), self.path())? }.scan()).flatten(),
         )
     }
 }

@@ -1,6 +1,6 @@
 //! PNG, whose integers are taken as they are.
 
-use super::raster::{Image, TRANSPARENT, drop_alpha, shape_in_words};
+use super::raster::{Image, TRANSPARENT, drop_extras, shape_in_words};
 use crate::error::{Error, Result};
 use crate::io::loaded::Loaded;
 use crate::io::malformed;
@@ -40,10 +40,10 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Image>> {
         _ => bytes.iter().map(|&byte| f64::from(byte) / stretch).collect(),
     };
     let is_colour = matches!(frame.color_type, ColorType::Rgb | ColorType::Rgba);
-    let opaque = drop_alpha(&mut values, frame.color_type.samples(), if is_colour { 3 } else { 1 });
+    let opaque = drop_extras(&mut values, frame.color_type.samples(), if is_colour { 3 } else { 1 });
     let shape = if is_colour { vec![rows, columns, 3] } else { vec![rows, columns] };
     let summary = format!("PNG, {} of {stored_bits} bits", shape_in_words(&shape));
-    let mut loaded = Loaded::new(Image::new(shape, values)?, summary);
+    let mut loaded = Loaded::new(Image::new(shape, values)?, summary).of_bits(stored_bits as usize);
     loaded.warnings.extend((!opaque).then(|| TRANSPARENT.into()));
     Ok(loaded)
 }
@@ -65,11 +65,17 @@ impl Levels {
         Self { black, white, top: u16::MAX }
     }
 
-    /// Each integer for itself, if these values are all integers of 8 or of 16 bits.
+    /// Each integer for itself, if the `data` are all integers of 8 or of 16 bits. They keep the `bits` that they were stored
+    /// with, and otherwise get as many as the `answer` needs, unless they end at 255.
     #[cfg(feature = "inversion")]
-    pub fn holding(values: &[f64]) -> Option<Self> {
-        let holds = |&top: &u16| values.iter().all(|&v| v.fract() == 0.0 && (0.0..=f64::from(top)).contains(&v));
-        [255, u16::MAX].into_iter().find(holds).map(|top| Self { black: 0.0, white: top.into(), top })
+    pub fn holding(data: &[f64], bits: Option<usize>, answer: &[f64]) -> Option<Self> {
+        let holds = |&top: &u16| data.iter().all(|&v| v.fract() == 0.0 && (0.0..=f64::from(top)).contains(&v));
+        let is_narrow = match bits {
+            Some(bits @ ..=16) => bits <= 8,
+            _ => data.contains(&255.0) || answer.iter().all(|value| value.round() <= 255.0),
+        };
+        let tops: &[u16] = if is_narrow { &[255, u16::MAX] } else { &[u16::MAX] };
+        tops.iter().copied().find(holds).map(|top| Self { black: 0.0, white: top.into(), top })
     }
 
     /// The nearest integer, which may lie past black or white.

@@ -1,12 +1,21 @@
 //! An image in memory.
 
 use crate::error::{Result, ensure, same_size};
+use crate::io::loaded::Storage;
 
 /// Real numbers with a shape, the last axis running fastest: a signal, a picture or a stack of them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Image {
     shape: Vec<usize>,
     values: Vec<f64>,
+    #[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion asks"))]
+    pub(crate) storage: Storage,
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape == other.shape && self.values == other.values
+    }
 }
 
 impl Image {
@@ -15,7 +24,11 @@ impl Image {
         check_shape(&shape)?;
         let entries = shape.iter().fold(1, |entries: usize, &size| entries.saturating_mul(size));
         same_size("the image", entries, values.len())?;
-        Ok(Self { shape, values })
+        Ok(Self { shape, values, storage: Storage::default() })
+    }
+
+    pub(crate) fn stored_as(self, storage: Storage) -> Self {
+        Self { storage, ..self }
     }
 
     /// The length of each axis.
@@ -48,16 +61,16 @@ pub(crate) fn shape_in_words(shape: &[usize]) -> String {
     shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
 }
 
-/// Keeps the first `kept` of each pixel's `channels`, of which the last is alpha if any is dropped.
-/// Returns whether the picture was opaque throughout.
-pub(super) fn drop_alpha(values: &mut Vec<f64>, channels: usize, kept: usize) -> bool {
+/// Keeps the first `kept` of each pixel's `channels`. Returns whether the others say nothing: each is the same throughout,
+/// and the last, which may be alpha, is not zero.
+pub(super) fn drop_extras(values: &mut Vec<f64>, channels: usize, kept: usize) -> bool {
     if kept == channels {
         return true;
     }
-    let first = values[channels - 1];
-    let opaque = first > 0.0 && values.chunks(channels).all(|pixel| pixel[channels - 1] == first);
+    let first = &values[kept..channels];
+    let is_idle = values[channels - 1] > 0.0 && values.chunks(channels).all(|pixel| pixel[kept..] == *first);
     *values = values.chunks(channels).flat_map(|pixel| &pixel[..kept]).copied().collect();
-    opaque
+    is_idle
 }
 
 pub(super) const TRANSPARENT: &str = "its alpha channel varies or is zero, and was left out";

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::io::array::Array;
 use crate::io::content::Content;
 use crate::io::format::Format;
+use crate::io::guard::guarded;
 use crate::io::hdf5::{self, Table};
 use crate::io::loaded::Loaded;
 use crate::io::source::Source;
@@ -16,7 +17,6 @@ use crate::operator::LinearOperator;
 use crate::space::Space;
 use std::borrow::Cow;
 
-const JPEG: &[u8] = b"\xff\xd8\xff";
 const COMPLEX: &str = "the array is complex, and an image is real";
 const NPY: &[u8] = b"\x93NUMPY";
 
@@ -47,7 +47,8 @@ impl Input {
     pub fn image(&self) -> Result<Loaded<Image>> {
         let mut loaded = self.pages()?;
         let values = loaded.content.all(&mut loaded.warnings)?;
-        loaded.and_then(|pages| Image::new(pages.shape, values))
+        let storage = loaded.storage;
+        loaded.and_then(|pages| Ok(Image::new(pages.shape, values)?.stored_as(storage)))
     }
 
     /// None unless the file is a TIFF, or an array that is no vector.
@@ -101,6 +102,10 @@ impl Input {
     }
 
     pub(crate) fn pages(&self) -> Result<Loaded<Pages<'_>>> {
+        guarded(|| self.opened()).unwrap_or_else(|error| in_file(self.path(), Err(error)))
+    }
+
+    fn opened(&self) -> Result<Loaded<Pages<'_>>> {
         let source = self.source();
         let head = in_file(self.path(), source.head(8))?;
         let opened = if tiff::SIGNATURES.iter().any(|signature| head.starts_with(signature)) {
@@ -109,8 +114,6 @@ impl Input {
             png::read(source).and_then(held)
         } else if head.starts_with(NPY) {
             from_npy(source)
-        } else if head.starts_with(JPEG) {
-            Err(malformed(None, "the file is a JPEG: save it as PNG or TIFF"))
         } else if let Some(table) = in_file(self.path(), self.stack_in_hdf5())? {
             table.and_then(|table| Pages::of_table(table, None))
         } else {
@@ -206,9 +209,9 @@ impl<'a> Pages<'a> {
                 let differs = || malformed(None, "it differs from the folder's first file in size");
                 in_file(&files[page], is_alike.then(|| content.into_values()).ok_or_else(differs))
             }
-            Store::Tiff(tiff) => tiff.page(page).map(|(values, warning)| {
-                let is_new = |warning: &&str| !warnings.iter().any(|known| known == warning);
-                warnings.extend(warning.filter(is_new).map(String::from));
+            Store::Tiff(tiff) => tiff.page(page).map(|(values, mut doubts)| {
+                doubts.retain(|doubt| !warnings.iter().any(|known| known == doubt));
+                warnings.extend(doubts.into_iter().map(String::from));
                 values
             }),
         };
@@ -234,8 +237,8 @@ fn from_tiff(source: &Source) -> Result<Loaded<Pages<'_>>> {
     if loaded.content.pages() > 1 {
         return loaded.and_then(|tiff| Ok(Pages { input: None, shape, store: Store::Tiff(Box::new(tiff)) }));
     }
-    let (values, warning) = loaded.content.page(0)?;
-    loaded.warnings.extend(warning.map(String::from));
+    let (values, doubts) = loaded.content.page(0)?;
+    loaded.warnings.extend(doubts.into_iter().map(String::from));
     held(loaded.and_then(|_| Image::new(shape, values))?)
 }
 

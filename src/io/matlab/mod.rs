@@ -113,7 +113,7 @@ pub(super) fn read(source: &Source, name: Option<&str>) -> Result<Loaded<Variabl
     };
     elements.finish()?;
     let sizes: Vec<String> = label.shape.iter().map(usize::to_string).collect();
-    Ok(Loaded::new(variable, format!("MATLAB, {name}, {}", sizes.join(" × "))))
+    Ok(Loaded::new(variable, format!("MATLAB, {name}, {}", sizes.join(" × "))).of_matlab())
 }
 
 /// The real parts, joined with the imaginary parts that follow if the variable has any.

@@ -116,6 +116,17 @@ pub(super) fn is_void(line: &str) -> bool {
     comment(line).is_some() || line.chars().all(|c| c.is_whitespace() || [',', ';', '"', '|'].contains(&c))
 }
 
+/// The place of the quote that closes a cell. Within it, a quote is written twice.
+pub(super) fn closing(inside: &str, quote: char) -> Option<usize> {
+    let mut quotes = inside.match_indices(quote).map(|(at, _)| at).peekable();
+    while let Some(at) = quotes.next() {
+        if quotes.next_if_eq(&(at + 1)).is_none() {
+            return Some(at);
+        }
+    }
+    None
+}
+
 /// The cells of a line, trimmed and unquoted, up to a comment at its end.
 pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
     let ends = |c: char| if delimiter == ' ' { c.is_ascii_whitespace() } else { c == delimiter };
@@ -130,7 +141,7 @@ pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
             return cells;
         }
         let quote = rest.chars().next().filter(|c| ['"', '\''].contains(c));
-        let closed = quote.and_then(|quote| rest[1..].find(quote)).map_or(0, |at| at + 2);
+        let closed = quote.and_then(|quote| closing(&rest[1..], quote)).map_or(0, |at| at + 2);
         let end = rest[closed..].find(ends).map_or(rest.len(), |at| closed + at);
         let remark = if delimiter == ' ' {
             None

@@ -4,12 +4,11 @@ use super::cell::{self, Kind};
 use super::layout::Layout;
 use super::names;
 use super::pick::Pick;
+use super::records::Records;
 use super::survey::{self, Block, HEADER_LINES, Line};
 use crate::error::{Error, Result};
-use crate::io::lines::Lines;
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
-use crate::options::Setting;
 use crate::words::counted;
 use std::collections::VecDeque;
 
@@ -72,7 +71,7 @@ pub(super) fn choose(source: &Source, layout: &Layout, pick: &Pick, failure: Err
     let [k] = fitting[..] else {
         let mut list: Vec<String> = tables.iter().take(SHOWN).map(Table::describe).collect();
         list.extend((tables.len() > SHOWN).then(|| "…".into()));
-        let lines = Setting::Lines.with("FIRST-LAST");
+        let lines = layout.way_to_lines.to("FIRST-LAST");
         let advice = format!("Choose one by names that only its columns have, or with {lines}");
         let why = format_args!("a second table begins here. The file has {}. {advice}", list.join("; "));
         return Err(malformed(tables[1].first, why));
@@ -90,7 +89,7 @@ pub(super) fn choose(source: &Source, layout: &Layout, pick: &Pick, failure: Err
 /// All tables of the file whose rows are mostly numbers, under the delimiter of the largest.
 fn tables(source: &Source, layout: &Layout) -> Result<Vec<Table>> {
     let delimiter = Block::find(&survey::sample(source, layout)?.lines, layout, false, &mut Vec::new())?.delimiter;
-    let mut lines = Lines::new(source)?;
+    let mut lines = Records::new(source)?;
     let mut tables = Vec::new();
     let mut current: Option<Table> = None;
     let mut above = VecDeque::new();

@@ -1,5 +1,6 @@
 //! What a text table leaves open.
 
+use crate::options::Setting;
 use std::ops::RangeInclusive;
 
 /// What the user can say about a text table. Whatever is left out is worked out from the file.
@@ -17,6 +18,28 @@ pub struct Layout {
     pub(in crate::io) shape: Option<[usize; 2]>,
     /// `lines` are those of the table that the names chose.
     pub(in crate::io) is_narrowed: bool,
+    pub(crate) way_to_lines: WayToLines,
+}
+
+/// How the user can say which lines of a file to read.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only a request has other ways"))]
+pub(crate) enum WayToLines {
+    #[default]
+    Usual,
+    OfTheMatrix,
+    None,
+}
+
+impl WayToLines {
+    /// What to go on with, so that these `lines` are read.
+    pub(super) fn to(self, lines: impl std::fmt::Display) -> String {
+        match self {
+            Self::Usual => Setting::Lines.with(lines),
+            Self::OfTheMatrix => Setting::MatrixLines.with(lines),
+            Self::None => format!("a file that has only lines {lines}"),
+        }
+    }
 }
 
 /// The cells that are read although they are no finite numbers.

@@ -3,16 +3,21 @@
 pub(super) mod cell;
 mod census;
 mod empty;
+mod header;
 mod layout;
 mod names;
 mod overrun;
 pub(super) mod pick;
+mod records;
 mod rows;
 mod scan;
+mod skipped;
 mod survey;
 
 pub(super) use layout::Keeps;
 pub use layout::Layout;
+#[cfg(feature = "inversion")]
+pub(crate) use layout::WayToLines;
 pub use pick::{Column, Pick};
 
 use super::loaded::{Loaded, Share};
@@ -21,7 +26,6 @@ use super::{Matrix, Values, malformed};
 use crate::error::Result;
 use crate::machine::memory;
 use crate::operator::DenseMatrix;
-use crate::options::Setting;
 use empty::Empty;
 use scan::{Row, scan};
 
@@ -49,7 +53,7 @@ pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<L
         let loaded = scan(source, layout, pick, &mut |row| {
             let x = row.cells[0].0;
             if row.cells.len() > 1 && !x.is_nan() && sweep.starts_again(x) && row.follows_gap {
-                let (one, both) = (Setting::Lines.with("FIRST-LAST"), Setting::Lines.with("1-"));
+                let (one, both) = (layout.way_to_lines.to("FIRST-LAST"), layout.way_to_lines.to("1-"));
                 let why = format_args!(
                     "after a gap the first column read starts again, so there are two tables: \
                      choose with {one}, or take both with {both}"

@@ -5,7 +5,6 @@ use super::layout::Layout;
 use super::survey::{Block, Line, SAMPLE_BYTES, TOO_LONG};
 use crate::error::Result;
 use crate::io::malformed;
-use crate::options::Setting;
 
 /// Enough lines to show a table.
 const LINES: usize = 1000;
@@ -40,8 +39,8 @@ impl Overrun {
             Ok(later) if later.rows > 1 && later.score_of_a_row() > block.score_of_a_row() => {
                 let line = self.lines[later.lines.start].number;
                 let why = format_args!("the table seems to begin here, but {TOO_LONG}");
-                let (from_here, all) = (Setting::Lines.with(format_args!("{line}-")), Setting::Lines.with("1-"));
-                Err(malformed(line, format_args!("{why}. Say {from_here}, or {all} if all above are rows")))
+                let (from_here, all) = (layout.way_to_lines.to(format_args!("{line}-")), layout.way_to_lines.to("1-"));
+                Err(malformed(line, format_args!("{why}. Go on with {from_here}, or with {all} if all above are rows")))
             }
             _ => Ok(()),
         }

@@ -19,6 +19,12 @@ pub enum Column {
     Several(String),
 }
 
+impl Column {
+    pub(super) fn is_all(&self) -> bool {
+        matches!(self, Self::Several(list) if list.trim() == "all")
+    }
+}
+
 /// The columns to read.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -48,7 +54,7 @@ impl Pick {
         let columns = if let Self::These(columns) = self { &columns[..] } else { &[] };
         let texts = columns.iter().flat_map(|column| match column {
             Column::Given(name) => vec![name.as_str()],
-            Column::Several(list) if list.trim() != "all" => list.split(',').collect(),
+            Column::Several(list) if !column.is_all() => list.split(',').collect(),
             _ => Vec::new(),
         });
         texts.filter(|text| !text.trim().chars().all(|c| c.is_ascii_digit() || c == '-'))
@@ -106,14 +112,13 @@ impl Table<'_> {
     }
 
     fn find_all(&self, columns: &[Column]) -> Result<Vec<usize>> {
-        let is_all = |column: &Column| matches!(column, Column::Several(list) if list.trim() == "all");
         let mut taken = Vec::new();
-        for column in columns.iter().filter(|column| !is_all(column)) {
+        for column in columns.iter().filter(|column| !column.is_all()) {
             taken.extend(self.find(column)?);
         }
         let mut places = Vec::new();
         for column in columns {
-            if !is_all(column) {
+            if !column.is_all() {
                 places.extend(self.find(column)?);
                 continue;
             }

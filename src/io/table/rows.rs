@@ -1,10 +1,10 @@
 //! Telling rows of the table from the lines around it. No line that may be a row is passed over in silence.
 
 use super::cell::{self, Dialect, Kind};
+use super::layout::WayToLines;
 use super::survey::Block;
 use crate::error::{Error, Result};
 use crate::io::{malformed, quoted};
-use crate::options::Setting;
 
 pub(super) struct Shape<'a> {
     pub block: &'a Block,
@@ -13,6 +13,7 @@ pub(super) struct Shape<'a> {
     pub keeps: super::Keeps,
     /// Whether whole rows and columns may be missing.
     pub keeps_empty: bool,
+    pub way_to_lines: WayToLines,
 }
 
 impl Shape<'_> {
@@ -96,12 +97,13 @@ impl Shape<'_> {
             .is_some_and(|text| text.starts_with('#') || (count > 1 && text.contains(|c: char| c.is_ascii_digit())));
         count > 0 && (!worded || count > 1 && count == under_numbers.len()) && (leads || spoilt)
     }
-}
 
-pub(super) fn settle(line: usize, why: impl std::fmt::Display) -> Error {
-    let before = if line > 1 { format!("1-{},", line - 1) } else { String::new() };
-    let others = Setting::Lines.with(format_args!("{before}{}-", line + 1));
-    malformed(line, format_args!("{why}: mend it, or leave it out with {others}"))
+    /// The refusal of a broken row.
+    pub(super) fn settle(&self, line: usize, why: impl std::fmt::Display) -> Error {
+        let before = if line > 1 { format!("1-{},", line - 1) } else { String::new() };
+        let others = self.way_to_lines.to(format_args!("{before}{}-", line + 1));
+        malformed(line, format_args!("{why}: mend it, or leave it out with {others}"))
+    }
 }
 
 /// The lines on one side of the table, fed in from the table outwards.
@@ -145,7 +147,7 @@ impl Margin {
             && cells.len() < shape.block.columns.len()
             && cells.iter().any(|text| text.parse() == Ok(shape.block.rows));
         match (fault, &self.nearest) {
-            (Some(fault), None) if shape.is_damaged(line) && !counts_rows => return Err(settle(number, fault)),
+            (Some(fault), None) if shape.is_damaged(line) && !counts_rows => return Err(shape.settle(number, fault)),
             (Some(fault), None) => {
                 let expected = shape.block.columns.iter().filter(|&&kind| kind == Kind::Number).count();
                 // "about 0.5, 9" may be a row, and "Points, 48" is none.
@@ -160,9 +162,9 @@ impl Margin {
             }
             (None, Some(_)) if numbers == 0 || (self.above && shape.is_prose(line)) => {}
             (None, Some((line, fault))) if self.count < 2 || self.stray_row || shape.block.rows < 3 => {
-                let lines = Setting::Lines.with("FIRST-LAST");
+                let lines = shape.way_to_lines.to("FIRST-LAST");
                 let choice = format_args!("If there are two tables, choose one with {lines}. If this is a broken row");
-                return Err(settle(*line, format_args!("{fault}, yet line {number} is a row again. {choice}")));
+                return Err(shape.settle(*line, format_args!("{fault}, yet line {number} is a row again. {choice}")));
             }
             (None, _) => {
                 self.stray_row = true;
@@ -174,7 +176,7 @@ impl Margin {
         }
         // A header's "name, value, value" lines are a table only if they outnumber the rows.
         if alike >= 3 && (!labelled || (numbers > 1 && alike >= shape.block.rows)) {
-            let lines = Setting::Lines.with("FIRST-LAST");
+            let lines = shape.way_to_lines.to("FIRST-LAST");
             return Err(malformed(number, format_args!("there is a second table here: choose one with {lines}")));
         }
         self.count += 1;

@@ -6,15 +6,15 @@ use super::layout::Layout;
 use super::names;
 use super::overrun::Overrun;
 use super::pick::Pick;
-use super::rows::{self, Margin, Shape};
+use super::records::Records;
+use super::rows::{Margin, Shape};
+use super::skipped;
 use super::survey::{self, Block, Line, Sample, TOO_LONG};
 use crate::error::{Result, ensure};
-use crate::io::lines::Lines;
 use crate::io::loaded::{Heading, Loaded};
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
 use crate::machine::memory;
-use crate::options::Setting;
 use crate::words::counted;
 
 /// The summary lists no more columns, and no more lines passed over, than these.
@@ -43,13 +43,14 @@ pub(super) fn scan(
     let mut block = Block::find(&sample, layout, pick.wants_one(), &mut account.warnings).map_err(|error| {
         let is_all_text = sample.iter().all(|line| !line.text.trim_start().starts_with(|c: char| c.is_ascii_digit()));
         match cut_at {
-            Some(line) if is_all_text => {
-                malformed(line, format_args!("{error}, and {TOO_LONG}. Say {}", Setting::Lines.with("FIRST-")))
-            }
+            Some(line) if is_all_text => malformed(
+                line,
+                format_args!("{error}, and {TOO_LONG}. Go on with {}", layout.way_to_lines.to("FIRST-")),
+            ),
             _ => error,
         }
     })?;
-    block.find_index(&mut sample);
+    account.warnings.extend(block.find_index(&mut sample).filter(|_| pick.is_open()));
     if *pick == Pick::All && block.columns[0] != Kind::Number && block.columns[0] != Kind::Missing {
         account.warnings.push("its first column labels the rows, so it is no column of the matrix".into());
     }
@@ -66,7 +67,17 @@ pub(super) fn scan(
     let decimal = layout.decimal.map_or_else(|| block.decimal(&sample, &picked), Ok)?;
     let dialect = Dialect { delimiter: block.delimiter, decimal };
     let keeps_empty = layout.keeps.missing && *pick == Pick::All;
-    let shape = Shape { block: &block, dialect, picked: &picked, keeps: layout.keeps, keeps_empty };
+    let names = headers.first().map_or(&[][..], Vec::as_slice);
+    account.warnings.extend(skipped::Table { block: &block, sample: &sample, names, keeps_empty }.warnings(pick)?);
+    account.warnings.extend(block.doubt_the_first_row(&sample, decimal).filter(|_| headers.is_empty()));
+    let shape = Shape {
+        block: &block,
+        dialect,
+        picked: &picked,
+        keeps: layout.keeps,
+        keeps_empty,
+        way_to_lines: layout.way_to_lines,
+    };
 
     account.read_above(&shape, &sample)?;
     let mut take_cells = |row: Row| match one_row {
@@ -81,12 +92,15 @@ pub(super) fn scan(
         Heading { number: j + 1, name: name.cloned() }
     };
     let mut headings: Vec<Heading> = picked.iter().map(heading).collect();
-    let summary = account.summary(&headings, decimal);
+    let mut summary = account.summary(&headings, decimal);
+    if block.columns[0] == Kind::Index && !picked.contains(&0) {
+        summary += "; an index passed over";
+    }
     if one_row {
         headings.truncate(1);
     }
     let content = Empty { lines: account.empty_rows, columns: shape.empty_columns() };
-    Ok(Loaded { content, summary, warnings: account.warnings, headings, lines: Vec::new() })
+    Ok(Loaded { warnings: account.warnings, headings, ..Loaded::new(content, summary) })
 }
 
 /// What has become of the lines.
@@ -137,7 +151,7 @@ impl Account {
         cut_at: Option<usize>,
         take: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let mut lines = Lines::new(source)?;
+        let mut lines = Records::new(source)?;
         let mut cells = Vec::new();
         let mut overrun = Overrun::default();
         let mut last_text = String::new();
@@ -168,7 +182,7 @@ impl Account {
                         text.clone_into(&mut last_text);
                     }
                 }
-                Err(fault) if line <= block_end => return Err(rows::settle(line, fault)),
+                Err(fault) if line <= block_end => return Err(shape.settle(line, fault)),
                 read => self.below.add(shape, (line, text), read.err(), &mut self.warnings)?,
             }
         }

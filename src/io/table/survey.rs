@@ -2,8 +2,8 @@
 
 use super::cell::{self, Kind};
 use super::layout::Layout;
+use super::records::Records;
 use crate::error::Result;
-use crate::io::lines::Lines;
 use crate::io::source::Source;
 use crate::io::{malformed, quoted};
 use crate::machine::memory;
@@ -34,7 +34,7 @@ pub(super) struct Sample {
 }
 
 pub(super) fn sample(source: &Source, layout: &Layout) -> Result<Sample> {
-    let mut lines = Lines::new(source)?;
+    let mut lines = Records::new(source)?;
     let mut sample: Vec<Line> = Vec::new();
     let mut numeric = 0;
     let mut bytes = 0;
@@ -230,62 +230,6 @@ impl Block {
 
     pub(super) fn rows<'a>(&self, sample: &'a [Line]) -> impl Iterator<Item = &'a Line> {
         sample[self.lines.clone()].iter().filter(|line| line.counts)
-    }
-
-    /// Marks a first column without a name that counts from 0 or 1, and takes pandas's header ",0,1,…" out of the rows.
-    pub(super) fn find_index(&mut self, sample: &mut [Line]) {
-        let counts = |cells: &[&str]| {
-            (0..2).any(|from| {
-                !cells.is_empty() && cells.iter().zip(from..).all(|(text, k)| text.parse() == Ok(k as usize))
-            })
-        };
-        let firsts: Vec<&str> = self.rows(sample).map(|line| cell::split(&line.text, self.delimiter)[0]).collect();
-        let top = cell::split(&sample[self.lines.start].text, self.delimiter);
-        let numbered_header = top[0].is_empty() && counts(&top[1..]) && counts(&firsts[1..]);
-        let above = sample[..self.lines.start]
-            .last()
-            .filter(|line| line.counts)
-            .map(|line| cell::split(&line.text, self.delimiter));
-        let quoted_rows = sample[self.lines.start].text.starts_with('"');
-        let unnamed = above.is_some_and(|names| {
-            if names.len() == top.len() { names[0].is_empty() } else { quoted_rows && names.len() + 1 == top.len() }
-        });
-        if self.columns.len() > 1 && (numbered_header || (unnamed && counts(&firsts))) {
-            self.columns[0] = Kind::Index;
-            sample[self.lines.start].counts = !numbered_header;
-            (self.lines.start, self.rows) =
-                (self.lines.start + usize::from(numbered_header), self.rows - usize::from(numbered_header));
-        }
-    }
-
-    /// The rows of names at the end of `above`, nearest first. Units often have a row of their own.
-    pub(super) fn headers(&self, above: &[Line]) -> Vec<Vec<String>> {
-        let names = |line: &Line| {
-            let text = cell::comment(&line.text).unwrap_or(&line.text);
-            // A spreadsheet quotes the whole line if it took it for one cell.
-            let inner =
-                text.trim().strip_prefix('"').and_then(|rest| rest.trim_end_matches([',', ';']).strip_suffix('"'));
-            let text = inner.filter(|inner| self.columns.len() > 1 && !inner.contains('"')).unwrap_or(text);
-            let wide: Vec<&str> = text.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
-            let mut cuts = [self.delimiter, '\t', ',', ';', ' ']
-                .map(|delimiter| cell::split(text, delimiter))
-                .into_iter()
-                .chain([wide, vec![text.trim()]]);
-            let fits = |cut: &Vec<&str>| {
-                (self.columns.len()..=self.cells)
-                    .contains(&(cut.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)))
-            };
-            // LabVIEW names a last column that no row has, and R does not name its index.
-            let (own, index) = (cell::split(text, self.delimiter), self.columns[0] == Kind::Index);
-            let longer = (self.delimiter != ' ' && own.len() == self.cells + 1).then(|| own.clone());
-            let shorter = (index && own.len() + 1 == self.cells).then(|| [&[""], &own[..]].concat());
-            cuts.find(fits).or(longer).or(shorter).map(|cut| cut.into_iter().map(String::from).collect())
-        };
-        let is_row = |names: &Vec<String>| {
-            names.len() >= self.columns.len()
-                && names.iter().zip(&self.columns).all(|(name, &column)| cell::kind(name) == column)
-        };
-        above.iter().rev().take(HEADER_LINES).filter_map(names).filter(|names| !is_row(names)).collect()
     }
 
     /// The mark that more cells of these columns can be read with, or if they cannot tell, of all columns.

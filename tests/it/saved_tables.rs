@@ -1,0 +1,185 @@
+//! Tables as people save them from spreadsheets and pandas, and the tables that we write for those.
+
+use crate::common::{Folder, at_most, warns};
+use illposed::io::{Column, Input, Loaded, Pick, Values};
+use serde_json::Value;
+
+const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/cases/files");
+const DECAY: &str = "solve --kernel exp(-x/s) --grid log:1e-2:10:30 --nonneg";
+
+fn text(text: &str) -> Input {
+    Input::from_bytes("test", text.into())
+}
+
+/// The first two columns of numbers, as a kernel takes them.
+fn by_default(input: &Input) -> illposed::Result<Loaded<Vec<Values>>> {
+    input.columns(&Pick::These(vec![Column::Numeric(0), Column::Numeric(1)]))
+}
+
+fn numbers(read: &Loaded<Vec<Values>>) -> Vec<usize> {
+    read.headings.iter().map(|heading| heading.number).collect()
+}
+
+fn solved(flags: &str) -> Value {
+    Folder::with(&[]).json(&format!("{DECAY} --data {FILES}/{flags}"))
+}
+
+fn refusal(flags: &str) -> String {
+    Folder::with(&[]).refusal(&format!("{DECAY} --data {FILES}/{flags}"))
+}
+
+fn says(json: &Value, words: &str) -> bool {
+    json["warnings"].to_string().contains(words)
+}
+
+#[track_caller]
+fn assert_the_peak_is_at(json: &Value, place: f64) {
+    assert_eq!(json["peaks"].as_array().unwrap().len(), 1, "{json}");
+    at_most((json["peaks"][0]["position"].as_f64().unwrap() / place - 1.0).abs(), 0.07);
+}
+
+#[test]
+fn a_note_beside_a_table_shifts_no_name() {
+    for file in ["note-beside.xlsx", "note-beside.csv"] {
+        let json = solved(&format!("{file} --y sample"));
+        assert!(json["read"]["data"].as_str().unwrap().contains("1 `time (s)`, 2 `sample`") && !warns(&json, "input"));
+        assert_the_peak_is_at(&json, 0.47);
+    }
+    for (table, place) in [
+        ("time (s),a,b,,see me\n1,2,3,,\n2,3,4,,\n3,4,5,,", 2),
+        ("time (s);a;b\n1;2;3\n2;3;4;odd one\n3;4;5\n4;5;6", 2),
+        ("\ttime (s)\t\ta\tb\nnote\t1\t\t2\t3\n\t2\t\t3\t4\n\t3\t\t4\t5", 4),
+        (",a,b c,\n1.5,2,3,\n2.5,3,4,x\n3.5,4,5,", 2),
+        ("time (s) a b\n1 2 3\n2 3 4\n3 4 5", 2),
+        ("\"t\",\"a\"\n\"r1\",1,2\n\"r2\",2,3\n\"r3\",3,4", 3),
+        ("t,a,b\n1,2,3,\"two\nlines\"\n2,3,4,\n3,4,5,", 2),
+    ] {
+        let read = text(table).columns(&Pick::named(&["a"])).unwrap();
+        assert_eq!(
+            (numbers(&read), &read.content[0].to_vec::<f64>()[..3]),
+            (vec![place], &[2.0, 3.0, 4.0][..]),
+            "{table}"
+        );
+    }
+    assert!(text("time (s) a b\n1 2 3 4\n2 3 4 5\n3 4 5 6").columns(&Pick::named(&["a"])).is_err());
+}
+
+#[test]
+fn an_index_without_a_name_is_no_data() {
+    let json = solved("pandas-index.csv");
+    assert!(json["read"]["data"].as_str().unwrap().contains("2 `t`, 3 `y`") && says(&json, "taken for an index"));
+    for (table, columns, doubts) in [
+        (",t,y\n0,1,2\n1,2,3\n2,3,4", [2, 3], 0),
+        ("Unnamed: 0,t,y\n7,1,2\n2,2,3\n5,3,4", [2, 3], 1),
+        (",,t,y\n1,0,1,2\n1,1,2,3\n2,0,3,4", [3, 4], 1),
+        (",0,1\n4,1,2\n5,2,3\n9,3,4", [2, 3], 0),
+        (",a,b\n0.5,1,2\n0.7,2,3\n0.9,3,4", [1, 2], 1),
+        ("n,a,b\n,V,V\n0,1,2\n1,2,3\n2,3,4", [1, 2], 0),
+    ] {
+        let read = by_default(&text(table)).unwrap();
+        assert_eq!((numbers(&read), read.warnings.len()), (columns.to_vec(), doubts), "{table}");
+    }
+}
+
+#[test]
+fn pandas_s_numbered_header_is_named_and_a_decay_from_one_is_not() {
+    assert!(says(&solved("pandas-numbered-header.csv"), "`0,1` may be a header"));
+    assert!(by_default(&text("0,1\n1,0.8\n2,0.65\n3,0.5\n4,0.4\n5,0.33")).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn no_column_is_skipped_in_silence() {
+    let message = refusal("formulas-without-values.xlsx");
+    assert!(message.contains("column 2 `") && message.contains("has no values"), "{message}");
+    let read = by_default(&text("t,y,sd\n1,5 mV,1\n2,4 mV,1\n3,3 mV,1")).unwrap();
+    assert_eq!(read.warnings, ["column 2 `y` was passed over, since it holds text such as `5 mV`"]);
+    let all = Pick::These(vec![Column::Several("all".into())]);
+    assert!(text("t,a,b,c\n1,2,,\n2,3,,\n3,4,,").columns(&all).unwrap().warnings[1].contains("column 4 `c`"));
+    assert!(text("t,y,sd\n1,,1\n2,,1\n3,,1").columns(&Pick::named(&["t", "sd"])).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn elapsed_times_are_seconds() {
+    let read = by_default(&Input::open(format!("{FILES}/elapsed-times.xlsx")).unwrap()).unwrap();
+    assert!(numbers(&read) == [1, 2] && read.summary.contains("in seconds") && read.warnings.is_empty());
+    assert_the_peak_is_at(&solved("elapsed-times.xlsx"), 0.47);
+}
+
+#[test]
+fn curves_in_rows_are_named_and_so_is_one_column_for_both() {
+    assert!(refusal("curves-in-rows.npy").contains("lie in rows"));
+    let folder = Folder::with(&[]);
+    let row =
+        |k: i32| (1..40).map(|x| if k == 0 { f64::from(x) } else { f64::from(9 * k % 7 + 2) / f64::from(x) }).collect();
+    folder.table("f.txt", (0..9).map(row));
+    assert!(folder.refusal(&format!("{DECAY} --data f.txt --each all")).contains("lie in rows"));
+    assert!(refusal("note-beside.csv --y 1").contains("both x and f"));
+}
+
+#[test]
+fn names_stay_text_and_distinct_and_keep_their_quotes() {
+    for (file, count) in [("names.csv", 15), ("name-with-newline.csv", 16)] {
+        let folder = Folder::with(&[]);
+        folder.json(&format!("{DECAY} --data {FILES}/{file} --each all --out q.csv"));
+        let written = Input::open(folder.path("q.csv")).unwrap().columns(&Pick::All).unwrap();
+        let names: Vec<String> = written.headings.iter().map(ToString::to_string).collect();
+        assert_eq!(names.iter().collect::<std::collections::HashSet<_>>().len(), count + 2, "{names:?}");
+        for name in
+            ["a \"quoted\" one", "with, comma", "'=1+1", "'@SUM(A1)", "'-2+3", "s_2", "weight_2", "dup_2", "a;b"]
+        {
+            assert!(names.iter().any(|known| known == name), "{name} in {names:?}");
+        }
+        assert_eq!(names.contains(&"line break".into()), count == 16);
+    }
+}
+
+#[test]
+fn a_stray_quote_swallows_no_row() {
+    let read = by_default(&text("t,y,note\n1,2,\"five\n2,3,ok\n3,4,inch\"\n4,5,ok")).unwrap();
+    assert_eq!(read.lines, [2, 3, 4, 5]);
+}
+
+#[test]
+fn a_matrix_s_faults_name_its_own_option_and_its_empty_column() {
+    let flags = |matrix: &str| format!("solve --matrix {FILES}/{matrix}.csv --data {FILES}/matrix-data.csv");
+    let folder = Folder::with(&[]);
+    assert!(folder.refusal(&flags("matrix-nan")).contains("--matrix-lines 1-1,3-"));
+    assert!(says(&folder.json(&flags("matrix-empty-column")), "column 2 `beta` was passed over"));
+}
+
+#[test]
+fn a_curve_that_fails_is_named_and_the_others_are_saved() {
+    let folder = Folder::with(&[]);
+    let row = |k: i32| {
+        let (x, noise) = (0.05 * f64::from(k), 2e-2 * f64::from(k * k).sin());
+        let gap = if k == 7 { f64::NAN } else { 0.0 };
+        vec![x, f64::NAN, (-x / 0.5).exp() + noise, (-x / 0.3).exp() - noise + gap]
+    };
+    folder.table("f.txt", (1..60).map(row));
+    let alone = folder.json(&format!("{DECAY} --data f.txt --y 3 --out alone.csv"));
+    assert_eq!(alone["warnings"], serde_json::json!([]));
+    for (more, unsolved) in [("", 2), ("--skip-missing", 1), ("--term exp(-k*x)*0+x --param-each k=0:1", 2)] {
+        let outputs = "--out q.csv --fit fit.csv --band band.csv --report r.html";
+        let json = folder.json(&format!("{DECAY} --data f.txt --each all {outputs} {more}"));
+        let curves = json["curves"].as_array().unwrap();
+        assert_eq!(
+            curves.iter().filter(|curve| warns(curve, "unsolved") && curve["stop"] == "failed").count(),
+            unsolved
+        );
+        assert!(says(&json, "q2: not solved") && curves[1]["stop"] == "converged", "{json}");
+        if !more.contains("param") {
+            assert_eq!(curves[1]["warnings"], alone["warnings"]);
+            assert_eq!(folder.column("q.csv", "q3"), folder.column("alone.csv", "q"));
+        }
+    }
+    assert!(folder.refusal(&format!("{DECAY} --data f.txt --each 2")).contains("curve q2"));
+}
+
+#[test]
+fn a_refusal_quotes_only_the_faulty_part_of_a_long_formula() {
+    let long = "0*x+".repeat(3000);
+    for flag in [format!("--term {long}s"), format!("--term {long}log(0*x)"), format!("--term {long})")] {
+        let message = refusal(&format!("note-beside.csv {flag}"));
+        assert!(message.len() < 300, "{message}");
+    }
+}
