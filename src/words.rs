@@ -23,7 +23,7 @@ pub(crate) fn with_sd(value: f64, sd: f64) -> String {
 }
 
 /// The most items that a list in a message, in the summary or in a plot's legend shows.
-#[cfg(feature = "inversion")]
+#[cfg(feature = "io")]
 pub(crate) const LISTED: usize = 12;
 
 /// "a, b, c", with "…" for the rest of a long list.

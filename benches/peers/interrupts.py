@@ -18,7 +18,16 @@ MOMENTS = (0.3, 0.6)
 
 def delay(flags: str, after: float) -> float | None:
     """None if the run has ended by itself."""
-    command = ["env", "--default-signal", os.environ["ILLPOSED"], "solve", "--json", *flags.split(), "--out", "so-far.npy"]
+    command = [
+        "env",
+        "--default-signal",
+        os.environ["ILLPOSED"],
+        "solve",
+        "--json",
+        *flags.split(),
+        "--out",
+        "so-far.npy",
+    ]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     time.sleep(after)
     start = time.perf_counter()

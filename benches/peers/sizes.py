@@ -63,7 +63,9 @@ def curves(_: Server) -> None:
     x = np.geomspace(0.001, 5, 300)
     noise = 0.005 * np.random.default_rng(0).standard_normal((40, len(x)))
     decays = [np.exp(-x / (0.05 + k / 400)) + np.exp(-x / 0.8) + noise[k] for k in range(40)]
-    each = f"--kernel exp(-x/s) --grid log:1e-3:10:100 --nonneg --each all --data {saved('f', np.transpose([x, *decays]))}"
+    each = (
+        f"--kernel exp(-x/s) --grid log:1e-3:10:100 --nonneg --each all --data {saved('f', np.transpose([x, *decays]))}"
+    )
     with patch.dict(os.environ, RAYON_NUM_THREADS="1"):
         alone = wall_time(each)
     print(f"\n40 curves by `--each`: **{alone / wall_time(each):.1f}** times as fast as on one thread")

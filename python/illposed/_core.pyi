@@ -27,6 +27,7 @@ __all__ = [
     "kernel",
     "model_names",
     "radon",
+    "read_array",
     "solve",
     "spectrum",
     "thermoacoustic",

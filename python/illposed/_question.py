@@ -84,7 +84,7 @@ def over_the_reals(asked: Question, given: dict[str, Any]) -> None:
     if real.has_complex_unknowns:
         # The library takes a complex problem by its parts, unless it is exact and no method is named.
         asked.maps = [Foreign(real.operator)]
-        if "method" not in given and np.array_equal(given.get("sigma"), 0):
+        if "method" not in given and "sigma" in given and np.array_equal(given["sigma"], 0):
             given.pop("sigma")
             given["method"] = "mem"
     elif real.has_complex_samples:
@@ -93,7 +93,7 @@ def over_the_reals(asked: Question, given: dict[str, Any]) -> None:
         asked.split_samples = real.samples
         data = given["f"] if "each" in given else given["f"].ravel()
         given["f"] = stacked(np.where(np.isnan(data), complex(np.nan, np.nan), data), is_complex=True)
-        if np.size(given.get("sigma")) == real.samples > 1:
+        if "sigma" in given and np.size(given["sigma"]) == real.samples > 1:
             given["sigma"] = np.tile(doubles("sigma", given["sigma"]).ravel(), 2)
         given["A"] = real
 

@@ -41,7 +41,9 @@ def random(shape, kind):
 @pytest.mark.parametrize("kind", TYPES)
 def test_every_layout_and_packing_is_read_as_tifffile_reads_it(kind, tmp_path):
     path = tmp_path / "a.tif"
-    for (shape, how, axes), pieces, (compression, predictor), order in itertools.product(LAYOUTS, PIECES, PACKINGS, "<>"):
+    for (shape, how, axes), pieces, (compression, predictor), order in itertools.product(
+        LAYOUTS, PIECES, PACKINGS, "<>"
+    ):
         if predictor and kind in ("u8", "i8"):
             continue
         flags = {**how, **pieces, "compression": compression, "predictor": predictor, "byteorder": order}
@@ -149,4 +151,32 @@ resource.setrlimit(resource.RLIMIT_AS, (3_000_000_000, resource.RLIM_INFINITY))
 try: build(25_000)
 except Exception as error: print(error)
 """
-    assert "the limit is" in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    assert (
+        "the limit is"
+        in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    )
+
+
+def test_a_page_from_a_stack_and_planes_that_are_marked_as_colour(tmp_path):
+    values, path = random((3, 9, 11), "u2"), tmp_path / "a.tif"
+    for stale in '{"shape": [2, 5, 9, 11]}', '<OME><Image><Pixels SizeZ="5" SizeC="2"/></Image></OME>':
+        tifffile.imwrite(path, values[0], description=stale, metadata=None)
+        assert np.array_equal(read(path), values[0])
+    described = '{"shape": [3, 9, 11], "axes": "ZYX"}'
+    tifffile.imwrite(path, values, photometric="rgb", planarconfig="separate", description=described, metadata=None)
+    assert np.array_equal(read(path), values)
+
+
+def test_an_ome_stack_with_a_thumbnail(tmp_path):
+    values, path = random((5, 8, 12), "u2"), tmp_path / "a.ome.tif"
+    with tifffile.TiffWriter(path) as file:
+        file.write(values, metadata={"axes": "ZYX"})
+        file.write(values[0, ::2, ::2], subfiletype=1)
+    assert np.array_equal(read(path), values)
+
+
+def test_declared_axes_with_the_frames_last_have_a_warning(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", random((12, 14, 5), "u2"), photometric="minisblack", metadata={"axes": "YXT"})
+    with pytest.warns(illposed.IllposedWarning) as caught:
+        illposed.solve(f=tmp_path / "a.tif", psf=np.ones((1, 1)), method="lsqr")
+    assert any("names its axes" in str(warning.message) for warning in caught)

@@ -1,6 +1,6 @@
 //! What was measured.
 
-use super::Log;
+use super::{Log, layout};
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, Heading, Input, Loaded, Pick, Values};
@@ -193,10 +193,11 @@ impl Data {
         loaded: Loaded<Vec<Values>>,
         sigmas: usize,
     ) -> Result<(Self, Vec<(Heading, Values)>)> {
-        if columns.x.is_some() {
-            check_the_layout(input, columns, &loaded)?;
-        }
         let mut data = Self::new(Vec::<f64>::new());
+        if columns.x.is_some() {
+            let is_by_default = columns.y.is_none() || columns.x == Some(Column::Numeric(0));
+            layout::check(input, &loaded, is_by_default, &mut data.log)?;
+        }
         let headings = loaded.headings.clone();
         let mut found: Vec<_> = headings.into_iter().zip(data.log.keep("data", input, loaded)).collect();
         if columns.x.is_some() {
@@ -232,39 +233,6 @@ impl Data {
     pub fn values(&self) -> &Values {
         &self.values
     }
-}
-
-/// Refuses an x that is a column of f too, and curves that lie in rows. The first column that is `loaded` is x.
-fn check_the_layout(input: &Input, columns: &Columns, loaded: &Loaded<Vec<Values>>) -> Result<()> {
-    /// So few values run one way by chance.
-    const FEW: usize = 4;
-    /// A file with more rows than this is not read again to see.
-    const MOST_CURVES: usize = 10_000;
-
-    let file = input.path().display();
-    let is_by_default = columns.y.is_none() || columns.x == Some(Column::Numeric(0));
-    let why = format_args!("{} would be both x and f: give {} and {}", loaded.headings[0], Setting::X, Setting::Y);
-    ensure(!(is_by_default && loaded.headings[1..].contains(&loaded.headings[0])), &file, why)?;
-
-    let runs_one_way = |values: &[f64]| {
-        let steps = || values.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| !step.is_nan());
-        steps().all(|step| step > 0.0) || steps().all(|step| step < 0.0)
-    };
-    let x: Vec<f64> = loaded.content[0].to_vec();
-    if loaded.headings[0].name.is_some() || x.len() > MOST_CURVES || (x.len() > FEW && runs_one_way(&x)) {
-        return Ok(());
-    }
-    let Ok(all) = input.columns(&Pick::These(vec![Column::Several("all".into())])) else { return Ok(()) };
-    let first_row: Vec<f64> = all.content.iter().map(|column| column.to_vec()[0]).collect();
-    let is_wide = x.len() <= FEW && first_row.len() > FEW * x.len();
-    let is_in_rows = first_row.len() > 2 * FEW && (is_wide || runs_one_way(&first_row));
-    let why = format_args!(
-        "it has {} rows of {} numbers, so its curves seem to lie in rows, and a curve must be a column: save it transposed. \
-         If its columns are right, give them a header",
-        x.len(),
-        first_row.len()
-    );
-    ensure(!is_in_rows, &file, why)
 }
 
 pub(crate) fn is_zero(values: &Values) -> bool {

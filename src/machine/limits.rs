@@ -1,7 +1,7 @@
 //! How much memory the system lets this process have.
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 /// Those that the process is in, and those above them.
 static CGROUPS: LazyLock<Vec<Cgroup>> =
@@ -22,7 +22,11 @@ pub(super) fn free() -> f64 {
     let least = |a: Memory, b: Memory| Memory { total: a.total.min(b.total), available: a.available.min(b.available) };
     // Past these the process is killed.
     let Memory { total, available } = CGROUPS.iter().filter_map(Cgroup::memory).fold(of_the_machine(), least);
-    let resident = available.min(total / ranks_on_this_node(|name| std::env::var(name).ok()) - used("VmRSS:"));
+    let ranks = ranks_on_this_node(|name| std::env::var(name).ok());
+    // Ranks grow at the same time, so each has only its share of what they found.
+    static FOUND: OnceLock<f64> = OnceLock::new();
+    let shared = if ranks > 1.0 { *FOUND.get_or_init(|| total.min(available + ranks * used("VmRSS:"))) } else { total };
+    let resident = available.min(shared / ranks - used("VmRSS:"));
     let [address_space, data] = ulimits();
     resident.min(address_space - used("VmSize:")).min(data - used("VmData:")).max(0.0)
 }

@@ -47,6 +47,7 @@ fn a_note_beside_a_table_shifts_no_name() {
     }
     for (table, place) in [
         ("time (s),a,b,,see me\n1,2,3,,\n2,3,4,,\n3,4,5,,", 2),
+        ("t,a,b,one note,another\n1,2,3\n2,3,4\n3,4,5", 2),
         ("time (s);a;b\n1;2;3\n2;3;4;odd one\n3;4;5\n4;5;6", 2),
         ("\ttime (s)\t\ta\tb\nnote\t1\t\t2\t3\n\t2\t\t3\t4\n\t3\t\t4\t5", 4),
         (",a,b c,\n1.5,2,3,\n2.5,3,4,x\n3.5,4,5,", 2),
@@ -73,6 +74,10 @@ fn an_index_without_a_name_is_no_data() {
         ("Unnamed: 0,t,y\n7,1,2\n2,2,3\n5,3,4", [2, 3], 1),
         (",,t,y\n1,0,1,2\n1,1,2,3\n2,0,3,4", [3, 4], 1),
         (",0,1\n4,1,2\n5,2,3\n9,3,4", [2, 3], 0),
+        (",a,b\n10,5,2\n20,3,3\n30,2,4", [1, 2], 1),
+        ("t y\n1 0.5 2\n2 0.7 3\n3 0.9 4", [2, 3], 1),
+        ("    t y\n0 0.5 2\n1 0.7 3\n2 0.9 4", [2, 3], 1),
+        ("t,comment,y\n1,,2\n2,,3\n3,,4", [1, 3], 1),
         (",a,b\n0.5,1,2\n0.7,2,3\n0.9,3,4", [1, 2], 1),
         ("n,a,b\n,V,V\n0,1,2\n1,2,3\n2,3,4", [1, 2], 0),
     ] {
@@ -113,6 +118,15 @@ fn curves_in_rows_are_named_and_so_is_one_column_for_both() {
         |k: i32| (1..40).map(|x| if k == 0 { f64::from(x) } else { f64::from(9 * k % 7 + 2) / f64::from(x) }).collect();
     folder.table("f.txt", (0..9).map(row));
     assert!(folder.refusal(&format!("{DECAY} --data f.txt --each all")).contains("lie in rows"));
+    let named = |k: i32| (1..40).map(|x| format!("p{}", k + x)).collect::<Vec<_>>().join(" ");
+    folder.table("two.txt", (0..2).map(row));
+    folder.write("two.txt", format!("{}\n{}", named(0), folder.read("two.txt")));
+    assert!(says(&folder.json(&format!("{DECAY} --data two.txt")), "lie in rows"));
+    let repeated = |k: i32| {
+        (0..10).map(|j| if j == 0 { f64::from(k / 2) / 9.0 } else { f64::from(j) / f64::from(1 + k / 2) }).collect()
+    };
+    folder.table("f.txt", (0..40).map(repeated));
+    assert!(!warns(&folder.json(&format!("{DECAY} --data f.txt")), "input"));
     assert!(refusal("note-beside.csv --y 1").contains("both x and f"));
 }
 
@@ -182,4 +196,33 @@ fn a_refusal_quotes_only_the_faulty_part_of_a_long_formula() {
         let message = refusal(&format!("note-beside.csv {flag}"));
         assert!(message.len() < 300, "{message}");
     }
+}
+
+#[test]
+fn an_index_or_a_header_of_numbers_that_is_read_has_a_warning() {
+    let table = |row: &dyn Fn(i32) -> String| text(&(0..9).map(row).collect::<Vec<_>>().join("\n"));
+    let scattered = |k: i32| format!("{},{},{}", (k * 7 + 9) % 11, (k * 5 + 3) % 13, k * 3 % 7);
+    let as_a_matrix = |input: Input| input.columns(&Pick::All).unwrap().warnings.join(" ");
+
+    assert!(as_a_matrix(table(&|k| format!("{k},{}", scattered(k)))).contains("counts the rows"));
+    assert!(as_a_matrix(table(&|k| if k == 0 { "0,1,2".into() } else { scattered(k) })).contains("may be a header"));
+    assert_eq!(as_a_matrix(table(&|k| format!("{k},{},{}", k + 1, k + 2))), "");
+
+    let indexed = table(&|k| format!("{k},{k}.5,{}", 9 - k));
+    assert!(by_default(&indexed).unwrap().warnings[0].contains("counts the rows"));
+    let channels = table(&|k| format!("{k},{}", scattered(k)));
+    assert!(by_default(&channels).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn a_listed_curve_with_no_values_stops_no_other_and_a_name_may_be_a_number() {
+    let folder = Folder::with(&[]);
+    let rows: Vec<String> =
+        (1..30).map(|k| f64::from(k) / 9.0).map(|t| format!("{t},{:.3},,#N/A", (-t).exp())).collect();
+    folder.write("f.csv", format!("t,280,b,c\n{}", rows.join("\n")));
+    folder.json(&format!("{DECAY} --data f.csv --each 2-4 --out q.csv"));
+    let saved = folder.read("q.csv");
+    let last: Vec<&str> = saved.lines().last().unwrap().split(',').collect();
+    assert_eq!(last.iter().map(|cell| cell.is_empty()).collect::<Vec<_>>(), [false, false, false, true, true]);
+    assert_the_peak_is_at(&folder.json(&format!("{DECAY} --data f.csv --y 280")), 1.0);
 }

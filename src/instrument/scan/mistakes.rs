@@ -10,6 +10,7 @@ use crate::statistics::{column, largest_size, mean, median, quantile, spread};
 
 /// Fewer bins show nothing of an object.
 pub(super) const FEWEST_BINS: usize = 4;
+const SLICES_LAST: &str = "If its last axis is the slices, as usual in MATLAB, save permute(data, [3 1 2])";
 
 /// Those that `are_given` by the user, or else the scan's own.
 pub(crate) fn angles(angles: Image, are_given: bool) -> Result<Vec<f64>> {
@@ -31,13 +32,14 @@ pub(crate) fn angles(angles: Image, are_given: bool) -> Result<Vec<f64>> {
 /// Slices, views and bins.
 pub(crate) fn sinogram_shape(shape: &[usize], angles: usize) -> Result<[usize; 3]> {
     let why = match *shape {
-        [_, _, 3] | [_, _, _, 3] => "it seems to be in colour; save it as grey".into(),
+        [_, _, 3] => format!("it seems to be in colour; save it as grey. {SLICES_LAST}"),
+        [_, _, _, 3] => "it seems to be in colour; save it as grey".into(),
         [views, bins] if views == angles && bins >= FEWEST_BINS => return Ok([1, views, bins]),
         [slices, views, bins] if views == angles && bins >= FEWEST_BINS => return Ok([slices, views, bins]),
         [.., views, _] if views == angles => format!("it needs at least {FEWEST_BINS} bins"),
         [_, bins] | [_, _, bins] if bins == angles => "it seems to be transposed; it needs a row for each angle".into(),
         [views, _, _] if views == angles => {
-            format!("it seems to be a stack of projections; give it as {}", Setting::Projections)
+            format!("it seems to be a stack of projections; give it as {}. {SLICES_LAST}", Setting::Projections)
         }
         [views, _] | [_, views, _] => format!("it has {views} rows, and needs one for each angle"),
         _ => "it needs the axes angles × bins, or slices × angles × bins".into(),

@@ -1,8 +1,8 @@
 //! What stands above a table's rows: the names of its columns, and the lack of one over an index.
 
 use super::cell::{self, Kind};
+use super::pick::Pick;
 use super::survey::{Block, HEADER_LINES, Line};
-use crate::words::listing;
 
 /// The rows below the first that show how the table goes on.
 const FOLLOWING: usize = 5;
@@ -26,6 +26,11 @@ impl Block {
             .collect()
     }
 
+    fn rises(&self, sample: &[Line], column: usize) -> bool {
+        let value = |text: &str| cell::number(text, '.').or_else(|| cell::number(text, ',')).map(|(real, _)| real);
+        self.cells(sample, column).into_iter().filter_map(value).is_sorted_by(|a, b| a < b)
+    }
+
     /// Marks the first columns that have no name and hold whole numbers, as pandas and R write an index, and takes pandas's
     /// header ",0,1,…" out of the rows. Returns a warning if the choice is in doubt.
     pub(super) fn find_index(&mut self, sample: &mut [Line]) -> Option<String> {
@@ -43,9 +48,17 @@ impl Block {
         }
         let above = sample[..self.lines.start].last().filter(|line| line.counts)?;
         let mut names = cell::split(&above.text, self.delimiter);
-        // R leaves out even the cell.
-        let is_of_r = sample[self.lines.start].text.starts_with('"') && names.len() + 1 == top.len();
-        if is_of_r {
+        // R leaves out even the cell, and so does pandas in print. Without R's quotes it may be the last name that is missing.
+        let is_one_short = names.len() + 1 == top.len();
+        let ends_in_notes = self.cells(sample, names.len()).contains(&"");
+        let has_quotes = sample[self.lines.start].text.starts_with('"');
+        let is_a_guess = is_one_short
+            && !has_quotes
+            && !ends_in_notes
+            && names.len() > 1
+            && count(&self.cells(sample, 0))
+            && (top[0] == "1" || above.text.starts_with(' '));
+        if is_a_guess || (is_one_short && has_quotes) {
             names.insert(0, "");
         }
         let unnamed = names.iter().take_while(|name| is_unnamed(name)).count();
@@ -59,17 +72,46 @@ impl Block {
             return None;
         }
         let levels: Vec<usize> = (0..unnamed).filter(|&j| self.columns[j] == Kind::Number).collect();
-        let others = self.columns[unnamed..].iter().filter(|&&kind| kind == Kind::Number).count();
+        let others: Vec<usize> = (unnamed..self.columns.len()).filter(|&j| self.columns[j] == Kind::Number).collect();
         let is_plain = levels.iter().all(|&j| count(&self.cells(sample, j)));
-        // Beside a single column it can only be meant as x.
-        let is_index = is_plain || (others > 1 && levels.iter().all(|&j| is_whole(&self.cells(sample, j))));
+        // Times or wavelengths may be whole numbers with no name too. They rise, and the signal beside them as a rule does not.
+        let has_a_better_x =
+            others.len() > 1 && (self.rises(sample, others[0]) || !levels.iter().any(|&j| self.rises(sample, j)));
+        let is_index = is_plain || (has_a_better_x && levels.iter().all(|&j| is_whole(&self.cells(sample, j))));
         if is_index {
             levels.iter().for_each(|&j| self.columns[j] = Kind::Index);
         }
-        let numbers = listing(levels.iter().map(|j| (j + 1).to_string()));
+        let first = levels.first()? + 1;
         let verdict = if is_index { "was taken for an index" } else { "may be an index, but was taken for data" };
-        (!is_plain && others > 0)
-            .then(|| format!("column {numbers} has no name, and {verdict}. Naming the columns settles it"))
+        ((is_a_guess || !is_plain) && !others.is_empty())
+            .then(|| format!("column {first} has no name, and {verdict}. Naming the columns settles it"))
+    }
+
+    /// Counts a column with a name and no values among those of numbers, if it stands to the right of one.
+    pub(super) fn take_empty_columns(&mut self, sample: &[Line], names: &[String]) {
+        let narrowest = self.rows(sample).map(|line| cell::split(&line.text, self.delimiter).len()).min().unwrap_or(0);
+        let Some(first) = self.columns.iter().position(|&kind| kind == Kind::Number) else { return };
+        for (j, name) in names.iter().enumerate().take(narrowest).skip(first) {
+            if !name.is_empty() && self.columns.get(j).is_none_or(|&kind| kind == Kind::Missing) {
+                self.columns.resize(self.columns.len().max(j + 1), Kind::Missing);
+                self.columns[j] = Kind::Number;
+            }
+        }
+    }
+
+    /// A warning if the first column of numbers counts the rows and no header says what it is. Channels are numbered so too,
+    /// so a curve has it only if the next column could be its x.
+    pub(super) fn doubt_the_first_column(&self, sample: &[Line], names: &[String], pick: &Pick) -> Option<String> {
+        let numeric: Vec<usize> = (0..self.columns.len()).filter(|&j| self.columns[j] == Kind::Number).collect();
+        let [first, second, _, ..] = numeric[..] else { return None };
+        let has_a_name = names.get(first).is_some_and(|name| name.contains(char::is_alphanumeric));
+        if has_a_name || !pick.is_open() || self.rows <= FOLLOWING || !count(&self.cells(sample, first)) {
+            return None;
+        }
+        // In a matrix or an image, a column like its neighbour is part of a ramp.
+        let next_rises = self.rises(sample, second);
+        let is_in_doubt = if *pick == Pick::All { !next_rises } else { next_rises };
+        is_in_doubt.then(|| format!("column {} counts the rows, as an index does, but was taken for data", first + 1))
     }
 
     /// A warning if the first row is 0, 1, 2, …, as pandas names its columns, and does not lead up to the next rows.
@@ -88,7 +130,8 @@ impl Block {
         };
         let has_fractions = rows[1..].iter().flatten().any(|text| text.parse::<i64>().is_err());
         // The rows of a matrix need not lead up to each other, and more than two such cells are no chance.
-        let is_unlike = (0..rows[0].len()).any(leaps) || (has_fractions && rows[0].len() > 2);
+        let next_rises = rows[1].iter().filter_map(|text| text.parse::<i64>().ok()).is_sorted();
+        let is_unlike = (0..rows[0].len()).any(leaps) || ((has_fractions || !next_rises) && rows[0].len() > 2);
         let line = &sample[self.lines.start];
         is_unlike.then(|| {
             let text = crate::io::quoted(&line.text);
@@ -121,15 +164,15 @@ impl Block {
         let owned = |names: Vec<&str>| names.into_iter().map(String::from).collect::<Vec<_>>();
         let own = cell::split(line, self.delimiter);
         let numeric = self.columns.iter().rposition(|&kind| kind == Kind::Number).map_or(0, |last| last + 1);
+        // R writes no cell above its index, or above its names of the rows.
+        let has_row_names = self.columns[0] == Kind::Index || (self.columns[0] == Kind::Text && line.starts_with('"'));
+        if has_row_names && own.len() + 1 == self.cells {
+            return Some(owned([&[""], &own[..]].concat()));
+        }
         // A line that is parted as the rows are has each name at its column's place, whatever else is empty or typed in.
         if self.delimiter != ' ' && own.iter().skip(1).any(|name| !name.is_empty()) {
-            let lacks_the_index = own.len() + 1 == numeric && matches!(self.columns[0], Kind::Index | Kind::Text);
-            if lacks_the_index && (self.columns[0] == Kind::Index || line.starts_with('"')) {
-                return Some(owned([&[""], &own[..]].concat()));
-            }
             let named = own.iter().take(numeric).filter(|name| !name.is_empty()).count();
-            let has_room = own.len() >= numeric && (own.len() <= self.cells + 1 || own.contains(&""));
-            if has_room && (named > 1 || !own[numeric.max(1) - 1].is_empty()) {
+            if own.len() >= numeric && (named > 1 || !own[numeric.max(1) - 1].is_empty()) {
                 return Some(owned(own));
             }
         }
@@ -146,9 +189,7 @@ impl Block {
             cuts.rotate_left(3);
         }
         let length = |cut: &Vec<String>| cut.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        let fitting = cuts.into_iter().find(|cut| [numeric, self.columns.len(), self.cells].contains(&length(cut)));
-        let lacks_the_index = self.columns[0] == Kind::Index && own.len() + 1 == self.cells;
-        fitting.or_else(|| lacks_the_index.then(|| owned([&[""], &own[..]].concat())))
+        cuts.into_iter().find(|cut| [numeric, self.columns.len(), self.cells].contains(&length(cut)))
     }
 }
 

@@ -18,6 +18,7 @@ pub struct Layout {
     pub(in crate::io) shape: Option<[usize; 2]>,
     /// `lines` are those of the table that the names chose.
     pub(in crate::io) is_narrowed: bool,
+    pub(in crate::io) is_a_sheet: bool,
     pub(crate) way_to_lines: WayToLines,
 }
 
@@ -52,7 +53,7 @@ pub(in crate::io) struct Keeps {
 impl Layout {
     /// For a sheet that was written out with tabs.
     pub(in crate::io) fn of_sheet(&self) -> Self {
-        Self { delimiter: Some('\t'), ..self.clone() }
+        Self { delimiter: Some('\t'), is_a_sheet: true, ..self.clone() }
     }
 
     /// The same, with no line outside `bounds`. They must have a line in common.

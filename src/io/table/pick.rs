@@ -49,6 +49,12 @@ impl Pick {
         matches!(self, Self::Only | Self::Solution)
     }
 
+    /// Whether it has a list of curves, other than `all`.
+    pub(super) fn lists_curves(&self) -> bool {
+        let Self::These(columns) = self else { return false };
+        columns.iter().any(|column| matches!(column, Column::Several(_)) && !column.is_all())
+    }
+
     /// The names that it asks for.
     fn names(&self) -> impl Iterator<Item = &str> {
         let columns = if let Self::These(columns) = self { &columns[..] } else { &[] };
@@ -159,13 +165,13 @@ impl Table<'_> {
     }
 
     fn given(&self, given: &str) -> Result<usize> {
-        if let Ok(number) = given.trim().parse::<usize>() {
-            return self.checked(number.wrapping_sub(1));
-        }
-        match by_name(given, self.headers)? {
-            Some(place) => self.checked(place),
-            None => Err(self.fault(format!("no column is named {}", quoted(given)))),
-        }
+        let place = match given.trim().parse::<usize>() {
+            Ok(number) if number <= self.kinds.len() => Some(number.wrapping_sub(1)),
+            // A number that is no column's may be its name, as a wavelength is.
+            Ok(number) => by_name(given, self.headers)?.or(Some(number - 1)),
+            Err(_) => by_name(given, self.headers)?,
+        };
+        self.checked(place.ok_or_else(|| self.fault(format!("no column is named {}", quoted(given))))?)
     }
 
     fn checked(&self, place: usize) -> Result<usize> {

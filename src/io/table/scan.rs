@@ -62,14 +62,22 @@ pub(super) fn scan(
     let header_end = sample[..block.lines.start].iter().rposition(|line| !has_number(line)).map_or(0, |last| last + 1);
     let headers = names::respelled(block.headers(&sample[..header_end]), pick);
     let one_row = pick.wants_one() && sample.iter().filter(|line| has_number(line)).count() == 1 && headers.is_empty();
+    let names = headers.first().map_or(&[][..], Vec::as_slice);
+    // One curve that was not measured must not stop the others.
+    if layout.keeps.missing && pick.lists_curves() {
+        block.take_empty_columns(&sample, names);
+    }
     let picked = if one_row { &Pick::All } else { pick }.resolve(&block.columns, &headers)?;
     ensure(!picked.is_empty(), "the columns", "none were chosen")?;
     let decimal = layout.decimal.map_or_else(|| block.decimal(&sample, &picked), Ok)?;
     let dialect = Dialect { delimiter: block.delimiter, decimal };
     let keeps_empty = layout.keeps.missing && *pick == Pick::All;
-    let names = headers.first().map_or(&[][..], Vec::as_slice);
-    account.warnings.extend(skipped::Table { block: &block, sample: &sample, names, keeps_empty }.warnings(pick)?);
+    account.warnings.extend(
+        skipped::Table { block: &block, sample: &sample, names, keeps_empty, is_a_sheet: layout.is_a_sheet }
+            .warnings(pick)?,
+    );
     account.warnings.extend(block.doubt_the_first_row(&sample, decimal).filter(|_| headers.is_empty()));
+    account.warnings.extend(block.doubt_the_first_column(&sample, names, pick));
     let shape = Shape {
         block: &block,
         dialect,

@@ -14,6 +14,8 @@ pub(super) struct Table<'a> {
     pub names: &'a [String],
     /// Whether an empty column is read as gaps.
     pub keeps_empty: bool,
+    /// There an empty column may be one of formulas that were never computed.
+    pub is_a_sheet: bool,
 }
 
 impl Pick {
@@ -25,7 +27,7 @@ impl Pick {
 }
 
 impl Table<'_> {
-    /// A warning for each. One with no values is refused if another column would be read in its place.
+    /// A warning for each. In a sheet, one with no values is refused if another column would be read in its place.
     pub fn warnings(&self, pick: &Pick) -> Result<Vec<String>> {
         let kinds = &self.block.columns;
         let numeric: Vec<usize> = (0..kinds.len()).filter(|&j| kinds[j] == Kind::Number).collect();
@@ -47,17 +49,19 @@ impl Table<'_> {
         for (j, content) in contents.into_iter().enumerate() {
             let name = self.names.get(j).filter(|name| !name.is_empty());
             let column = format!("column {}{}", j + 1, name.map_or(String::new(), |name| format!(" {}", quoted(name))));
-            let is_within = *pick == Pick::All && numeric[0] < j && j < kinds.len();
+            let is_blank = name.is_none() && content.is_none();
+            let is_within =
+                numeric[0] < j && ((*pick == Pick::All && j < kinds.len()) || (self.is_a_sheet && j < shifting));
             match (kinds.get(j).unwrap_or(&Kind::Missing), content) {
                 // The first column of a matrix has a warning of its own.
                 (Kind::Text, Some(text)) if *pick != Pick::All => {
                     warnings.push(format!("{column} was passed over, since it holds text such as {}", quoted(text)));
                 }
-                (Kind::Missing, _) if self.keeps_empty || (name.is_none() && content.is_none() && !is_within) => {}
-                (Kind::Missing, _) if j < shifting => {
+                (Kind::Missing, _) if self.keeps_empty || (is_blank && !is_within) => {}
+                (Kind::Missing, _) if j < shifting && self.is_a_sheet && !is_blank => {
                     let (x, y) = (Setting::X, Setting::Y);
                     let why = format_args!(
-                        "{column} has no values. If it holds formulas, open the file in a spreadsheet and save it again; \
+                        "{column} has no values. If it holds formulas that were never computed, open the file in a spreadsheet and save it again; \
                          otherwise name the columns to read with {x} and {y}"
                     );
                     return Err(malformed(None, why));

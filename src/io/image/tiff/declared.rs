@@ -14,24 +14,32 @@ pub(super) struct Declared {
     pub calibration: Vec<f64>,
     /// ImageJ's tables of colours only change how an image is shown.
     pub is_imagej: bool,
+    /// Whether its writer may give a whole stack only one directory.
+    pub may_be_one_run: bool,
+    /// Whether the planes of a page are those of a stack, although it is marked as colour.
+    pub has_planes_for_samples: bool,
+    /// tifffile's letters for the axes, if a page is not rows × columns.
+    pub odd_order: Option<String>,
 }
 
 impl Declared {
-    pub fn of(file: File, first: &Directory, layout: &Layout) -> Result<Self> {
+    pub fn of(file: File, first: &Directory, layout: &Layout, pages: usize) -> Result<Self> {
         let text = first.text(Tag::Description)?;
         let mut declared = if text.starts_with("ImageJ") || text.starts_with("SCIFIO") {
             imagej(&text)?
-        } else if text.trim_end().ends_with("OME>") {
-            ome(&text)?
+        } else if text.trim_end().ends_with("OME>") && pages > 1 {
+            ome(&text, pages)?
         } else if let Some(planes) = first.count(Tag::MetaMorphPlanes) {
-            Self::along(vec![(planes as usize, "planes")])
+            Self { may_be_one_run: true, ..Self::along(vec![(planes as usize, "planes")]) }
         } else if let Some(info) = first.values(Tag::ZeissLsm)?.0.get(..28) {
             let at = |first: usize| file.number(&info[first..first + 4]) as usize;
             Self::along(vec![(at(24), "times"), (at(16), "slices")])
         } else {
             tifffile(&text, layout)
         };
-        declared.axes.retain(|&(length, _)| length > 1);
+        // A page that was cut out of a stack may keep its description.
+        let is_alone = pages == 1 && !declared.may_be_one_run;
+        declared.axes.retain(|&(length, _)| length > 1 && !is_alone);
         if declared.axes.len() > 1 {
             let axes: Vec<String> = declared.axes.iter().map(|(length, name)| format!("{length} {name}")).collect();
             let why =
@@ -71,7 +79,13 @@ fn imagej(text: &str) -> Result<Declared> {
         Some(_) => None,
     };
     let refusal = || unsupported("has a calibration of ImageJ's that is no polynomial", "as 32-bit, which applies it");
-    Ok(Declared { axes, calibration: calibration.ok_or_else(refusal)?, is_imagej: true })
+    Ok(Declared {
+        axes,
+        calibration: calibration.ok_or_else(refusal)?,
+        is_imagej: true,
+        may_be_one_run: true,
+        ..Declared::default()
+    })
 }
 
 /// The opening tags of this name in some XML, from their first attribute on.
@@ -88,22 +102,25 @@ fn attribute(element: &str, name: &str) -> Option<usize> {
     parts.next()?.parse().ok()
 }
 
-fn ome(xml: &str) -> Result<Declared> {
+fn ome(xml: &str, pages: usize) -> Result<Declared> {
     let images: Vec<&str> = elements(xml, "Pixels").collect();
-    let pixels = match images[..] {
-        [pixels] => pixels,
-        [] => return Err(unsupported("keeps its OME description in another file", "as a stack of its own")),
-        _ => return Err(unsupported(format_args!("holds {} OME images", images.len()), "as a file for each")),
+    let Some(pixels) = images.first() else {
+        return Err(unsupported("keeps its OME description in another file", "as a stack of its own"));
     };
     let size = |name: &str| attribute(pixels, name).unwrap_or(1);
     let together = elements(xml, "Channel").find_map(|channel| attribute(channel, "SamplesPerPixel")).unwrap_or(1);
     let axes = vec![(size("SizeT"), "times"), (size("SizeZ"), "slices"), (size("SizeC") / together.max(1), "channels")];
+    // If the first image has all the full pages, the others are thumbnails.
+    let planes = axes.iter().fold(1usize, |planes, axis| planes.saturating_mul(axis.0));
+    if images.len() > 1 && planes != pages {
+        return Err(unsupported(format_args!("holds {} OME images", images.len()), "as a file for each"));
+    }
     let is_in_place = |run: &str| {
         let at = |name: &str| attribute(run, name).unwrap_or(0);
         at("IFD") == at("FirstT").max(at("FirstZ")).max(at("FirstC"))
     };
     let is_a_stack = axes.iter().filter(|axis| axis.0 > 1).count() == 1;
-    if is_a_stack && !elements(xml, "TiffData").all(is_in_place) {
+    if is_a_stack && !elements(xml.split("Pixels>").next().unwrap_or(xml), "TiffData").all(is_in_place) {
         return Err(unsupported("has its OME planes out of order, or in several files", "as one plain stack"));
     }
     Ok(Declared::along(axes))
@@ -121,5 +138,13 @@ fn tifffile(text: &str, layout: &Layout) -> Declared {
     }
     // A program that changes an image may leave the old description in it.
     let fits = in_a_page == entries;
-    Declared::along(shape.into_iter().filter(|_| fits).map(|length| (length, "planes")).collect())
+    let order =
+        text.split_once("\"axes\":").and_then(|(_, axes)| axes.split('"').nth(1)).filter(|_| fits).unwrap_or("");
+    let is_odd = order.contains('Y') && order.contains('X') && !order.replace('S', "").ends_with("YX");
+    Declared {
+        may_be_one_run: text.contains("\"truncated\": true"),
+        has_planes_for_samples: order.starts_with(['Z', 'T', 'I', 'Q']),
+        odd_order: (is_odd && layout.samples == 1).then(|| order.into()),
+        ..Declared::along(shape.into_iter().filter(|_| fits).map(|length| (length, "planes")).collect())
+    }
 }

@@ -11,8 +11,8 @@ pub(super) use write::write;
 use super::raster::{TRANSPARENT, drop_extras, shape_in_words};
 use crate::error::{Error, Result};
 use crate::io::loaded::Loaded;
-use crate::io::malformed;
 use crate::io::source::Source;
+use crate::io::{malformed, quoted};
 use declared::Declared;
 use directory::{Directory, File, Tag};
 use packing::Kind;
@@ -65,9 +65,9 @@ impl<'a> Tiff<'a> {
                 return Err(malformed(None, format_args!("page {number} differs from the first in size or type")));
             }
         }
-        let declared = Declared::of(file, &directory, &layout)?;
+        let declared = Declared::of(file, &directory, &layout, places.len())?;
         warnings.extend(cautions(&directory, &page, &declared)?);
-        let kept = kept_samples(&directory, &page, places.len() == 1 && declared.stack().is_none())?;
+        let kept = kept_samples(&directory, &page, &declared, places.len())?;
         let planes = match kept {
             None => Planes::Samples(places[0]),
             Some(_) => planes(places, &page, &declared, &mut warnings)?,
@@ -118,11 +118,10 @@ impl<'a> Tiff<'a> {
         if page.layout != self.layout {
             return Err(unreadable("it has changed while it was read"));
         }
-        let mut values = page.values(shift)?;
         let mut warnings = Vec::from_iter(page.has_empty_pieces().then_some(EMPTY));
-        if let Planes::Samples(_) = self.planes {
-            values = values.into_iter().skip(number).step_by(self.layout.samples).collect();
-        } else if !drop_extras(&mut values, self.layout.samples, self.kept) {
+        let only = matches!(self.planes, Planes::Samples(_)).then_some(number);
+        let mut values = page.values(shift, only)?;
+        if only.is_none() && !drop_extras(&mut values, self.layout.samples, self.kept) {
             warnings.push(if self.kept > 1 { EXTRAS } else { TRANSPARENT });
         }
         if !self.calibration.is_empty() {
@@ -165,19 +164,20 @@ fn directories(file: File, first: u64, warnings: &mut Vec<String>) -> Result<Vec
     if whole.is_empty() { Err(unreadable("it has no page")) } else { Ok(whole) }
 }
 
-/// None if a pixel's samples are the planes of a stack, as they can be in a page that `is_alone`.
-fn kept_samples(directory: &Directory, page: &Page, is_alone: bool) -> Result<Option<usize>> {
+/// None if a pixel's samples are the planes of a stack.
+fn kept_samples(directory: &Directory, page: &Page, declared: &Declared, pages: usize) -> Result<Option<usize>> {
     /// The values of `ExtraSamples` for alpha.
     const ALPHA: [u64; 2] = [1, 2];
 
     let has_alpha = directory.numbers(Tag::ExtraSamples)?.last().is_some_and(|kind| ALPHA.contains(kind));
+    let could_be_a_stack = page.is_planar && pages == 1 && declared.stack().is_none();
     match (page.layout.meaning, page.layout.samples) {
+        _ if could_be_a_stack && declared.has_planes_for_samples => Ok(None),
         (Meaning::Rgb, 3..) => Ok(Some(3)),
         (Meaning::Rgb, _) => Err(unreadable("it is in colour, with fewer than three samples in a pixel")),
         (_, 1) => Ok(Some(1)),
         (_, 2) if has_alpha => Ok(Some(1)),
-        _ if page.is_planar && is_alone && !has_alpha => Ok(None),
-        (_, 3) if !has_alpha => Ok(Some(3)),
+        _ if could_be_a_stack && !has_alpha => Ok(None),
         (_, samples) => {
             Err(unsupported(format_args!("has {samples} grey samples in each pixel"), "with a page for each"))
         }
@@ -189,7 +189,7 @@ fn planes(places: Vec<u64>, first: &Page, declared: &Declared, warnings: &mut Ve
     let Some((count, axis)) = declared.stack().filter(|&(count, _)| count != listed) else {
         return Ok(Planes::Listed(places));
     };
-    if count < listed {
+    if count < listed || !declared.may_be_one_run {
         warnings.push(format!("it declares {count} {axis}, but has {listed} pages, which were all read as one stack"));
         return Ok(Planes::Listed(places));
     }
@@ -203,6 +203,12 @@ fn cautions(directory: &Directory, page: &Page, declared: &Declared) -> Result<V
     let mut warnings = Vec::new();
     if directory.number(Tag::Orientation)?.is_some_and(|orientation| orientation > 1) {
         warnings.push("it asks viewers to turn or mirror it, and was read as it is stored".into());
+    }
+    if let Some(order) = &declared.odd_order {
+        warnings.push(format!(
+            "it names its axes {}, but was read as it is stored: save it with Y and X last",
+            quoted(order)
+        ));
     }
     match page.layout.meaning {
         _ if declared.is_imagej => {}

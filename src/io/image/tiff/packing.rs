@@ -53,7 +53,7 @@ impl Number {
             (1 | 4, 1..=32 | 64) => Kind::Unsigned,
             (2, 1..=32 | 64) => Kind::Signed,
             (3, 16 | 32 | 64) => Kind::Float,
-            (5 | 6, _) => return Err(unsupported("holds complex numbers", "its real part")),
+            (5 | 6, _) => return Err(unsupported("holds complex numbers", "as its real part")),
             _ => return Err(unsupported(format_args!("has numbers of {bits} bits"), "with 8, 16, 32 or 64")),
         };
         Ok(Self { kind, bits: bits as usize })

@@ -143,14 +143,16 @@ impl<'a> Page<'a> {
         (is_plain && is_one_run && end <= self.file.size()).then_some(stride)
     }
 
-    /// Rows × columns × samples, of the page that lies so many bytes further on.
-    pub fn values(&self, shift: u64) -> Result<Vec<f64>> {
-        let Layout { rows, columns, samples, .. } = self.layout;
-        let [_, down, across] = self.grid();
+    /// Rows × columns × samples, or `only` one of a planar page's samples, of the page that lies so many bytes further on.
+    pub fn values(&self, shift: u64, only: Option<usize>) -> Result<Vec<f64>> {
+        let Layout { rows, columns, .. } = self.layout;
+        let [planes, down, across] = self.grid();
+        let planes = only.map_or(0..planes, |plane| plane..plane + 1);
         let (together, row_bytes) = (self.samples_together(), self.row_bytes());
+        let samples = planes.len() * together;
         let mut values = vec![self.blank.unwrap_or(0.0); rows * columns * samples];
-        for piece in (0..self.pieces()).filter(|&piece| !self.is_empty(piece)) {
-            let plane = piece / (down * across);
+        for piece in (planes.start * down * across..planes.end * down * across).filter(|&piece| !self.is_empty(piece)) {
+            let plane = piece / (down * across) - planes.start;
             let top = piece / across % down * self.piece[0];
             let left = piece % across * self.piece[1];
             let length = self.piece[0].min(rows - top) * row_bytes;
