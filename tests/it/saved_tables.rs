@@ -224,5 +224,6 @@ fn a_listed_curve_with_no_values_stops_no_other_and_a_name_may_be_a_number() {
     let saved = folder.read("q.csv");
     let last: Vec<&str> = saved.lines().last().unwrap().split(',').collect();
     assert_eq!(last.iter().map(|cell| cell.is_empty()).collect::<Vec<_>>(), [false, false, false, true, true]);
-    assert_the_peak_is_at(&folder.json(&format!("{DECAY} --data f.csv --y 280")), 1.0);
+    let json = folder.json(&format!("{DECAY} --data f.csv --y 280"));
+    assert!(json["read"]["data"].as_str().unwrap().contains("1 `t`, 2 `280`"), "{json}");
 }
