@@ -79,6 +79,8 @@ fn an_index_without_a_name_is_no_data() {
         ("    t y\n0 0.5 2\n1 0.7 3\n2 0.9 4", [2, 3], 1),
         ("t,comment,y\n1,,2\n2,,3\n3,,4", [1, 3], 1),
         (",a,b\n0.5,1,2\n0.7,2,3\n0.9,3,4", [1, 2], 1),
+        (",t,y\n-,s,V\n0,1,2\n1,2,3\n2,3,4", [2, 3], 0),
+        (",A,B\nchannel,n,n\n0,1,2\n1,2,3\n2,3,4", [1, 2], 0),
         ("n,a,b\n,V,V\n0,1,2\n1,2,3\n2,3,4", [1, 2], 0),
     ] {
         let read = by_default(&text(table)).unwrap();

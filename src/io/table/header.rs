@@ -61,14 +61,19 @@ impl Block {
         if is_a_guess || (is_one_short && has_quotes) {
             names.insert(0, "");
         }
-        let unnamed = names.iter().take_while(|name| is_unnamed(name)).count();
-        if names.len() < self.columns.len() || unnamed >= self.columns.len() || unnamed > MOST_LEVELS {
-            return None;
-        }
-        // That line may be one of units, under the names.
+        // That line may be one of units, under the names. An index has no unit.
         let farther = sample[..self.lines.start - 1].last().filter(|line| line.counts);
         let farther = farther.map_or(Vec::new(), |line| cell::split(&line.text, self.delimiter));
-        if farther.len() >= self.columns.len() && !farther[..self.columns.len()].iter().any(|name| is_unnamed(name)) {
+        let has_no_unit =
+            names.first().is_some_and(|unit| is_unnamed(unit) || unit.chars().all(|c| "-–[]() ".contains(c)));
+        if has_no_unit
+            && farther.len() >= self.columns.len()
+            && !farther[1..self.columns.len()].iter().any(|name| is_unnamed(name))
+        {
+            names = farther;
+        }
+        let unnamed = names.iter().take_while(|name| is_unnamed(name)).count();
+        if names.len() < self.columns.len() || unnamed >= self.columns.len() || unnamed > MOST_LEVELS {
             return None;
         }
         let levels: Vec<usize> = (0..unnamed).filter(|&j| self.columns[j] == Kind::Number).collect();
