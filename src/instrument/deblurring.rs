@@ -155,7 +155,10 @@ impl Blurred {
 /// A doubt, if a stack from MATLAB looks like rows × columns × frames: its first two axes are the more alike, or its last is
 /// the shortest.
 fn frames_last(data: &Image, response: &Image) -> Option<String> {
-    let (&[first, second, third], [_, _]) = (data.shape(), response.shape()) else { return None };
+    let &[first, second, third] = data.shape() else { return None };
+    if response.shape().len() != 2 {
+        return None;
+    }
     let is_likely = first.abs_diff(second) < second.abs_diff(third) || third < first.min(second);
     (data.storage.is_matlab && third != 3 && is_likely).then(|| {
         format!(

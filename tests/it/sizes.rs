@@ -174,7 +174,9 @@ fn exact_data_on_a_large_grid_stay_exact_whether_q_is_smooth_or_as_rough_as_nois
 /// The means of a table's repeats say all that it does of q, and are too few to be compressed.
 #[test]
 fn a_tall_table_has_the_answer_of_its_means() {
-    let (distinct, repeats, nodes) = (300, 120, midpoints(32));
+    let distinct = 300;
+    let repeats = 120;
+    let nodes = midpoints(32);
     let places = spaced(0.0, 1.0, distinct);
     let matrix = |rows| DenseMatrix::from_fn(rows, 32, |i, j| bell(places[i % distinct], nodes[j], 0.15)).unwrap();
     let exact = matrix(distinct * repeats).image(&nodes.iter().copied().map(two_peaks).collect()).unwrap();

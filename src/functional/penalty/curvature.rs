@@ -148,7 +148,10 @@ impl Stencil for Hessian {
 /// sums ← sums + factor·(a − b − c + d).
 #[inline(always)]
 fn add_differences<T: Real>(sums: &mut [T], factor: T, [a, b, c, d]: [&[T]; 4]) {
-    let (a, b, c, d) = (&a[..sums.len()], &b[..sums.len()], &c[..sums.len()], &d[..sums.len()]);
+    let a = &a[..sums.len()];
+    let b = &b[..sums.len()];
+    let c = &c[..sums.len()];
+    let d = &d[..sums.len()];
     for j in 0..sums.len() {
         sums[j] += factor * ((a[j] - b[j]) - (c[j] - d[j]));
     }

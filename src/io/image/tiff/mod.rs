@@ -141,7 +141,9 @@ fn directories(file: File, first: u64, warnings: &mut Vec<String>) -> Result<Vec
         let kind = directory.number(Tag::NewSubfileType)?.unwrap_or(0);
         Ok(kind & REDUCED_OR_MASK == 0 && directory.number(Tag::SubfileType)? != Some(REDUCED))
     };
-    let (mut whole, mut seen, mut place) = (Vec::new(), HashSet::new(), first);
+    let mut whole = Vec::new();
+    let mut seen = HashSet::new();
+    let mut place = first;
     while place != 0 {
         if !seen.insert(place) {
             return Err(unreadable("its pages run in a circle"));
