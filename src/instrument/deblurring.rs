@@ -159,13 +159,28 @@ fn frames_last(data: &Image, response: &Image) -> Option<String> {
     if response.shape().len() != 2 {
         return None;
     }
-    let is_likely = first.abs_diff(second) < second.abs_diff(third) || third < first.min(second);
-    (data.storage.is_matlab && third != 3 && is_likely).then(|| {
+    let has_that_shape = first.abs_diff(second) < second.abs_diff(third) || third < first.min(second);
+    (data.storage.is_matlab && third != 3 && (has_that_shape || last_axis_is_the_odd_one(data))).then(|| {
         format!(
             "are {}, and their first axis is taken for the frames. If those are last, as usual in MATLAB, save permute(data, [3 1 2])",
             shape_in_words(data.shape())
         )
     })
+}
+
+/// A blur makes neighbours about as alike along both axes of a picture, while frames are far more alike or far less.
+fn last_axis_is_the_odd_one(stack: &Image) -> bool {
+    /// A scene's own grain, or chance, makes one axis a little odd.
+    const CLEARLY: f64 = 2.0;
+
+    let (values, shape) = (stack.values(), stack.shape());
+    let [first, second, third] = [0, 1, 2].map(|axis| {
+        let stride: usize = shape[axis + 1..].iter().product();
+        let with_a_neighbour = (0..values.len()).filter(|k| k / stride % shape[axis] + 1 < shape[axis]);
+        let steps = with_a_neighbour.map(|k| (values[k + stride] - values[k]).abs());
+        mean(steps.filter(|step| step.is_finite())).ln()
+    });
+    (third - second).abs() > CLEARLY * (first - second).abs()
 }
 
 /// Resampling and demosaicing leave neighbours with shared noise, so within a picture the patches always have a guard. The
@@ -212,4 +227,24 @@ fn background(samples: &Neighbours) -> Option<f64> {
     let is_a_pit = |place: usize| means[place] < level - 2.0 * SIGNIFICANT * error(place);
     let is_common = quantile(means.iter().copied(), 2.0 * MINOR) < level + noise / 3.0;
     (is_common && !(0..means.len()).any(is_a_pit)).then_some(level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_values_show_which_axis_has_the_frames() {
+        let shape = [32, 48, 40];
+        for change in [0.01, 2.0] {
+            let stack = |rates: [f64; 3]| {
+                let phase = |k: usize| {
+                    rates[0] * (k / 1920) as f64 + rates[1] * (k / 40 % 48) as f64 + rates[2] * (k % 40) as f64
+                };
+                Image::new(shape.to_vec(), (0..32 * 48 * 40).map(|k| phase(k).sin()).collect()).unwrap()
+            };
+            assert!(last_axis_is_the_odd_one(&stack([0.2, 0.3, change])));
+            assert!(!last_axis_is_the_odd_one(&stack([change, 0.3, 0.2])));
+        }
+    }
 }

@@ -78,7 +78,10 @@ fn check(curve: &Data, selection: &Selection) -> Result<()> {
     let used = Samples::choose(curve, &Sigma::Unknown, selection)?.numbers();
     let values = picked(&curve.values.to_vec::<Complex<f64>>(), &used);
     let Some(place) = values.iter().position(|value| !value.is_finite()) else { return Ok(()) };
-    let why = format_args!("is missing or not finite; {} leaves out one that is missing", Setting::SkipMissing);
+    let why = match values[place].is_nan() {
+        true => format!("is missing; {} leaves it out", Setting::SkipMissing),
+        false => "is not a finite number".into(),
+    };
     Err(Error::invalid(format_args!("sample {}", used[place] + 1), why))
 }
 

@@ -98,7 +98,10 @@ fn repeat(text: &mut Vec<u8>, byte: u8, count: u32) -> Result<()> {
 
 /// An elapsed time, or a time with no date.
 fn is_a_time(cell: &DataRef) -> bool {
-    matches!(cell, DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 1.0)
+    /// A clock that passes midnight counts on into the calendar's first year, 1900, in which no measurement is dated.
+    const DAYS: f64 = 366.0;
+
+    matches!(cell, DataRef::DateTime(time) if time.is_duration() || time.as_f64() < DAYS)
 }
 
 /// To the nanosecond, which takes off the rounding of the days.

@@ -2,7 +2,7 @@
 
 use super::text::{self, Parsed};
 use crate::error::{Error, Result};
-use crate::inversion::Kernel;
+use crate::inversion::{Kernel, Term};
 use crate::io::{Input, Values};
 use crate::options::Setting;
 use crate::words::shortened;
@@ -108,6 +108,12 @@ impl Given {
             Value::Kernel(code) => Ok(code.clone()),
             _ => Kernel::with_names(self.text()?, names).map_err(|error| self.refusal(error)),
         }
+    }
+
+    /// The same for a term. Only a fault of its formula comes without the option's name.
+    pub fn term(&self, names: &[&str]) -> Result<Term> {
+        Term::with_names(self.text()?, names)
+            .map_err(|error| if matches!(error, Error::Invalid { .. }) { error } else { self.refusal(error) })
     }
 
     /// These values of the option, which must have no imaginary parts.

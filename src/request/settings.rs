@@ -31,8 +31,7 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options, names: &[
         Prior => inversion.prior(given.typed()?),
         Strength => inversion.strength(given.non_negative()?),
         Noise => inversion.noise(given.typed()?),
-        // A term's errors name it already.
-        Term => inversion.term(inversion::Term::with_names(given.text()?, names)?),
+        Term => inversion.term(given.term(names)?),
         Param | ParamEach => super::names::declare(inversion, given)?,
         Grid if options.has(Matrix) => {
             let axes = options.each(Grid).chain(options.each(Grid2)).map(Given::typed).collect::<Result<Vec<_>>>()?;

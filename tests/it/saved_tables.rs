@@ -196,7 +196,7 @@ fn a_refusal_quotes_only_the_faulty_part_of_a_long_formula() {
     let long = "0*x+".repeat(3000);
     for flag in [format!("--term {long}s"), format!("--term {long}log(0*x)"), format!("--term {long})")] {
         let message = refusal(&format!("note-beside.csv {flag}"));
-        assert!(message.len() < 300, "{message}");
+        assert!(message.len() < 300 && message.contains("--term"), "{message}");
     }
 }
 
@@ -228,4 +228,57 @@ fn a_listed_curve_with_no_values_stops_no_other_and_a_name_may_be_a_number() {
     assert_eq!(last.iter().map(|cell| cell.is_empty()).collect::<Vec<_>>(), [false, false, false, true, true]);
     let json = folder.json(&format!("{DECAY} --data f.csv --y 280"));
     assert!(json["read"]["data"].as_str().unwrap().contains("1 `t`, 2 `280`"), "{json}");
+}
+
+#[test]
+fn notes_to_the_left_are_no_columns() {
+    let with_notes = |notes: &[&str]| {
+        let margin = |k: usize| notes.get(k).copied().unwrap_or(",");
+        let rows = (1..13).map(|k| format!("{},,{k}.5,{}", margin(k), 20 - k));
+        text(&[format!("{},,t,y", margin(0))].into_iter().chain(rows).collect::<Vec<_>>().join("\n"))
+    };
+    for notes in [
+        &[",", "T (K),", "293,"][..],
+        &["Temp,", "293,"],
+        &["T,293", "pH,7", "\"buffer, 1\",PBS", "# of scans,16", "c,0.1", "n,2"],
+    ] {
+        let read = by_default(&with_notes(notes)).unwrap();
+        assert_eq!((numbers(&read), read.lines.len()), (vec![4, 5], 12), "{notes:?}");
+        assert!(read.warnings.len() == 1 && read.warnings[0].contains("notes beside"), "{:?}", read.warnings);
+        let named = with_notes(notes).columns(&Pick::named(&["t", "y"])).unwrap();
+        assert!(named.content[1].to_vec::<f64>()[0] == 19.0 && named.warnings.is_empty());
+    }
+    // A short table beside a long one is no note, and nor is a column that is asked for.
+    assert_eq!(numbers(&by_default(&with_notes(&["a,b", "1,2", "2,3", "3,4"]).keep_missing()).unwrap()), [1, 2]);
+    let asked = with_notes(&["Temp,", "293,"]).keep_missing().columns(&Pick::named(&["Temp", "y"])).unwrap();
+    assert_eq!(asked.content[0].to_vec::<f64>()[0], 293.0);
+}
+
+#[test]
+fn names_may_be_numbers_over_an_unnamed_x_and_may_be_underlined() {
+    for (table, name) in [(",280,300\n0.5,2,7\n0.7,3,8\n0.9,4,9", "280"), (",0\n0.5,2\n0.7,3\n0.9,4", "0")] {
+        let read = by_default(&text(table)).unwrap();
+        assert_eq!((&read.lines[..], read.headings[1].to_string()), (&[2, 3, 4][..], name.into()));
+        assert!(read.warnings.len() == 1 && read.warnings[0].contains("names"), "{:?}", read.warnings);
+    }
+    assert!(by_default(&text("t,y\n,1\n0.5,2\n0.7,3\n0.9,4")).is_err());
+    let markdown = text("|    | t | y |\n|---:|--:|--:|\n| 0 | 0.5 | 2 |\n| 1 | 0.7 | 3 |\n| 2 | 0.9 | 4 |");
+    let names: Vec<String> = by_default(&markdown).unwrap().headings.iter().map(ToString::to_string).collect();
+    assert_eq!(names, ["t", "y"]);
+}
+
+#[test]
+fn a_word_in_one_curve_spoils_no_other() {
+    let folder = Folder::with(&[]);
+    for spoilt in [1, 9, 29] {
+        let row = |k: i32| {
+            let t = f64::from(k) / 9.0;
+            let b = if k == spoilt { "OVER".into() } else { format!("{:.3}", (-2.0 * t).exp()) };
+            format!("{t},{:.3},{b}\n", (-t).exp())
+        };
+        folder.write("f.csv", "t,a,b\n".to_string() + &(1..30).map(row).collect::<String>());
+        let json = folder.json(&format!("{DECAY} --data f.csv --each all --skip-missing"));
+        assert_eq!((&json["curves"][0]["samples"], &json["curves"][1]["stop"]), (&29.into(), &"failed".into()));
+        assert!(says(&json, &format!("sample {spoilt}")), "{json}");
+    }
 }

@@ -127,6 +127,27 @@ pub(super) fn closing(inside: &str, quote: char) -> Option<usize> {
     None
 }
 
+/// The length of the quoted part that a cell begins with, if it is closed.
+fn quoted_length(rest: &str) -> usize {
+    let quote = rest.chars().next().filter(|c| ['"', '\''].contains(c));
+    quote.and_then(|quote| closing(&rest[1..], quote)).map_or(0, |at| at + 2)
+}
+
+/// What follows so many cells and their delimiters, which are not blanks.
+pub(super) fn without_first(line: &str, delimiter: char, cells: usize) -> &str {
+    let mut rest = line;
+    for _ in 0..cells {
+        rest = rest.trim_start_matches(' ');
+        rest = rest[quoted_length(rest)..].split_once(delimiter).map_or("", |(_, after)| after);
+    }
+    rest
+}
+
+/// Whether a line only underlines the names, as in Markdown.
+pub(super) fn is_a_rule(line: &str) -> bool {
+    (line.contains("--") || line.contains("==")) && line.chars().all(|c| "-=:|+ \t".contains(c))
+}
+
 /// The cells of a line, trimmed and unquoted, up to a comment at its end.
 pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
     let ends = |c: char| if delimiter == ' ' { c.is_ascii_whitespace() } else { c == delimiter };
@@ -141,7 +162,7 @@ pub(super) fn split(line: &str, delimiter: char) -> Vec<&str> {
             return cells;
         }
         let quote = rest.chars().next().filter(|c| ['"', '\''].contains(c));
-        let closed = quote.and_then(|quote| closing(&rest[1..], quote)).map_or(0, |at| at + 2);
+        let closed = quoted_length(rest);
         let end = rest[closed..].find(ends).map_or(rest.len(), |at| closed + at);
         let remark = if delimiter == ' ' {
             None

@@ -89,7 +89,7 @@ pub(super) fn choose(source: &Source, layout: &Layout, pick: &Pick, failure: Err
 /// All tables of the file whose rows are mostly numbers, under the delimiter of the largest.
 fn tables(source: &Source, layout: &Layout) -> Result<Vec<Table>> {
     let delimiter = Block::find(&survey::sample(source, layout)?.lines, layout, false, &mut Vec::new())?.delimiter;
-    let mut lines = Records::new(source)?;
+    let mut lines = Records::new(source, layout)?;
     let mut tables = Vec::new();
     let mut current: Option<Table> = None;
     let mut above = VecDeque::new();

@@ -31,22 +31,55 @@ impl Block {
         self.cells(sample, column).into_iter().filter_map(value).is_sorted_by(|a, b| a < b)
     }
 
-    /// Marks the first columns that have no name and hold whole numbers, as pandas and R write an index, and takes pandas's
-    /// header ",0,1,…" out of the rows. Returns a warning if the choice is in doubt.
-    pub(super) fn find_index(&mut self, sample: &mut [Line]) -> Option<String> {
+    fn is_whole(&self, sample: &[Line], column: usize) -> bool {
+        self.cells(sample, column).iter().all(|text| text.parse::<i64>().is_ok())
+    }
+
+    /// Takes a first line such as ",0,1" or ",280,300" out of the rows: pandas writes it for columns that are named by numbers.
+    /// Returns a warning unless they count the columns.
+    fn take_a_header_of_numbers(&mut self, sample: &mut [Line], pick: &Pick) -> Option<String> {
+        let start = self.lines.start;
+        let top = cell::split(&sample[start].text, self.delimiter);
+        let mut below = self.clone();
+        below.lines.start = (start + 1..self.lines.end).find(|&place| sample[place].counts)?;
+        below.rows -= 1;
+        if self.columns.len() < 2 || !top[0].is_empty() || below.cells(sample, 0).contains(&"") {
+            return None;
+        }
+        let counts_the_columns = count(&top[1..]) && below.is_whole(sample, 0);
+        // In an image, or where x is not read, it may well be a row with a gap.
+        let reads_a_curve = matches!(pick, Pick::These(columns) if columns.len() > 1);
+        let has_names = !self.headers(&sample[..start]).is_empty();
+        if !counts_the_columns && (!reads_a_curve || has_names || self.columns[0] != Kind::Number) {
+            return None;
+        }
+        *self = below;
+        sample[start].counts = false;
+        if counts_the_columns {
+            self.columns[0] = Kind::Index;
+            return None;
+        }
+        Some(format!(
+            "line {} has no first cell, so its numbers were taken for the columns' names",
+            sample[start].number
+        ))
+    }
+
+    /// Tells the rows from a header of numbers above them and an index beside them. Returns a warning if that is in doubt.
+    pub(super) fn trim(&mut self, sample: &mut [Line], pick: &Pick) -> Option<String> {
+        let rows = self.rows;
+        let doubt = self.take_a_header_of_numbers(sample, pick);
+        if self.rows < rows { doubt } else { self.find_index(sample).filter(|_| pick.is_open()) }
+    }
+
+    /// Marks the first columns that have no name and hold whole numbers, as pandas and R write an index.
+    fn find_index(&mut self, sample: &[Line]) -> Option<String> {
         /// The levels of an index that are looked for.
         const MOST_LEVELS: usize = 8;
 
-        let is_whole = |cells: &[&str]| !cells.is_empty() && cells.iter().all(|text| text.parse::<i64>().is_ok());
         let top = cell::split(&sample[self.lines.start].text, self.delimiter);
-        if self.columns.len() > 1 && top[0].is_empty() && count(&top[1..]) && is_whole(&self.cells(sample, 0)[1..]) {
-            self.columns[0] = Kind::Index;
-            sample[self.lines.start].counts = false;
-            self.lines.start += 1;
-            self.rows -= 1;
-            return None;
-        }
-        let above = sample[..self.lines.start].last().filter(|line| line.counts)?;
+        let mut upwards = sample[..self.lines.start].iter().rev().filter(|line| !cell::is_a_rule(&line.text));
+        let above = upwards.next().filter(|line| line.counts)?;
         let mut names = cell::split(&above.text, self.delimiter);
         // R leaves out even the cell, and so does pandas in print. Without R's quotes it may be the last name that is missing.
         let is_one_short = names.len() + 1 == top.len();
@@ -62,7 +95,7 @@ impl Block {
             names.insert(0, "");
         }
         // That line may be one of units, under the names. An index has no unit.
-        let farther = sample[..self.lines.start - 1].last().filter(|line| line.counts);
+        let farther = upwards.next().filter(|line| line.counts);
         let farther = farther.map_or(Vec::new(), |line| cell::split(&line.text, self.delimiter));
         let has_no_unit =
             names.first().is_some_and(|unit| is_unnamed(unit) || unit.chars().all(|c| "-–[]() ".contains(c)));
@@ -82,7 +115,7 @@ impl Block {
         // Times or wavelengths may be whole numbers with no name too. They rise, and the signal beside them as a rule does not.
         let has_a_better_x =
             others.len() > 1 && (self.rises(sample, others[0]) || !levels.iter().any(|&j| self.rises(sample, j)));
-        let is_index = is_plain || (has_a_better_x && levels.iter().all(|&j| is_whole(&self.cells(sample, j))));
+        let is_index = is_plain || (has_a_better_x && levels.iter().all(|&j| self.is_whole(sample, j)));
         if is_index {
             levels.iter().for_each(|&j| self.columns[j] = Kind::Index);
         }
@@ -161,7 +194,14 @@ impl Block {
             let text = inner.filter(|inner| self.columns.len() > 1 && !inner.contains('"')).unwrap_or(text);
             Some(self.names(text)?.into_iter().map(|name| unescaped(&name, text)).collect())
         };
-        above.iter().rev().take(HEADER_LINES).filter_map(names).filter(|names| !is_row(names)).collect()
+        above
+            .iter()
+            .rev()
+            .take(HEADER_LINES)
+            .filter(|line| !cell::is_a_rule(&line.text))
+            .filter_map(names)
+            .filter(|names| !is_row(names))
+            .collect()
     }
 
     /// A name for each place, if the line has them.

@@ -1,5 +1,6 @@
 //! What a text table leaves open.
 
+use super::notes::Notes;
 use crate::options::Setting;
 use std::ops::RangeInclusive;
 
@@ -19,6 +20,7 @@ pub struct Layout {
     /// `lines` are those of the table that the names chose.
     pub(in crate::io) is_narrowed: bool,
     pub(in crate::io) is_a_sheet: bool,
+    pub(in crate::io) notes: Option<Notes>,
     pub(crate) way_to_lines: WayToLines,
 }
 

@@ -6,6 +6,7 @@ mod empty;
 mod header;
 mod layout;
 mod names;
+mod notes;
 mod overrun;
 pub(super) mod pick;
 mod records;
@@ -36,13 +37,16 @@ fn one_table<T>(
     pick: &Pick,
     read: impl Fn(&Layout) -> Result<Loaded<T>>,
 ) -> Result<Loaded<T>> {
-    read(layout).or_else(|failure| {
-        let choice = census::choose(source, layout, pick, failure)?;
+    let (layout, about_notes) = notes::set_aside(source, layout, pick).unwrap_or((layout.clone(), None));
+    let mut loaded = read(&layout).or_else(|failure| -> Result<Loaded<T>> {
+        let choice = census::choose(source, &layout, pick, failure)?;
         let mut loaded = read(&choice.layout)?;
         loaded.summary += &format!("; {}", choice.remark);
         loaded.warnings.extend(choice.warning);
         Ok(loaded)
-    })
+    })?;
+    loaded.warnings.extend(about_notes);
+    Ok(loaded)
 }
 
 pub(super) fn columns(source: &Source, layout: &Layout, pick: &Pick) -> Result<Loaded<Vec<Values>>> {

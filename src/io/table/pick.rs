@@ -55,6 +55,10 @@ impl Pick {
         columns.iter().any(|column| matches!(column, Column::Several(_)) && !column.is_all())
     }
 
+    pub(super) fn has_several(&self) -> bool {
+        matches!(self, Self::These(columns) if columns.iter().any(|column| matches!(column, Column::Several(_))))
+    }
+
     /// The names that it asks for.
     fn names(&self) -> impl Iterator<Item = &str> {
         let columns = if let Self::These(columns) = self { &columns[..] } else { &[] };

@@ -1,6 +1,8 @@
 //! The lines of a table, with those joined that a quoted cell runs over.
 
 use super::cell;
+use super::layout::Layout;
+use super::notes::Notes;
 use crate::error::Result;
 use crate::io::lines::Lines;
 use crate::io::source::Source;
@@ -15,11 +17,12 @@ pub(super) struct Records<'a> {
     /// Those that were read in search of a closing quote.
     ahead: VecDeque<(usize, String)>,
     record: String,
+    notes: Option<Notes>,
 }
 
 impl<'a> Records<'a> {
-    pub fn new(source: &'a Source) -> Result<Self> {
-        Ok(Self { lines: Lines::new(source)?, ahead: VecDeque::new(), record: String::new() })
+    pub fn new(source: &'a Source, layout: &Layout) -> Result<Self> {
+        Ok(Self { lines: Lines::new(source)?, ahead: VecDeque::new(), record: String::new(), notes: layout.notes })
     }
 
     /// The next record, with a blank for each break, and the number of its first line.
@@ -38,6 +41,9 @@ impl<'a> Records<'a> {
             is_open = is_left_open(&format!("\"{joined}"));
             crate::machine::memory::fits("a row of the table", 4.0 * self.record.len() as f64)?;
             self.record += &joined;
+        }
+        if let Some(notes) = self.notes {
+            notes.blank(&mut self.record);
         }
         Ok(Some((number, &self.record)))
     }

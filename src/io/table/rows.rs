@@ -13,6 +13,8 @@ pub(super) struct Shape<'a> {
     pub keeps: super::Keeps,
     /// Whether whole rows and columns may be missing.
     pub keeps_empty: bool,
+    /// Whether a word in one of several curves, such as "OVER", spoils only that curve. It is then read as infinite.
+    pub keeps_words: bool,
     pub way_to_lines: WayToLines,
 }
 
@@ -45,6 +47,10 @@ impl Shape<'_> {
                 row.push((f64::NAN, None));
                 continue;
             }
+            if number.is_none() && self.keeps_words && j != self.picked[0] && self.has_a_sample(&cells) {
+                row.push((f64::INFINITY, None));
+                continue;
+            }
             let (re, im) = number.ok_or_else(|| fault(j, "is no number"))?;
             let is_finite = re.is_finite() && im.is_none_or(f64::is_finite);
             if !is_finite && !self.keeps.infinite {
@@ -55,6 +61,12 @@ impl Shape<'_> {
         // Other columns may hold anything, but a word where the numbers begin marks a line such as "Points, 48".
         let leading = columns.iter().position(|&kind| kind == Kind::Number).filter(|j| !self.picked.contains(j));
         leading.filter(|&j| cell::kind(cells[j]) == Kind::Text).map_or(Ok(()), |j| Err(fault(j, "is no number")))
+    }
+
+    /// Whether the first column read and one more have numbers.
+    fn has_a_sample(&self, cells: &[&str]) -> bool {
+        let is_a_number = |&j: &usize| cell::number(cells[j], self.dialect.decimal).is_some();
+        is_a_number(&self.picked[0]) && self.picked[1..].iter().any(is_a_number)
     }
 
     /// Whether a line with no cell is a row of gaps.

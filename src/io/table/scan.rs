@@ -50,7 +50,7 @@ pub(super) fn scan(
             _ => error,
         }
     })?;
-    account.warnings.extend(block.find_index(&mut sample).filter(|_| pick.is_open()));
+    account.warnings.extend(block.trim(&mut sample, pick));
     if *pick == Pick::All && block.columns[0] != Kind::Number && block.columns[0] != Kind::Missing {
         account.warnings.push("its first column labels the rows, so it is no column of the matrix".into());
     }
@@ -84,6 +84,7 @@ pub(super) fn scan(
         picked: &picked,
         keeps: layout.keeps,
         keeps_empty,
+        keeps_words: layout.keeps.infinite && pick.has_several(),
         way_to_lines: layout.way_to_lines,
     };
 
@@ -159,7 +160,7 @@ impl Account {
         cut_at: Option<usize>,
         take: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let mut lines = Records::new(source)?;
+        let mut lines = Records::new(source, layout)?;
         let mut cells = Vec::new();
         let mut overrun = Overrun::default();
         let mut last_text = String::new();

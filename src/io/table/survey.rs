@@ -34,7 +34,7 @@ pub(super) struct Sample {
 }
 
 pub(super) fn sample(source: &Source, layout: &Layout) -> Result<Sample> {
-    let mut lines = Records::new(source)?;
+    let mut lines = Records::new(source, layout)?;
     let mut sample: Vec<Line> = Vec::new();
     let mut numeric = 0;
     let mut bytes = 0;
