@@ -11,20 +11,27 @@ pub const SPECTRUM: &str = "spectrum";
 pub const JSON: &str = "json";
 pub const COUNT: &str = "count";
 
+const LAST_WORDS: &str = "`illposed solve --help` lists the options for each task. The exit status is 0 with an answer, and 2 \
+                          for bad input. RAYON_NUM_THREADS sets the number of threads.";
+/// That of a task's help, with the examples between its usage and its options.
+const TEMPLATE: &str = "{about-with-newline}\n{usage-heading} {usage}\n\n{before-help}{all-args}";
+
 pub fn parser() -> Command {
     let json = Arg::new(JSON).long(JSON).action(ArgAction::SetTrue).help_heading(Heading::Output.title());
     let count = Arg::new(COUNT).long(COUNT).value_name("K").value_parser(value_parser!(u32).range(1..));
     let solve = task("solve", |_| true)
-        .about("Solve for q")
+        .about("Solve for q, with an error band and any reason to doubt it")
+        .before_help(examples())
         .arg(json.clone().help("Print one JSON object in place of the summary"));
     let spectrum = task(SPECTRUM, |declared| declared.is_for_spectrum)
         .about("List the largest eigenvalues of A*A")
+        .before_help("Example:\n  illposed spectrum --model shaw --count 20")
         .arg(count.default_value("10").help("How many eigenvalues").help_heading(Heading::Output.title()))
         .arg(json.help("Print one JSON object in place of the table"));
     Command::new("illposed")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Recovers q from Aq = f when A smooths and f is noisy")
-        .after_help("Exit status: 0 with an answer, 2 for bad input. RAYON_NUM_THREADS sets the threads.")
+        .after_help(format!("{}\n\n{LAST_WORDS}", examples()))
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([solve, spectrum])
@@ -32,7 +39,19 @@ pub fn parser() -> Command {
 
 fn task(name: &'static str, takes: fn(&Declaration) -> bool) -> Command {
     let flags = Setting::OPTIONS.iter().filter_map(|&setting| flag(setting, setting.declaration().filter(takes)?));
-    Command::new(name).allow_negative_numbers(true).args(flags)
+    Command::new(name).help_template(TEMPLATE).allow_negative_numbers(true).args(flags)
+}
+
+/// A command for each kind of problem.
+fn examples() -> String {
+    let mut headings: Vec<Heading> =
+        Setting::OPTIONS.iter().filter_map(|setting| setting.declaration()).map(|declared| declared.heading).collect();
+    headings.dedup();
+    let mut text = String::from("Examples:");
+    for heading in headings.into_iter().filter(|heading| !heading.example().is_empty()) {
+        text += &format!("\n  # {}\n  illposed solve {}", heading.title(), heading.example().join(" \\\n      "));
+    }
+    text
 }
 
 fn flag(setting: Setting, declared: Declaration) -> Option<Arg> {

@@ -34,6 +34,8 @@ pub(crate) struct Computation {
     pub is_a_glance: bool,
     /// Whether the observer will never ask for the estimate so far.
     pub hides_estimates: bool,
+    /// Whether to find what other priors would have given, too.
+    pub shows_alternatives: bool,
     /// A first iterate, whole. Unlike the start, it only saves steps.
     pub guess: Option<Vec<f64>>,
     /// That of the operator, if it is near a convolution on the grid.

@@ -1,7 +1,7 @@
 //! From an engine's posterior to the estimate: checked against the operator itself, and in the problem's own units.
 
 use super::estimate::{Account, Band, Coefficient, Estimate};
-use super::{Basis, Posterior};
+use super::{Alternative, Basis, NoiseSizes, Posterior};
 use crate::diagnose::Warning;
 use crate::diagnose::{self, operator::failed};
 use crate::error::{Error, Result};
@@ -37,6 +37,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     let sigma = units.sample * posterior.level * (residual.len() as f64).sqrt() / norm(problem.sample_roots);
     let sizes = sizes(problem, &posterior);
     let tuned = if let Basis::Penalty(tuned) = &posterior.basis { Some(tuned.clone()) } else { None };
+    let in_units_of_q = |other: Alternative| Alternative { solution: scaling.solution(&other.solution), ..other };
     Ok(Estimate {
         sigma,
         lambda: tuned.as_ref().map_or(posterior.lambda * units.gain * units.gain, |tuned| tuned.chosen.strength),
@@ -56,6 +57,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
             sizes,
             shows_noise: posterior.free_level.is_some(),
             score: posterior.score.map(|score| score + 2.0 * whitener.samples as f64 * units.sample.ln()),
+            alternatives: posterior.alternatives.into_iter().map(in_units_of_q).collect(),
         },
         band: posterior.spread.map(|spread| {
             Band::new(&solution, spread, scaling.units(), posterior.freedom, &problem.assumptions.bounds)
@@ -72,15 +74,23 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     })
 }
 
-/// A mean of correlated samples is as uncertain as one of independent samples with more noise.
-fn sizes(problem: &ScaledProblem, posterior: &Posterior) -> Vec<f64> {
+fn sizes(problem: &ScaledProblem, posterior: &Posterior) -> NoiseSizes {
     let noise = &posterior.noise;
-    let level = Some(posterior.level).filter(|&level| level > 0.0).or(problem.stated_level(noise));
-    let Some(level) = level else { return Vec::new() };
-    let growth = (1.0 + 2.0 * noise.correlations.iter().sum::<f64>()).max(1.0).sqrt();
-    let mut sizes = over(&noise.sizes, (problem.units.sample * level * growth).recip());
-    noise.outliers.iter().for_each(|&sample| sizes[sample] = f64::INFINITY);
-    sizes
+    let stated = problem.stated_level(noise);
+    let Some(level) = Some(posterior.level).filter(|&level| level > 0.0).or(stated) else {
+        return NoiseSizes::default();
+    };
+    // A named method infers no noise.
+    let known = if matches!(posterior.basis, Basis::Method) { stated } else { Some(level) };
+    let sd = known.unwrap_or(level);
+    // A mean of correlated samples is as uncertain as one of independent samples with more noise.
+    let of_correlation = (1.0 + 2.0 * noise.correlations.iter().sum::<f64>()).max(1.0).sqrt();
+    NoiseSizes {
+        sds: over(&noise.sizes, (problem.units.sample * sd).recip()),
+        are_known: known.is_some(),
+        growth: of_correlation * level / sd,
+        outliers: noise.outliers.to_vec(),
+    }
 }
 
 fn algorithm(posterior: &Posterior) -> Option<&'static str> {

@@ -47,13 +47,47 @@ pub(crate) struct Account {
     pub tuned: Option<Tuned>,
     /// Aq and the terms, whole.
     pub fit: Vec<f64>,
-    /// For each real sample, the σ of independent noise that would tell as much. It is infinite for an outlier.
-    /// There is none for exact data.
-    pub sizes: Vec<f64>,
+    pub sizes: NoiseSizes,
     /// Whether the data have samples enough to spare to show those sizes.
     pub shows_noise: bool,
     /// −2·ln(evidence) for the samples in their own units, if the engine has one.
     pub score: Option<f64>,
+    /// There are none unless they were asked for.
+    pub alternatives: Vec<Alternative>,
+}
+
+/// The noise of each real sample. Exact data have none.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only an inversion reads it"))]
+pub(crate) struct NoiseSizes {
+    /// The standard deviations.
+    pub sds: Vec<f64>,
+    /// False if they only stand for the size of a named method's residual.
+    pub are_known: bool,
+    /// What turns them into those of independent noise that would leave a fit as uncertain.
+    pub growth: f64,
+    pub outliers: Vec<usize>,
+}
+
+#[cfg(feature = "inversion")]
+impl NoiseSizes {
+    /// The σ of that independent noise. It is infinite for an outlier.
+    pub fn effective(&self) -> Vec<f64> {
+        let mut sizes: Vec<f64> = self.sds.iter().map(|sd| sd * self.growth).collect();
+        self.outliers.iter().for_each(|&sample| sizes[sample] = f64::INFINITY);
+        sizes
+    }
+}
+
+/// What one kind of prior would have given by itself.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "inversion"), allow(dead_code, reason = "only a report reads it"))]
+pub(crate) struct Alternative {
+    pub expects: String,
+    /// −2·ln(evidence), up to a constant that all alternatives share.
+    pub score: f64,
+    /// z in a posterior, and q in an estimate.
+    pub solution: Vec<f64>,
 }
 
 /// The choice of a penalty.

@@ -1,6 +1,6 @@
 //! What an engine found, still in the units of the scaled problem.
 
-use super::{Spread, Tuned};
+use super::{Alternative, Spread, Tuned};
 use crate::diagnose::Warning;
 use crate::method::Stop;
 use crate::solve::Outcome;
@@ -24,6 +24,7 @@ pub(crate) struct Posterior {
     /// What the prior of most weight expects.
     pub expects: String,
     pub spread: Option<Spread>,
+    pub alternatives: Vec<Alternative>,
     /// The degrees of freedom with which the size of the spread is known.
     pub freedom: f64,
     /// The norm of the whitened residual, as the engine reckons it.
@@ -71,6 +72,7 @@ impl Posterior {
             prior: Prior::Plain,
             expects: "the start".into(),
             spread: None,
+            alternatives: Vec::new(),
             freedom: f64::INFINITY,
             claimed: None,
             residual: None,

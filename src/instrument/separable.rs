@@ -187,6 +187,8 @@ impl Separable {
     pub fn expand(&self, estimate: &mut Estimate<Vec<f64>>) {
         estimate.account.fit = both_sides(self.entries.each_ref().map(Mat::as_ref), &estimate.outcome.solution);
         estimate.account.noise = format!("taken to be independent, with sigma {}", digits(estimate.sigma, 3));
+        let sds = &mut estimate.account.sizes.sds;
+        *sds = sds.first().map_or(Vec::new(), |&sd| vec![sd; self.data.len()]);
         let fit = Fit {
             residual: &minus(&self.data, &estimate.account.fit),
             data: &self.data,

@@ -57,6 +57,7 @@ impl SmoothedUnknown {
             estimate.warnings.push(Warning::StricterBounds);
         }
         q.iter_mut().for_each(|q| *q = q.clamp(lower, upper));
+        estimate.account.alternatives.iter_mut().for_each(|other| self.smooth(&mut other.solution));
         let space = self.0.clone();
         let transpose = move |c: &mut [f64]| c.chunks_mut(space.dimension()).for_each(|c| smooth_transpose(&space, c));
         estimate.band = estimate.band.take().map(|band| band.through(&|z| self.smooth(z), transpose, q, bounds));

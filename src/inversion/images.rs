@@ -27,7 +27,10 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let mut stated = settings.for_an_image();
 
     let mut facts = ImageFacts { data_shape: shape.clone(), ..Default::default() };
-    let (mut solution, mut fit, mut outliers) = (data.clone(), data.clone(), blurred.set_aside.clone());
+    let mut solution = data.clone();
+    let mut fit = data.clone();
+    let mut sds = vec![f64::NAN; data.len()];
+    let mut outliers = blurred.set_aside.clone();
     let blurs = (0..planes.channels).map(|channel| blurred.blur(channel)).collect::<Result<Vec<_>>>()?;
     let mut first = None;
     let mut failures = Vec::new();
@@ -48,6 +51,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
         for (k, &place) in places.iter().enumerate() {
             solution[place] = estimate.outcome.solution[k];
             fit[place] = estimate.account.fit[k];
+            sds[place] = estimate.account.sizes.sds[k];
         }
         outliers.extend(picked(&places, &estimate.outliers));
         bands.add(places, estimate.band.take());
@@ -79,7 +83,10 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     }
     facts.levels = Levels::holding(data, blurred.bits, &solution);
     estimate.band = bands.joined(&solution, &settings.host).filter(|_| !job.is_interrupted());
-    (estimate.outcome.solution, estimate.account.fit, estimate.outliers) = (solution, fit, outliers);
+    estimate.outcome.solution = solution;
+    estimate.account.fit = fit;
+    estimate.account.sizes.sds = sds;
+    estimate.outliers = outliers;
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
     as_image(answer, shape.clone(), facts, blurred.x.as_deref())
 }
@@ -131,6 +138,9 @@ pub(super) fn solve(set: &DataSet, whole: &DynOperator, job: &mut Job) -> Result
     let mut estimate = job.solve(set)?;
     estimate.outliers = picked(&set.samples.numbers(), &estimate.outliers);
     estimate.account.fit = whole.image(&estimate.outcome.solution)?;
+    let mut sds = vec![f64::NAN; set.samples.count];
+    set.samples.numbers().into_iter().zip(&estimate.account.sizes.sds).for_each(|(k, &sd)| sds[k] = sd);
+    estimate.account.sizes.sds = sds;
     let everywhere: Vec<usize> = (0..set.samples.count).collect();
     for (term, coefficient) in job.settings.terms.iter().zip(&estimate.terms) {
         axpy(coefficient.value, &term.samples(set, &everywhere)?, &mut estimate.account.fit);

@@ -201,6 +201,7 @@ impl<'a, 'o> Job<'a, 'o> {
         };
         let computation = Computation {
             hides_estimates: !shows_iterate(set),
+            shows_alternatives: self.settings.picard && !matches!(set.origin, Origin::Image(_)),
             guess: set.guess.clone(),
             circulant: set.circulant.clone(),
             shared: set.shared.clone(),

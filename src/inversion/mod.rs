@@ -214,7 +214,8 @@ impl<'a> Inversion<'a> {
         self
     }
 
-    /// Adds the Picard plot to the report, for a few hundred more applications of A.
+    /// Adds to the report the two parts that cost more work: the Picard plot, for a few hundred applications of A, and
+    /// what each kind of prior would have given by itself.
     pub fn picard(mut self) -> Self {
         self.settings.picard = true;
         self

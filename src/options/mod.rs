@@ -3,9 +3,11 @@
 //! The library names an option as Rust does, and each front respells that as its own flag or keyword.
 
 mod conflicts;
+mod heading;
 mod spelling;
 mod table;
 
 pub use conflicts::Stated;
+pub use heading::Heading;
 pub use spelling::Front;
-pub use table::{Declaration, Heading, Kind, Setting};
+pub use table::{Declaration, Kind, Setting};

@@ -1,5 +1,7 @@
 //! The table of options. The command's flags and Python's keywords are made from it.
 
+use super::Heading;
+
 /// What an option's value is. It tells the command how to take it, and Python which objects to convert.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -55,34 +57,6 @@ pub enum Kind {
     Output,
     /// The same, where Python may ask for the content alone.
     OutputOrFlag,
-}
-
-/// The parts of the help.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "`title` says it")]
-pub enum Heading {
-    Problem,
-    Equations,
-    Data,
-    Images,
-    Known,
-    Method,
-    Output,
-}
-
-impl Heading {
-    /// As the help prints it.
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Problem => "Problem",
-            Self::Equations => "Equations",
-            Self::Data => "Data",
-            Self::Images => "Images",
-            Self::Known => "What is known",
-            Self::Method => "Method",
-            Self::Output => "Output",
-        }
-    }
 }
 
 /// All that a front needs to offer an option.
@@ -166,30 +140,60 @@ macro_rules! settings {
 
 // A row has the flag, the name in Rust, the value's kind and name, the tasks, and the help.
 settings! {
-    Problem {
-        Matrix: "matrix", "Forward::matrix", Operator "FILE", BOTH,
-            "The matrix A: Matrix Market, .npy or a text table";
+    Curve {
         Kernel: "kernel", "Forward::kernel", Kernel "EXPR", BOTH, "K in f(x) = ∫K(x, s) q(s) ds, such as 'exp(-x/s)'";
         Grid: "grid", "Nodes", Grid "GRID", BOTH,
             "The nodes of s: lin:A:B:N integrates over ds, log:A:B:N over d(ln s). For a matrix, where its unknowns lie";
-        Kernel2: "kernel2", "Forward::separable", Kernel "EXPR", BOTH,
-            "The second factor of a separable kernel, in x and s too. The data are then a table";
-        Grid2: "grid2", "the second `Factor`'s nodes", Grid "GRID", BOTH, "The nodes of its s, or the second axis of a matrix's unknowns";
-        Axis: "axis", "the first `Factor`'s x", Reals "FILE", BOTH, "The x of the table's rows, for {Kernel}";
-        Axis2: "axis2", "the second `Factor`'s x", Reals "FILE", BOTH, "The x of its columns, for {Kernel2}";
+    }
+    Unknowns {
+        Param: "param", "param", Parameters "NAME=LO:HI", SOLVE,
+            "A constant in the formulas, to be estimated within this range. NAME=VALUE gives a known one. Repeatable";
+        ParamEach: "param-each", "param_each", Parameters "NAME=LO:HI", SOLVE, "Like {Param}, but each data set or curve gets a value of its own";
         Response: "response", "with_response", Reals "FILE", SOLVE,
             "The instrument's measured response, as x and counts. The kernel's x is then the time since the pulse, whose \
              delay is the parameter shift";
-        Param: "param", "param", Parameters "NAME=LO:HI", SOLVE,
-            "A constant for the formulas, which is found within this range; NAME=VALUE is a known one. Repeatable";
-        ParamEach: "param-each", "param_each", Parameters "NAME=LO:HI", SOLVE, "The same, with a value for each data set or curve";
-        Model: "model", "Forward::model", Name "NAME", BOTH,
-            "A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all";
-        Cells: "cells", "the model's `cells`", Shape "P", BOTH,
-            "The cells along each axis: one number for a model, and such as 100 or 40x30 for {Pde}";
-        AddNoise: "add-noise", "Forward::noisy_model", Number "LEVEL", BOTH,
-            "Multiply the model's data by 1 + LEVEL·U[-1, 1]";
-        Seed: "seed", "the model's `seed`", Count "N", BOTH, "The seed of that noise [default: 0]";
+    }
+    Table {
+        Kernel2: "kernel2", "Forward::separable", Kernel "EXPR", BOTH,
+            "The second factor of a separable kernel, in x and s too. The data are then a table";
+        Grid2: "grid2", "the second `Factor`'s nodes", Grid "GRID", BOTH, "The nodes of that factor's s, or the second axis of a matrix's unknowns";
+        Axis: "axis", "the first `Factor`'s x", Reals "FILE", BOTH, "The x of the table's rows, for {Kernel}";
+        Axis2: "axis2", "the second `Factor`'s x", Reals "FILE", BOTH, "The x of the table's columns, for {Kernel2}";
+    }
+    Matrix {
+        Matrix: "matrix", "Forward::matrix", Operator "FILE", BOTH,
+            "The matrix A: Matrix Market, .npy, .npz, .mat, HDF5 or a table";
+        MatrixLines: "matrix-lines", "the matrix's `Layout`", Lines "RANGES", BOTH,
+            "The lines to read, if the matrix is a text table, such as 12-40,42-";
+    }
+    Blur {
+        Psf: "psf", "Forward::blur", Reals "FILE", BOTH,
+            "The point spread function that has blurred {Data}, in 1 to 3 dimensions: TIFF, PNG, .npy or a table";
+    }
+    Scan {
+        Projections: "projections", "Scan::projections", Reals "FILE", BOTH,
+            "A scan as angles × rows × bins: a stack, a folder of numbered TIFF files, or HDF5. Data Exchange and NXtomo \
+             files bring their own flats, darks and angles";
+        Sinogram: "sinogram", "Forward::tomography", Reals "FILE", BOTH,
+            "A sinogram, with a row for each angle; or a stack of them";
+        Angles: "angles", "Scan::angles", Reals "ANGLES", BOTH,
+            "A scan's angles in degrees: lin:A:B:N with both ends, or a file";
+        Flat: "flat", "Scan::flat", Reals "FILE|LEVEL", BOTH,
+            "The flat field, which is the counts without the object: frames, or one level. The scan is then read as counts";
+        Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The dark field, which is the counts without the beam; or for {Psf} the camera's offset";
+        Centre: "centre", "centre", Number "C", BOTH,
+            "The bin under the axis of rotation, from 0 [default: found from the data]";
+        Rows: "rows", "Scan::rows", Interval "A:B", BOTH,
+            "Only the detector's rows from A up to B, counted from 0 and without B; either end may be empty";
+        Binning: "binning", "Scan::binning", Count "K", BOTH, "Take K × K bins as one";
+        Bin: "bin", "bin", Number "W", BOTH, "The width of a bin [default: 1]";
+        Size: "size", "size", Count "N", BOTH,
+            "The pixels along a side of the image [default: the number of bins]";
+        Pixel: "pixel", "pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
+        Fan: "fan", "fan", Pair "SOURCE,DETECTOR", BOTH,
+            "A flat fan beam: the source's distances to the axis and to the detector";
+        Cone: "cone", "Scan::cone", Pair "SOURCE,DETECTOR", BOTH,
+            "A circular cone beam, with distances as for {Fan}. Bins are square, and the central ray meets the middle row";
     }
     Equations {
         Pde: "pde", "Forward::on_grid", Name "NAME", BOTH,
@@ -206,13 +210,13 @@ settings! {
              [default: dirichlet:0 for heat, and neumann for waves]";
         Conductivity: "conductivity", "Conduction::setup", Formula "EXPR", BOTH,
             "k in c·u_t = ∇·(k∇u), as a formula in x, y and z. With no {Capacity} it is the diffusivity";
-        Capacity: "capacity", "capacity", Formula "EXPR", BOTH, "c there: the density times the specific heat [default: 1]";
+        Capacity: "capacity", "capacity", Formula "EXPR", BOTH, "c in that equation: the density times the specific heat [default: 1]";
         Schedule: "schedule", "unknown_source", Formula "EXPR", BOTH, "g(t), the course of the source's power [default: 1]";
         Initial: "initial", "initial", Formula "EXPR", BOTH, "The temperature at time 0, if a source is sought [default: 0]";
         Kappa: "kappa", "the coefficient κ", Formula "EXPR", BOTH,
             "κ in u_t = κ²Δu, which is the root of the diffusivity, and may depend on t; or the number in Δu + κ²u = source";
         Source: "source", "with_sources", Formulas "EXPR", BOTH,
-            "That source, in x and y [default: 0]. For conductivity, one for each steady state that was read";
+            "The source term, in x and y [default: 0]. For conductivity, one for each steady state that was read";
         Slope: "slope", "the slope of `with_sources`", Formula "EXPR", BOTH,
             "The derivative of u along x on helmholtz's near wall, in y [default: 0]";
         SecondOrder: "second-order", "second_order", Flag, BOTH, "Impose that slope to second order, and not to the thesis's first";
@@ -220,6 +224,15 @@ settings! {
         Observed: "observed", "Thermoacoustic::setup", Names "SIDES", BOTH, "The walls that record the waves, such as x-,y+";
         Sensors: "sensors", "GridMap::sensors", Reals "FILE", BOTH,
             "The places of the readings, with a row of coordinates for each sensor [default: the grid's nodes]";
+    }
+    Models {
+        Model: "model", "Forward::model", Name "NAME", BOTH,
+            "A model problem, such as helmholtz, heat3d-neumann-0.1 or shaw; an unknown name lists them all";
+        Cells: "cells", "the model's `cells`", Shape "P", BOTH,
+            "The cells along each axis: one number for a model, and such as 100 or 40x30 for {Pde}";
+        AddNoise: "add-noise", "Forward::noisy_model", Number "LEVEL", BOTH,
+            "Multiply the model's data by 1 + LEVEL·U[-1, 1]";
+        Seed: "seed", "the model's `seed`", Count "N", BOTH, "The seed of that noise [default: 0]";
     }
     Data {
         Data: "data", "data", Array "FILE", BOTH,
@@ -239,39 +252,10 @@ settings! {
         SkipMissing: "skip-missing", "skip_missing", Flag, BOTH,
             "Leave out the samples with an empty cell, NaN or a sigma of 0, and list them";
         Lines: "lines", "Layout::lines", Lines "RANGES", BOTH, "The lines of the data file to read, such as 12-40,42-";
-        MatrixLines: "matrix-lines", "the matrix's `Layout`", Lines "RANGES", BOTH,
-            "The same for a matrix in a text table";
         Delimiter: "delimiter", "Layout::delimiter", Name "DELIMITER", BOTH,
-            "What parts the cells of text tables: comma, semicolon, tab, space or bar";
-        Decimal: "decimal", "Layout::decimal", Name "DECIMAL", BOTH, "Their decimal mark: point or comma";
+            "What separates the cells of text tables: comma, semicolon, tab, space or bar";
+        Decimal: "decimal", "Layout::decimal", Name "DECIMAL", BOTH, "The decimal mark of text tables: point or comma";
         Each: "each", "run_each", ColumnsOrAll "COLS", SOLVE, "Solve for each of these columns, such as 2-9 or all";
-    }
-    Images {
-        Psf: "psf", "Forward::blur", Reals "FILE", BOTH,
-            "The response that has blurred {Data}, in 1 to 3 dimensions: TIFF, PNG, .npy or a table";
-        Sinogram: "sinogram", "Forward::tomography", Reals "FILE", BOTH,
-            "A scan, with a row for each angle; or a stack of them";
-        Projections: "projections", "Scan::projections", Reals "FILE", BOTH,
-            "A scan as angles × rows × bins: a stack, a folder of numbered TIFF files, or HDF5. Data Exchange and NXtomo \
-             files bring their own flats, darks and angles";
-        Angles: "angles", "Scan::angles", Reals "ANGLES", BOTH,
-            "A scan's angles in degrees: lin:A:B:N with both ends, or a file";
-        Rows: "rows", "Scan::rows", Interval "A:B", BOTH,
-            "Only the detector's rows from A up to B, counted from 0 and without B; either end may be empty";
-        Binning: "binning", "Scan::binning", Count "K", BOTH, "Take K × K bins as one";
-        Centre: "centre", "centre", Number "C", BOTH,
-            "The bin under the axis of rotation, from 0 [default: found from the data]";
-        Flat: "flat", "Scan::flat", Reals "FILE|LEVEL", BOTH,
-            "The sinogram is counts, and these are the counts without the object: frames, or one level";
-        Dark: "dark", "Scan::dark", Reals "FILE|LEVEL", BOTH, "The counts without the beam, or for {Psf} the camera's offset";
-        Bin: "bin", "bin", Number "W", BOTH, "The width of a bin [default: 1]";
-        Size: "size", "size", Count "N", BOTH,
-            "The pixels along a side of the image [default: the number of bins]";
-        Pixel: "pixel", "pixel", Number "W", BOTH, "The width of a pixel [default: a bin as seen at the axis]";
-        Fan: "fan", "fan", Pair "SOURCE,DETECTOR", BOTH,
-            "A flat fan beam: the source's distances to the axis and to the detector";
-        Cone: "cone", "Scan::cone", Pair "SOURCE,DETECTOR", BOTH,
-            "A circular cone beam with those distances. Bins are square, and the central ray meets the middle row";
     }
     Known {
         Nonneg: "nonneg", "nonnegative", Flag, SOLVE, "Keep q ≥ 0";
@@ -284,7 +268,7 @@ settings! {
             "The regular grid of a matrix's unknowns, such as 200 or 45x20, the last axis fastest";
         Prior: "prior", "prior", Name "NAME", SOLVE, "What to expect of q [default: auto]";
         Strength: "strength", "strength", Number "LAMBDA", SOLVE,
-            "The strength λ of edges, smooth or sparse [default: chosen from the data]";
+            "The regularisation parameter λ of edges, shading, smooth or sparse [default: chosen from the data]";
         Noise: "noise", "noise", Name "NAME", SOLVE, "The kind of noise; naming one keeps every sample [default: auto]";
         Term: "term", "term", Formulas "EXPR", SOLVE,
             "Add this function of x to the model, with a free coefficient: 1 is a baseline. Repeatable";
@@ -302,7 +286,7 @@ settings! {
             "Whether {Patience} then stops, or restarts from the best fit for as long as that helps [default: stop]";
         Lipschitz: "lipschitz", "lipschitz", Number "L", SOLVE,
             "A bound from above on the eigenvalues of A*A, for a fixed step [default: found by doubling]";
-        Mu: "mu", "mu", Number "MU", SOLVE, "A bound on them from below, with which stm and astm converge linearly";
+        Mu: "mu", "mu", Number "MU", SOLVE, "A bound on those eigenvalues from below, with which stm and astm converge linearly";
         MuGuess: "mu-guess", "mu_guess", Number "MU", SOLVE,
             "A guess at that bound that may be too high: stm and astm restart as often as it calls for";
         Norm: "norm", "norm", Name "NORM", SOLVE, "The norm of the residual that method-x minimises [default: l2]";
@@ -325,7 +309,7 @@ settings! {
         Band: "band", "band", OutputOrFlag "FILE", SOLVE,
             "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes up to 4 times as long for it, and a problem too large to factorise some 40 times";
         Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
-        Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page of plots";
+        Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page with the answer, its warnings and plots of the fit";
     }
     [traits] {
         PriorModel: "`prior_model()`";

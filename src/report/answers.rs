@@ -2,7 +2,8 @@
 
 use super::Answer;
 use super::arrays::{holds_edges, write_edges};
-use super::page::{Figure, over, page};
+use super::page::{Figure, Section, over, page};
+use super::sections::{ANSWER, BOOKKEEPING, FIT};
 use super::table::Table;
 use crate::diagnose::Warning;
 use crate::error::{Error, Result, ensure};
@@ -105,30 +106,44 @@ impl Answers {
         table.save_csv(output)
     }
 
-    /// A self-contained HTML page: the warnings, a line for each curve, and the solutions and residuals side by side.
+    /// A self-contained HTML page: the warnings, the solutions with a line for each curve, and the residuals.
     pub fn report(&self) -> Result<String> {
-        let first = &self.answers[0];
+        let mut solved: Vec<(&String, &Answer)> = self.named().collect();
+        solved.retain(|(_, answer)| !answer.typed_warnings().contains(&Warning::Unsolved));
+        let first = solved.first().map_or(&self.answers[0], |(_, answer)| answer);
         let (mut solutions, nodes) = first.solution_axes("Solutions");
-        let mut residuals = first.sample_axes("Residuals", "data − fit");
+        let unit = first.residuals();
+        let mut residuals = first.axes_over(&first.places(), "Residuals", unit.name());
         let stride = self.answers.len().div_ceil(LISTED);
-        for (name, answer) in self.named().step_by(stride) {
+        for (name, answer) in solved.into_iter().step_by(stride) {
             solutions = solutions.line(name, over(&nodes, &answer.solution().to_vec()));
-            residuals = residuals.points(name, over(&answer.places(), &answer.residual().to_vec()));
+            // A curve of exact data among noisy ones has no σ to be shown in.
+            let own = answer.residuals();
+            let shown = if own.are_in_noise == unit.are_in_noise { &own.values[..] } else { &[] };
+            residuals = residuals.points(name, over(&answer.places(), shown));
         }
-        let caption = if stride > 1 { "Some of the curves, at even intervals." } else { "" };
-        let mut figures = vec![Figure::new(&solutions, caption)?, Figure::new(&residuals, caption)?];
+        let caption = if stride > 1 { "These are some of the curves, at even intervals." } else { "" };
+        let mut answer =
+            Section { title: ANSWER, lines: self.lines_of_curves(), figures: vec![Figure::new(&solutions, caption)?] };
+        let mut fit =
+            Section { title: FIT, lines: Vec::new(), figures: vec![Figure::new(&residuals, unit.caption())?] };
         if stride > 1 {
             let all: Vec<f64> = self.answers.iter().flat_map(|answer| answer.solution().to_vec::<f64>()).collect();
             let axes = [self.answers.len(), nodes.len()].map(numbers);
-            figures.push(Figure::map("All solutions", &["curve", "node"], &axes, &all)?);
+            answer.figures.push(Figure::map("All solutions", &["curve", "node"], &axes, &all)?);
             let rms = self.answers.iter().zip(1..).map(|(answer, k)| (f64::from(k), answer.residual_rms()));
-            figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
+            fit.figures.push(Figure::new(&Plot::new("Misfit", "curve", "rms residual").points("", rms), "")?);
         }
-        Ok(page(&self.warnings, &self.lines(), figures))
+        let bookkeeping = Section { title: BOOKKEEPING, lines: self.shared_lines(), figures: Vec::new() };
+        Ok(page(&self.warnings, [answer, fit, bookkeeping]))
     }
 
-    fn lines(&self) -> Vec<(String, String)> {
-        let shared = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
+    fn shared_lines(&self) -> Vec<(String, String)> {
+        let read = self.answers[0].log.read.iter().map(|(topic, words)| (topic.to_string(), words.clone()));
+        read.chain([("solved".to_string(), counted(self.answers.len(), "curve"))]).collect()
+    }
+
+    fn lines_of_curves(&self) -> Vec<(String, String)> {
         let line = |(name, answer): (&String, &Answer)| {
             let mut words = vec![answer.stop().to_string(), format!("rms {}", digits(answer.residual_rms(), 3))];
             let is_brief = |topic: &str| matches!(topic, "left out" | "outliers" | "parameter" | "term" | "peak");
@@ -136,8 +151,7 @@ impl Answers {
             words.extend(lines.map(|(topic, words)| format!("{topic} {words}")));
             (name.clone(), words.join("; "))
         };
-        let count = ("solved".to_string(), counted(self.answers.len(), "curve"));
-        shared.chain([count]).chain(self.named().map(line)).collect()
+        self.named().map(line).collect()
     }
 }
 
@@ -172,7 +186,11 @@ impl Answer {
 
 impl std::fmt::Display for Answers {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let lines: Vec<String> = self.lines().iter().map(|(topic, words)| format!("{topic:<9} {words}")).collect();
+        let lines: Vec<String> = [self.shared_lines(), self.lines_of_curves()]
+            .concat()
+            .iter()
+            .map(|(topic, words)| format!("{topic:<9} {words}"))
+            .collect();
         f.write_str(&lines.join("\n"))
     }
 }

@@ -1,16 +1,19 @@
 //! An answer, and the forms that it is given in.
 
+mod alternatives;
 pub(crate) mod answer;
 pub(crate) mod answers;
 pub(crate) mod arrays;
 mod files;
+mod fit_plots;
 pub(crate) mod map_peaks;
 pub(crate) mod page;
 pub(crate) mod parameter;
 pub(crate) mod peaks;
 mod penalty;
 pub(crate) mod picture;
-pub(crate) mod plots;
+mod sections;
+mod solution_plots;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod work;

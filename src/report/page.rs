@@ -10,9 +10,10 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <title>illposed report</title>
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 1480px; margin: 1.5em auto; padding: 0 1em }
-th { text-align: left; padding-right: 1.5em; vertical-align: top } td { overflow-wrap: anywhere }
+th { text-align: left; padding-right: 1.5em; vertical-align: top; white-space: nowrap } td { overflow-wrap: anywhere }
 .warning { background: #fff3cd; border-left: 4px solid #e69f00; padding: .4em .8em }
-main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(560px, 100%), 1fr)); gap: 1.5em; margin-top: 1.5em }
+h2 { border-bottom: 1px solid #ccc; margin: 1.4em 0 .5em }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(560px, 100%), 1fr)); gap: 1.5em; margin-top: 1em }
 figure { margin: 0 } svg { width: 100%; height: auto } figcaption { color: #555; padding: 0 2em }
 </style></head><body><h1>illposed report</h1>
 "#;
@@ -44,22 +45,44 @@ impl Figure {
     }
 }
 
-pub(crate) fn page(warnings: &[String], lines: &[(impl AsRef<str>, String)], figures: Vec<Figure>) -> String {
+pub(super) struct Section {
+    pub title: &'static str,
+    /// Each topic, with what there is to say of it.
+    pub lines: Vec<(String, String)>,
+    pub figures: Vec<Figure>,
+}
+
+/// An empty section is left out.
+pub(super) fn page(warnings: &[String], sections: impl IntoIterator<Item = Section>) -> String {
     let mut page = String::from(HEAD);
     for warning in warnings {
         page += &format!("<p class=\"warning\">Warning: {}</p>\n", escaped(warning));
     }
-    page += "<table>\n";
-    for (topic, words) in lines {
-        page += &format!("<tr><th>{}</th><td>{}</td></tr>\n", escaped(topic.as_ref()), escaped(words));
+    if warnings.is_empty() {
+        page += "<p>This run has no warnings.</p>\n";
     }
-    page += "</table>\n<main>\n";
-    for Figure { svg, caption } in figures {
-        // Inline SVG needs no namespace, so the page names no address at all.
-        let svg = svg.replace(r#" xmlns="http://www.w3.org/2000/svg""#, "");
-        page += &format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");
+    for Section { title, lines, figures } in sections {
+        if lines.is_empty() && figures.is_empty() {
+            continue;
+        }
+        page += &format!("<h2>{title}</h2>\n<table>\n");
+        for (topic, words) in lines {
+            page += &format!("<tr><th>{}</th><td>{}</td></tr>\n", escaped(&topic), escaped(&words));
+        }
+        page += "</table>\n<div class=\"figures\">\n";
+        for Figure { svg, caption } in figures {
+            // Inline SVG needs no namespace, so the page names no address at all.
+            let svg = svg.replace(r#" xmlns="http://www.w3.org/2000/svg""#, "");
+            page += &format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");
+        }
+        page += "</div>\n";
     }
-    page + "</main></body></html>\n"
+    page + "</body></html>\n"
+}
+
+/// What a plot calls the real or the imaginary `part` of something.
+pub(super) fn label(of: &str, part: &str) -> String {
+    if part.is_empty() { of.into() } else { format!("{of} ({part})") }
 }
 
 fn escaped(text: &str) -> String {

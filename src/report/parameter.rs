@@ -32,6 +32,8 @@ pub struct SetFit {
     /// The kind of its noise.
     pub noise: NoiseKind,
     pub(crate) x: Vec<f64>,
+    /// The standard deviation of each real sample, unless the data are exact.
+    pub(crate) sds: Vec<f64>,
     pub(crate) words: String,
 }
 

@@ -157,6 +157,12 @@ impl Answer {
         lines
     }
 
+    /// Whether q is a regression's few coefficients, each of which has a line.
+    pub(super) fn lists_its_unknowns(&self) -> bool {
+        let is_few = matches!(self.solution(), Values::Real(q) if q.len() <= LISTED);
+        is_few && self.prior() == Some(Prior::Flat) && self.band().is_some()
+    }
+
     /// What `auto` assumed and found.
     fn findings(&self) -> Vec<(&'static str, String)> {
         let Some(inferred) = self.inferred() else { return Vec::new() };
@@ -172,7 +178,7 @@ impl Answer {
             lines.push(("outliers", format!("{} set aside: {}", counted(outliers.len(), "sample"), listed(&outliers))));
         }
         match (self.solution(), self.band().map(|band| &band.sd)) {
-            (Values::Real(q), Some(Values::Real(sd))) if inferred.prior == Prior::Flat && q.len() <= LISTED => {
+            (Values::Real(q), Some(Values::Real(sd))) if self.lists_its_unknowns() => {
                 lines.extend(
                     (0..q.len()).map(|j| ("unknown", format!("{}: {} ± {}", j + 1, digits(q[j], 7), digits(sd[j], 3)))),
                 );

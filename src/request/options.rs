@@ -84,7 +84,7 @@ impl Options {
         let mut stated = Stated::default();
         for given in self.iter() {
             let heading = given.setting.declaration().map(|declared| declared.heading);
-            if matches!(heading, Some(Heading::Problem | Heading::Equations | Heading::Data | Heading::Images)) {
+            if !matches!(heading, None | Some(Heading::Known | Heading::Method | Heading::Output)) {
                 stated.note(given.setting, "");
             }
         }

@@ -59,7 +59,7 @@ fn set<'a>(inversion: Inversion<'a>, given: &Given, options: &Options, names: &[
             None => inversion,
         },
         Band => inversion.band(),
-        // The report of several curves has no Picard plot.
+        // The report of several curves has no Picard plot, and shows no other priors.
         Report if !options.has(Each) => inversion.picard(),
         Report | Fit => inversion,
         // `forward.rs` and `equations.rs` read these.

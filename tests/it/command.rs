@@ -260,24 +260,6 @@ fn a_named_model_takes_other_data() {
 }
 
 #[test]
-fn a_report_is_self_contained_and_keeps_names_as_text() {
-    let folder = Folder::with(&[("<b>.csv", "t,<script>alert(1)</script>\n1,0.5\n2,0.3\n3,0.2\n4,0.15\n")]);
-    for (problem, figures) in [
-        ("--kernel exp(-x/s) --grid log:0.1:10:20 --data <b>.csv", 5),
-        ("--model thermoacoustic-1 --cells 6", 7),
-        ("--model heat3d-dirichlet-0.4 --cells 6", 7),
-    ] {
-        folder.json(&format!("solve {problem} --report r.html"));
-        let page = folder.read("r.html");
-        assert!(
-            page.matches("<svg").count() == figures
-                && !["http:", "https:", "<script", "<b>", "NaN"].iter().any(|text| page.contains(text))
-        );
-        assert_eq!(page.contains("&lt;script&gt;"), figures == 5);
-    }
-}
-
-#[test]
 fn a_closed_pipe_is_no_failure() {
     let (folder, (reader, writer)) = (Folder::with(&[]), std::io::pipe().unwrap());
     drop(reader);

@@ -282,3 +282,12 @@ fn a_word_in_one_curve_spoils_no_other() {
         assert!(says(&json, &format!("sample {spoilt}")), "{json}");
     }
 }
+
+#[test]
+fn a_comma_before_a_blank_marks_no_decimals() {
+    for table in
+        ["1, 7.312\n2, 5.123\n3, 4.001", "1.500, 7.312\n2.500, 5.123\n3.500, 4.001", "1,\t7.312\n2,\t5.123\n3,\t4.001"]
+    {
+        assert_eq!(by_default(&text(table)).unwrap().content[1].to_vec::<f64>(), [7.312, 5.123, 4.001], "{table}");
+    }
+}

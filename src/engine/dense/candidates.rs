@@ -79,9 +79,8 @@ pub(super) fn smooth(field: &ScoredPrior, is_on_one_axis: bool) -> Option<Candid
 
 /// Tikhonov's prior, and then those of each kind that did best without the constraints, the best field first.
 pub(super) fn candidates(comparison: &Comparison) -> Vec<Candidate> {
-    let kinds = [Kind::Stationary, Kind::Enveloped, Kind::Stepped, Kind::TwoScales, Kind::Own];
     let mut chosen: Vec<&ScoredPrior> =
-        kinds.into_iter().flat_map(|kind| comparison.of_kind(kind).take(LEADERS)).collect();
+        Kind::ALL.into_iter().flat_map(|kind| comparison.of_kind(kind).take(LEADERS)).collect();
     // The first tries differ most, so they are the likeliest to gain from the constraints.
     let others = comparison.of_kind(Kind::Stationary).skip(LEADERS);
     chosen.extend(others.filter(|field| Smooth::FIRST_TRIES.contains(&field.prior)));

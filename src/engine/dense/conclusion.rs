@@ -1,5 +1,6 @@
 //! From the priors under one model of the noise to the estimate: exact, averaged, or within constraints.
 
+use super::alternatives;
 use super::average::Average;
 use super::caution;
 use super::comparison::Comparison;
@@ -20,6 +21,13 @@ const SPOILT: f64 = 1.5;
 const EXCUSED: f64 = 5.0;
 /// Up to this condition the spectrum is too flat for the likelihood to tell signal from noise.
 const FLAT: f64 = 100.0;
+
+/// What is to be found besides the estimate.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    pub band: bool,
+    pub alternatives: bool,
+}
 
 pub(super) struct Conclusion {
     /// It has no spread yet.
@@ -100,7 +108,7 @@ impl<'a> Adapted<'a> {
         Ok(Self { comparison, average, pilot })
     }
 
-    pub fn conclude(self, solvable: Option<Solvable>, band: bool) -> Conclusion {
+    pub fn conclude(self, solvable: Option<Solvable>, wanted: Wanted) -> Conclusion {
         let Self { mut comparison, mut average, pilot } = self;
         let (score, is_open) = (comparison.whole_score(), comparison.problem.stated.is_none());
         let exact = solvable.filter(|_| is_open).and_then(|solvable| exactly(&comparison, &average, solvable));
@@ -120,7 +128,7 @@ impl<'a> Adapted<'a> {
         let mut constrained = None;
         if let Some(constraints) = broken_constraints(&comparison, &posterior.z).filter(|_| posterior.level > 0.0) {
             let near = pilot.unwrap_or_else(|| posterior.z.clone());
-            match constrained::within(&comparison, constraints, &near, band) {
+            match constrained::within(&comparison, constraints, &near, wanted.band) {
                 Some(found) => {
                     mixture = found.mixture.unwrap_or(mixture);
                     constrained = Some(Effect { score: found.score, growth: found.posterior.level / posterior.level });
@@ -129,9 +137,12 @@ impl<'a> Adapted<'a> {
                 None => posterior.z = constraints.nearest(near),
             }
         }
-        let band = band && !comparison.is_interrupted();
+        let band = wanted.band && !comparison.is_interrupted();
         if let Some((chance, cautious)) = band.then(|| caution::posterior(&comparison, &posterior.z)).flatten() {
             mixture = mixture.or(Mixture(vec![(1.0, cautious)]), chance);
+        }
+        if wanted.alternatives && posterior.level > 0.0 && !comparison.is_interrupted() {
+            posterior.alternatives = alternatives::of_each_kind(&comparison, &posterior.z);
         }
         Conclusion { posterior, mixture, score, constrained }
     }

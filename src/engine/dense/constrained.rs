@@ -49,6 +49,16 @@ pub(super) fn within(comparison: &Comparison, constraints: &Constraints, near: &
     Misfit::new(comparison, constraints).among(comparison, &candidates(comparison), near, goal)
 }
 
+/// The same from these priors alone, with no band.
+pub(super) fn among(
+    comparison: &Comparison,
+    constraints: &Constraints,
+    candidates: &[Candidate],
+    near: &[f64],
+) -> Option<Within> {
+    Misfit::new(comparison, constraints).among(comparison, candidates, near, Goal::Estimate)
+}
+
 /// A quick estimate with no band, from the leading smooth prior and Tikhonov's.
 pub(super) fn pilot(comparison: &Comparison, constraints: &Constraints, near: &[f64]) -> Option<Vec<f64>> {
     let leader = comparison.fields.iter().find(|field| field.family.kind != Kind::Stepped);

@@ -1,7 +1,7 @@
 //! From a tabulated operator to the answer: a regression, or the priors under white noise and under the best other.
 
 use super::comparison::Comparison;
-use super::conclusion::Adapted;
+use super::conclusion::{Adapted, Wanted};
 use super::family::Kind;
 use super::matrix::Matrix;
 use super::memo::Memo;
@@ -43,7 +43,7 @@ impl Factorisation {
             // A band costs little, unless it has to be cut off at the bounds of many unknowns.
             let is_cheap = problem.unknowns() <= UNKNOWNS || !problem.assumptions.bounds.are_given();
             let band = !computation.is_rough && (is_cheap || computation.band || !problem.terms.is_empty());
-            posterior = self.compare(problem, band, watch)?;
+            posterior = self.compare(problem, Wanted { band, alternatives: computation.shows_alternatives }, watch)?;
         }
         let Some(mut posterior) = posterior else { return Ok(Posterior::nothing(problem)) };
         let residual = minus(&problem.data, &self.operator.image(&posterior.z));
@@ -61,20 +61,20 @@ impl Factorisation {
     }
 
     /// None if A is zero.
-    fn compare(&self, problem: &ScaledProblem, band: bool, watch: &mut Watch) -> Result<Option<Posterior>> {
+    fn compare(&self, problem: &ScaledProblem, wanted: Wanted, watch: &mut Watch) -> Result<Option<Posterior>> {
         let whole = self.matrix(problem)?;
         let Some(plain) = Comparison::new(problem, whole, &problem.white_noise(), &[], &|| false)? else {
             return Ok(None);
         };
         report_steps(&plain, watch);
-        watch.lend(|is_interrupted| self.under_each_noise(plain, band, is_interrupted))
+        watch.lend(|is_interrupted| self.under_each_noise(plain, wanted, is_interrupted))
     }
 
     /// From the `plain` priors under white noise on the whole matrix.
     fn under_each_noise<'a>(
         &self,
         mut plain: Comparison<'a>,
-        band: bool,
+        wanted: Wanted,
         is_interrupted: IsInterrupted<'a>,
     ) -> Result<Option<Posterior>> {
         let Comparison { problem, matrix: whole, .. } = plain;
@@ -84,7 +84,7 @@ impl Factorisation {
         let Some(white) = adapted(plain, part.as_deref(), &[])? else { return Ok(None) };
         let solvable = white.comparison.solvable();
         let Some(chosen) = other_noise(&white.comparison, solvable)?.filter(|_| !is_interrupted()) else {
-            return Ok(Some(white.conclude(solvable, band).into_posterior(band && !is_interrupted())));
+            return Ok(Some(white.conclude(solvable, wanted).into_posterior(wanted.band && !is_interrupted())));
         };
 
         let Some(plain) = white.comparison.anew(whole, &chosen.noise)? else { return Ok(None) };
@@ -92,19 +92,19 @@ impl Factorisation {
         let leaders: Vec<Smooth> =
             white.comparison.of_kind(Kind::Stationary).take(2).map(|field| field.prior).collect();
         let Some(other) = adapted(plain, part.as_ref(), &leaders)? else { return Ok(None) };
-        let mut other = other.conclude(None, band);
+        let mut other = other.conclude(None, wanted);
         other.posterior.is_clear_choice = chosen.is_clear;
         if problem.noise != NoiseKind::Auto || is_interrupted() {
-            return Ok(Some(other.into_posterior(band && !is_interrupted())));
+            return Ok(Some(other.into_posterior(wanted.band && !is_interrupted())));
         }
         // What passed for noise may be signal to a prior that is adapted to the data, or be ruled out by the constraints.
-        let white = white.conclude(solvable, band);
+        let white = white.conclude(solvable, wanted);
         if is_interrupted() {
             return Ok(Some(other.into_posterior(false)));
         }
         let lead = other.lead_on(&white, chosen.price);
         let best = if lead > 0.0 { other.doubted_by(white, lead) } else { white.doubted_by(other, -lead) };
-        Ok(Some(best.into_posterior(band)))
+        Ok(Some(best.into_posterior(wanted.band)))
     }
 }
 

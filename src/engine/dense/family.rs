@@ -21,6 +21,10 @@ pub(super) enum Kind {
     Own,
 }
 
+impl Kind {
+    pub const ALL: [Self; 5] = [Self::Stationary, Self::Enveloped, Self::Stepped, Self::TwoScales, Self::Own];
+}
+
 /// Where a family's fields come from.
 enum Source {
     /// Each of our smooth priors on the grid, times a size for each entry of z.

@@ -1,6 +1,7 @@
 //! The engines that factorise the operator. They differ only in how they get its matrix, and every figure is then exact.
 
 mod active_set;
+mod alternatives;
 mod average;
 mod candidates;
 mod caution;

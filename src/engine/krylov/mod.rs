@@ -18,7 +18,7 @@ use super::preconditioned::Preconditioned;
 use super::{Computation, Engine, Watch, dense};
 use crate::diagnose::Warning;
 use crate::error::{Result, ensure};
-use crate::infer::{Posterior, WELL_CONDITIONED};
+use crate::infer::{Alternative, Posterior, WELL_CONDITIONED};
 use crate::machine::dense::minus;
 use crate::method::Stop;
 use crate::options::Setting;
@@ -26,7 +26,7 @@ use crate::spectrum::operator_norm;
 use crate::statement::prior::plain;
 use crate::statement::{Constraints, Prior, ScaledProblem};
 use crate::statistics::norm;
-use model::{Model, Solved};
+use model::{CandidatePrior, Model, Solved};
 use search::Search;
 
 /// The default step limit of a solve that keeps every step, whose cost grows with its square.
@@ -67,10 +67,12 @@ impl Engine for KrylovEngine<'_> {
         if let Some(constraints) = broken {
             within(&mut search, &a, constraints)?;
         }
-        let Solved { model, found, stop, z, .. } = search.best;
+        let is_cut_short = search.is_cut_short;
+        let Solved { model, found, stop, z, .. } = search.best.clone();
+        let alternatives = if self.computation.shows_alternatives { beside_the_plain(search)? } else { Vec::new() };
         let is_tikhonov = broken.is_some() && model.prior.root.is_none();
         let fragile = (found.filter.is_fragile && broken.is_none()).then_some(Warning::TakenAsExact(found.condition));
-        let unsettled = (stop == Stop::StepLimit || search.is_cut_short).then_some(Warning::Unsettled);
+        let unsettled = (stop == Stop::StepLimit || is_cut_short).then_some(Warning::Unsettled);
         Ok(Posterior {
             z,
             noise: model.noise,
@@ -80,6 +82,7 @@ impl Engine for KrylovEngine<'_> {
             prior: model.prior.kind,
             expects: if is_tikhonov { plain::SMALL.into() } else { model.prior.expects },
             spread,
+            alternatives,
             freedom: sampling::DRAWS as f64,
             claimed: (found.steps > 0 && broken.is_none()).then_some(found.misfit),
             is_clear_choice,
@@ -91,6 +94,23 @@ impl Engine for KrylovEngine<'_> {
             ..Posterior::nothing(problem)
         })
     }
+}
+
+/// The best model's estimate and the plain prior's, unless they are one. Each further prior would cost a search.
+fn beside_the_plain(mut search: Search) -> Result<Vec<Alternative>> {
+    let problem = search.problem;
+    if search.best.model.prior.root.is_none() {
+        return Ok(Vec::new());
+    }
+    let plain = search.with_prior(CandidatePrior::rootless(Prior::Plain));
+    let Some(plain) = search.attempt(plain, search.whole.patience)? else { return Ok(Vec::new()) };
+    let best = std::mem::replace(&mut search.best, plain);
+    if let Some(constraints) = problem.constraints.as_ref().filter(|constraints| !constraints.admit(&search.best.z)) {
+        let model = search.best.model.clone();
+        within(&mut search, &model.operator(problem)?, constraints)?;
+    }
+    let alternative = |Solved { model, score, z, .. }| Alternative { expects: model.prior.expects, score, solution: z };
+    Ok([best, search.best].map(alternative).into())
 }
 
 /// The z within the constraints that is nearest the best model's free estimate, in the standard deviations of Tikhonov's

@@ -237,7 +237,14 @@ impl Model<'_> {
             let samples = first..first + noise.sizes.len();
             let x = set.origin.x(&set.samples.numbers(), set.samples.count);
             let sigma = if noise.is_exact { 0.0 } else { median(noise.sizes.iter().copied()) };
-            facts.push(SetFit { samples, x, sigma, noise: noise.kind, words: noise.words.clone() });
+            facts.push(SetFit {
+                samples,
+                x,
+                sigma,
+                sds: noise.sds.clone(),
+                noise: noise.kind,
+                words: noise.words.clone(),
+            });
             first += noise.sizes.len();
         }
         facts

@@ -80,7 +80,8 @@ impl Linear<'_> {
     pub fn in_noise(&self, samples: &[f64]) -> f64 {
         let measured = stacked(self.set.with_offset(self.set.measured()));
         let least = (COMPUTED * norm(&measured) / (measured.len() as f64).sqrt()).max(f64::MIN_POSITIVE);
-        let size = |i: usize| self.estimate.account.sizes.get(i).map_or(least, |size| size.max(least));
+        let sizes = self.estimate.account.sizes.effective();
+        let size = |i: usize| sizes.get(i).map_or(least, |size| size.max(least));
         norm(&over_each(samples, &(0..samples.len()).map(size).collect::<Vec<_>>()))
     }
 }

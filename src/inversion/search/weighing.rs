@@ -21,8 +21,10 @@ const RUNG: f64 = 4.0;
 
 #[derive(Clone)]
 pub(super) struct Noise {
-    /// The σ of each real sample.
+    /// The σ by which each real sample is weighed.
     pub sizes: Vec<f64>,
+    /// The standard deviations, which leave out correlations and outliers.
+    pub sds: Vec<f64>,
     pub is_exact: bool,
     pub kind: NoiseKind,
     pub words: String,
@@ -58,9 +60,10 @@ impl Model<'_> {
 
         let least = SAVED * typical(set);
         let count = found.account.fit.len();
-        let usual = median(found.account.sizes.iter().copied().filter(|size| size.is_finite()));
+        let sizes = found.account.sizes.effective();
+        let usual = median(sizes.iter().copied().filter(|size| size.is_finite()));
         // An outlier keeps its place among the samples, and loses its say.
-        let size = |i: usize| found.account.sizes.get(i).map_or(least, |size| size.min(usual / SAVED).max(least));
+        let size = |i: usize| sizes.get(i).map_or(least, |size| size.min(usual / SAVED).max(least));
         let is_of_the_noise = |warning: &Warning| {
             use Warning::*;
             matches!(warning, Outliers(_) | Correlated(_) | Overstated(_) | Overruled(_) | NoSignal | NotExact)
@@ -68,10 +71,11 @@ impl Model<'_> {
         let is_exact = set.assumptions.sigma == Sigma::Exact;
         let noise = Noise {
             sizes: (0..count).map(size).collect(),
+            sds: found.account.sizes.sds.clone(),
             is_exact,
             kind: found.noise,
             words: found.account.noise.clone(),
-            outliers: (0..found.account.sizes.len()).filter(|&i| found.account.sizes[i].is_infinite()).collect(),
+            outliers: (0..sizes.len()).filter(|&i| sizes[i].is_infinite()).collect(),
             warnings: found.warnings.iter().copied().filter(is_of_the_noise).collect(),
         };
         Ok((noise, is_exact || set.assumptions.has_sigma() || found.account.shows_noise))
@@ -83,8 +87,12 @@ impl Model<'_> {
         let usual = median(alone.sizes.iter().copied());
         let set_level = |level: f64| {
             let words = format!("{}, with a sigma of about {}", alone.kind, crate::words::digits(level, 1));
-            self.noises.borrow_mut()[number] =
-                Noise { sizes: over(&alone.sizes, usual / level), words, ..alone.clone() };
+            self.noises.borrow_mut()[number] = Noise {
+                sizes: over(&alone.sizes, usual / level),
+                sds: over(&alone.sds, usual / level),
+                words,
+                ..alone.clone()
+            };
         };
         let mut best: Option<(f64, f64)> = None;
         let signal = typical(&sets[number]);
