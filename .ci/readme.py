@@ -20,7 +20,9 @@ if shutil.which("cargo") or shutil.which("rustc"):
     sys.exit("Rust is on the PATH, so this would not show that the wheel needs none")
 
 lines = "".join(blocks("sh")).replace("\\\n", " ").splitlines()
-commands = [shlex.split(line.replace("cargo run --release --", "illposed")) for line in lines]
+commands = [
+    shlex.split(line.replace("cargo run --release --", "illposed")) for line in lines
+]
 commands = [words for words in commands if words[:1] == ["illposed"]]
 programs = [[sys.executable, "-W", "error", "-c", block] for block in blocks("python")]
 if not (commands and programs):

@@ -17,6 +17,7 @@ import scans
 import sizes
 import stencils
 import tomography
+import untuned
 from harness import Server, heading
 
 RACES = [
@@ -46,6 +47,7 @@ OTHERS = [
     interrupts.interrupts,
     scans.beamline,
     microscope.filaments_and_stars,
+    untuned.untuned,
 ]
 
 

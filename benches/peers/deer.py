@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections.abc import Callable
 
 import deerlab
 import numpy as np
@@ -52,7 +53,7 @@ def deer(_: Server) -> None:
     compare("DEER", errors, seconds, inside)
 
 
-def raw_deer(_: Server) -> None:
+def raw_deer(_: Server, draw: Callable[[np.random.Generator], Vector] = distribution) -> None:
     """The background's rate, the modulation depth and the scale are unknown to both."""
     random = np.random.default_rng(1)
     errors: dict[str, list[float]] = {"illposed": [], "DeerLab": []}
@@ -61,7 +62,7 @@ def raw_deer(_: Server) -> None:
     for _signal in range(SIGNALS):
         times = np.linspace(-0.1, random.uniform(2.5, 6), 250)
         depth, rate = random.uniform(0.15, 0.5), random.uniform(0.02, 0.3)
-        truth = distribution(random)
+        truth = draw(random)
         modulated = 1 - depth + depth * deerlab.dipolarkernel(times, DISTANCES) @ truth
         noise = depth * random.choice(NOISES) * random.standard_normal(times.size)
         data = np.exp(-rate * np.abs(times)) * modulated + noise

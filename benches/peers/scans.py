@@ -39,17 +39,22 @@ def compare(work: str, peer: str, ours: Contender, theirs: Contender, right: Vec
     row(f"{work}; {errors}", peer, seconds["ours"], seconds["theirs"], 1)
 
 
-def slices(_server: Server) -> None:
+def by_svmbir(data: Vector) -> Contender:
+    """Its default for views over 180°, with its matrix built."""
     import svmbir
 
-    data, angles = scan(512, 360)
-    # Its matrix takes minutes to build, and is kept beside the peers.
+    # The matrix takes minutes to build, and is kept beside the peers.
     cache, threads = os.path.join(sys.prefix, "svmbir"), int(os.environ["OMP_NUM_THREADS"])
-    radians = np.pi * np.arange(360) / 360
+    radians = np.pi * np.arange(len(data)) / len(data)
     recon = partial(svmbir.recon, data[:, None], radians, verbose=0, num_threads=threads, svmbir_lib_path=cache)
     recon(max_iterations=1)
+    return timed(lambda: recon()[0].T)
+
+
+def slices(_server: Server) -> None:
+    data, angles = scan(512, 360)
     ours = whole_run(f"--sinogram {saved('sinogram', data)} {angles}")
-    compare("512², 360 views: the whole default", "svmbir", ours, timed(lambda: recon()[0].T), truth(512))
+    compare("512², 360 views: the whole default", "svmbir", ours, by_svmbir(data), truth(512))
 
     data, angles = scan(1024, 720)
     flags, right = f"--sinogram {saved('sinogram', data)} {angles}", truth(1024)

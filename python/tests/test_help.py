@@ -43,13 +43,18 @@ def files():
     tifffile.imwrite("psf.tif", psf)
     tifffile.imwrite("blurred.tif", noisy(illposed.Blur(psf, disc.shape) @ disc, 0.02))
     sinogram = illposed.Radon("lin:0:178:90", 32) @ (0.05 * disc)
-    for name, counts in [("views", 1e4 * np.exp(-sinogram)), ("flats", np.full((8, 32), 1e4)), ("darks", np.zeros((8, 32)))]:
+    for name, counts in [
+        ("views", 1e4 * np.exp(-sinogram)),
+        ("flats", np.full((8, 32), 1e4)),
+        ("darks", np.zeros((8, 32))),
+    ]:
         frames = rng.poisson(100 + counts[:, None].repeat(2, axis=1))
         tifffile.imwrite(f"{name}.tif", frames.astype("u2"), photometric="minisblack")
     np.savetxt("later.txt", noisy(np.sin(np.linspace(0, np.pi, 51)), 0.01))
 
 
-def test_there_is_an_example_of_each_kind_of_problem_and_it_runs(files):
+@pytest.mark.usefixtures("files")
+def test_there_is_an_example_of_each_kind_of_problem_and_it_runs():
     assert examples() == examples("solve")
     flags = {word for words in examples() for word in words}
     assert flags >= {"--kernel", "--kernel2", "--param", "--matrix", "--psf", "--projections", "--pde", "--model"}

@@ -307,7 +307,7 @@ settings! {
         Out: "out", "destination", Output "FILE", SOLVE,
             "Write the solution: .npy, .csv, .mtx, .tif, .png, or else one value a line";
         Band: "band", "band", OutputOrFlag "FILE", SOLVE,
-            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image takes up to 4 times as long for it, and a problem too large to factorise some 40 times";
+            "Write the 95% band: .npy or .tif with lower and then upper along a new first axis, or else CSV with q. An image or a large problem then takes several times as long";
         Fit: "fit", "Answer::save_fit", Output "FILE.csv", SOLVE, "Write the data, the fit and the residual";
         Report: "report", "Answer::report", Output "FILE.html", SOLVE, "Write one self-contained page with the answer, its warnings and plots of the fit";
     }

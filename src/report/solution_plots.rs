@@ -9,7 +9,7 @@ use crate::io::Values;
 use crate::plot::Plot;
 use crate::statistics::largest_size;
 
-const BAND: &str = "The shaded area is the 95% band. At each point the true q lies within it with that probability, \
+const BAND: &str = "The shaded area is the 95% band. At each point q lies within it with that probability, \
                     if the model is right and q is like one of the priors that were compared.";
 const BAND_MAP: &str = "The 95% band reaches about twice this far on each side of the solution, if the model is right. \
                         It can miss small features that have left no trace in the solution.";

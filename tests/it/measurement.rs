@@ -189,5 +189,8 @@ fn a_table_that_does_not_suit_its_axes_is_refused() {
     let kernels = "solve --kernel exp(-x/s) --grid log:1:9:5 --kernel2 exp(-x/s) --grid2 log:1:9:4 --data f.txt";
     assert!(folder.refusal(&format!("{kernels} --axis a.txt --axis2 b.txt")).contains("swap"));
     assert_eq!(folder.json(&format!("{kernels} --axis b.txt --axis2 a.txt --report r.html"))["unknowns"], 20);
-    assert!(folder.read("r.html").matches("<image").count() >= 8);
+    let page = folder.read("r.html");
+    for map in ["Solution", "Standard deviation", "Data", "Residuals: (data − fit) / σ"] {
+        assert!(page.contains(&format!("\n{map}\n")), "{map}");
+    }
 }
