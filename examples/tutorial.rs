@@ -155,7 +155,8 @@ fn errors(a: &Thermometer, sigma: f64, seed: u64) -> illposed::Result<[f64; 5]> 
 
     // Only this run looks at the truth, to pick its best step.
     let mut best = f64::INFINITY;
-    Solver::new(&problem, Damped(0.5)).max_steps(500).inspect(|at| best = best.min(error(at.q))).run()?;
+    let steps = 500.max(2 * damped.steps);
+    Solver::new(&problem, Damped(0.5)).max_steps(steps).inspect(|at| best = best.min(error(at.q))).run()?;
     Ok([error(&damped.solution), best, error(&mem.solution), error(&aware.solution), error(&default.solution)])
 }
 

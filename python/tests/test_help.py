@@ -41,7 +41,7 @@ def files():
     y, x = np.mgrid[-1:1:32j, -1:1:32j]
     disc, psf = 1.0 * (np.hypot(x - 0.2, y) < 0.5), np.outer(np.hanning(7), np.hanning(7)) / 9
     tifffile.imwrite("psf.tif", psf)
-    tifffile.imwrite("blurred.tif", noisy(illposed.Blur(psf, disc.shape) @ disc, 0.02))
+    tifffile.imwrite("blurred.tif", noisy(illposed.Blur(psf, disc.shape) @ np.pad(disc, 3), 0.02))
     sinogram = illposed.Radon("lin:0:178:90", 32) @ (0.05 * disc)
     for name, counts in [
         ("views", 1e4 * np.exp(-sinogram)),

@@ -138,7 +138,7 @@ impl std::fmt::Display for Warning {
             ),
             Self::Misfit(ratio) => write!(
                 f,
-                "the model does not fit the data: the misfit is {} times the noise, and was taken for the noise instead. \
+                "the model does not fit the data: the misfit is {} times the noise, so the errors were enlarged to match. \
                  A bound may be wrong, the grid too short, a term such as a baseline missing, or the stated noise too low",
                 digits(ratio, 3)
             ),
@@ -252,7 +252,7 @@ impl std::fmt::Display for Warning {
             ),
             Self::Amplified(gain) => write!(
                 f,
-                "q is {} times as large as its image calls for, so it is likely to be amplified noise: give {} to stop \
+                "q is {} times as large as the data require, so it is likely to be amplified noise: give {} to stop \
                  at the noise, or use {}",
                 digits(gain, 2),
                 Setting::Sigma,

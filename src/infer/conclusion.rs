@@ -1,7 +1,7 @@
 //! From an engine's posterior to the estimate: checked against the operator itself, and in the problem's own units.
 
 use super::estimate::{Account, Band, Coefficient, Estimate};
-use super::{Alternative, Basis, NoiseSizes, Posterior};
+use super::{Alternative, Basis, NoiseSizes, NoiseSource, Posterior};
 use crate::diagnose::Warning;
 use crate::diagnose::{self, operator::failed};
 use crate::error::{Error, Result};
@@ -35,7 +35,7 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     let has_failed = warnings.iter().any(|warning| matches!(warning, Warning::Unconfirmed(_)));
     let residual_norm = units.sample * problem.norm(times_each(&residual, problem.sample_roots));
     let sigma = units.sample * posterior.level * (residual.len() as f64).sqrt() / norm(problem.sample_roots);
-    let sizes = sizes(problem, &posterior);
+    let sizes = sizes(problem, &posterior, &warnings);
     let tuned = if let Basis::Penalty(tuned) = &posterior.basis { Some(tuned.clone()) } else { None };
     let in_units_of_q = |other: Alternative| Alternative { solution: scaling.solution(&other.solution), ..other };
     Ok(Estimate {
@@ -74,20 +74,26 @@ pub(super) fn conclude(scaling: &Scaling, mut posterior: Posterior) -> Result<Es
     })
 }
 
-fn sizes(problem: &ScaledProblem, posterior: &Posterior) -> NoiseSizes {
+fn sizes(problem: &ScaledProblem, posterior: &Posterior, warnings: &[Warning]) -> NoiseSizes {
     let noise = &posterior.noise;
     let stated = problem.stated_level(noise);
     let Some(level) = Some(posterior.level).filter(|&level| level > 0.0).or(stated) else {
         return NoiseSizes::default();
     };
-    // A named method infers no noise.
-    let known = if matches!(posterior.basis, Basis::Method) { stated } else { Some(level) };
-    let sd = known.unwrap_or(level);
+    // A named method infers no noise, and the level of a model that does not fit holds its misfit.
+    let is_named = matches!(posterior.basis, Basis::Method);
+    let misfits = warnings.iter().any(|warning| matches!(warning, Warning::Misfit(_)));
+    let (sd, source) = match stated {
+        Some(stated) if is_named || misfits => (stated, Some(NoiseSource::Stated)),
+        None if is_named => (level, None),
+        None if misfits => (posterior.free_level.unwrap_or(level), Some(NoiseSource::Estimated)),
+        _ => (level, Some(NoiseSource::Estimated)),
+    };
     // A mean of correlated samples is as uncertain as one of independent samples with more noise.
     let of_correlation = (1.0 + 2.0 * noise.correlations.iter().sum::<f64>()).max(1.0).sqrt();
     NoiseSizes {
         sds: over(&noise.sizes, (problem.units.sample * sd).recip()),
-        are_known: known.is_some(),
+        source,
         growth: of_correlation * level / sd,
         outliers: noise.outliers.to_vec(),
     }

@@ -62,11 +62,17 @@ pub(crate) struct Account {
 pub(crate) struct NoiseSizes {
     /// The standard deviations.
     pub sds: Vec<f64>,
-    /// False if they only stand for the size of a named method's residual.
-    pub are_known: bool,
+    /// None if they only stand for the size of a named method's residual.
+    pub source: Option<NoiseSource>,
     /// What turns them into those of independent noise that would leave a fit as uncertain.
     pub growth: f64,
     pub outliers: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum NoiseSource {
+    Stated,
+    Estimated,
 }
 
 #[cfg(feature = "inversion")]

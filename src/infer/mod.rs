@@ -17,7 +17,7 @@ mod spread;
 pub(crate) mod tikhonov;
 pub(crate) mod two_scales;
 
-pub(crate) use estimate::{Alternative, Estimate, NoiseSizes, Trial, Tuned};
+pub(crate) use estimate::{Alternative, Estimate, NoiseSizes, NoiseSource, Trial, Tuned};
 pub(crate) use evidence::{Likelihood, Line, Model, Moments, Profile, Spectrum, StatedLevel, TRUST, Weights, together};
 pub(crate) use exactness::{Consistent, Solvable, WELL_CONDITIONED};
 pub(crate) use gaussian::{Change, Gaussian, Mixture};

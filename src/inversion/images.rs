@@ -30,6 +30,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     let mut solution = data.clone();
     let mut fit = data.clone();
     let mut sds = vec![f64::NAN; data.len()];
+    let mut source = None;
     let mut outliers = blurred.set_aside.clone();
     let blurs = (0..planes.channels).map(|channel| blurred.blur(channel)).collect::<Result<Vec<_>>>()?;
     let mut first = None;
@@ -53,6 +54,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
             fit[place] = estimate.account.fit[k];
             sds[place] = estimate.account.sizes.sds[k];
         }
+        source = source.or(estimate.account.sizes.source);
         outliers.extend(picked(&places, &estimate.outliers));
         bands.add(places, estimate.band.take());
         if let Some(tuned) = &estimate.account.tuned {
@@ -86,6 +88,7 @@ pub(super) fn blur(blurred: Blurred, mut job: Job) -> Result<Answer> {
     estimate.outcome.solution = solution;
     estimate.account.fit = fit;
     estimate.account.sizes.sds = sds;
+    estimate.account.sizes.source = source;
     estimate.outliers = outliers;
     let answer = Answer { samples: Samples::all(data.len()), data: data.clone().into(), ..job.answer(&set, estimate) };
     as_image(answer, shape.clone(), facts, blurred.x.as_deref())

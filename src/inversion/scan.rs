@@ -90,6 +90,17 @@ fn sought(scan: &Scan, settings: &Settings) -> Result<Sought> {
     Ok(sought)
 }
 
+/// The words for a warning whose usual causes are not a scan's.
+fn for_a_scan(warning: Warning) -> Option<String> {
+    let Warning::Correlated(correlation) = warning else { return None };
+    Some(format!(
+        "neighbouring residuals are correlated ({correlation:.2}). Unless the detector blurs, the model does not fit: check {} \
+         and {} (half a turn, or a whole one?), and whether the object moved",
+        Setting::Centre,
+        Setting::Angles
+    ))
+}
+
 fn tuning(estimate: &Estimate<Vec<f64>>) -> Option<Carried> {
     estimate.account.tuned.as_ref().map(|tuned| Carried::Tuning(tuned.chosen))
 }
@@ -111,7 +122,9 @@ impl Parts<'_> {
         if self.settings.computation.method() == MethodName::Fbp {
             return Ok((set, self.back_projection(&slicer, part, job)?));
         }
+        let earlier = job.log.texts().len();
         let mut estimate = solve(&set, &*slicer.operator, job)?;
+        job.log.reword_from(earlier, |warning, text| Some(for_a_scan(warning).unwrap_or(text.into())));
         let wants_band = self.settings.computation.band && estimate.band.is_some() && !job.is_interrupted();
         if let Some(sd) = self.tomograph.axis.sd_of(k).filter(|_| wants_band) {
             let alike = Assumptions { carried: tuning(&estimate), ..self.stated.clone() };

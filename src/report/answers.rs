@@ -112,7 +112,8 @@ impl Answers {
         solved.retain(|(_, answer)| !answer.typed_warnings().contains(&Warning::Unsolved));
         let first = solved.first().map_or(&self.answers[0], |(_, answer)| answer);
         let (mut solutions, nodes) = first.solution_axes("Solutions");
-        let unit = first.residuals();
+        let in_noise = solved.iter().map(|(_, answer)| answer.residuals()).find(|residuals| residuals.are_in_noise);
+        let unit = in_noise.unwrap_or_else(|| first.residuals());
         let mut residuals = first.axes_over(&first.places(), "Residuals", unit.name());
         let stride = self.answers.len().div_ceil(LISTED);
         for (name, answer) in solved.into_iter().step_by(stride) {

@@ -4,6 +4,7 @@ use super::Answer;
 use super::page::{Figure, label, over};
 use super::picture::Picture;
 use crate::error::Result;
+use crate::infer::NoiseSource;
 use crate::instrument::{picked, stacked};
 use crate::io::Values;
 use crate::plot::Plot;
@@ -57,7 +58,7 @@ struct Curve<'a> {
 impl Answer {
     pub(super) fn residuals(&self) -> Residuals {
         let sizes = &self.estimate.account.sizes;
-        Residuals::new(&stacked(self.residual()), if sizes.are_known { &sizes.sds } else { &[] })
+        Residuals::new(&stacked(self.residual()), if sizes.source.is_some() { &sizes.sds } else { &[] })
     }
 
     /// The size of the residuals in units of the noise, without the outliers.
@@ -69,7 +70,13 @@ impl Answer {
         }
         let squares = residuals.values.iter().filter(|value| value.is_finite()).map(|value| value * value);
         let rms = digits(mean(squares).sqrt(), 3);
-        Some(("misfit".into(), format!("the residuals have an rms of {rms} σ, and noise alone would leave about 1")))
+        let source = match self.estimate.account.sizes.source? {
+            NoiseSource::Stated => "σ is the stated one, so a good fit leaves about 1",
+            NoiseSource::Estimated => {
+                "σ was estimated from the same data, so a value near 1 proves little: judge their pattern"
+            }
+        };
+        Some(("misfit".into(), format!("the residuals have an rms of {rms} σ. Here {source}")))
     }
 
     /// The residuals of exact data are only rounding.

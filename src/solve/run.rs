@@ -8,6 +8,7 @@ use super::tolerance::Tolerance;
 use crate::error::{Error, Result, ensure};
 use crate::functional::{Objective, Oracle};
 use crate::method::{Iterate, Method, Step, Stop, stop_if};
+use crate::precision::COMPUTED;
 use crate::space::{Real, Space, VectorOf};
 
 /// J this many times its least is on its way to infinity: the residual has grown a thousandfold.
@@ -84,6 +85,8 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
         if !at.is_finite() {
             return Err(Error::not_finite("J or its gradient at the start"));
         }
+
+        ensure(is_recorded(settings.problem, &at), "the method's `start`", "recorded no value: call `at.evaluate`")?;
 
         let start_value = at.value.to_f64();
         let mut run = Self {
@@ -261,3 +264,12 @@ impl<'a, P: Objective, M: Method<P>> Run<'a, P, M> {
 }
 
 crate::opaque::debug_by_name!([P: Objective, M: Method<P>] Run<'_, P, M>);
+
+/// A new iterate holds zeros, which would pass for a perfect fit if a method left them there.
+fn is_recorded<P: Objective>(problem: &P, at: &Iterate<P::Domain>) -> bool {
+    if [at.value, at.residual_norm, at.gradient_norm].iter().any(|figure| figure.to_f64() != 0.0) {
+        return true;
+    }
+    let residual = (2.0 * problem.value(&at.q).to_f64().abs()).sqrt();
+    residual <= COMPUTED.sqrt() * problem.data_norm().unwrap_or(1.0)
+}

@@ -66,7 +66,8 @@ pub struct Lanczos {
 }
 
 impl Lanczos {
-    /// Asks for the `count` largest eigenvalues, or all if there are fewer.
+    /// Asks for the `count` largest eigenvalues, or one for each unknown if there are fewer. Those that are lost in
+    /// rounding are returned as 0, and so are their Picard coefficients.
     pub fn new(count: usize) -> Self {
         Self { count, max_steps: count.saturating_mul(3).saturating_add(1000), tolerance: 1e-9 }
     }

@@ -141,7 +141,8 @@ fn diagnose<A: LinearOperator + ?Sized>(a: &A, seed: u64) -> Option<String> {
     } else if repeats {
         "`apply_adjoint` repeats `apply`, but the operator is not self-adjoint: a forgotten transpose?"
     } else {
-        "`apply_adjoint` must be the exact transpose of the discrete map, boundary rows included"
+        "`apply_adjoint` must be the exact transpose of the discrete map M, boundary rows included. Between spaces with weights \
+         it is W_domain⁻¹ Mᴴ W_range, and a quadrature's weights belong in the spaces too"
     };
     constant_factor(&ratios).or(Some(hint.into()))
 }

@@ -150,3 +150,18 @@ fn curves_that_disagree_about_a_shared_parameter_say_so() {
     assert!(with_curves(&x, &[curve(0.3), curve(0.4)]).json(&options).to_string().contains("parameter-differs"));
     assert!(!on_a_background(4, 0.01).json(&options).to_string().contains("parameter-differs"));
 }
+
+#[test]
+fn a_width_that_a_broader_q_can_imitate_is_undetermined() {
+    // Lines of half width 1 under an instrument's of 4, whose widths add.
+    let x = spaced(0.0, 100.0, 201);
+    let line = |x: f64, at: f64| 5.0 / PI / ((x - at).powi(2) + 25.0);
+    for seed in 1..3 {
+        let folder = with_curves(&x, &[noisy(x.iter().map(|&x| 2.0 * line(x, 40.0) + line(x, 62.0)), 1e-3, seed)]);
+        let options = "--grid lin:0:100:81 --nonneg --data f.csv --term 1 --param g=0.5:8";
+        let json = folder.json(&format!("solve --kernel g/pi/((x-s)^2+g^2) {options}"));
+        let found = &json["parameters"][0];
+        let is_right = (found["value"].as_f64().unwrap() - 4.0).abs() < 3.0 * found["sd"].as_f64().unwrap();
+        assert!(is_right && warns(&json, "parameter-undetermined"), "{json}");
+    }
+}

@@ -171,3 +171,21 @@ fn a_boxed_method_takes_the_same_steps() {
         assert_eq!((plain.solution, plain.counts), (boxed.solution, boxed.counts), "{name}");
     });
 }
+
+#[test]
+fn a_method_that_records_nothing_at_its_start_is_refused() {
+    struct Forgetful;
+    impl<P: Objective<Domain = Euclidean>> Method<P> for Forgetful {
+        type State = ();
+        fn start(&self, _: &Oracle<P>, _: &mut Iterate<Euclidean>) -> illposed::Result<()> {
+            Ok(())
+        }
+        fn step(&self, _: &Oracle<P>, _: &mut Iterate<Euclidean>, _: &mut ()) -> Step {
+            Step::Continue(())
+        }
+    }
+    let a = illposed::DenseMatrix::from_fn(2, 2, |i, j| (i + j) as f64).unwrap();
+    let run = |data: f64| Solver::new(&illposed::LeastSquares::new(&a, vec![data; 2]).unwrap(), Forgetful).run();
+    assert!(run(1.0).unwrap_err().to_string().contains("at.evaluate"));
+    assert_eq!(run(0.0).unwrap().stop, Stop::Converged);
+}

@@ -390,3 +390,19 @@ fn a_solution_that_is_no_picture_stays_text_with_a_warning() {
     assert!(folder.read("q.png").starts_with("# q"));
     assert!(folder.refusal(&format!("{solve} --shape 2")).contains("cannot hold"));
 }
+
+#[test]
+fn angles_that_end_a_step_late_are_named() {
+    let folder = Folder::with(&[]);
+    for span in [180.0, 360.0] {
+        for (views, is_wrong) in [(VIEWS, true), (VIEWS + 1, false)] {
+            let mut scanner = setup(20.3);
+            scanner.angles = (0..views).map(|view| span * view as f64 / VIEWS as f64).collect();
+            folder.save("s.npy", &[views, BINS], &noisy(&pebbles().sinogram(&scanner, 4), 0.01, 1));
+            let json = folder.json(&format!("solve --sinogram s.npy --angles lin:0:{span}:{views} --method fbp"));
+            let advice = format!("likely to be {}", span - span / VIEWS as f64);
+            assert_eq!(warnings(&json).contains(&advice), is_wrong, "{span} {views}: {json}");
+            assert!(is_wrong || !warnings(&json).contains("last angle"));
+        }
+    }
+}

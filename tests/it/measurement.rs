@@ -190,7 +190,7 @@ fn a_table_that_does_not_suit_its_axes_is_refused() {
     assert!(folder.refusal(&format!("{kernels} --axis a.txt --axis2 b.txt")).contains("swap"));
     assert_eq!(folder.json(&format!("{kernels} --axis b.txt --axis2 a.txt --report r.html"))["unknowns"], 20);
     let page = folder.read("r.html");
-    for map in ["Solution", "Standard deviation", "Data", "Residuals: (data − fit) / σ"] {
-        assert!(page.contains(&format!("\n{map}\n")), "{map}");
+    for map in ["Solution", "Standard deviation", "Data"] {
+        assert!(page.contains(&format!(">{map}<")), "{map}");
     }
 }

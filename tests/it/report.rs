@@ -79,6 +79,9 @@ fn residuals_are_in_units_of_the_noise_where_that_is_known() {
     at_most((number_after(&page, "an rms of ") - (squares / 200.0).sqrt()).abs(), 0.006);
 
     at_most((number_after(&report(&folder, &format!("{DECAY} --data f.txt")), "an rms of ") - 1.0).abs(), 0.1);
+    // The misfit of a wrong model must not pass for noise.
+    let held = report(&folder, &format!("{DECAY} --data f.txt --y 4 --sigma 1e-3 --bounds 0:1e-3"));
+    assert!(number_after(&held, "an rms of ") > 100.0);
     assert!(report(&folder, &format!("{DECAY} --data f.txt --each 2,4")).contains("(data − fit) / σ"));
     assert!(!report(&folder, &format!("{DECAY} --data f.txt --method lsqr")).contains("/ σ"));
 }

@@ -240,7 +240,7 @@ fn notes_to_the_left_are_no_columns() {
     for notes in [
         &[",", "T (K),", "293,"][..],
         &["Temp,", "293,"],
-        &["T,293", "pH,7", "\"buffer, 1\",PBS", "# of scans,16", "c,0.1", "n,2"],
+        &["T,293", "pH,7", "\"buffer, 1\",PBS", "scans,16", "c,0.1", "n,2"],
     ] {
         let read = by_default(&with_notes(notes)).unwrap();
         assert_eq!((numbers(&read), read.lines.len()), (vec![4, 5], 12), "{notes:?}");
@@ -248,6 +248,10 @@ fn notes_to_the_left_are_no_columns() {
         let named = with_notes(notes).columns(&Pick::named(&["t", "y"])).unwrap();
         assert!(named.content[1].to_vec::<f64>()[0] == 19.0 && named.warnings.is_empty());
     }
+    let commented = with_notes(&["T,293", "pH,7", "# of scans,16"]).columns(&Pick::named(&["t", "y"])).unwrap();
+    assert!(commented.lines.len() == 11 && commented.warnings[0].contains("line 3 begins as a comment"));
+    let with_gaps = text(&format!("t,y,z\n{}", "1,2,3\n,2,3\n,2,3\n".repeat(4))).keep_missing();
+    assert_eq!(numbers(&by_default(&with_gaps).unwrap()), [1, 2]);
     // A short table beside a long one is no note, and nor is a column that is asked for.
     assert_eq!(numbers(&by_default(&with_notes(&["a,b", "1,2", "2,3", "3,4"]).keep_missing()).unwrap()), [1, 2]);
     let asked = with_notes(&["Temp,", "293,"]).keep_missing().columns(&Pick::named(&["Temp", "y"])).unwrap();
@@ -262,6 +266,7 @@ fn names_may_be_numbers_over_an_unnamed_x_and_may_be_underlined() {
         assert!(read.warnings.len() == 1 && read.warnings[0].contains("names"), "{:?}", read.warnings);
     }
     assert!(by_default(&text("t,y\n,1\n0.5,2\n0.7,3\n0.9,4")).is_err());
+    assert_eq!(text(",1,5\n0.5,2,6\n0.7,3,7").columns(&Pick::named(&["2", "3"])).unwrap().lines, [1, 2, 3]);
     let markdown = text("|    | t | y |\n|---:|--:|--:|\n| 0 | 0.5 | 2 |\n| 1 | 0.7 | 3 |\n| 2 | 0.9 | 4 |");
     let names: Vec<String> = by_default(&markdown).unwrap().headings.iter().map(ToString::to_string).collect();
     assert_eq!(names, ["t", "y"]);
@@ -285,9 +290,12 @@ fn a_word_in_one_curve_spoils_no_other() {
 
 #[test]
 fn a_comma_before_a_blank_marks_no_decimals() {
-    for table in
-        ["1, 7.312\n2, 5.123\n3, 4.001", "1.500, 7.312\n2.500, 5.123\n3.500, 4.001", "1,\t7.312\n2,\t5.123\n3,\t4.001"]
-    {
+    for table in [
+        "1, 7.312\n2, 5.123\n3, 4.001",
+        "1.500, 7.312\n2.500, 5.123\n3.500, 4.001",
+        "1,\t7.312\n2,\t5.123\n3,\t4.001",
+        "1,;7,312\n2,5;5,123\n3,;4,001",
+    ] {
         assert_eq!(by_default(&text(table)).unwrap().content[1].to_vec::<f64>(), [7.312, 5.123, 4.001], "{table}");
     }
 }

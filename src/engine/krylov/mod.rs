@@ -69,7 +69,9 @@ impl Engine for KrylovEngine<'_> {
         }
         let is_cut_short = search.is_cut_short;
         let Solved { model, found, stop, z, .. } = search.best.clone();
-        let alternatives = if self.computation.shows_alternatives { beside_the_plain(search)? } else { Vec::new() };
+        // A failure here must not cost the answer.
+        let alternatives =
+            if self.computation.shows_alternatives { beside_the_plain(search).unwrap_or_default() } else { Vec::new() };
         let is_tikhonov = broken.is_some() && model.prior.root.is_none();
         let fragile = (found.filter.is_fragile && broken.is_none()).then_some(Warning::TakenAsExact(found.condition));
         let unsettled = (stop == Stop::StepLimit || is_cut_short).then_some(Warning::Unsettled);

@@ -6,7 +6,8 @@ use crate::io::Image;
 use crate::io::image::shape_in_words;
 use crate::options::Setting;
 use crate::precision::MINOR;
-use crate::statistics::{column, largest_size, mean, median, quantile, spread};
+use crate::problem::radon::geometry::Geometry;
+use crate::statistics::{between, column, largest_size, mean, median, quantile, spread};
 
 /// Fewer bins show nothing of an object.
 pub(super) const FEWEST_BINS: usize = 4;
@@ -124,4 +125,28 @@ pub(crate) fn missing_wedge(angles: &[f64], period: f64) -> Option<f64> {
     let mut gaps: Vec<f64> = directions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_by(|a, b| b.total_cmp(a));
     Some(gaps[0]).filter(|&widest| widest > NARROWEST && widest > 2.0 * gaps[1])
+}
+
+/// The last angle as it should be, if the angles end where they began, but the last view lies a step before the first.
+pub(crate) fn last_angle_if_a_step_short(values: &[f64], geometry: &Geometry) -> Option<f64> {
+    /// Two steps move a view so much more than one does, in squares, unless noise hides both. Without noise it is up to 4.
+    const TWO_STEPS: f64 = 1.6;
+
+    let Geometry { angles, bins, centre, .. } = geometry;
+    let span = angles.last()? - angles[0];
+    let views: Vec<&[f64]> = values.chunks(*bins).collect();
+    let [first, .., before_last, last] = views[..] else { return None };
+    let mirrored = |bin: usize| {
+        let place = 2.0 * centre - bin as f64;
+        if (0.0..(bins - 1) as f64).contains(&place) { between(first, place) } else { f64::NAN }
+    };
+    let first: Vec<f64> = match span.abs() {
+        360.0 => first.to_vec(),
+        180.0 if geometry.fan.is_none() => (0..*bins).map(mirrored).collect(),
+        _ => return None,
+    };
+    let gap =
+        |a: &[f64], b: &[f64]| mean(a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).filter(|square| square.is_finite()));
+    let one_step = gap(before_last, last).max(gap(last, &first));
+    (gap(before_last, &first) > TWO_STEPS * one_step).then(|| angles[0] + span * (1.0 - 1.0 / angles.len() as f64))
 }

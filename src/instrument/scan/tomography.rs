@@ -130,6 +130,14 @@ impl<'a> Tomograph<'a> {
         let axis = search.run(sought, !scan.is_cone(), log)?;
         geometry.centre = axis.centre;
         check_the_turn(&slice, &geometry, &survey, log)?;
+        if let Some(last) = mistakes::last_angle_if_a_step_short(&slice.values, &geometry) {
+            let words = format!(
+                "the angles end in the direction in which they began, but the last view seems to lie a step before the \
+                 first: the last angle is likely to be {}",
+                digits(last, 6)
+            );
+            log.warn_that(Warning::Geometry, words);
+        }
 
         let is_a_whole_turn = mistakes::missing_wedge(&geometry.angles, 360.0).is_none();
         if is_a_whole_turn
@@ -266,15 +274,13 @@ fn notes(scan: &Scan, window: &Window, axis: &Axis, sought: Sought, extent: &Ext
     let mut notes = vec![("centre", format!("bin {:.2}{row}, {source}", window.in_the_file(axis.centre)))];
     if scan.rows.is_some() || scan.binning > 1 {
         let Window { rows, binning, whole } = window;
-        notes.push((
-            "rows",
-            format!(
-                "{} to {} of {} (from 0), with {binning} × {binning} bins as one",
-                rows.start,
-                rows.end - 1,
-                whole[0]
-            ),
-        ));
+        let mut words =
+            if rows.len() == 1 { rows.start.to_string() } else { format!("{} to {}", rows.start, rows.end - 1) };
+        words += &format!(" of {} (from 0)", whole[0]);
+        if *binning > 1 {
+            words += &format!(", with {binning} × {binning} bins as one");
+        }
+        notes.push(("rows", words));
     }
     let Extent { geometry, size, .. } = extent;
     let mut image = format!("{size} × {size} pixels of {}", digits(geometry.pixel, 5));

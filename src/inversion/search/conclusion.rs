@@ -63,8 +63,21 @@ impl Model<'_> {
                 doubts.push((k, f64::INFINITY));
             }
         }
+        let mut plateaus = Vec::new();
+        // Where the model does not fit, no value is much worse than another.
+        let misfits =
+            |warning: &Warning| matches!(warning, Warning::Misfit(_) | Warning::GridTooShort | Warning::NoSignal);
+        let is_sound = is_settled && !job.log.warnings().iter().any(misfits);
+        for &k in free.iter().filter(|_| is_sound) {
+            if doubts.iter().all(|doubt| doubt.0 != k)
+                && let Some(shift) = self.plateau(&mut job, &end, &linear, k)?
+            {
+                doubts.push((k, shift.abs()));
+                plateaus.push((k, shift));
+            }
+        }
         self.widen(&mut job, &end, &free, &doubts, &mut linear)?;
-        self.doubt(&end, &linear.sds, &rivals, &mut job.log);
+        self.doubt(&end, &linear.sds, &rivals, &plateaus, &mut job.log);
         job.has_worked_since(clock);
 
         let Linear { set, mut estimate, moved, sds, .. } = linear;
@@ -188,11 +201,18 @@ impl Model<'_> {
         Ok(())
     }
 
-    fn doubt(&self, end: &Point, sds: &[f64], rivals: &[Point], log: &mut Log) {
+    fn doubt(&self, end: &Point, sds: &[f64], rivals: &[Point], plateaus: &[(usize, f64)], log: &mut Log) {
         for (k, unknown) in self.unknown.iter().enumerate() {
             let (place, name) = (end.places[k], self.name(unknown));
             let value = digits(unknown.value(place), 4);
-            if sds[k] >= ANYWHERE {
+            if let Some((_, shift)) = plateaus.iter().find(|plateau| plateau.0 == k) {
+                let other = digits(unknown.value(place + shift), 3);
+                let words = format!(
+                    "the data cannot fix {name}: with another q, {other} fits them within the noise too, so {value} rests \
+                     on the prior alone. Measure it in another way, and give its value"
+                );
+                log.warn_that(Warning::ParameterUndetermined, words);
+            } else if sds[k] >= ANYWHERE {
                 let cause = if sds[k].is_infinite() {
                     "changes nothing that q, the terms and the other parameters could not"
                 } else {
@@ -204,7 +224,7 @@ impl Model<'_> {
                 );
             } else if place <= 0.0 || place >= 1.0 {
                 let words = format!(
-                    "{name} has ended at {value}, a limit of its range, and the band does not count its doubt: widen the \
+                    "{name} has ended at {value}, a limit of its range, and the errors leave out its uncertainty: widen the \
                      range. If it then ends at the new limit, q can make up for it, and its value must be given"
                 );
                 log.warn_that(Warning::ParameterAtLimit, words);

@@ -9,6 +9,7 @@ mod descent;
 mod marquardt;
 mod model;
 pub(crate) mod parameter;
+mod plateau;
 mod scouting;
 mod shared;
 mod symmetry;

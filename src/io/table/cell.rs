@@ -41,10 +41,6 @@ fn real(text: &str, decimal: char) -> Option<f64> {
     if let Some(value) = plain(text).filter(|_| decimal == '.' || !text.contains('.')) {
         return Some(value);
     }
-    // In "1, 7.312" the comma parts the cells. As a decimal mark it would make the point one of thousands.
-    if text.ends_with(',') {
-        return None;
-    }
     if text.chars().any(|c| narrow(c) != c) {
         return real(&text.chars().map(narrow).collect::<String>(), decimal);
     }

@@ -48,9 +48,8 @@ impl Block {
         }
         let counts_the_columns = count(&top[1..]) && below.is_whole(sample, 0);
         // In an image, or where x is not read, it may well be a row with a gap.
-        let reads_a_curve = matches!(pick, Pick::These(columns) if columns.len() > 1);
         let has_names = !self.headers(&sample[..start]).is_empty();
-        if !counts_the_columns && (!reads_a_curve || has_names || self.columns[0] != Kind::Number) {
+        if !counts_the_columns && (!pick.has_x_first() || has_names || self.columns[0] != Kind::Number) {
             return None;
         }
         *self = below;

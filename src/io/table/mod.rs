@@ -37,7 +37,7 @@ fn one_table<T>(
     pick: &Pick,
     read: impl Fn(&Layout) -> Result<Loaded<T>>,
 ) -> Result<Loaded<T>> {
-    let (layout, about_notes) = notes::set_aside(source, layout, pick).unwrap_or((layout.clone(), None));
+    let (layout, about_notes) = notes::set_aside(source, layout, pick).unwrap_or((layout.clone(), Vec::new()));
     let mut loaded = read(&layout).or_else(|failure| -> Result<Loaded<T>> {
         let choice = census::choose(source, &layout, pick, failure)?;
         let mut loaded = read(&choice.layout)?;

@@ -8,7 +8,7 @@ use super::survey::{self, Block, Line};
 use crate::io::quoted;
 use crate::io::source::Source;
 
-/// So many numbers in a column, one under another and with no label before them, are data.
+/// So many numbers in a column, one under another and with no label before them, are data wherever they stand.
 const RUN_OF_DATA: usize = 3;
 
 /// The first columns of a file.
@@ -21,19 +21,27 @@ pub(in crate::io) struct Notes {
 impl Notes {
     /// Empties the notes' cells, and leaves the others in their places.
     pub fn blank(self, line: &mut String) {
-        // A note may begin with a comment's mark, as "# of scans" does. The mark alone puts a row out of use.
-        let first = line.split(self.delimiter).next().and_then(cell::comment);
-        if first.is_some_and(|words| !words.contains(char::is_alphabetic)) {
+        if cell::comment(line).is_some() {
             return;
         }
         let start = line.len() - cell::without_first(line, self.delimiter, self.width).len();
         line.replace_range(..start, &self.delimiter.to_string().repeat(self.width));
     }
+
+    /// A warning if a note such as "# of scans" may have made a comment of its row.
+    fn doubt_comments(self, lines: &[Line]) -> Option<String> {
+        let has_a_row = |line: &&Line| {
+            let beside = cell::split(cell::without_first(&line.text, self.delimiter, self.width), self.delimiter);
+            cell::comment(&line.text).is_some() && beside.into_iter().any(|text| cell::kind(text) == Kind::Number)
+        };
+        let line = lines.iter().find(has_a_row)?;
+        Some(format!("line {} begins as a comment does, so its numbers were not read", line.number))
+    }
 }
 
-/// The layout that passes over the notes, and a warning unless the user has named the columns. None if there are no notes
+/// The layout that passes over the notes, with its warnings. None if there are no notes
 /// with a number among them, or if `pick` asks for those columns. In a matrix or an image, gaps may be data.
-pub(super) fn set_aside(source: &Source, layout: &Layout, pick: &Pick) -> Option<(Layout, Option<String>)> {
+pub(super) fn set_aside(source: &Source, layout: &Layout, pick: &Pick) -> Option<(Layout, Vec<String>)> {
     if *pick == Pick::All {
         return None;
     }
@@ -49,7 +57,9 @@ pub(super) fn set_aside(source: &Source, layout: &Layout, pick: &Pick) -> Option
 
     let columns = if notes.width == 1 { "column 1 was".into() } else { format!("columns 1-{} were", notes.width) };
     let warning = format!("{columns} passed over as notes beside the table, such as {example}");
-    Some((without, pick.is_open().then_some(warning)))
+    let mut warnings = if pick.is_open() { vec![warning] } else { Vec::new() };
+    warnings.extend(notes.doubt_comments(&sample));
+    Some((without, warnings))
 }
 
 /// The first columns that are empty in most rows and hold no run of data, and the first thing written in them.
@@ -63,6 +73,12 @@ fn find(sample: &[Line], delimiter: char) -> Option<(Notes, String)> {
     let width = (0..).take_while(|&column| holds_only_notes(&rows, column)).count();
     let notes = || cells.iter().flat_map(|row| row.iter().take(width)).filter(|text| !text.is_empty());
     notes().find(|text| cell::kind(text) == Kind::Number)?;
+    // Unless an empty column sets them off, more numbers may be a column of the table that has gaps.
+    let count = |column: usize, kind: Kind| rows.iter().filter(|row| row.kinds.get(column) == Some(&kind)).count();
+    let is_set_off = count(width - 1, Kind::Number) + count(width - 1, Kind::Text) == 0;
+    if !is_set_off && (0..width).any(|column| count(column, Kind::Number) >= RUN_OF_DATA) {
+        return None;
+    }
     Some((Notes { delimiter, width }, quoted(notes().next()?)))
 }
 

@@ -55,8 +55,17 @@ impl Pick {
         columns.iter().any(|column| matches!(column, Column::Several(_)) && !column.is_all())
     }
 
-    pub(super) fn has_several(&self) -> bool {
-        matches!(self, Self::These(columns) if columns.iter().any(|column| matches!(column, Column::Several(_))))
+    /// Whether it reads the first column, and then others.
+    pub(super) fn has_x_first(&self) -> bool {
+        let Self::These(columns) = self else { return false };
+        columns.len() > 1 && [Column::Numeric(0), Column::Given("1".into())].contains(&columns[0])
+    }
+
+    /// The curves of a list among the places that were `picked`. The first place is never one, since it may be x.
+    pub(super) fn listed_curves<'a>(&self, picked: &'a [usize]) -> &'a [usize] {
+        let Self::These(columns) = self else { return &[] };
+        let after = columns.iter().rev().position(|column| matches!(column, Column::Several(_)));
+        after.and_then(|after| picked.get(1..picked.len() - after)).unwrap_or(&[])
     }
 
     /// The names that it asks for.

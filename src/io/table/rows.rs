@@ -13,8 +13,8 @@ pub(super) struct Shape<'a> {
     pub keeps: super::Keeps,
     /// Whether whole rows and columns may be missing.
     pub keeps_empty: bool,
-    /// Whether a word in one of several curves, such as "OVER", spoils only that curve. It is then read as infinite.
-    pub keeps_words: bool,
+    /// The columns in which a word, such as "OVER", spoils only that curve. It is read as infinite.
+    pub may_have_words: &'a [usize],
     pub way_to_lines: WayToLines,
 }
 
@@ -47,7 +47,7 @@ impl Shape<'_> {
                 row.push((f64::NAN, None));
                 continue;
             }
-            if number.is_none() && self.keeps_words && j != self.picked[0] && self.has_a_sample(&cells) {
+            if number.is_none() && self.may_have_words.contains(&j) && self.has_a_sample(&cells) {
                 row.push((f64::INFINITY, None));
                 continue;
             }

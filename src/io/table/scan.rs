@@ -84,7 +84,7 @@ pub(super) fn scan(
         picked: &picked,
         keeps: layout.keeps,
         keeps_empty,
-        keeps_words: layout.keeps.infinite && pick.has_several(),
+        may_have_words: if layout.keeps.infinite { pick.listed_curves(&picked) } else { &[] },
         way_to_lines: layout.way_to_lines,
     };
 

@@ -16,6 +16,8 @@ pub(super) const SAMPLE_BYTES: usize = 8 << 20;
 pub(super) const TOO_LONG: &str = "a header may have no more than 8 MiB, or 5,000 lines that begin with a digit";
 /// So many lines are surveyed however long they are.
 const LEAST_LINES: usize = 8;
+/// A factor on a score that changes no other comparison.
+const LOSES_A_TIE: f64 = 0.999;
 /// How far above the table its header may be.
 pub(super) const HEADER_LINES: usize = 4;
 
@@ -89,10 +91,13 @@ pub(super) struct Block {
 fn best_block(sample: &[Line], delimiter: char) -> Block {
     let (mut best, mut block) = (Block::default(), Block::default());
     for (place, line) in sample.iter().enumerate().filter(|line| line.1.counts) {
-        let mut kinds: Vec<Kind> = cell::split(&line.text, delimiter).into_iter().map(cell::kind).collect();
+        let texts = cell::split(&line.text, delimiter);
+        let mut kinds: Vec<Kind> = texts.iter().map(|text| cell::kind(text)).collect();
         let cells = kinds.len();
         while kinds.pop_if(|kind| *kind == Kind::Missing).is_some() {}
         let numbers = kinds.iter().filter(|&&kind| kind == Kind::Number).count() as f64;
+        // Blanks cut as many numbers out of "1, 7.312" as its comma does, but would make that a decimal mark.
+        let is_second_best = [' ', '\t'].contains(&delimiter) && texts.iter().any(|text| text.ends_with(','));
         let clash = kinds.iter().zip(&block.columns).any(|(&a, &b)| a != b && a != Kind::Missing && b != Kind::Missing);
         let same = (kinds.len() == block.columns.len() || cells == block.cells)
             && !clash
@@ -104,6 +109,7 @@ fn best_block(sample: &[Line], delimiter: char) -> Block {
         }
         // An instrument's header is full of "name: value" lines, which must not outweigh a short table.
         block.score += numbers
+            * if is_second_best { LOSES_A_TIE } else { 1.0 }
             * if !kinds.contains(&Kind::Text) {
                 1.0
             } else if numbers > 1.0 {

@@ -192,7 +192,7 @@ impl Smooth {
     }
 
     pub fn words(self, grid: &Grid) -> String {
-        let level = if self.has_level() { ", about a level of its own" } else { "" };
+        let level = if self.has_level() { ", around a fitted constant" } else { "" };
         format!("{} over a length of {}{level}", self.family.words(), digits(self.length() * grid.extent(), 2))
     }
 }

@@ -121,7 +121,7 @@ impl Steps {
     }
 
     pub fn words(&self) -> String {
-        format!("level but for {}", crate::words::counted(self.jumps, "jump"))
+        format!("constant but for {}", crate::words::counted(self.jumps, "jump"))
     }
 }
 
