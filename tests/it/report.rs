@@ -26,7 +26,7 @@ fn with_curves(count: usize, signal: impl Fn(f64) -> f64) -> Folder {
         let noise: f64 = random.sample(rand_distr::StandardNormal);
         vec![x, signal(x) + sigma * noise, sigma, signal(x) + 1e-3 * noise]
     };
-    folder.table("f.txt", (0..count).map(row).collect::<Vec<_>>().into_iter());
+    folder.table("f.txt", (0..count).map(row));
     folder
 }
 
