@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -180,3 +181,26 @@ def test_declared_axes_with_the_frames_last_have_a_warning(tmp_path):
     with pytest.warns(illposed.IllposedWarning) as caught:
         illposed.solve(f=tmp_path / "a.tif", psf=np.ones((1, 1)), method="lsqr")
     assert any("names its axes" in str(warning.message) for warning in caught)
+
+
+def test_a_sheet_s_clock_may_pass_midnight():
+    hours = np.arange(20, 30)
+    rows = "".join(
+        f'<row r="{k}"><c r="A{k}" s="1"><v>{hour / 24}</v></c><c r="B{k}"><v>{1 / k}</v></c></row>'
+        for k, hour in enumerate(hours, 1)
+    )
+    relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    link = '<Relationships><Relationship Id="a" Type="{}" Target="{}"/></Relationships>'
+    parts = {
+        "_rels/.rels": link.format(f"{relation}/officeDocument", "xl/workbook.xml"),
+        "xl/_rels/workbook.xml.rels": link.format(f"{relation}/worksheet", "worksheets/sheet1.xml"),
+        "xl/workbook.xml": f'<workbook xmlns:r="{relation}"><sheets><sheet name="S" r:id="a"/></sheets></workbook>',
+        # Format 21 is h:mm:ss.
+        "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/></cellXfs></styleSheet>',
+        "xl/worksheets/sheet1.xml": f"<worksheet><sheetData>{rows}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile("clock.xlsx", "w") as book:
+        for name, text in parts.items():
+            book.writestr(name, text)
+    illposed.solve(kernel="exp(-x/s)", grid="log:1e4:1e5:3", data="clock.xlsx", method="lsqr", fit="fit.csv")
+    assert np.loadtxt("fit.csv", delimiter=",", skiprows=1)[:, 0].tolist() == (3600 * hours).tolist()

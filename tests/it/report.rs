@@ -37,13 +37,13 @@ fn decays() -> Folder {
 #[test]
 fn it_is_self_contained_and_keeps_names_as_text() {
     let folder = Folder::with(&[("<b>.csv", "t,<script>alert(1)</script>\n1,0.5\n2,0.3\n3,0.2\n4,0.15\n")]);
-    for problem in [
-        "--kernel exp(-x/s) --grid log:0.1:10:20 --data <b>.csv",
-        "--model thermoacoustic-1 --cells 6",
-        "--model heat3d-dirichlet-0.4 --cells 6",
+    for (problem, figures) in [
+        ("--kernel exp(-x/s) --grid log:0.1:10:20 --data <b>.csv", 5),
+        ("--model thermoacoustic-1 --cells 6", 5),
+        ("--model heat3d-dirichlet-0.4 --cells 6", 4),
     ] {
         let page = report(&folder, problem);
-        assert!(page.matches("<svg").count() >= 3);
+        assert_eq!(page.matches("<svg").count(), figures, "{problem}");
         assert!(!["http:", "https:", "<script", "<b>", "NaN"].iter().any(|text| page.contains(text)));
         assert_eq!(page.contains("&lt;script&gt;"), problem.contains("--data"));
     }
